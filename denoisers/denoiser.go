@@ -1,0 +1,40 @@
+// Package denoisers provides estimators of x from r = x + h, where h is white
+// Gaussian noise of known variance.
+//
+// Images are flattened row by row.
+package denoisers
+
+import (
+	"context"
+	"fmt"
+	"math"
+)
+
+// Denoiser estimates a signal from a copy of it in white Gaussian noise.
+//
+// A Denoiser need not be safe for concurrent use.
+type Denoiser interface {
+	// Denoise writes into dst its estimate from r, whose noise has the given
+	// variance. It leaves r alone and keeps neither slice. The two have the
+	// same length and must not overlap.
+	Denoise(ctx context.Context, dst, r []float64, variance float64) error
+}
+
+// Differentiable is a Denoiser that has a formula for its divergence.
+type Differentiable interface {
+	Denoiser
+	// DenoiseDivergence does what Denoise does, and also returns the mean of
+	// ∂dst[i]/∂r[i] over i.
+	DenoiseDivergence(ctx context.Context, dst, r []float64, variance float64) (float64, error)
+}
+
+// checkCall reports a call that no denoiser of n values can serve.
+func checkCall(n int, dst, r []float64, variance float64) error {
+	if len(r) != n || len(dst) != n {
+		return fmt.Errorf("denoisers: input has %d values and output %d; want %d each", len(r), len(dst), n)
+	}
+	if !(variance > 0) || math.IsInf(variance, 0) {
+		return fmt.Errorf("denoisers: noise variance is %v; want a positive number", variance)
+	}
+	return nil
+}

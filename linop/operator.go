@@ -1,0 +1,29 @@
+// Package linop provides the measurement operators A of y = Ax + w, and
+// estimates of the spectrum of G = AAᵀ.
+//
+// An operator is M×N. The algorithms expect it to be normalized so that
+// tr(G)/N = 1, as [FIJL] and [NewGaussian] are.
+package linop
+
+import "fmt"
+
+// Operator is a real linear map known through its two products.
+//
+// Both products overwrite dst, leave their input alone and keep neither slice.
+// The two slices must not overlap, and a wrong length panics. An Operator need
+// not be safe for concurrent use.
+type Operator interface {
+	// Dims returns the number of rows, M, and of columns, N.
+	Dims() (m, n int)
+	// Apply sets dst, of length M, to Ax.
+	Apply(dst, x []float64)
+	// Adjoint sets dst, of length N, to Aᵀy.
+	Adjoint(dst, y []float64)
+}
+
+// checkLengths panics unless short has one value per row of a, and long one per column.
+func checkLengths(a Operator, short, long []float64) {
+	if m, n := a.Dims(); len(short) != m || len(long) != n {
+		panic(fmt.Sprintf("linop: vectors of length %d and %d do not fit a %d×%d operator", len(short), len(long), m, n))
+	}
+}
