@@ -1,0 +1,80 @@
+// Package figure draws an experiment's curves and heat maps as SVG, PDF and
+// PNG. It reads no files and keeps no state: the same data gives the same
+// bytes, and any number of figures may be rendered at once.
+package figure
+
+// A Point is one value of a curve, in decibels.
+type Point struct {
+	X float64
+	// Y is NaN when no realization is alive.
+	Y float64
+	// Low and High bound the interval around Y, and are NaN when there is none.
+	Low, High float64
+	// Broken says that at least one realization has broken down by this point.
+	Broken bool
+}
+
+// A Series is one curve of a panel. Its points may come in any order.
+type Series struct {
+	Label string
+	// Style is the curve's index, which gives it the same look in every panel
+	// and figure.
+	Style int
+	// Predicted marks the state evolution of the measured curve that has the
+	// same Style. All predictions share one legend entry.
+	Predicted bool
+	Points    []Point
+}
+
+// A Panel is one pair of axes.
+type Panel struct {
+	Title, XLabel string
+	// LogX asks for a logarithmic x axis. A panel with a point at X ≤ 0 keeps
+	// a linear one, so that no point is lost.
+	LogX   bool
+	Series []Series
+}
+
+// Lines is a figure of curves, in panels that share the y axis and one legend.
+type Lines struct {
+	// Title is drawn above the figure and Note below it, unless they are empty.
+	Title, Note string
+	YLabel      string
+	// Sweep says that each point is an experiment of its own, not a step of
+	// one. Every point then gets a marker, and every broken one a cross.
+	Sweep bool
+	// Width and Height are in inches; 0 picks a size that suits the panels.
+	Width, Height float64
+	Panels        []Panel
+}
+
+// A Cell is one value of a heat map.
+type Cell struct {
+	// Value is NaN when no realization is alive.
+	Value float64
+	// Broken says that at least one realization has broken down.
+	Broken bool
+}
+
+// A Map is one heat map.
+type Map struct {
+	Title string
+	// Cells is indexed [y][x], in the order of the figure's Y and X.
+	Cells [][]Cell
+}
+
+// HeatMaps is a figure of heat maps that share one grid and one colour bar.
+type HeatMaps struct {
+	// Title is drawn above the figure and Note below it, unless they are empty.
+	Title, Note                string
+	XLabel, YLabel, ValueLabel string
+	// X and Y name the columns and rows, which are drawn evenly spaced and in
+	// increasing order.
+	X, Y []float64
+	// Width and Height are in inches; 0 picks a size that suits the maps.
+	Width, Height float64
+	Maps          []Map
+}
+
+// Files holds one figure in each format. The caller owns the slices.
+type Files struct{ SVG, PDF, PNG []byte }

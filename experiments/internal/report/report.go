@@ -1,0 +1,78 @@
+// Package report writes an experiment's results as one self-contained HTML
+// page, which runs no script and loads nothing.
+package report
+
+import (
+	"bytes"
+	_ "embed" // for the template
+	"encoding/base64"
+	"fmt"
+	"html/template"
+)
+
+// A Figure is a plot with its caption.
+type Figure struct {
+	Caption string
+	SVG     []byte
+}
+
+// A Verdict is the outcome of one claim.
+type Verdict struct {
+	// Says is the claim in words.
+	Says string
+	// Outcome is "holds", "fails" or "unclear".
+	Outcome string
+	// Detail gives the numbers behind the outcome.
+	Detail string
+}
+
+// A Picture is the original image or a reconstruction of it.
+type Picture struct {
+	Caption string
+	PNG     []byte
+}
+
+// A Table is rows of text. Columns of numbers are aligned to the right.
+type Table struct {
+	Caption string
+	Header  []string
+	Rows    [][]string
+}
+
+// A Page is the report of one experiment. Every string is shown as plain
+// text, and a section with nothing in it is left out.
+type Page struct {
+	// Name is the experiment's name, and its heading when Title is empty.
+	Name, Title, Summary string
+	// Command reproduces the experiment.
+	Command  string
+	Figures  []Figure
+	Verdicts []Verdict
+	Results  Table
+	// Pictures holds the original first, then each reconstruction.
+	Pictures []Picture
+	Settings []Table
+}
+
+//go:embed page.html
+var source string
+
+var layout = template.Must(template.New("page").Funcs(template.FuncMap{
+	"dataURL": dataURL,
+	"columns": numericColumns,
+}).Parse(source))
+
+// Render returns the page as UTF-8 HTML.
+func (p Page) Render() ([]byte, error) {
+	var html bytes.Buffer
+	if err := layout.Execute(&html, p); err != nil {
+		return nil, fmt.Errorf("report of %s: %w", p.Name, err)
+	}
+	return bytes.ToValidUTF8(html.Bytes(), []byte("\uFFFD")), nil
+}
+
+// dataURL embeds a file. An SVG shown this way is a document of its own, so
+// its ids and styles cannot meet those of the page or of another figure.
+func dataURL(mediaType string, data []byte) template.URL {
+	return template.URL("data:" + mediaType + ";base64," + base64.StdEncoding.EncodeToString(data))
+}

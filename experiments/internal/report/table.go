@@ -1,0 +1,30 @@
+package report
+
+import (
+	"regexp"
+	"strings"
+)
+
+// number matches a cell that starts with a number: "−17.3", "9/10", "2 ± 1".
+var number = regexp.MustCompile(`^[\[(]?[-+−]?(\.?\d|∞|Inf$|NaN$)`)
+
+// numericColumns says of each column whether all that it holds is numbers,
+// apart from cells that are blank or a dash.
+func numericColumns(t Table) []bool {
+	width := len(t.Header)
+	for _, row := range t.Rows {
+		width = max(width, len(row))
+	}
+	numeric := make([]bool, width)
+	for column := range numeric {
+		for _, row := range t.Rows {
+			if column >= len(row) || strings.Trim(row[column], " -–—") == "" {
+				continue
+			}
+			if numeric[column] = number.MatchString(row[column]); !numeric[column] {
+				break
+			}
+		}
+	}
+	return numeric
+}
