@@ -1,0 +1,140 @@
+package linop
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/warmstart/warmstart/internal/dct"
+)
+
+// FIJL is the fast ill-conditioned Johnson–Lindenstrauss operator,
+//
+//	(Ax)_k = σ_k · DCT(d ⊙ x)[rows_k],  k = 0…M−1,
+//
+// where d holds signs and DCT is the orthonormal type II transform of length N.
+// The singular values σ_k fall geometrically, by a factor κ from the first to
+// the last, and Σσ_k² = N. (A single row has σ² = N whatever κ is.)
+//
+// A product takes O(N log N) time for every N, and allocates nothing. A FIJL
+// owns all its memory, which includes the workspace of its products, so it is
+// not safe for concurrent use.
+type FIJL struct {
+	n    int
+	gram []float64 // σ_k²
+	plan *dct.Plan
+}
+
+// NewFIJL returns an m×n operator of condition number kappa, whose signs and
+// rows are drawn from rng. The draws depend on n and m alone, so one seed gives
+// the same signs and rows at every kappa.
+func NewFIJL(n, m int, kappa float64, rng *rand.Rand) (*FIJL, error) {
+	if err := checkFIJL(n, m, kappa); err != nil {
+		return nil, err
+	}
+	if rng == nil {
+		return nil, errors.New("linop: FIJL has no source of random numbers; pass one made by rand.New")
+	}
+	signs := make([]float64, n)
+	var bits uint64
+	for i := range signs {
+		if i%64 == 0 {
+			bits = rng.Uint64()
+		}
+		signs[i] = 1 - 2*float64(bits&1)
+		bits >>= 1
+	}
+	// The first m steps of a Fisher–Yates shuffle.
+	pool := make([]int32, n)
+	for i := range pool {
+		pool[i] = int32(i)
+	}
+	rows := make([]int, m)
+	for k := range rows {
+		j := k + rng.IntN(n-k)
+		rows[k], pool[j] = int(pool[j]), pool[k]
+	}
+	return newFIJL(signs, rows, kappa), nil
+}
+
+// NewFIJLFrom returns the operator of condition number kappa with the given
+// signs, each 1 or −1, and rows, which are distinct and count from 0. It has
+// len(signs) columns, and keeps neither slice.
+func NewFIJLFrom(signs []float64, rows []int, kappa float64) (*FIJL, error) {
+	n := len(signs)
+	if err := checkFIJL(n, len(rows), kappa); err != nil {
+		return nil, err
+	}
+	for i, d := range signs {
+		if d != 1 && d != -1 {
+			return nil, fmt.Errorf("linop: FIJL signs[%d] is %v; a sign must be 1 or -1", i, d)
+		}
+	}
+	seen := make([]bool, n)
+	for k, row := range rows {
+		if row < 0 || row >= n {
+			return nil, fmt.Errorf("linop: FIJL rows[%d] is %d; with %d signs a row must be from 0 to %d", k, row, n, n-1)
+		}
+		if seen[row] {
+			return nil, fmt.Errorf("linop: FIJL rows[%d] and rows[%d] are both %d; rows must be distinct", slices.Index(rows, row), k, row)
+		}
+		seen[row] = true
+	}
+	return newFIJL(signs, rows, kappa), nil
+}
+
+func checkFIJL(n, m int, kappa float64) error {
+	switch {
+	case n < 1 || n > dct.MaxLen:
+		return fmt.Errorf("linop: FIJL has %d columns; N must be from 1 to %d", n, dct.MaxLen)
+	case m < 1 || m > n:
+		return fmt.Errorf("linop: FIJL has %d rows; M must be from 1 to N = %d", m, n)
+	case !(kappa >= 1) || math.IsInf(kappa, 1):
+		return fmt.Errorf("linop: FIJL kappa is %v; a condition number must be finite and at least 1", kappa)
+	}
+	return nil
+}
+
+func newFIJL(signs []float64, rows []int, kappa float64) *FIJL {
+	n, m := len(signs), len(rows)
+	sigma := make([]float64, m)
+	decay := math.Log(kappa) / float64(max(m-1, 1))
+	var sum float64
+	for k := m - 1; k >= 0; k-- { // smallest first, so that the sum loses least
+		sigma[k] = math.Exp(-decay * float64(k))
+		sum += sigma[k] * sigma[k]
+	}
+	scale := math.Sqrt(float64(n) / sum)
+	gram := make([]float64, m)
+	for k := range sigma {
+		sigma[k] *= scale
+		gram[k] = sigma[k] * sigma[k]
+	}
+	return &FIJL{n: n, gram: gram, plan: dct.New(signs, rows, sigma)}
+}
+
+// Dims returns the number of rows, M, and of columns, N.
+func (a *FIJL) Dims() (m, n int) { return len(a.gram), a.n }
+
+// Apply sets dst, of length M, to Ax.
+func (a *FIJL) Apply(dst, x []float64) {
+	checkLengths(a, dst, x)
+	a.plan.Forward(dst, x)
+}
+
+// Adjoint sets dst, of length N, to Aᵀy.
+func (a *FIJL) Adjoint(dst, y []float64) {
+	checkLengths(a, y, dst)
+	a.plan.Transpose(dst, y)
+}
+
+// GramDiagonal returns the σ_k² in a new slice, largest first. The rows of A
+// are orthogonal, so G = AAᵀ is this diagonal.
+func (a *FIJL) GramDiagonal() []float64 { return slices.Clone(a.gram) }
+
+// SetWorkers lets one product use up to n goroutines; the default is 1, and a
+// smaller n means 1. Short transforms use fewer than n, since they would gain
+// nothing. The results are the same, bit for bit, for every n.
+func (a *FIJL) SetWorkers(n int) { a.plan.SetWorkers(n) }
