@@ -1,0 +1,141 @@
+// Package algos implements message passing algorithms that recover x from
+// y = Ax + w: the warm-started ones of Skuratovs and Davies, "Warm-Starting in
+// Message Passing algorithms" ([WSCG], [WSGD]), and those that they are
+// compared with ([VAMP], [CGVAMP], [MAMP], [AMP]).
+//
+// Start with WSCG{}: in every algorithm, zero fields pick the recommended
+// method. An algorithm value is only a description, so it is safe for
+// concurrent use, given an operator and a denoiser for each run. [Loop] runs a
+// linear step of your own.
+//
+// The symbols are the paper's. A is M×N, δ = M/N and G = AAᵀ. Iteration t
+// starts from an estimate s with error variance v_q and residual z = y − As.
+// Its linear step approximates μ = (ρI + G)⁻¹z, with ρ = v_w/v_q, and forms r,
+// which is x plus white noise of variance v_h. The denoiser turns r into the
+// estimate g, and its divergence α gives the next s.
+package algos
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Algorithm is a method of recovery.
+type Algorithm interface {
+	// Iterate yields one Step per iteration, until the caller leaves the loop
+	// or it yields an error, which is its last value. The error is a
+	// [*Breakdown] when the method itself has failed.
+	Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error]
+}
+
+// Problem is what an algorithm is given. Algorithms only read Y.
+type Problem struct {
+	// A must be normalized so that tr(AAᵀ)/N = 1.
+	A linop.Operator
+	Y []float64
+	// NoiseVariance is v_w, the variance of each entry of w.
+	NoiseVariance float64
+	// LearnNoise estimates v_w at every iteration, at a cost of 60 products,
+	// starting from NoiseVariance or, if that is zero, from 30 dB below the
+	// power of Y. When A's singular values are all equal, nothing is learned.
+	LearnNoise bool
+	// Seed decides the algorithm's random probes.
+	Seed uint64
+}
+
+func (p Problem) check() error {
+	if p.A == nil {
+		return errors.New("algos: the problem has no operator")
+	}
+	if m, n := p.A.Dims(); len(p.Y) != m || m < 1 || n < 1 {
+		return fmt.Errorf("algos: Y has %d values but A is %d×%d", len(p.Y), m, n)
+	}
+	if !finite(floats.Dot(p.Y, p.Y)) {
+		return errors.New("algos: Y holds a value that is not finite")
+	}
+	if !finite(p.NoiseVariance) || p.NoiseVariance < 0 || p.NoiseVariance == 0 && !p.LearnNoise {
+		return fmt.Errorf("algos: NoiseVariance is %v; give a positive number or set LearnNoise", p.NoiseVariance)
+	}
+	return nil
+}
+
+// Step is the outcome of one iteration. Its slices belong to the algorithm:
+// do not change them, and copy what must outlive the iteration.
+type Step struct {
+	// T counts iterations from 0.
+	T int
+	// Estimate is g, the estimate of x, and Noisy is r, the denoiser's input.
+	Estimate, Noisy []float64
+	// VQ and VH are the algorithm's own values of v_q and v_h, and
+	// NoiseVariance is the v_w that it used. AMP has no VQ and reports NaN.
+	VQ, VH, NoiseVariance float64
+	// Alpha is the denoiser's divergence.
+	Alpha float64
+	// GammaSum is C = Σγ, which scales the linear step. AMP reports NaN.
+	GammaSum float64
+	// Products by A or Aᵀ and DenoiserCalls count the work so far, probing of
+	// the spectrum included.
+	Products, DenoiserCalls int
+}
+
+// Cause says why a run broke down.
+type Cause string
+
+// The causes of a breakdown.
+const (
+	VQNotPositive Cause = "v_q not positive"
+	VHNotPositive Cause = "v_h not positive"
+	NotFinite     Cause = "value not finite"
+	SolveFailed   Cause = "solve failed"
+	BadDivergence Cause = "divergence not below 1"
+)
+
+// Breakdown reports that iteration T could not be completed because the
+// method's own estimates had stopped making sense. The earlier steps stand.
+type Breakdown struct {
+	T     int
+	Cause Cause
+}
+
+func (b *Breakdown) Error() string {
+	return fmt.Sprintf("algos: broke down at t = %d: %s", b.T, b.Cause)
+}
+
+// checkVariance reports the breakdown, if any, that a variance estimate shows.
+func checkVariance(t int, v float64, notPositive Cause) error {
+	switch {
+	case !finite(v):
+		return &Breakdown{t, NotFinite}
+	case v <= 0:
+		return &Breakdown{t, notPositive}
+	}
+	return nil
+}
+
+// sequence turns a run into an iterator. start prepares the run and returns
+// the function that takes its next step.
+func sequence(ctx context.Context, start func() (func() (Step, error), error)) iter.Seq2[Step, error] {
+	return func(yield func(Step, error) bool) {
+		next, err := start()
+		for err == nil {
+			if err = ctx.Err(); err != nil {
+				break
+			}
+			var step Step
+			if step, err = next(); err == nil && !yield(step, nil) {
+				return
+			}
+		}
+		yield(Step{}, err)
+	}
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

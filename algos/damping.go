@@ -1,0 +1,56 @@
+package algos
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// damper holds the weights of one damping step (Liu, Huang and Kurkoski): the
+// combination of a new estimate and the latest stored ones that has the least
+// error variance. The new estimate's weight is the last. Nil means no damping.
+type damper []float64
+
+// newDamper weighs fresh, the next vector of h, against length−1 stored ones.
+func newDamper(h *history, fresh []float64, length int) damper {
+	old := min(length-1, h.len())
+	if old < 1 {
+		return nil
+	}
+	first := h.len() - old
+	v := mat.NewSymDense(old+1, nil)
+	for a := range old {
+		for b := range a + 1 {
+			v.SetSym(a, b, h.psi(first+a, first+b))
+		}
+		v.SetSym(a, old, meanDot(h.vectors[first+a], fresh, h.n)-h.offset)
+	}
+	v.SetSym(old, old, meanDot(fresh, fresh, h.n)-h.offset)
+
+	var eigen mat.EigenSym
+	if !finite(mat.Sum(v)) || !eigen.Factorize(v, true) {
+		return nil
+	}
+	values := eigen.Values(nil)
+	if values[0] <= 1e-12*values[old] {
+		return nil // the estimates have converged, or V is not a covariance
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	zeta := make([]float64, old+1) // V⁻¹1
+	for k, value := range values {
+		u := mat.Col(nil, k, &vectors)
+		floats.AddScaled(zeta, floats.Sum(u)/value, u)
+	}
+	floats.Scale(1/floats.Sum(zeta), zeta)
+	return zeta
+}
+
+// apply replaces fresh by its combination with the latest of stored.
+func (d damper) apply(fresh []float64, stored [][]float64) {
+	if d == nil {
+		return
+	}
+	old := len(d) - 1
+	floats.Scale(d[old], fresh)
+	combine(fresh, 1, fresh, d[:old], last(stored, old))
+}

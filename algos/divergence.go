@@ -1,0 +1,80 @@
+package algos
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/stream"
+)
+
+// Divergence is a way to find α, the denoiser's divergence: [Exact],
+// [MonteCarlo] or [Polynomial].
+type Divergence interface {
+	start(d *denoising) (estimator, error)
+}
+
+// estimator denoises the stage's r into its g and returns α.
+type estimator func(ctx context.Context) (float64, error)
+
+// Exact takes α from a [denoisers.Differentiable].
+type Exact struct{}
+
+func (Exact) start(d *denoising) (estimator, error) {
+	formula, ok := d.denoiser.(denoisers.Differentiable)
+	if !ok {
+		return nil, fmt.Errorf("algos: %T has no exact divergence; use Polynomial or MonteCarlo", d.denoiser)
+	}
+	return func(ctx context.Context) (float64, error) {
+		d.calls++
+		return formula.DenoiseDivergence(ctx, d.g, d.r, d.vh)
+	}, nil
+}
+
+// MonteCarlo takes α from a finite difference along a random direction
+// (Ramani, Blu and Unser, 2008), the paper's BB-MC. It calls the denoiser twice
+// an iteration.
+type MonteCarlo struct{}
+
+func (MonteCarlo) start(d *denoising) (estimator, error) {
+	n := len(d.r)
+	rng := stream.New(d.state.problem.Seed, "divergence")
+	probe, nudged, response := make([]float64, n), make([]float64, n), make([]float64, n)
+	return func(ctx context.Context) (float64, error) {
+		epsilon := 0.1 * math.Sqrt(d.vh)
+		floats.AddScaledTo(nudged, d.r, epsilon, stream.Gaussian(probe, rng))
+		if err := d.denoise(ctx, response, nudged); err != nil {
+			return 0, err
+		}
+		if err := d.denoise(ctx, d.g, d.r); err != nil {
+			return 0, err
+		}
+		floats.Sub(response, d.g)
+		return meanDot(probe, response, n) / epsilon, nil
+	}, nil
+}
+
+// Polynomial takes the α that makes the error of the next s orthogonal to that
+// of r, which is a root of a quadratic. It costs one more product an iteration
+// and no second call of the denoiser. AMP cannot use it.
+type Polynomial struct{}
+
+func (Polynomial) start(d *denoising) (estimator, error) {
+	s := d.state
+	d.zr, d.zg = make([]float64, s.m), make([]float64, s.m)
+	return func(ctx context.Context) (float64, error) {
+		if err := d.denoise(ctx, d.g, d.r); err != nil {
+			return 0, err
+		}
+		s.residualOf(d.zr, d.r)
+		s.residualOf(d.zg, d.g)
+		c := d.robustVH - s.delta()*s.vw
+		qa := meanDot(d.zr, d.zr, s.n) + c
+		qb := meanDot(d.zg, d.zr, s.n) + c
+		qc := meanDot(d.zg, d.zg, s.n) + c - meanSquareDistance(d.g, d.r)
+		return (qb - math.Sqrt(max(qb*qb-qa*qc, 0))) / qa, nil
+	}, nil
+}

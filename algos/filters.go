@@ -1,0 +1,119 @@
+package algos
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+)
+
+// Predict implements [Predictor].
+func (v VAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, m, d, v.Damping, newExactFilter)
+}
+
+// Predict implements [Predictor].
+func (w WSCG) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, m, d, w.Damping, w.method().newFilter)
+}
+
+// Predict implements [Predictor].
+func (w WSGD) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, m, d, w.Damping, w.method().newFilter)
+}
+
+// Predict implements [Predictor].
+func (c CGVAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, m, d, c.Damping, c.method().newFilter)
+}
+
+// Predict implements [Predictor]. It refuses the Probed spectrum.
+func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, model, d, m.damping(), m.newFilter)
+}
+
+// zeroFamily returns the family of the zero vector over all of psi's iterations.
+func zeroFamily(m Model, psi *history) family {
+	var u family
+	for range psi.len() {
+		u = u.grown(m.Spectrum)
+	}
+	return u
+}
+
+func newExactFilter(m Model) (filter, error) {
+	return func(_ context.Context, psi *history) (family, error) {
+		mu, rho := zeroFamily(m, psi), m.NoiseVariance/psi.newest()
+		for k, lambda := range m.Spectrum.Nodes {
+			mu[len(mu)-1][k] = 1 / (rho + lambda)
+		}
+		return mu, nil
+	}, nil
+}
+
+func (m MAMP) newFilter(model Model) (filter, error) {
+	if m.Spectrum == Probed {
+		return nil, errors.New("algos: MAMP with Probed moments is ruled by rounding, which no state evolution describes")
+	}
+	rule := model.Spectrum
+	scalars := memory{rule: rule}
+	var mu family
+	return func(ctx context.Context, psi *history) (family, error) {
+		theta, xi, err := scalars.advance(ctx, psi, model.NoiseVariance)
+		mu = mu.clone().grown(rule)
+		for _, values := range mu {
+			for k, lambda := range rule.Nodes {
+				values[k] *= theta * (1 - lambda/midpoint(rule)) // μ = θBμ + ξz
+			}
+		}
+		floats.AddConst(xi, mu[len(mu)-1])
+		return mu, err
+	}, nil
+}
+
+func (m iterative) newFilter(model Model) (filter, error) {
+	inner, err := m.newDescent()
+	inner.midpoint = midpoint(model.Spectrum)
+	sys := &limitSystem{model: model}
+	return func(ctx context.Context, psi *history) (family, error) {
+		sys.psi, sys.rho = psi, model.NoiseVariance/psi.newest()
+		if m.cold {
+			sys.mu, sys.p, inner.b = zeroFamily(model, psi), zeroFamily(model, psi), 0
+		} else {
+			sys.mu, sys.p = sys.mu.clone().grown(model.Spectrum), sys.p.grown(model.Spectrum)
+		}
+		zz := model.Spectrum.Trace(func(lambda float64) float64 { return lambda*psi.newest() + model.NoiseVariance })
+		return sys.mu, inner.run(ctx, sys, sys.rho, sys.residualEnergy(), zz)
+	}, err
+}
+
+// limitSystem is the inner loop's system in the large-system limit.
+type limitSystem struct {
+	model Model
+	psi   *history
+	rho   float64
+	mu, p family
+}
+
+func (l *limitSystem) turn(b float64) float64 {
+	l.p.turn(b, l.mu, l.model.Spectrum, l.rho)
+	return l.energy(l.p, func(lambda float64) float64 { return l.rho + lambda })
+}
+
+func (l *limitSystem) step(a float64) float64 {
+	l.mu.addScaled(a, l.p)
+	return l.residualEnergy()
+}
+
+func (l *limitSystem) residualEnergy() float64 {
+	e := zeroFamily(l.model, l.psi)
+	e.turn(0, l.mu, l.model.Spectrum, l.rho)
+	return l.energy(e, func(float64) float64 { return 1 })
+}
+
+func (l *limitSystem) energy(u family, f func(float64) float64) float64 {
+	return u.dual(l.model.Spectrum, l.psi, l.model.NoiseVariance, f).dot(u)
+}

@@ -1,0 +1,151 @@
+package algos
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Predictor is an algorithm that has a state evolution.
+type Predictor interface {
+	Algorithm
+	// Predict yields the steps that the algorithm would take on a large random
+	// operator with the model's spectrum, and makes no product. Each Noisy is
+	// x plus Gaussian noise of the predicted covariance, so scoring Estimate
+	// against x gives the predicted error. The prediction is for exact γ, v_h
+	// and α, whichever estimates of them the algorithm is set to use.
+	Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error]
+}
+
+// Model is what a prediction is given. Predictions only read its slices.
+type Model struct {
+	X []float64
+	// Spectrum should be exact. A short Lanczos rule misses the small
+	// eigenvalues, and makes the prediction too hopeful.
+	Spectrum      linop.Spectrum
+	NoiseVariance float64
+	// Seed decides the simulated noise.
+	Seed uint64
+}
+
+// filter is a linear step in the large-system limit. Given Ψ up to this
+// iteration, it returns the family that stands for μ, which the caller keeps.
+type filter func(ctx context.Context, psi *history) (family, error)
+
+// evolution is a prediction at work.
+type evolution struct {
+	model   Model
+	filter  filter
+	damping int
+	stage   *denoising
+	rng     *rand.Rand
+
+	errors history     // q_τ = s_τ − x
+	mus    []family    // of each iteration so far
+	gammas [][]float64 // the same
+	factor [][]float64 // the Cholesky factor of the covariance of the h_τ = r_τ − x
+	white  [][]float64 // the independent draws that it mixes
+}
+
+func predict(ctx context.Context, m Model, d denoisers.Denoiser, damping int, newFilter func(Model) (filter, error)) iter.Seq2[Step, error] {
+	return sequence(ctx, func() (func() (Step, error), error) {
+		n := len(m.X)
+		switch {
+		case n == 0 || len(m.Spectrum.Nodes) == 0 || len(m.Spectrum.Nodes) != len(m.Spectrum.Weights):
+			return nil, errors.New("algos: the model needs a signal, and a spectrum with one weight for each node")
+		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
+			return nil, fmt.Errorf("algos: NoiseVariance is %v; want a positive number", m.NoiseVariance)
+		}
+		m.Spectrum = binned(m.Spectrum, 2000)
+		e := &evolution{model: m, damping: damping, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}
+		var err error
+		if e.filter, err = newFilter(m); err != nil {
+			return nil, err
+		}
+		e.stage, err = newDenoising(&State{problem: Problem{Seed: m.Seed}, n: n, vw: m.NoiseVariance}, d, nil, MonteCarlo{})
+		return func() (Step, error) { return e.iterate(ctx) }, err
+	})
+}
+
+func (e *evolution) iterate(ctx context.Context) (Step, error) {
+	t, x, stage := len(e.mus), e.model.X, e.stage
+	stage.state.t = t
+	q := make([]float64, len(x))
+	if t > 0 {
+		stage.extrinsic(q, stage.g, stage.r)
+	}
+	floats.Sub(q, x)
+	newDamper(&e.errors, q, e.damping).apply(q, e.errors.vectors)
+	e.errors.push(q)
+	if err := checkVariance(t, e.errors.newest(), VQNotPositive); err != nil {
+		return Step{}, err
+	}
+
+	mu, err := e.filter(ctx, &e.errors)
+	if err != nil {
+		return Step{}, err
+	}
+	gamma := mu.gamma(e.model.Spectrum)
+	e.mus, e.gammas = append(e.mus, mu), append(e.gammas, gamma)
+	dual, c := mu.dual(e.model.Spectrum, &e.errors, e.model.NoiseVariance, identity), floats.Sum(gamma)
+	phi := make([]float64, t+1) // the covariance of h_t with each h_τ
+	for tau := range phi {
+		phi[tau] = (dual.dot(e.mus[tau]) - e.errors.form(gamma, e.gammas[tau])) / (c * floats.Sum(e.gammas[tau]))
+	}
+
+	e.white = append(e.white, stream.Gaussian(make([]float64, len(x)), e.rng))
+	combine(stage.r, 1, x, e.extendFactor(phi), e.white)
+	step, err := stage.run(ctx, phi[t])
+	step.VQ, step.GammaSum = e.errors.newest(), c
+	return step, err
+}
+
+// extendFactor adds the row for a new covariance phi, and returns it. The
+// jitter keeps the factor regular after convergence, when h_t repeats h_{t−1}.
+func (e *evolution) extendFactor(phi []float64) []float64 {
+	const jitter = 1e-9
+	t := len(phi) - 1
+	row := make([]float64, t+1)
+	for tau, above := range e.factor {
+		row[tau] = (phi[tau] - floats.Dot(row[:tau], above[:tau])) / above[tau]
+	}
+	row[t] = math.Sqrt(max(phi[t]-floats.Dot(row, row), 0) + jitter*phi[t])
+	e.factor = append(e.factor, row)
+	return row
+}
+
+// binned averages neighboring nodes, so that at most bins are left.
+func binned(s linop.Spectrum, bins int) linop.Spectrum {
+	size := len(s.Nodes)
+	if size <= bins {
+		return s
+	}
+	order := make([]int, size)
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.Nodes[a], s.Nodes[b]) })
+	out := linop.Spectrum{Min: s.Min, Max: s.Max}
+	for bin := range bins {
+		var mass, moment float64
+		for _, k := range order[bin*size/bins : (bin+1)*size/bins] {
+			mass += s.Weights[k]
+			moment += s.Weights[k] * s.Nodes[k]
+		}
+		if mass > 0 {
+			out.Nodes, out.Weights = append(out.Nodes, moment/mass), append(out.Weights, mass)
+		}
+	}
+	return out
+}

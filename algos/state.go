@@ -1,0 +1,133 @@
+package algos
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Source says how an algorithm learns the spectrum of G.
+type Source int
+
+// The sources of the spectrum. The zero value is Probed for the [Moments]
+// correction and Lanczos otherwise.
+const (
+	// Lanczos is [linop.EstimateSpectrum].
+	Lanczos Source = iota + 1
+	// Probed takes moments from 1000 Gaussian probes, as the paper does, and
+	// the extreme eigenvalues from Lanczos.
+	Probed
+	// Oracle is the true eigenvalues, from [linop.Decompose].
+	Oracle
+)
+
+const momentProbes = 1000
+
+// State is what a [LinearStep] may know of a run. It belongs to that run and
+// is not safe for concurrent use.
+type State struct {
+	problem   Problem
+	a         countedOperator
+	m, n      int
+	t         int
+	vw, vq    float64
+	residuals history
+
+	// What has been learned of the spectrum, each part on first use.
+	eigen    *linop.Eigen
+	estimate *linop.Spectrum
+	probed   *linop.Moments
+}
+
+func newState(p Problem) *State {
+	m, n := p.A.Dims()
+	return &State{problem: p, a: countedOperator{Operator: p.A}, m: m, n: n, vw: p.NoiseVariance, residuals: history{n: n}}
+}
+
+// Operator returns A. Products made through it count in [Step.Products].
+func (s *State) Operator() linop.Operator { return &s.a }
+
+// Residual returns z = y − As for this iteration. The caller must neither
+// change nor keep it.
+func (s *State) Residual() []float64 { return last(s.residuals.vectors, 1)[0] }
+
+// Rho returns ρ = v_w/v_q for this iteration.
+func (s *State) Rho() float64 { return s.vw / s.vq }
+
+// Spectrum returns a quadrature rule for G, which the caller must not change.
+// The costly part is done once a run.
+func (s *State) Spectrum(ctx context.Context, source Source) (linop.Spectrum, error) {
+	switch source {
+	case Oracle:
+		eigen, err := s.decompose(ctx)
+		if err != nil {
+			return linop.Spectrum{}, err
+		}
+		return eigen.Spectrum(), nil
+	case 0, Lanczos, Probed:
+		if s.estimate == nil {
+			rule, err := linop.EstimateSpectrum(ctx, &s.a, stream.New(s.problem.Seed, "lanczos"))
+			if err != nil {
+				return linop.Spectrum{}, err
+			}
+			s.estimate = &rule
+		}
+		return *s.estimate, nil
+	}
+	return linop.Spectrum{}, fmt.Errorf("algos: unknown spectrum source %d", source)
+}
+
+func (s *State) decompose(ctx context.Context) (*linop.Eigen, error) {
+	var err error
+	if s.eigen == nil {
+		s.eigen, err = linop.Decompose(ctx, s.problem.A)
+	}
+	return s.eigen, err
+}
+
+// moments returns those of G/rule.Max, where rule came from the same source.
+func (s *State) moments(source Source, rule linop.Spectrum) *linop.Moments {
+	if source != Probed {
+		return rule.Moments(rule.Max)
+	}
+	s.probed = linop.ProbeMoments(s.problem.A, rule.Max, momentProbes, stream.New(s.problem.Seed, "moments"))
+	return s.probed
+}
+
+func (s *State) delta() float64 { return float64(s.m) / float64(s.n) }
+
+func (s *State) products() int {
+	if s.probed != nil {
+		return s.a.products + s.probed.Products()
+	}
+	return s.a.products
+}
+
+// residualOf sets dst to y − Av.
+func (s *State) residualOf(dst, v []float64) {
+	s.a.Apply(dst, v)
+	blend(dst, 1, s.problem.Y, -1, dst)
+}
+
+// midpoint returns λ†.
+func midpoint(rule linop.Spectrum) float64 { return (rule.Min + rule.Max) / 2 }
+
+// isFlat reports whether G is a multiple of the identity.
+func isFlat(rule linop.Spectrum) bool { return rule.Max-rule.Min <= 1e-8*midpoint(rule) }
+
+type countedOperator struct {
+	linop.Operator
+	products int
+}
+
+func (c *countedOperator) Apply(dst, x []float64) {
+	c.products++
+	c.Operator.Apply(dst, x)
+}
+
+func (c *countedOperator) Adjoint(dst, y []float64) {
+	c.products++
+	c.Operator.Adjoint(dst, y)
+}

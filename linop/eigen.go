@@ -1,0 +1,89 @@
+package linop
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// MaxDecomposeRows is the largest M at which [Decompose] factors a general
+// operator. The time grows as M³ and is many minutes at this size.
+const MaxDecomposeRows = 4096
+
+// diagonalGram is an operator whose rows are orthogonal, such as FIJL.
+type diagonalGram interface{ GramDiagonal() []float64 }
+
+// Eigen is the eigendecomposition of G = AAᵀ. It is not safe for concurrent use.
+type Eigen struct {
+	n       int
+	values  []float64
+	vectors *Dense // one a column; nil when G is diagonal
+	work    []float64
+}
+
+// Decompose factors G. An operator with orthogonal rows skips the work by
+// having the method GramDiagonal() []float64, as [FIJL] does.
+func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
+	m, n := a.Dims()
+	if d, ok := a.(diagonalGram); ok {
+		return &Eigen{n: n, values: d.GramDiagonal()}, nil
+	}
+	if m > MaxDecomposeRows {
+		return nil, fmt.Errorf("linop: cannot factor an operator of %d rows; the limit is %d", m, MaxDecomposeRows)
+	}
+	g, err := gram(ctx, a)
+	if err != nil {
+		return nil, err
+	}
+	var factors mat.EigenSym
+	if !factors.Factorize(g, true) {
+		return nil, errors.New("linop: the eigenvalues of AAᵀ did not converge")
+	}
+	var vectors mat.Dense
+	factors.VectorsTo(&vectors)
+	values := factors.Values(nil)
+	for i, v := range values {
+		values[i] = max(v, 0) // rounding can take a zero eigenvalue below zero
+	}
+	return &Eigen{n: n, values: values, vectors: NewDense(&vectors), work: make([]float64, m)}, nil
+}
+
+func gram(ctx context.Context, a Operator) (*mat.SymDense, error) {
+	m, n := a.Dims()
+	g := mat.NewSymDense(m, nil)
+	if d, ok := a.(*Dense); ok {
+		g.SymOuterK(1, d.a)
+		return g, nil
+	}
+	unit, back := make([]float64, m), make([]float64, n)
+	for i := range m {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		unit[i] = 1
+		a.Adjoint(back, unit)
+		a.Apply(g.RawSymmetric().Data[i*m:(i+1)*m], back)
+		unit[i] = 0
+	}
+	return g, nil
+}
+
+// Solve sets dst to (ρI + G)⁻¹z.
+func (e *Eigen) Solve(dst, z []float64, rho float64) {
+	if e.vectors == nil {
+		for k, lambda := range e.values {
+			dst[k] = z[k] / (rho + lambda)
+		}
+		return
+	}
+	e.vectors.Adjoint(e.work, z)
+	for k, lambda := range e.values {
+		e.work[k] /= rho + lambda
+	}
+	e.vectors.Apply(dst, e.work)
+}
+
+// Spectrum returns the exact rule: a copy of the eigenvalues, each of weight 1/N.
+func (e *Eigen) Spectrum() Spectrum { return newSpectrum(e.values, e.n) }

@@ -1,0 +1,91 @@
+package linop
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/stream"
+)
+
+// Moments gives χ_j = tr((G/scale)^j)/N, computing each when it is first asked
+// for. A scale near the largest eigenvalue keeps them from overflowing. It is
+// not safe for concurrent use.
+type Moments struct {
+	chi    []float64
+	probes int
+	extend func(ctx context.Context, chi []float64) ([]float64, error)
+}
+
+// Moments returns the moments of the rule.
+func (s Spectrum) Moments(scale float64) *Moments {
+	return &Moments{extend: powerSums(s.Nodes, s.Weights, scale)}
+}
+
+func powerSums(nodes, weights []float64, scale float64) func(context.Context, []float64) ([]float64, error) {
+	ratios, terms := floats.ScaleTo(make([]float64, len(nodes)), 1/scale, nodes), slices.Clone(weights)
+	return func(_ context.Context, chi []float64) ([]float64, error) {
+		chi = append(chi, floats.Sum(terms))
+		floats.Mul(terms, ratios)
+		return chi, nil
+	}
+}
+
+// ProbeMoments estimates χ_j as the mean of uᵀ(G/scale)^j u/N over Gaussian
+// probes u, the same for every j. It holds one vector of length M per probe.
+//
+// Where G is diagonal (see [Decompose]) the same numbers follow from the mean
+// square of each probe entry, and no product is made.
+func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moments {
+	m, n := a.Dims()
+	each := 1 / (float64(probes) * float64(n))
+	if d, ok := a.(diagonalGram); ok {
+		weights := make([]float64, m)
+		for range probes {
+			for k := range weights {
+				u := rng.NormFloat64()
+				weights[k] += each * u * u
+			}
+		}
+		return &Moments{probes: probes, extend: powerSums(d.GramDiagonal(), weights, scale)}
+	}
+
+	powers, back := make([][]float64, probes), make([]float64, n) // (G/scale)^k u
+	for i := range powers {
+		powers[i] = stream.Gaussian(make([]float64, m), rng)
+	}
+	return &Moments{probes: probes, extend: func(ctx context.Context, chi []float64) ([]float64, error) {
+		var even, odd float64
+		for _, v := range powers {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			a.Adjoint(back, v)
+			even += each * floats.Dot(v, v)
+			odd += each * floats.Dot(back, back) / scale
+			a.Apply(v, back)
+			floats.Scale(1/scale, v)
+		}
+		return append(chi, even, odd), nil
+	}}
+}
+
+// Through returns χ_0 … χ_j, in a slice that the caller must not change. After
+// an error the Moments must not be used again.
+func (m *Moments) Through(ctx context.Context, j int) ([]float64, error) {
+	for len(m.chi) <= j {
+		chi, err := m.extend(ctx, m.chi)
+		if err != nil {
+			return nil, err
+		}
+		m.chi = chi
+	}
+	return m.chi[:j+1], nil
+}
+
+// Products returns what the moments so far cost on a general operator: one
+// product for each probe and moment. The shortcut for a diagonal G counts the
+// products that it stands for.
+func (m *Moments) Products() int { return m.probes * len(m.chi) }

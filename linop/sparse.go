@@ -1,0 +1,77 @@
+package linop
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Entry is one value of a sparse matrix. Row and Col count from 0.
+type Entry struct {
+	Row, Col int
+	Value    float64
+}
+
+// Sparse is a matrix in compressed rows. It is safe for concurrent use.
+type Sparse struct {
+	n      int
+	starts []int // row i is cols[starts[i]:starts[i+1]]
+	cols   []int
+	values []float64
+}
+
+// NewSparse builds a matrix from a copy of its entries, which may come in any
+// order. Entries at the same place add up.
+func NewSparse(rows, cols int, entries []Entry) (*Sparse, error) {
+	if rows < 1 || cols < 1 {
+		return nil, fmt.Errorf("linop: cannot make a %d×%d matrix", rows, cols)
+	}
+	s := &Sparse{n: cols, starts: make([]int, rows+1), cols: make([]int, len(entries)), values: make([]float64, len(entries))}
+	for _, e := range entries {
+		if e.Row < 0 || e.Row >= rows || e.Col < 0 || e.Col >= cols {
+			return nil, fmt.Errorf("linop: entry (%d, %d) lies outside a %d×%d matrix", e.Row, e.Col, rows, cols)
+		}
+		s.starts[e.Row+1]++
+	}
+	for i := range rows {
+		s.starts[i+1] += s.starts[i]
+	}
+	next := slices.Clone(s.starts)
+	for _, e := range entries {
+		s.cols[next[e.Row]], s.values[next[e.Row]] = e.Col, e.Value
+		next[e.Row]++
+	}
+	return s, nil
+}
+
+// Dims returns M and N.
+func (s *Sparse) Dims() (m, n int) { return len(s.starts) - 1, s.n }
+
+// Apply sets dst to Ax.
+func (s *Sparse) Apply(dst, x []float64) {
+	checkLengths(s, dst, x)
+	for i := range dst {
+		cols, values := s.row(i)
+		sum := 0.0
+		for k, j := range cols {
+			sum += values[k] * x[j]
+		}
+		dst[i] = sum
+	}
+}
+
+// Adjoint sets dst to Aᵀy.
+func (s *Sparse) Adjoint(dst, y []float64) {
+	checkLengths(s, y, dst)
+	clear(dst)
+	for i, v := range y {
+		cols, values := s.row(i)
+		for k, j := range cols {
+			dst[j] += values[k] * v
+		}
+	}
+}
+
+func (s *Sparse) row(i int) ([]int, []float64) {
+	from, to := s.starts[i], s.starts[i+1]
+	return s.cols[from:to], s.values[from:to]
+}
