@@ -43,6 +43,9 @@ type Lines struct {
 	// Sweep says that each point is an experiment of its own, not a step of
 	// one. Every point then gets a marker, and every broken one a cross.
 	Sweep bool
+	// Amplitudes says that Y is not an error in decibels but, say, a signal.
+	// The y axis then holds every finite value, however large.
+	Amplitudes bool
 	// Width and Height are in inches; 0 picks a size that suits the panels.
 	Width, Height float64
 	Panels        []Panel

@@ -1,0 +1,117 @@
+package figure
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// An entry explains one sample of the drawing.
+type entry struct {
+	label string
+	// sample draws around the given point, within the legend's sample width.
+	sample func(d *drawing, middle vg.Point)
+}
+
+// A legend lies below the panels, where it can cover nothing.
+type legend struct {
+	// curves are set in columns, and the marks that they share in rows beneath.
+	curves, marks []entry
+}
+
+const (
+	sampleWidth     = 28
+	markSampleWidth = 12
+	sampleGap       = 4
+	entryGap        = 12
+	rowGap          = 2
+)
+
+// draw centres the legend in the given width and returns the area that it took.
+func (l legend) draw(d *drawing, corner vg.Point, width vg.Length) vg.Rectangle {
+	y := corner.Y
+	if len(l.curves) > 0 {
+		y = drawColumns(d, l.curves, corner, width)
+	}
+	for rest := l.marks; len(rest) > 0; {
+		n := len(rest)
+		for n > 1 && rowWidth(rest[:n], width) > width {
+			n--
+		}
+		x, top := corner.X+(width-rowWidth(rest[:n], width))/2, y+1
+		for _, e := range rest[:n] {
+			y = max(y, e.draw(d, pt(x, top), markSampleWidth, width))
+			x += e.width(markSampleWidth, width) + entryGap
+		}
+		rest = rest[n:]
+	}
+	return rect(corner.X, corner.Y, corner.X+width, y)
+}
+
+func rowWidth(marks []entry, limit vg.Length) vg.Length {
+	width := vg.Length(-entryGap)
+	for _, e := range marks {
+		width += e.width(markSampleWidth, limit) + entryGap
+	}
+	return width
+}
+
+// drawColumns sets the entries in the fewest rows that fit, reading down each
+// column, and returns where they end.
+func drawColumns(d *drawing, entries []entry, corner vg.Point, width vg.Length) vg.Length {
+	// On a wide page, one long label does not force all into a single column.
+	limit := width
+	if half := (width - entryGap) / 2; half > 190 && len(entries) > 3 {
+		limit = half - 1
+	}
+	widths := make([]vg.Length, len(entries))
+	for i, e := range entries {
+		widths[i] = e.width(sampleWidth, limit)
+	}
+	total := func(rows int) vg.Length {
+		sum := vg.Length(-entryGap)
+		for column := range slices.Chunk(widths, rows) {
+			sum += slices.Max(column) + entryGap
+		}
+		return sum
+	}
+	rows := 1
+	for rows < len(entries) && total(rows) > width {
+		rows++
+	}
+	// One more row is worth it, if it makes the columns equal.
+	if n := len(entries); n%rows != 0 && n%(rows+1) == 0 && rows+1 < n && total(rows+1) <= width {
+		rows++
+	}
+	x, bottom := corner.X+(width-total(rows))/2, corner.Y
+	for first := 0; first < len(entries); first += rows {
+		last, y := min(first+rows, len(entries)), corner.Y
+		for _, e := range entries[first:last] {
+			y = e.draw(d, pt(x, y), sampleWidth, limit)
+		}
+		x, bottom = x+slices.Max(widths[first:last])+entryGap, max(bottom, y)
+	}
+	return bottom
+}
+
+func (e entry) lines(sample, limit vg.Length) []string {
+	return legendSize.wrap(e.label, limit-sample-sampleGap)
+}
+
+func (e entry) width(sample, limit vg.Length) vg.Length {
+	return sample + sampleGap + legendSize.widest(e.lines(sample, limit))
+}
+
+// draw returns where the next entry may start.
+func (e entry) draw(d *drawing, corner vg.Point, sample, limit vg.Length) vg.Length {
+	lines := e.lines(sample, limit)
+	e.sample(d, corner.Add(pt(sample/2, legendSize.height(1)/2)))
+	d.writeLines(lines, corner.Add(pt(sample+sampleGap, 0)), flushLeft, legendSize, ink)
+	return corner.Y + legendSize.height(len(lines)) + rowGap
+}
+
+// swatch returns the patch of a mark's sample.
+func swatch(middle vg.Point) []vg.Point {
+	half := pt(markSampleWidth/2, 4)
+	return corners(vg.Rectangle{Min: middle.Sub(half), Max: middle.Add(half)})
+}

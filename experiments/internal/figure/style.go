@@ -1,0 +1,116 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// A style is the look of one curve.
+type style struct {
+	color  color.NRGBA
+	dashes []vg.Length
+	// marker is a polygon around the origin.
+	marker []vg.Point
+	// phase, in [0, 1), shifts the curve's sparse markers along it, so that
+	// curves that coincide each show their own.
+	phase float64
+}
+
+// The three lists have coprime lengths, so the first 280 styles all differ,
+// and any two of the first 35 differ in more than colour.
+var (
+	// Okabe and Ito's colours for colour-blind readers, with wine for their
+	// yellow, which is too pale on white.
+	curveColors = []color.NRGBA{
+		{0x00, 0x72, 0xb2, 0xff}, {0xd5, 0x5e, 0x00, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff},
+		{0x22, 0x22, 0x22, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x88, 0x22, 0x55, 0xff},
+	}
+	curveDashes  = [][]vg.Length{nil, {6, 2}, {3, 2}, {7, 1.8, 1.4, 1.8}, {1.4, 1.6}}
+	curveMarkers = [][]vg.Point{
+		polygon(12, 0, 2.2),       // circle
+		polygon(4, 45, 2.75),      // square
+		polygon(3, 0, 3),          // triangle
+		polygon(4, 0, 2.8),        // diamond
+		polygon(3, 180, 3),        // triangle, pointing down
+		polygon(10, 0, 3.4, 1.55), // star
+		polygon(3, 90, 3),         // triangle, pointing right
+	}
+)
+
+const (
+	curveWidth = 1.2
+	bandAlpha  = 0.16
+	faintAlpha = 0.35
+	// hollowScale makes a prediction's marker large enough to ring the
+	// measured one.
+	hollowScale = 1.45
+	crossRadius = 3.8
+)
+
+// styleOf returns the look of the curve with the given index.
+func styleOf(index int) style {
+	i := uint(index)
+	return style{
+		color:  curveColors[i%uint(len(curveColors))],
+		dashes: curveDashes[i%uint(len(curveDashes))],
+		marker: curveMarkers[i%uint(len(curveMarkers))],
+		// Multiples of the golden ratio stay well apart, however many there are.
+		phase: math.Mod(0.2+float64(i)*(math.Phi-1), 1),
+	}
+}
+
+// neutral stands for any curve, in the legend.
+var neutral = style{color: softInk, marker: curveMarkers[0]}
+
+// polygon returns n corners around the origin, the first at so many degrees
+// clockwise from the top, which take the radii in turn.
+func polygon(n int, degrees float64, radii ...vg.Length) []vg.Point {
+	points := make([]vg.Point, n)
+	for i := range points {
+		sin, cos := math.Sincos(2 * math.Pi * (degrees/360 + float64(i)/float64(n)))
+		points[i] = pt(vg.Length(sin), vg.Length(-cos)).Scale(radii[i%len(radii)])
+	}
+	return points
+}
+
+// stamp returns a scaled copy of the outline at each place.
+func stamp(outline []vg.Point, scale vg.Length, places []vg.Point) [][]vg.Point {
+	copies := make([][]vg.Point, len(places))
+	for i, place := range places {
+		for _, p := range outline {
+			copies[i] = append(copies[i], place.Add(p.Scale(scale)))
+		}
+	}
+	return copies
+}
+
+func crossStrokes(radius vg.Length, places []vg.Point) [][]vg.Point {
+	return append(stamp(segment(-1, -1, 1, 1), radius, places), stamp(segment(-1, 1, 1, -1), radius, places)...)
+}
+
+func (s style) pen() pen { return pen{s.color, curveWidth, s.dashes} }
+
+func (s style) faintPen() pen { return pen{withAlpha(s.color, faintAlpha), curveWidth, s.dashes} }
+
+func (s style) drawMarkers(d *drawing, places ...vg.Point) {
+	d.fill(s.color, stamp(s.marker, 1, places)...)
+}
+
+func (s style) drawHollowMarkers(d *drawing, places ...vg.Point) {
+	d.outline(pen{color: s.color, width: 0.7}, stamp(s.marker, hollowScale, places)...)
+}
+
+// drawCrosses marks breakdowns. A white edge lifts them off the curves.
+func (s style) drawCrosses(d *drawing, places ...vg.Point) {
+	d.stroke(pen{color: white, width: 2.6}, crossStrokes(crossRadius+0.4, places)...)
+	d.stroke(pen{color: s.color, width: 1.4}, crossStrokes(crossRadius, places)...)
+}
+
+// drawArrows marks values beyond the axis, with arrows whose tips are at the
+// places. They point up for a direction of 1, and down for −1.
+func (s style) drawArrows(d *drawing, direction vg.Length, places ...vg.Point) {
+	head, shaft := []vg.Point{pt(-2.4, 3.4), pt(0, 0.6), pt(2.4, 3.4)}, segment(0, 0.6, 0, 8)
+	d.stroke(pen{color: s.color, width: 1}, append(stamp(head, direction, places), stamp(shaft, direction, places)...)...)
+}
