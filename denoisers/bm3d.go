@@ -1,0 +1,65 @@
+package denoisers
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/warmstart/warmstart/internal/bm3d"
+)
+
+// BM3D is the two-stage image denoiser of Dabov, Foi, Katkovnik and Egiazarian
+// (2007), with blocks of 8×8 pixels. It groups similar blocks and shrinks each
+// group's 3-D transform, first by a threshold and then by a Wiener filter that
+// the first estimate steers. A group's mean is never shrunk.
+//
+// It serves images of any size, and mirrors the last rows and columns where
+// the grid of blocks needs more. It clips nothing. It computes with the
+// precision of float32 at any scale, and processors with different kernels
+// differ by rounding.
+//
+// A BM3D owns a workspace of about 20 bytes a pixel and 1 or 2 MB a worker. It
+// is not safe for concurrent use.
+type BM3D struct {
+	n        int
+	settings BM3DSettings
+	engine   *bm3d.Denoiser
+}
+
+// NewBM3D returns a denoiser for images of the given size.
+func NewBM3D(height, width int, s BM3DSettings) (*BM3D, error) {
+	if err := checkImageSize(height, width); err != nil {
+		return nil, err
+	}
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	s = s.withDefaults()
+	return &BM3D{n: height * width, settings: s, engine: bm3d.New(height, width, bm3d.Config{
+		Step:        s.Step,
+		Radius:      s.Radius,
+		HardGroup:   s.HardGroup,
+		WienerGroup: s.WienerGroup,
+		Wavelet:     s.Wavelet,
+		Kaiser:      s.Kaiser,
+		Workers:     max(s.Workers, 1),
+	})}, nil
+}
+
+// Denoise implements [Denoiser]. If r holds a NaN or an infinity, all of dst
+// is NaN: an algorithm that has diverged is no failure of the denoiser.
+func (d *BM3D) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
+	if err := checkCall(d.n, dst, r, variance); err != nil {
+		return err
+	}
+	return d.engine.Denoise(ctx, dst, r, d.settings.levels(math.Sqrt(variance)))
+}
+
+// checkImageSize reports a size that no image denoiser serves.
+func checkImageSize(height, width int) error {
+	const maxSide, maxPixels = 1 << 24, 1 << 30
+	if height < 1 || width < 1 || height > maxSide || width > maxSide || height > maxPixels/width {
+		return fmt.Errorf("denoisers: image is %d×%d; want sides from 1 to %d and at most %d pixels", height, width, maxSide, maxPixels)
+	}
+	return nil
+}

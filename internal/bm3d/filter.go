@@ -1,0 +1,142 @@
+package bm3d
+
+import (
+	"math"
+	"math/bits"
+)
+
+// spectrum is the transform of Block pixels side by side.
+type spectrum = [Block]float32
+
+// block is the transform of a block along both axes.
+type block = [Block]spectrum
+
+// filter shrinks the groups of one strip and sums their estimates.
+//
+// The 3-D transform is separable, and its horizontal part is the same for
+// every group that holds a given pixel. So that part is taken once for each
+// position, estimates are summed without undoing it, and it is undone once for
+// each position. What is left for a group works on whole vectors, with no
+// transposition.
+//
+// Only the rows within reach of the current reference row are kept. Position
+// (y, x) has the index x·depth + y: a block is contiguous, and as the rows
+// advance each column moves into the places that the next has left.
+type filter struct {
+	*grid
+	kernels            *kernelSet
+	images             struct{ noisy, pilot []float32 }
+	labelMask          uint32
+	depth              int
+	moves              []move // by label
+	noisy, pilot, sums []spectrum
+	group, pilotGroup  [MaxGroup]block
+	members            [MaxGroup]int32 // the indices of a group's blocks
+	line               []float32
+
+	// The strip in hand.
+	stage           *stage
+	strip           *strip
+	shifts          []shift
+	loaded, retired int // rows so far
+}
+
+// move is a shift as an offset among the spectra and among the weights.
+type move struct{ spectra, weights int32 }
+
+func newFilter(d *Denoiser, s *search) *filter {
+	f := &filter{grid: &d.grid, kernels: d.kernels, labelMask: s.labelMask, shifts: s.shifts}
+	f.images.noisy, f.images.pilot = d.noisy, d.pilot
+	f.depth = 2*d.radius + Block + 1 // odd, to spread a row over the cache
+	f.moves = make([]move, len(s.shifts))
+	width := 0
+	for _, st := range d.strips {
+		width = max(width, st.width)
+	}
+	n := width*f.depth + d.rows
+	f.noisy, f.pilot, f.sums = make([]spectrum, n), make([]spectrum, n), make([]spectrum, n)
+	f.line = make([]float32, Block-1+width)
+	return f
+}
+
+// begin starts on a strip.
+func (f *filter) begin(s *stage, st *strip) {
+	f.stage, f.strip, f.loaded, f.retired = s, st, 0, 0
+	for label, sh := range f.shifts {
+		f.moves[label] = move{int32(sh.dx*f.depth + sh.dy), int32(sh.dy*st.width + sh.dx)}
+	}
+	clear(f.sums) // a cancelled call leaves some behind
+	clear(st.den)
+}
+
+// row filters the groups of row j of reference blocks, given their keys.
+func (f *filter) row(j int, keys []uint32) {
+	s, st, k := f.stage, f.strip, f.kernels
+	y := j * f.step
+	f.retire(y - f.radius)
+	f.load(min(y+f.radius+Block, f.rows))
+	bound := max(math.Float32bits(s.bound)&^f.labelMask, 1) // the reference block has key 0
+	ranks := s.ranks()
+	for i := range st.refs {
+		ranked := keys[i/vec*ranks*vec+i%vec:]
+		n := s.group
+		for ranked[(n-1)*vec] >= bound {
+			n /= 2
+		}
+		x := (st.firstRef+i)*f.step - st.left
+		members := f.members[:n]
+		for r := range members {
+			members[r] = int32(x*f.depth+y) + f.moves[ranked[r*vec]&f.labelMask].spectra
+		}
+
+		var energy float32 // of the multipliers
+		level := bits.TrailingZeros(uint(n))
+		k.gather(&f.group, f.noisy, members, s.basis)
+		if s.wiener {
+			k.gather(&f.pilotGroup, f.pilot, members, s.basis)
+			energy = k.wiener(&f.group, &f.pilotGroup, level, &s.shrink)
+		} else {
+			energy = k.threshold(&f.group, level, &s.shrink)
+		}
+		weight := 1 / energy
+		k.scatter(f.sums, &f.group, members, s.basis, weight)
+
+		// A weight is noted at its block's corner; end spreads it over the block.
+		at := (Block-1+y)*st.width + x
+		for r := range members {
+			st.den[at+int(f.moves[ranked[r*vec]&f.labelMask].weights)] += weight
+		}
+	}
+}
+
+// load transforms the rows above row end.
+func (f *filter) load(end int) {
+	for st := f.strip; f.loaded < end; f.loaded++ {
+		at := f.loaded*f.stride + st.left
+		f.kernels.analyse(f.noisy[f.loaded:], f.images.noisy[at:][:st.width], f.depth, f.stage.basis)
+		if f.stage.wiener {
+			f.kernels.analyse(f.pilot[f.loaded:], f.images.pilot[at:][:st.width], f.depth, f.stage.basis)
+		}
+	}
+}
+
+// retire turns the sums of the rows above row end into pixels.
+func (f *filter) retire(end int) {
+	for st := f.strip; f.retired < end; f.retired++ {
+		row := st.num[f.retired*st.width:][:st.width]
+		clear(row)
+		f.kernels.synthesise(row, f.sums[f.retired:], f.depth, f.stage.basis)
+	}
+}
+
+// end completes the strip's sums.
+func (f *filter) end() {
+	f.retire(f.rows)
+	// The window is symmetric, so correlating with it is convolving with it.
+	// Going upwards, a row is overwritten after its last use.
+	st, window := f.strip, &f.stage.basis.window
+	for y := f.rows - 1; y >= 0; y-- {
+		f.kernels.correlate(f.line[Block-1:][:st.width], st.weights(y-(Block-1)), st.width, window)
+		f.kernels.correlate(st.weights(y)[:st.width], f.line, 1, window)
+	}
+}

@@ -1,0 +1,3 @@
+package bm3d
+
+func bestKernels() *kernelSet { return goKernels() }
