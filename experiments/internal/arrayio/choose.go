@@ -1,0 +1,79 @@
+package arrayio
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// variable is one item of a file that holds several. Only its header has been
+// read, so the others cost nothing and their faults do not matter.
+type variable struct {
+	name  string
+	shape shape
+	// other says what the item is, if it is not an array of numbers.
+	other string
+	load  func() (*Array, error)
+}
+
+func (v variable) String() string {
+	if v.other != "" {
+		return fmt.Sprintf("%q (%s)", v.name, v.other)
+	}
+	return fmt.Sprintf("%q (%v)", v.name, v.shape)
+}
+
+func (v variable) fits(want Want) bool {
+	rows, cols, err := v.shape.matrix()
+	if err != nil || v.other != "" || min(rows, cols) < 1 || max(rows, cols) == 1 {
+		return false
+	}
+	isVector := rows == 1 || cols == 1
+	return want == Any || isVector == (want == Vector)
+}
+
+// choose loads the named variable or, given no name, the only one that fits.
+func choose(vars []variable, name string, want Want) (*Array, error) {
+	if len(vars) == 0 {
+		return nil, errors.New("the file holds no arrays")
+	}
+	var found []variable
+	for _, v := range vars {
+		if name != "" && v.name == name || name == "" && (len(vars) == 1 || v.fits(want)) {
+			found = append(found, v)
+		}
+	}
+	noun := map[Want]string{Matrix: "matrix", Vector: "vector", Any: "array"}[want]
+	switch {
+	case name != "" && len(found) == 0:
+		return nil, fmt.Errorf("nothing is named %q; the file holds %s", name, listed(vars))
+	case len(found) == 0:
+		return nil, fmt.Errorf("the file holds no %s of numbers, only %s", noun, listed(vars))
+	case name == "" && len(found) > 1:
+		return nil, fmt.Errorf("more than one %s: %s; add :NAME to the file's name to choose", noun, listed(found))
+	}
+	v := found[len(found)-1] // Of two with one name, MATLAB and NumPy load the later.
+	if v.other != "" {
+		return nil, fmt.Errorf("%v is not an array of numbers; save the numbers as a variable of their own", v)
+	}
+	a, err := v.load()
+	if err != nil && name == "" {
+		return nil, fmt.Errorf("%q: %w", v.name, err)
+	}
+	if err == nil && name == "" && len(vars) > 1 {
+		a.notef("took %v, the only %s in the file", v, noun)
+	}
+	return a, err
+}
+
+func listed(vars []variable) string {
+	const most = 20
+	var items []string
+	for _, v := range vars[:min(len(vars), most)] {
+		items = append(items, v.String())
+	}
+	if len(vars) > most {
+		items = append(items, fmt.Sprintf("and %d more", len(vars)-most))
+	}
+	return strings.Join(items, ", ")
+}

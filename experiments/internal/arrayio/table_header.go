@@ -1,0 +1,165 @@
+package arrayio
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+)
+
+// heading is what the lines above a table's numbers say.
+type heading struct {
+	notes []string
+	lines int
+	// named is true if a line names every column.
+	named bool
+	// index is true if that line calls the first column an index, or leaves
+	// its name empty. short is true if a line has one name too few, as R writes.
+	index, short bool
+	// numeric is the number of a line such as ",0,1,2", which is a header only
+	// if row numbers stand below its empty cell.
+	numeric int
+}
+
+var indexName = regexp.MustCompile(`(?i)^(|index|idx|id|row|no\.?|nr\.?|unnamed: 0)$`)
+
+// readHeading reads up to the first row with layout l, and returns a scanner
+// that yields that row next. A line that could be a faulty row is an error.
+func readHeading(text string, l layout) (heading, lineScanner, error) {
+	var h heading
+	rows := lineScanner{rest: text}
+	for s := rows; s.next(); rows = s {
+		if found, ok := layoutOf(s.line, l.delimiter); ok && found == l {
+			break
+		}
+		cells := splitCells(nil, s.line, l.delimiter)
+		if len(cells) == 0 && (l.width > 1 || trimBlanks(s.line) != `""`) {
+			continue
+		}
+		if err := h.add(cells, l, s.number); err != nil {
+			return h, rows, err
+		}
+		const most = 3
+		switch h.lines++; {
+		case h.lines <= most:
+			h.notes = append(h.notes, fmt.Sprintf("skipped line %d as a header: %s", s.number, quote(s.line)))
+		default:
+			h.notes = append(h.notes[:most], fmt.Sprintf("skipped the header's other lines, up to line %d", s.number))
+		}
+	}
+	return h, rows, nil
+}
+
+func (h *heading) add(cells []string, l layout, line int) error {
+	var words, others int
+	for _, cell := range cells {
+		if isWord(cell) {
+			words++
+		} else if cell != "" {
+			others++
+		}
+	}
+	names := cells[min(l.first(), len(cells)):]
+	full := len(names) == l.width && !slices.Contains(names[1:], "")
+	short := len(names) == l.width-1 && !slices.Contains(names, "")
+	switch {
+	case words > others, words > 0 && words+others != l.width+l.first()-l.margin && isWord(firstFilled(cells)):
+	case l.labelled && (spellsCount(cells) || len(cells) > 0 && spellsCount(cells[1:])):
+	case full && indexName.MatchString(names[0]) && spellsCount(names[1:]), short && spellsCount(names):
+		h.numeric = line
+	default:
+		return faultyRow(cells, l, line)
+	}
+	h.named = h.named || full
+	h.index = h.index || full && l.width > 1 && !l.labelled && indexName.MatchString(names[0])
+	h.short = h.short || short && !l.labelled
+	return nil
+}
+
+func firstFilled(cells []string) string {
+	return cells[slices.IndexFunc(cells, func(c string) bool { return c != "" })]
+}
+
+// spellsCount reports whether cells are 0, 1, 2… or 1, 2, 3….
+func spellsCount(cells []string) bool {
+	from := 0
+	if len(cells) > 0 && cells[0] == "1" {
+		from = 1
+	}
+	for i, cell := range cells {
+		if cell != strconv.Itoa(from+i) {
+			return false
+		}
+	}
+	return len(cells) > 0
+}
+
+func faultyRow(cells []string, l layout, line int) error {
+	if len(cells) == 0 {
+		return fmt.Errorf("line %d: %w", line, cellError(""))
+	}
+	for i := l.first(); i < len(cells); i++ {
+		if !isNumber(cells[i]) {
+			return fmt.Errorf("line %d, column %d: %w", line, i+1, cellError(cells[i]))
+		}
+	}
+	if got := max(len(cells)-l.first(), 0); got != l.width {
+		return raggedError(line, got, l.width)
+	}
+	return fmt.Errorf("line %d starts unlike the other rows; correct it or, if it is not data, start it with #", line)
+}
+
+// longCount is the length from which 0, 1, 2… is unlikely to be data.
+const longCount = 5
+
+// dropColumnNumbers deals with a first row 0, 1, 2…, which is the header that
+// pandas writes for columns that have no names.
+func (t *table) dropColumnNumbers(h heading) error {
+	row := t.Data[:t.Cols]
+	if h.named && t.Cols > 1 || t.Rows < 2 || t.integersInRow < t.Cols {
+		return nil
+	}
+	standsOut := t.integers == t.Cols // No other cell is spelt as an integer.
+	switch fromZero := counts(row, 0); {
+	case fromZero && standsOut && t.Cols > 1:
+		t.Data, t.Rows, t.integers, t.integersInColumn = t.Data[t.Cols:], t.Rows-1, 0, 0
+		t.notef("skipped line %d as a header: it numbers the columns", t.firstLine)
+	case fromZero && t.Cols >= longCount, counts(row, 1) && standsOut && t.Cols >= longCount:
+		return fmt.Errorf("line %d could be data or the numbers of the columns; delete it (in pandas, header=False) or, if it is data, write its first value as %v.0", t.firstLine, row[0])
+	case fromZero && (t.Cols > 2 || standsOut && !h.named), counts(row, 1) && standsOut && t.Cols > 2:
+		t.notef("read line %d as data; if it numbers the columns, delete it (in pandas, header=False)", t.firstLine)
+	}
+	return nil
+}
+
+// dropRowNumbers deals with a first column that is an index.
+func (t *table) dropRowNumbers(h heading, want Want) error {
+	if t.Cols < 2 || t.layout.labelled {
+		return nil
+	}
+	column := make([]float64, t.Rows)
+	for i := range column {
+		column[i] = t.Data[i*t.Cols]
+	}
+	whole := t.integersInColumn == t.Rows
+	counting := whole && (counts(column, 0) || counts(column, 1))
+	standsOut := t.integers == t.Rows
+	switch {
+	case h.numeric > 0 && !counting:
+		return fmt.Errorf("line %d could be a header or a row that lacks a value; delete it and any index column (in pandas, header=False and index=False), or fill it in", h.numeric)
+	case h.index && whole, counting && h.short && (t.Rows > 2 || h.numeric > 0), counting && want == Vector && t.Cols == 2 && t.Rows > 2:
+		kept := t.Data[:0]
+		for row := range slices.Chunk(t.Data, t.Cols) {
+			kept = append(kept, row[1:]...)
+		}
+		t.Data, t.Cols = kept, t.Cols-1
+		t.notef("skipped column %d, an index of the rows", t.layout.first()+1)
+	case h.index:
+		return fmt.Errorf("column %d could be data or, going by its header, an index; delete it (in pandas, index=False), or give it another name", t.layout.first()+1)
+	case counting && (t.Rows >= longCount || t.Rows > 2 && standsOut):
+		return fmt.Errorf("column %d could be data or the numbers of the rows; delete it (in pandas, index=False) or, if it is data, write %v.0 on line %d", t.layout.first()+1, column[0], t.firstLine)
+	case counting && (t.Rows > 2 || t.Rows == 2 && standsOut):
+		t.notef("read column %d as data; if it numbers the rows, delete it (in pandas, index=False)", t.layout.first()+1)
+	}
+	return nil
+}

@@ -1,0 +1,152 @@
+package arrayio
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// layout is where the numbers stand in a row of delimited text.
+type layout struct {
+	delimiter byte
+	margin    int  // empty cells on the left
+	labelled  bool // a word comes before the numbers
+	width     int  // numbers
+}
+
+// first is the position of a row's first number.
+func (l layout) first() int {
+	if l.labelled {
+		return l.margin + 1
+	}
+	return l.margin
+}
+
+// delimiters is in order of preference. The comma comes late because it is
+// also a decimal mark.
+const delimiters = ";\t|, \n"
+
+// layoutOf returns the layout of line, if it is a row of numbers when split so.
+func layoutOf(line string, delimiter byte) (layout, bool) {
+	if !strings.Contains(line, string(delimiter)) && delimiter != ' ' && delimiter != noDelimiter {
+		return layout{}, false
+	}
+	cells := splitCells(nil, line, delimiter)
+	l := layout{delimiter: delimiter, margin: slices.IndexFunc(cells, func(c string) bool { return c != "" })}
+	if l.margin < 0 || len(cells)-l.margin < 2 && isBlank(delimiter) { // Stray blanks make no columns.
+		return layout{}, false
+	}
+	l.labelled = isWord(cells[l.margin])
+	l.width = len(cells) - l.first()
+	return l, l.width > 0 && !slices.ContainsFunc(cells[l.first():], func(c string) bool { return !isNumber(c) })
+}
+
+type numberedLine struct {
+	number int
+	text   string
+}
+
+// sampleLines returns enough of the first lines to outnumber any header.
+func sampleLines(text string) []numberedLine {
+	var sample []numberedLine
+	size := 0
+	for s := (lineScanner{rest: text}); len(sample) < 1000 && (size < 1<<20 || len(sample) < 5) && s.next(); {
+		if trimBlanks(s.line) != "" {
+			sample = append(sample, numberedLine{s.number, s.line})
+			size += len(s.line)
+		}
+	}
+	return sample
+}
+
+// detectLayout returns the layout that most of the first lines have.
+func detectLayout(text string, want Want) (layout, error) {
+	sample := sampleLines(text)
+	if len(sample) == 0 {
+		return layout{}, errors.New("the file holds no numbers")
+	}
+	votes := make(map[layout]int)
+	var seen []layout
+	for _, delimiter := range []byte(delimiters) {
+		for _, line := range sample {
+			l, ok := layoutOf(line.text, delimiter)
+			if !ok {
+				continue
+			}
+			if votes[l] == 0 {
+				seen = append(seen, l)
+			}
+			// "Run 12" is more likely a title than a labelled row.
+			if votes[l]++; !l.labelled {
+				votes[l] += 3
+			}
+		}
+	}
+	if len(seen) == 0 {
+		return layout{}, explainLine(sample[len(sample)-1])
+	}
+	best := slices.MaxFunc(seen, func(a, b layout) int { return cmp.Compare(votes[a], votes[b]) })
+	if best == twoColumns && votes[best] == votes[oneColumn] {
+		return settleComma(sample, want)
+	}
+	return best, nil
+}
+
+var (
+	oneColumn  = layout{delimiter: noDelimiter, width: 1}
+	twoColumns = layout{delimiter: ',', width: 2}
+
+	// brokenDecimal matches what no program writes for two integers.
+	brokenDecimal = regexp.MustCompile(`^\s*-0,|,0\d`)
+)
+
+// settleComma decides whether lines such as "3,25" hold one number or two.
+func settleComma(sample []numberedLine, want Want) (layout, error) {
+	var rows []numberedLine
+	var firsts []float64
+	for _, line := range sample {
+		cells := splitCells(nil, line.text, ',')
+		switch l, ok := layoutOf(line.text, ','); {
+		case ok && l == twoColumns && brokenDecimal.MatchString(line.text):
+			return oneColumn, nil
+		case ok && l == twoColumns:
+			v, _, _ := parseNumber(cells[0], '.')
+			rows, firsts = append(rows, line), append(firsts, v)
+		case len(rows) == 0 && len(cells) == 2 && !strings.Contains(line.text, ", "): // a header of two names
+			return twoColumns, nil
+		}
+	}
+	switch {
+	case want == Matrix:
+		return twoColumns, nil
+	case want == Vector && len(rows) > 1 && !counts(firsts, 0) && !counts(firsts, 1):
+		return oneColumn, nil
+	}
+	return layout{}, fmt.Errorf("line %d: %s could be one number or two; write decimal points, or put a space after a comma between columns",
+		rows[0].number, quote(rows[0].text))
+}
+
+// counts reports whether values run from, from + 1, and so on.
+func counts(values []float64, from int) bool {
+	for i, v := range values {
+		if v != float64(from+i) {
+			return false
+		}
+	}
+	return len(values) > 0
+}
+
+// explainLine says why no delimiter makes line a row of numbers.
+func explainLine(line numberedLine) error {
+	at := slices.IndexFunc([]byte(delimiters), func(d byte) bool { return strings.Contains(trimBlanks(line.text)+"\n", string(d)) })
+	cells := splitCells(nil, line.text, delimiters[at])
+	for i, cell := range cells {
+		if isLabel := i == 0 && len(cells) > 1 && isWord(cell); !isLabel && !isNumber(cell) {
+			return fmt.Errorf("found no row of numbers: line %d, column %d: %w", line.number, i+1, cellError(cell))
+		}
+	}
+	return errors.New("the file holds no numbers")
+}
