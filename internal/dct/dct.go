@@ -1,121 +1,64 @@
 // Package dct computes chosen outputs of the orthonormal DCT-II of a vector
 // whose signs are flipped first, and the transpose of that map.
+//
+// Everything rests on one FFT whose elements are four complex numbers wide, so
+// that its butterflies are plain vector arithmetic with no shuffles. A length
+// that is 8 times a product of small primes takes one such FFT of N/8 elements
+// (folded.go). Any other takes two of about 3N/8 elements (chirp.go).
 package dct
 
-import (
-	"math"
-	"math/bits"
-	"math/cmplx"
-	"slices"
-)
+import "math"
 
-// MaxLen is the greatest length of a transform.
-const MaxLen = 1 << 28
+//go:generate go run -C ../../tools/asm ./dct -pkg dct -out ../../internal/dct/avx2_amd64.s -stubs ../../internal/dct/avx2_amd64.go
 
-// Kernels names the arithmetic in use: "avx2" or "go".
-func Kernels() string { return "go" }
+// MaxLen is the greatest length of a transform. It lets tables hold 32-bit indices.
+const MaxLen = 1 << 30
 
-// Plan is the map x → (gains_k · DCT(signs ⊙ x)[rows_k])_k.
+// Plan is the map x → (gains_k · DCT(signs ⊙ x)[rows_k])_k, with the tables
+// and the workspace for it. It is not safe for concurrent use.
 type Plan struct {
-	signs                      []float64
-	rows                       []int
-	weight, roots, chirp, h, z []complex128
+	n, m   int
+	method method
+	team   team
 }
 
-// New returns the plan for the given signs, rows and gains. It keeps no slice.
+// A method is one way to compute a Plan's two products.
+type method interface {
+	forward(dst, x []float64)
+	transpose(dst, y []float64)
+}
+
+// New returns the plan for from 1 to MaxLen signs, each 1 or −1, for rows from
+// 0 to len(signs)−1, and for one gain a row. It keeps none of the slices.
 func New(signs []float64, rows []int, gains []float64) *Plan {
+	return newPlan(signs, rows, gains, fastestKernels(), cacheBlocking())
+}
+
+func newPlan(signs []float64, rows []int, gains []float64, k kernels, b blocking) *Plan {
 	n := len(signs)
-	p := &Plan{signs: slices.Clone(signs), rows: slices.Clone(rows)}
-	for k, r := range rows {
-		g := gains[k] * math.Sqrt(float64(min(r+1, 2))/float64(n))
-		p.weight = append(p.weight, cmplx.Rect(g, -math.Pi*float64(r)/float64(2*n)))
-	}
-	l := n
-	if n&(n-1) != 0 {
-		l = 1 << bits.Len(uint(2*n))
-	}
-	p.z = make([]complex128, l)
-	for j := range l / 2 {
-		p.roots = append(p.roots, cmplx.Rect(1, -2*math.Pi*float64(j)/float64(l)))
-	}
-	if l != n {
-		p.h = make([]complex128, l)
-		for j := range n {
-			c := cmplx.Rect(1, -math.Pi*float64(j*j%(2*n))/float64(n))
-			p.chirp = append(p.chirp, c)
-			p.h[j] = cmplx.Conj(c) / complex(float64(l), 0)
-			p.h[(l-j)%l] = p.h[j]
-		}
-		p.fft(p.h)
+	p := &Plan{n: n, m: len(rows)}
+	p.team.init()
+	if n%lineLen == 0 && radices(n/lineLen) != nil {
+		p.method = newFolded(signs, rows, gains, newFFT(n/lineLen, k, b), &p.team)
+	} else {
+		p.method = newChirp(signs, rows, gains, newFFT(chirpLen(n), k, b), &p.team)
 	}
 	return p
 }
 
-// SetWorkers bounds the goroutines of one product.
-func (p *Plan) SetWorkers(int) {}
+// SetWorkers lets one product use up to n goroutines. No result depends on n.
+func (p *Plan) SetWorkers(n int) { p.team.size = n }
 
-// Forward applies the map.
-func (p *Plan) Forward(dst, x []float64) {
-	clear(p.z)
-	for i, v := range x {
-		p.z[p.place(i)] = complex(v*p.signs[i], 0)
-	}
-	p.dft()
-	for k, r := range p.rows {
-		dst[k] = real(p.weight[k] * p.z[r])
-	}
-}
+// Forward sets dst, with one value a row, to the map's value at x.
+func (p *Plan) Forward(dst, x []float64) { p.method.forward(dst[:p.m], x[:p.n]) }
 
-// Transpose applies the map's transpose.
-func (p *Plan) Transpose(dst, y []float64) {
-	clear(p.z)
-	for k, r := range p.rows {
-		p.z[r] = p.weight[k] * complex(y[k], 0)
-	}
-	p.dft()
-	for i := range dst {
-		dst[i] = p.signs[i] * real(p.z[p.place(i)])
-	}
-}
+// Transpose sets dst, with one value a sign, to the transposed map's value at y.
+func (p *Plan) Transpose(dst, y []float64) { p.method.transpose(dst[:p.n], y[:p.m]) }
 
-func (p *Plan) place(i int) int {
-	if i%2 == 0 {
-		return i / 2
+// orthonormal returns the factor that gives a row of the length-n DCT unit norm.
+func orthonormal(row, n int) float64 {
+	if row == 0 {
+		return math.Sqrt(1 / float64(n))
 	}
-	return len(p.signs) - 1 - i/2
-}
-
-func (p *Plan) dft() {
-	for j, c := range p.chirp {
-		p.z[j] *= c
-	}
-	p.fft(p.z)
-	if p.chirp == nil {
-		return
-	}
-	for j, h := range p.h {
-		p.z[j] = cmplx.Conj(p.z[j] * h)
-	}
-	p.fft(p.z)
-	for j, c := range p.chirp {
-		p.z[j] = cmplx.Conj(p.z[j]) * c
-	}
-}
-
-func (p *Plan) fft(z []complex128) {
-	n := len(z)
-	for i := range z {
-		if j := int(bits.Reverse(uint(i)) >> bits.LeadingZeros(uint(n-1))); i < j {
-			z[i], z[j] = z[j], z[i]
-		}
-	}
-	for h := 1; h < n; h *= 2 {
-		stride := n / (2 * h)
-		for s := 0; s < n; s += 2 * h {
-			for j := range h {
-				a, b := z[s+j], z[s+j+h]*p.roots[j*stride]
-				z[s+j], z[s+j+h] = a+b, a-b
-			}
-		}
-	}
+	return math.Sqrt(2 / float64(n))
 }

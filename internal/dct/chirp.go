@@ -1,0 +1,192 @@
+package dct
+
+import "math/cmplx"
+
+// chirp computes a DCT of any length N by Bluestein's convolution.
+//
+// Makhoul's reordering v of x (the even places, then the odd ones backwards)
+// gives Σ x[n]·cos((2n+1)θ) = Re(exp(−iθ)·V[k]), where θ = πk/2N and V is the DFT
+// of v. With c_j = exp(−iπj²/N),
+//
+//	V[k] = c_k · Σ_j v_j·c_j·conj(c_{k−j}).
+//
+// V[N−k] is the conjugate of V[k], so k need not pass N/2, and a cyclic
+// convolution of length 3N/2 is enough. Value j lies in lane j mod 4 of element
+// j/4, which makes the convolution a 4×4 Toeplitz product at each frequency.
+//
+// The transpose is the same convolution with input and output both reversed.
+type chirp struct {
+	*fft
+	team     *team
+	inputs   []complex128 // c_j times the sign of v_j
+	response []toeplitz   // the transform of conj(c), laid out as z is
+	outputs  []chirpOutput
+
+	x                                                          []float64 // the long vector, during a product
+	loadTask, forwardTask, filterTask, backwardTask, storeTask func(int) // bound once, to spare an allocation
+}
+
+// A toeplitz is the matrix whose entry (l, m) is number 3+l−m of re + i·im.
+type toeplitz struct{ re, im [2*lanes - 1]float64 }
+
+// A chirpOutput is Re(weight·u), for the value u of the convolution at one
+// place. A place is an index in z times lanes, plus a lane.
+type chirpOutput struct {
+	weight          complex128
+	place, reversed uint32
+}
+
+// chirpLen returns the number of elements for a DCT of length n: the least that
+// is enough and has no prime factor above 5.
+func chirpLen(n int) int {
+	need := (n + n/2 + lanes - 1) / lanes
+	best := 2 * need
+	for fives := 1; fives < best; fives *= 5 {
+		for odd := fives; odd < best; odd *= 3 {
+			l := odd
+			for l < need {
+				l *= 2
+			}
+			best = min(best, l)
+		}
+	}
+	return best
+}
+
+func newChirp(signs []float64, rows []int, gains []float64, f *fft, t *team) *chirp {
+	n := len(signs)
+	c := &chirp{fft: f, team: t, inputs: make([]complex128, n), outputs: make([]chirpOutput, len(rows))}
+	c.loadTask, c.forwardTask, c.filterTask = c.loadStrip, c.onlyForward, c.filterRow
+	c.backwardTask, c.storeTask = c.onlyBackward, c.storeStrip
+
+	w, period := newRoots(4*int64(n)), 2*int64(n)
+	for j := range int64(n) {
+		c.inputs[j] = w.at(2 * (j * j % period))
+	}
+	c.setResponse()
+	for i, row := range rows {
+		weight := w.at(int64(row)) * complex(gains[i]*orthonormal(row, n), 0)
+		k := row
+		if k > n/2 {
+			k, weight = n-k, cmplx.Conj(weight)
+		}
+		c.outputs[i] = chirpOutput{weight * c.inputs[k], c.place(k), c.place(n - 1 - k)}
+	}
+	for j := range c.inputs {
+		c.inputs[j] *= complex(signs[source(j, n)], 0)
+	}
+	return c
+}
+
+// source returns the place in x of v_j.
+func source(j, n int) int { return min(2*j, 2*(n-j)-1) }
+
+func (c *chirp) place(j int) uint32 { return uint32(c.index(j/lanes)*lanes + j%lanes) }
+
+func (c *chirp) add(place uint32, v complex128) {
+	e := &c.z[place/lanes]
+	e.re[place%lanes] += real(v)
+	e.im[place%lanes] += imag(v)
+}
+
+// setResponse transforms conj(c_j) for j from 1−N to N/2, while c.inputs is c.
+func (c *chirp) setResponse() {
+	n, l := len(c.inputs), c.rows*c.cols
+	scale := complex(1/float64(l), 0)
+	for j, v := range c.inputs {
+		if j <= n/2 {
+			c.add(c.place(j), cmplx.Conj(v)*scale)
+		}
+		if j > 0 {
+			c.add(c.place(l*lanes-j), cmplx.Conj(v)*scale)
+		}
+	}
+	for i := range c.strips() {
+		c.onlyForward(i)
+	}
+	for r := range c.rows {
+		c.forwardRow(r)
+	}
+	c.response = make([]toeplitz, len(c.z))
+	w := newRoots(int64(l))
+	for k, at := range c.positions() {
+		e, h := &c.z[at], &c.response[at]
+		copy(h.re[lanes-1:], e.re[:])
+		copy(h.im[lanes-1:], e.im[:])
+		// A lag of d−4 is a lag of d, one element later.
+		delay := w.at(int64(k))
+		for d := 1; d < lanes; d++ {
+			v := delay * complex(e.re[d], e.im[d])
+			h.re[d-1], h.im[d-1] = real(v), imag(v)
+		}
+	}
+}
+
+func (c *chirp) forward(dst, x []float64) {
+	c.x = x
+	c.team.run(c.strips(), c.loadTask)
+	c.x = nil
+	c.team.run(c.rows, c.filterTask)
+	c.team.run(c.strips(), c.backwardTask)
+	for i, o := range c.outputs {
+		e := &c.z[o.place/lanes]
+		dst[i] = real(o.weight)*e.re[o.place%lanes] - imag(o.weight)*e.im[o.place%lanes]
+	}
+}
+
+func (c *chirp) transpose(dst, y []float64) {
+	clear(c.z)
+	for i, o := range c.outputs {
+		c.add(o.reversed, complex(real(o.weight)*y[i], imag(o.weight)*y[i]))
+	}
+	c.team.run(c.strips(), c.forwardTask)
+	c.team.run(c.rows, c.filterTask)
+	c.x = dst
+	c.team.run(c.strips(), c.storeTask)
+	c.x = nil
+}
+
+func (c *chirp) strips() int { return (c.cols + c.width - 1) / c.width }
+
+func (c *chirp) columns(i int) (lo, hi int) { return i * c.width, min((i+1)*c.width, c.cols) }
+
+func (c *chirp) onlyForward(i int) { c.forwardStrip(c.columns(i)) }
+
+func (c *chirp) onlyBackward(i int) { c.backwardStrip(c.columns(i)) }
+
+func (c *chirp) filterRow(r int) {
+	c.forwardRow(r)
+	c.filter(c.row(r), c.response[r*c.pitch:][:c.cols])
+	c.backwardRow(r)
+}
+
+// loadStrip fills strip i with v·c, padded with zeros, and starts its transform.
+func (c *chirp) loadStrip(i int) {
+	lo, hi := c.columns(i)
+	x, n := c.x, len(c.x)
+	for r := range c.rows {
+		z := c.row(r)[lo:hi]
+		clear(z)
+		first := min((r*c.cols+lo)*lanes, n)
+		for p, w := range c.inputs[first:min(first+len(z)*lanes, n)] {
+			v, e := x[source(first+p, n)], &z[uint(p)/lanes]
+			e.re[uint(p)%lanes], e.im[uint(p)%lanes] = v*real(w), v*imag(w)
+		}
+	}
+	c.forwardStrip(lo, hi)
+}
+
+// storeStrip ends the transform of strip i and writes its share of x.
+func (c *chirp) storeStrip(i int) {
+	lo, hi := c.columns(i)
+	c.backwardStrip(lo, hi)
+	x, n := c.x, len(c.x)
+	for r := range c.rows {
+		z := c.row(r)[lo:hi]
+		last := n - 1 - (r*c.cols+lo)*lanes
+		for p := range min(len(z)*lanes, last+1) {
+			w, e := c.inputs[last-p], &z[uint(p)/lanes]
+			x[source(last-p, n)] = real(w)*e.re[uint(p)%lanes] - imag(w)*e.im[uint(p)%lanes]
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package dct
+
+// Kernels names the inner loops that this processor gets: "avx2" or "go".
+func Kernels() string { return fastestKernels().name }
+
+// maxRadix is the largest radix that has a butterfly.
+const maxRadix = 13
+
+// kernels is one set of the inner loops. Those in plain Go define what each does.
+type kernels struct {
+	name            string
+	radix           [maxRadix + 1]butterflies
+	fold, unfold    mover
+	gather, scatter func(sums []float64, z []element, taps []tap)
+	filter          func(z []element, h []toeplitz)
+}
+
+// butterflies holds the passes of one radix r. With ω = exp(−2πi/r) and w_0 = 1,
+// forward replaces the legs z_p of a butterfly by Z_q = Σ_p ω^pq·w_p·z_p.
+// Backward is its adjoint.
+type butterflies struct{ forward, backward pass }
+
+// A pass applies butterflies to consecutive blocks of z, one block for every
+// r−1 twiddles in w. A block is r legs, a leg is runs runs that start pitch
+// apart, and a run is count adjacent elements. None of these numbers may be 0.
+type pass func(z []element, w []complex128, runs, count, pitch int)
+
+// A mover copies between pairs of lines in x and the elements of even and odd,
+// which have one length, and flips signs on the way.
+type mover func(even, odd []element, x []float64, signs []uint8)
+
+func goKernels() kernels {
+	return kernels{
+		name: "go",
+		radix: [...]butterflies{
+			2:  {forward2Go, backward2Go},
+			3:  {forward3Go, backward3Go},
+			4:  {forward4Go, backward4Go},
+			5:  {forward5Go, backward5Go},
+			7:  oddButterfliesGo(7),
+			11: oddButterfliesGo(11),
+			13: oddButterfliesGo(13),
+		},
+		fold: foldGo, unfold: unfoldGo,
+		gather: gatherGo, scatter: scatterGo,
+		filter: filterGo,
+	}
+}

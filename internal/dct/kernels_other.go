@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package dct
+
+func fastestKernels() kernels { return goKernels() }
