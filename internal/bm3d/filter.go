@@ -30,8 +30,8 @@ type filter struct {
 	depth              int
 	moves              []move // by label
 	noisy, pilot, sums []spectrum
-	group, pilotGroup  [MaxGroup]block
-	members            [MaxGroup]int32 // the indices of a group's blocks
+	group, pilotGroup  *[MaxGroup]block // allocated apart, which aligns them
+	members            [MaxGroup]int32  // the indices of a group's blocks
 	line               []float32
 
 	// The strip in hand.
@@ -55,6 +55,7 @@ func newFilter(d *Denoiser, s *search) *filter {
 	}
 	n := width*f.depth + d.rows
 	f.noisy, f.pilot, f.sums = make([]spectrum, n), make([]spectrum, n), make([]spectrum, n)
+	f.group, f.pilotGroup = new([MaxGroup]block), new([MaxGroup]block)
 	f.line = make([]float32, Block-1+width)
 	return f
 }
@@ -91,15 +92,15 @@ func (f *filter) row(j int, keys []uint32) {
 
 		var energy float32 // of the multipliers
 		level := bits.TrailingZeros(uint(n))
-		k.gather(&f.group, f.noisy, members, s.basis)
+		k.gather(f.group, f.noisy, members, s.basis)
 		if s.wiener {
-			k.gather(&f.pilotGroup, f.pilot, members, s.basis)
-			energy = k.wiener(&f.group, &f.pilotGroup, level, &s.shrink)
+			k.gather(f.pilotGroup, f.pilot, members, s.basis)
+			energy = k.wiener(f.group, f.pilotGroup, level, &s.shrink)
 		} else {
-			energy = k.threshold(&f.group, level, &s.shrink)
+			energy = k.threshold(f.group, level, &s.shrink)
 		}
 		weight := 1 / energy
-		k.scatter(f.sums, &f.group, members, s.basis, weight)
+		k.scatter(f.sums, f.group, members, s.basis, weight)
 
 		// A weight is noted at its block's corner; end spreads it over the block.
 		at := (Block-1+y)*st.width + x

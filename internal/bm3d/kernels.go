@@ -1,5 +1,7 @@
 package bm3d
 
+//go:generate go run -C ../../tools/asm ./bm3d -pkg bm3d -out ../../internal/bm3d/avx2_amd64.s -stubs ../../internal/bm3d/avx2_amd64.go
+
 // kernelSet holds the inner loops for one kind of processor. The Go kernels,
 // whose names end in Go, say what each does. The sets differ by rounding alone.
 type kernelSet struct {

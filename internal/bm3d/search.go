@@ -66,7 +66,7 @@ type pass struct {
 
 // columnPair holds the offsets in the plane of a column of reference pixels
 // and of the column that the first displacement of a batch compares it with.
-type columnPair struct{ ref, candidate int32 }
+type columnPair = struct{ ref, candidate int32 }
 
 func newSearch(g *grid) *search {
 	s := &search{}
