@@ -181,7 +181,7 @@ func labelled(values []float64) []tick {
 	return ticks
 }
 
-var typeset = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−", "+Inf", "∞", "Inf", "∞")
+var numerals = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−", "+Inf", "∞", "Inf", "∞")
 
 // number writes v to so many significant digits, with a true minus sign.
 // Integers below a million keep all their digits.
@@ -192,7 +192,7 @@ func number(v float64, digits int) string {
 	case size >= 1000 && size < 1e6:
 		digits = max(digits, 6)
 	}
-	return typeset.Replace(strconv.FormatFloat(v, 'g', digits, 64))
+	return numerals.Replace(strconv.FormatFloat(v, 'g', digits, 64))
 }
 
 func labelsOf(ticks []tick) []string {

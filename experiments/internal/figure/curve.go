@@ -25,17 +25,16 @@ func (l Lines) drawCurves(d *drawing, f frame, all []Series) {
 	}
 	for _, s := range all {
 		look := styleOf(s.Style)
-		if s.Predicted {
-			look.drawHollowMarkers(d, spaced(f.visible(s.Points), 9)...)
-		} else {
-			look.drawMarkers(d, l.markerPlaces(f, s)...)
-		}
+		var tails []vg.Point
 		for _, p := range l.beyond(s, f.y) {
-			if p.Y > f.y.max {
-				look.drawArrows(d, 1, f.within(p))
-			} else {
-				look.drawArrows(d, -1, f.within(p))
-			}
+			tail := f.within(p)
+			look.drawArrow(d, tail, p.Y > f.y.max)
+			tails = append(tails, tail)
+		}
+		if s.Predicted {
+			look.drawHollowMarkers(d, append(tails, spaced(f.visible(s.Points), 9)...)...)
+		} else {
+			look.drawMarkers(d, append(tails, l.markerPlaces(f, s)...)...)
 		}
 	}
 	for _, s := range measured {
@@ -43,10 +42,10 @@ func (l Lines) drawCurves(d *drawing, f frame, all []Series) {
 		for _, p := range l.crossed(s) {
 			places = append(places, f.within(p))
 		}
-		// The marker on the cross says whose it is without colour.
+		// A small marker on the cross says whose it is without colour.
 		look := styleOf(s.Style)
 		look.drawCrosses(d, places...)
-		look.drawMarkers(d, places...)
+		d.fill(look.color, stamp(look.marker, 0.7, places)...)
 	}
 }
 
@@ -98,17 +97,20 @@ func (l Lines) crossed(s Series) []Point {
 }
 
 // beyond returns the points off the y axis that get an arrow: in a sweep all of
-// them, and otherwise only the first of a curve that would not be seen at all.
+// them, and otherwise the one with the cross, or the first of a curve that
+// would not be seen at all.
 func (l Lines) beyond(s Series, y axis) []Point {
-	off := slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool { return !p.alive() || y.contains(p.Y) })
-	switch {
-	case l.Sweep || len(off) == 0:
-		return off
-	case slices.ContainsFunc(s.Points, func(p Point) bool { return y.contains(p.Y) }):
-		return nil
-	default:
-		return off[:1]
+	offScale := func(points []Point) []Point {
+		return slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return !p.alive() || y.contains(p.Y) })
 	}
+	off := offScale(s.Points)
+	if l.Sweep || len(off) == 0 {
+		return off
+	}
+	if slices.ContainsFunc(s.Points, func(p Point) bool { return y.contains(p.Y) }) {
+		return offScale(l.crossed(s))
+	}
+	return append(off[:1], l.crossed(s)...)
 }
 
 // stretches splits points into the unbroken runs of those that pass the test.
@@ -173,7 +175,7 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	gap := max(40, f.Size().X/6)
 	next := f.Min.X + gap*vg.Length(styleOf(s.Style).phase)
 	for _, p := range f.visible(l.sound(s)) {
-		if p.X >= next {
+		if p.X >= next && !slices.Contains(places, p) {
 			places = append(places, p)
 			next += gap * vg.Length(1+math.Floor(float64((p.X-next)/gap)))
 		}
@@ -209,8 +211,18 @@ func (f frame) visible(points []Point) []vg.Point {
 	return places
 }
 
-// within returns the point's place, moved to the frame's edge if it is beyond.
-func (f frame) within(p Point) vg.Point { return f.at(p.X, max(f.y.min, min(f.y.max, p.Y))) }
+// within returns the point's place or, if that is beyond the frame, the tail
+// of an arrow that reaches the frame's edge.
+func (f frame) within(p Point) vg.Point {
+	switch {
+	case p.Y > f.y.max:
+		return pt(f.atX(p.X), f.Min.Y+arrowLength+1)
+	case p.Y < f.y.min:
+		return pt(f.atX(p.X), f.Max.Y-arrowLength-1)
+	default:
+		return f.at(p.X, p.Y)
+	}
+}
 
 // spaced drops each place that is closer than gap to the last one kept.
 func spaced(places []vg.Point, gap vg.Length) []vg.Point {

@@ -6,12 +6,10 @@ import (
 	"image/color"
 	"math"
 	"regexp"
-	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 const (
@@ -23,9 +21,6 @@ const (
 // A format is a canvas of gonum/plot, with what it takes to draw rightly on it.
 type format struct {
 	vg.CanvasWriterTo
-	// keepsText draws text as text. Otherwise it is drawn as outlines, since
-	// vgpdf garbles all but ASCII and vgimg blurs what is rotated.
-	keepsText bool
 	// wantsStraight says that the canvas mistakes premultiplied colours for
 	// straight ones, which turns transparent colours grey.
 	wantsStraight bool
@@ -44,20 +39,13 @@ func (f format) setColor(c color.NRGBA) {
 	}
 }
 
-// svgTidier names the font once, with its stand-ins, and not on every text.
-// Users' text cannot match, since its quotes and brackets are escaped.
-var svgTidier = strings.NewReplacer(
-	`<svg `, `<svg font-family="'Liberation Sans',Arial,Helvetica,sans-serif" stroke-linejoin="round" `,
-	"\n\t"+`style="font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;`, ` style="`,
-)
-
 // pdfDate matches the times that vgpdf stamps on a file.
 var pdfDate = regexp.MustCompile(`/(Creation|Mod)Date \(D:\d+\)`)
 
 // files encodes the drawing in every format.
 func (d *drawing) files() (Files, error) {
 	w, h := d.width*d.scale, d.height*d.scale
-	svg, err := d.encode(format{CanvasWriterTo: vgsvg.New(w, h), keepsText: true})
+	svg, err := d.svg()
 	if err != nil {
 		return Files{}, fmt.Errorf("drawing the SVG: %w", err)
 	}
@@ -72,14 +60,11 @@ func (d *drawing) files() (Files, error) {
 	}
 	// Blanks of the same length keep the PDF's table of offsets true.
 	pdf = pdfDate.ReplaceAllFunc(pdf, func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) })
-	return Files{SVG: []byte(svgTidier.Replace(string(svg))), PDF: pdf, PNG: png}, nil
+	return Files{SVG: svg, PDF: pdf, PNG: png}, nil
 }
 
 func (d *drawing) encode(f format) ([]byte, error) {
-	d.paintShape(f, shape{pen: pen{color: white}, lines: [][]vg.Point{corners(rect(0, 0, d.width, d.height))}, closed: true})
-	for _, s := range d.shapes {
-		d.paintShape(f, s)
-	}
+	d.paintShapes(f)
 	for _, t := range d.texts {
 		if err := d.paintText(f, t); err != nil {
 			return nil, err
@@ -95,6 +80,13 @@ func (d *drawing) encode(f format) ([]byte, error) {
 func (d *drawing) onPage(p vg.Point) vg.Point {
 	round := func(l vg.Length) vg.Length { return vg.Length(math.Round(float64(l*d.scale)*100) / 100) }
 	return pt(round(p.X), round(d.height-p.Y))
+}
+
+func (d *drawing) paintShapes(f format) {
+	d.paintShape(f, shape{pen: pen{color: white}, lines: [][]vg.Point{corners(rect(0, 0, d.width, d.height))}, closed: true})
+	for _, s := range d.shapes {
+		d.paintShape(f, s)
+	}
 }
 
 func (d *drawing) paintShape(f format, s shape) {
@@ -128,26 +120,31 @@ func (d *drawing) paintShape(f format, s shape) {
 	f.Stroke(path)
 }
 
+// paintText draws text as outlines, since vgpdf garbles all but ASCII.
 func (d *drawing) paintText(f format, t text) error {
-	f.setColor(t.color)
-	origin, size := d.onPage(t.origin), t.size*textSize(d.scale)
-	if f.keepsText && !t.upward {
-		f.FillString(size.face(), origin, t.line)
+	glyphs, err := typesetLine(t.line)
+	if err != nil {
+		return err
+	}
+	var path vg.Path
+	for _, g := range glyphs {
+		path = append(path, g.path(d.fontUnit(t))...)
+	}
+	if len(path) == 0 {
 		return nil
 	}
+	f.setColor(t.color)
 	f.Push()
 	defer f.Pop()
-	f.Translate(origin)
+	f.Translate(d.onPage(t.origin))
 	if t.upward {
 		f.Rotate(math.Pi / 2)
 	}
-	if f.keepsText {
-		f.FillString(size.face(), vg.Point{}, t.line)
-		return nil
-	}
-	path, err := glyphs(t.line, size)
-	if len(path) > 0 {
-		f.Fill(path)
-	}
-	return err
+	f.Fill(path)
+	return nil
+}
+
+// fontUnit returns the size on the page of one unit of the text's glyphs.
+func (d *drawing) fontUnit(t text) vg.Length {
+	return d.scale * vg.Length(t.size) / vg.Length(unitsPerEm)
 }

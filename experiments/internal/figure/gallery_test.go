@@ -19,6 +19,7 @@ func TestEverySampleRenders(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			parseSVG(t, files.SVG)
 			if *gallery == "" {
 				return
 			}

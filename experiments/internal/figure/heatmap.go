@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
+const cellCrossRadius, cellCrossWidth = 2.5, 0.9
+
 // Render draws the figure. It leaves the figure's slices as they are.
 func (h HeatMaps) Render() (Files, error) {
 	d, err := h.draw()
@@ -64,13 +66,13 @@ func (h HeatMaps) draw() (*drawing, error) {
 	}
 	if broken {
 		p.legend.marks = append(p.legend.marks, entry{someBroke, func(d *drawing, at vg.Point) {
-			d.stroke(pen{color: ink, width: 0.9}, crossStrokes(2.5, []vg.Point{at})...)
+			d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
 		}})
 	}
 	if dead {
 		p.legend.marks = append(p.legend.marks, entry{allBroke, func(d *drawing, at vg.Point) {
 			d.fill(deadShade, swatch(at))
-			d.stroke(pen{color: ink, width: 0.9}, crossStrokes(2.5, []vg.Point{at})...)
+			d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
 		}})
 	}
 	bar, err := newColorBar(values)
@@ -159,7 +161,7 @@ func annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 	withValues := height >= 19 && !slices.ContainsFunc(slices.Concat(cells...), func(c Cell) bool {
 		return c.alive() && noteSize.width(cellLabel(c))+3 > width
 	})
-	radius := min(2.5, 0.3*width, 0.3*height)
+	radius := min(cellCrossRadius, 0.3*width, 0.3*height)
 	crosses := map[color.NRGBA][]vg.Point{}
 	for y, row := range cells {
 		for x, c := range row {
@@ -180,7 +182,7 @@ func annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 		}
 	}
 	for _, c := range []color.NRGBA{ink, white} {
-		d.stroke(pen{color: c, width: 0.36 * radius}, crossStrokes(radius, crosses[c])...)
+		d.stroke(pen{color: c, width: cellCrossWidth * (radius / cellCrossRadius)}, crossStrokes(radius, crosses[c])...)
 	}
 }
 
@@ -188,6 +190,8 @@ func cellLabel(c Cell) string {
 	if math.Abs(c.Value) >= 100 {
 		return number(c.Value, 3)
 	}
-	// Adding zero turns −0 into 0.
-	return typeset.Replace(strconv.FormatFloat(math.Round(c.Value*10)/10+0, 'f', 1, 64))
+	if math.Abs(c.Value) < 0.05 {
+		return "0.0" // with no sign
+	}
+	return numerals.Replace(strconv.FormatFloat(c.Value, 'f', 1, 64))
 }

@@ -57,7 +57,7 @@ func (l Lines) yAxis() axis {
 	lo, hi := span(tame(curves))
 
 	// A band widens the axis only if it takes little to show it whole.
-	slack := 0.15 * (hi - lo)
+	slack := max(1, 0.15*(hi-lo))
 	low, high := lo, hi
 	for series := range l.allSeries() {
 		for _, p := range series.Points {

@@ -114,12 +114,13 @@ func (p Point) hasInterval() bool { return p.alive() && p.Low < p.High }
 
 // legend returns an entry for each curve, and for each kind of mark in use.
 func (l Lines) legend(y axis) legend {
-	var predicted, crossed, dead, beyond bool
+	var predicted, crossed, faint, dead, beyond bool
 	for s := range l.allSeries() {
 		predicted = predicted || s.Predicted
 		beyond = beyond || len(l.beyond(s, y)) > 0
 		if !s.Predicted {
 			crossed = crossed || len(l.crossed(s)) > 0
+			faint = faint || slices.ContainsFunc(s.Points, func(p Point) bool { return p.Broken && p.alive() })
 			dead = dead || l.Sweep && slices.ContainsFunc(s.Points, func(p Point) bool { return !p.alive() })
 		}
 	}
@@ -128,9 +129,11 @@ func (l Lines) legend(y axis) legend {
 		key.marks = append(key.marks, entry{"state evolution", func(d *drawing, at vg.Point) { neutral.drawHollowMarkers(d, at) }})
 	}
 	if crossed {
-		label := "first breakdown (faint after it: mean of the survivors)"
+		label := "first breakdown"
 		if l.Sweep {
 			label = someBroke
+		} else if faint {
+			label += " (faint after it: mean of the survivors)"
 		}
 		key.marks = append(key.marks, entry{label, func(d *drawing, at vg.Point) { neutral.drawCrosses(d, at) }})
 	}
@@ -141,7 +144,7 @@ func (l Lines) legend(y axis) legend {
 		}})
 	}
 	if beyond {
-		key.marks = append(key.marks, entry{"off the scale", func(d *drawing, at vg.Point) { neutral.drawArrows(d, 1, at.Sub(pt(0, 4))) }})
+		key.marks = append(key.marks, entry{"off the scale", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), true) }})
 	}
 	return key
 }

@@ -31,7 +31,11 @@ func fitPage(width, height float64, usualWidth vg.Length, layout func(width, hei
 	if w == 0 {
 		w = usualWidth
 	}
-	for scale := vg.Length(1); ; scale *= 0.95 {
+	scale := vg.Length(1)
+	if w < 4*vg.Inch {
+		scale = 0.9 // one column of a paper takes smaller type
+	}
+	for ; ; scale *= 0.95 {
 		if d := layout(w/scale, h/scale); d != nil {
 			d.scale = scale
 			return d, nil

@@ -46,7 +46,9 @@ const (
 	// hollowScale makes a prediction's marker large enough to ring the
 	// measured one.
 	hollowScale = 1.45
-	crossRadius = 3.8
+	crossRadius = 4
+	crossWidth  = 1.4
+	arrowLength = 10
 )
 
 // styleOf returns the look of the curve with the given index.
@@ -105,12 +107,16 @@ func (s style) drawHollowMarkers(d *drawing, places ...vg.Point) {
 // drawCrosses marks breakdowns. A white edge lifts them off the curves.
 func (s style) drawCrosses(d *drawing, places ...vg.Point) {
 	d.stroke(pen{color: white, width: 2.6}, crossStrokes(crossRadius+0.4, places)...)
-	d.stroke(pen{color: s.color, width: 1.4}, crossStrokes(crossRadius, places)...)
+	d.stroke(pen{color: s.color, width: crossWidth}, crossStrokes(crossRadius, places)...)
 }
 
-// drawArrows marks values beyond the axis, with arrows whose tips are at the
-// places. They point up for a direction of 1, and down for −1.
-func (s style) drawArrows(d *drawing, direction vg.Length, places ...vg.Point) {
-	head, shaft := []vg.Point{pt(-2.4, 3.4), pt(0, 0.6), pt(2.4, 3.4)}, segment(0, 0.6, 0, 8)
-	d.stroke(pen{color: s.color, width: 1}, append(stamp(head, direction, places), stamp(shaft, direction, places)...)...)
+// drawArrow points from tail, up or down, to a value beyond the axis.
+func (s style) drawArrow(d *drawing, tail vg.Point, up bool) {
+	direction := vg.Length(1)
+	if up {
+		direction = -1
+	}
+	at := func(x, y vg.Length) vg.Point { return tail.Add(pt(x, direction*y)) }
+	tip := at(0, arrowLength)
+	d.stroke(pen{color: s.color, width: 1}, []vg.Point{tail, tip}, []vg.Point{at(-2.4, arrowLength-3), tip, at(2.4, arrowLength-3)})
 }

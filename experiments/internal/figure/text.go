@@ -1,14 +1,10 @@
 package figure
 
 import (
-	"fmt"
 	"image/color"
 	"strings"
 	"unicode"
 
-	xfont "golang.org/x/image/font"
-	"golang.org/x/image/font/sfnt"
-	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/font/liberation"
 	"gonum.org/v1/plot/vg"
@@ -25,19 +21,11 @@ const (
 	noteSize   textSize = 7
 )
 
-// Liberation Sans has the metrics of Arial and Helvetica, so the layout holds
-// in an SVG viewer that has any of the three.
+// typeface covers Latin, Greek, Cyrillic and the common mathematical signs.
 var typeface = font.NewCache(liberation.Collection()).Lookup(font.Font{Typeface: "Liberation", Variant: "Sans"}, 1)
 
-func (s textSize) face() font.Face {
-	face := typeface
-	face.Font.Size = vg.Length(s)
-	return face
-}
-
 func (s textSize) width(line string) vg.Length {
-	face := s.face()
-	return face.Width(line)
+	return vg.Length(s) * typeface.Width(line)
 }
 
 func (s textSize) widest(lines []string) vg.Length {
@@ -64,12 +52,13 @@ func plain(s string) string {
 func (s textSize) wrap(words string, width vg.Length) []string {
 	var lines []string
 	for rest := []rune(plain(words)); len(rest) > 0; {
-		end, space := 1, 0
+		end, space, used := 1, 0, s.width(string(rest[0]))
 		for ; end < len(rest); end++ {
 			if rest[end] == ' ' {
 				space = end
 			}
-			if s.width(string(rest[:end+1])) > width {
+			// A pair's width includes its kerning.
+			if used += s.width(string(rest[end-1:end+1])) - s.width(string(rest[end-1])); used > width {
 				break
 			}
 		}
@@ -126,54 +115,4 @@ func (d *drawing) writeUpward(label string, middle vg.Point, room vg.Length) {
 	size := labelSize * textSize(min(1, room/labelSize.width(label)))
 	origin := middle.Add(pt(halfCapital*vg.Length(size), size.width(label)/2))
 	d.texts = append(d.texts, text{line: label, origin: origin, size: size, color: ink, upward: true})
-}
-
-// glyphs returns the outlines of a line that starts at the origin, with y
-// running up. A character that the font lacks is drawn as a box.
-func glyphs(line string, size textSize) (vg.Path, error) {
-	var (
-		face     = typeface.Face
-		em       = fixed.Int26_6(face.UnitsPerEm())
-		unit     = vg.Length(size) / vg.Length(em)
-		buffer   sfnt.Buffer
-		path     vg.Path
-		x        fixed.Int26_6
-		previous sfnt.GlyphIndex
-	)
-	at := func(p fixed.Point26_6) vg.Point { return pt(vg.Length(x+p.X), vg.Length(-p.Y)).Scale(unit) }
-	for i, r := range line {
-		glyph, err := face.GlyphIndex(&buffer, r)
-		if err != nil {
-			return nil, fmt.Errorf("finding the glyph of %q: %w", r, err)
-		}
-		// A pair without kerning is reported as an error.
-		if kern, err := face.Kern(&buffer, previous, glyph, em, xfont.HintingNone); i > 0 && err == nil {
-			x += kern
-		}
-		segments, err := face.LoadGlyph(&buffer, glyph, em, nil)
-		if err != nil {
-			return nil, fmt.Errorf("loading the glyph of %q: %w", r, err)
-		}
-		for _, s := range segments {
-			a, b, c := at(s.Args[0]), at(s.Args[1]), at(s.Args[2])
-			switch s.Op {
-			case sfnt.SegmentOpMoveTo:
-				path.Move(a)
-			case sfnt.SegmentOpLineTo:
-				path.Line(a)
-			case sfnt.SegmentOpQuadTo:
-				// PDF has only cubic curves, and vgpdf does not convert.
-				from := path[len(path)-1].Pos
-				path.CubeTo(from.Add(a.Sub(from).Scale(2.0/3)), b.Add(a.Sub(b).Scale(2.0/3)), b)
-			case sfnt.SegmentOpCubeTo:
-				path.CubeTo(a, b, c)
-			}
-		}
-		advance, err := face.GlyphAdvance(&buffer, glyph, em, xfont.HintingNone)
-		if err != nil {
-			return nil, fmt.Errorf("measuring the glyph of %q: %w", r, err)
-		}
-		x, previous = x+advance, glyph
-	}
-	return path, nil
 }

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// number matches a cell that starts with a number: "−17.3", "9/10", "2 ± 1".
-var number = regexp.MustCompile(`^[\[(]?[-+−]?(\.?\d|∞|Inf$|NaN$)`)
+// number matches a cell of figures: "−17.3", "1e-3", "9 of 10", "2 ± 1 dB".
+var number = regexp.MustCompile(`^(?:[-+−±×%.,/()\[\] \de∞]|Inf|NaN|of|to|dB|s$)+$`)
 
 // numericColumns says of each column whether all that it holds is numbers,
 // apart from cells that are blank or a dash.

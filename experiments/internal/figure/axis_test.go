@@ -1,0 +1,69 @@
+package figure
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestXTicks(t *testing.T) {
+	for _, c := range []struct {
+		name       string
+		xs         []float64
+		log, sweep bool
+		want       string
+	}{
+		{"iterations", []float64{0, 29}, false, false, "0 5 10 15 20 25"},
+		{"few iterations", []float64{0, 1, 2}, false, false, "0 1 2"},
+		{"one iteration", []float64{0}, false, false, "0"},
+		{"fractions", []float64{0, 0.55}, false, false, "0 0.1 0.2 0.3 0.4 0.5"},
+		{"decades", []float64{0.01, 2000}, true, false, "0.01 0.1 1 10 100 1000"},
+		{"under two decades", []float64{3, 60}, true, false, "5 10 20 50"},
+		{"under one decade", []float64{21, 24}, true, false, "21 22 23 24"},
+		{"many decades", []float64{1e-12, 1e12}, true, false, "1e−12 1e−9 1e−6 0.001 1 1000 1e6 1e9 1e12"},
+		{"swept values", []float64{1, 3, 30, 1000}, true, true, "1 3 30 1000"},
+		{"one swept value", []float64{1000}, true, true, "1000"},
+		{"zero on a log axis", []float64{-5, 0, 10}, true, true, "−5 0 10"},
+		{"close values", []float64{1.00001, 1.00002}, false, true, "1.00001 1.00002"},
+	} {
+		var s Series
+		for _, x := range c.xs {
+			s.Points = append(s.Points, Point{X: x})
+		}
+		l := Lines{Sweep: c.sweep, Panels: []Panel{{LogX: c.log, Series: []Series{s}}}}
+		a := l.xAxis(l.Panels[0])
+		if got := strings.Join(strings.Fields(strings.Join(labelsOf(a.xTicks(240)), " ")), " "); got != c.want {
+			t.Errorf("%s: the ticks are %q, want %q", c.name, got, c.want)
+		}
+		for _, x := range c.xs {
+			if at := a.fraction(x); !(at > 0 && at < 1) {
+				t.Errorf("%s: %g lies at %g of the axis", c.name, x, at)
+			}
+		}
+	}
+}
+
+func TestBlowUpNeverSetsTheAxis(t *testing.T) {
+	good := curve("good", 0, 0, -10, -20)
+	want := onePanel(good).yAxis()
+	if want.min != -21 || want.max != 1 {
+		t.Fatalf("the axis runs from %g to %g, want −21 to 1", want.min, want.max)
+	}
+	wide := curve("wide", 1, -5, -6)
+	wide.Points[0].Low, wide.Points[0].High = -200, 100
+	for _, bad := range []Series{
+		curve("slow", 1, -1, 2, 5, 9, 20, 40), curve("fast", 1, -1, 300), curve("infinite", 1, -1, inf, -inf),
+		curve("high", 1, 50, 60), curve("dead", 1, nan), wide,
+	} {
+		if got := onePanel(good, bad).yAxis(); got.min != want.min || got.max != want.max {
+			t.Errorf("the %s curve moved the axis to %g…%g", bad.Label, got.min, got.max)
+		}
+	}
+	if !onePanel(good, curve("poor", 1, 3, 4, 4)).yAxis().contains(4) {
+		t.Error("a curve that is merely poor is clipped")
+	}
+	signal := onePanel(curve("x", 0, 0, 255, -40))
+	signal.Amplitudes = true
+	if a := signal.yAxis(); !a.contains(255) || !a.contains(-40) {
+		t.Error("amplitudes are clipped")
+	}
+}

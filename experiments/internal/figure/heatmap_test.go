@@ -1,0 +1,48 @@
+package figure
+
+import (
+	"image/color"
+	"testing"
+)
+
+func TestCellsLieInOrderOfTheirValues(t *testing.T) {
+	h := HeatMaps{X: []float64{100, 1}, Y: []float64{0.5, 0.1}, Maps: []Map{{Cells: [][]Cell{
+		{{Value: -40}, {Value: nan, Broken: true}},
+		{{Value: -10, Broken: true}, {Value: 300}},
+	}}}}
+	d := layOut(t, h)
+	img := decodePNG(t, render(t, h).PNG)
+	f := frame{d.panels[0], axis{max: 2}, axis{max: 2}}
+	darkest, lightest := color.NRGBA{0x44, 0x01, 0x54, 0xff}, color.NRGBA{0xfd, 0xe7, 0x25, 0xff}
+	for _, c := range []struct {
+		x, y float64
+		want color.NRGBA
+	}{{1, 1, darkest}, {0, 1, deadShade}, {1, 0, lightest}, {0, 0, lightest}} {
+		at := f.at(c.x+0.2, c.y+0.2)
+		got := color.NRGBAModel.Convert(img.At(int(at.X.Dots(pngDPI)), int(at.Y.Dots(pngDPI)))).(color.NRGBA)
+		r, g, b := int(got.R)-int(c.want.R), int(got.G)-int(c.want.G), int(got.B)-int(c.want.B)
+		if r*r+g*g+b*b > 12 {
+			t.Errorf("column %g, row %g is %v, want %v", c.x, c.y, got, c.want)
+		}
+	}
+	if strokes := drawnWith(d, pen{color: ink, width: cellCrossWidth}); len(strokes) != 4 {
+		t.Errorf("got %d strokes, want two crosses", len(strokes))
+	}
+	for _, label := range []string{"−40.0", "300", someBroke, allBroke} {
+		if count(d, label) != 1 {
+			t.Errorf("%q is not shown once", label)
+		}
+	}
+}
+
+func TestColorsGrowLighter(t *testing.T) {
+	bar, err := newColorBar([]float64{nan})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := 4; i < colorLevels; i++ {
+		if color.GrayModel.Convert(bar.colors[i]).(color.Gray).Y <= color.GrayModel.Convert(bar.colors[i-4]).(color.Gray).Y {
+			t.Errorf("level %d is no lighter than level %d", i, i-4)
+		}
+	}
+}

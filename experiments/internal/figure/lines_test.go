@@ -1,0 +1,146 @@
+package figure
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// drawnWith returns the lines, above the legend, of the shapes that have the pen.
+func drawnWith(d *drawing, p pen) (lines [][]vg.Point) {
+	for _, s := range d.shapes {
+		if s.color == p.color && s.width == p.width && s.lines[0][0].Y < d.legend.Min.Y {
+			lines = append(lines, s.lines...)
+		}
+	}
+	return lines
+}
+
+func mean(points []vg.Point) (sum vg.Point) {
+	for _, p := range points {
+		sum = sum.Add(p)
+	}
+	return sum.Scale(1 / vg.Length(len(points)))
+}
+
+func near(a, b vg.Point) bool { return a.Sub(b).Dot(a.Sub(b)) < 1e-6 }
+
+func count(d *drawing, line string) (n int) {
+	for _, t := range d.texts {
+		if t.line == line {
+			n++
+		}
+	}
+	return n
+}
+
+func firstFrame(l Lines, d *drawing) frame {
+	return frame{d.panels[0], l.xAxis(l.Panels[0]), l.yAxis()}
+}
+
+func TestBreakdownIsCrossedAndThenFaint(t *testing.T) {
+	look := styleOf(0)
+	for _, c := range []struct{ first, last, cross, bold, faint int }{
+		{first: 16, last: 24, cross: 15, bold: 16, faint: 9},
+		{first: 1, last: 1, cross: 0},
+		{first: 0, last: 5, cross: 0, faint: 5},
+	} {
+		s := settling("A", 0, 0, -16, 5, c.first, c.last)
+		l := onePanel(s)
+		d := layOut(t, l)
+		at := firstFrame(l, d).at(float64(c.cross), s.Points[c.cross].Y)
+		if cross := drawnWith(d, pen{color: look.color, width: crossWidth}); len(cross) != 2 || !near(mean(cross[0]), at) {
+			t.Errorf("%+v: the cross is %v, want one at %v", c, cross, at)
+		}
+		bold, faint := slices.Concat(drawnWith(d, look.pen())...), slices.Concat(drawnWith(d, look.faintPen())...)
+		if len(bold) != c.bold || len(faint) != c.faint {
+			t.Errorf("%+v: %d points are bold and %d faint", c, len(bold), len(faint))
+		}
+	}
+}
+
+func TestBreakdownWithoutACostKeepsItsCross(t *testing.T) {
+	s := curve("A", 0, -1, -2, nan)
+	s.Points[2].X = nan
+	if d := layOut(t, onePanel(s)); count(d, "first breakdown") != 1 {
+		t.Error("the breakdown is not shown")
+	}
+}
+
+func TestLonePointIsVisible(t *testing.T) {
+	l := onePanel(curve("one", 1, -4))
+	d := layOut(t, l)
+	markers := drawnWith(d, pen{color: styleOf(1).color})
+	if len(markers) != 1 || !near(mean(markers[0]), firstFrame(l, d).at(0, -4)) {
+		t.Errorf("the markers are %v", markers)
+	}
+}
+
+func TestCurvesAndBandsAreClipped(t *testing.T) {
+	d := layOut(t, awkward())
+	lines := append(drawnWith(d, styleOf(1).pen()), drawnWith(d, pen{color: withAlpha(styleOf(5).color, bandAlpha)})...)
+	if len(lines) != 2 {
+		t.Fatalf("got %d shapes, want the curve and the band", len(lines))
+	}
+	for _, line := range lines {
+		top := slices.MinFunc(line, func(a, b vg.Point) int { return int(1e3 * (a.Y - b.Y)) })
+		if !near(top, pt(top.X, d.panels[0].Min.Y)) {
+			t.Errorf("the shape reaches y = %v, and the panel %v", top.Y, d.panels[0].Min.Y)
+		}
+	}
+}
+
+func TestSweepMarksEveryPoint(t *testing.T) {
+	s := curve("A", 0, -30, -20, -10, nan)
+	s.Points[1].Broken = true
+	l := onePanel(s)
+	l.Sweep = true
+	d := layOut(t, l)
+	f, color := firstFrame(l, d), styleOf(0).color
+	if cross := drawnWith(d, pen{color: color, width: crossWidth}); len(cross) != 2 || !near(mean(cross[0]), f.at(1, -20)) {
+		t.Errorf("the crosses are %v", cross)
+	}
+	for _, want := range []vg.Point{f.at(0, -30), f.at(1, -20), f.at(2, -10), pt(f.atX(3), f.Min.Y-1-stripPitch/2)} {
+		if !slices.ContainsFunc(drawnWith(d, pen{color: color}), func(m []vg.Point) bool { return near(mean(m), want) }) {
+			t.Errorf("no marker at %v", want)
+		}
+	}
+	if count(d, someBroke) != 1 || count(d, allBroke) != 1 {
+		t.Error("the legend does not explain both marks")
+	}
+}
+
+func TestLegendNamesEachCurveOnce(t *testing.T) {
+	series := []Series{curve("A", 0, -1, -2), curve("B", 1, -1, -3), curve("A, predicted", 0, -1, -2), curve("C", 2, -1, -4)}
+	series[2].Predicted, series[3].Predicted = true, true
+	d := layOut(t, Lines{Panels: []Panel{{Series: series}, {Series: series}}})
+	for label, want := range map[string]int{"A": 1, "B": 1, "C": 1, "A, predicted": 0, "state evolution": 1, "first breakdown": 0} {
+		if got := count(d, label); got != want {
+			t.Errorf("%q appears %d times, want %d", label, got, want)
+		}
+	}
+}
+
+func TestStylesDifferWithoutColour(t *testing.T) {
+	seen := map[string]int{}
+	for i := range 35 {
+		look := fmt.Sprint(styleOf(i).dashes, styleOf(i).marker)
+		if j, ok := seen[look]; ok {
+			t.Errorf("styles %d and %d differ only in colour", j, i)
+		}
+		seen[look] = i
+	}
+}
+
+func TestCoincidingCurvesEachShowMarkers(t *testing.T) {
+	l := variants()
+	f := firstFrame(l, layOut(t, l))
+	for _, pair := range [][2]int{{0, 2}, {4, 6}} {
+		a, b := l.markerPlaces(f, l.Panels[0].Series[pair[0]]), l.markerPlaces(f, l.Panels[0].Series[pair[1]])
+		if len(a) < 2 || slices.ContainsFunc(a, func(p vg.Point) bool { return slices.Contains(b, p) }) {
+			t.Errorf("curves %v have markers at %v and %v", pair, a, b)
+		}
+	}
+}

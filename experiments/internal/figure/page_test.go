@@ -1,0 +1,134 @@
+package figure
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot/vg"
+)
+
+func layOut(t *testing.T, s sample) *drawing {
+	t.Helper()
+	d, err := s.draw()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return d
+}
+
+func (t text) box() vg.Rectangle {
+	o, length, size := t.origin, t.size.width(t.line), vg.Length(t.size)
+	if t.upward {
+		return rect(o.X-0.75*size, o.Y-length, o.X+0.2*size, o.Y)
+	}
+	return rect(o.X, o.Y-0.75*size, o.X+length, o.Y+0.2*size)
+}
+
+func overlap(a, b vg.Rectangle) bool {
+	return a.Min.X < b.Max.X && b.Min.X < a.Max.X && a.Min.Y < b.Max.Y && b.Min.Y < a.Max.Y
+}
+
+// checkLayout wants everything on the page, no text on another, and the legend
+// off the panels.
+func checkLayout(t *testing.T, d *drawing) {
+	t.Helper()
+	onPage := func(p vg.Point) bool { return p.X >= 0 && p.X <= d.width && p.Y >= 0 && p.Y <= d.height }
+	for _, s := range d.shapes {
+		for _, line := range s.lines {
+			for _, p := range line {
+				if !onPage(p) {
+					t.Fatalf("a shape reaches %v, off the page of %v×%v", p, d.width, d.height)
+				}
+			}
+		}
+	}
+	boxes := make([]vg.Rectangle, len(d.texts))
+	for i, a := range d.texts {
+		if boxes[i] = a.box(); !onPage(boxes[i].Min) || !onPage(boxes[i].Max) {
+			t.Errorf("%q is clipped", a.line)
+		}
+		for j, b := range d.texts[:i] {
+			if overlap(boxes[i], boxes[j]) {
+				t.Errorf("%q runs into %q", a.line, b.line)
+			}
+		}
+	}
+	for i, panel := range d.panels {
+		if overlap(panel, d.legend) {
+			t.Errorf("the legend covers panel %d", i)
+		}
+	}
+}
+
+func TestLayoutOfSamples(t *testing.T) {
+	for name, s := range samples() {
+		t.Run(name, func(t *testing.T) { checkLayout(t, layOut(t, s)) })
+	}
+	for n := 1; n <= 36; n++ {
+		checkLayout(t, layOut(t, sweep(n, 1, 30, 1000)))
+		checkLayout(t, layOut(t, heatMaps(n, 3, 2)))
+	}
+}
+
+func TestLayoutOfRandomFigures(t *testing.T) {
+	odd := []float64{0, 1, -1, 1 + 1e-15, 1 + 1e-7, 1e-320, 1e-12, 0.05, 1000, 123456, 1e12, 1e140, 1e308, -1e308, 300, -300, inf, -inf, nan}
+	for seed := range uint64(150) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		value := func() float64 {
+			if rng.IntN(2) == 0 {
+				return odd[rng.IntN(len(odd))]
+			}
+			return 20 * rng.NormFloat64()
+		}
+		words := func() string { return strings.Repeat([]string{"κ = 1 ", "W"}[rng.IntN(2)], rng.IntN(5)*rng.IntN(12)) }
+		inches := func() float64 { return []float64{0, 0, 1, 3.5, 12}[rng.IntN(5)] }
+		l := Lines{Title: words(), Note: words(), YLabel: words(), Sweep: seed%2 == 0, Amplitudes: seed%7 == 0, Width: inches(), Height: inches()}
+		for range 1 + rng.IntN(4) {
+			panel := Panel{Title: words(), XLabel: words(), LogX: rng.IntN(2) == 0}
+			for range rng.IntN(4) {
+				s := Series{Label: words(), Style: rng.IntN(30) - 2, Predicted: rng.IntN(5) == 0}
+				for range rng.IntN(5) {
+					s.Points = append(s.Points, Point{value(), value(), value(), value(), rng.IntN(3) == 0})
+				}
+				panel.Series = append(panel.Series, s)
+			}
+			l.Panels = append(l.Panels, panel)
+		}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			before := fmt.Sprint(l)
+			d := layOut(t, l)
+			checkLayout(t, d)
+			if got := float64(d.width * d.scale / vg.Inch); l.Width > 0 && math.Abs(got-l.Width) > 1e-9 {
+				t.Errorf("the width is %g, want %g", got, l.Width)
+			}
+			if got := float64(d.height * d.scale / vg.Inch); l.Height > 0 && math.Abs(got-l.Height) > 1e-9 {
+				t.Errorf("the height is %g, want %g", got, l.Height)
+			}
+			if fmt.Sprint(l) != before {
+				t.Error("drawing changed the figure's data")
+			}
+		})
+	}
+}
+
+func TestBadFiguresAreRefused(t *testing.T) {
+	ragged, short := heatMaps(1, 2, 2), heatMaps(1, 2, 2)
+	ragged.Maps[0].Cells[1] = nil
+	short.Y = short.Y[:1]
+	for want, s := range map[string]sample{
+		"no panels":                          Lines{},
+		"no cells":                           HeatMaps{},
+		"a row of 0 cells for 2 values of x": ragged,
+		"2 rows for 1 values of y":           short,
+		"width is -1; give 0.5 to 100":       sized(variants(), -1, 0),
+		"width is NaN":                       sized(variants(), nan, 0),
+		"height is 1200":                     sized(variants(), 0, 1200),
+	} {
+		if _, err := s.Render(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got error %v, want one with %q", err, want)
+		}
+	}
+}
