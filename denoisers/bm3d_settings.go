@@ -50,8 +50,8 @@ type BM3DSettings struct {
 func BM3DFast() BM3DSettings {
 	return BM3DSettings{
 		Step: 4, Radius: 7, HardGroup: 8, WienerGroup: 8,
-		Threshold: 2.7, WienerNoise: 1, HardBoost: 1.15, WienerBoost: 1.5,
-		Kaiser: 2, Peak: 255,
+		Threshold: 2.8, WienerNoise: 1.1, HardBoost: 1.15, WienerBoost: 1.5,
+		Wavelet: true, Kaiser: 1, Peak: 255,
 	}
 }
 
