@@ -96,12 +96,13 @@ func listMAT(src *io.SectionReader) ([]matVariable, error) {
 		if err != nil {
 			return nil, err
 		}
+		sparse := m.isSparse()
 		v := variable{name: m.name, shape: m.shape, load: func() (*Array, error) {
 			m, err := openMATArray(element, order) // Anew, so that no decompressor is held meanwhile.
 			if err != nil {
 				return nil, err
 			}
-			return m.load()
+			return m.load(sparse)
 		}}
 		if class := m.class(); class < mxSparse || class > mxUint64 {
 			v.other = cmp.Or(matOtherClasses[class], "object")
@@ -124,6 +125,16 @@ type matArray struct {
 }
 
 func (m *matArray) class() uint32 { return m.flags & 0xff }
+
+// isSparse may use up a field: Octave gives a sparse logical array the class of
+// a dense one, and only its 32-bit row numbers tell the two apart.
+func (m *matArray) isSparse() bool {
+	if m.class() == mxSparse || m.flags&mxLogical == 0 {
+		return m.class() == mxSparse
+	}
+	kind, _, _, err := m.field()
+	return err == nil && kind == miInt32
+}
 
 // openMATArray reads a variable as far as its name.
 func openMATArray(element *io.SectionReader, order binary.ByteOrder) (*matArray, error) {
@@ -221,7 +232,7 @@ func (m *matArray) numbers(most int) ([]float64, error) {
 	return t.read(content, int(n), size)
 }
 
-func (m *matArray) load() (a *Array, err error) {
+func (m *matArray) load(sparse bool) (a *Array, err error) {
 	if m.flags&mxComplex != 0 {
 		return nil, errComplex
 	}
@@ -229,7 +240,7 @@ func (m *matArray) load() (a *Array, err error) {
 	if a.Rows, a.Cols, err = m.shape.matrix(); err != nil {
 		return nil, err
 	}
-	if m.class() == mxSparse {
+	if sparse {
 		a.Entries, err = m.sparse(a.Rows, a.Cols)
 	} else {
 		a.Data, err = m.dense(a.Rows, a.Cols)

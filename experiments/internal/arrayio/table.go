@@ -25,6 +25,9 @@ func readTable(text string, want Want) (*Array, error) {
 		return nil, err
 	}
 	t.Notes = append(h.notes, t.Notes...)
+	if l.delimiter == ',' && t.integers == len(t.Data) && splitDecimal.MatchString(rows.rest[:min(len(rows.rest), 1<<16)]) {
+		t.notef("read every comma as a delimiter, though some look like decimal commas; if they are, separate the columns with semicolons")
+	}
 	if err := t.dropColumnNumbers(h); err != nil {
 		return nil, err
 	}
@@ -33,6 +36,9 @@ func readTable(text string, want Want) (*Array, error) {
 	}
 	return &t.Array, nil
 }
+
+// splitDecimal matches "1,05" and "-0,5", which no program writes for two integers.
+var splitDecimal = regexp.MustCompile(`(^|[\s,])-0,[1-9]|,0\d`)
 
 // table is the body of a delimited file, with what its spelling gives away.
 type table struct {
@@ -85,8 +91,7 @@ func readRows(rows lineScanner, l layout, mark byte) (*table, error) {
 	var gaps, pendingGaps int
 	for rows.next() {
 		if cells = splitCells(cells[:0], rows.line, l.delimiter); len(cells) == 0 {
-			// This is how pandas writes NaN in a single column.
-			if l.width == 1 && trimBlanks(rows.line) == `""` {
+			if l.isEmptyValue(rows.line) {
 				return t, fmt.Errorf("line %d: %w", rows.number, cellError(""))
 			}
 			pendingGaps++
@@ -107,6 +112,9 @@ func readRows(rows lineScanner, l layout, mark byte) (*table, error) {
 	if l.labelled {
 		t.notef("skipped the labels in column %d", l.first())
 	}
+	if l.remarks {
+		t.notef("skipped the text after column %d", l.first()+l.width)
+	}
 	if t.grouped.text != "" {
 		t.notef("line %d: read %s as having a separator of thousands", t.grouped.number, quote(t.grouped.text))
 	}
@@ -115,6 +123,9 @@ func readRows(rows lineScanner, l layout, mark byte) (*table, error) {
 
 func (t *table) addRow(cells []string, mark byte, line int) error {
 	l := t.layout
+	for l.remarks && len(cells) > l.first()+l.width && !isNumber(cells[len(cells)-1]) {
+		cells = cells[:len(cells)-1]
+	}
 	for i, cell := range cells {
 		switch {
 		case i < l.margin && cell != "":

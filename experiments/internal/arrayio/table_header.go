@@ -11,6 +11,7 @@ import (
 type heading struct {
 	notes []string
 	lines int
+	names int // in the last line
 	// named is true if a line names every column.
 	named bool
 	// index is true if that line calls the first column an index, or leaves
@@ -21,20 +22,32 @@ type heading struct {
 	numeric int
 }
 
-var indexName = regexp.MustCompile(`(?i)^(|index|idx|id|row|no\.?|nr\.?|unnamed: 0)$`)
+var (
+	indexName = regexp.MustCompile(`(?i)^(|index|idx|id|row|no\.?|nr\.?|unnamed: 0)$`)
+	// spoiltValue matches "about 0.5", "0.5 volts" and "O.5", but not "Sensor 1".
+	spoiltValue = regexp.MustCompile(`^\S* ?[-+]?\d*[.,]\d+( ?\S+)?$`)
+)
 
 // readHeading reads up to the first row with layout l, and returns a scanner
 // that yields that row next. A line that could be a faulty row is an error.
 func readHeading(text string, l layout) (heading, lineScanner, error) {
 	var h heading
 	rows := lineScanner{rest: text}
+	var doubt error // about the line just above the numbers
 	for s := rows; s.next(); rows = s {
-		if found, ok := layoutOf(s.line, l.delimiter); ok && found == l {
+		found, ok := layoutOf(s.line, l.delimiter)
+		if found.remarks = l.remarks; ok && found == l {
 			break
 		}
 		cells := splitCells(nil, s.line, l.delimiter)
-		if len(cells) == 0 && (l.width > 1 || trimBlanks(s.line) != `""`) {
+		if len(cells) == 0 {
+			if l.isEmptyValue(s.line) {
+				doubt = fmt.Errorf("line %d: %w", s.number, cellError(""))
+			}
 			continue
+		}
+		if doubt = nil; l.width == 1 && len(cells) == 1 && spoiltValue.MatchString(cells[0]) {
+			doubt = faultyRow(cells, oneColumn, s.number)
 		}
 		if err := h.add(cells, l, s.number); err != nil {
 			return h, rows, err
@@ -47,29 +60,36 @@ func readHeading(text string, l layout) (heading, lineScanner, error) {
 			h.notes = append(h.notes[:most], fmt.Sprintf("skipped the header's other lines, up to line %d", s.number))
 		}
 	}
-	return h, rows, nil
+	if h.names > l.width && l.delimiter != ' ' {
+		h.notes = append(h.notes, fmt.Sprintf("the header names %d columns, but only the first %d hold numbers", h.names, l.width))
+	}
+	return h, rows, doubt
 }
 
 func (h *heading) add(cells []string, l layout, line int) error {
 	var words, others int
 	for _, cell := range cells {
-		if isWord(cell) {
+		if isWord(cell) || cell == "-" && slices.ContainsFunc(cells[:min(len(cells), 10)], isWord) { // "-" stands for no unit.
 			words++
 		} else if cell != "" {
 			others++
 		}
 	}
 	names := cells[min(l.first(), len(cells)):]
+	if l.remarks {
+		names = names[:min(len(names), l.width)]
+	}
 	full := len(names) == l.width && !slices.Contains(names[1:], "")
 	short := len(names) == l.width-1 && !slices.Contains(names, "")
 	switch {
 	case words > others, words > 0 && words+others != l.width+l.first()-l.margin && isWord(firstFilled(cells)):
-	case l.labelled && (spellsCount(cells) || len(cells) > 0 && spellsCount(cells[1:])):
+	case l.labelled && (spellsCount(cells) || spellsCount(cells[1:])):
 	case full && indexName.MatchString(names[0]) && spellsCount(names[1:]), short && spellsCount(names):
 		h.numeric = line
 	default:
 		return faultyRow(cells, l, line)
 	}
+	h.names = len(names)
 	h.named = h.named || full
 	h.index = h.index || full && l.width > 1 && !l.labelled && indexName.MatchString(names[0])
 	h.short = h.short || short && !l.labelled
@@ -95,9 +115,6 @@ func spellsCount(cells []string) bool {
 }
 
 func faultyRow(cells []string, l layout, line int) error {
-	if len(cells) == 0 {
-		return fmt.Errorf("line %d: %w", line, cellError(""))
-	}
 	for i := l.first(); i < len(cells); i++ {
 		if !isNumber(cells[i]) {
 			return fmt.Errorf("line %d, column %d: %w", line, i+1, cellError(cells[i]))

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -15,6 +14,7 @@ type layout struct {
 	margin    int  // empty cells on the left
 	labelled  bool // a word comes before the numbers
 	width     int  // numbers
+	remarks   bool // words come after the numbers
 }
 
 // first is the position of a row's first number.
@@ -24,6 +24,9 @@ func (l layout) first() int {
 	}
 	return l.margin
 }
+
+// isEmptyValue reports whether line is how pandas writes NaN in a single column.
+func (l layout) isEmptyValue(line string) bool { return l.width == 1 && trimBlanks(line) == `""` }
 
 // delimiters is in order of preference. The comma comes late because it is
 // also a decimal mark.
@@ -40,6 +43,10 @@ func layoutOf(line string, delimiter byte) (layout, bool) {
 		return layout{}, false
 	}
 	l.labelled = isWord(cells[l.margin])
+	// After a space, a word is more likely a unit, which would change the value.
+	for delimiter != ' ' && len(cells) > l.first() && isWord(cells[len(cells)-1]) {
+		cells, l.remarks = cells[:len(cells)-1], true
+	}
 	l.width = len(cells) - l.first()
 	return l, l.width > 0 && !slices.ContainsFunc(cells[l.first():], func(c string) bool { return !isNumber(c) })
 }
@@ -79,8 +86,8 @@ func detectLayout(text string, want Want) (layout, error) {
 			if votes[l] == 0 {
 				seen = append(seen, l)
 			}
-			// "Run 12" is more likely a title than a labelled row.
-			if votes[l]++; !l.labelled {
+			// Rows of bare numbers count for more: "Run 12" and ",0,1,2" may be headers.
+			if votes[l]++; !l.labelled && !l.remarks && (l.margin != 1 || !spellsCount(splitCells(nil, line.text, delimiter)[1:])) {
 				votes[l] += 3
 			}
 		}
@@ -89,6 +96,9 @@ func detectLayout(text string, want Want) (layout, error) {
 		return layout{}, explainLine(sample[len(sample)-1])
 	}
 	best := slices.MaxFunc(seen, func(a, b layout) int { return cmp.Compare(votes[a], votes[b]) })
+	if votes[best] == 1 && best.width == 1 {
+		return layout{}, errors.New("the file holds no numbers, only text")
+	}
 	if best == twoColumns && votes[best] == votes[oneColumn] {
 		return settleComma(sample, want)
 	}
@@ -98,9 +108,6 @@ func detectLayout(text string, want Want) (layout, error) {
 var (
 	oneColumn  = layout{delimiter: noDelimiter, width: 1}
 	twoColumns = layout{delimiter: ',', width: 2}
-
-	// brokenDecimal matches what no program writes for two integers.
-	brokenDecimal = regexp.MustCompile(`^\s*-0,|,0\d`)
 )
 
 // settleComma decides whether lines such as "3,25" hold one number or two.
@@ -110,7 +117,7 @@ func settleComma(sample []numberedLine, want Want) (layout, error) {
 	for _, line := range sample {
 		cells := splitCells(nil, line.text, ',')
 		switch l, ok := layoutOf(line.text, ','); {
-		case ok && l == twoColumns && brokenDecimal.MatchString(line.text):
+		case ok && l == twoColumns && splitDecimal.MatchString(line.text):
 			return oneColumn, nil
 		case ok && l == twoColumns:
 			v, _, _ := parseNumber(cells[0], '.')
@@ -144,7 +151,7 @@ func explainLine(line numberedLine) error {
 	at := slices.IndexFunc([]byte(delimiters), func(d byte) bool { return strings.Contains(trimBlanks(line.text)+"\n", string(d)) })
 	cells := splitCells(nil, line.text, delimiters[at])
 	for i, cell := range cells {
-		if isLabel := i == 0 && len(cells) > 1 && isWord(cell); !isLabel && !isNumber(cell) {
+		if isLabel := i == 0 && len(cells) > 1 && isWord(cell); !isLabel && !isNumber(cell) && strings.ContainsAny(line.text, "0123456789") {
 			return fmt.Errorf("found no row of numbers: line %d, column %d: %w", line.number, i+1, cellError(cell))
 		}
 	}
