@@ -1,0 +1,14 @@
+//go:build !unix && !windows
+
+package denoisers
+
+import "os/exec"
+
+// startProcessTree starts cmd, and returns a function that kills it. Its
+// children are out of reach on this system.
+func startProcessTree(cmd *exec.Cmd) (kill func(), err error) {
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	return func() { _ = cmd.Process.Kill() }, nil
+}

@@ -1,0 +1,160 @@
+package denoisers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+)
+
+// commandProcess is one running external denoiser. It serves one call at a time.
+type commandProcess struct {
+	cmd           *exec.Cmd
+	stdin, stdout *os.File
+	stderr        stderrTail
+	timeout       time.Duration
+	kill          func()        // kills it and its children
+	exited        chan struct{} // closed once that is done and stderr is complete
+}
+
+// startCommandProcess returns a process that has made the handshake.
+func startCommandProcess(ctx context.Context, s CommandSettings) (*commandProcess, error) {
+	p := &commandProcess{cmd: exec.Command(s.Run[0], s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
+	p.cmd.Dir = s.Dir
+	if err := p.start(); err != nil {
+		return nil, fmt.Errorf("cannot start: %w", err)
+	}
+	if err := p.exchange(ctx, []byte(commandGreeting+"\n"), func() error { return readCommandGreeting(p.stdout) }); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *commandProcess) start() error {
+	// A missing folder would otherwise be reported as a missing program.
+	if _, err := os.Stat(p.cmd.Dir); p.cmd.Dir != "" && err != nil {
+		return err
+	}
+	// Not cmd.StdoutPipe: Wait would close it before the last reply is read.
+	childIn, stdin, inErr := os.Pipe()
+	stdout, childOut, outErr := os.Pipe()
+	defer childIn.Close()
+	defer childOut.Close()
+	p.stdin, p.stdout = stdin, stdout
+	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = childIn, childOut, &p.stderr
+	p.cmd.WaitDelay = 500 * time.Millisecond // Its children may hold stderr open.
+	var kill func()
+	err := errors.Join(inErr, outErr)
+	if err == nil {
+		kill, err = startProcessTree(p.cmd)
+	}
+	if err != nil {
+		stdin.Close()
+		stdout.Close()
+		return err
+	}
+	p.kill = sync.OnceFunc(kill) // Later, its id may be another process's.
+	go func() {
+		_ = p.cmd.Wait() // cmd.ProcessState tells the same.
+		p.kill()
+		close(p.exited)
+	}()
+	return nil
+}
+
+// exchange sends request while receive reads the answer. If it fails, the
+// process is gone. Either way, receive has returned.
+func (p *commandProcess) exchange(ctx context.Context, request []byte, receive func() error) error {
+	// Closing the pipes ends a read or a write that is stuck, whoever holds their other ends.
+	late := errors.New("timed out")
+	ctx, cancel := context.WithTimeoutCause(ctx, p.timeout, late)
+	defer cancel()
+	disarm := context.AfterFunc(ctx, func() { p.stop(0) })
+
+	sent := make(chan error, 1)
+	go func() {
+		_, err := p.stdin.Write(request)
+		sent <- err
+	}()
+	err := receive()
+	if err == nil && <-sent != nil {
+		err = errors.New("it answered without reading the whole request")
+	}
+	interrupted := !disarm()
+	if err == nil && !interrupted {
+		return nil
+	}
+
+	// A process that fell silent is probably exiting, and its last words matter.
+	_, silent := errors.AsType[*commandSilence](err)
+	grace := 100 * time.Millisecond
+	if silent {
+		grace = 2 * time.Second
+	}
+	exited := p.stop(grace)
+	switch {
+	case interrupted && !errors.Is(context.Cause(ctx), late):
+		return context.Cause(ctx)
+	case interrupted && err == nil:
+		err = fmt.Errorf("it took the whole timeout of %v; raise the timeout", p.timeout)
+	case interrupted:
+		err = fmt.Errorf("no answer within the timeout of %v: %w; make it flush its output, or raise the timeout", p.timeout, err)
+	case silent && exited:
+		err = fmt.Errorf("it ended (%v): %w", p.cmd.ProcessState, err)
+	case silent:
+		err = fmt.Errorf("it closed its standard output: %w", err)
+	}
+	if tail := p.stderr.String(); tail != "" {
+		err = fmt.Errorf("%w\nits standard error ends with:\n%s", err, tail)
+	}
+	return err
+}
+
+// stop closes the process's input, which asks it to exit, and kills it after
+// the grace period. It reports whether the process exited by itself.
+func (p *commandProcess) stop(grace time.Duration) (exited bool) {
+	if grace == 0 {
+		p.kill()
+	}
+	p.stdin.Close()
+	select {
+	case <-p.exited:
+		exited = true
+	case <-time.After(grace):
+		p.kill()
+		<-p.exited
+	}
+	p.stdout.Close()
+	return exited
+}
+
+// stderrTail keeps the end of what is written to it.
+type stderrTail struct{ data []byte }
+
+func (t *stderrTail) Write(b []byte) (int, error) {
+	const most = 4096
+	t.data = append(t.data, b...)
+	t.data = append(t.data[:0], t.data[max(0, len(t.data)-most):]...)
+	return len(b), nil
+}
+
+// String returns the last lines, indented, with nothing that a terminal would obey.
+func (t *stderrTail) String() string {
+	const most = 20
+	lines := strings.FieldsFunc(string(t.data), func(r rune) bool { return r == '\n' || r == '\r' })
+	lines = lines[max(0, len(lines)-most):]
+	for i, line := range lines {
+		lines[i] = "  " + strings.Map(func(r rune) rune {
+			if unicode.IsControl(r) {
+				return ' '
+			}
+			return r
+		}, line)
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,20 @@
+//go:build unix && !linux
+
+package denoisers
+
+import (
+	"os/exec"
+	"syscall"
+)
+
+// startProcessTree starts cmd, and returns a function that kills it and its children.
+func startProcessTree(cmd *exec.Cmd) (kill func(), err error) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	return func() {
+		_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL)
+		_ = cmd.Process.Kill() // It may have left the group.
+	}, nil
+}
