@@ -70,7 +70,7 @@ func readEitherMark(rows lineScanner, l layout) (*table, error) {
 			return nil, commaErr
 		}
 		return nil, pointErr
-	case commaErr != nil:
+	case pointErr == nil && commaErr != nil:
 		return point, nil
 	case pointErr == nil && l.delimiter != ';':
 		return nil, fmt.Errorf("line %d: the comma in %s could be a decimal mark or separate thousands; write numbers like 1234.5",

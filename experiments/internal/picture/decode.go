@@ -84,6 +84,13 @@ func toGrey(img image.Image) (g Grey, notes []string) {
 		}
 		return g, nil
 	}
+	if p, ok := img.(*image.Paletted); ok {
+		// TIFF widens a palette to 16 bits, and some programs multiply by 256 rather than 257.
+		for i, c := range p.Palette {
+			c := straight(c)
+			p.Palette[i] = color.NRGBA{R: uint8(c.R >> 8), G: uint8(c.G >> 8), B: uint8(c.B >> 8), A: uint8(c.A >> 8)}
+		}
+	}
 	var coloured, transparent bool
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		for x := box.Min.X; x < box.Max.X; x++ {
