@@ -40,6 +40,17 @@ func (Exact) start(d *denoising) (estimator, error) {
 type MonteCarlo struct{}
 
 func (MonteCarlo) start(d *denoising) (estimator, error) {
+	probe := newProbe(d)
+	return func(ctx context.Context) (float64, error) {
+		if err := d.denoise(ctx, d.g, d.r); err != nil {
+			return 0, err
+		}
+		return probe(ctx)
+	}, nil
+}
+
+// newProbe returns the finite difference alone, for a g that is already there.
+func newProbe(d *denoising) func(context.Context) (float64, error) {
 	n := len(d.r)
 	rng := stream.New(d.state.problem.Seed, "divergence")
 	probe, nudged, response := make([]float64, n), make([]float64, n), make([]float64, n)
@@ -49,17 +60,18 @@ func (MonteCarlo) start(d *denoising) (estimator, error) {
 		if err := d.denoise(ctx, response, nudged); err != nil {
 			return 0, err
 		}
-		if err := d.denoise(ctx, d.g, d.r); err != nil {
-			return 0, err
-		}
 		floats.Sub(response, d.g)
 		return meanDot(probe, response, n) / epsilon, nil
-	}, nil
+	}
 }
 
 // Polynomial takes the α that makes the error of the next s orthogonal to that
 // of r, which is a root of a quadratic. It costs one more product an iteration
 // and no second call of the denoiser. AMP cannot use it.
+//
+// The quadratic says nothing once a run has converged, and α then drifts. The
+// [Quadrature] correction alone guards against that, with a rare Monte Carlo
+// probe; the paper's algorithms are left as they are.
 type Polynomial struct{}
 
 func (Polynomial) start(d *denoising) (estimator, error) {

@@ -20,7 +20,7 @@ func (w WSCG) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.S
 	return predict(ctx, m, d, w.Damping, w.method().newFilter)
 }
 
-// Predict implements [Predictor].
+// Predict implements [Predictor]. It refuses an odd Inner without Damping.
 func (w WSGD) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return predict(ctx, m, d, w.Damping, w.method().newFilter)
 }
@@ -30,10 +30,15 @@ func (c CGVAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter
 	return predict(ctx, m, d, c.Damping, c.method().newFilter)
 }
 
-// Predict implements [Predictor]. It refuses the Probed spectrum.
+// Predict implements [Predictor]. It refuses the Probed spectrum, and a Damping of 1.
 func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return predict(ctx, model, d, m.damping(), m.newFilter)
 }
+
+// A gradient step multiplies the error along G's top eigenvectors by nearly −1.
+// An odd number of them flips it at every iteration, which feeds the errors of
+// finite size that the limit leaves out.
+var errOscillates = errors.New("algos: without damping, an odd number of gradient steps oscillates, and runs stray many decibels from the state evolution; add damping")
 
 // zeroFamily returns the family of the zero vector over all of psi's iterations.
 func zeroFamily(m Model, psi *history) family {
@@ -56,7 +61,10 @@ func newExactFilter(m Model) (filter, error) {
 
 func (m MAMP) newFilter(model Model) (filter, error) {
 	if m.Spectrum == Probed {
-		return nil, errors.New("algos: MAMP with Probed moments is ruled by rounding, which no state evolution describes")
+		return nil, errors.New("algos: MAMP with estimated moments is ruled by rounding, which no state evolution describes")
+	}
+	if m.damping() < 2 {
+		return nil, errOscillates
 	}
 	rule := model.Spectrum
 	scalars := memory{rule: rule}
@@ -76,6 +84,9 @@ func (m MAMP) newFilter(model Model) (filter, error) {
 
 func (m iterative) newFilter(model Model) (filter, error) {
 	inner, err := m.newDescent()
+	if m.gradient && inner.steps%2 == 1 && m.Damping < 2 {
+		return nil, errOscillates
+	}
 	inner.midpoint = midpoint(model.Spectrum)
 	sys := &limitSystem{model: model}
 	return func(ctx context.Context, psi *history) (family, error) {

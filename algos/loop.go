@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -45,6 +46,8 @@ type Loop struct {
 	// Damping is the number of estimates, the new one included, that are
 	// combined into the next s. Zero and one mean no damping.
 	Damping int
+
+	fallback Divergence // replaces Polynomial as the default
 }
 
 // Iterate implements [Algorithm].
@@ -79,7 +82,7 @@ func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (*loop
 	}
 	run := &loopRun{State: newState(p), Loop: l}
 	var err error
-	if run.stage, err = newDenoising(run.State, d, l.Divergence, Polynomial{}); err != nil {
+	if run.stage, err = newDenoising(run.State, d, l.Divergence, cmp.Or[Divergence](l.fallback, Polynomial{})); err != nil {
 		return nil, err
 	}
 	if run.linear, err = l.NewStep(ctx, run.State); err != nil {

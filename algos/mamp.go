@@ -26,10 +26,7 @@ type MAMP struct {
 
 // Iterate implements [Algorithm].
 func (m MAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	if _, exact := d.(denoisers.Differentiable); m.Divergence == nil && !exact {
-		m.Divergence = MonteCarlo{}
-	}
-	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.damping()}.Iterate(ctx, p, d)
+	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.damping(), fallback: MonteCarlo{}}.Iterate(ctx, p, d)
 }
 
 func (m MAMP) damping() int { return cmp.Or(m.Damping, 3) }

@@ -89,7 +89,17 @@ func (c CGVAMP) method() iterative {
 }
 
 func (m iterative) loop() Loop {
-	return Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
+	if m.Correction == nil {
+		m.Correction = Quadrature{}
+	}
+	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
+	if m.Correction == (Quadrature{}) {
+		l.fallback = anchored{}
+		if l.Divergence == (Polynomial{}) {
+			l.Divergence = anchored{}
+		}
+	}
+	return l
 }
 
 // newDescent returns the inner loop, but for the λ† that gradient steps need.
@@ -107,9 +117,6 @@ func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
 	}
 	if m.Variance < 0 || m.Variance > Theorem3 {
 		return nil, fmt.Errorf("algos: unknown Variance %d", m.Variance)
-	}
-	if m.Correction == nil {
-		m.Correction = Quadrature{}
 	}
 	follower, err := m.Correction.start(ctx, s, m.Spectrum, m.Variance)
 	if err != nil {

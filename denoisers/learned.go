@@ -1,6 +1,7 @@
 package denoisers
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -11,6 +12,9 @@ import (
 // input by expectation-maximization (Vila and Schniter, 2011). The zero value
 // is ready to use. It is not safe for concurrent use.
 type LearnedSparse struct {
+	// Sparsity, unless zero, is taken as known, and only the variance is fitted.
+	Sparsity float64
+
 	prior BernoulliGaussian
 }
 
@@ -32,7 +36,7 @@ func (d *LearnedSparse) DenoiseDivergence(ctx context.Context, dst, r []float64,
 	const maxRounds, tolerance = 50, 1e-4
 	n := float64(len(r))
 	if d.prior.Sparsity == 0 {
-		const firstGuess = 0.1
+		firstGuess := cmp.Or(d.Sparsity, 0.1)
 		power := max(floats.Dot(r, r)/n-variance, variance/n)
 		d.prior = BernoulliGaussian{Sparsity: firstGuess, Variance: power / firstGuess}
 	}
@@ -52,7 +56,7 @@ func (d *LearnedSparse) DenoiseDivergence(ctx context.Context, dst, r []float64,
 			break
 		}
 		// A sparsity of exactly 0 or 1 could never be left again.
-		d.prior = BernoulliGaussian{Sparsity: min(max(count, 0.5), n-0.5) / n, Variance: energy / count}
+		d.prior = BernoulliGaussian{Sparsity: cmp.Or(d.Sparsity, min(max(count, 0.5), n-0.5)/n), Variance: energy / count}
 		if math.Abs(d.prior.Sparsity/old.Sparsity-1)+math.Abs(d.prior.Variance/old.Variance-1) < tolerance {
 			break
 		}

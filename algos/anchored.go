@@ -1,0 +1,46 @@
+package algos
+
+import "context"
+
+// anchored is the Polynomial divergence as the Quadrature correction uses it.
+//
+// The quadratic behind Polynomial asks that r's error be as correlated with the
+// next s as it was with this one. Once s has stopped moving every α satisfies
+// that, so α drifts with the sampling error, and takes v_q to zero and below.
+// Hence, while r is still, α comes from one Monte Carlo probe and is held until
+// r has moved away from where it was probed.
+type anchored struct{}
+
+// Squared distances between two values of r, per entry, in units of v_h.
+const (
+	stillBelow = 0.02 // from one iteration to the next
+	staleAbove = 0.1  // from the last probe
+)
+
+func (anchored) start(d *denoising) (estimator, error) {
+	polynomial, err := Polynomial{}.start(d)
+	if err != nil {
+		return nil, err
+	}
+	var (
+		previous, anchor []float64
+		probe            func(context.Context) (float64, error) // made on first use, since it holds three vectors
+		held             float64
+	)
+	return func(ctx context.Context) (float64, error) {
+		alpha, err := polynomial(ctx)
+		still := previous != nil && meanSquareDistance(d.r, previous) < stillBelow*d.vh
+		previous = append(previous[:0], d.r...)
+		if err != nil || !still {
+			return alpha, err
+		}
+		if probe == nil {
+			probe = newProbe(d)
+		}
+		if anchor == nil || meanSquareDistance(d.r, anchor) > staleAbove*d.vh {
+			anchor = append(anchor[:0], d.r...)
+			held, err = probe(ctx)
+		}
+		return held, err
+	}, nil
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+)
+
+// progress shows a bar on a terminal, and elsewhere an occasional line. It is
+// safe for concurrent use.
+type progress struct {
+	console console
+	screen  *mpb.Progress // nil off a terminal
+	bar     *mpb.Bar
+
+	mu                     sync.Mutex
+	started, spoke         time.Time
+	iterations, runs       int // finished
+	allIterations, allRuns int
+}
+
+func newProgress(c console, todo []spec.Run) *progress {
+	p := &progress{console: c, started: time.Now(), spoke: time.Now(), allRuns: len(todo)}
+	for _, run := range todo {
+		p.allIterations += run.Experiment.Iterations
+	}
+	if file, ok := c.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		p.screen = mpb.New(mpb.WithOutput(file), mpb.WithWidth(32))
+		p.bar = p.screen.AddBar(int64(p.allIterations), mpb.BarRemoveOnComplete(),
+			mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return p.status() })))
+	}
+	return p
+}
+
+func (p *progress) advance(iterations, runs int) {
+	p.mu.Lock()
+	p.iterations, p.runs = p.iterations+iterations, p.runs+runs
+	due := time.Since(p.spoke) > 30*time.Second
+	if due {
+		p.spoke = time.Now()
+	}
+	p.mu.Unlock()
+	if p.bar != nil {
+		p.bar.IncrBy(iterations)
+	} else if due {
+		p.console.notef("%s", p.status())
+	}
+}
+
+func (p *progress) status() string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	status := fmt.Sprintf("%d of %d runs", p.runs, p.allRuns)
+	if p.iterations == 0 {
+		return status
+	}
+	left := float64(time.Since(p.started)) * float64(p.allIterations-p.iterations) / float64(p.iterations)
+	return fmt.Sprintf("%s, about %s left", status, time.Duration(left).Round(time.Second))
+}
+
+func (p *progress) finish() {
+	if p.bar != nil {
+		p.bar.Abort(true)
+		p.screen.Wait()
+	}
+	p.console.notef("computed %d runs in %s", p.runs, time.Since(p.started).Round(100*time.Millisecond))
+}

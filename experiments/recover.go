@@ -1,0 +1,4 @@
+package main
+
+type recoverCommand struct{}
+type denoiseCommand struct{}

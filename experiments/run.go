@@ -1,0 +1,176 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/experiments/internal/output"
+	"github.com/warmstart/warmstart/experiments/internal/runner"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/stats"
+)
+
+type jobsFlag struct {
+	Jobs *int `placeholder:"N" help:"The cores to use. Default: as many as the cores and the memory allow."`
+}
+
+// cores returns the number asked for, or else all.
+func (f jobsFlag) cores() (int, error) {
+	if f.Jobs == nil {
+		return machine.Cores(), nil
+	}
+	if *f.Jobs < 1 || *f.Jobs > 4096 {
+		return 0, badInput{fmt.Errorf("--jobs %d is outside the allowed range, [1, 4096]", *f.Jobs)}
+	}
+	return *f.Jobs, nil
+}
+
+// effort is the part of the command line that says how to compute.
+type effort struct {
+	jobsFlag
+	DryRun bool `help:"Only show the runs to do, those already stored, and the memory needed."`
+	Force  bool `help:"Compute stored runs again."`
+}
+
+type runCommand struct {
+	selection
+	effort
+	Shard runner.Shard `placeholder:"K/N" help:"Do only part K of N, counting from 0, and draw nothing."`
+}
+
+func (r runCommand) Run(ctx context.Context, c console) error {
+	j, err := r.resolve(c)
+	if err != nil {
+		return err
+	}
+	if err := r.compute(ctx, c, j, r.Shard); err != nil || r.DryRun || r.Shard.Count > 0 {
+		return err
+	}
+	_, err = r.publish(c, j)
+	return err
+}
+
+type checkCommand struct {
+	selection
+	effort
+}
+
+func (k checkCommand) Run(ctx context.Context, c console) error {
+	j, err := k.resolve(c)
+	if err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(j.experiments, func(e *spec.Experiment) bool { return len(e.Claims) > 0 }) {
+		return badInput{errors.New("there is no claim to check; add one as [[experiment.NAME.claim]]")}
+	}
+	if err := k.compute(ctx, c, j, runner.Shard{}); err != nil || k.DryRun {
+		return err
+	}
+	verdicts, err := k.publish(c, j)
+	if err != nil {
+		return err
+	}
+	count := map[stats.Outcome]int{}
+	for _, v := range verdicts {
+		count[v.Outcome]++
+	}
+	if count[stats.Holds] < len(verdicts) {
+		return fmt.Errorf("not every claim holds: %d hold, %d fail, %d unclear", count[stats.Holds], count[stats.Fails], count[stats.Unclear])
+	}
+	return nil
+}
+
+// pending returns the runs that are to be computed.
+func (e effort) pending(j job, runs []spec.Run) ([]spec.Run, error) {
+	if e.Force {
+		return runs, nil
+	}
+	return runner.Missing(j.store, runs)
+}
+
+// compute does the shard's runs that are not stored yet.
+func (e effort) compute(ctx context.Context, c console, j job, shard runner.Shard) error {
+	cores, err := e.cores()
+	if err != nil {
+		return err
+	}
+	if !e.DryRun {
+		if err := j.store.Create(); err != nil {
+			return badInput{fmt.Errorf("--out: %w", err)}
+		}
+	}
+	runs := shard.Of(j.runs)
+	todo, err := e.pending(j, runs)
+	if err != nil {
+		return err
+	}
+	footprint, memory, jobs := runner.FootprintOf(todo), machine.Memory(), cmp.Or(min(cores, len(todo)), 1)
+	if e.Jobs == nil {
+		jobs = footprint.Fit(jobs, memory)
+	}
+	plan := fmt.Sprintf("%d runs: %d stored, %d to compute", len(runs), len(runs)-len(todo), len(todo))
+	if len(todo) > 0 {
+		plan += fmt.Sprintf(", %d at a time, in about %s of memory", jobs, machine.Size(footprint.Total(jobs)))
+	}
+	if e.DryRun {
+		printDryRun(c, plan, todo)
+	}
+	if err := footprint.Check(jobs, memory); err != nil {
+		return badInput{err}
+	}
+	if e.DryRun {
+		return nil
+	}
+	c.notef("%s", plan)
+	if shard.Count > 0 {
+		if err := j.store.NoteShards(runner.JobName(j.runs), shard.Count); err != nil {
+			return err
+		}
+	}
+	if len(todo) == 0 {
+		return nil
+	}
+	footprint.TuneCollector()
+	p := newProgress(c, todo)
+	defer p.finish()
+	return runner.Runner{Store: j.store, Jobs: jobs, Cores: cores, Progress: p.advance}.Execute(ctx, todo)
+}
+
+func printDryRun(c console, plan string, todo []spec.Run) {
+	fmt.Fprintln(c.out, plan)
+	var order []*spec.Series
+	first, count := map[*spec.Series]spec.Run{}, map[*spec.Series]int{}
+	for _, run := range todo {
+		if count[run.Series]++; count[run.Series] == 1 {
+			order, first[run.Series] = append(order, run.Series), run
+		}
+	}
+	for _, series := range order {
+		fmt.Fprintf(c.out, "  %6d  %s\n", count[series], first[series].SeriesName())
+	}
+}
+
+// publish writes and prints every experiment's results.
+func (s selection) publish(c console, j job) ([]output.Verdict, error) {
+	var verdicts []output.Verdict
+	for _, e := range j.experiments {
+		results, err := output.Load(e, j.store)
+		if err != nil {
+			return nil, err
+		}
+		if err := results.Print(c.out); err != nil {
+			return nil, err
+		}
+		report, err := results.Write(s.command(e.Name))
+		if err != nil {
+			return nil, err
+		}
+		fmt.Fprintf(c.out, "Report: %s, with the figures and tables beside it\n", report)
+		verdicts = append(verdicts, results.Verdicts...)
+	}
+	return verdicts, nil
+}

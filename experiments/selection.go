@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/warmstart/warmstart"
+	"github.com/warmstart/warmstart/experiments/internal/shell"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+)
+
+type specFlag struct {
+	Spec string `placeholder:"FILE" help:"The spec. Default: ./paper_figures.toml if it exists, else the built-in copy."`
+}
+
+func (s specFlag) open() (*spec.File, error) {
+	path := cmp.Or(s.Spec, "paper_figures.toml")
+	data, err := os.ReadFile(path)
+	if s.Spec == "" && errors.Is(err, fs.ErrNotExist) {
+		data, err = []byte(warmstart.PaperFigures()), nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return spec.Parse(data, path, filepath.Dir(path))
+}
+
+// selection is the part of the command line that says which runs are meant.
+// Numbers are held as text, for the spec's one reader of numbers to check.
+type selection struct {
+	Names []string `arg:"" name:"name" help:"Experiments, such as fig1 or fig2."`
+	specFlag
+	Out          string   `placeholder:"DIR" help:"The output folder. Default: results, or results/quick with --quick."`
+	Quick        bool     `help:"At most 512×512 pixels, n = 16384 and 4 realizations."`
+	Image        string   `placeholder:"FILE" help:"The image to recover."`
+	Realizations string   `placeholder:"N" help:"Realizations to average."`
+	Iterations   string   `placeholder:"N" help:"Outer iterations."`
+	Seed         string   `placeholder:"N" help:"The seed of every random draw."`
+	Kappa        string   `placeholder:"LIST" help:"Condition numbers, such as 10,100,1000. Several make a sweep."`
+	Delta        string   `placeholder:"LIST" help:"Sampling ratios M/N. Several make a sweep."`
+	Set          []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the spec, such as denoiser.step=8. Repeatable."`
+}
+
+// job is a selection, resolved.
+type job struct {
+	experiments []*spec.Experiment
+	runs        []spec.Run // each once
+	store       store.Store
+}
+
+func (s selection) resolve(c console) (job, error) {
+	overrides := spec.Overrides{Quick: s.Quick, Image: s.Image}
+	var err error
+	if overrides.Settings, err = settingsOf(s.Set); err != nil {
+		return job{}, badInput{err}
+	}
+	for _, flag := range s.keyFlags() {
+		value := flag[1]
+		if strings.Contains(value, ",") && (flag[0] == "kappa" || flag[0] == "delta") {
+			// Quoted, so that the spec reads forms such as .05 too.
+			value = `["` + strings.Join(strings.Split(strings.Trim(value, "[], "), ","), `","`) + `"]`
+		}
+		overrides.Settings = append(overrides.Settings, spec.Setting{Flag: "--" + flag[0], Key: flag[0], Value: value})
+	}
+	file, err := s.open()
+	if err != nil {
+		return job{}, badInput{err}
+	}
+	j := job{store: store.Store{Dir: cmp.Or(s.Out, "results")}}
+	if s.Quick && s.Out == "" {
+		j.store.Dir = filepath.Join("results", "quick")
+	}
+	var said []string
+	for _, name := range s.Names {
+		if slices.ContainsFunc(j.experiments, func(e *spec.Experiment) bool { return strings.EqualFold(e.Name, name) }) {
+			continue
+		}
+		e, err := file.Resolve(name, overrides)
+		if err != nil {
+			return job{}, badInput{err}
+		}
+		for _, note := range e.Notes {
+			if !slices.Contains(said, note) {
+				said = append(said, note)
+				c.notef("note: %s", note)
+			}
+		}
+		j.experiments = append(j.experiments, e)
+	}
+	j.runs = spec.Distinct(j.experiments)
+	return j, nil
+}
+
+// keyFlags returns the name and value of each flag given that stands for a key.
+func (s selection) keyFlags() [][2]string {
+	return given([][2]string{{"realizations", s.Realizations}, {"iterations", s.Iterations}, {"seed", s.Seed}, {"kappa", s.Kappa}, {"delta", s.Delta}})
+}
+
+func given(flags [][2]string) [][2]string {
+	return slices.DeleteFunc(flags, func(flag [2]string) bool { return flag[1] == "" })
+}
+
+func settingsOf(assignments []string) ([]spec.Setting, error) {
+	var settings []spec.Setting
+	for _, assignment := range assignments {
+		key, value, ok := strings.Cut(assignment, "=")
+		if !ok {
+			return nil, fmt.Errorf("--set %s: want KEY=VALUE, such as denoiser.step=8", assignment)
+		}
+		settings = append(settings, spec.Setting{Flag: "--set", Key: strings.TrimSpace(key), Value: strings.TrimSpace(value)})
+	}
+	return settings, nil
+}
+
+// command returns the command line that runs the named experiments as selected.
+func (s selection) command(names ...string) string {
+	words := append([]string{"run"}, names...)
+	if s.Quick {
+		words = append(words, "--quick")
+	}
+	for _, flag := range append(given([][2]string{{"spec", s.Spec}, {"out", s.Out}, {"image", s.Image}}), s.keyFlags()...) {
+		words = append(words, "--"+flag[0], flag[1])
+	}
+	for _, assignment := range s.Set {
+		words = append(words, "--set", assignment)
+	}
+	return program() + " " + shell.Join(words...)
+}
