@@ -64,15 +64,14 @@ func readEitherMark(rows lineScanner, l layout) (*table, error) {
 		return point, nil
 	}
 	comma, commaErr := readRows(rows, l, ',')
-	switch {
-	case pointErr != nil && commaErr != nil:
-		if len(comma.Data) > len(point.Data) { // The reading that got further knows the real fault.
-			return nil, commaErr
-		}
-		return nil, pointErr
-	case pointErr == nil && commaErr != nil:
+	switch byPoint, byComma := pointErr == nil, commaErr == nil; {
+	case byPoint && !byComma:
 		return point, nil
-	case pointErr == nil && l.delimiter != ';':
+	case !byComma && len(comma.Data) > len(point.Data): // The reading that got further knows the real fault.
+		return nil, commaErr
+	case !byComma:
+		return nil, pointErr
+	case byPoint && l.delimiter != ';':
 		return nil, fmt.Errorf("line %d: the comma in %s could be a decimal mark or separate thousands; write numbers like 1234.5",
 			point.grouped.number, quote(point.grouped.text))
 	}

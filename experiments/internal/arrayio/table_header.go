@@ -143,8 +143,10 @@ func (t *table) dropColumnNumbers(h heading) error {
 		t.notef("skipped line %d as a header: it numbers the columns", t.firstLine)
 	case fromZero && t.Cols >= longCount, counts(row, 1) && standsOut && t.Cols >= longCount:
 		return fmt.Errorf("line %d could be data or the numbers of the columns; delete it (in pandas, header=False) or, if it is data, write its first value as %v.0", t.firstLine, row[0])
-	case fromZero && (t.Cols > 2 || standsOut && !h.named), counts(row, 1) && standsOut && t.Cols > 2:
-		t.notef("read line %d as data; if it numbers the columns, delete it (in pandas, header=False)", t.firstLine)
+	case fromZero && (t.Cols > 2 || standsOut && !h.named),
+		standsOut && t.Cols > 1,                  // perhaps wavelengths or years
+		standsOut && row[0] == float64(t.Rows-1): // perhaps the length
+		t.notef("read line %d as data; if it is a header, delete it (in pandas, header=False)", t.firstLine)
 	}
 	return nil
 }

@@ -105,6 +105,8 @@ func TestTableAssumptions(t *testing.T) {
 	checkTable(t, tableCase{"1,234;5,678\n", "commas as decimal marks"}, Any, [][]float64{{1.234, 5.678}})
 	checkTable(t, tableCase{"3,05\n4,5\n", "commas as decimal marks"}, Any, [][]float64{{3.05}, {4.5}})
 	checkTable(t, tableCase{"0\n0.5\n", "read line 1 as data"}, Vector, [][]float64{{0, 0.5}})
+	checkTable(t, tableCase{"2\n0.5\n1.5\n", "read line 1 as data"}, Vector, [][]float64{{2, 0.5, 1.5}})
+	checkTable(t, tableCase{"nm,400,410\nup,0.5,1.5\n", "read line 1 as data"}, Matrix, [][]float64{{400, 410}, {0.5, 1.5}})
 	checkTable(t, tableCase{"0,1,2\n3,4,5\n", "read line 1 as data"}, Matrix, [][]float64{{0, 1, 2}, {3, 4, 5}})
 	checkTable(t, tableCase{"0,5,2,25\n1,05,3,5\n", "decimal commas"}, Matrix, [][]float64{{0, 5, 2, 25}, {1, 5, 3, 5}})
 }
