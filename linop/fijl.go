@@ -18,9 +18,13 @@ import (
 // The singular values σ_k fall geometrically, by a factor κ from the first to
 // the last, and Σσ_k² = N. (A single row has σ² = N whatever κ is.)
 //
-// A product takes O(N log N) time for every N, and allocates nothing. A FIJL
-// owns all its memory, which includes the workspace of its products, so it is
-// not safe for concurrent use.
+// A product takes O(N log N) time for every N, and allocates nothing. It is
+// fastest when N is a multiple of 8 with no prime factor above 13; the operator
+// then holds about 10N + 110M bytes. Other lengths take some seven times as long,
+// and 90N + 32M bytes.
+//
+// A FIJL owns all its memory, which includes the workspace of its products, so
+// it is not safe for concurrent use.
 type FIJL struct {
 	n    int
 	gram []float64 // σ_k²
@@ -37,7 +41,13 @@ func NewFIJL(n, m int, kappa float64, rng *rand.Rand) (*FIJL, error) {
 	if rng == nil {
 		return nil, errors.New("linop: FIJL has no source of random numbers; pass one made by rand.New")
 	}
-	signs := make([]float64, n)
+	signs, rows := drawFIJL(n, m, rng)
+	return newFIJL(signs, rows, kappa), nil
+}
+
+// drawFIJL draws n signs, and m distinct rows in random order.
+func drawFIJL(n, m int, rng *rand.Rand) (signs []float64, rows []int) {
+	signs = make([]float64, n)
 	var bits uint64
 	for i := range signs {
 		if i%64 == 0 {
@@ -51,12 +61,12 @@ func NewFIJL(n, m int, kappa float64, rng *rand.Rand) (*FIJL, error) {
 	for i := range pool {
 		pool[i] = int32(i)
 	}
-	rows := make([]int, m)
+	rows = make([]int, m)
 	for k := range rows {
 		j := k + rng.IntN(n-k)
 		rows[k], pool[j] = int(pool[j]), pool[k]
 	}
-	return newFIJL(signs, rows, kappa), nil
+	return signs, rows
 }
 
 // NewFIJLFrom returns the operator of condition number kappa with the given

@@ -3,46 +3,46 @@
 package dct
 
 //go:noescape
-func forward2AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward2AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward2AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward2AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func forward3AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward3AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward3AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward3AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func forward4AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward4AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward4AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward4AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func forward5AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward5AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward5AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward5AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func forward7AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward7AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward7AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward7AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func forward11AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward11AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward11AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward11AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func forward13AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func forward13AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
-func backward13AVX2(z []element, w []complex128, runs int, count int, pitch int)
+func backward13AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
 
 //go:noescape
 func foldAVX2(even []element, odd []element, x []float64, signs []uint8)

@@ -2,35 +2,34 @@
 
 #include "textflag.h"
 
-// func forward2AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward2AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward2AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
+	IMUL3Q $+2, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
 
 block:
 	VBROADCASTSD (CX), Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         runs+48(FP), R8
-
-run:
-	LEAQ (AX)(BX*1), R9
+	LEAQ         (AX)(SI*1), R9
 
 butterfly:
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
 	VMOVUPD     (AX), Y2
 	VMOVUPD     32(AX), Y3
-	VMOVUPD     (AX)(DI*1), Y4
-	VMOVUPD     32(AX)(DI*1), Y5
+	VMOVUPD     (AX)(BX*1), Y4
+	VMOVUPD     32(AX)(BX*1), Y5
 	VMULPD      Y1, Y5, Y6
 	VMULPD      Y1, Y4, Y7
 	VFMSUB213PD Y6, Y0, Y4
@@ -41,50 +40,46 @@ butterfly:
 	VSUBPD      Y5, Y3, Y3
 	VMOVUPD     Y6, (AX)
 	VMOVUPD     Y4, 32(AX)
-	VMOVUPD     Y2, (AX)(DI*1)
-	VMOVUPD     Y3, 32(AX)(DI*1)
+	VMOVUPD     Y2, (AX)(BX*1)
+	VMOVUPD     Y3, 32(AX)(BX*1)
 	ADDQ        $+64, AX
 	CMPQ        AX, R9
 	JB          butterfly
-	ADDQ        SI, AX
-	DECQ        R8
-	JNZ         run
-	LEAQ        (AX)(DI*1), AX
+	ADDQ        DI, AX
 	ADDQ        $+16, CX
 	CMPQ        CX, DX
 	JB          block
 	VZEROUPPER
 	RET
 
-// func backward2AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward2AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward2AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
+	IMUL3Q $+2, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
 
 block:
 	VBROADCASTSD (CX), Y0
 	VBROADCASTSD 8(CX), Y1
-	MOVQ         runs+48(FP), R8
-
-run:
-	LEAQ (AX)(BX*1), R9
+	LEAQ         (AX)(SI*1), R9
 
 butterfly:
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
 	VMOVUPD     32(AX), Y2
 	VMOVUPD     (AX), Y3
-	VMOVUPD     32(AX)(DI*1), Y4
-	VMOVUPD     (AX)(DI*1), Y5
+	VMOVUPD     32(AX)(BX*1), Y4
+	VMOVUPD     (AX)(BX*1), Y5
 	VADDPD      Y4, Y2, Y6
 	VSUBPD      Y4, Y2, Y2
 	VADDPD      Y5, Y3, Y4
@@ -95,15 +90,12 @@ butterfly:
 	VMULPD      Y1, Y2, Y5
 	VFMSUB213PD Y4, Y0, Y2
 	VFMADD213PD Y5, Y0, Y3
-	VMOVUPD     Y2, 32(AX)(DI*1)
-	VMOVUPD     Y3, (AX)(DI*1)
+	VMOVUPD     Y2, 32(AX)(BX*1)
+	VMOVUPD     Y3, (AX)(BX*1)
 	ADDQ        $+64, AX
 	CMPQ        AX, R9
 	JB          butterfly
-	ADDQ        SI, AX
-	DECQ        R8
-	JNZ         run
-	LEAQ        (AX)(DI*1), AX
+	ADDQ        DI, AX
 	ADDQ        $+16, CX
 	CMPQ        CX, DX
 	JB          block
@@ -120,41 +112,40 @@ DATA roots3<>+48(SB)/8, $(0.8660254037844386)
 DATA roots3<>+56(SB)/8, $(0.8660254037844386)
 GLOBL roots3<>(SB), RODATA|NOPTR, $64
 
-// func forward3AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward3AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward3AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
+	IMUL3Q $+3, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
 
 block:
 	VBROADCASTSD (CX), Y0
 	VBROADCASTSD 8(CX), Y1
 	VBROADCASTSD 16(CX), Y2
 	VBROADCASTSD 24(CX), Y3
-	MOVQ         runs+48(FP), R8
-
-run:
-	LEAQ (AX)(BX*1), R9
+	LEAQ         (AX)(SI*1), R9
 
 butterfly:
-	VMOVUPD     (AX)(DI*1), Y4
-	VMOVUPD     32(AX)(DI*1), Y5
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPD     (AX)(BX*1), Y4
+	VMOVUPD     32(AX)(BX*1), Y5
 	VMULPD      Y1, Y5, Y6
 	VMULPD      Y1, Y4, Y7
 	VFMSUB213PD Y6, Y0, Y4
 	VFMADD213PD Y7, Y0, Y5
-	VMOVUPD     (AX)(DI*2), Y6
-	VMOVUPD     32(AX)(DI*2), Y7
+	VMOVUPD     (AX)(BX*2), Y6
+	VMOVUPD     32(AX)(BX*2), Y7
 	VMULPD      Y3, Y7, Y8
 	VMULPD      Y3, Y6, Y9
 	VFMSUB213PD Y8, Y2, Y6
@@ -175,10 +166,10 @@ butterfly:
 	VSUBPD      Y5, Y7, Y5
 	VADDPD      Y4, Y9, Y7
 	VSUBPD      Y4, Y9, Y4
-	VMOVUPD     Y10, (AX)(DI*1)
-	VMOVUPD     Y4, 32(AX)(DI*1)
-	VMOVUPD     Y5, (AX)(DI*2)
-	VMOVUPD     Y7, 32(AX)(DI*2)
+	VMOVUPD     Y10, (AX)(BX*1)
+	VMOVUPD     Y4, 32(AX)(BX*1)
+	VMOVUPD     Y5, (AX)(BX*2)
+	VMOVUPD     Y7, 32(AX)(BX*2)
 	VMOVUPD     (AX), Y4
 	VMOVUPD     32(AX), Y5
 	VADDPD      Y8, Y4, Y4
@@ -188,47 +179,43 @@ butterfly:
 	ADDQ        $+64, AX
 	CMPQ        AX, R9
 	JB          butterfly
-	ADDQ        SI, AX
-	DECQ        R8
-	JNZ         run
-	LEAQ        (AX)(DI*2), AX
+	ADDQ        DI, AX
 	ADDQ        $+32, CX
 	CMPQ        CX, DX
 	JB          block
 	VZEROUPPER
 	RET
 
-// func backward3AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward3AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward3AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
+	IMUL3Q $+3, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
 
 block:
 	VBROADCASTSD (CX), Y0
 	VBROADCASTSD 8(CX), Y1
 	VBROADCASTSD 16(CX), Y2
 	VBROADCASTSD 24(CX), Y3
-	MOVQ         runs+48(FP), R8
-
-run:
-	LEAQ (AX)(BX*1), R9
+	LEAQ         (AX)(SI*1), R9
 
 butterfly:
-	VMOVUPD     32(AX)(DI*1), Y4
-	VMOVUPD     (AX)(DI*1), Y5
-	VMOVUPD     32(AX)(DI*2), Y6
-	VMOVUPD     (AX)(DI*2), Y7
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPD     32(AX)(BX*1), Y4
+	VMOVUPD     (AX)(BX*1), Y5
+	VMOVUPD     32(AX)(BX*2), Y6
+	VMOVUPD     (AX)(BX*2), Y7
 	VADDPD      Y6, Y4, Y8
 	VSUBPD      Y6, Y4, Y4
 	VADDPD      Y7, Y5, Y6
@@ -249,14 +236,14 @@ butterfly:
 	VMULPD      Y1, Y10, Y11
 	VFMSUB213PD Y9, Y0, Y10
 	VFMADD213PD Y11, Y0, Y4
-	VMOVUPD     Y10, 32(AX)(DI*1)
-	VMOVUPD     Y4, (AX)(DI*1)
+	VMOVUPD     Y10, 32(AX)(BX*1)
+	VMOVUPD     Y4, (AX)(BX*1)
 	VMULPD      Y3, Y7, Y4
 	VMULPD      Y3, Y5, Y9
 	VFMSUB213PD Y4, Y2, Y5
 	VFMADD213PD Y9, Y2, Y7
-	VMOVUPD     Y5, 32(AX)(DI*2)
-	VMOVUPD     Y7, (AX)(DI*2)
+	VMOVUPD     Y5, 32(AX)(BX*2)
+	VMOVUPD     Y7, (AX)(BX*2)
 	VMOVUPD     32(AX), Y4
 	VMOVUPD     (AX), Y5
 	VADDPD      Y8, Y4, Y4
@@ -266,32 +253,29 @@ butterfly:
 	ADDQ        $+64, AX
 	CMPQ        AX, R9
 	JB          butterfly
-	ADDQ        SI, AX
-	DECQ        R8
-	JNZ         run
-	LEAQ        (AX)(DI*2), AX
+	ADDQ        DI, AX
 	ADDQ        $+32, CX
 	CMPQ        CX, DX
 	JB          block
 	VZEROUPPER
 	RET
 
-// func forward4AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward4AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward4AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
+	IMUL3Q $+4, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
 
 block:
 	VBROADCASTSD (CX), Y0
@@ -300,20 +284,19 @@ block:
 	VBROADCASTSD 24(CX), Y3
 	VBROADCASTSD 32(CX), Y4
 	VBROADCASTSD 40(CX), Y5
-	MOVQ         runs+48(FP), R9
-
-run:
-	LEAQ (AX)(BX*1), R10
+	LEAQ         (AX)(SI*1), R10
 
 butterfly:
-	VMOVUPD     (AX)(DI*1), Y6
-	VMOVUPD     32(AX)(DI*1), Y7
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPD     (AX)(BX*1), Y6
+	VMOVUPD     32(AX)(BX*1), Y7
 	VMULPD      Y1, Y7, Y8
 	VMULPD      Y1, Y6, Y9
 	VFMSUB213PD Y8, Y0, Y6
 	VFMADD213PD Y9, Y0, Y7
-	VMOVUPD     (AX)(R8*1), Y8
-	VMOVUPD     32(AX)(R8*1), Y9
+	VMOVUPD     (AX)(R9*1), Y8
+	VMOVUPD     32(AX)(R9*1), Y9
 	VMULPD      Y5, Y9, Y10
 	VMULPD      Y5, Y8, Y11
 	VFMSUB213PD Y10, Y4, Y8
@@ -324,8 +307,8 @@ butterfly:
 	VSUBPD      Y9, Y7, Y7
 	VMOVUPD     (AX), Y9
 	VMOVUPD     32(AX), Y11
-	VMOVUPD     (AX)(DI*2), Y12
-	VMOVUPD     32(AX)(DI*2), Y13
+	VMOVUPD     (AX)(BX*2), Y12
+	VMOVUPD     32(AX)(BX*2), Y13
 	VMULPD      Y3, Y13, Y14
 	VMULPD      Y3, Y12, Y15
 	VFMSUB213PD Y14, Y2, Y12
@@ -340,45 +323,42 @@ butterfly:
 	VSUBPD      Y8, Y12, Y8
 	VMOVUPD     Y13, (AX)
 	VMOVUPD     Y14, 32(AX)
-	VMOVUPD     Y10, (AX)(DI*2)
-	VMOVUPD     Y8, 32(AX)(DI*2)
+	VMOVUPD     Y10, (AX)(BX*2)
+	VMOVUPD     Y8, 32(AX)(BX*2)
 	VADDPD      Y7, Y9, Y8
 	VSUBPD      Y7, Y9, Y7
 	VADDPD      Y6, Y11, Y9
 	VSUBPD      Y6, Y11, Y6
-	VMOVUPD     Y8, (AX)(DI*1)
-	VMOVUPD     Y6, 32(AX)(DI*1)
-	VMOVUPD     Y7, (AX)(R8*1)
-	VMOVUPD     Y9, 32(AX)(R8*1)
+	VMOVUPD     Y8, (AX)(BX*1)
+	VMOVUPD     Y6, 32(AX)(BX*1)
+	VMOVUPD     Y7, (AX)(R9*1)
+	VMOVUPD     Y9, 32(AX)(R9*1)
 	ADDQ        $+64, AX
 	CMPQ        AX, R10
 	JB          butterfly
-	ADDQ        SI, AX
-	DECQ        R9
-	JNZ         run
-	LEAQ        (AX)(R8*1), AX
+	ADDQ        DI, AX
 	ADDQ        $+48, CX
 	CMPQ        CX, DX
 	JB          block
 	VZEROUPPER
 	RET
 
-// func backward4AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward4AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward4AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
+	IMUL3Q $+4, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
 
 block:
 	VBROADCASTSD (CX), Y0
@@ -387,24 +367,23 @@ block:
 	VBROADCASTSD 24(CX), Y3
 	VBROADCASTSD 32(CX), Y4
 	VBROADCASTSD 40(CX), Y5
-	MOVQ         runs+48(FP), R9
-
-run:
-	LEAQ (AX)(BX*1), R10
+	LEAQ         (AX)(SI*1), R10
 
 butterfly:
-	VMOVUPD     32(AX)(DI*1), Y6
-	VMOVUPD     (AX)(DI*1), Y7
-	VMOVUPD     32(AX)(R8*1), Y8
-	VMOVUPD     (AX)(R8*1), Y9
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPD     32(AX)(BX*1), Y6
+	VMOVUPD     (AX)(BX*1), Y7
+	VMOVUPD     32(AX)(R9*1), Y8
+	VMOVUPD     (AX)(R9*1), Y9
 	VADDPD      Y8, Y6, Y10
 	VSUBPD      Y8, Y6, Y6
 	VADDPD      Y9, Y7, Y8
 	VSUBPD      Y9, Y7, Y7
 	VMOVUPD     32(AX), Y9
 	VMOVUPD     (AX), Y11
-	VMOVUPD     32(AX)(DI*2), Y12
-	VMOVUPD     (AX)(DI*2), Y13
+	VMOVUPD     32(AX)(BX*2), Y12
+	VMOVUPD     (AX)(BX*2), Y13
 	VADDPD      Y12, Y9, Y14
 	VSUBPD      Y12, Y9, Y9
 	VADDPD      Y13, Y11, Y12
@@ -419,8 +398,8 @@ butterfly:
 	VMULPD      Y3, Y10, Y13
 	VFMSUB213PD Y12, Y2, Y10
 	VFMADD213PD Y13, Y2, Y8
-	VMOVUPD     Y10, 32(AX)(DI*2)
-	VMOVUPD     Y8, (AX)(DI*2)
+	VMOVUPD     Y10, 32(AX)(BX*2)
+	VMOVUPD     Y8, (AX)(BX*2)
 	VADDPD      Y7, Y9, Y8
 	VSUBPD      Y7, Y9, Y7
 	VADDPD      Y6, Y11, Y9
@@ -429,21 +408,18 @@ butterfly:
 	VMULPD      Y1, Y8, Y11
 	VFMSUB213PD Y10, Y0, Y8
 	VFMADD213PD Y11, Y0, Y6
-	VMOVUPD     Y8, 32(AX)(DI*1)
-	VMOVUPD     Y6, (AX)(DI*1)
+	VMOVUPD     Y8, 32(AX)(BX*1)
+	VMOVUPD     Y6, (AX)(BX*1)
 	VMULPD      Y5, Y9, Y6
 	VMULPD      Y5, Y7, Y8
 	VFMSUB213PD Y6, Y4, Y7
 	VFMADD213PD Y8, Y4, Y9
-	VMOVUPD     Y7, 32(AX)(R8*1)
-	VMOVUPD     Y9, (AX)(R8*1)
+	VMOVUPD     Y7, 32(AX)(R9*1)
+	VMOVUPD     Y9, (AX)(R9*1)
 	ADDQ        $+64, AX
 	CMPQ        AX, R10
 	JB          butterfly
-	ADDQ        SI, AX
-	DECQ        R9
-	JNZ         run
-	LEAQ        (AX)(R8*1), AX
+	ADDQ        DI, AX
 	ADDQ        $+48, CX
 	CMPQ        CX, DX
 	JB          block
@@ -468,40 +444,39 @@ DATA roots5<>+112(SB)/8, $(0.5877852522924731)
 DATA roots5<>+120(SB)/8, $(0.5877852522924731)
 GLOBL roots5<>(SB), RODATA|NOPTR, $128
 
-// func forward5AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward5AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward5AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
+	IMUL3Q $+5, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
 
 block:
-	MOVQ runs+48(FP), R9
-
-run:
-	LEAQ (AX)(BX*1), R10
+	LEAQ (AX)(SI*1), R10
 
 butterfly:
-	VMOVUPD      (AX)(DI*1), Y0
-	VMOVUPD      32(AX)(DI*1), Y1
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      (AX)(BX*1), Y0
+	VMOVUPD      32(AX)(BX*1), Y1
 	VBROADCASTSD 8(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD (CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(DI*4), Y2
-	VMOVUPD      32(AX)(DI*4), Y3
+	VMOVUPD      (AX)(BX*4), Y2
+	VMOVUPD      32(AX)(BX*4), Y3
 	VBROADCASTSD 56(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -512,16 +487,16 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (AX)(DI*2), Y3
-	VMOVUPD      32(AX)(DI*2), Y5
+	VMOVUPD      (AX)(BX*2), Y3
+	VMOVUPD      32(AX)(BX*2), Y5
 	VBROADCASTSD 24(CX), Y6
 	VMULPD       Y6, Y5, Y7
 	VMULPD       Y6, Y3, Y6
 	VBROADCASTSD 16(CX), Y8
 	VFMSUB213PD  Y7, Y8, Y3
 	VFMADD213PD  Y6, Y8, Y5
-	VMOVUPD      (AX)(R8*1), Y6
-	VMOVUPD      32(AX)(R8*1), Y7
+	VMOVUPD      (AX)(R9*1), Y6
+	VMOVUPD      32(AX)(R9*1), Y7
 	VBROADCASTSD 40(CX), Y8
 	VMULPD       Y8, Y7, Y9
 	VMULPD       Y8, Y6, Y8
@@ -550,10 +525,10 @@ butterfly:
 	VSUBPD       Y10, Y7, Y7
 	VADDPD       Y11, Y9, Y10
 	VSUBPD       Y11, Y9, Y9
-	VMOVUPD      Y12, (AX)(DI*1)
-	VMOVUPD      Y9, 32(AX)(DI*1)
-	VMOVUPD      Y7, (AX)(DI*4)
-	VMOVUPD      Y10, 32(AX)(DI*4)
+	VMOVUPD      Y12, (AX)(BX*1)
+	VMOVUPD      Y9, 32(AX)(BX*1)
+	VMOVUPD      Y7, (AX)(BX*4)
+	VMOVUPD      Y10, 32(AX)(BX*4)
 	VMOVUPD      (AX), Y7
 	VMOVUPD      32(AX), Y9
 	VMOVUPD      roots5<>+64(SB), Y10
@@ -572,10 +547,10 @@ butterfly:
 	VSUBPD       Y1, Y7, Y1
 	VADDPD       Y0, Y9, Y5
 	VSUBPD       Y0, Y9, Y0
-	VMOVUPD      Y3, (AX)(DI*2)
-	VMOVUPD      Y0, 32(AX)(DI*2)
-	VMOVUPD      Y1, (AX)(R8*1)
-	VMOVUPD      Y5, 32(AX)(R8*1)
+	VMOVUPD      Y3, (AX)(BX*2)
+	VMOVUPD      Y0, 32(AX)(BX*2)
+	VMOVUPD      Y1, (AX)(R9*1)
+	VMOVUPD      Y5, 32(AX)(R9*1)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VADDPD       Y4, Y0, Y0
@@ -587,52 +562,48 @@ butterfly:
 	ADDQ         $+64, AX
 	CMPQ         AX, R10
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R9
-	JNZ          run
-	LEAQ         (AX)(DI*4), AX
+	ADDQ         DI, AX
 	ADDQ         $+64, CX
 	CMPQ         CX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-// func backward5AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward5AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward5AVX2(SB), $0-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
+	IMUL3Q $+5, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
 
 block:
-	MOVQ runs+48(FP), R9
-
-run:
-	LEAQ (AX)(BX*1), R10
+	LEAQ (AX)(SI*1), R10
 
 butterfly:
-	VMOVUPD      32(AX)(DI*1), Y0
-	VMOVUPD      (AX)(DI*1), Y1
-	VMOVUPD      32(AX)(DI*4), Y2
-	VMOVUPD      (AX)(DI*4), Y3
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      32(AX)(BX*1), Y0
+	VMOVUPD      (AX)(BX*1), Y1
+	VMOVUPD      32(AX)(BX*4), Y2
+	VMOVUPD      (AX)(BX*4), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      32(AX)(DI*2), Y3
-	VMOVUPD      (AX)(DI*2), Y5
-	VMOVUPD      32(AX)(R8*1), Y6
-	VMOVUPD      (AX)(R8*1), Y7
+	VMOVUPD      32(AX)(BX*2), Y3
+	VMOVUPD      (AX)(BX*2), Y5
+	VMOVUPD      32(AX)(R9*1), Y6
+	VMOVUPD      (AX)(R9*1), Y7
 	VADDPD       Y6, Y3, Y8
 	VSUBPD       Y6, Y3, Y3
 	VADDPD       Y7, Y5, Y6
@@ -661,16 +632,16 @@ butterfly:
 	VBROADCASTSD (CX), Y14
 	VFMSUB213PD  Y13, Y14, Y12
 	VFMADD213PD  Y11, Y14, Y9
-	VMOVUPD      Y12, 32(AX)(DI*1)
-	VMOVUPD      Y9, (AX)(DI*1)
+	VMOVUPD      Y12, 32(AX)(BX*1)
+	VMOVUPD      Y9, (AX)(BX*1)
 	VBROADCASTSD 56(CX), Y9
 	VMULPD       Y9, Y10, Y11
 	VMULPD       Y9, Y7, Y9
 	VBROADCASTSD 48(CX), Y12
 	VFMSUB213PD  Y11, Y12, Y7
 	VFMADD213PD  Y9, Y12, Y10
-	VMOVUPD      Y7, 32(AX)(DI*4)
-	VMOVUPD      Y10, (AX)(DI*4)
+	VMOVUPD      Y7, 32(AX)(BX*4)
+	VMOVUPD      Y10, (AX)(BX*4)
 	VMOVUPD      32(AX), Y7
 	VMOVUPD      (AX), Y9
 	VMOVUPD      roots5<>+64(SB), Y10
@@ -695,16 +666,16 @@ butterfly:
 	VBROADCASTSD 16(CX), Y10
 	VFMSUB213PD  Y9, Y10, Y3
 	VFMADD213PD  Y7, Y10, Y0
-	VMOVUPD      Y3, 32(AX)(DI*2)
-	VMOVUPD      Y0, (AX)(DI*2)
+	VMOVUPD      Y3, 32(AX)(BX*2)
+	VMOVUPD      Y0, (AX)(BX*2)
 	VBROADCASTSD 40(CX), Y0
 	VMULPD       Y0, Y5, Y3
 	VMULPD       Y0, Y1, Y0
 	VBROADCASTSD 32(CX), Y7
 	VFMSUB213PD  Y3, Y7, Y1
 	VFMADD213PD  Y0, Y7, Y5
-	VMOVUPD      Y1, 32(AX)(R8*1)
-	VMOVUPD      Y5, (AX)(R8*1)
+	VMOVUPD      Y1, 32(AX)(R9*1)
+	VMOVUPD      Y5, (AX)(R9*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VADDPD       Y4, Y0, Y0
@@ -716,10 +687,7 @@ butterfly:
 	ADDQ         $+64, AX
 	CMPQ         AX, R10
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R9
-	JNZ          run
-	LEAQ         (AX)(DI*4), AX
+	ADDQ         DI, AX
 	ADDQ         $+64, CX
 	CMPQ         CX, DX
 	JB           block
@@ -752,43 +720,42 @@ DATA roots7<>+176(SB)/8, $(0.4338837391175581)
 DATA roots7<>+184(SB)/8, $(0.4338837391175581)
 GLOBL roots7<>(SB), RODATA|NOPTR, $192
 
-// func forward7AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward7AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward7AVX2(SB), $448-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
-	IMUL3Q $+5, DI, R9
-	LEAQ   32(SP), R10
-	ANDQ   $-32, R10
+	IMUL3Q $+7, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	LEAQ   32(SP), R11
+	ANDQ   $-32, R11
 
 block:
-	MOVQ runs+48(FP), R11
-
-run:
-	LEAQ (AX)(BX*1), R12
+	LEAQ (AX)(SI*1), R12
 
 butterfly:
-	VMOVUPD      (AX)(DI*1), Y0
-	VMOVUPD      32(AX)(DI*1), Y1
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      (AX)(BX*1), Y0
+	VMOVUPD      32(AX)(BX*1), Y1
 	VBROADCASTSD 8(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD (CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R8*2), Y2
-	VMOVUPD      32(AX)(R8*2), Y3
+	VMOVUPD      (AX)(R9*2), Y2
+	VMOVUPD      32(AX)(R9*2), Y3
 	VBROADCASTSD 88(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -799,20 +766,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y2, 32(R10)
-	VMOVUPD      Y0, 64(R10)
-	VMOVUPD      Y1, 96(R10)
-	VMOVUPD      (AX)(DI*2), Y0
-	VMOVUPD      32(AX)(DI*2), Y1
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y2, 32(R11)
+	VMOVUPD      Y0, 64(R11)
+	VMOVUPD      Y1, 96(R11)
+	VMOVUPD      (AX)(BX*2), Y0
+	VMOVUPD      32(AX)(BX*2), Y1
 	VBROADCASTSD 24(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 16(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R9*1), Y2
-	VMOVUPD      32(AX)(R9*1), Y3
+	VMOVUPD      (AX)(R10*1), Y2
+	VMOVUPD      32(AX)(R10*1), Y3
 	VBROADCASTSD 72(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -823,20 +790,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 128(R10)
-	VMOVUPD      Y2, 160(R10)
-	VMOVUPD      Y0, 192(R10)
-	VMOVUPD      Y1, 224(R10)
-	VMOVUPD      (AX)(R8*1), Y0
-	VMOVUPD      32(AX)(R8*1), Y1
+	VMOVUPD      Y4, 128(R11)
+	VMOVUPD      Y2, 160(R11)
+	VMOVUPD      Y0, 192(R11)
+	VMOVUPD      Y1, 224(R11)
+	VMOVUPD      (AX)(R9*1), Y0
+	VMOVUPD      32(AX)(R9*1), Y1
 	VBROADCASTSD 40(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 32(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(DI*4), Y2
-	VMOVUPD      32(AX)(DI*4), Y3
+	VMOVUPD      (AX)(BX*4), Y2
+	VMOVUPD      32(AX)(BX*4), Y3
 	VBROADCASTSD 56(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -847,200 +814,196 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 256(R10)
-	VMOVUPD      Y2, 288(R10)
-	VMOVUPD      Y0, 320(R10)
-	VMOVUPD      Y1, 352(R10)
+	VMOVUPD      Y4, 256(R11)
+	VMOVUPD      Y2, 288(R11)
+	VMOVUPD      Y0, 320(R11)
+	VMOVUPD      Y1, 352(R11)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots7<>+0(SB), Y2
-	VFMADD231PD  (R10), Y2, Y0
-	VFMADD231PD  32(R10), Y2, Y1
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
 	VMOVUPD      roots7<>+32(SB), Y2
-	VMULPD       64(R10), Y2, Y3
-	VMULPD       96(R10), Y2, Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
 	VMOVUPD      roots7<>+64(SB), Y4
-	VFMADD231PD  128(R10), Y4, Y0
-	VFMADD231PD  160(R10), Y4, Y1
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
 	VMOVUPD      roots7<>+96(SB), Y4
-	VFMADD231PD  192(R10), Y4, Y3
-	VFMADD231PD  224(R10), Y4, Y2
+	VFMADD231PD  192(R11), Y4, Y3
+	VFMADD231PD  224(R11), Y4, Y2
 	VMOVUPD      roots7<>+128(SB), Y4
-	VFMADD231PD  256(R10), Y4, Y0
-	VFMADD231PD  288(R10), Y4, Y1
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
 	VMOVUPD      roots7<>+160(SB), Y4
-	VFMADD231PD  320(R10), Y4, Y3
-	VFMADD231PD  352(R10), Y4, Y2
+	VFMADD231PD  320(R11), Y4, Y3
+	VFMADD231PD  352(R11), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*1)
-	VMOVUPD      Y1, 32(AX)(DI*1)
-	VMOVUPD      Y0, (AX)(R8*2)
-	VMOVUPD      Y2, 32(AX)(R8*2)
+	VMOVUPD      Y4, (AX)(BX*1)
+	VMOVUPD      Y1, 32(AX)(BX*1)
+	VMOVUPD      Y0, (AX)(R9*2)
+	VMOVUPD      Y2, 32(AX)(R9*2)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots7<>+64(SB), Y2
-	VFMADD231PD  (R10), Y2, Y0
-	VFMADD231PD  32(R10), Y2, Y1
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
 	VMOVUPD      roots7<>+96(SB), Y2
-	VMULPD       64(R10), Y2, Y3
-	VMULPD       96(R10), Y2, Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
 	VMOVUPD      roots7<>+128(SB), Y4
-	VFMADD231PD  128(R10), Y4, Y0
-	VFMADD231PD  160(R10), Y4, Y1
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
 	VMOVUPD      roots7<>+160(SB), Y4
-	VFNMADD231PD 192(R10), Y4, Y3
-	VFNMADD231PD 224(R10), Y4, Y2
+	VFNMADD231PD 192(R11), Y4, Y3
+	VFNMADD231PD 224(R11), Y4, Y2
 	VMOVUPD      roots7<>+0(SB), Y4
-	VFMADD231PD  256(R10), Y4, Y0
-	VFMADD231PD  288(R10), Y4, Y1
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
 	VMOVUPD      roots7<>+32(SB), Y4
-	VFNMADD231PD 320(R10), Y4, Y3
-	VFNMADD231PD 352(R10), Y4, Y2
+	VFNMADD231PD 320(R11), Y4, Y3
+	VFNMADD231PD 352(R11), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*2)
-	VMOVUPD      Y1, 32(AX)(DI*2)
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y2, 32(AX)(R9*1)
+	VMOVUPD      Y4, (AX)(BX*2)
+	VMOVUPD      Y1, 32(AX)(BX*2)
+	VMOVUPD      Y0, (AX)(R10*1)
+	VMOVUPD      Y2, 32(AX)(R10*1)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots7<>+128(SB), Y2
-	VFMADD231PD  (R10), Y2, Y0
-	VFMADD231PD  32(R10), Y2, Y1
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
 	VMOVUPD      roots7<>+160(SB), Y2
-	VMULPD       64(R10), Y2, Y3
-	VMULPD       96(R10), Y2, Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
 	VMOVUPD      roots7<>+0(SB), Y4
-	VFMADD231PD  128(R10), Y4, Y0
-	VFMADD231PD  160(R10), Y4, Y1
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
 	VMOVUPD      roots7<>+32(SB), Y4
-	VFNMADD231PD 192(R10), Y4, Y3
-	VFNMADD231PD 224(R10), Y4, Y2
+	VFNMADD231PD 192(R11), Y4, Y3
+	VFNMADD231PD 224(R11), Y4, Y2
 	VMOVUPD      roots7<>+64(SB), Y4
-	VFMADD231PD  256(R10), Y4, Y0
-	VFMADD231PD  288(R10), Y4, Y1
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
 	VMOVUPD      roots7<>+96(SB), Y4
-	VFMADD231PD  320(R10), Y4, Y3
-	VFMADD231PD  352(R10), Y4, Y2
+	VFMADD231PD  320(R11), Y4, Y3
+	VFMADD231PD  352(R11), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(R8*1)
-	VMOVUPD      Y1, 32(AX)(R8*1)
-	VMOVUPD      Y0, (AX)(DI*4)
-	VMOVUPD      Y2, 32(AX)(DI*4)
+	VMOVUPD      Y4, (AX)(R9*1)
+	VMOVUPD      Y1, 32(AX)(R9*1)
+	VMOVUPD      Y0, (AX)(BX*4)
+	VMOVUPD      Y2, 32(AX)(BX*4)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
-	VADDPD       (R10), Y0, Y0
-	VADDPD       32(R10), Y1, Y1
-	VADDPD       128(R10), Y0, Y0
-	VADDPD       160(R10), Y1, Y1
-	VADDPD       256(R10), Y0, Y0
-	VADDPD       288(R10), Y1, Y1
+	VADDPD       (R11), Y0, Y0
+	VADDPD       32(R11), Y1, Y1
+	VADDPD       128(R11), Y0, Y0
+	VADDPD       160(R11), Y1, Y1
+	VADDPD       256(R11), Y0, Y0
+	VADDPD       288(R11), Y1, Y1
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R12
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R11
-	JNZ          run
-	LEAQ         (AX)(R8*2), AX
+	ADDQ         DI, AX
 	ADDQ         $+96, CX
 	CMPQ         CX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-// func backward7AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward7AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward7AVX2(SB), $448-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
-	IMUL3Q $+5, DI, R9
-	LEAQ   32(SP), R10
-	ANDQ   $-32, R10
+	IMUL3Q $+7, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	LEAQ   32(SP), R11
+	ANDQ   $-32, R11
 
 block:
-	MOVQ runs+48(FP), R11
-
-run:
-	LEAQ (AX)(BX*1), R12
+	LEAQ (AX)(SI*1), R12
 
 butterfly:
-	VMOVUPD      32(AX)(DI*1), Y0
-	VMOVUPD      (AX)(DI*1), Y1
-	VMOVUPD      32(AX)(R8*2), Y2
-	VMOVUPD      (AX)(R8*2), Y3
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      32(AX)(BX*1), Y0
+	VMOVUPD      (AX)(BX*1), Y1
+	VMOVUPD      32(AX)(R9*2), Y2
+	VMOVUPD      (AX)(R9*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y2, 32(R10)
-	VMOVUPD      Y0, 64(R10)
-	VMOVUPD      Y1, 96(R10)
-	VMOVUPD      32(AX)(DI*2), Y0
-	VMOVUPD      (AX)(DI*2), Y1
-	VMOVUPD      32(AX)(R9*1), Y2
-	VMOVUPD      (AX)(R9*1), Y3
+	VMOVUPD      Y4, (R11)
+	VMOVUPD      Y2, 32(R11)
+	VMOVUPD      Y0, 64(R11)
+	VMOVUPD      Y1, 96(R11)
+	VMOVUPD      32(AX)(BX*2), Y0
+	VMOVUPD      (AX)(BX*2), Y1
+	VMOVUPD      32(AX)(R10*1), Y2
+	VMOVUPD      (AX)(R10*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 128(R10)
-	VMOVUPD      Y2, 160(R10)
-	VMOVUPD      Y0, 192(R10)
-	VMOVUPD      Y1, 224(R10)
-	VMOVUPD      32(AX)(R8*1), Y0
-	VMOVUPD      (AX)(R8*1), Y1
-	VMOVUPD      32(AX)(DI*4), Y2
-	VMOVUPD      (AX)(DI*4), Y3
+	VMOVUPD      Y4, 128(R11)
+	VMOVUPD      Y2, 160(R11)
+	VMOVUPD      Y0, 192(R11)
+	VMOVUPD      Y1, 224(R11)
+	VMOVUPD      32(AX)(R9*1), Y0
+	VMOVUPD      (AX)(R9*1), Y1
+	VMOVUPD      32(AX)(BX*4), Y2
+	VMOVUPD      (AX)(BX*4), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 256(R10)
-	VMOVUPD      Y2, 288(R10)
-	VMOVUPD      Y0, 320(R10)
-	VMOVUPD      Y1, 352(R10)
+	VMOVUPD      Y4, 256(R11)
+	VMOVUPD      Y2, 288(R11)
+	VMOVUPD      Y0, 320(R11)
+	VMOVUPD      Y1, 352(R11)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots7<>+0(SB), Y2
-	VFMADD231PD  (R10), Y2, Y0
-	VFMADD231PD  32(R10), Y2, Y1
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
 	VMOVUPD      roots7<>+32(SB), Y2
-	VMULPD       64(R10), Y2, Y3
-	VMULPD       96(R10), Y2, Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
 	VMOVUPD      roots7<>+64(SB), Y4
-	VFMADD231PD  128(R10), Y4, Y0
-	VFMADD231PD  160(R10), Y4, Y1
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
 	VMOVUPD      roots7<>+96(SB), Y4
-	VFMADD231PD  192(R10), Y4, Y3
-	VFMADD231PD  224(R10), Y4, Y2
+	VFMADD231PD  192(R11), Y4, Y3
+	VFMADD231PD  224(R11), Y4, Y2
 	VMOVUPD      roots7<>+128(SB), Y4
-	VFMADD231PD  256(R10), Y4, Y0
-	VFMADD231PD  288(R10), Y4, Y1
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
 	VMOVUPD      roots7<>+160(SB), Y4
-	VFMADD231PD  320(R10), Y4, Y3
-	VFMADD231PD  352(R10), Y4, Y2
+	VFMADD231PD  320(R11), Y4, Y3
+	VFMADD231PD  352(R11), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1051,36 +1014,36 @@ butterfly:
 	VBROADCASTSD (CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*1)
-	VMOVUPD      Y1, (AX)(DI*1)
+	VMOVUPD      Y4, 32(AX)(BX*1)
+	VMOVUPD      Y1, (AX)(BX*1)
 	VBROADCASTSD 88(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 80(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R8*2)
-	VMOVUPD      Y2, (AX)(R8*2)
+	VMOVUPD      Y0, 32(AX)(R9*2)
+	VMOVUPD      Y2, (AX)(R9*2)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots7<>+64(SB), Y2
-	VFMADD231PD  (R10), Y2, Y0
-	VFMADD231PD  32(R10), Y2, Y1
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
 	VMOVUPD      roots7<>+96(SB), Y2
-	VMULPD       64(R10), Y2, Y3
-	VMULPD       96(R10), Y2, Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
 	VMOVUPD      roots7<>+128(SB), Y4
-	VFMADD231PD  128(R10), Y4, Y0
-	VFMADD231PD  160(R10), Y4, Y1
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
 	VMOVUPD      roots7<>+160(SB), Y4
-	VFNMADD231PD 192(R10), Y4, Y3
-	VFNMADD231PD 224(R10), Y4, Y2
+	VFNMADD231PD 192(R11), Y4, Y3
+	VFNMADD231PD 224(R11), Y4, Y2
 	VMOVUPD      roots7<>+0(SB), Y4
-	VFMADD231PD  256(R10), Y4, Y0
-	VFMADD231PD  288(R10), Y4, Y1
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
 	VMOVUPD      roots7<>+32(SB), Y4
-	VFNMADD231PD 320(R10), Y4, Y3
-	VFNMADD231PD 352(R10), Y4, Y2
+	VFNMADD231PD 320(R11), Y4, Y3
+	VFNMADD231PD 352(R11), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1091,36 +1054,36 @@ butterfly:
 	VBROADCASTSD 16(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*2)
-	VMOVUPD      Y1, (AX)(DI*2)
+	VMOVUPD      Y4, 32(AX)(BX*2)
+	VMOVUPD      Y1, (AX)(BX*2)
 	VBROADCASTSD 72(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 64(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R9*1)
-	VMOVUPD      Y2, (AX)(R9*1)
+	VMOVUPD      Y0, 32(AX)(R10*1)
+	VMOVUPD      Y2, (AX)(R10*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots7<>+128(SB), Y2
-	VFMADD231PD  (R10), Y2, Y0
-	VFMADD231PD  32(R10), Y2, Y1
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
 	VMOVUPD      roots7<>+160(SB), Y2
-	VMULPD       64(R10), Y2, Y3
-	VMULPD       96(R10), Y2, Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
 	VMOVUPD      roots7<>+0(SB), Y4
-	VFMADD231PD  128(R10), Y4, Y0
-	VFMADD231PD  160(R10), Y4, Y1
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
 	VMOVUPD      roots7<>+32(SB), Y4
-	VFNMADD231PD 192(R10), Y4, Y3
-	VFNMADD231PD 224(R10), Y4, Y2
+	VFNMADD231PD 192(R11), Y4, Y3
+	VFNMADD231PD 224(R11), Y4, Y2
 	VMOVUPD      roots7<>+64(SB), Y4
-	VFMADD231PD  256(R10), Y4, Y0
-	VFMADD231PD  288(R10), Y4, Y1
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
 	VMOVUPD      roots7<>+96(SB), Y4
-	VFMADD231PD  320(R10), Y4, Y3
-	VFMADD231PD  352(R10), Y4, Y2
+	VFMADD231PD  320(R11), Y4, Y3
+	VFMADD231PD  352(R11), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1131,33 +1094,30 @@ butterfly:
 	VBROADCASTSD 32(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(R8*1)
-	VMOVUPD      Y1, (AX)(R8*1)
+	VMOVUPD      Y4, 32(AX)(R9*1)
+	VMOVUPD      Y1, (AX)(R9*1)
 	VBROADCASTSD 56(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 48(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(DI*4)
-	VMOVUPD      Y2, (AX)(DI*4)
+	VMOVUPD      Y0, 32(AX)(BX*4)
+	VMOVUPD      Y2, (AX)(BX*4)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
-	VADDPD       (R10), Y0, Y0
-	VADDPD       32(R10), Y1, Y1
-	VADDPD       128(R10), Y0, Y0
-	VADDPD       160(R10), Y1, Y1
-	VADDPD       256(R10), Y0, Y0
-	VADDPD       288(R10), Y1, Y1
+	VADDPD       (R11), Y0, Y0
+	VADDPD       32(R11), Y1, Y1
+	VADDPD       128(R11), Y0, Y0
+	VADDPD       160(R11), Y1, Y1
+	VADDPD       256(R11), Y0, Y0
+	VADDPD       288(R11), Y1, Y1
 	VMOVUPD      Y0, 32(AX)
 	VMOVUPD      Y1, (AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R12
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R11
-	JNZ          run
-	LEAQ         (AX)(R8*2), AX
+	ADDQ         DI, AX
 	ADDQ         $+96, CX
 	CMPQ         CX, DX
 	JB           block
@@ -1206,45 +1166,44 @@ DATA roots11<>+304(SB)/8, $(0.28173255684142967)
 DATA roots11<>+312(SB)/8, $(0.28173255684142967)
 GLOBL roots11<>(SB), RODATA|NOPTR, $320
 
-// func forward11AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward11AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward11AVX2(SB), $704-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
-	IMUL3Q $+5, DI, R9
-	IMUL3Q $+7, DI, R10
-	IMUL3Q $+9, DI, R11
-	LEAQ   32(SP), R12
-	ANDQ   $-32, R12
+	IMUL3Q $+11, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	IMUL3Q $+7, BX, R11
+	IMUL3Q $+9, BX, R12
+	LEAQ   32(SP), R13
+	ANDQ   $-32, R13
 
 block:
-	MOVQ runs+48(FP), R13
-
-run:
-	LEAQ (AX)(BX*1), R14
+	LEAQ (AX)(SI*1), R14
 
 butterfly:
-	VMOVUPD      (AX)(DI*1), Y0
-	VMOVUPD      32(AX)(DI*1), Y1
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      (AX)(BX*1), Y0
+	VMOVUPD      32(AX)(BX*1), Y1
 	VBROADCASTSD 8(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD (CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R9*2), Y2
-	VMOVUPD      32(AX)(R9*2), Y3
+	VMOVUPD      (AX)(R10*2), Y2
+	VMOVUPD      32(AX)(R10*2), Y3
 	VBROADCASTSD 152(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -1255,20 +1214,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y0, 64(R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      (AX)(DI*2), Y0
-	VMOVUPD      32(AX)(DI*2), Y1
+	VMOVUPD      Y4, (R13)
+	VMOVUPD      Y2, 32(R13)
+	VMOVUPD      Y0, 64(R13)
+	VMOVUPD      Y1, 96(R13)
+	VMOVUPD      (AX)(BX*2), Y0
+	VMOVUPD      32(AX)(BX*2), Y1
 	VBROADCASTSD 24(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 16(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R11*1), Y2
-	VMOVUPD      32(AX)(R11*1), Y3
+	VMOVUPD      (AX)(R12*1), Y2
+	VMOVUPD      32(AX)(R12*1), Y3
 	VBROADCASTSD 136(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -1279,20 +1238,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 128(R12)
-	VMOVUPD      Y2, 160(R12)
-	VMOVUPD      Y0, 192(R12)
-	VMOVUPD      Y1, 224(R12)
-	VMOVUPD      (AX)(R8*1), Y0
-	VMOVUPD      32(AX)(R8*1), Y1
+	VMOVUPD      Y4, 128(R13)
+	VMOVUPD      Y2, 160(R13)
+	VMOVUPD      Y0, 192(R13)
+	VMOVUPD      Y1, 224(R13)
+	VMOVUPD      (AX)(R9*1), Y0
+	VMOVUPD      32(AX)(R9*1), Y1
 	VBROADCASTSD 40(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 32(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(DI*8), Y2
-	VMOVUPD      32(AX)(DI*8), Y3
+	VMOVUPD      (AX)(BX*8), Y2
+	VMOVUPD      32(AX)(BX*8), Y3
 	VBROADCASTSD 120(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -1303,20 +1262,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 256(R12)
-	VMOVUPD      Y2, 288(R12)
-	VMOVUPD      Y0, 320(R12)
-	VMOVUPD      Y1, 352(R12)
-	VMOVUPD      (AX)(DI*4), Y0
-	VMOVUPD      32(AX)(DI*4), Y1
+	VMOVUPD      Y4, 256(R13)
+	VMOVUPD      Y2, 288(R13)
+	VMOVUPD      Y0, 320(R13)
+	VMOVUPD      Y1, 352(R13)
+	VMOVUPD      (AX)(BX*4), Y0
+	VMOVUPD      32(AX)(BX*4), Y1
 	VBROADCASTSD 56(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 48(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R10*1), Y2
-	VMOVUPD      32(AX)(R10*1), Y3
+	VMOVUPD      (AX)(R11*1), Y2
+	VMOVUPD      32(AX)(R11*1), Y3
 	VBROADCASTSD 104(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -1327,20 +1286,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 384(R12)
-	VMOVUPD      Y2, 416(R12)
-	VMOVUPD      Y0, 448(R12)
-	VMOVUPD      Y1, 480(R12)
-	VMOVUPD      (AX)(R9*1), Y0
-	VMOVUPD      32(AX)(R9*1), Y1
+	VMOVUPD      Y4, 384(R13)
+	VMOVUPD      Y2, 416(R13)
+	VMOVUPD      Y0, 448(R13)
+	VMOVUPD      Y1, 480(R13)
+	VMOVUPD      (AX)(R10*1), Y0
+	VMOVUPD      32(AX)(R10*1), Y1
 	VBROADCASTSD 72(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 64(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R8*2), Y2
-	VMOVUPD      32(AX)(R8*2), Y3
+	VMOVUPD      (AX)(R9*2), Y2
+	VMOVUPD      32(AX)(R9*2), Y3
 	VBROADCASTSD 88(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -1351,358 +1310,354 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 512(R12)
-	VMOVUPD      Y2, 544(R12)
-	VMOVUPD      Y0, 576(R12)
-	VMOVUPD      Y1, 608(R12)
+	VMOVUPD      Y4, 512(R13)
+	VMOVUPD      Y2, 544(R13)
+	VMOVUPD      Y0, 576(R13)
+	VMOVUPD      Y1, 608(R13)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots11<>+0(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+32(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+96(SB), Y4
-	VFMADD231PD  192(R12), Y4, Y3
-	VFMADD231PD  224(R12), Y4, Y2
+	VFMADD231PD  192(R13), Y4, Y3
+	VFMADD231PD  224(R13), Y4, Y2
 	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+160(SB), Y4
-	VFMADD231PD  320(R12), Y4, Y3
-	VFMADD231PD  352(R12), Y4, Y2
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  448(R12), Y4, Y3
-	VFMADD231PD  480(R12), Y4, Y2
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFMADD231PD  576(R12), Y4, Y3
-	VFMADD231PD  608(R12), Y4, Y2
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*1)
-	VMOVUPD      Y1, 32(AX)(DI*1)
-	VMOVUPD      Y0, (AX)(R9*2)
-	VMOVUPD      Y2, 32(AX)(R9*2)
+	VMOVUPD      Y4, (AX)(BX*1)
+	VMOVUPD      Y1, 32(AX)(BX*1)
+	VMOVUPD      Y0, (AX)(R10*2)
+	VMOVUPD      Y2, 32(AX)(R10*2)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots11<>+64(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+96(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  192(R12), Y4, Y3
-	VFMADD231PD  224(R12), Y4, Y2
+	VFMADD231PD  192(R13), Y4, Y3
+	VFMADD231PD  224(R13), Y4, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFNMADD231PD 320(R12), Y4, Y3
-	VFNMADD231PD 352(R12), Y4, Y2
+	VFNMADD231PD 320(R13), Y4, Y3
+	VFNMADD231PD 352(R13), Y4, Y2
 	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+160(SB), Y4
-	VFNMADD231PD 448(R12), Y4, Y3
-	VFNMADD231PD 480(R12), Y4, Y2
+	VFNMADD231PD 448(R13), Y4, Y3
+	VFNMADD231PD 480(R13), Y4, Y2
 	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+32(SB), Y4
-	VFNMADD231PD 576(R12), Y4, Y3
-	VFNMADD231PD 608(R12), Y4, Y2
+	VFNMADD231PD 576(R13), Y4, Y3
+	VFNMADD231PD 608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*2)
-	VMOVUPD      Y1, 32(AX)(DI*2)
-	VMOVUPD      Y0, (AX)(R11*1)
-	VMOVUPD      Y2, 32(AX)(R11*1)
+	VMOVUPD      Y4, (AX)(BX*2)
+	VMOVUPD      Y1, 32(AX)(BX*2)
+	VMOVUPD      Y0, (AX)(R12*1)
+	VMOVUPD      Y2, 32(AX)(R12*1)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots11<>+128(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+160(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFNMADD231PD 192(R12), Y4, Y3
-	VFNMADD231PD 224(R12), Y4, Y2
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
 	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+96(SB), Y4
-	VFNMADD231PD 320(R12), Y4, Y3
-	VFNMADD231PD 352(R12), Y4, Y2
+	VFNMADD231PD 320(R13), Y4, Y3
+	VFNMADD231PD 352(R13), Y4, Y2
 	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+32(SB), Y4
-	VFMADD231PD  448(R12), Y4, Y3
-	VFMADD231PD  480(R12), Y4, Y2
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  576(R12), Y4, Y3
-	VFMADD231PD  608(R12), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(R8*1)
-	VMOVUPD      Y1, 32(AX)(R8*1)
-	VMOVUPD      Y0, (AX)(DI*8)
-	VMOVUPD      Y2, 32(AX)(DI*8)
-	VMOVUPD      (AX), Y0
-	VMOVUPD      32(AX), Y1
-	VMOVUPD      roots11<>+192(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
-	VMOVUPD      roots11<>+224(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
-	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
-	VMOVUPD      roots11<>+160(SB), Y4
-	VFNMADD231PD 192(R12), Y4, Y3
-	VFNMADD231PD 224(R12), Y4, Y2
-	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
-	VMOVUPD      roots11<>+32(SB), Y4
-	VFMADD231PD  320(R12), Y4, Y3
-	VFMADD231PD  352(R12), Y4, Y2
-	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
-	VMOVUPD      roots11<>+288(SB), Y4
-	VFMADD231PD  448(R12), Y4, Y3
-	VFMADD231PD  480(R12), Y4, Y2
-	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
-	VMOVUPD      roots11<>+96(SB), Y4
-	VFNMADD231PD 576(R12), Y4, Y3
-	VFNMADD231PD 608(R12), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*4)
-	VMOVUPD      Y1, 32(AX)(DI*4)
-	VMOVUPD      Y0, (AX)(R10*1)
-	VMOVUPD      Y2, 32(AX)(R10*1)
-	VMOVUPD      (AX), Y0
-	VMOVUPD      32(AX), Y1
-	VMOVUPD      roots11<>+256(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
-	VMOVUPD      roots11<>+288(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
-	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
-	VMOVUPD      roots11<>+32(SB), Y4
-	VFNMADD231PD 192(R12), Y4, Y3
-	VFNMADD231PD 224(R12), Y4, Y2
-	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
-	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  320(R12), Y4, Y3
-	VFMADD231PD  352(R12), Y4, Y2
-	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
-	VMOVUPD      roots11<>+96(SB), Y4
-	VFNMADD231PD 448(R12), Y4, Y3
-	VFNMADD231PD 480(R12), Y4, Y2
-	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
-	VMOVUPD      roots11<>+160(SB), Y4
-	VFMADD231PD  576(R12), Y4, Y3
-	VFMADD231PD  608(R12), Y4, Y2
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
 	VMOVUPD      Y4, (AX)(R9*1)
 	VMOVUPD      Y1, 32(AX)(R9*1)
-	VMOVUPD      Y0, (AX)(R8*2)
-	VMOVUPD      Y2, 32(AX)(R8*2)
+	VMOVUPD      Y0, (AX)(BX*8)
+	VMOVUPD      Y2, 32(AX)(BX*8)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
-	VADDPD       (R12), Y0, Y0
-	VADDPD       32(R12), Y1, Y1
-	VADDPD       128(R12), Y0, Y0
-	VADDPD       160(R12), Y1, Y1
-	VADDPD       256(R12), Y0, Y0
-	VADDPD       288(R12), Y1, Y1
-	VADDPD       384(R12), Y0, Y0
-	VADDPD       416(R12), Y1, Y1
-	VADDPD       512(R12), Y0, Y0
-	VADDPD       544(R12), Y1, Y1
+	VMOVUPD      roots11<>+192(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VMOVUPD      roots11<>+224(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VMOVUPD      roots11<>+128(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VMOVUPD      roots11<>+160(SB), Y4
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
+	VMOVUPD      roots11<>+0(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VMOVUPD      roots11<>+32(SB), Y4
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
+	VMOVUPD      roots11<>+256(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VMOVUPD      roots11<>+288(SB), Y4
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
+	VMOVUPD      roots11<>+64(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VMOVUPD      roots11<>+96(SB), Y4
+	VFNMADD231PD 576(R13), Y4, Y3
+	VFNMADD231PD 608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, (AX)(BX*4)
+	VMOVUPD      Y1, 32(AX)(BX*4)
+	VMOVUPD      Y0, (AX)(R11*1)
+	VMOVUPD      Y2, 32(AX)(R11*1)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      32(AX), Y1
+	VMOVUPD      roots11<>+256(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VMOVUPD      roots11<>+288(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VMOVUPD      roots11<>+0(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VMOVUPD      roots11<>+32(SB), Y4
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
+	VMOVUPD      roots11<>+192(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VMOVUPD      roots11<>+224(SB), Y4
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
+	VMOVUPD      roots11<>+64(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VMOVUPD      roots11<>+96(SB), Y4
+	VFNMADD231PD 448(R13), Y4, Y3
+	VFNMADD231PD 480(R13), Y4, Y2
+	VMOVUPD      roots11<>+128(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VMOVUPD      roots11<>+160(SB), Y4
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, (AX)(R10*1)
+	VMOVUPD      Y1, 32(AX)(R10*1)
+	VMOVUPD      Y0, (AX)(R9*2)
+	VMOVUPD      Y2, 32(AX)(R9*2)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      32(AX), Y1
+	VADDPD       (R13), Y0, Y0
+	VADDPD       32(R13), Y1, Y1
+	VADDPD       128(R13), Y0, Y0
+	VADDPD       160(R13), Y1, Y1
+	VADDPD       256(R13), Y0, Y0
+	VADDPD       288(R13), Y1, Y1
+	VADDPD       384(R13), Y0, Y0
+	VADDPD       416(R13), Y1, Y1
+	VADDPD       512(R13), Y0, Y0
+	VADDPD       544(R13), Y1, Y1
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R14
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R13
-	JNZ          run
-	LEAQ         (AX)(R9*2), AX
+	ADDQ         DI, AX
 	ADDQ         $+160, CX
 	CMPQ         CX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-// func backward11AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward11AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward11AVX2(SB), $704-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
-	IMUL3Q $+5, DI, R9
-	IMUL3Q $+7, DI, R10
-	IMUL3Q $+9, DI, R11
-	LEAQ   32(SP), R12
-	ANDQ   $-32, R12
+	IMUL3Q $+11, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	IMUL3Q $+7, BX, R11
+	IMUL3Q $+9, BX, R12
+	LEAQ   32(SP), R13
+	ANDQ   $-32, R13
 
 block:
-	MOVQ runs+48(FP), R13
-
-run:
-	LEAQ (AX)(BX*1), R14
+	LEAQ (AX)(SI*1), R14
 
 butterfly:
-	VMOVUPD      32(AX)(DI*1), Y0
-	VMOVUPD      (AX)(DI*1), Y1
-	VMOVUPD      32(AX)(R9*2), Y2
-	VMOVUPD      (AX)(R9*2), Y3
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      32(AX)(BX*1), Y0
+	VMOVUPD      (AX)(BX*1), Y1
+	VMOVUPD      32(AX)(R10*2), Y2
+	VMOVUPD      (AX)(R10*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (R12)
-	VMOVUPD      Y2, 32(R12)
-	VMOVUPD      Y0, 64(R12)
-	VMOVUPD      Y1, 96(R12)
-	VMOVUPD      32(AX)(DI*2), Y0
-	VMOVUPD      (AX)(DI*2), Y1
+	VMOVUPD      Y4, (R13)
+	VMOVUPD      Y2, 32(R13)
+	VMOVUPD      Y0, 64(R13)
+	VMOVUPD      Y1, 96(R13)
+	VMOVUPD      32(AX)(BX*2), Y0
+	VMOVUPD      (AX)(BX*2), Y1
+	VMOVUPD      32(AX)(R12*1), Y2
+	VMOVUPD      (AX)(R12*1), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, 128(R13)
+	VMOVUPD      Y2, 160(R13)
+	VMOVUPD      Y0, 192(R13)
+	VMOVUPD      Y1, 224(R13)
+	VMOVUPD      32(AX)(R9*1), Y0
+	VMOVUPD      (AX)(R9*1), Y1
+	VMOVUPD      32(AX)(BX*8), Y2
+	VMOVUPD      (AX)(BX*8), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, 256(R13)
+	VMOVUPD      Y2, 288(R13)
+	VMOVUPD      Y0, 320(R13)
+	VMOVUPD      Y1, 352(R13)
+	VMOVUPD      32(AX)(BX*4), Y0
+	VMOVUPD      (AX)(BX*4), Y1
 	VMOVUPD      32(AX)(R11*1), Y2
 	VMOVUPD      (AX)(R11*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 128(R12)
-	VMOVUPD      Y2, 160(R12)
-	VMOVUPD      Y0, 192(R12)
-	VMOVUPD      Y1, 224(R12)
-	VMOVUPD      32(AX)(R8*1), Y0
-	VMOVUPD      (AX)(R8*1), Y1
-	VMOVUPD      32(AX)(DI*8), Y2
-	VMOVUPD      (AX)(DI*8), Y3
+	VMOVUPD      Y4, 384(R13)
+	VMOVUPD      Y2, 416(R13)
+	VMOVUPD      Y0, 448(R13)
+	VMOVUPD      Y1, 480(R13)
+	VMOVUPD      32(AX)(R10*1), Y0
+	VMOVUPD      (AX)(R10*1), Y1
+	VMOVUPD      32(AX)(R9*2), Y2
+	VMOVUPD      (AX)(R9*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 256(R12)
-	VMOVUPD      Y2, 288(R12)
-	VMOVUPD      Y0, 320(R12)
-	VMOVUPD      Y1, 352(R12)
-	VMOVUPD      32(AX)(DI*4), Y0
-	VMOVUPD      (AX)(DI*4), Y1
-	VMOVUPD      32(AX)(R10*1), Y2
-	VMOVUPD      (AX)(R10*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 384(R12)
-	VMOVUPD      Y2, 416(R12)
-	VMOVUPD      Y0, 448(R12)
-	VMOVUPD      Y1, 480(R12)
-	VMOVUPD      32(AX)(R9*1), Y0
-	VMOVUPD      (AX)(R9*1), Y1
-	VMOVUPD      32(AX)(R8*2), Y2
-	VMOVUPD      (AX)(R8*2), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 512(R12)
-	VMOVUPD      Y2, 544(R12)
-	VMOVUPD      Y0, 576(R12)
-	VMOVUPD      Y1, 608(R12)
+	VMOVUPD      Y4, 512(R13)
+	VMOVUPD      Y2, 544(R13)
+	VMOVUPD      Y0, 576(R13)
+	VMOVUPD      Y1, 608(R13)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots11<>+0(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+32(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+96(SB), Y4
-	VFMADD231PD  192(R12), Y4, Y3
-	VFMADD231PD  224(R12), Y4, Y2
+	VFMADD231PD  192(R13), Y4, Y3
+	VFMADD231PD  224(R13), Y4, Y2
 	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+160(SB), Y4
-	VFMADD231PD  320(R12), Y4, Y3
-	VFMADD231PD  352(R12), Y4, Y2
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  448(R12), Y4, Y3
-	VFMADD231PD  480(R12), Y4, Y2
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFMADD231PD  576(R12), Y4, Y3
-	VFMADD231PD  608(R12), Y4, Y2
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1713,48 +1668,48 @@ butterfly:
 	VBROADCASTSD (CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*1)
-	VMOVUPD      Y1, (AX)(DI*1)
+	VMOVUPD      Y4, 32(AX)(BX*1)
+	VMOVUPD      Y1, (AX)(BX*1)
 	VBROADCASTSD 152(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 144(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R9*2)
-	VMOVUPD      Y2, (AX)(R9*2)
+	VMOVUPD      Y0, 32(AX)(R10*2)
+	VMOVUPD      Y2, (AX)(R10*2)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots11<>+64(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+96(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  192(R12), Y4, Y3
-	VFMADD231PD  224(R12), Y4, Y2
+	VFMADD231PD  192(R13), Y4, Y3
+	VFMADD231PD  224(R13), Y4, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFNMADD231PD 320(R12), Y4, Y3
-	VFNMADD231PD 352(R12), Y4, Y2
+	VFNMADD231PD 320(R13), Y4, Y3
+	VFNMADD231PD 352(R13), Y4, Y2
 	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+160(SB), Y4
-	VFNMADD231PD 448(R12), Y4, Y3
-	VFNMADD231PD 480(R12), Y4, Y2
+	VFNMADD231PD 448(R13), Y4, Y3
+	VFNMADD231PD 480(R13), Y4, Y2
 	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+32(SB), Y4
-	VFNMADD231PD 576(R12), Y4, Y3
-	VFNMADD231PD 608(R12), Y4, Y2
+	VFNMADD231PD 576(R13), Y4, Y3
+	VFNMADD231PD 608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1765,48 +1720,48 @@ butterfly:
 	VBROADCASTSD 16(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*2)
-	VMOVUPD      Y1, (AX)(DI*2)
+	VMOVUPD      Y4, 32(AX)(BX*2)
+	VMOVUPD      Y1, (AX)(BX*2)
 	VBROADCASTSD 136(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 128(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R11*1)
-	VMOVUPD      Y2, (AX)(R11*1)
+	VMOVUPD      Y0, 32(AX)(R12*1)
+	VMOVUPD      Y2, (AX)(R12*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots11<>+128(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+160(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFNMADD231PD 192(R12), Y4, Y3
-	VFNMADD231PD 224(R12), Y4, Y2
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
 	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+96(SB), Y4
-	VFNMADD231PD 320(R12), Y4, Y3
-	VFNMADD231PD 352(R12), Y4, Y2
+	VFNMADD231PD 320(R13), Y4, Y3
+	VFNMADD231PD 352(R13), Y4, Y2
 	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+32(SB), Y4
-	VFMADD231PD  448(R12), Y4, Y3
-	VFMADD231PD  480(R12), Y4, Y2
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  576(R12), Y4, Y3
-	VFMADD231PD  608(R12), Y4, Y2
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1817,48 +1772,48 @@ butterfly:
 	VBROADCASTSD 32(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(R8*1)
-	VMOVUPD      Y1, (AX)(R8*1)
+	VMOVUPD      Y4, 32(AX)(R9*1)
+	VMOVUPD      Y1, (AX)(R9*1)
 	VBROADCASTSD 120(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 112(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(DI*8)
-	VMOVUPD      Y2, (AX)(DI*8)
+	VMOVUPD      Y0, 32(AX)(BX*8)
+	VMOVUPD      Y2, (AX)(BX*8)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots11<>+192(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+224(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+160(SB), Y4
-	VFNMADD231PD 192(R12), Y4, Y3
-	VFNMADD231PD 224(R12), Y4, Y2
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
 	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+32(SB), Y4
-	VFMADD231PD  320(R12), Y4, Y3
-	VFMADD231PD  352(R12), Y4, Y2
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
 	VMOVUPD      roots11<>+256(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+288(SB), Y4
-	VFMADD231PD  448(R12), Y4, Y3
-	VFMADD231PD  480(R12), Y4, Y2
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
 	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+96(SB), Y4
-	VFNMADD231PD 576(R12), Y4, Y3
-	VFNMADD231PD 608(R12), Y4, Y2
+	VFNMADD231PD 576(R13), Y4, Y3
+	VFNMADD231PD 608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1869,48 +1824,48 @@ butterfly:
 	VBROADCASTSD 48(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*4)
-	VMOVUPD      Y1, (AX)(DI*4)
+	VMOVUPD      Y4, 32(AX)(BX*4)
+	VMOVUPD      Y1, (AX)(BX*4)
 	VBROADCASTSD 104(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 96(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R10*1)
-	VMOVUPD      Y2, (AX)(R10*1)
+	VMOVUPD      Y0, 32(AX)(R11*1)
+	VMOVUPD      Y2, (AX)(R11*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots11<>+256(SB), Y2
-	VFMADD231PD  (R12), Y2, Y0
-	VFMADD231PD  32(R12), Y2, Y1
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
 	VMOVUPD      roots11<>+288(SB), Y2
-	VMULPD       64(R12), Y2, Y3
-	VMULPD       96(R12), Y2, Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
 	VMOVUPD      roots11<>+0(SB), Y4
-	VFMADD231PD  128(R12), Y4, Y0
-	VFMADD231PD  160(R12), Y4, Y1
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
 	VMOVUPD      roots11<>+32(SB), Y4
-	VFNMADD231PD 192(R12), Y4, Y3
-	VFNMADD231PD 224(R12), Y4, Y2
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
 	VMOVUPD      roots11<>+192(SB), Y4
-	VFMADD231PD  256(R12), Y4, Y0
-	VFMADD231PD  288(R12), Y4, Y1
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
 	VMOVUPD      roots11<>+224(SB), Y4
-	VFMADD231PD  320(R12), Y4, Y3
-	VFMADD231PD  352(R12), Y4, Y2
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
 	VMOVUPD      roots11<>+64(SB), Y4
-	VFMADD231PD  384(R12), Y4, Y0
-	VFMADD231PD  416(R12), Y4, Y1
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
 	VMOVUPD      roots11<>+96(SB), Y4
-	VFNMADD231PD 448(R12), Y4, Y3
-	VFNMADD231PD 480(R12), Y4, Y2
+	VFNMADD231PD 448(R13), Y4, Y3
+	VFNMADD231PD 480(R13), Y4, Y2
 	VMOVUPD      roots11<>+128(SB), Y4
-	VFMADD231PD  512(R12), Y4, Y0
-	VFMADD231PD  544(R12), Y4, Y1
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
 	VMOVUPD      roots11<>+160(SB), Y4
-	VFMADD231PD  576(R12), Y4, Y3
-	VFMADD231PD  608(R12), Y4, Y2
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -1921,37 +1876,34 @@ butterfly:
 	VBROADCASTSD 64(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(R9*1)
-	VMOVUPD      Y1, (AX)(R9*1)
+	VMOVUPD      Y4, 32(AX)(R10*1)
+	VMOVUPD      Y1, (AX)(R10*1)
 	VBROADCASTSD 88(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 80(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R8*2)
-	VMOVUPD      Y2, (AX)(R8*2)
+	VMOVUPD      Y0, 32(AX)(R9*2)
+	VMOVUPD      Y2, (AX)(R9*2)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
-	VADDPD       (R12), Y0, Y0
-	VADDPD       32(R12), Y1, Y1
-	VADDPD       128(R12), Y0, Y0
-	VADDPD       160(R12), Y1, Y1
-	VADDPD       256(R12), Y0, Y0
-	VADDPD       288(R12), Y1, Y1
-	VADDPD       384(R12), Y0, Y0
-	VADDPD       416(R12), Y1, Y1
-	VADDPD       512(R12), Y0, Y0
-	VADDPD       544(R12), Y1, Y1
+	VADDPD       (R13), Y0, Y0
+	VADDPD       32(R13), Y1, Y1
+	VADDPD       128(R13), Y0, Y0
+	VADDPD       160(R13), Y1, Y1
+	VADDPD       256(R13), Y0, Y0
+	VADDPD       288(R13), Y1, Y1
+	VADDPD       384(R13), Y0, Y0
+	VADDPD       416(R13), Y1, Y1
+	VADDPD       512(R13), Y0, Y0
+	VADDPD       544(R13), Y1, Y1
 	VMOVUPD      Y0, 32(AX)
 	VMOVUPD      Y1, (AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R14
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R13
-	JNZ          run
-	LEAQ         (AX)(R9*2), AX
+	ADDQ         DI, AX
 	ADDQ         $+160, CX
 	CMPQ         CX, DX
 	JB           block
@@ -2008,46 +1960,45 @@ DATA roots13<>+368(SB)/8, $(0.23931566428755777)
 DATA roots13<>+376(SB)/8, $(0.23931566428755777)
 GLOBL roots13<>(SB), RODATA|NOPTR, $384
 
-// func forward13AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func forward13AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·forward13AVX2(SB), $832-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
-	IMUL3Q $+5, DI, R9
-	IMUL3Q $+7, DI, R10
-	IMUL3Q $+9, DI, R11
-	IMUL3Q $+11, DI, R12
-	LEAQ   32(SP), R13
-	ANDQ   $-32, R13
+	IMUL3Q $+13, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	IMUL3Q $+7, BX, R11
+	IMUL3Q $+9, BX, R12
+	IMUL3Q $+11, BX, R13
+	LEAQ   32(SP), R14
+	ANDQ   $-32, R14
 
 block:
-	MOVQ runs+48(FP), R14
-
-run:
-	LEAQ (AX)(BX*1), R15
+	LEAQ (AX)(SI*1), R15
 
 butterfly:
-	VMOVUPD      (AX)(DI*1), Y0
-	VMOVUPD      32(AX)(DI*1), Y1
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      (AX)(BX*1), Y0
+	VMOVUPD      32(AX)(BX*1), Y1
 	VBROADCASTSD 8(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD (CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R8*4), Y2
-	VMOVUPD      32(AX)(R8*4), Y3
+	VMOVUPD      (AX)(R9*4), Y2
+	VMOVUPD      32(AX)(R9*4), Y3
 	VBROADCASTSD 184(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -2058,20 +2009,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (R13)
-	VMOVUPD      Y2, 32(R13)
-	VMOVUPD      Y0, 64(R13)
-	VMOVUPD      Y1, 96(R13)
-	VMOVUPD      (AX)(DI*2), Y0
-	VMOVUPD      32(AX)(DI*2), Y1
+	VMOVUPD      Y4, (R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y0, 64(R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      (AX)(BX*2), Y0
+	VMOVUPD      32(AX)(BX*2), Y1
 	VBROADCASTSD 24(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 16(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R12*1), Y2
-	VMOVUPD      32(AX)(R12*1), Y3
+	VMOVUPD      (AX)(R13*1), Y2
+	VMOVUPD      32(AX)(R13*1), Y3
 	VBROADCASTSD 168(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -2082,20 +2033,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 128(R13)
-	VMOVUPD      Y2, 160(R13)
-	VMOVUPD      Y0, 192(R13)
-	VMOVUPD      Y1, 224(R13)
-	VMOVUPD      (AX)(R8*1), Y0
-	VMOVUPD      32(AX)(R8*1), Y1
+	VMOVUPD      Y4, 128(R14)
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      Y0, 192(R14)
+	VMOVUPD      Y1, 224(R14)
+	VMOVUPD      (AX)(R9*1), Y0
+	VMOVUPD      32(AX)(R9*1), Y1
 	VBROADCASTSD 40(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 32(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R9*2), Y2
-	VMOVUPD      32(AX)(R9*2), Y3
+	VMOVUPD      (AX)(R10*2), Y2
+	VMOVUPD      32(AX)(R10*2), Y3
 	VBROADCASTSD 152(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -2106,20 +2057,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 256(R13)
-	VMOVUPD      Y2, 288(R13)
-	VMOVUPD      Y0, 320(R13)
-	VMOVUPD      Y1, 352(R13)
-	VMOVUPD      (AX)(DI*4), Y0
-	VMOVUPD      32(AX)(DI*4), Y1
+	VMOVUPD      Y4, 256(R14)
+	VMOVUPD      Y2, 288(R14)
+	VMOVUPD      Y0, 320(R14)
+	VMOVUPD      Y1, 352(R14)
+	VMOVUPD      (AX)(BX*4), Y0
+	VMOVUPD      32(AX)(BX*4), Y1
 	VBROADCASTSD 56(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 48(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R11*1), Y2
-	VMOVUPD      32(AX)(R11*1), Y3
+	VMOVUPD      (AX)(R12*1), Y2
+	VMOVUPD      32(AX)(R12*1), Y3
 	VBROADCASTSD 136(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -2130,20 +2081,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 384(R13)
-	VMOVUPD      Y2, 416(R13)
-	VMOVUPD      Y0, 448(R13)
-	VMOVUPD      Y1, 480(R13)
-	VMOVUPD      (AX)(R9*1), Y0
-	VMOVUPD      32(AX)(R9*1), Y1
+	VMOVUPD      Y4, 384(R14)
+	VMOVUPD      Y2, 416(R14)
+	VMOVUPD      Y0, 448(R14)
+	VMOVUPD      Y1, 480(R14)
+	VMOVUPD      (AX)(R10*1), Y0
+	VMOVUPD      32(AX)(R10*1), Y1
 	VBROADCASTSD 72(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 64(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(DI*8), Y2
-	VMOVUPD      32(AX)(DI*8), Y3
+	VMOVUPD      (AX)(BX*8), Y2
+	VMOVUPD      32(AX)(BX*8), Y3
 	VBROADCASTSD 120(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -2154,20 +2105,20 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 512(R13)
-	VMOVUPD      Y2, 544(R13)
-	VMOVUPD      Y0, 576(R13)
-	VMOVUPD      Y1, 608(R13)
-	VMOVUPD      (AX)(R8*2), Y0
-	VMOVUPD      32(AX)(R8*2), Y1
+	VMOVUPD      Y4, 512(R14)
+	VMOVUPD      Y2, 544(R14)
+	VMOVUPD      Y0, 576(R14)
+	VMOVUPD      Y1, 608(R14)
+	VMOVUPD      (AX)(R9*2), Y0
+	VMOVUPD      32(AX)(R9*2), Y1
 	VBROADCASTSD 88(CX), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
 	VBROADCASTSD 80(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y2, Y4, Y1
-	VMOVUPD      (AX)(R10*1), Y2
-	VMOVUPD      32(AX)(R10*1), Y3
+	VMOVUPD      (AX)(R11*1), Y2
+	VMOVUPD      32(AX)(R11*1), Y3
 	VBROADCASTSD 104(CX), Y4
 	VMULPD       Y4, Y3, Y5
 	VMULPD       Y4, Y2, Y4
@@ -2178,455 +2129,451 @@ butterfly:
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 640(R13)
-	VMOVUPD      Y2, 672(R13)
-	VMOVUPD      Y0, 704(R13)
-	VMOVUPD      Y1, 736(R13)
+	VMOVUPD      Y4, 640(R14)
+	VMOVUPD      Y2, 672(R14)
+	VMOVUPD      Y0, 704(R14)
+	VMOVUPD      Y1, 736(R14)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots13<>+0(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+32(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
+	VFMADD231PD  192(R14), Y4, Y3
+	VFMADD231PD  224(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
+	VFMADD231PD  448(R14), Y4, Y3
+	VFMADD231PD  480(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
+	VFMADD231PD  576(R14), Y4, Y3
+	VFMADD231PD  608(R14), Y4, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFMADD231PD  704(R13), Y4, Y3
-	VFMADD231PD  736(R13), Y4, Y2
+	VFMADD231PD  704(R14), Y4, Y3
+	VFMADD231PD  736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*1)
-	VMOVUPD      Y1, 32(AX)(DI*1)
-	VMOVUPD      Y0, (AX)(R8*4)
-	VMOVUPD      Y2, 32(AX)(R8*4)
+	VMOVUPD      Y4, (AX)(BX*1)
+	VMOVUPD      Y1, 32(AX)(BX*1)
+	VMOVUPD      Y0, (AX)(R9*4)
+	VMOVUPD      Y2, 32(AX)(R9*4)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots13<>+64(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+96(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
+	VFMADD231PD  192(R14), Y4, Y3
+	VFMADD231PD  224(R14), Y4, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
+	VFNMADD231PD 576(R14), Y4, Y3
+	VFNMADD231PD 608(R14), Y4, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 704(R13), Y4, Y3
-	VFNMADD231PD 736(R13), Y4, Y2
+	VFNMADD231PD 704(R14), Y4, Y3
+	VFNMADD231PD 736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*2)
-	VMOVUPD      Y1, 32(AX)(DI*2)
-	VMOVUPD      Y0, (AX)(R12*1)
-	VMOVUPD      Y2, 32(AX)(R12*1)
+	VMOVUPD      Y4, (AX)(BX*2)
+	VMOVUPD      Y1, 32(AX)(BX*2)
+	VMOVUPD      Y0, (AX)(R13*1)
+	VMOVUPD      Y2, 32(AX)(R13*1)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
 	VMOVUPD      roots13<>+128(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+160(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
+	VFMADD231PD  192(R14), Y4, Y3
+	VFMADD231PD  224(R14), Y4, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFNMADD231PD 320(R13), Y4, Y3
-	VFNMADD231PD 352(R13), Y4, Y2
+	VFNMADD231PD 320(R14), Y4, Y3
+	VFNMADD231PD 352(R14), Y4, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
+	VFMADD231PD  576(R14), Y4, Y3
+	VFMADD231PD  608(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFMADD231PD  704(R13), Y4, Y3
-	VFMADD231PD  736(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(R8*1)
-	VMOVUPD      Y1, 32(AX)(R8*1)
-	VMOVUPD      Y0, (AX)(R9*2)
-	VMOVUPD      Y2, 32(AX)(R9*2)
-	VMOVUPD      (AX), Y0
-	VMOVUPD      32(AX), Y1
-	VMOVUPD      roots13<>+192(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VMOVUPD      roots13<>+224(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VMOVUPD      roots13<>+288(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
-	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 320(R13), Y4, Y3
-	VFNMADD231PD 352(R13), Y4, Y2
-	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VMOVUPD      roots13<>+160(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
-	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VMOVUPD      roots13<>+352(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
-	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
-	VMOVUPD      roots13<>+96(SB), Y4
-	VFNMADD231PD 704(R13), Y4, Y3
-	VFNMADD231PD 736(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(DI*4)
-	VMOVUPD      Y1, 32(AX)(DI*4)
-	VMOVUPD      Y0, (AX)(R11*1)
-	VMOVUPD      Y2, 32(AX)(R11*1)
-	VMOVUPD      (AX), Y0
-	VMOVUPD      32(AX), Y1
-	VMOVUPD      roots13<>+256(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VMOVUPD      roots13<>+288(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VMOVUPD      roots13<>+160(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
-	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VMOVUPD      roots13<>+96(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
-	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VMOVUPD      roots13<>+352(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
-	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
-	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
-	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  704(R13), Y4, Y3
-	VFMADD231PD  736(R13), Y4, Y2
+	VFMADD231PD  704(R14), Y4, Y3
+	VFMADD231PD  736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
 	VMOVUPD      Y4, (AX)(R9*1)
 	VMOVUPD      Y1, 32(AX)(R9*1)
-	VMOVUPD      Y0, (AX)(DI*8)
-	VMOVUPD      Y2, 32(AX)(DI*8)
+	VMOVUPD      Y0, (AX)(R10*2)
+	VMOVUPD      Y2, 32(AX)(R10*2)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
-	VMOVUPD      roots13<>+320(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VMOVUPD      roots13<>+352(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
+	VMOVUPD      roots13<>+192(SB), Y2
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	VMOVUPD      roots13<>+224(SB), Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
-	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VMOVUPD      roots13<>+96(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
-	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
+	VFNMADD231PD 192(R14), Y4, Y3
+	VFNMADD231PD 224(R14), Y4, Y2
+	VMOVUPD      roots13<>+0(SB), Y4
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
+	VMOVUPD      roots13<>+32(SB), Y4
+	VFNMADD231PD 320(R14), Y4, Y3
+	VFNMADD231PD 352(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFNMADD231PD 704(R13), Y4, Y3
-	VFNMADD231PD 736(R13), Y4, Y2
+	VFMADD231PD  448(R14), Y4, Y3
+	VFMADD231PD  480(R14), Y4, Y2
+	VMOVUPD      roots13<>+320(SB), Y4
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
+	VMOVUPD      roots13<>+352(SB), Y4
+	VFNMADD231PD 576(R14), Y4, Y3
+	VFNMADD231PD 608(R14), Y4, Y2
+	VMOVUPD      roots13<>+64(SB), Y4
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
+	VMOVUPD      roots13<>+96(SB), Y4
+	VFNMADD231PD 704(R14), Y4, Y3
+	VFNMADD231PD 736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (AX)(R8*2)
-	VMOVUPD      Y1, 32(AX)(R8*2)
-	VMOVUPD      Y0, (AX)(R10*1)
-	VMOVUPD      Y2, 32(AX)(R10*1)
+	VMOVUPD      Y4, (AX)(BX*4)
+	VMOVUPD      Y1, 32(AX)(BX*4)
+	VMOVUPD      Y0, (AX)(R12*1)
+	VMOVUPD      Y2, 32(AX)(R12*1)
 	VMOVUPD      (AX), Y0
 	VMOVUPD      32(AX), Y1
-	VADDPD       (R13), Y0, Y0
-	VADDPD       32(R13), Y1, Y1
-	VADDPD       128(R13), Y0, Y0
-	VADDPD       160(R13), Y1, Y1
-	VADDPD       256(R13), Y0, Y0
-	VADDPD       288(R13), Y1, Y1
-	VADDPD       384(R13), Y0, Y0
-	VADDPD       416(R13), Y1, Y1
-	VADDPD       512(R13), Y0, Y0
-	VADDPD       544(R13), Y1, Y1
-	VADDPD       640(R13), Y0, Y0
-	VADDPD       672(R13), Y1, Y1
+	VMOVUPD      roots13<>+256(SB), Y2
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	VMOVUPD      roots13<>+288(SB), Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
+	VMOVUPD      roots13<>+128(SB), Y4
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
+	VMOVUPD      roots13<>+160(SB), Y4
+	VFNMADD231PD 192(R14), Y4, Y3
+	VFNMADD231PD 224(R14), Y4, Y2
+	VMOVUPD      roots13<>+64(SB), Y4
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
+	VMOVUPD      roots13<>+96(SB), Y4
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
+	VMOVUPD      roots13<>+320(SB), Y4
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
+	VMOVUPD      roots13<>+352(SB), Y4
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
+	VMOVUPD      roots13<>+0(SB), Y4
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
+	VMOVUPD      roots13<>+32(SB), Y4
+	VFNMADD231PD 576(R14), Y4, Y3
+	VFNMADD231PD 608(R14), Y4, Y2
+	VMOVUPD      roots13<>+192(SB), Y4
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
+	VMOVUPD      roots13<>+224(SB), Y4
+	VFMADD231PD  704(R14), Y4, Y3
+	VFMADD231PD  736(R14), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, (AX)(R10*1)
+	VMOVUPD      Y1, 32(AX)(R10*1)
+	VMOVUPD      Y0, (AX)(BX*8)
+	VMOVUPD      Y2, 32(AX)(BX*8)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      32(AX), Y1
+	VMOVUPD      roots13<>+320(SB), Y2
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
+	VMOVUPD      roots13<>+352(SB), Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
+	VMOVUPD      roots13<>+0(SB), Y4
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
+	VMOVUPD      roots13<>+32(SB), Y4
+	VFNMADD231PD 192(R14), Y4, Y3
+	VFNMADD231PD 224(R14), Y4, Y2
+	VMOVUPD      roots13<>+256(SB), Y4
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
+	VMOVUPD      roots13<>+288(SB), Y4
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
+	VMOVUPD      roots13<>+64(SB), Y4
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
+	VMOVUPD      roots13<>+96(SB), Y4
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
+	VMOVUPD      roots13<>+192(SB), Y4
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
+	VMOVUPD      roots13<>+224(SB), Y4
+	VFMADD231PD  576(R14), Y4, Y3
+	VFMADD231PD  608(R14), Y4, Y2
+	VMOVUPD      roots13<>+128(SB), Y4
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
+	VMOVUPD      roots13<>+160(SB), Y4
+	VFNMADD231PD 704(R14), Y4, Y3
+	VFNMADD231PD 736(R14), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, (AX)(R9*2)
+	VMOVUPD      Y1, 32(AX)(R9*2)
+	VMOVUPD      Y0, (AX)(R11*1)
+	VMOVUPD      Y2, 32(AX)(R11*1)
+	VMOVUPD      (AX), Y0
+	VMOVUPD      32(AX), Y1
+	VADDPD       (R14), Y0, Y0
+	VADDPD       32(R14), Y1, Y1
+	VADDPD       128(R14), Y0, Y0
+	VADDPD       160(R14), Y1, Y1
+	VADDPD       256(R14), Y0, Y0
+	VADDPD       288(R14), Y1, Y1
+	VADDPD       384(R14), Y0, Y0
+	VADDPD       416(R14), Y1, Y1
+	VADDPD       512(R14), Y0, Y0
+	VADDPD       544(R14), Y1, Y1
+	VADDPD       640(R14), Y0, Y0
+	VADDPD       672(R14), Y1, Y1
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R15
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R14
-	JNZ          run
-	LEAQ         (AX)(R8*4), AX
+	ADDQ         DI, AX
 	ADDQ         $+192, CX
 	CMPQ         CX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-// func backward13AVX2(z []element, w []complex128, runs int, count int, pitch int)
-// Requires: AVX, FMA3
+// func backward13AVX2(z []element, w []complex128, leg int, count int, ahead *byte)
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward13AVX2(SB), $832-72
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
-	MOVQ   count+56(FP), BX
-	MOVQ   pitch+64(FP), SI
+	MOVQ   leg+48(FP), BX
+	MOVQ   count+56(FP), SI
 	SHLQ   $0x06, BX
 	SHLQ   $0x06, SI
-	MOVQ   runs+48(FP), DI
-	IMULQ  SI, DI
-	SUBQ   BX, SI
-	IMUL3Q $+3, DI, R8
-	IMUL3Q $+5, DI, R9
-	IMUL3Q $+7, DI, R10
-	IMUL3Q $+9, DI, R11
-	IMUL3Q $+11, DI, R12
-	LEAQ   32(SP), R13
-	ANDQ   $-32, R13
+	IMUL3Q $+13, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+64(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	IMUL3Q $+7, BX, R11
+	IMUL3Q $+9, BX, R12
+	IMUL3Q $+11, BX, R13
+	LEAQ   32(SP), R14
+	ANDQ   $-32, R14
 
 block:
-	MOVQ runs+48(FP), R14
-
-run:
-	LEAQ (AX)(BX*1), R15
+	LEAQ (AX)(SI*1), R15
 
 butterfly:
-	VMOVUPD      32(AX)(DI*1), Y0
-	VMOVUPD      (AX)(DI*1), Y1
-	VMOVUPD      32(AX)(R8*4), Y2
-	VMOVUPD      (AX)(R8*4), Y3
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPD      32(AX)(BX*1), Y0
+	VMOVUPD      (AX)(BX*1), Y1
+	VMOVUPD      32(AX)(R9*4), Y2
+	VMOVUPD      (AX)(R9*4), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, (R13)
-	VMOVUPD      Y2, 32(R13)
-	VMOVUPD      Y0, 64(R13)
-	VMOVUPD      Y1, 96(R13)
-	VMOVUPD      32(AX)(DI*2), Y0
-	VMOVUPD      (AX)(DI*2), Y1
+	VMOVUPD      Y4, (R14)
+	VMOVUPD      Y2, 32(R14)
+	VMOVUPD      Y0, 64(R14)
+	VMOVUPD      Y1, 96(R14)
+	VMOVUPD      32(AX)(BX*2), Y0
+	VMOVUPD      (AX)(BX*2), Y1
+	VMOVUPD      32(AX)(R13*1), Y2
+	VMOVUPD      (AX)(R13*1), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, 128(R14)
+	VMOVUPD      Y2, 160(R14)
+	VMOVUPD      Y0, 192(R14)
+	VMOVUPD      Y1, 224(R14)
+	VMOVUPD      32(AX)(R9*1), Y0
+	VMOVUPD      (AX)(R9*1), Y1
+	VMOVUPD      32(AX)(R10*2), Y2
+	VMOVUPD      (AX)(R10*2), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPD      Y4, 256(R14)
+	VMOVUPD      Y2, 288(R14)
+	VMOVUPD      Y0, 320(R14)
+	VMOVUPD      Y1, 352(R14)
+	VMOVUPD      32(AX)(BX*4), Y0
+	VMOVUPD      (AX)(BX*4), Y1
 	VMOVUPD      32(AX)(R12*1), Y2
 	VMOVUPD      (AX)(R12*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 128(R13)
-	VMOVUPD      Y2, 160(R13)
-	VMOVUPD      Y0, 192(R13)
-	VMOVUPD      Y1, 224(R13)
-	VMOVUPD      32(AX)(R8*1), Y0
-	VMOVUPD      (AX)(R8*1), Y1
-	VMOVUPD      32(AX)(R9*2), Y2
-	VMOVUPD      (AX)(R9*2), Y3
+	VMOVUPD      Y4, 384(R14)
+	VMOVUPD      Y2, 416(R14)
+	VMOVUPD      Y0, 448(R14)
+	VMOVUPD      Y1, 480(R14)
+	VMOVUPD      32(AX)(R10*1), Y0
+	VMOVUPD      (AX)(R10*1), Y1
+	VMOVUPD      32(AX)(BX*8), Y2
+	VMOVUPD      (AX)(BX*8), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 256(R13)
-	VMOVUPD      Y2, 288(R13)
-	VMOVUPD      Y0, 320(R13)
-	VMOVUPD      Y1, 352(R13)
-	VMOVUPD      32(AX)(DI*4), Y0
-	VMOVUPD      (AX)(DI*4), Y1
+	VMOVUPD      Y4, 512(R14)
+	VMOVUPD      Y2, 544(R14)
+	VMOVUPD      Y0, 576(R14)
+	VMOVUPD      Y1, 608(R14)
+	VMOVUPD      32(AX)(R9*2), Y0
+	VMOVUPD      (AX)(R9*2), Y1
 	VMOVUPD      32(AX)(R11*1), Y2
 	VMOVUPD      (AX)(R11*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 384(R13)
-	VMOVUPD      Y2, 416(R13)
-	VMOVUPD      Y0, 448(R13)
-	VMOVUPD      Y1, 480(R13)
-	VMOVUPD      32(AX)(R9*1), Y0
-	VMOVUPD      (AX)(R9*1), Y1
-	VMOVUPD      32(AX)(DI*8), Y2
-	VMOVUPD      (AX)(DI*8), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 512(R13)
-	VMOVUPD      Y2, 544(R13)
-	VMOVUPD      Y0, 576(R13)
-	VMOVUPD      Y1, 608(R13)
-	VMOVUPD      32(AX)(R8*2), Y0
-	VMOVUPD      (AX)(R8*2), Y1
-	VMOVUPD      32(AX)(R10*1), Y2
-	VMOVUPD      (AX)(R10*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      Y4, 640(R13)
-	VMOVUPD      Y2, 672(R13)
-	VMOVUPD      Y0, 704(R13)
-	VMOVUPD      Y1, 736(R13)
+	VMOVUPD      Y4, 640(R14)
+	VMOVUPD      Y2, 672(R14)
+	VMOVUPD      Y0, 704(R14)
+	VMOVUPD      Y1, 736(R14)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots13<>+0(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+32(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
+	VFMADD231PD  192(R14), Y4, Y3
+	VFMADD231PD  224(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
+	VFMADD231PD  448(R14), Y4, Y3
+	VFMADD231PD  480(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
+	VFMADD231PD  576(R14), Y4, Y3
+	VFMADD231PD  608(R14), Y4, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFMADD231PD  704(R13), Y4, Y3
-	VFMADD231PD  736(R13), Y4, Y2
+	VFMADD231PD  704(R14), Y4, Y3
+	VFMADD231PD  736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -2637,54 +2584,54 @@ butterfly:
 	VBROADCASTSD (CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*1)
-	VMOVUPD      Y1, (AX)(DI*1)
+	VMOVUPD      Y4, 32(AX)(BX*1)
+	VMOVUPD      Y1, (AX)(BX*1)
 	VBROADCASTSD 184(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 176(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R8*4)
-	VMOVUPD      Y2, (AX)(R8*4)
+	VMOVUPD      Y0, 32(AX)(R9*4)
+	VMOVUPD      Y2, (AX)(R9*4)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots13<>+64(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+96(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
+	VFMADD231PD  192(R14), Y4, Y3
+	VFMADD231PD  224(R14), Y4, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
+	VFNMADD231PD 576(R14), Y4, Y3
+	VFNMADD231PD 608(R14), Y4, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 704(R13), Y4, Y3
-	VFNMADD231PD 736(R13), Y4, Y2
+	VFNMADD231PD 704(R14), Y4, Y3
+	VFNMADD231PD 736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -2695,54 +2642,54 @@ butterfly:
 	VBROADCASTSD 16(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*2)
-	VMOVUPD      Y1, (AX)(DI*2)
+	VMOVUPD      Y4, 32(AX)(BX*2)
+	VMOVUPD      Y1, (AX)(BX*2)
 	VBROADCASTSD 168(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 160(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R12*1)
-	VMOVUPD      Y2, (AX)(R12*1)
+	VMOVUPD      Y0, 32(AX)(R13*1)
+	VMOVUPD      Y2, (AX)(R13*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots13<>+128(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+160(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
+	VFMADD231PD  192(R14), Y4, Y3
+	VFMADD231PD  224(R14), Y4, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFNMADD231PD 320(R13), Y4, Y3
-	VFNMADD231PD 352(R13), Y4, Y2
+	VFNMADD231PD 320(R14), Y4, Y3
+	VFNMADD231PD 352(R14), Y4, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
+	VFMADD231PD  576(R14), Y4, Y3
+	VFMADD231PD  608(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFMADD231PD  704(R13), Y4, Y3
-	VFMADD231PD  736(R13), Y4, Y2
+	VFMADD231PD  704(R14), Y4, Y3
+	VFMADD231PD  736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -2753,54 +2700,54 @@ butterfly:
 	VBROADCASTSD 32(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(R8*1)
-	VMOVUPD      Y1, (AX)(R8*1)
+	VMOVUPD      Y4, 32(AX)(R9*1)
+	VMOVUPD      Y1, (AX)(R9*1)
 	VBROADCASTSD 152(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 144(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R9*2)
-	VMOVUPD      Y2, (AX)(R9*2)
+	VMOVUPD      Y0, 32(AX)(R10*2)
+	VMOVUPD      Y2, (AX)(R10*2)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots13<>+192(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+224(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
+	VFNMADD231PD 192(R14), Y4, Y3
+	VFNMADD231PD 224(R14), Y4, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 320(R13), Y4, Y3
-	VFNMADD231PD 352(R13), Y4, Y2
+	VFNMADD231PD 320(R14), Y4, Y3
+	VFNMADD231PD 352(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
+	VFMADD231PD  448(R14), Y4, Y3
+	VFMADD231PD  480(R14), Y4, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
+	VFNMADD231PD 576(R14), Y4, Y3
+	VFNMADD231PD 608(R14), Y4, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFNMADD231PD 704(R13), Y4, Y3
-	VFNMADD231PD 736(R13), Y4, Y2
+	VFNMADD231PD 704(R14), Y4, Y3
+	VFNMADD231PD 736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -2811,54 +2758,54 @@ butterfly:
 	VBROADCASTSD 48(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(DI*4)
-	VMOVUPD      Y1, (AX)(DI*4)
+	VMOVUPD      Y4, 32(AX)(BX*4)
+	VMOVUPD      Y1, (AX)(BX*4)
 	VBROADCASTSD 136(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 128(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R11*1)
-	VMOVUPD      Y2, (AX)(R11*1)
+	VMOVUPD      Y0, 32(AX)(R12*1)
+	VMOVUPD      Y2, (AX)(R12*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots13<>+256(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+288(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
+	VFNMADD231PD 192(R14), Y4, Y3
+	VFNMADD231PD 224(R14), Y4, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
 	VMOVUPD      roots13<>+320(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+352(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
+	VFNMADD231PD 576(R14), Y4, Y3
+	VFNMADD231PD 608(R14), Y4, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  704(R13), Y4, Y3
-	VFMADD231PD  736(R13), Y4, Y2
+	VFMADD231PD  704(R14), Y4, Y3
+	VFMADD231PD  736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -2869,54 +2816,54 @@ butterfly:
 	VBROADCASTSD 64(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(R9*1)
-	VMOVUPD      Y1, (AX)(R9*1)
+	VMOVUPD      Y4, 32(AX)(R10*1)
+	VMOVUPD      Y1, (AX)(R10*1)
 	VBROADCASTSD 120(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 112(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(DI*8)
-	VMOVUPD      Y2, (AX)(DI*8)
+	VMOVUPD      Y0, 32(AX)(BX*8)
+	VMOVUPD      Y2, (AX)(BX*8)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
 	VMOVUPD      roots13<>+320(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
+	VFMADD231PD  (R14), Y2, Y0
+	VFMADD231PD  32(R14), Y2, Y1
 	VMOVUPD      roots13<>+352(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
+	VMULPD       64(R14), Y2, Y3
+	VMULPD       96(R14), Y2, Y2
 	VMOVUPD      roots13<>+0(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
+	VFMADD231PD  128(R14), Y4, Y0
+	VFMADD231PD  160(R14), Y4, Y1
 	VMOVUPD      roots13<>+32(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
+	VFNMADD231PD 192(R14), Y4, Y3
+	VFNMADD231PD 224(R14), Y4, Y2
 	VMOVUPD      roots13<>+256(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
+	VFMADD231PD  256(R14), Y4, Y0
+	VFMADD231PD  288(R14), Y4, Y1
 	VMOVUPD      roots13<>+288(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
+	VFMADD231PD  320(R14), Y4, Y3
+	VFMADD231PD  352(R14), Y4, Y2
 	VMOVUPD      roots13<>+64(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
+	VFMADD231PD  384(R14), Y4, Y0
+	VFMADD231PD  416(R14), Y4, Y1
 	VMOVUPD      roots13<>+96(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
+	VFNMADD231PD 448(R14), Y4, Y3
+	VFNMADD231PD 480(R14), Y4, Y2
 	VMOVUPD      roots13<>+192(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
+	VFMADD231PD  512(R14), Y4, Y0
+	VFMADD231PD  544(R14), Y4, Y1
 	VMOVUPD      roots13<>+224(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
+	VFMADD231PD  576(R14), Y4, Y3
+	VFMADD231PD  608(R14), Y4, Y2
 	VMOVUPD      roots13<>+128(SB), Y4
-	VFMADD231PD  640(R13), Y4, Y0
-	VFMADD231PD  672(R13), Y4, Y1
+	VFMADD231PD  640(R14), Y4, Y0
+	VFMADD231PD  672(R14), Y4, Y1
 	VMOVUPD      roots13<>+160(SB), Y4
-	VFNMADD231PD 704(R13), Y4, Y3
-	VFNMADD231PD 736(R13), Y4, Y2
+	VFNMADD231PD 704(R14), Y4, Y3
+	VFNMADD231PD 736(R14), Y4, Y2
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
@@ -2927,39 +2874,36 @@ butterfly:
 	VBROADCASTSD 80(CX), Y6
 	VFMSUB213PD  Y5, Y6, Y4
 	VFMADD213PD  Y3, Y6, Y1
-	VMOVUPD      Y4, 32(AX)(R8*2)
-	VMOVUPD      Y1, (AX)(R8*2)
+	VMOVUPD      Y4, 32(AX)(R9*2)
+	VMOVUPD      Y1, (AX)(R9*2)
 	VBROADCASTSD 104(CX), Y1
 	VMULPD       Y1, Y2, Y3
 	VMULPD       Y1, Y0, Y1
 	VBROADCASTSD 96(CX), Y4
 	VFMSUB213PD  Y3, Y4, Y0
 	VFMADD213PD  Y1, Y4, Y2
-	VMOVUPD      Y0, 32(AX)(R10*1)
-	VMOVUPD      Y2, (AX)(R10*1)
+	VMOVUPD      Y0, 32(AX)(R11*1)
+	VMOVUPD      Y2, (AX)(R11*1)
 	VMOVUPD      32(AX), Y0
 	VMOVUPD      (AX), Y1
-	VADDPD       (R13), Y0, Y0
-	VADDPD       32(R13), Y1, Y1
-	VADDPD       128(R13), Y0, Y0
-	VADDPD       160(R13), Y1, Y1
-	VADDPD       256(R13), Y0, Y0
-	VADDPD       288(R13), Y1, Y1
-	VADDPD       384(R13), Y0, Y0
-	VADDPD       416(R13), Y1, Y1
-	VADDPD       512(R13), Y0, Y0
-	VADDPD       544(R13), Y1, Y1
-	VADDPD       640(R13), Y0, Y0
-	VADDPD       672(R13), Y1, Y1
+	VADDPD       (R14), Y0, Y0
+	VADDPD       32(R14), Y1, Y1
+	VADDPD       128(R14), Y0, Y0
+	VADDPD       160(R14), Y1, Y1
+	VADDPD       256(R14), Y0, Y0
+	VADDPD       288(R14), Y1, Y1
+	VADDPD       384(R14), Y0, Y0
+	VADDPD       416(R14), Y1, Y1
+	VADDPD       512(R14), Y0, Y0
+	VADDPD       544(R14), Y1, Y1
+	VADDPD       640(R14), Y0, Y0
+	VADDPD       672(R14), Y1, Y1
 	VMOVUPD      Y0, 32(AX)
 	VMOVUPD      Y1, (AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R15
 	JB           butterfly
-	ADDQ         SI, AX
-	DECQ         R14
-	JNZ          run
-	LEAQ         (AX)(R8*4), AX
+	ADDQ         DI, AX
 	ADDQ         $+192, CX
 	CMPQ         CX, DX
 	JB           block

@@ -26,8 +26,16 @@ type chirp struct {
 	loadTask, forwardTask, filterTask, backwardTask, storeTask func(int) // bound once, to spare an allocation
 }
 
-// A toeplitz is the matrix whose entry (l, m) is number 3+l−m of re + i·im.
-type toeplitz struct{ re, im [2*lanes - 1]float64 }
+// diagonals is the number of them in a matrix with a row and a column a lane.
+const diagonals = 2*lanes - 1
+
+// A toeplitz is the complex matrix whose entry (l, m) is at(3+l−m). It holds
+// first the real parts, then the imaginary ones.
+type toeplitz [2 * diagonals]float64
+
+func (t *toeplitz) at(d int) complex128 { return complex(t[d], t[diagonals+d]) }
+
+func (t *toeplitz) set(d int, v complex128) { t[d], t[diagonals+d] = real(v), imag(v) }
 
 // A chirpOutput is Re(weight·u), for the value u of the convolution at one
 // place. A place is an index in z times lanes, plus a lane.
@@ -73,7 +81,7 @@ func newChirp(signs []float64, rows []int, gains []float64, f *fft, t *team) *ch
 		c.outputs[i] = chirpOutput{weight * c.inputs[k], c.place(k), c.place(n - 1 - k)}
 	}
 	for j := range c.inputs {
-		c.inputs[j] *= complex(signs[source(j, n)], 0)
+		c.inputs[j] = scale(signs[source(j, n)], c.inputs[j])
 	}
 	return c
 }
@@ -84,40 +92,40 @@ func source(j, n int) int { return min(2*j, 2*(n-j)-1) }
 func (c *chirp) place(j int) uint32 { return uint32(c.index(j/lanes)*lanes + j%lanes) }
 
 func (c *chirp) add(place uint32, v complex128) {
-	e := &c.z[place/lanes]
-	e.re[place%lanes] += real(v)
-	e.im[place%lanes] += imag(v)
+	e, l := &c.z[place/lanes], int(place%lanes)
+	e.set(l, e.at(l)+v)
 }
 
 // setResponse transforms conj(c_j) for j from 1−N to N/2, while c.inputs is c.
 func (c *chirp) setResponse() {
 	n, l := len(c.inputs), c.rows*c.cols
-	scale := complex(1/float64(l), 0)
+	norm := 1 / float64(l)
 	for j, v := range c.inputs {
 		if j <= n/2 {
-			c.add(c.place(j), cmplx.Conj(v)*scale)
+			c.add(c.place(j), scale(norm, cmplx.Conj(v)))
 		}
 		if j > 0 {
-			c.add(c.place(l*lanes-j), cmplx.Conj(v)*scale)
+			c.add(c.place(l*lanes-j), scale(norm, cmplx.Conj(v)))
 		}
 	}
 	for i := range c.strips() {
 		c.onlyForward(i)
 	}
 	for r := range c.rows {
-		c.forwardRow(r)
+		c.runRow(forward, r)
+	}
+	for s := range c.rows * c.segments {
+		c.runSegment(forward, s, &preview{})
 	}
 	c.response = make([]toeplitz, len(c.z))
 	w := newRoots(int64(l))
 	for k, at := range c.positions() {
 		e, h := &c.z[at], &c.response[at]
-		copy(h.re[lanes-1:], e.re[:])
-		copy(h.im[lanes-1:], e.im[:])
-		// A lag of d−4 is a lag of d, one element later.
-		delay := w.at(int64(k))
+		h.set(lanes-1, e.at(0))
+		delay := w.at(int64(k)) // a lag of d−4 is a lag of d, one element later
 		for d := 1; d < lanes; d++ {
-			v := delay * complex(e.re[d], e.im[d])
-			h.re[d-1], h.im[d-1] = real(v), imag(v)
+			h.set(lanes-1+d, e.at(d))
+			h.set(d-1, delay*e.at(d))
 		}
 	}
 }
@@ -129,15 +137,14 @@ func (c *chirp) forward(dst, x []float64) {
 	c.team.run(c.rows, c.filterTask)
 	c.team.run(c.strips(), c.backwardTask)
 	for i, o := range c.outputs {
-		e := &c.z[o.place/lanes]
-		dst[i] = real(o.weight)*e.re[o.place%lanes] - imag(o.weight)*e.im[o.place%lanes]
+		dst[i] = real(o.weight * c.z[o.place/lanes].at(int(o.place%lanes)))
 	}
 }
 
 func (c *chirp) transpose(dst, y []float64) {
 	clear(c.z)
 	for i, o := range c.outputs {
-		c.add(o.reversed, complex(real(o.weight)*y[i], imag(o.weight)*y[i]))
+		c.add(o.reversed, scale(y[i], o.weight))
 	}
 	c.team.run(c.strips(), c.forwardTask)
 	c.team.run(c.rows, c.filterTask)
@@ -150,14 +157,30 @@ func (c *chirp) strips() int { return (c.cols + c.width - 1) / c.width }
 
 func (c *chirp) columns(i int) (lo, hi int) { return i * c.width, min((i+1)*c.width, c.cols) }
 
-func (c *chirp) onlyForward(i int) { c.forwardStrip(c.columns(i)) }
+func (c *chirp) onlyForward(i int) {
+	lo, hi := c.columns(i)
+	c.runStrip(forward, lo, hi)
+}
 
-func (c *chirp) onlyBackward(i int) { c.backwardStrip(c.columns(i)) }
+func (c *chirp) onlyBackward(i int) {
+	lo, hi := c.columns(i)
+	c.runStrip(backward, lo, hi)
+}
 
 func (c *chirp) filterRow(r int) {
-	c.forwardRow(r)
-	c.filter(c.row(r), c.response[r*c.pitch:][:c.cols])
-	c.backwardRow(r)
+	c.runRow(forward, r)
+	for s := r * c.segments; s < (r+1)*c.segments; s++ {
+		response := c.response[c.index(s*c.length):][:c.length]
+		var next preview
+		expect(&next, response)
+		c.runSegment(forward, s, &next)
+		c.filter(c.segment(s), response)
+		if r+1 < c.rows {
+			expect(&next, c.segment(s+c.segments))
+		}
+		c.runSegment(backward, s, &next)
+	}
+	c.runRow(backward, r)
 }
 
 // loadStrip fills strip i with v·c, padded with zeros, and starts its transform.
@@ -166,27 +189,25 @@ func (c *chirp) loadStrip(i int) {
 	x, n := c.x, len(c.x)
 	for r := range c.rows {
 		z := c.row(r)[lo:hi]
-		clear(z)
 		first := min((r*c.cols+lo)*lanes, n)
+		clear(z[min((n-first)/lanes, len(z)):])
 		for p, w := range c.inputs[first:min(first+len(z)*lanes, n)] {
-			v, e := x[source(first+p, n)], &z[uint(p)/lanes]
-			e.re[uint(p)%lanes], e.im[uint(p)%lanes] = v*real(w), v*imag(w)
+			z[p/lanes].set(p%lanes, scale(x[source(first+p, n)], w))
 		}
 	}
-	c.forwardStrip(lo, hi)
+	c.runStrip(forward, lo, hi)
 }
 
 // storeStrip ends the transform of strip i and writes its share of x.
 func (c *chirp) storeStrip(i int) {
 	lo, hi := c.columns(i)
-	c.backwardStrip(lo, hi)
+	c.runStrip(backward, lo, hi)
 	x, n := c.x, len(c.x)
 	for r := range c.rows {
 		z := c.row(r)[lo:hi]
 		last := n - 1 - (r*c.cols+lo)*lanes
 		for p := range min(len(z)*lanes, last+1) {
-			w, e := c.inputs[last-p], &z[uint(p)/lanes]
-			x[source(last-p, n)] = real(w)*e.re[uint(p)%lanes] - imag(w)*e.im[uint(p)%lanes]
+			x[source(last-p, n)] = real(c.inputs[last-p] * z[p/lanes].at(p%lanes))
 		}
 	}
 }

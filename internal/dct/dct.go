@@ -14,6 +14,9 @@ import "math"
 // MaxLen is the greatest length of a transform. It lets tables hold 32-bit indices.
 const MaxLen = 1 << 30
 
+// lenPerWorker is the least share of a transform that repays waking a goroutine.
+const lenPerWorker = 1 << 17
+
 // Plan is the map x → (gains_k · DCT(signs ⊙ x)[rows_k])_k, with the tables
 // and the workspace for it. It is not safe for concurrent use.
 type Plan struct {
@@ -47,7 +50,7 @@ func newPlan(signs []float64, rows []int, gains []float64, k kernels, b blocking
 }
 
 // SetWorkers lets one product use up to n goroutines. No result depends on n.
-func (p *Plan) SetWorkers(n int) { p.team.size = n }
+func (p *Plan) SetWorkers(n int) { p.team.size = min(n, p.n/lenPerWorker) }
 
 // Forward sets dst, with one value a row, to the map's value at x.
 func (p *Plan) Forward(dst, x []float64) { p.method.forward(dst[:p.m], x[:p.n]) }

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-
 // A problem is a plan's arguments, and an input for each of its products.
 type problem struct {
 	signs, gains, x, y []float64
@@ -106,7 +105,12 @@ func kernelSets() []kernels {
 
 func TestShortLengthsMatchTheDefinition(t *testing.T) {
 	// Tiny blockings give short lengths the strips, row pairs and recursion of long ones.
-	blockings := []blocking{cacheBlocking(), {row: 1, strip: 1, leaf: 1}, {row: 5, strip: 8, leaf: 4}, {row: 16, strip: 24, leaf: 8}}
+	blockings := []blocking{
+		cacheBlocking(),
+		{rows: 1000, row: 1, strip: 1, segment: 1, leaf: 1},
+		{rows: 8, row: 3, strip: 8, segment: 3, leaf: 4},
+		{rows: 3, row: 20, strip: 24, segment: 8, leaf: 4},
+	}
 	for i := 1; i <= 150; i++ {
 		for _, n := range []int{i, lineLen * i} {
 			for _, m := range []int{1, (n + 19) / 20, n} {
@@ -144,7 +148,7 @@ func TestLongPrimeMatchesTheDefinition(t *testing.T) {
 }
 
 func TestWorkersChangeNoBit(t *testing.T) {
-	for _, n := range []int{1 << 18, 8 * 3 * 15625, 200003} {
+	for _, n := range []int{1 << 19, 8 * 3 * 15625, 400009} {
 		p := newProblem(n, n/4)
 		plan := New(p.signs, p.rows, p.gains)
 		wantAx, wantAty := p.products(plan)
@@ -175,7 +179,7 @@ func TestProductsLeaveNothingBehind(t *testing.T) {
 }
 
 func TestProductsDoNotAllocate(t *testing.T) {
-	for _, n := range []int{256, 8 * 7 * 11, 1 << 18, 100003} {
+	for _, n := range []int{256, 8 * 7 * 11, 1 << 18, 1<<18 + 1} {
 		p := newProblem(n, n/20)
 		plan := New(p.signs, p.rows, p.gains)
 		ax, aty := p.products(plan)

@@ -2,20 +2,16 @@ package dct
 
 import "slices"
 
-// lanes is the number of transforms that an fft runs side by side.
-const lanes = 4
-
-// An element holds one complex number a lane. It fills a 64-byte cache line.
-type element struct{ re, im [lanes]float64 }
-
-// blocking says how an fft is cut up for the caches. All sizes are in elements.
+// blocking says how an fft is cut up for the caches. Sizes are in elements.
 type blocking struct {
-	row   int // most in a row
-	strip int // in a strip of columns
-	leaf  int // most in a block that is finished stage by stage
+	rows    int // enough rows: more would be more streams than the processor prefetches
+	row     int // a row this short is not split, however few rows there are
+	strip   int // the size of a strip of columns
+	segment int // the most in a segment, of which the second-level cache holds a few
+	leaf    int // the most in a block that is finished stage by stage, in the first-level cache
 }
 
-func cacheBlocking() blocking { return blocking{row: 8192, strip: 2048, leaf: 256} }
+func cacheBlocking() blocking { return blocking{rows: 12, row: 8192, strip: 8192, segment: 2048, leaf: 256} }
 
 // An fft is an in-place transform of elements, Z[k] = Σ z[j]·exp(−2πijk/L).
 //
@@ -24,23 +20,28 @@ func cacheBlocking() blocking { return blocking{row: 8192, strip: 2048, leaf: 25
 // twiddles are then constant within a block, and Z comes out in digit-reversed
 // order. It is never sorted: positions says where each frequency lies.
 //
-// The elements form a matrix, filled row by row. The first stages combine whole
-// rows, so they can be run on one strip of columns at a time, and the others
-// stay within a row. Either way a piece is finished while it is in the cache.
+// The elements form a matrix, filled row by row, and each row is cut into
+// segments. The first stages combine whole rows, so they can be run on one strip
+// of columns at a time. The next combine the segments of a row, and the last stay
+// within a segment. Each such piece is finished while it is in a cache.
 type fft struct {
 	kernels
 	z          []element
 	rows, cols int
 	pitch      int // from one row to the next: odd, to spread a column over the cache's sets
 	width      int // of a strip
+	segments   int // in a row
+	length     int // of a segment
 	leaf       int
 	down       []stage // those that combine rows
-	across     []stage // those within a row
+	across     []stage // those that combine the segments of a row
+	within     []stage // those within a segment
 }
 
 type stage struct {
 	butterflies
 	radix    int
+	blocks   int
 	span     int          // between a butterfly's legs: rows going down, columns going across
 	twiddles []complex128 // radix−1 for each block
 }
@@ -65,28 +66,33 @@ func radices(n int) []int {
 }
 
 func newFFT(n int, k kernels, b blocking) *fft {
-	f := &fft{kernels: k, rows: 1, cols: n, leaf: b.leaf}
+	f := &fft{kernels: k, rows: 1, cols: n, length: n, leaf: b.leaf}
 	w := newRoots(int64(n))
 	residues := make([]int32, 1, n) // of the frequencies in each block, modulo the number of blocks
 	for _, r := range radices(n) {
 		blocks := len(residues)
-		s := stage{k.radix[r], r, n / blocks / r, make([]complex128, 0, blocks*(r-1))}
+		s := stage{k.radix[r], r, blocks, n / blocks / r, make([]complex128, 0, blocks*(r-1))}
 		for _, k0 := range residues {
 			for p := 1; p < r; p++ {
 				s.twiddles = append(s.twiddles, w.at(int64(p*s.span*int(k0))))
 			}
 		}
 		residues = splitResidues(residues, r)
-		if f.cols > b.row {
-			f.rows, f.cols = f.rows*r, f.cols/r
+		switch {
+		case f.cols > b.row && f.rows < b.rows:
+			f.rows, f.cols, f.length = f.rows*r, f.cols/r, f.length/r
 			f.down = append(f.down, s)
-		} else {
+		case f.length > b.segment:
+			f.length /= r
 			f.across = append(f.across, s)
+		default:
+			f.within = append(f.within, s)
 		}
 	}
 	for i := range f.down {
 		f.down[i].span /= f.cols
 	}
+	f.segments = f.cols / f.length
 	f.pitch = f.cols | 1
 	f.width = max(b.strip/f.rows, 1)
 	f.z = make([]element, f.rows*f.pitch)
@@ -110,7 +116,7 @@ func splitResidues(residues []int32, r int) []int32 {
 // positions returns, for each frequency, its index in z after the transform.
 func (f *fft) positions() []int32 {
 	at := make([]int32, 1, f.rows*f.cols)
-	for i, s := range slices.Concat(f.down, f.across) {
+	for i, s := range slices.Concat(f.down, f.across, f.within) {
 		step := s.span
 		if i < len(f.down) {
 			step *= f.pitch
@@ -128,6 +134,9 @@ func (f *fft) positions() []int32 {
 // index returns where element j lies in z before the transform.
 func (f *fft) index(j int) int { return j/f.cols*f.pitch + j%f.cols }
 
+// segment returns segment s, counting through all the rows.
+func (f *fft) segment(s int) []element { return f.z[f.index(s*f.length):][:f.length] }
+
 func (f *fft) row(r int) []element { return f.z[r*f.pitch:][:f.cols] }
 
 // A piece is what a run of stages works on: units of count adjacent elements,
@@ -137,82 +146,78 @@ type piece struct {
 	count, pitch int
 }
 
-// strip returns the columns from lo up to hi.
-func (f *fft) strip(lo, hi int) piece { return piece{f.z[lo:], hi - lo, f.pitch} }
-
-// forwardStrip runs the stages that combine rows, on the columns from lo up to hi.
-func (f *fft) forwardStrip(lo, hi int) {
-	if lo < hi {
-		f.forward(f.down, f.strip(lo, hi), 0)
-	}
-}
-
-// forwardRow runs the remaining stages on row r, once all strips are done.
-func (f *fft) forwardRow(r int) { f.forward(f.across, piece{f.row(r), 1, 1}, r) }
-
-// backwardRow is the adjoint of forwardRow, and its inverse but for a factor.
-func (f *fft) backwardRow(r int) { f.backward(f.across, piece{f.row(r), 1, 1}, r) }
-
-// backwardStrip is the adjoint of forwardStrip.
-func (f *fft) backwardStrip(lo, hi int) {
-	if lo < hi {
-		f.backward(f.down, f.strip(lo, hi), 0)
-	}
-}
-
-// forward runs the stages on p, which is the given block of the first of them.
-// It goes depth first until a block fits the innermost cache.
-func (f *fft) forward(stages []stage, p piece, block int) {
-	if len(stages) == 0 {
-		return
-	}
-	s := &stages[0]
-	if s.span > 1 && s.radix*s.span*p.count > f.leaf {
-		s.run(s.forward, p, block, 1)
-		for q := range s.radix {
-			f.forward(stages[1:], p.from(q*s.span), block*s.radix+q)
-		}
-		return
-	}
-	blocks := 1
-	for i := range stages {
-		s := &stages[i]
-		s.run(s.forward, p, block*blocks, blocks)
-		blocks *= s.radix
-	}
-}
-
-// backward takes the adjoints of forward's steps in the opposite order.
-func (f *fft) backward(stages []stage, p piece, block int) {
-	if len(stages) == 0 {
-		return
-	}
-	s := &stages[0]
-	if s.span > 1 && s.radix*s.span*p.count > f.leaf {
-		for q := range s.radix {
-			f.backward(stages[1:], p.from(q*s.span), block*s.radix+q)
-		}
-		s.run(s.backward, p, block, 1)
-		return
-	}
-	blocks := s.radix * s.span
-	for i := len(stages) - 1; i >= 0; i-- {
-		s := &stages[i]
-		blocks /= s.radix
-		s.run(s.backward, p, block*blocks, blocks)
-	}
-}
-
 func (p piece) from(unit int) piece { return piece{p.z[unit*p.pitch:], p.count, p.pitch} }
 
-// run applies one of the stage's passes to the blocks that p starts with. It
-// slices out all that the pass will touch, since assembly checks no bounds.
-func (s *stage) run(do pass, p piece, first, blocks int) {
+// A direction is forward, or backward for the adjoint.
+type direction bool
+
+const (
+	forward  direction = true
+	backward direction = false
+)
+
+// runStrip runs the stages that combine rows, on the columns from lo up to hi.
+func (f *fft) runStrip(dir direction, lo, hi int) {
+	if lo < hi {
+		f.run(dir, f.down, piece{f.z[lo:], hi - lo, f.pitch}, 0, &preview{})
+	}
+}
+
+// runRow runs the stages that combine the segments of row r.
+func (f *fft) runRow(dir direction, r int) {
+	f.run(dir, f.across, piece{f.row(r), 1, 1}, r, &preview{})
+}
+
+// runSegment runs the stages within segment s.
+func (f *fft) runSegment(dir direction, s int, next *preview) {
+	f.run(dir, f.within, piece{f.segment(s), 1, 1}, s, next)
+}
+
+// run runs the stages on p, which is the given block of the first of them. It
+// goes depth first until a block fits the innermost cache.
+func (f *fft) run(dir direction, stages []stage, p piece, block int, next *preview) {
+	if len(stages) == 0 {
+		return
+	}
+	first := &stages[0]
+	size := first.radix * first.span
+	if size*p.count > f.leaf {
+		if dir == forward {
+			first.run(dir, p, block, 1, next)
+		}
+		for q := range first.radix {
+			f.run(dir, stages[1:], p.from(q*first.span), block*first.radix+q, next)
+		}
+		if dir == backward {
+			first.run(dir, p, block, 1, next)
+		}
+		return
+	}
+	for i := range stages {
+		s := &stages[i]
+		if dir == backward {
+			s = &stages[len(stages)-1-i]
+		}
+		blocks := s.blocks / first.blocks
+		s.run(dir, p, block*blocks, blocks, next)
+	}
+}
+
+// run applies the stage to the blocks that p starts with. It slices out all
+// that a pass will touch, since assembly checks no bounds.
+func (s *stage) run(dir direction, p piece, first, blocks int, next *preview) {
+	do := s.forward
+	if dir == backward {
+		do = s.backward
+	}
 	z := p.z[:(blocks*s.radix*s.span-1)*p.pitch+p.count]
 	w := s.twiddles[first*(s.radix-1):][:blocks*(s.radix-1)]
-	if p.count == p.pitch { // no gaps, so one long run serves
-		do(z, w, 1, s.span*p.count, s.span*p.count)
-	} else {
-		do(z, w, s.span, p.count, p.pitch)
+	leg := s.span * p.pitch
+	if p.count == p.pitch { // no gaps, so one call serves
+		do(z, w, leg, leg, next.take(blocks*leg, z))
+		return
+	}
+	for unit := range s.span {
+		do(z[unit*p.pitch:], w, leg, p.count, next.take(blocks*p.count, z))
 	}
 }

@@ -5,9 +5,6 @@ import (
 	"math/cmplx"
 )
 
-// lineLen is the number of real values in an element.
-const lineLen = 2 * lanes
-
 // folded computes a DCT of length N = 8L by one FFT of L elements.
 //
 // It is Makhoul's reordering, done on lines of eight values in place of single
@@ -34,16 +31,34 @@ type folded struct {
 
 // A tap is one output as a function of the elements A = z[a] and B = z[b]:
 //
-//	Σ_l w.re[l]·(sin·A.im[l] + cos·B.re[l]) + w.im[l]·(sin·A.re[l] + cos·B.im[l]).
+//	Σ_l Re w_l·(sin·Im A_l + cos·Re B_l) + Im w_l·(sin·Re A_l + cos·Im B_l).
 type tap struct {
 	w        element
 	sin, cos float64
 	a, b     int32
 }
 
-// A rowPair is two rows that hold opposite frequencies, and the range of the
-// taps that read them. A row can be its own opposite.
-type rowPair struct{ first, second, lo, hi int }
+// A rowPair is two rows that hold opposite frequencies, and their segments in
+// pairs that do too. A row or a segment can be its own opposite, and is then
+// listed once.
+type rowPair struct {
+	rows     opposites
+	segments []segmentPair
+}
+
+type segmentPair struct {
+	segments opposites
+	lo, hi   int // the range of the taps that read them
+}
+
+type opposites [2]int
+
+func (o *opposites) distinct() []int {
+	if o[0] == o[1] {
+		return o[:1]
+	}
+	return o[:]
+}
 
 func newFolded(signs []float64, rows []int, gains []float64, f *fft, t *team) *folded {
 	n, l, m := len(signs), len(signs)/lineLen, len(rows)
@@ -57,7 +72,7 @@ func newFolded(signs []float64, rows []int, gains []float64, f *fft, t *team) *f
 	}
 
 	at := f.positions()
-	opposites := func(k int) (a, b int32) {
+	places := func(k int) (a, b int32) {
 		if k = int(uint32(k) % uint32(l)); k == 0 {
 			return 0, 0
 		}
@@ -66,21 +81,16 @@ func newFolded(signs []float64, rows []int, gains []float64, f *fft, t *team) *f
 	// A counting sort of the taps by their lower position.
 	start := make([]int32, len(f.z)+1)
 	for _, k := range rows {
-		a, b := opposites(k)
+		a, b := places(k)
 		start[min(a, b)+1]++
 	}
 	for i := range f.z {
 		start[i+1] += start[i]
 	}
-	for k := range f.rows {
-		a, b := opposites(k)
-		if first, second := int(a)/f.pitch, int(b)/f.pitch; first <= second {
-			d.pairs = append(d.pairs, rowPair{first, second, int(start[first*f.pitch]), int(start[(first+1)*f.pitch])})
-		}
-	}
+	d.pairs = d.pairUp(at, start)
 	w := newRoots(4 * int64(n))
 	for i, k := range rows {
-		a, b := opposites(k)
+		a, b := places(k)
 		d.slot[i] = start[min(a, b)]
 		start[min(a, b)]++
 		t := &d.taps[d.slot[i]]
@@ -88,6 +98,30 @@ func newFolded(signs []float64, rows []int, gains []float64, f *fft, t *team) *f
 		t.setWeights(&w, int64(k), gains[i]*orthonormal(k, n))
 	}
 	return d
+}
+
+// pairUp pairs the rows and the segments, given the position of each frequency
+// and the first tap at each position.
+func (d *folded) pairUp(at, start []int32) []rowPair {
+	// The frequencies of a segment are those of one residue modulo the number of segments.
+	n := d.rows * d.segments
+	segment := func(k int) int { p := int(at[k%n]); return p/d.pitch*d.segments + p%d.pitch/d.length }
+	opposite := make([]int, n)
+	for k := range n {
+		opposite[segment(k)] = segment(n - k)
+	}
+	var pairs []rowPair
+	for s, o := range opposite {
+		if s > o {
+			continue
+		}
+		if s%d.segments == 0 {
+			pairs = append(pairs, rowPair{rows: opposites{s / d.segments, o / d.segments}})
+		}
+		last, first := &pairs[len(pairs)-1], d.index(s*d.length)
+		last.segments = append(last.segments, segmentPair{opposites{s, o}, int(start[first]), int(start[first+d.length])})
+	}
+	return pairs
 }
 
 // setWeights makes t give output k times gain, where w holds the powers of
@@ -99,8 +133,7 @@ func (t *tap) setWeights(w *roots, k int64, gain float64) {
 	centre := psi * w.at(4*k) * complex(gain, 0)
 	near, far := w.at(k), w.at(3*k)
 	for l, turn := range [lanes]complex128{cmplx.Conj(far), cmplx.Conj(near), near, far} {
-		v := centre * turn
-		t.w.re[l], t.w.im[l] = real(v), imag(v)
+		t.w.set(l, centre*turn)
 	}
 }
 
@@ -137,23 +170,29 @@ func (d *folded) mirrored(i int) [2][2]int {
 
 func (d *folded) foldStrip(i int) {
 	strips := d.mirrored(i)
-	d.move(strips, d.fold, foldLine)
+	d.move(d.fold, strips)
+	if e, x, signs := d.lone(i); e != nil {
+		e.setSigned(x, signs)
+	}
 	for _, s := range strips {
-		d.forwardStrip(s[0], s[1])
+		d.runStrip(forward, s[0], s[1])
 	}
 }
 
 func (d *folded) unfoldStrip(i int) {
 	strips := d.mirrored(i)
 	for _, s := range strips {
-		d.backwardStrip(s[0], s[1])
+		d.runStrip(backward, s[0], s[1])
 	}
-	d.move(strips, d.unfold, unfoldLine)
+	d.move(d.unfold, strips)
+	if e, x, signs := d.lone(i); e != nil {
+		x.setSigned(e, signs)
+	}
 }
 
 // move copies between x and two mirrored strips. Lines 2j and 2j+1 belong to
-// the elements j and L−1−j; if L is odd, the last line has no partner.
-func (d *folded) move(strips [2][2]int, pairs mover, single func(*element, *[lineLen]float64, uint8)) {
+// the elements j and L−1−j.
+func (d *folded) move(pairs mover, strips [2][2]int) {
 	l := len(d.signs)
 	for r := range (d.rows + 1) / 2 {
 		for _, s := range strips {
@@ -164,29 +203,56 @@ func (d *folded) move(strips [2][2]int, pairs mover, single func(*element, *[lin
 			}
 		}
 	}
-	if l%2 == 1 && strips[0][1] > d.cols/2 {
-		single(&d.z[d.index(l/2)], (*[lineLen]float64)(d.x[(l-1)*lineLen:]), d.signs[l-1])
-	}
 }
 
+// lone returns the last line of x, its element and its signs, if L is odd and
+// strip i holds them: that line has no partner, so move leaves it out.
+func (d *folded) lone(i int) (e, x *element, signs uint8) {
+	l := len(d.signs)
+	if l%2 == 0 || i != d.strips()-1 {
+		return nil, nil, 0
+	}
+	return &d.z[d.index(l/2)], (*element)(d.x[(l-1)*lineLen:]), d.signs[l-1]
+}
+
+// gatherPair ends the transform of row pair i. It takes each pair of segments'
+// taps at once, while they are still in the cache.
 func (d *folded) gatherPair(i int) {
-	p := d.pairs[i]
-	d.forwardRow(p.first)
-	if p.second != p.first {
-		d.forwardRow(p.second)
+	p := &d.pairs[i]
+	for _, r := range p.rows.distinct() {
+		d.runRow(forward, r)
 	}
-	d.gather(d.sums[p.lo:p.hi], d.z, d.taps[p.lo:p.hi])
+	for _, pair := range p.segments {
+		var next preview
+		expect(&next, d.taps[pair.lo:pair.hi])
+		for _, s := range pair.segments.distinct() {
+			d.runSegment(forward, s, &next)
+		}
+		d.gather(d.sums[pair.lo:pair.hi], d.z, d.taps[pair.lo:pair.hi])
+	}
 }
 
+// scatterPair is the transpose of gatherPair.
 func (d *folded) scatterPair(i int) {
-	p := d.pairs[i]
-	clear(d.row(p.first))
-	if p.second != p.first {
-		clear(d.row(p.second))
+	p := &d.pairs[i]
+	for j, pair := range p.segments {
+		for _, s := range pair.segments.distinct() {
+			clear(d.segment(s))
+		}
+		d.scatter(d.sums[pair.lo:pair.hi], d.z, d.taps[pair.lo:pair.hi])
+		var next preview
+		if j+1 < len(p.segments) {
+			after := &p.segments[j+1]
+			expect(&next, d.taps[after.lo:after.hi])
+			for _, s := range after.segments.distinct() {
+				expect(&next, d.segment(s))
+			}
+		}
+		for _, s := range pair.segments.distinct() {
+			d.runSegment(backward, s, &next)
+		}
 	}
-	d.scatter(d.sums[p.lo:p.hi], d.z, d.taps[p.lo:p.hi])
-	d.backwardRow(p.first)
-	if p.second != p.first {
-		d.backwardRow(p.second)
+	for _, r := range p.rows.distinct() {
+		d.runRow(backward, r)
 	}
 }

@@ -21,9 +21,11 @@ type kernels struct {
 type butterflies struct{ forward, backward pass }
 
 // A pass applies butterflies to consecutive blocks of z, one block for every
-// r−1 twiddles in w. A block is r legs, a leg is runs runs that start pitch
-// apart, and a run is count adjacent elements. None of these numbers may be 0.
-type pass func(z []element, w []complex128, runs, count, pitch int)
+// r−1 twiddles in w. A block is r legs of leg elements, and there is a butterfly
+// on each of the first count of them. There must be at least one butterfly.
+//
+// For each butterfly, a pass may prefetch one more cache line from ahead on.
+type pass func(z []element, w []complex128, leg, count int, ahead *byte)
 
 // A mover copies between pairs of lines in x and the elements of even and odd,
 // which have one length, and flips signs on the way.

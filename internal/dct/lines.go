@@ -1,22 +1,23 @@
 package dct
 
-import "math"
+// signTable holds the four signs that each four bits stand for. Multiplying by
+// them is quicker than flipping bits, which needs the integer registers.
+var signTable = func() (table [1 << lanes][lanes]float64) {
+	for bits := range table {
+		for l := range lanes {
+			table[bits][l] = float64(1 - 2*(bits>>l&1))
+		}
+	}
+	return table
+}()
 
-// flip negates v if the lowest bit of bits is set.
-func flip(v float64, bits uint64) float64 {
-	return math.Float64frombits(math.Float64bits(v) ^ bits<<63)
-}
+func signsOf(bits uint8) (low, high *[lanes]float64) { return &signTable[bits&15], &signTable[bits>>4] }
 
-func foldLine(e *element, x *[lineLen]float64, signs uint8) {
-	s := uint64(signs)
-	e.re[0], e.re[1], e.re[2], e.re[3] = flip(x[0], s), flip(x[1], s>>1), flip(x[2], s>>2), flip(x[3], s>>3)
-	e.im[0], e.im[1], e.im[2], e.im[3] = flip(x[4], s>>4), flip(x[5], s>>5), flip(x[6], s>>6), flip(x[7], s>>7)
-}
-
-func unfoldLine(e *element, x *[lineLen]float64, signs uint8) {
-	s := uint64(signs)
-	x[0], x[1], x[2], x[3] = flip(e.re[0], s), flip(e.re[1], s>>1), flip(e.re[2], s>>2), flip(e.re[3], s>>3)
-	x[4], x[5], x[6], x[7] = flip(e.im[0], s>>4), flip(e.im[1], s>>5), flip(e.im[2], s>>6), flip(e.im[3], s>>7)
+// setSigned sets e to v, negated where signs has a bit set.
+func (e *element) setSigned(v *element, signs uint8) {
+	s, t := signsOf(signs)
+	e[0], e[1], e[2], e[3] = s[0]*v[0], s[1]*v[1], s[2]*v[2], s[3]*v[3]
+	e[4], e[5], e[6], e[7] = t[0]*v[4], t[1]*v[5], t[2]*v[6], t[3]*v[7]
 }
 
 // foldGo puts the even lines of x in even, and the odd lines in odd with all
@@ -24,10 +25,11 @@ func unfoldLine(e *element, x *[lineLen]float64, signs uint8) {
 func foldGo(even, odd []element, x []float64, signs []uint8) {
 	for i := range even {
 		pair := (*[2 * lineLen]float64)(x[2*lineLen*i:])
-		foldLine(&even[i], (*[lineLen]float64)(pair[:]), signs[2*i])
-		e, v, s := &odd[len(odd)-1-i], pair[lineLen:], uint64(signs[2*i+1])
-		e.im[3], e.im[2], e.im[1], e.im[0] = flip(v[0], s), flip(v[1], s>>1), flip(v[2], s>>2), flip(v[3], s>>3)
-		e.re[3], e.re[2], e.re[1], e.re[0] = flip(v[4], s>>4), flip(v[5], s>>5), flip(v[6], s>>6), flip(v[7], s>>7)
+		even[i].setSigned((*element)(pair[:]), signs[2*i])
+		e, v := &odd[len(odd)-1-i], pair[lineLen:]
+		s, t := signsOf(signs[2*i+1])
+		e[7], e[6], e[5], e[4] = s[0]*v[0], s[1]*v[1], s[2]*v[2], s[3]*v[3]
+		e[3], e[2], e[1], e[0] = t[0]*v[4], t[1]*v[5], t[2]*v[6], t[3]*v[7]
 	}
 }
 
@@ -35,10 +37,11 @@ func foldGo(even, odd []element, x []float64, signs []uint8) {
 func unfoldGo(even, odd []element, x []float64, signs []uint8) {
 	for i := range even {
 		pair := (*[2 * lineLen]float64)(x[2*lineLen*i:])
-		unfoldLine(&even[i], (*[lineLen]float64)(pair[:]), signs[2*i])
-		e, v, s := &odd[len(odd)-1-i], pair[lineLen:], uint64(signs[2*i+1])
-		v[0], v[1], v[2], v[3] = flip(e.im[3], s), flip(e.im[2], s>>1), flip(e.im[1], s>>2), flip(e.im[0], s>>3)
-		v[4], v[5], v[6], v[7] = flip(e.re[3], s>>4), flip(e.re[2], s>>5), flip(e.re[1], s>>6), flip(e.re[0], s>>7)
+		(*element)(pair[:]).setSigned(&even[i], signs[2*i])
+		e, v := &odd[len(odd)-1-i], pair[lineLen:]
+		s, t := signsOf(signs[2*i+1])
+		v[0], v[1], v[2], v[3] = s[0]*e[7], s[1]*e[6], s[2]*e[5], s[3]*e[4]
+		v[4], v[5], v[6], v[7] = t[0]*e[3], t[1]*e[2], t[2]*e[1], t[3]*e[0]
 	}
 }
 
@@ -46,8 +49,10 @@ func unfoldGo(even, odd []element, x []float64, signs []uint8) {
 func gatherGo(sums []float64, z []element, taps []tap) {
 	for i := range taps {
 		t := &taps[i]
-		a, b := &z[t.a], &z[t.b]
-		sums[i] = t.sin*(dot(&t.w.re, &a.im)+dot(&t.w.im, &a.re)) + t.cos*(dot(&t.w.re, &b.re)+dot(&t.w.im, &b.im))
+		w, a, b := &t.w, &z[t.a], &z[t.b]
+		fromA := (w[0]*a[4] + w[1]*a[5] + w[2]*a[6] + w[3]*a[7]) + (w[4]*a[0] + w[5]*a[1] + w[6]*a[2] + w[7]*a[3])
+		fromB := (w[0]*b[0] + w[1]*b[1] + w[2]*b[2] + w[3]*b[3]) + (w[4]*b[4] + w[5]*b[5] + w[6]*b[6] + w[7]*b[7])
+		sums[i] = t.sin*fromA + t.cos*fromB
 	}
 }
 
@@ -57,10 +62,13 @@ func scatterGo(sums []float64, z []element, taps []tap) {
 		t := &taps[i]
 		a, b := &z[t.a], &z[t.b]
 		sin, cos := t.sin*sums[i], t.cos*sums[i]
-		addScaled(&a.re, sin, &t.w.im)
-		addScaled(&a.im, sin, &t.w.re)
-		addScaled(&b.re, cos, &t.w.re)
-		addScaled(&b.im, cos, &t.w.im)
+		for l := range lanes {
+			re, im := t.w[l], t.w[lanes+l]
+			a[l] += sin * im
+			a[lanes+l] += sin * re
+			b[l] += cos * re
+			b[lanes+l] += cos * im
+		}
 	}
 }
 
@@ -68,21 +76,9 @@ func scatterGo(sums []float64, z []element, taps []tap) {
 func filterGo(z []element, h []toeplitz) {
 	for i := range z {
 		e, t := &z[i], &h[i]
-		r0, r1, r2, r3 := e.re[0], e.re[1], e.re[2], e.re[3]
-		i0, i1, i2, i3 := e.im[0], e.im[1], e.im[2], e.im[3]
+		z0, z1, z2, z3 := e.at(0), e.at(1), e.at(2), e.at(3)
 		for l := range lanes {
-			re, im := t.re[l+3]*r0+t.re[l+2]*r1+t.re[l+1]*r2+t.re[l]*r3, t.re[l+3]*i0+t.re[l+2]*i1+t.re[l+1]*i2+t.re[l]*i3
-			e.re[l] = re - (t.im[l+3]*i0 + t.im[l+2]*i1 + t.im[l+1]*i2 + t.im[l]*i3)
-			e.im[l] = im + (t.im[l+3]*r0 + t.im[l+2]*r1 + t.im[l+1]*r2 + t.im[l]*r3)
+			e.set(l, (t.at(l+3)*z0+t.at(l+2)*z1)+(t.at(l+1)*z2+t.at(l)*z3))
 		}
 	}
-}
-
-func dot(a, b *[lanes]float64) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] + a[3]*b[3] }
-
-func addScaled(dst *[lanes]float64, s float64, v *[lanes]float64) {
-	dst[0] += s * v[0]
-	dst[1] += s * v[1]
-	dst[2] += s * v[2]
-	dst[3] += s * v[3]
 }

@@ -17,44 +17,38 @@ func oddButterfliesGo(r int) butterflies {
 	return butterflies{o.forward, o.backward}
 }
 
-func (o *oddRadix) forward(z []element, w []complex128, runs, count, pitch int) {
+func (o *oddRadix) forward(z []element, w []complex128, leg, count int, _ *byte) {
 	var v [maxRadix]element
-	leg := runs * pitch
 	for block := 0; len(w) > 0; block, w = block+o.r*leg, w[o.r-1:] {
-		for run := block; run < block+leg; run += pitch {
-			for j := run; j < run+count; j++ {
-				v[0] = z[j]
-				for p, wp := range w[:o.r-1] {
-					from, to := &z[j+(p+1)*leg], &v[p+1]
-					for l := range lanes {
-						to.set(l, from.at(l)*wp)
-					}
+		for j := block; j < block+count; j++ {
+			v[0] = z[j]
+			for p, wp := range w[:o.r-1] {
+				from, to := &z[j+(p+1)*leg], &v[p+1]
+				for l := range lanes {
+					to.set(l, from.at(l)*wp)
 				}
-				o.dft(&v)
-				for q := range o.r {
-					z[j+q*leg] = v[q]
-				}
+			}
+			o.dft(&v)
+			for q := range o.r {
+				z[j+q*leg] = v[q]
 			}
 		}
 	}
 }
 
-func (o *oddRadix) backward(z []element, w []complex128, runs, count, pitch int) {
+func (o *oddRadix) backward(z []element, w []complex128, leg, count int, _ *byte) {
 	var v [maxRadix]element
-	leg := runs * pitch
 	for block := 0; len(w) > 0; block, w = block+o.r*leg, w[o.r-1:] {
-		for run := block; run < block+leg; run += pitch {
-			for j := run; j < run+count; j++ {
-				for q := range o.r {
-					v[q] = z[j+q*leg]
-				}
-				o.dft(&v) // read backwards, it is the conjugate transform
-				z[j] = v[0]
-				for p, wp := range w[:o.r-1] {
-					from, to := &v[o.r-1-p], &z[j+(p+1)*leg]
-					for l := range lanes {
-						to.set(l, mulConj(from.at(l), wp))
-					}
+		for j := block; j < block+count; j++ {
+			for q := range o.r {
+				v[q] = z[j+q*leg]
+			}
+			o.dft(&v) // read backwards, it is the conjugate transform
+			z[j] = v[0]
+			for p, wp := range w[:o.r-1] {
+				from, to := &v[o.r-1-p], &z[j+(p+1)*leg]
+				for l := range lanes {
+					to.set(l, mulConj(from.at(l), wp))
 				}
 			}
 		}

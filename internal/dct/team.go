@@ -17,9 +17,6 @@ type team struct {
 	help  func() // made once, since a closure made in run would be allocated
 }
 
-// tasksPerWorker is the least work that repays the waking of a goroutine.
-const tasksPerWorker = 4
-
 func (t *team) init() {
 	t.help = func() {
 		defer t.done.Done()
@@ -31,7 +28,7 @@ func (t *team) init() {
 func (t *team) run(n int, task func(i int)) {
 	t.task, t.tasks = task, n
 	t.next.Store(0)
-	for w := 1; w < min(t.size, n/tasksPerWorker); w++ {
+	for w := 1; w < min(t.size, n); w++ {
 		t.done.Add(1)
 		go t.help()
 	}

@@ -75,17 +75,18 @@ func sincos(j, n int) (sin, cos float64) {
 }
 
 func (p *pass) emit(direction string) {
-	function(fmt.Sprintf("%s%dAVX2", direction, p.radix), "func(z []element, w []complex128, runs, count, pitch int)")
+	function(fmt.Sprintf("%s%dAVX2", direction, p.radix), "func(z []element, w []complex128, leg, count int, ahead *byte)")
 	p.z, p.w = base("z"), base("w")
 	wEnd := length("w")
 	ctx.IMUL3Q(operand.I32(twiddleSize), wEnd, wEnd)
 	ctx.ADDQ(p.w, wEnd)
-	count, gap := ctx.Load(ctx.Param("count"), ctx.GP64()), ctx.Load(ctx.Param("pitch"), ctx.GP64())
+	leg, count := ctx.Load(ctx.Param("leg"), ctx.GP64()), ctx.Load(ctx.Param("count"), ctx.GP64())
+	ctx.SHLQ(operand.U8(elementBits), leg)
 	ctx.SHLQ(operand.U8(elementBits), count)
-	ctx.SHLQ(operand.U8(elementBits), gap)
-	leg := ctx.Load(ctx.Param("runs"), ctx.GP64())
-	ctx.IMULQ(gap, leg)
+	gap := ctx.GP64() // from the end of one block's first leg to the next block
+	ctx.IMUL3Q(operand.I32(p.radix), leg, gap)
 	ctx.SUBQ(count, gap)
+	ahead := ctx.Load(ctx.Param("ahead"), ctx.GP64())
 	p.legs = map[int]reg.Register{1: leg}
 	for odd := 3; odd < p.radix; odd += 2 {
 		p.legs[odd] = ctx.GP64()
@@ -105,11 +106,11 @@ func (p *pass) emit(direction string) {
 			p.twiddles[q] = value{p.twiddle(q, 0), p.twiddle(q, 1)}
 		}
 	}
-	runs := ctx.Load(ctx.Param("runs"), ctx.GP64())
-	ctx.Label("run")
 	end := ctx.GP64()
 	ctx.LEAQ(operand.Mem{Base: p.z, Index: count, Scale: 1}, end)
 	ctx.Label("butterfly")
+	ctx.PREFETCHT1(at(ahead, 0))
+	advance(ahead, elementSize)
 	switch p.radix {
 	case 2:
 		p.radix2()
@@ -122,9 +123,6 @@ func (p *pass) emit(direction string) {
 	ctx.CMPQ(p.z, end)
 	ctx.JB(operand.LabelRef("butterfly"))
 	ctx.ADDQ(gap, p.z)
-	ctx.DECQ(runs)
-	ctx.JNZ(operand.LabelRef("run"))
-	ctx.LEAQ(p.address(p.radix-1), p.z)
 	advance(p.w, (p.radix-1)*twiddleSize)
 	ctx.CMPQ(p.w, wEnd)
 	ctx.JB(operand.LabelRef("block"))
