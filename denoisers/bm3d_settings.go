@@ -58,8 +58,8 @@ func BM3DFast() BM3DSettings {
 // BM3DQuality returns settings close to the authors'.
 func BM3DQuality() BM3DSettings {
 	return BM3DSettings{
-		Step: 3, Radius: 19, HardGroup: 16, WienerGroup: 32, HardBound: 3000, WienerBound: 400,
-		Threshold: 2.7, WienerNoise: 1, HardBoost: 1.15, WienerBoost: 1.5,
+		Step: 3, Radius: 19, HardGroup: 16, WienerGroup: 32, HardBound: 3000, WienerBound: 550,
+		Threshold: 2.7, WienerNoise: 0.95, HardBoost: 1.15, WienerBoost: 1.5,
 		Wavelet: true, Kaiser: 2, Peak: 255,
 	}
 }

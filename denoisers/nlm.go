@@ -18,7 +18,7 @@ type NLMSettings struct {
 	// averaged: from 1 to 63. The default is 7.
 	Radius int
 	// Strength is the filtering parameter h as a multiple of σ. More smooths
-	// more. The default is 0.6.
+	// more. The default is 0.7.
 	Strength float64
 	// Workers is the number of goroutines that share a call; 0 means 1. The
 	// result is the same, bit for bit, for every value.
@@ -26,7 +26,7 @@ type NLMSettings struct {
 }
 
 func (s NLMSettings) withDefaults() NLMSettings {
-	return NLMSettings{cmp.Or(s.Patch, 7), cmp.Or(s.Radius, 7), cmp.Or(s.Strength, 0.6), cmp.Or(s.Workers, 1)}
+	return NLMSettings{cmp.Or(s.Patch, 7), cmp.Or(s.Radius, 7), cmp.Or(s.Strength, 0.7), cmp.Or(s.Workers, 1)}
 }
 
 // Validate reports the first setting that is outside its limits.

@@ -28,10 +28,10 @@ type filter struct {
 	images             struct{ noisy, pilot []float32 }
 	labelMask          uint32
 	depth              int
-	moves              []move // by label
+	moves              []place // by label
 	noisy, pilot, sums []spectrum
 	group, pilotGroup  *[MaxGroup]block // allocated apart, which aligns them
-	members            [MaxGroup]int32  // the indices of a group's blocks
+	members, corners   [MaxGroup]int32  // the places of a group's blocks
 	line               []float32
 
 	// The strip in hand.
@@ -41,14 +41,14 @@ type filter struct {
 	loaded, retired int // rows so far
 }
 
-// move is a shift as an offset among the spectra and among the weights.
-type move struct{ spectra, weights int32 }
+// place is a position, or a shift, among the spectra and among the weights.
+type place struct{ spectra, weights int32 }
 
 func newFilter(d *Denoiser, s *search) *filter {
 	f := &filter{grid: &d.grid, kernels: d.kernels, labelMask: s.labelMask, shifts: s.shifts}
 	f.images.noisy, f.images.pilot = d.noisy, d.pilot
 	f.depth = 2*d.radius + Block + 1 // odd, to spread a row over the cache
-	f.moves = make([]move, len(s.shifts))
+	f.moves = make([]place, len(s.shifts))
 	width := 0
 	for _, st := range d.strips {
 		width = max(width, st.width)
@@ -64,7 +64,7 @@ func newFilter(d *Denoiser, s *search) *filter {
 func (f *filter) begin(s *stage, st *strip) {
 	f.stage, f.strip, f.loaded, f.retired = s, st, 0, 0
 	for label, sh := range f.shifts {
-		f.moves[label] = move{int32(sh.dx*f.depth + sh.dy), int32(sh.dy*st.width + sh.dx)}
+		f.moves[label] = place{int32(sh.dx*f.depth + sh.dy), int32(sh.dy*st.width + sh.dx)}
 	}
 	clear(f.sums) // a cancelled call leaves some behind
 	clear(st.den)
@@ -78,20 +78,12 @@ func (f *filter) row(j int, keys []uint32) {
 	f.load(min(y+f.radius+Block, f.rows))
 	bound := max(math.Float32bits(s.bound)&^f.labelMask, 1) // the reference block has key 0
 	ranks := s.ranks()
-	for i := range st.refs {
-		ranked := keys[i/vec*ranks*vec+i%vec:]
-		n := s.group
-		for ranked[(n-1)*vec] >= bound {
-			n /= 2
-		}
-		x := (st.firstRef+i)*f.step - st.left
-		members := f.members[:n]
-		for r := range members {
-			members[r] = int32(x*f.depth+y) + f.moves[ranked[r*vec]&f.labelMask].spectra
-		}
+	for i := range uint(st.refs) {
+		x := (st.firstRef+int(i))*f.step - st.left
+		n := f.choose(keys[int(i/vec)*ranks*vec+int(i%vec):], bound, place{int32(x*f.depth + y), int32(x)})
+		members, level := f.members[:n], bits.TrailingZeros(uint(n))
 
 		var energy float32 // of the multipliers
-		level := bits.TrailingZeros(uint(n))
 		k.gather(f.group, f.noisy, members, s.basis)
 		if s.wiener {
 			k.gather(f.pilotGroup, f.pilot, members, s.basis)
@@ -103,11 +95,27 @@ func (f *filter) row(j int, keys []uint32) {
 		k.scatter(f.sums, f.group, members, s.basis, weight)
 
 		// A weight is noted at its block's corner; end spreads it over the block.
-		at := (Block-1+y)*st.width + x
-		for r := range members {
-			st.den[at+int(f.moves[ranked[r*vec]&f.labelMask].weights)] += weight
+		den, origin := st.den, (Block-1+y)*st.width
+		for _, corner := range f.corners[:n] {
+			den[origin+int(corner)] += weight
 		}
 	}
+}
+
+// choose sets members and corners for the reference block at ref, whose keys
+// are every vec-th of ranked. It returns the size of the group: the largest
+// power of two that the keys under the bound can fill.
+func (f *filter) choose(ranked []uint32, bound uint32, ref place) int {
+	n := f.stage.group
+	for ranked[(n-1)*vec] >= bound {
+		n >>= 1
+	}
+	moves, mask, members, corners := f.moves, f.labelMask, f.members[:n], f.corners[:n]
+	for r := range members {
+		m := moves[ranked[r*vec]&mask]
+		members[r], corners[r] = ref.spectra+m.spectra, ref.weights+m.weights
+	}
+	return n
 }
 
 // load transforms the rows above row end.

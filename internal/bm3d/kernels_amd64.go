@@ -112,6 +112,6 @@ func divideAsm(dst, src []float32) {
 
 func correlateAsm(dst, src []float32, stride int, taps *spectrum) {
 	correlateAVX2(dst, src[:len(dst)+(Block-1)*stride], stride, taps)
-	n := len(dst) &^ (vec - 1)
-	correlateGo(dst[n:], src[n:], stride, taps)
+	last := len(dst) - vec // doing a few values twice is quicker than doing the rest in Go
+	correlateAVX2(dst[last:], src[last:], stride, taps)
 }

@@ -70,8 +70,9 @@ func thresholdGo(group *[MaxGroup]block, level int, t *shrinkTable) float32 {
 	mean, kept := g[0][0][0], uint32(0)
 	g[0][0][0] = float32(math.Inf(1))
 	for i := range g {
+		l := haarLevel(i, level)
 		for v := range Block {
-			c, row := t[v][haarLevel(i, level)], &g[i][v]
+			c, row := t[v][l], &g[i][v]
 			limit := math.Float32bits(c.noise)
 			for u, x := range row {
 				// Magnitudes sort as their bits do, and this needs no branch.
@@ -96,8 +97,9 @@ func wienerGo(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32 
 	mean, energy := g[0][0][0], float32(1)
 	p[0][0][0] = 0
 	for i := range g {
+		l := haarLevel(i, level)
 		for v := range Block {
-			c, row := t[v][haarLevel(i, level)], &g[i][v]
+			c, row := t[v][l], &g[i][v]
 			var sum float32
 			for u, b := range &p[i][v] {
 				m := b * b / (b*b + c.noise)
@@ -113,17 +115,56 @@ func wienerGo(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32 
 }
 
 // haar replaces pairs of blocks by their sum and difference, then pairs of
-// sums, and so on.
+// sums, and so on. It takes the first three levels in one pass over memory.
 func haar(g []block) {
-	for half := 1; half < len(g); half *= 2 {
+	half := 1
+	for i := 0; i+8 <= len(g); i += 8 {
+		haarEight((*[8]block)(g[i:]))
+		half = 8
+	}
+	for ; half < len(g); half *= 2 {
 		haarPairs(g, half)
 	}
 }
 
 // haarBack is the transpose of haar.
 func haarBack(g []block) {
-	for half := len(g) / 2; half > 0; half /= 2 {
+	for half := len(g) / 2; half > 0 && (half >= 8 || len(g) < 8); half /= 2 {
 		haarPairs(g, half)
+	}
+	for i := 0; i+8 <= len(g); i += 8 {
+		haarEightBack((*[8]block)(g[i:]))
+	}
+}
+
+func sumDiff(a, b float32) (sum, diff float32) { return a + b, a - b }
+
+func haarEight(g *[8]block) {
+	for v := range Block {
+		for u := range Block {
+			var a, b, c, d float32
+			a, g[1][v][u] = sumDiff(g[0][v][u], g[1][v][u])
+			b, g[3][v][u] = sumDiff(g[2][v][u], g[3][v][u])
+			c, g[5][v][u] = sumDiff(g[4][v][u], g[5][v][u])
+			d, g[7][v][u] = sumDiff(g[6][v][u], g[7][v][u])
+			a, g[2][v][u] = sumDiff(a, b)
+			c, g[6][v][u] = sumDiff(c, d)
+			g[0][v][u], g[4][v][u] = sumDiff(a, c)
+		}
+	}
+}
+
+func haarEightBack(g *[8]block) {
+	for v := range Block {
+		for u := range Block {
+			a, c := sumDiff(g[0][v][u], g[4][v][u])
+			a, b := sumDiff(a, g[2][v][u])
+			c, d := sumDiff(c, g[6][v][u])
+			g[0][v][u], g[1][v][u] = sumDiff(a, g[1][v][u])
+			g[2][v][u], g[3][v][u] = sumDiff(b, g[3][v][u])
+			g[4][v][u], g[5][v][u] = sumDiff(c, g[5][v][u])
+			g[6][v][u], g[7][v][u] = sumDiff(d, g[7][v][u])
+		}
 	}
 }
 
@@ -131,14 +172,9 @@ func haarPairs(g []block, half int) {
 	for i := 0; i < len(g); i += 2 * half {
 		for v := range Block {
 			a, b := &g[i][v], &g[i+half][v]
-			a[0], b[0] = a[0]+b[0], a[0]-b[0]
-			a[1], b[1] = a[1]+b[1], a[1]-b[1]
-			a[2], b[2] = a[2]+b[2], a[2]-b[2]
-			a[3], b[3] = a[3]+b[3], a[3]-b[3]
-			a[4], b[4] = a[4]+b[4], a[4]-b[4]
-			a[5], b[5] = a[5]+b[5], a[5]-b[5]
-			a[6], b[6] = a[6]+b[6], a[6]-b[6]
-			a[7], b[7] = a[7]+b[7], a[7]-b[7]
+			for u := range Block {
+				a[u], b[u] = sumDiff(a[u], b[u])
+			}
 		}
 	}
 }

@@ -37,6 +37,7 @@ func divideGo(dst, src []float32) {
 }
 
 // correlateGo sets dst[i] to the sum over k of taps[k]·src[i + k·stride].
+// dst has at least vec values, and does not overlap src.
 func correlateGo(dst, src []float32, stride int, taps *spectrum) {
 	clear(dst)
 	for k := 0; k < Block; k += 4 {

@@ -1,9 +1,6 @@
 package nlm
 
-import (
-	"context"
-	"math"
-)
+import "context"
 
 // tile denoises a rectangle of the image.
 type tile struct {
@@ -14,19 +11,17 @@ type tile struct {
 	pixels     []float64
 	num, den   []float64 // Σ weight·pixel and Σ weight, laid out like pixels
 	columns    []float64 // squared differences, summed down a patch
-	ceiling    float64   // on a squared difference
+	weights    []float64 // of a row of pairs
+	decay      *decay
+	ceiling    float64 // on a squared difference
 }
 
-// negligible is the exponent from which a weight counts as zero: exp(−36) is
-// the rounding error of a pixel's own weight, 1.
-const negligible = 36
-
 func newTile(rows, cols int, c Config) *tile {
-	t := &tile{Config: c, margin: 2*c.Radius + c.Patch/2 + 1}
+	t := &tile{Config: c, margin: c.Radius + c.Patch/2, decay: newDecay()}
 	t.stride = cols + 2*t.margin
 	n := (rows + 2*t.margin) * t.stride
 	t.pixels, t.num, t.den = make([]float64, n), make([]float64, n), make([]float64, n)
-	t.columns = make([]float64, t.stride)
+	t.columns, t.weights = make([]float64, t.stride), make([]float64, t.stride)
 	// One difference this large makes a weight negligible. A larger one would
 	// change no weight, but leave its rounding error in the running sums.
 	t.ceiling = float64(c.Patch*c.Patch) * (2 + (negligible+1)*c.Strength*c.Strength)
@@ -80,32 +75,42 @@ func (t *tile) average(ctx context.Context) {
 func (t *tile) exchange(dy, dx int) {
 	half, apart := t.Patch/2, dy*t.stride+dx
 	left, n := min(0, -dx), t.cols+max(dx, -dx)
-	columns := t.columns[:n+2*half]
+	columns, weights := t.columns[:n+2*half], t.weights[:n]
 	clear(columns)
 	for y := -dy - half; y < -dy+half; y++ {
 		t.addSquares(columns, t.at(y, left-half), apart, 1)
 	}
-	offset := 2 / (t.Strength * t.Strength)
-	slope := offset / float64(2*t.Patch*t.Patch)
 	for y := -dy; y < t.rows; y++ {
 		t.addSquares(columns, t.at(y+half, left-half), apart, 1)
-		i := t.at(y, left)
-		a, numA, denA := t.pixels[i:][:n], t.num[i:][:n], t.den[i:][:n]
-		b, numB, denB := t.pixels[i+apart:][:n], t.num[i+apart:][:n], t.den[i+apart:][:n]
-		sum := 0.0
-		for _, c := range columns[:2*half] {
-			sum += c
-		}
-		for x, entering := range columns[2*half:][:n] {
-			sum += entering
-			w := weight(sum*slope - offset)
-			sum -= columns[x]
-			numA[x] += w * b[x]
-			denA[x] += w
-			numB[x] += w * a[x]
-			denB[x] += w
-		}
+		t.weigh(weights, columns)
+		t.addWeighted(t.at(y, left), apart, weights)
+		t.addWeighted(t.at(y, left)+apart, -apart, weights)
 		t.addSquares(columns, t.at(y-half, left-half), apart, -1)
+	}
+}
+
+// weigh sums columns across each patch, and turns the sums into weights.
+func (t *tile) weigh(weights, columns []float64) {
+	offset := 2 / (t.Strength * t.Strength)
+	slope := offset / float64(2*t.Patch*t.Patch)
+	sum := 0.0
+	for _, c := range columns[:t.Patch-1] {
+		sum += c
+	}
+	entering, leaving, decay := columns[t.Patch-1:][:len(weights)], columns[:len(weights)], t.decay
+	for x := range weights {
+		weights[x] = decay.at((sum+entering[x])*slope - offset)
+		sum += entering[x] - leaving[x]
+	}
+}
+
+// addWeighted adds the pixels from i+apart on to the sums from i on.
+func (t *tile) addWeighted(i, apart int, weights []float64) {
+	n := len(weights)
+	pixels, num, den := t.pixels[i+apart:][:n], t.num[i:][:n], t.den[i:][:n]
+	for x, w := range weights {
+		num[x] += w * pixels[x]
+		den[x] += w
 	}
 }
 
@@ -120,14 +125,4 @@ func (t *tile) addSquares(dst []float64, i, apart int, sign float64) {
 		}
 		dst[x] += sign * d
 	}
-}
-
-func weight(exponent float64) float64 {
-	switch {
-	case exponent <= 0:
-		return 1
-	case exponent >= negligible:
-		return 0
-	}
-	return math.Exp(-exponent)
 }

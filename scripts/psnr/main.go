@@ -66,9 +66,11 @@ func (o options) run() error {
 			return fmt.Errorf("-sigma has %q; want positive numbers, such as 25,50", field)
 		}
 		if o.images != "" {
-			if err := o.score(sigma); err != nil {
+			psnr, images, err := o.score(sigma)
+			if err != nil {
 				return err
 			}
+			fmt.Printf("sigma %g: %.3f dB (%d images, %d seeds)\n", sigma, psnr, images, o.seeds)
 		}
 		if o.timed != "" {
 			if err := o.time(sigma); err != nil {
@@ -102,39 +104,37 @@ func (o options) newDenoiser(height, width int) (denoisers.Denoiser, error) {
 	return nil, fmt.Errorf("-denoiser is %q; want bm3d or nlm", o.denoiser)
 }
 
-func (o options) score(sigma float64) error {
+func (o options) score(sigma float64) (psnr float64, images int, err error) {
 	entries, err := os.ReadDir(o.images)
 	if err != nil {
-		return err
+		return 0, 0, err
 	}
 	var sum float64
-	var images int
 	for _, entry := range entries {
 		if !strings.EqualFold(filepath.Ext(entry.Name()), ".png") {
 			continue
 		}
 		x, height, width, err := readGrey(filepath.Join(o.images, entry.Name()))
 		if err != nil {
-			return err
+			return 0, 0, err
 		}
 		d, err := o.newDenoiser(height, width)
 		if err != nil {
-			return err
+			return 0, 0, err
 		}
 		estimate := make([]float64, len(x))
 		for seed := range o.seeds {
 			if err := d.Denoise(context.Background(), estimate, addNoise(x, sigma, seed, images), sigma*sigma); err != nil {
-				return err
+				return 0, 0, err
 			}
 			sum += 20 * math.Log10(255*math.Sqrt(float64(len(x)))/floats.Distance(estimate, x, 2))
 		}
 		images++
 	}
 	if images == 0 {
-		return fmt.Errorf("%s holds no PNG image", o.images)
+		return 0, 0, fmt.Errorf("%s holds no PNG image", o.images)
 	}
-	fmt.Printf("sigma %g: %.3f dB (%d images, %d seeds)\n", sigma, sum/float64(images*o.seeds), images, o.seeds)
-	return nil
+	return sum / float64(images*o.seeds), images, nil
 }
 
 func (o options) time(sigma float64) error {

@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is meant to read like assembly
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo is meant to read like assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // likewise
 )
 
 // splitFour is splitPhases for a step of 4: a 4×4 transposition in each half

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is meant to read like assembly
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // likewise
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo is meant to read like assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive // likewise
 )
 
 // entryBytes is the size of an entry of the shrink table: noise, then unscale.
