@@ -67,7 +67,7 @@ func (f *filter) begin(s *stage, st *strip) {
 		f.moves[label] = place{int32(sh.dx*f.depth + sh.dy), int32(sh.dy*st.width + sh.dx)}
 	}
 	clear(f.sums) // a cancelled call leaves some behind
-	clear(st.den)
+	clear(st.den[:(Block-1)*st.width])
 }
 
 // row filters the groups of row j of reference blocks, given their keys.
@@ -94,7 +94,8 @@ func (f *filter) row(j int, keys []uint32) {
 		weight := 1 / energy
 		k.scatter(f.sums, f.group, members, s.basis, weight)
 
-		// A weight is noted at its block's corner; end spreads it over the block.
+		// A weight is noted at its block's corner, Block−1 rows too low. retire
+		// spreads it over the block, into rows that it has no more use for.
 		den, origin := st.den, (Block-1+y)*st.width
 		for _, corner := range f.corners[:n] {
 			den[origin+int(corner)] += weight
@@ -118,9 +119,10 @@ func (f *filter) choose(ranked []uint32, bound uint32, ref place) int {
 	return n
 }
 
-// load transforms the rows above row end.
+// load transforms the rows above row end, and makes room for their weights.
 func (f *filter) load(end int) {
 	for st := f.strip; f.loaded < end; f.loaded++ {
+		clear(st.den[(Block-1+f.loaded)*st.width:][:st.width])
 		at := f.loaded*f.stride + st.left
 		f.kernels.analyse(f.noisy[f.loaded:], f.images.noisy[at:][:st.width], f.depth, f.stage.basis)
 		if f.stage.wiener {
@@ -129,23 +131,19 @@ func (f *filter) load(end int) {
 	}
 }
 
-// retire turns the sums of the rows above row end into pixels.
+// retire turns the sums of the rows above row end into pixels and their weights.
 func (f *filter) retire(end int) {
 	for st := f.strip; f.retired < end; f.retired++ {
 		row := st.num[f.retired*st.width:][:st.width]
 		clear(row)
 		f.kernels.synthesise(row, f.sums[f.retired:], f.depth, f.stage.basis)
+
+		// The window is symmetric, so correlating with it is convolving with it.
+		den, window := st.den[f.retired*st.width:], &f.stage.basis.window
+		f.kernels.correlate(f.line[Block-1:][:st.width], den, st.width, window)
+		f.kernels.correlate(den[:st.width], f.line, 1, window)
 	}
 }
 
 // end completes the strip's sums.
-func (f *filter) end() {
-	f.retire(f.rows)
-	// The window is symmetric, so correlating with it is convolving with it.
-	// Going upwards, a row is overwritten after its last use.
-	st, window := f.strip, &f.stage.basis.window
-	for y := f.rows - 1; y >= 0; y-- {
-		f.kernels.correlate(f.line[Block-1:][:st.width], st.weights(y-(Block-1)), st.width, window)
-		f.kernels.correlate(st.weights(y)[:st.width], f.line, 1, window)
-	}
-}
+func (f *filter) end() { f.retire(f.rows) }

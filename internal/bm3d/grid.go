@@ -45,15 +45,11 @@ func (g *grid) cut() []strip {
 		s.left = max(first*g.step-g.radius, 0)
 		s.width = min((first+s.refs-1)*g.step+g.radius+Block, g.cols) - s.left
 		s.num = make([]float32, g.rows*s.width)
-		s.den = make([]float32, (Block-1+g.rows)*s.width)
+		s.den = make([]float32, (Block-1+g.rows)*s.width) // with room for the filter to work
 		strips = append(strips, s)
 	}
 	return strips
 }
-
-// weights returns den from row y on. Above row 0 it has Block−1 rows of
-// zeros, for the window to slide over.
-func (s *strip) weights(y int) []float32 { return s.den[(Block-1+y)*s.width:] }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 

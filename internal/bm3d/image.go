@@ -57,7 +57,7 @@ func (d *Denoiser) merge(w *worker, y int) {
 	for i := range d.strips {
 		s := &d.strips[i]
 		d.kernels.add(w.num[s.left:][:s.width], s.num[y*s.width:])
-		d.kernels.add(w.den[s.left:][:s.width], s.weights(y))
+		d.kernels.add(w.den[s.left:][:s.width], s.den[y*s.width:])
 	}
 	d.kernels.divide(w.num[:d.cols], w.den)
 }
