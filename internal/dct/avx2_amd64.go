@@ -51,6 +51,12 @@ func foldAVX2(even []element, odd []element, x []float64, signs []uint8)
 func unfoldAVX2(even []element, odd []element, x []float64, signs []uint8)
 
 //go:noescape
+func foldSplitAVX2(z []element, x []float64, signs []uint8, j int, n int, left int, right int, leg int)
+
+//go:noescape
+func unfoldJoinAVX2(z []element, x []float64, signs []uint8, j int, n int, left int, right int, leg int)
+
+//go:noescape
 func gatherAVX2(sums []float64, z []element, taps []tap)
 
 //go:noescape

@@ -11,9 +11,9 @@ TEXT ·forward2AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+2, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -61,9 +61,9 @@ TEXT ·backward2AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+2, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -121,9 +121,9 @@ TEXT ·forward3AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+3, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -195,9 +195,9 @@ TEXT ·backward3AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+3, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -269,9 +269,9 @@ TEXT ·forward4AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+4, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -352,9 +352,9 @@ TEXT ·backward4AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+4, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -453,9 +453,9 @@ TEXT ·forward5AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+5, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -578,9 +578,9 @@ TEXT ·backward5AVX2(SB), $0-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+5, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -729,9 +729,9 @@ TEXT ·forward7AVX2(SB), $448-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+7, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -931,9 +931,9 @@ TEXT ·backward7AVX2(SB), $448-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+7, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -1175,9 +1175,9 @@ TEXT ·forward11AVX2(SB), $704-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+11, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -1547,9 +1547,9 @@ TEXT ·backward11AVX2(SB), $704-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+11, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -1969,9 +1969,9 @@ TEXT ·forward13AVX2(SB), $832-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+13, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -2444,9 +2444,9 @@ TEXT ·backward13AVX2(SB), $832-72
 	IMUL3Q $+16, DX, DX
 	ADDQ   CX, DX
 	MOVQ   leg+48(FP), BX
+	IMUL3Q $+64, BX, BX
 	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, BX
-	SHLQ   $0x06, SI
+	IMUL3Q $+64, SI, SI
 	IMUL3Q $+13, BX, DI
 	SUBQ   SI, DI
 	MOVQ   ahead+64(FP), R8
@@ -2938,37 +2938,35 @@ TEXT ·foldAVX2(SB), $0-96
 	MOVQ     even_len+8(FP), SI
 	IMUL3Q   $+64, SI, DI
 	ADDQ     DI, CX
-	VMOVUPD  signShifts<>+0(SB), Y0
-	VMOVUPD  signShifts<>+32(SB), Y1
-	VMOVUPD  signShifts<>+64(SB), Y2
-	VMOVUPD  signShifts<>+96(SB), Y3
-	VPCMPEQQ Y0, Y0, Y4
-	VPSLLQ   $0x3f, Y4, Y4
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQQ Y0, Y0, Y0
+	VPSLLQ   $0x3f, Y0, Y0
 	TESTQ    SI, SI
 	JZ       done
 
 loop:
-	VPBROADCASTW (BX), Y5
-	VPSLLVQ      Y0, Y5, Y6
-	VPAND        Y4, Y6, Y6
-	VXORPD       (DX), Y6, Y6
-	VMOVUPD      Y6, (AX)
-	VPSLLVQ      Y1, Y5, Y6
-	VPAND        Y4, Y6, Y6
-	VXORPD       32(DX), Y6, Y6
-	VMOVUPD      Y6, 32(AX)
-	VPSLLVQ      Y2, Y5, Y6
-	VPAND        Y4, Y6, Y6
-	VXORPD       64(DX), Y6, Y6
-	VPERMPD      $0x1b, Y6, Y6
-	VMOVUPD      Y6, -32(CX)
-	VPSLLVQ      Y3, Y5, Y5
-	VPAND        Y4, Y5, Y5
-	VXORPD       96(DX), Y5, Y5
-	VPERMPD      $0x1b, Y5, Y5
-	VMOVUPD      Y5, -64(CX)
-	ADDQ         $+64, AX
 	ADDQ         $-64, CX
+	VPBROADCASTW (BX), Y1
+	VPSLLVQ      signShifts<>+0(SB), Y1, Y2
+	VPAND        Y0, Y2, Y2
+	VXORPD       (DX), Y2, Y2
+	VPSLLVQ      signShifts<>+32(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VXORPD       32(DX), Y1, Y1
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VPBROADCASTW (BX), Y1
+	VPSLLVQ      signShifts<>+64(SB), Y1, Y2
+	VPAND        Y0, Y2, Y2
+	VXORPD       64(DX), Y2, Y2
+	VPSLLVQ      signShifts<>+96(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VXORPD       96(DX), Y1, Y1
+	VPERMPD      $0x1b, Y2, Y2
+	VPERMPD      $0x1b, Y1, Y1
+	VMOVUPD      Y1, (CX)
+	VMOVUPD      Y2, 32(CX)
+	ADDQ         $+64, AX
 	ADDQ         $+128, DX
 	ADDQ         $+2, BX
 	DECQ         SI
@@ -2988,44 +2986,388 @@ TEXT ·unfoldAVX2(SB), $0-96
 	MOVQ     even_len+8(FP), SI
 	IMUL3Q   $+64, SI, DI
 	ADDQ     DI, CX
-	VMOVUPD  signShifts<>+0(SB), Y0
-	VMOVUPD  signShifts<>+32(SB), Y1
-	VMOVUPD  signShifts<>+64(SB), Y2
-	VMOVUPD  signShifts<>+96(SB), Y3
-	VPCMPEQQ Y0, Y0, Y4
-	VPSLLQ   $0x3f, Y4, Y4
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQQ Y0, Y0, Y0
+	VPSLLQ   $0x3f, Y0, Y0
 	TESTQ    SI, SI
 	JZ       done
 
 loop:
-	VPBROADCASTW (BX), Y5
-	VPSLLVQ      Y0, Y5, Y6
-	VPAND        Y4, Y6, Y6
-	VMOVUPD      (AX), Y7
-	VXORPD       Y7, Y6, Y6
-	VMOVUPD      Y6, (DX)
-	VPSLLVQ      Y1, Y5, Y6
-	VPAND        Y4, Y6, Y6
-	VMOVUPD      32(AX), Y7
-	VXORPD       Y7, Y6, Y6
-	VMOVUPD      Y6, 32(DX)
-	VPSLLVQ      Y2, Y5, Y6
-	VPAND        Y4, Y6, Y6
-	VMOVUPD      -32(CX), Y7
-	VPERMPD      $0x1b, Y7, Y7
-	VXORPD       Y7, Y6, Y6
-	VMOVUPD      Y6, 64(DX)
-	VPSLLVQ      Y3, Y5, Y5
-	VPAND        Y4, Y5, Y5
-	VMOVUPD      -64(CX), Y6
-	VPERMPD      $0x1b, Y6, Y6
-	VXORPD       Y6, Y5, Y5
-	VMOVUPD      Y5, 96(DX)
-	ADDQ         $+64, AX
 	ADDQ         $-64, CX
+	VMOVUPD      (AX), Y1
+	VMOVUPD      32(AX), Y2
+	VPBROADCASTW (BX), Y3
+	VPSLLVQ      signShifts<>+0(SB), Y3, Y4
+	VPAND        Y0, Y4, Y4
+	VXORPD       Y1, Y4, Y1
+	VPSLLVQ      signShifts<>+32(SB), Y3, Y3
+	VPAND        Y0, Y3, Y3
+	VXORPD       Y2, Y3, Y2
+	VMOVUPD      Y1, (DX)
+	VMOVUPD      Y2, 32(DX)
+	VMOVUPD      (CX), Y1
+	VMOVUPD      32(CX), Y2
+	VPERMPD      $0x1b, Y1, Y1
+	VPERMPD      $0x1b, Y2, Y2
+	VPBROADCASTW (BX), Y3
+	VPSLLVQ      signShifts<>+64(SB), Y3, Y4
+	VPAND        Y0, Y4, Y4
+	VXORPD       Y2, Y4, Y2
+	VPSLLVQ      signShifts<>+96(SB), Y3, Y3
+	VPAND        Y0, Y3, Y3
+	VXORPD       Y1, Y3, Y1
+	VMOVUPD      Y2, 64(DX)
+	VMOVUPD      Y1, 96(DX)
+	ADDQ         $+64, AX
 	ADDQ         $+128, DX
 	ADDQ         $+2, BX
 	DECQ         SI
+	JNZ          loop
+
+done:
+	VZEROUPPER
+	RET
+
+// func foldSplitAVX2(z []element, x []float64, signs []uint8, j int, n int, left int, right int, leg int)
+// Requires: AVX, AVX2
+TEXT ·foldSplitAVX2(SB), $0-112
+	MOVQ     signs_len+56(FP), AX
+	SHRQ     $0x02, AX
+	MOVQ     j+72(FP), CX
+	LEAQ     -1(AX), DX
+	SUBQ     CX, DX
+	IMUL3Q   $+128, CX, BX
+	MOVQ     x_base+24(FP), SI
+	ADDQ     SI, BX
+	IMUL3Q   $+128, DX, SI
+	MOVQ     x_base+24(FP), DI
+	ADDQ     DI, SI
+	IMUL3Q   $+2, CX, CX
+	MOVQ     signs_base+48(FP), DI
+	ADDQ     DI, CX
+	IMUL3Q   $+2, DX, DX
+	MOVQ     signs_base+48(FP), DI
+	ADDQ     DI, DX
+	MOVQ     left+88(FP), DI
+	IMUL3Q   $+64, DI, DI
+	MOVQ     z_base+0(FP), R8
+	ADDQ     R8, DI
+	MOVQ     right+96(FP), R8
+	IMUL3Q   $+64, R8, R8
+	MOVQ     z_base+0(FP), R9
+	ADDQ     R9, R8
+	MOVQ     leg+104(FP), R9
+	IMUL3Q   $+64, R9, R9
+	IMUL3Q   $+3, R9, R10
+	IMUL3Q   $+128, AX, R11
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQQ Y0, Y0, Y0
+	VPSLLQ   $0x3f, Y0, Y0
+	MOVQ     n+80(FP), R12
+	TESTQ    R12, R12
+	JZ       done
+
+loop:
+	VPBROADCASTW (CX)(AX*2), Y1
+	VPSLLVQ      signShifts<>+0(SB), Y1, Y2
+	VPAND        Y0, Y2, Y2
+	VXORPD       (BX)(R11*1), Y2, Y2
+	VPSLLVQ      signShifts<>+32(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VXORPD       32(BX)(R11*1), Y1, Y1
+	VPBROADCASTW (DX), Y3
+	VPSLLVQ      signShifts<>+64(SB), Y3, Y4
+	VPAND        Y0, Y4, Y4
+	VXORPD       64(SI), Y4, Y4
+	VPSLLVQ      signShifts<>+96(SB), Y3, Y3
+	VPAND        Y0, Y3, Y3
+	VXORPD       96(SI), Y3, Y3
+	VPERMPD      $0x1b, Y4, Y4
+	VPERMPD      $0x1b, Y3, Y3
+	VADDPD       Y3, Y2, Y5
+	VSUBPD       Y3, Y2, Y2
+	VADDPD       Y4, Y1, Y3
+	VSUBPD       Y4, Y1, Y1
+	VPBROADCASTW (CX), Y4
+	VPSLLVQ      signShifts<>+0(SB), Y4, Y6
+	VPAND        Y0, Y6, Y6
+	VXORPD       (BX), Y6, Y6
+	VPSLLVQ      signShifts<>+32(SB), Y4, Y4
+	VPAND        Y0, Y4, Y4
+	VXORPD       32(BX), Y4, Y4
+	VPBROADCASTW (DX)(AX*2), Y7
+	VPSLLVQ      signShifts<>+64(SB), Y7, Y8
+	VPAND        Y0, Y8, Y8
+	VXORPD       64(SI)(R11*1), Y8, Y8
+	VPSLLVQ      signShifts<>+96(SB), Y7, Y7
+	VPAND        Y0, Y7, Y7
+	VXORPD       96(SI)(R11*1), Y7, Y7
+	VPERMPD      $0x1b, Y8, Y8
+	VPERMPD      $0x1b, Y7, Y7
+	VADDPD       Y7, Y6, Y9
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y8, Y4, Y7
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y5, Y9, Y8
+	VSUBPD       Y5, Y9, Y5
+	VADDPD       Y3, Y7, Y9
+	VSUBPD       Y3, Y7, Y3
+	VMOVUPD      Y8, (DI)
+	VMOVUPD      Y9, 32(DI)
+	VMOVUPD      Y5, (DI)(R9*2)
+	VMOVUPD      Y3, 32(DI)(R9*2)
+	VADDPD       Y1, Y6, Y3
+	VSUBPD       Y1, Y6, Y1
+	VADDPD       Y2, Y4, Y5
+	VSUBPD       Y2, Y4, Y2
+	VMOVUPD      Y3, (DI)(R9*1)
+	VMOVUPD      Y2, 32(DI)(R9*1)
+	VMOVUPD      Y1, (DI)(R10*1)
+	VMOVUPD      Y5, 32(DI)(R10*1)
+	VPBROADCASTW (DX)(AX*2), Y1
+	VPSLLVQ      signShifts<>+0(SB), Y1, Y2
+	VPAND        Y0, Y2, Y2
+	VXORPD       (SI)(R11*1), Y2, Y2
+	VPSLLVQ      signShifts<>+32(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VXORPD       32(SI)(R11*1), Y1, Y1
+	VPBROADCASTW (CX), Y3
+	VPSLLVQ      signShifts<>+64(SB), Y3, Y4
+	VPAND        Y0, Y4, Y4
+	VXORPD       64(BX), Y4, Y4
+	VPSLLVQ      signShifts<>+96(SB), Y3, Y3
+	VPAND        Y0, Y3, Y3
+	VXORPD       96(BX), Y3, Y3
+	VPERMPD      $0x1b, Y4, Y4
+	VPERMPD      $0x1b, Y3, Y3
+	VADDPD       Y3, Y2, Y5
+	VSUBPD       Y3, Y2, Y2
+	VADDPD       Y4, Y1, Y3
+	VSUBPD       Y4, Y1, Y1
+	VPBROADCASTW (DX), Y4
+	VPSLLVQ      signShifts<>+0(SB), Y4, Y6
+	VPAND        Y0, Y6, Y6
+	VXORPD       (SI), Y6, Y6
+	VPSLLVQ      signShifts<>+32(SB), Y4, Y4
+	VPAND        Y0, Y4, Y4
+	VXORPD       32(SI), Y4, Y4
+	VPBROADCASTW (CX)(AX*2), Y7
+	VPSLLVQ      signShifts<>+64(SB), Y7, Y8
+	VPAND        Y0, Y8, Y8
+	VXORPD       64(BX)(R11*1), Y8, Y8
+	VPSLLVQ      signShifts<>+96(SB), Y7, Y7
+	VPAND        Y0, Y7, Y7
+	VXORPD       96(BX)(R11*1), Y7, Y7
+	VPERMPD      $0x1b, Y8, Y8
+	VPERMPD      $0x1b, Y7, Y7
+	VADDPD       Y7, Y6, Y9
+	VSUBPD       Y7, Y6, Y6
+	VADDPD       Y8, Y4, Y7
+	VSUBPD       Y8, Y4, Y4
+	VADDPD       Y5, Y9, Y8
+	VSUBPD       Y5, Y9, Y5
+	VADDPD       Y3, Y7, Y9
+	VSUBPD       Y3, Y7, Y3
+	VMOVUPD      Y8, (R8)
+	VMOVUPD      Y9, 32(R8)
+	VMOVUPD      Y5, (R8)(R9*2)
+	VMOVUPD      Y3, 32(R8)(R9*2)
+	VADDPD       Y1, Y6, Y3
+	VSUBPD       Y1, Y6, Y1
+	VADDPD       Y2, Y4, Y5
+	VSUBPD       Y2, Y4, Y2
+	VMOVUPD      Y3, (R8)(R9*1)
+	VMOVUPD      Y2, 32(R8)(R9*1)
+	VMOVUPD      Y1, (R8)(R10*1)
+	VMOVUPD      Y5, 32(R8)(R10*1)
+	ADDQ         $+64, DI
+	ADDQ         $+128, BX
+	ADDQ         $+2, CX
+	ADDQ         $-64, R8
+	ADDQ         $-128, SI
+	ADDQ         $-2, DX
+	DECQ         R12
+	JNZ          loop
+
+done:
+	VZEROUPPER
+	RET
+
+// func unfoldJoinAVX2(z []element, x []float64, signs []uint8, j int, n int, left int, right int, leg int)
+// Requires: AVX, AVX2
+TEXT ·unfoldJoinAVX2(SB), $0-112
+	MOVQ     signs_len+56(FP), AX
+	SHRQ     $0x02, AX
+	MOVQ     j+72(FP), CX
+	LEAQ     -1(AX), DX
+	SUBQ     CX, DX
+	IMUL3Q   $+128, CX, BX
+	MOVQ     x_base+24(FP), SI
+	ADDQ     SI, BX
+	IMUL3Q   $+128, DX, SI
+	MOVQ     x_base+24(FP), DI
+	ADDQ     DI, SI
+	IMUL3Q   $+2, CX, CX
+	MOVQ     signs_base+48(FP), DI
+	ADDQ     DI, CX
+	IMUL3Q   $+2, DX, DX
+	MOVQ     signs_base+48(FP), DI
+	ADDQ     DI, DX
+	MOVQ     left+88(FP), DI
+	IMUL3Q   $+64, DI, DI
+	MOVQ     z_base+0(FP), R8
+	ADDQ     R8, DI
+	MOVQ     right+96(FP), R8
+	IMUL3Q   $+64, R8, R8
+	MOVQ     z_base+0(FP), R9
+	ADDQ     R9, R8
+	MOVQ     leg+104(FP), R9
+	IMUL3Q   $+64, R9, R9
+	IMUL3Q   $+3, R9, R10
+	IMUL3Q   $+128, AX, R11
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQQ Y0, Y0, Y0
+	VPSLLQ   $0x3f, Y0, Y0
+	MOVQ     n+80(FP), R12
+	TESTQ    R12, R12
+	JZ       done
+
+loop:
+	VMOVUPD      (DI)(R9*1), Y1
+	VMOVUPD      32(DI)(R9*1), Y2
+	VMOVUPD      (DI)(R10*1), Y3
+	VMOVUPD      32(DI)(R10*1), Y4
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       Y4, Y2, Y3
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPD      (DI), Y4
+	VMOVUPD      32(DI), Y6
+	VMOVUPD      (DI)(R9*2), Y7
+	VMOVUPD      32(DI)(R9*2), Y8
+	VADDPD       Y7, Y4, Y9
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y8, Y6, Y7
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y5, Y9, Y8
+	VSUBPD       Y5, Y9, Y5
+	VADDPD       Y3, Y7, Y9
+	VSUBPD       Y3, Y7, Y3
+	VPBROADCASTW (CX), Y7
+	VPSLLVQ      signShifts<>+0(SB), Y7, Y10
+	VPAND        Y0, Y10, Y10
+	VXORPD       Y8, Y10, Y8
+	VPSLLVQ      signShifts<>+32(SB), Y7, Y7
+	VPAND        Y0, Y7, Y7
+	VXORPD       Y9, Y7, Y7
+	VMOVUPD      Y8, (BX)
+	VMOVUPD      Y7, 32(BX)
+	VPERMPD      $0x1b, Y5, Y5
+	VPERMPD      $0x1b, Y3, Y3
+	VPBROADCASTW (DX)(AX*2), Y7
+	VPSLLVQ      signShifts<>+64(SB), Y7, Y8
+	VPAND        Y0, Y8, Y8
+	VXORPD       Y3, Y8, Y3
+	VPSLLVQ      signShifts<>+96(SB), Y7, Y7
+	VPAND        Y0, Y7, Y7
+	VXORPD       Y5, Y7, Y5
+	VMOVUPD      Y3, 64(SI)(R11*1)
+	VMOVUPD      Y5, 96(SI)(R11*1)
+	VADDPD       Y2, Y4, Y3
+	VSUBPD       Y2, Y4, Y2
+	VADDPD       Y1, Y6, Y4
+	VSUBPD       Y1, Y6, Y1
+	VPERMPD      $0x1b, Y3, Y3
+	VPERMPD      $0x1b, Y1, Y1
+	VPBROADCASTW (DX), Y5
+	VPSLLVQ      signShifts<>+64(SB), Y5, Y6
+	VPAND        Y0, Y6, Y6
+	VXORPD       Y1, Y6, Y1
+	VPSLLVQ      signShifts<>+96(SB), Y5, Y5
+	VPAND        Y0, Y5, Y5
+	VXORPD       Y3, Y5, Y3
+	VMOVUPD      Y1, 64(SI)
+	VMOVUPD      Y3, 96(SI)
+	VPBROADCASTW (CX)(AX*2), Y1
+	VPSLLVQ      signShifts<>+0(SB), Y1, Y3
+	VPAND        Y0, Y3, Y3
+	VXORPD       Y2, Y3, Y2
+	VPSLLVQ      signShifts<>+32(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VXORPD       Y4, Y1, Y1
+	VMOVUPD      Y2, (BX)(R11*1)
+	VMOVUPD      Y1, 32(BX)(R11*1)
+	VMOVUPD      (R8)(R9*1), Y1
+	VMOVUPD      32(R8)(R9*1), Y2
+	VMOVUPD      (R8)(R10*1), Y3
+	VMOVUPD      32(R8)(R10*1), Y4
+	VADDPD       Y3, Y1, Y5
+	VSUBPD       Y3, Y1, Y1
+	VADDPD       Y4, Y2, Y3
+	VSUBPD       Y4, Y2, Y2
+	VMOVUPD      (R8), Y4
+	VMOVUPD      32(R8), Y6
+	VMOVUPD      (R8)(R9*2), Y7
+	VMOVUPD      32(R8)(R9*2), Y8
+	VADDPD       Y7, Y4, Y9
+	VSUBPD       Y7, Y4, Y4
+	VADDPD       Y8, Y6, Y7
+	VSUBPD       Y8, Y6, Y6
+	VADDPD       Y5, Y9, Y8
+	VSUBPD       Y5, Y9, Y5
+	VADDPD       Y3, Y7, Y9
+	VSUBPD       Y3, Y7, Y3
+	VPBROADCASTW (DX), Y7
+	VPSLLVQ      signShifts<>+0(SB), Y7, Y10
+	VPAND        Y0, Y10, Y10
+	VXORPD       Y8, Y10, Y8
+	VPSLLVQ      signShifts<>+32(SB), Y7, Y7
+	VPAND        Y0, Y7, Y7
+	VXORPD       Y9, Y7, Y7
+	VMOVUPD      Y8, (SI)
+	VMOVUPD      Y7, 32(SI)
+	VPERMPD      $0x1b, Y5, Y5
+	VPERMPD      $0x1b, Y3, Y3
+	VPBROADCASTW (CX)(AX*2), Y7
+	VPSLLVQ      signShifts<>+64(SB), Y7, Y8
+	VPAND        Y0, Y8, Y8
+	VXORPD       Y3, Y8, Y3
+	VPSLLVQ      signShifts<>+96(SB), Y7, Y7
+	VPAND        Y0, Y7, Y7
+	VXORPD       Y5, Y7, Y5
+	VMOVUPD      Y3, 64(BX)(R11*1)
+	VMOVUPD      Y5, 96(BX)(R11*1)
+	VADDPD       Y2, Y4, Y3
+	VSUBPD       Y2, Y4, Y2
+	VADDPD       Y1, Y6, Y4
+	VSUBPD       Y1, Y6, Y1
+	VPERMPD      $0x1b, Y3, Y3
+	VPERMPD      $0x1b, Y1, Y1
+	VPBROADCASTW (CX), Y5
+	VPSLLVQ      signShifts<>+64(SB), Y5, Y6
+	VPAND        Y0, Y6, Y6
+	VXORPD       Y1, Y6, Y1
+	VPSLLVQ      signShifts<>+96(SB), Y5, Y5
+	VPAND        Y0, Y5, Y5
+	VXORPD       Y3, Y5, Y3
+	VMOVUPD      Y1, 64(BX)
+	VMOVUPD      Y3, 96(BX)
+	VPBROADCASTW (DX)(AX*2), Y1
+	VPSLLVQ      signShifts<>+0(SB), Y1, Y3
+	VPAND        Y0, Y3, Y3
+	VXORPD       Y2, Y3, Y2
+	VPSLLVQ      signShifts<>+32(SB), Y1, Y1
+	VPAND        Y0, Y1, Y1
+	VXORPD       Y4, Y1, Y1
+	VMOVUPD      Y2, (SI)(R11*1)
+	VMOVUPD      Y1, 32(SI)(R11*1)
+	ADDQ         $+64, DI
+	ADDQ         $+128, BX
+	ADDQ         $+2, CX
+	ADDQ         $-64, R8
+	ADDQ         $-128, SI
+	ADDQ         $-2, DX
+	DECQ         R12
 	JNZ          loop
 
 done:
@@ -3046,9 +3388,9 @@ loop:
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
 	MOVLQSX      80(DX), SI
-	SHLQ         $0x06, SI
+	IMUL3Q       $+64, SI, SI
 	MOVLQSX      84(DX), DI
-	SHLQ         $0x06, DI
+	IMUL3Q       $+64, DI, DI
 	VBROADCASTSD 64(DX), Y2
 	VBROADCASTSD 72(DX), Y3
 	VMULPD       32(CX)(SI*1), Y0, Y4
@@ -3085,9 +3427,9 @@ loop:
 	VMOVUPD      (DX), Y0
 	VMOVUPD      32(DX), Y1
 	MOVLQSX      80(DX), SI
-	SHLQ         $0x06, SI
+	IMUL3Q       $+64, SI, SI
 	MOVLQSX      84(DX), DI
-	SHLQ         $0x06, DI
+	IMUL3Q       $+64, DI, DI
 	VBROADCASTSD 64(DX), Y2
 	VBROADCASTSD 72(DX), Y3
 	VBROADCASTSD (AX), Y4

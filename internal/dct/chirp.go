@@ -26,17 +26,6 @@ type chirp struct {
 	loadTask, forwardTask, filterTask, backwardTask, storeTask func(int) // bound once, to spare an allocation
 }
 
-// diagonals is the number of them in a matrix with a row and a column a lane.
-const diagonals = 2*lanes - 1
-
-// A toeplitz is the complex matrix whose entry (l, m) is at(3+l−m). It holds
-// first the real parts, then the imaginary ones.
-type toeplitz [2 * diagonals]float64
-
-func (t *toeplitz) at(d int) complex128 { return complex(t[d], t[diagonals+d]) }
-
-func (t *toeplitz) set(d int, v complex128) { t[d], t[diagonals+d] = real(v), imag(v) }
-
 // A chirpOutput is Re(weight·u), for the value u of the convolution at one
 // place. A place is an index in z times lanes, plus a lane.
 type chirpOutput struct {
@@ -155,18 +144,13 @@ func (c *chirp) transpose(dst, y []float64) {
 
 func (c *chirp) strips() int { return (c.cols + c.width - 1) / c.width }
 
-func (c *chirp) columns(i int) (lo, hi int) { return i * c.width, min((i+1)*c.width, c.cols) }
+func (c *chirp) strip(i int) columns { return columns{i * c.width, min((i+1)*c.width, c.cols)} }
 
-func (c *chirp) onlyForward(i int) {
-	lo, hi := c.columns(i)
-	c.runStrip(forward, lo, hi)
-}
+func (c *chirp) onlyForward(i int) { c.runStrip(forward, c.strip(i)) }
 
-func (c *chirp) onlyBackward(i int) {
-	lo, hi := c.columns(i)
-	c.runStrip(backward, lo, hi)
-}
+func (c *chirp) onlyBackward(i int) { c.runStrip(backward, c.strip(i)) }
 
+// filterRow does the middle of the convolution, which stays within row r.
 func (c *chirp) filterRow(r int) {
 	c.runRow(forward, r)
 	for s := r * c.segments; s < (r+1)*c.segments; s++ {
@@ -185,27 +169,27 @@ func (c *chirp) filterRow(r int) {
 
 // loadStrip fills strip i with v·c, padded with zeros, and starts its transform.
 func (c *chirp) loadStrip(i int) {
-	lo, hi := c.columns(i)
+	s := c.strip(i)
 	x, n := c.x, len(c.x)
 	for r := range c.rows {
-		z := c.row(r)[lo:hi]
-		first := min((r*c.cols+lo)*lanes, n)
+		z := c.row(r)[s.lo:s.hi]
+		first := min((r*c.cols+s.lo)*lanes, n)
 		clear(z[min((n-first)/lanes, len(z)):])
 		for p, w := range c.inputs[first:min(first+len(z)*lanes, n)] {
 			z[p/lanes].set(p%lanes, scale(x[source(first+p, n)], w))
 		}
 	}
-	c.runStrip(forward, lo, hi)
+	c.runStrip(forward, s)
 }
 
 // storeStrip ends the transform of strip i and writes its share of x.
 func (c *chirp) storeStrip(i int) {
-	lo, hi := c.columns(i)
-	c.runStrip(backward, lo, hi)
+	s := c.strip(i)
+	c.runStrip(backward, s)
 	x, n := c.x, len(c.x)
 	for r := range c.rows {
-		z := c.row(r)[lo:hi]
-		last := n - 1 - (r*c.cols+lo)*lanes
+		z := c.row(r)[s.lo:s.hi]
+		last := n - 1 - (r*c.cols+s.lo)*lanes
 		for p := range min(len(z)*lanes, last+1) {
 			x[source(last-p, n)] = real(c.inputs[last-p] * z[p/lanes].at(p%lanes))
 		}

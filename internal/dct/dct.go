@@ -3,7 +3,7 @@
 //
 // Everything rests on one FFT whose elements are four complex numbers wide, so
 // that its butterflies are plain vector arithmetic with no shuffles. A length
-// that is 8 times a product of small primes takes one such FFT of N/8 elements
+// that is 8 times a product of primes up to 13 takes one such FFT of N/8 elements
 // (folded.go). Any other takes two of about 3N/8 elements (chirp.go).
 package dct
 

@@ -11,7 +11,7 @@ type blocking struct {
 	leaf    int // the most in a block that is finished stage by stage, in the first-level cache
 }
 
-func cacheBlocking() blocking { return blocking{rows: 12, row: 8192, strip: 8192, segment: 2048, leaf: 256} }
+func cacheBlocking() blocking { return blocking{rows: 12, row: 2048, strip: 4096, segment: 2048, leaf: 256} }
 
 // An fft is an in-place transform of elements, Z[k] = Σ z[j]·exp(−2πijk/L).
 //
@@ -50,6 +50,9 @@ type stage struct {
 // prime factor with no butterfly.
 func radices(n int) []int {
 	list := []int{}
+	if n%4 == 0 { // a first stage of radix 4 can be fused with the loading
+		list, n = append(list, 4), n/4
+	}
 	for _, r := range [...]int{13, 11, 7, 5, 3, 4, 2} {
 		for ; n%r == 0; n /= r {
 			list = append(list, r)
@@ -59,7 +62,7 @@ func radices(n int) []int {
 		return nil
 	}
 	// The last stage has the shortest loops, which suits radix 2 worst.
-	if last := len(list) - 1; last >= 2 && list[last] == 2 {
+	if last := len(list) - 1; last > 2 && list[last] == 2 {
 		list[last], list[last-2] = list[last-2], 2
 	}
 	return list
@@ -156,10 +159,20 @@ const (
 	backward direction = false
 )
 
-// runStrip runs the stages that combine rows, on the columns from lo up to hi.
-func (f *fft) runStrip(dir direction, lo, hi int) {
-	if lo < hi {
-		f.run(dir, f.down, piece{f.z[lo:], hi - lo, f.pitch}, 0, &preview{})
+// columns are those from lo up to hi: a strip.
+type columns struct{ lo, hi int }
+
+// runStrip runs the stages that combine rows, on one strip.
+func (f *fft) runStrip(dir direction, s columns) { f.runStripFrom(0, dir, s) }
+
+// runStripFrom is runStrip without the stages before the given one.
+func (f *fft) runStripFrom(first int, dir direction, s columns) {
+	if s.lo == s.hi || first == len(f.down) {
+		return
+	}
+	blocks := f.down[first].blocks
+	for b := range blocks {
+		f.run(dir, f.down[first:], piece{f.z[s.lo:], s.hi - s.lo, f.pitch}.from(b*f.rows/blocks), b, &preview{})
 	}
 }
 

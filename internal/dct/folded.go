@@ -1,9 +1,6 @@
 package dct
 
-import (
-	"math"
-	"math/cmplx"
-)
+import "math"
 
 // folded computes a DCT of length N = 8L by one FFT of L elements.
 //
@@ -27,15 +24,6 @@ type folded struct {
 
 	x                                             []float64 // the long vector, during a product
 	foldTask, gatherTask, scatterTask, unfoldTask func(int) // bound once, to spare an allocation
-}
-
-// A tap is one output as a function of the elements A = z[a] and B = z[b]:
-//
-//	Σ_l Re w_l·(sin·Im A_l + cos·Re B_l) + Im w_l·(sin·Re A_l + cos·Im B_l).
-type tap struct {
-	w        element
-	sin, cos float64
-	a, b     int32
 }
 
 // A rowPair is two rows that hold opposite frequencies, and their segments in
@@ -124,19 +112,6 @@ func (d *folded) pairUp(at, start []int32) []rowPair {
 	return pairs
 }
 
-// setWeights makes t give output k times gain, where w holds the powers of
-// exp(−iπ/2N). With ψ = π/4 − 4θ, parting U_l from U_{l+4} turns the sum into
-// Re Σ_l exp(i(ψ − (2l+1)θ))·(cos ψ·conj(B_l) − i·sin ψ·A_l).
-func (t *tap) setWeights(w *roots, k int64, gain float64) {
-	psi := w.at(4*k) * complex(math.Sqrt2/2, math.Sqrt2/2)
-	t.sin, t.cos = imag(psi), real(psi)
-	centre := psi * w.at(4*k) * complex(gain, 0)
-	near, far := w.at(k), w.at(3*k)
-	for l, turn := range [lanes]complex128{cmplx.Conj(far), cmplx.Conj(near), near, far} {
-		t.w.set(l, centre*turn)
-	}
-}
-
 func (d *folded) forward(dst, x []float64) {
 	d.x = x
 	d.team.run(d.strips(), d.foldTask)
@@ -160,59 +135,86 @@ func (d *folded) transpose(dst, y []float64) {
 // strips counts the strips in the left half of the matrix.
 func (d *folded) strips() int { return ((d.cols+1)/2 + d.width - 1) / d.width }
 
-// mirrored returns the column ranges of strip i and of its mirror image. They
+// mirrored returns strip i and its mirror image. They
 // are worked together, because neighbouring lines of x go one to each.
-func (d *folded) mirrored(i int) [2][2]int {
+func (d *folded) mirrored(i int) [2]columns {
 	half := (d.cols + 1) / 2
 	lo, hi := i*d.width, min((i+1)*d.width, half)
-	return [2][2]int{{lo, hi}, {max(d.cols-hi, half), d.cols - lo}}
+	return [2]columns{{lo, hi}, {max(d.cols-hi, half), d.cols - lo}}
 }
 
+// fused counts the stages that are run as x is moved: 1 or 0.
+func (d *folded) fused() int {
+	if len(d.down) > 0 && d.down[0].radix == 4 {
+		return 1
+	}
+	return 0
+}
+
+// foldStrip fills strip i and its mirror image from x, and starts their transform.
 func (d *folded) foldStrip(i int) {
 	strips := d.mirrored(i)
-	d.move(d.fold, strips)
-	if e, x, signs := d.lone(i); e != nil {
-		e.setSigned(x, signs)
+	if d.fused() == 1 {
+		d.split(d.foldSplit, strips[0])
+	} else {
+		d.move(d.fold, strips)
+		if e, x, signs := d.lone(i); e != nil {
+			e.setSigned(x, signs)
+		}
 	}
 	for _, s := range strips {
-		d.runStrip(forward, s[0], s[1])
+		d.runStripFrom(d.fused(), forward, s)
 	}
 }
 
+// unfoldStrip is the transpose of foldStrip.
 func (d *folded) unfoldStrip(i int) {
 	strips := d.mirrored(i)
 	for _, s := range strips {
-		d.runStrip(backward, s[0], s[1])
+		d.runStripFrom(d.fused(), backward, s)
 	}
-	d.move(d.unfold, strips)
-	if e, x, signs := d.lone(i); e != nil {
-		x.setSigned(e, signs)
+	if d.fused() == 1 {
+		d.split(d.unfoldJoin, strips[0])
+	} else {
+		d.move(d.unfold, strips)
+		if e, x, signs := d.lone(i); e != nil {
+			x.setSigned(e, signs)
+		}
 	}
 }
 
-// move copies between x and two mirrored strips. Lines 2j and 2j+1 belong to
-// the elements j and L−1−j.
-func (d *folded) move(pairs mover, strips [2][2]int) {
-	l := len(d.signs)
+// split runs a splitter on a strip and its mirror image. A middle column is its
+// own mirror image and is taken twice, which writes the same values again.
+func (d *folded) split(do splitter, s columns) {
+	rows := d.rows / 4
+	for r := range rows {
+		left, right := r*d.pitch+s.lo, (rows-1-r)*d.pitch+d.cols-1-s.lo
+		do(d.z, d.x, d.signs, r*d.cols+s.lo, s.hi-s.lo, left, right, rows*d.pitch)
+	}
+}
+
+// move runs a mover on two mirrored strips. Lines 2j and 2j+1 belong to the
+// elements j and L−1−j.
+func (d *folded) move(do mover, strips [2]columns) {
 	for r := range (d.rows + 1) / 2 {
 		for _, s := range strips {
-			j := r*d.cols + s[0]
-			if n := min(s[1]-s[0], l/2-j); n > 0 {
-				even, odd := d.row(r)[s[0]:][:n], d.row(d.rows - 1 - r)[d.cols-s[0]-n:][:n]
-				pairs(even, odd, d.x[2*j*lineLen:][:2*n*lineLen], d.signs[2*j:][:2*n])
+			j := r*d.cols + s.lo
+			if n := min(s.hi-s.lo, len(d.signs)/2-j); n > 0 {
+				even, odd := d.row(r)[s.lo:][:n], d.row(d.rows - 1 - r)[d.cols-s.lo-n:][:n]
+				do(even, odd, d.x[2*j*lineLen:][:2*n*lineLen], d.signs[2*j:][:2*n])
 			}
 		}
 	}
 }
 
-// lone returns the last line of x, its element and its signs, if L is odd and
-// strip i holds them: that line has no partner, so move leaves it out.
+// lone returns the element, the values and the signs of the last line of x, if L
+// is odd and strip i holds it: that line has no partner, so move leaves it out.
 func (d *folded) lone(i int) (e, x *element, signs uint8) {
 	l := len(d.signs)
 	if l%2 == 0 || i != d.strips()-1 {
 		return nil, nil, 0
 	}
-	return &d.z[d.index(l/2)], (*element)(d.x[(l-1)*lineLen:]), d.signs[l-1]
+	return &d.z[d.index(l/2)], line(d.x, l-1), d.signs[l-1]
 }
 
 // gatherPair ends the transform of row pair i. It takes each pair of segments'

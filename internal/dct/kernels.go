@@ -8,11 +8,12 @@ const maxRadix = 13
 
 // kernels is one set of the inner loops. Those in plain Go define what each does.
 type kernels struct {
-	name            string
-	radix           [maxRadix + 1]butterflies
-	fold, unfold    mover
-	gather, scatter func(sums []float64, z []element, taps []tap)
-	filter          func(z []element, h []toeplitz)
+	name                  string
+	radix                 [maxRadix + 1]butterflies
+	fold, unfold          mover
+	foldSplit, unfoldJoin splitter
+	gather, scatter       func(sums []float64, z []element, taps []tap)
+	filter                func(z []element, h []toeplitz)
 }
 
 // butterflies holds the passes of one radix r. With ω = exp(−2πi/r) and w_0 = 1,
@@ -31,6 +32,12 @@ type pass func(z []element, w []complex128, leg, count int, ahead *byte)
 // which have one length, and flips signs on the way.
 type mover func(even, odd []element, x []float64, signs []uint8)
 
+// A splitter is a mover fused with a first stage of radix 4, so that arithmetic
+// fills the waits for memory. It is given the whole of z, x and signs. It takes
+// n butterflies from number j upwards, whose first legs run up from z[left], and
+// their mirror images, whose first legs run down from z[right].
+type splitter func(z []element, x []float64, signs []uint8, j, n, left, right, leg int)
+
 func goKernels() kernels {
 	return kernels{
 		name: "go",
@@ -44,6 +51,7 @@ func goKernels() kernels {
 			13: oddButterfliesGo(13),
 		},
 		fold: foldGo, unfold: unfoldGo,
+		foldSplit: foldSplitGo, unfoldJoin: unfoldJoinGo,
 		gather: gatherGo, scatter: scatterGo,
 		filter: filterGo,
 	}

@@ -18,6 +18,7 @@ func fastestKernels() kernels {
 			13: {forward13AVX2, backward13AVX2},
 		},
 		fold: foldAVX2, unfold: unfoldAVX2,
+		foldSplit: foldSplitAVX2, unfoldJoin: unfoldJoinAVX2,
 		gather: gatherAVX2, scatter: scatterAVX2,
 		filter: filterAVX2,
 	}

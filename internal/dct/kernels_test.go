@@ -91,6 +91,31 @@ func TestMoversMatchTheirTwins(t *testing.T) {
 	}
 }
 
+func TestSplittersMatchTheirTwins(t *testing.T) {
+	fast, plain := twins(t)
+	rng := rand.New(rand.NewPCG(1, 5))
+	const quarter, leg = 64, 70
+	signs := make([]uint8, 4*quarter)
+	for i, v := range rng.Perm(len(signs)) {
+		signs[i] = uint8(v)
+	}
+	z, x := randomElements(4*leg+2, rng), normals(len(signs)*lineLen, rng)
+	for _, run := range [][2]int{{0, 0}, {0, quarter / 2}, {5, 3}, {quarter - 1, 1}} {
+		j, n := run[0], run[1]
+		fold := func(k kernels) func([]element) {
+			return func(z []element) { k.foldSplit(z, x, signs, j, n, j, leg-1-j, leg) }
+		}
+		sameElements(t, fmt.Sprint("foldSplit ", run), z, fold(fast), fold(plain))
+
+		got, want := slices.Clone(x), slices.Clone(x)
+		fast.unfoldJoin(z, got, signs, j, n, j, leg-1-j, leg)
+		plain.unfoldJoin(z, want, signs, j, n, j, leg-1-j, leg)
+		if !slices.Equal(got, want) {
+			t.Errorf("unfoldJoin %v differs from its twin", run)
+		}
+	}
+}
+
 func TestTapsMatchTheirTwins(t *testing.T) {
 	fast, plain := twins(t)
 	rng := rand.New(rand.NewPCG(1, 3))

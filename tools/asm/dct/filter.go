@@ -22,8 +22,7 @@ func filter() {
 			ctx.VFNMADD231PD(hIm, im, sum.re)
 			ctx.VFMADD231PD(hIm, re, sum.im)
 		}
-		ctx.VMOVUPD(sum.re, at(z, 0))
-		ctx.VMOVUPD(sum.im, at(z, vectorSize))
+		store(sum, element(at(z, 0)))
 		advance(z, elementSize)
 		advance(h, 2*diagonals*floatSize)
 	})

@@ -21,7 +21,6 @@ const (
 	floatSize   = 8
 	vectorSize  = 4 * floatSize
 	elementSize = 2 * vectorSize
-	elementBits = 6 // log₂ of elementSize
 	twiddleSize = 2 * floatSize
 )
 
@@ -79,6 +78,15 @@ func base(slice string) reg.Register { return ctx.Load(ctx.Param(slice).Base(), 
 
 func length(slice string) reg.Register { return ctx.Load(ctx.Param(slice).Len(), ctx.GP64()) }
 
+func argument(name string) reg.Register { return ctx.Load(ctx.Param(name), ctx.GP64()) }
+
+// times returns factor·r in a new register.
+func times(r reg.Register, factor int) reg.Register {
+	product := ctx.GP64()
+	ctx.IMUL3Q(operand.I32(factor), r, product)
+	return product
+}
+
 func at(p reg.Register, offset int) operand.Mem { return operand.Mem{Base: p, Disp: offset} }
 
 func advance(p reg.Register, bytes int) { ctx.ADDQ(operand.I32(bytes), p) }
@@ -92,30 +100,4 @@ func repeat(n reg.Register, body func()) {
 	ctx.DECQ(n)
 	ctx.JNZ(operand.LabelRef("loop"))
 	ctx.Label("done")
-}
-
-func load(from operand.Op) reg.VecVirtual {
-	v := ctx.YMM()
-	ctx.VMOVUPD(from, v)
-	return v
-}
-
-func broadcast(from operand.Mem) reg.VecVirtual {
-	v := ctx.YMM()
-	ctx.VBROADCASTSD(from, v)
-	return v
-}
-
-// The arithmetic below puts its result in a new register. Only b may be in memory.
-
-func add(a, b operand.Op) reg.VecVirtual { return binary(ctx.VADDPD, a, b) }
-
-func sub(a, b operand.Op) reg.VecVirtual { return binary(ctx.VSUBPD, a, b) }
-
-func mul(a, b operand.Op) reg.VecVirtual { return binary(ctx.VMULPD, a, b) }
-
-func binary(instruction func(...operand.Op), a, b operand.Op) reg.VecVirtual {
-	v := ctx.YMM()
-	instruction(b, a, v)
-	return v
 }

@@ -16,11 +16,6 @@ const (
 	maxHeldLegs     = 5
 )
 
-// A value is four complex numbers.
-type value struct{ re, im operand.Op }
-
-func (a value) plus(b value) value { return value{add(a.re, b.re), add(a.im, b.im)} }
-
 // A pass is the state of one kernel being written.
 //
 // Swapping the real and imaginary parts before and after a linear map
@@ -77,20 +72,15 @@ func sincos(j, n int) (sin, cos float64) {
 func (p *pass) emit(direction string) {
 	function(fmt.Sprintf("%s%dAVX2", direction, p.radix), "func(z []element, w []complex128, leg, count int, ahead *byte)")
 	p.z, p.w = base("z"), base("w")
-	wEnd := length("w")
-	ctx.IMUL3Q(operand.I32(twiddleSize), wEnd, wEnd)
+	wEnd := times(length("w"), twiddleSize)
 	ctx.ADDQ(p.w, wEnd)
-	leg, count := ctx.Load(ctx.Param("leg"), ctx.GP64()), ctx.Load(ctx.Param("count"), ctx.GP64())
-	ctx.SHLQ(operand.U8(elementBits), leg)
-	ctx.SHLQ(operand.U8(elementBits), count)
-	gap := ctx.GP64() // from the end of one block's first leg to the next block
-	ctx.IMUL3Q(operand.I32(p.radix), leg, gap)
+	leg, count := times(argument("leg"), elementSize), times(argument("count"), elementSize)
+	gap := times(leg, p.radix) // from the end of one block's butterflies to the next block
 	ctx.SUBQ(count, gap)
-	ahead := ctx.Load(ctx.Param("ahead"), ctx.GP64())
+	ahead := argument("ahead")
 	p.legs = map[int]reg.Register{1: leg}
 	for odd := 3; odd < p.radix; odd += 2 {
-		p.legs[odd] = ctx.GP64()
-		ctx.IMUL3Q(operand.I32(odd), leg, p.legs[odd])
+		p.legs[odd] = times(leg, odd)
 	}
 	if p.radix > maxHeldLegs {
 		// Aligned, so that no spilled vector straddles two cache lines.
@@ -115,7 +105,7 @@ func (p *pass) emit(direction string) {
 	case 2:
 		p.radix2()
 	case 4:
-		p.radix4()
+		dft4(p.in, p.out)
 	default:
 		p.oddRadix()
 	}
@@ -139,11 +129,11 @@ func (p *pass) address(q int) operand.Mem {
 
 // leg returns leg q in memory.
 func (p *pass) leg(q int) value {
-	re, im := p.address(q), p.address(q).Offset(vectorSize)
+	v := element(p.address(q))
 	if p.backward {
-		return value{im, re}
+		return v.swapped()
 	}
-	return value{re, im}
+	return v
 }
 
 // twiddle returns the real (0) or imaginary (1) part of the twiddle of leg q.
@@ -164,7 +154,7 @@ func (p *pass) turn(v value, q int) {
 }
 
 func (p *pass) in(q int) value {
-	v := value{load(p.leg(q).re), load(p.leg(q).im)}
+	v := p.leg(q).loaded()
 	if q > 0 && !p.backward {
 		p.turn(v, q)
 	}
@@ -175,37 +165,13 @@ func (p *pass) out(q int, v value) {
 	if q > 0 && p.backward {
 		p.turn(v, q)
 	}
-	ctx.VMOVUPD(v.re, p.leg(q).re)
-	ctx.VMOVUPD(v.im, p.leg(q).im)
-}
-
-// sumAndDifference works part by part, which needs one spare register, not two.
-func sumAndDifference(a, b value) (sum, diff value) {
-	sum.re, diff.re = add(a.re, b.re), sub(a.re, b.re)
-	sum.im, diff.im = add(a.im, b.im), sub(a.im, b.im)
-	return sum, diff
-}
-
-// outPair writes a − ib to leg q and a + ib to the opposite leg.
-func (p *pass) outPair(q int, a, b value) {
-	sum, diff := sumAndDifference(a, value{b.im, b.re})
-	p.out(q, value{sum.re, diff.im})
-	p.out(p.radix-q, value{diff.re, sum.im})
+	store(v, p.leg(q))
 }
 
 func (p *pass) radix2() {
 	sum, diff := sumAndDifference(p.in(0), p.in(1))
 	p.out(0, sum)
 	p.out(1, diff)
-}
-
-func (p *pass) radix4() {
-	s13, d13 := sumAndDifference(p.in(1), p.in(3))
-	s02, d02 := sumAndDifference(p.in(0), p.in(2))
-	sum, diff := sumAndDifference(s02, s13)
-	p.out(0, sum)
-	p.out(2, diff)
-	p.outPair(1, d02, d13)
 }
 
 // oddRadix uses that opposite legs share their cosines and, but for the sign, their sines.
@@ -235,11 +201,13 @@ func (p *pass) oddRadix() {
 				addSine(diffs[j].im, sin, b.im)
 			}
 		}
-		p.outPair(q, a, b)
+		minus, plus := minusAndPlusI(a, b)
+		p.out(q, minus)
+		p.out(p.radix-q, plus)
 	}
 	total := p.in(0)
 	for _, sum := range sums {
-		total = total.plus(sum)
+		total = value{add(total.re, sum.re), add(total.im, sum.im)}
 	}
 	p.out(0, total)
 }
@@ -249,9 +217,8 @@ func (p *pass) keep(v value) value {
 	if p.radix <= maxHeldLegs {
 		return v
 	}
-	kept := value{p.spills, p.spills.Offset(vectorSize)}
+	kept := element(p.spills)
 	p.spills = p.spills.Offset(elementSize)
-	ctx.VMOVUPD(v.re, kept.re)
-	ctx.VMOVUPD(v.im, kept.im)
+	store(v, kept)
 	return kept
 }

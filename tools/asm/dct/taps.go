@@ -24,17 +24,15 @@ type tap struct {
 func eachTap(name string, body func(t tap, sum operand.Mem)) {
 	function(name, "func(sums []float64, z []element, taps []tap)")
 	sums, z, taps := base("sums"), base("z"), base("taps")
-	element := func(field int) value {
+	indexed := func(field int) value {
 		i := ctx.GP64()
 		ctx.MOVLQSX(at(taps, field), i)
-		ctx.SHLQ(operand.U8(elementBits), i)
-		re := operand.Mem{Base: z, Index: i, Scale: 1}
-		return value{re, re.Offset(vectorSize)}
+		return element(operand.Mem{Base: z, Index: times(i, elementSize), Scale: 1})
 	}
 	repeat(length("taps"), func() {
 		body(tap{
-			w: value{load(at(taps, 0)), load(at(taps, vectorSize))},
-			a: element(tapA), b: element(tapB),
+			w: element(at(taps, 0)).loaded(),
+			a: indexed(tapA), b: indexed(tapB),
 			sin: broadcast(at(taps, tapSin)), cos: broadcast(at(taps, tapCos)),
 		}, at(sums, 0))
 		advance(taps, tapSize)
