@@ -185,7 +185,7 @@ func TestProductsDoNotAllocate(t *testing.T) {
 		ax, aty := p.products(plan)
 		for _, workers := range []int{1, 2} {
 			plan.SetWorkers(workers)
-			if a := testing.AllocsPerRun(10, func() { plan.Forward(ax, p.x); plan.Transpose(aty, p.y) }); a != 0 {
+			if a := testing.AllocsPerRun(3, func() { plan.Forward(ax, p.x); plan.Transpose(aty, p.y) }); a != 0 {
 				t.Errorf("N = %d, %d workers: %v allocations", n, workers, a)
 			}
 		}

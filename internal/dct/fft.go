@@ -11,7 +11,9 @@ type blocking struct {
 	leaf    int // the most in a block that is finished stage by stage, in the first-level cache
 }
 
-func cacheBlocking() blocking { return blocking{rows: 12, row: 2048, strip: 4096, segment: 2048, leaf: 256} }
+func cacheBlocking() blocking {
+	return blocking{rows: 12, row: 2048, strip: 4096, segment: 2048, leaf: 256}
+}
 
 // An fft is an in-place transform of elements, Z[k] = Σ z[j]·exp(−2πijk/L).
 //
