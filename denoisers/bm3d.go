@@ -18,7 +18,7 @@ import (
 // precision of float32 at any scale, and processors with different kernels
 // differ by rounding.
 //
-// A BM3D owns a workspace of about 20 bytes a pixel and 1 or 2 MB a worker. It
+// With either preset it owns about 20 bytes a pixel, and 1 MB a worker. It
 // is not safe for concurrent use.
 type BM3D struct {
 	n        int

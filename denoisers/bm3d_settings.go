@@ -42,7 +42,8 @@ type BM3DSettings struct {
 	// Peak is the white level of the image. Zero means 255.
 	Peak float64
 	// Workers is the number of goroutines that share a call; 0 means 1. The
-	// result is the same, bit for bit, for every value.
+	// result is the same, bit for bit, for every value. They share out strips
+	// about 30·Step pixels wide, so a narrow image keeps few of them busy.
 	Workers int
 }
 
@@ -55,7 +56,8 @@ func BM3DFast() BM3DSettings {
 	}
 }
 
-// BM3DQuality returns settings close to the authors'.
+// BM3DQuality returns settings close to the authors'. They gain 0.3 to 0.5 dB
+// on [BM3DFast] and take ten times as long.
 func BM3DQuality() BM3DSettings {
 	return BM3DSettings{
 		Step: 3, Radius: 19, HardGroup: 16, WienerGroup: 32, HardBound: 3000, WienerBound: 550,

@@ -16,6 +16,14 @@ var (
 	bounded   = Levels{Sigma: 20, Threshold: 2.7, Wiener: 0.95, HardBound: 3, WienerBound: 0.5}
 )
 
+// plainGoChoices returns a value of PlainGo for each set of kernels here.
+func plainGoChoices() []bool {
+	if Kernels() == "go" {
+		return []bool{true}
+	}
+	return []bool{true, false}
+}
+
 // noisyImage has edges, shading and texture, in noise of σ = 20.
 func noisyImage(height, width int) []float64 {
 	rng := rand.New(rand.NewPCG(uint64(height), uint64(width)))
@@ -62,7 +70,7 @@ func TestAgainstNaiveBM3D(t *testing.T) {
 		t.Run(fmt.Sprintf("%dx%d step %d", tc.height, tc.width, tc.config.Step), func(t *testing.T) {
 			src := noisyImage(tc.height, tc.width)
 			want := naiveBM3D(src, tc.height, tc.width, tc.config, tc.levels)
-			for _, tc.config.PlainGo = range []bool{false, true} {
+			for _, tc.config.PlainGo = range plainGoChoices() {
 				errs := denoise(t, src, tc.height, tc.width, tc.config, tc.levels)
 				for i := range errs {
 					errs[i] = math.Abs(errs[i] - want[i])
@@ -95,7 +103,7 @@ func TestAnyGeometryKeepsAFlatImage(t *testing.T) {
 			height, width = width, height
 		}
 		src, dst := slices.Repeat([]float64{-3}, height*width), make([]float64, height*width)
-		for _, c.PlainGo = range []bool{true, false} {
+		for _, c.PlainGo = range plainGoChoices() {
 			if err := New(height, width, c).Denoise(t.Context(), dst, src, bounded); err != nil {
 				t.Fatal(err)
 			}
@@ -119,7 +127,7 @@ func BenchmarkKernels(b *testing.B) {
 	const side = 1024
 	src, dst := noisyImage(side, side), make([]float64, side*side)
 	for i, c := range []Config{fast, quality} {
-		for _, c.PlainGo = range []bool{false, true} {
+		for _, c.PlainGo = range plainGoChoices() {
 			d := New(side, side, c)
 			b.Run([]string{"fast/", "quality/"}[i]+d.kernels.name, func(b *testing.B) {
 				for b.Loop() {
