@@ -43,7 +43,7 @@ type Problem struct {
 	Y []float64
 	// NoiseVariance is v_w, the variance of each entry of w.
 	NoiseVariance float64
-	// LearnNoise estimates v_w at every iteration, at a cost of 60 products,
+	// LearnNoise estimates v_w at every iteration, for 20 to 300 products,
 	// starting from NoiseVariance or, if that is zero, from 30 dB below the
 	// power of Y. When A's singular values are all equal, nothing is learned.
 	LearnNoise bool

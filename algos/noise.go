@@ -3,6 +3,7 @@ package algos
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/warmstart/warmstart/internal/lanczos"
 	"github.com/warmstart/warmstart/linop"
@@ -31,7 +32,7 @@ func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
 
 // update refits v_w to the newest residual.
 func (l *noiseLearner) update(ctx context.Context) error {
-	const steps, rounds = 30, 20
+	const rounds = 20
 	s := l.state
 	z := s.Residual()
 	energy := meanDot(z, z, s.n)
@@ -43,18 +44,43 @@ func (l *noiseLearner) update(ctx context.Context) error {
 	if isFlat(l.rule) {
 		return nil
 	}
-	ritz, err := lanczos.Run(ctx, &s.a, z, steps, false)
+	squared, leastRho, err := l.solver(ctx, z, energy)
 	if err != nil {
 		return fmt.Errorf("algos: learning the noise: %w", err)
 	}
+	floor := max(l.floor, leastRho*energy/(1+leastRho*s.delta()))
 	for range rounds {
 		rho := s.vw / (energy - s.delta()*s.vw)
-		squared := 0.0 // zᵀW⁻²z/N
-		for k, lambda := range ritz.Values {
-			squared += energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
-		}
 		inverse := l.rule.Trace(func(lambda float64) float64 { return 1 / (rho + lambda) })
-		s.vw = min(max(rho*squared/inverse, l.floor), ceiling)
+		s.vw = min(max(rho*squared(rho)/inverse, floor), ceiling)
 	}
 	return nil
+}
+
+// solver returns zᵀW⁻²z/N as a function of ρ, and the least ρ that it can judge.
+// Below the eigenvalues that it resolves the estimate is too low, and since a
+// lower v_w means a lower ρ, it would fall to zero and stay there.
+func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) (squared func(rho float64) float64, leastRho float64, err error) {
+	const margin = 0.1
+	s := l.state
+	if s.eigen != nil {
+		mu := make([]float64, s.m)
+		return func(rho float64) float64 {
+			s.eigen.Solve(mu, z, rho)
+			return meanDot(mu, mu, s.n)
+		}, margin * l.rule.Min, nil
+	}
+	// Lanczos converges in about twice the root of W's condition number.
+	rho := s.vw / (energy - s.delta()*s.vw)
+	steps := min(max(2*math.Sqrt((rho+l.rule.Max)/(rho+l.rule.Min)), 10), 150)
+	ritz, err := lanczos.Run(ctx, &s.a, z, int(steps), false)
+	if err != nil {
+		return nil, 0, err
+	}
+	return func(rho float64) (sum float64) {
+		for k, lambda := range ritz.Values {
+			sum += energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
+		}
+		return sum
+	}, margin * ritz.Values[0], nil
 }

@@ -58,6 +58,13 @@ const (
 	Theorem3
 )
 
+func (v Variance) check() error {
+	if v < 0 || v > Theorem3 {
+		return fmt.Errorf("algos: unknown Variance %d", v)
+	}
+	return nil
+}
+
 // Iterate implements [Algorithm].
 func (w WSCG) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return w.method().loop().Iterate(ctx, p, d)
@@ -115,8 +122,8 @@ func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.Variance < 0 || m.Variance > Theorem3 {
-		return nil, fmt.Errorf("algos: unknown Variance %d", m.Variance)
+	if err := m.Variance.check(); err != nil {
+		return nil, err
 	}
 	follower, err := m.Correction.start(ctx, s, m.Spectrum, m.Variance)
 	if err != nil {

@@ -24,11 +24,11 @@ import (
 // Conditioned is the operator gain·T·A, where T shortens the left singular
 // vectors of A's outliers and leaves all else. It is safe for concurrent use.
 type Conditioned struct {
-	stored     linop.Operator
-	gain       float64 // over the user's values
-	bytes      int
-	directions [][]float64
-	factors    []float64 // of T along each direction
+	stored        linop.Operator
+	gain          float64 // over the user's values
+	values, bytes int
+	directions    [][]float64
+	factors       []float64 // of T along each direction
 }
 
 // Condition takes over a's values, and scales them in place.
@@ -42,7 +42,7 @@ func Condition(ctx context.Context, a *arrayio.Array) (*Conditioned, error) {
 	if !(gain > 0) || math.IsInf(gain, 0) {
 		return nil, errors.New("the matrix is zero, or its values are beyond float64")
 	}
-	c := &Conditioned{gain: 1, bytes: 8*len(a.Data) + 16*len(a.Entries)}
+	c := &Conditioned{gain: 1, values: len(values), bytes: 8*len(a.Data) + 16*len(a.Entries)}
 	if err := c.scale(a, gain); err != nil {
 		return nil, err
 	}
@@ -101,6 +101,9 @@ func (c *Conditioned) findOutliers(ctx context.Context) (float64, error) {
 
 // Dims returns M and N.
 func (c *Conditioned) Dims() (m, n int) { return c.stored.Dims() }
+
+// Values returns how many values the matrix stores, which a product visits once each.
+func (c *Conditioned) Values() float64 { return float64(c.values) }
 
 // Bytes returns the memory that the matrix holds.
 func (c *Conditioned) Bytes() float64 { return float64(c.bytes) }

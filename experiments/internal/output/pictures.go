@@ -10,6 +10,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/runner"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -48,8 +49,8 @@ func (r *Results) addReconstructions(p *report.Page) error {
 func (r *Results) addImages(p *report.Page, captions []string, signals [][]float64) error {
 	const side = 512 // keeps the page to a few megabytes
 	shape, scale := r.experiment.Signal.Shape, 1.0
-	if r.experiment.Signal.Kind == "file" { // numbers on any scale: white is the largest
-		scale = 255 / floats.Norm(signals[0], math.Inf(1))
+	if r.experiment.Signal.Kind == "file" { // numbers on any scale
+		scale = 255 / spec.WhiteLevel(floats.Max(signals[0]))
 	}
 	for i, values := range signals {
 		image := picture.Grey{Height: shape.Height, Width: shape.Width, Pix: floats.ScaleTo(make([]float64, len(values)), scale, values)}

@@ -50,7 +50,7 @@ func steps(ctx context.Context, run spec.Run, x []float64, d denoisers.Denoiser,
 	y := make([]float64, m)
 	a.Apply(y, x)
 	floats.AddScaled(y, math.Sqrt(vw), stream.Gaussian(make([]float64, m), stream.New(seed, "noise")))
-	return algorithm.Iterate(ctx, algos.Problem{A: a, Y: y, NoiseVariance: vw, Seed: seed}, d), nil
+	return run.Operator().Adapt(algorithm).Iterate(ctx, algos.Problem{A: a, Y: y, NoiseVariance: vw, Seed: seed}, d), nil
 }
 
 // compute does one run, and calls tick after each iteration. A breakdown is

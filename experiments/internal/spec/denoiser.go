@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -72,7 +73,7 @@ func (r resolver) readDenoiser(e entry) (Denoiser, error) {
 func NewDenoiser(settings []Setting, shape Shape) (Denoiser, error) {
 	t := table{}
 	for _, s := range settings {
-		s.Key = "denoiser." + s.Key
+		s.Key = "denoiser." + strings.TrimPrefix(s.Key, "denoiser.")
 		var err error
 		if t, err = s.apply(t); err != nil {
 			return nil, err
@@ -85,7 +86,7 @@ func NewDenoiser(settings []Setting, shape Shape) (Denoiser, error) {
 
 func (r resolver) needImage() error {
 	if !r.Signal.Shape.IsImage() {
-		return errors.New("this denoiser is for images, but the signal is a vector")
+		return errors.New("this denoiser is for images, but the signal is a vector with no shape")
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"context"
+	"slices"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -37,9 +38,12 @@ func newBM3D(t table) Denoiser {
 	return &bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}
 }
 
-func (b *bm3d) complete(r resolver, _ table) error {
+func (b *bm3d) complete(r resolver, t table) error {
 	if err := r.needImage(); err != nil {
 		return err
+	}
+	if _, given := t["peak"]; !given && r.Signal.Kind == "file" {
+		b.Peak = WhiteLevel(slices.Max(r.Signal.values))
 	}
 	return denoisers.BM3DSettings(b.bm3dSettings).Validate()
 }

@@ -31,7 +31,7 @@ var denoiserKinds = []denoiserKind{
 var warmKeys = []string{"inner", "correction", "variance", "spectrum", "divergence", "damping"}
 
 var algorithms = []algorithmKind{
-	{Kind{"vamp", "VAMP, with the exact inverse", []string{"spectrum", "divergence", "damping"}}, Method{Spectrum: "exact"}, memoryless, Method.vamp},
+	{Kind{"vamp", "VAMP, with the exact inverse", []string{"variance", "spectrum", "divergence", "damping"}}, Method{Spectrum: "exact"}, memoryless, Method.vamp},
 	{Kind{"cg-vamp", "VAMP with conjugate gradients from a cold start", []string{"inner", "divergence", "damping"}}, Method{}, memoryless, Method.cgVAMP},
 	{Kind{"ws-cg", "warm-started conjugate gradients", warmKeys}, Method{}, longMemory, Method.wsCG},
 	{Kind{"ws-gd", "warm-started gradient descent", warmKeys}, Method{}, longMemory, Method.wsGD},

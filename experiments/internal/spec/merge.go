@@ -14,8 +14,6 @@ type Setting struct {
 	Flag string
 	// Key is a dotted path below an experiment. Value is TOML, or else plain text.
 	Key, Value string
-	// Text says that Value is plain text, whatever it looks like.
-	Text bool
 }
 
 // merge lays one level of an experiment over another.
@@ -59,7 +57,7 @@ var homes = map[string]string{"kappa": "operator.kappa", "delta": "operator.delt
 func (s Setting) apply(t table) (table, error) {
 	at := place{source: s.Flag}
 	var parsed struct{ V any }
-	if _, err := toml.Decode("v = "+s.Value, &parsed); err != nil || s.Text {
+	if _, err := toml.Decode("v = "+s.Value, &parsed); err != nil {
 		parsed.V = s.Value
 	}
 	value, err := newEntry(parsed.V, at.child(s.Key))

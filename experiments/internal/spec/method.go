@@ -76,6 +76,8 @@ func (m *Method) complete(exactDenoiser bool) error {
 		if m.Correction == "moments" {
 			m.Variance, m.Spectrum = cmp.Or(m.Variance, "theorem3"), cmp.Or(m.Spectrum, "moments")
 		}
+	}
+	if kind.has("variance") {
 		m.Variance = cmp.Or(m.Variance, "robust")
 	}
 	if kind.has("spectrum") {
@@ -125,7 +127,7 @@ func (m Method) ideal() Method {
 }
 
 func (m Method) vamp() algos.Algorithm {
-	return algos.VAMP{Divergence: divergences[m.Divergence], Damping: m.Damping}
+	return algos.VAMP{Variance: variances[m.Variance], Divergence: divergences[m.Divergence], Damping: m.Damping}
 }
 
 func (m Method) cgVAMP() algos.Algorithm {

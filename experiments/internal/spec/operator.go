@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
@@ -47,6 +48,14 @@ func (o Operator) Draw(n, workers int, rng *rand.Rand) (linop.Operator, error) {
 	}
 	a.SetWorkers(workers)
 	return a, nil
+}
+
+// Adapt returns the algorithm as it is to be run on this operator.
+func (o Operator) Adapt(a algos.Algorithm) algos.Algorithm {
+	if o.matrix == nil {
+		return a
+	}
+	return o.matrix.Pin(a)
 }
 
 // String names the operator under a figure.

@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -125,12 +127,9 @@ func (r resolver) loadImage(t table) error {
 	if err != nil {
 		return err
 	}
-	image, note, err := picture.Decode(data)
+	image, err := r.decodeImage(data)
 	if err != nil {
-		return fmt.Errorf("%s: %w", s.Path, err)
-	}
-	if note != "" {
-		r.Notes = append(r.Notes, s.Path+": "+note)
+		return err
 	}
 	longest := max(image.Height, image.Width)
 	if r.shrinks(t["size"]) && r.Operator.matrix == nil && cmp.Or(s.Size, longest) > quickSide {
@@ -141,6 +140,45 @@ func (r resolver) loadImage(t table) error {
 	}
 	s.Shape, s.values, s.Digest = Shape{image.Height, image.Width}, image.Pix, digest(data)
 	return nil
+}
+
+// decodeImage returns the image on the scale 0…255, from a picture or from an array.
+func (r resolver) decodeImage(data []byte) (picture.Grey, error) {
+	path := r.Signal.Path
+	if ext := strings.ToLower(filepath.Ext(path)); !slices.Contains([]string{".npy", ".npz", ".mat", ".mtx", ".csv", ".tsv", ".txt", ".dat"}, ext) {
+		image, note, err := picture.Decode(data)
+		if err != nil {
+			return image, fmt.Errorf("%s: %w", path, err)
+		}
+		if note != "" {
+			r.Notes = append(r.Notes, path+": "+note)
+		}
+		return image, nil
+	}
+	array, _, err := r.readArray(path, arrayio.Matrix)
+	if err != nil {
+		return picture.Grey{}, err
+	}
+	pixels, err := array.Dense()
+	if err != nil {
+		return picture.Grey{}, err
+	}
+	if white := WhiteLevel(floats.Max(pixels)); white != 255 {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: the value %g is taken as white", path, white))
+		floats.Scale(255/white, pixels)
+	}
+	return picture.Grey{Height: array.Rows, Width: array.Cols, Pix: pixels}, nil
+}
+
+// WhiteLevel guesses the scale of an image in a file of numbers, from its
+// brightest value: that of floats, of 8 bits or of 16 bits.
+func WhiteLevel(brightest float64) float64 {
+	for _, white := range []float64{1, 255, 65535} {
+		if brightest <= 1.5*white {
+			return white
+		}
+	}
+	return brightest
 }
 
 // imageBytes reads the file or the bundled image, and leaves only the one used in the signal.

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+)
+
+// denoiserFlags choose a denoiser outside any spec.
+type denoiserFlags struct {
+	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, bernoulli-gaussian, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
+	Preset   string   `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
+	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
+	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]. Repeatable."`
+	jobsFlag
+}
+
+// resolve returns the settings for a signal of the given shape. BM3D gets the
+// preset and the white level that are passed, unless the flags say otherwise.
+func (f denoiserFlags) resolve(shape spec.Shape, preset string, white float64) (spec.Denoiser, error) {
+	kind := strings.ToLower(f.Denoiser)
+	if kind == "" {
+		if kind = "bernoulli-gaussian"; shape.IsImage() {
+			kind = "bm3d"
+		}
+	}
+	own := [][2]string{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
+	switch kind {
+	case "bm3d":
+		own = append([][2]string{{"preset", preset}, {"peak", number(white)}}, own...)
+	case "bernoulli-gaussian":
+		own = append(own, [2]string{"learn", "true"})
+	}
+	var settings []spec.Setting
+	for _, pair := range given(own) {
+		settings = append(settings, spec.Setting{Flag: "--denoiser", Key: pair[0], Value: pair[1]})
+	}
+	more, err := settingsOf(f.Set)
+	if err != nil {
+		return nil, badInput{err}
+	}
+	d, err := spec.NewDenoiser(append(settings, more...), shape)
+	if err != nil {
+		return nil, badInput{err}
+	}
+	return d, nil
+}
+
+// use starts the denoiser, lends it to do, and stops it.
+func (f denoiserFlags) use(ctx context.Context, settings spec.Denoiser, shape spec.Shape, do func(denoisers.Denoiser) error) (err error) {
+	cores, err := f.cores()
+	if err != nil {
+		return err
+	}
+	supply, err := settings.Open(ctx)
+	if err != nil {
+		return err
+	}
+	if supply.Close != nil {
+		defer func() { err = errors.Join(err, supply.Close()) }()
+	}
+	d, err := supply.New(shape, cores)
+	if err != nil {
+		return badInput{err}
+	}
+	return do(d)
+}
