@@ -44,20 +44,23 @@ func (k collectCommand) explain(j job, missing []spec.Run) error {
 	}
 	list(len(missing), func(i int) string { return missing[i].String() })
 
-	command := k.command(k.Names...)
-	shards := runner.Lacking(j.runs, missing, j.store.Shards(runner.JobName(j.runs)))
+	command, name := k.command(k.Names...), runner.JobName(j.runs)
+	count := j.store.Shards(name)
+	shards := runner.Lacking(j.runs, missing, count)
 	if len(shards) == 0 {
 		fmt.Fprintf(&text, "\nTo compute them:\n  %s", command)
 		return errors.New(text.String())
 	}
-	indices := make([]string, len(shards))
+	indices := make([]int, len(shards))
 	for i, shard := range shards {
-		indices[i] = fmt.Sprint(shard.Index)
+		indices[i] = shard.Index
 	}
-	fmt.Fprintf(&text, "\nMissing shards, of %d: %s. To compute them:", shards[0].Count, strings.Join(indices, ","))
+	ranges := slurm.Ranges(indices)
+	fmt.Fprintf(&text, "\nMissing shards, of %d: %s. To compute them:", count, ranges)
 	list(len(shards), func(i int) string { return command + " --shard " + shards[i].String() })
-	if script := slurm.ArrayScript(k.Spec); script != "" {
-		fmt.Fprintf(&text, "\nor, through Slurm:\n  %s", shell.Join("sbatch", "--array="+strings.Join(indices, ","), script))
+	if scripts, found := slurm.Find(j.store.Dir, name, count); found {
+		fmt.Fprintf(&text, "\nor, through Slurm:\n  %s\nand when that has ended:\n  %s",
+			shell.Join("sbatch", "--array="+ranges, scripts.Array), shell.Join("sh", scripts.Collect))
 	}
 	return errors.New(text.String())
 }

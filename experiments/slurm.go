@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
 
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
@@ -19,30 +20,12 @@ type slurmCommand struct {
 }
 
 func (s slurmCommand) Run(ctx context.Context, c console) error {
-	if s.Tasks < 1 {
-		return badInput{fmt.Errorf("--tasks %d: want at least 1", s.Tasks)}
-	}
-	array := slurm.Job{Force: s.Force}
-	for _, option := range s.Sbatch {
-		directive, err := slurm.Directive(option)
-		if err != nil {
-			return badInput{err}
-		}
-		array.Options = append(array.Options, directive)
-	}
-	j, err := s.resolve(c)
+	j, array, err := s.plan(ctx, c)
 	if err != nil {
 		return err
 	}
 	if err := j.store.Create(); err != nil {
 		return badInput{fmt.Errorf("--out: %w", err)}
-	}
-	array.Experiments, array.Out, array.Tasks = j.experiments, j.store.Dir, min(s.Tasks, len(j.runs))
-	// Slurm kills a task that passes its request, so ask for more than the estimate.
-	array.Megabytes = int(math.Ceil((1.5*runner.FootprintOf(j.runs).Total(1) + 256e6) / (1 << 20)))
-	if limit := slurm.MaxTasks(ctx); array.Tasks > limit {
-		c.notef("note: Slurm allows arrays of %d tasks, so the runs are packed into that many", limit)
-		array.Tasks = limit
 	}
 	scripts, err := array.Prepare()
 	if err != nil {
@@ -51,18 +34,52 @@ func (s slurmCommand) Run(ctx context.Context, c console) error {
 	if err := j.store.NoteShards(runner.JobName(j.runs), array.Tasks); err != nil {
 		return err
 	}
-	if !s.Submit {
-		fmt.Fprint(c.out, scripts.Array)
-		c.notef("%d runs in %d tasks. To submit them, add --submit, or:\n  %s\nand afterwards:\n  %s",
-			len(j.runs), array.Tasks, shell.Join("sbatch", scripts.ArrayPath), shell.Join("sh", scripts.CollectPath))
-		return nil
+	size := fmt.Sprintf("%d runs in %d tasks", len(j.runs), array.Tasks)
+	if s.Submit {
+		arrayID, collectID, err := scripts.Submit(ctx)
+		if arrayID != "" {
+			fmt.Fprintf(c.out, "array job %s: %s, from %s\n", arrayID, size, scripts.Array)
+		}
+		if collectID != "" {
+			fmt.Fprintf(c.out, "collect job %s: after the array, from %s\n", collectID, scripts.Collect)
+		}
+		return err
 	}
-	arrayID, collectID, err := scripts.Submit(ctx)
-	if arrayID != "" {
-		fmt.Fprintf(c.out, "array job %s: %d runs in %d tasks, from %s\n", arrayID, len(j.runs), array.Tasks, scripts.ArrayPath)
+	text, err := os.ReadFile(scripts.Array)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		fmt.Fprintf(c.out, "collect job %s: after the array, from %s\n", collectID, scripts.CollectPath)
+	fmt.Fprintf(c.out, "%s", text)
+	c.notef("%s. To submit them, add --submit, or:\n  %s\nand when they have ended:\n  %s",
+		size, shell.Join("sbatch", scripts.Array), shell.Join("sh", scripts.Collect))
+	return nil
+}
+
+// plan checks the command line and sizes the array. It writes no file.
+func (s slurmCommand) plan(ctx context.Context, c console) (j job, array slurm.Job, err error) {
+	if s.Tasks < 1 {
+		return j, array, badInput{fmt.Errorf("--tasks %d: want at least 1", s.Tasks)}
 	}
-	return err
+	for _, option := range s.Sbatch {
+		directive, err := slurm.Directive(option)
+		if err != nil {
+			return j, array, badInput{err}
+		}
+		array.Options = append(array.Options, directive)
+	}
+	if j, err = s.resolve(c); err != nil {
+		return j, array, err
+	}
+	if array.Out, err = slurm.Folder(j.store.Dir); err != nil {
+		return j, array, badInput{fmt.Errorf("--out: %w", err)}
+	}
+	array.Experiments, array.Force, array.Tasks = j.experiments, s.Force, min(s.Tasks, len(j.runs))
+	if limit := slurm.MaxTasks(ctx); array.Tasks > limit {
+		c.notef("note: Slurm allows arrays of %d tasks, so the runs are packed into that many", limit)
+		array.Tasks = limit
+	}
+	// Slurm kills a task that passes its request, so ask for more than the estimate.
+	array.Megabytes = int(math.Ceil((1.5*runner.FootprintOf(j.runs).Total(1) + 256e6) / (1 << 20)))
+	array.Program, err = os.Executable()
+	return j, array, err
 }

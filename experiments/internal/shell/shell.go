@@ -6,13 +6,15 @@ import (
 	"strings"
 )
 
-var plain = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+// A leading = is not plain, since zsh expands it.
+var plain = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
 
 // Join returns the command line that a shell splits into exactly these words.
 func Join(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !plain.MatchString(word) {
+		assignment := i == 0 && strings.Contains(word, "=")
+		if quoted[i] = word; assignment || !plain.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

@@ -1,0 +1,136 @@
+// Package slurm hands a job's shards to Slurm as an array, which Slurm schedules.
+package slurm
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/runner"
+	"github.com/warmstart/warmstart/experiments/internal/shell"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+)
+
+// Job describes an array.
+type Job struct {
+	Experiments []*spec.Experiment
+	// Program is the file that tasks are to run a copy of.
+	Program string
+	// Out is the output folder, as Folder returns it.
+	Out   string
+	Tasks int
+	// Megabytes is what one run needs. Options may override it.
+	Megabytes int
+	// Options are sbatch's, as Directive returns them.
+	Options []string
+	Force   bool
+}
+
+// Scripts are the paths of a job's batch scripts.
+type Scripts struct{ Array, Collect string }
+
+func scriptsIn(dir string) Scripts {
+	return Scripts{Array: filepath.Join(dir, "array.sh"), Collect: filepath.Join(dir, "collect.sh")}
+}
+
+// Folder returns the absolute path at which every node must see the output folder.
+func Folder(out string) (string, error) {
+	out, err := filepath.Abs(out)
+	if err != nil {
+		return "", err
+	}
+	// A backslash turns off sbatch's %A and %a, and is itself dropped.
+	if strings.ContainsFunc(filepath.ToSlash(out), func(r rune) bool { return unicode.IsControl(r) || r == '\\' }) {
+		return "", fmt.Errorf("%q has a backslash or a control character, so Slurm cannot log there; choose another folder", out)
+	}
+	return out, nil
+}
+
+// Prepare copies the program and the resolved spec into the output folder, so
+// that later edits cannot reach queued tasks, and writes the scripts.
+func (j Job) Prepare() (Scripts, error) {
+	resolved, err := j.resolvedSpec()
+	if err != nil {
+		return Scripts{}, err
+	}
+	binary, err := os.ReadFile(j.Program)
+	if err != nil {
+		return Scripts{}, err
+	}
+	// Each job has a folder of its own, so that a second cannot disturb the first.
+	names := j.names()
+	id := sha256.Sum256(fmt.Appendf(nil, "%x %s %q %d %q %t", sha256.Sum256(binary), resolved, names, j.Tasks, j.Options, j.Force))
+	dir := filepath.Join(j.Out, "slurm", fmt.Sprintf("%s-%x", names[0], id[:4]))
+	if err := os.MkdirAll(filepath.Join(dir, "logs"), 0o777); err != nil {
+		return Scripts{}, err
+	}
+	program, specPath, scripts := filepath.Join(dir, "warmstart"), filepath.Join(dir, "spec.toml"), scriptsIn(dir)
+	if err := install(program, binary); err != nil {
+		return Scripts{}, err
+	}
+	if err := atomicfile.Write(specPath, resolved); err != nil {
+		return Scripts{}, err
+	}
+
+	command := func(verb string) string {
+		return "exec " + shell.Join(append([]string{program, verb, "--spec", specPath, "--out", j.Out}, names...)...)
+	}
+	logs := filepath.Join(strings.ReplaceAll(dir, "%", "%%"), "logs")
+	collect := j.header(names[0]+"-collect", filepath.Join(logs, "collect_%j.log")) + command("collect") + "\n"
+	if err := atomicfile.Write(scripts.Collect, []byte(collect)); err != nil {
+		return Scripts{}, err
+	}
+	// The count is written out, since SLURM_ARRAY_TASK_COUNT is 1 when one task is retried.
+	array := j.header(names[0], filepath.Join(logs, "%A_%a.log"), fmt.Sprintf("--array=0-%d", j.Tasks-1)) +
+		mark(runner.JobName(spec.Distinct(j.Experiments)), j.Tasks) +
+		fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d" --jobs "${SLURM_CPUS_PER_TASK:-1}"`, command("run"), j.Tasks)
+	if j.Force {
+		array += " --force"
+	}
+	return scripts, atomicfile.Write(scripts.Array, []byte(array+"\n"))
+}
+
+func (j Job) names() []string {
+	names := make([]string, len(j.Experiments))
+	for i, e := range j.Experiments {
+		names[i] = e.Name
+	}
+	return names
+}
+
+// resolvedSpec returns a spec that means the same runs from any working folder.
+func (j Job) resolvedSpec() (_ []byte, err error) {
+	anchored := make([]*spec.Experiment, len(j.Experiments))
+	for i, e := range j.Experiments {
+		if anchored[i], err = e.Anchored(); err != nil {
+			return nil, err
+		}
+	}
+	return spec.Encode(anchored)
+}
+
+// install writes a program, unless it is there already: on NFS, replacing a
+// program kills the tasks that are running it.
+func install(path string, binary []byte) error {
+	if old, _ := os.ReadFile(path); !bytes.Equal(old, binary) {
+		if err := atomicfile.Write(path, binary); err != nil {
+			return err
+		}
+	}
+	return os.Chmod(path, 0o755)
+}
+
+// header returns a script's first lines. The user's options come last, and so win.
+func (j Job) header(name, log string, directives ...string) string {
+	directives = append(directives, "--job-name=warmstart-"+name, "--output="+quote(log))
+	if !slices.ContainsFunc(j.Options, setsMemory) {
+		directives = append(directives, fmt.Sprintf("--mem-per-cpu=%dM", j.Megabytes))
+	}
+	return "#!/bin/sh\n#SBATCH " + strings.Join(append(directives, j.Options...), "\n#SBATCH ") + "\n"
+}
