@@ -50,7 +50,7 @@ type BM3DSettings struct {
 // BM3DFast returns settings for use inside an iteration.
 func BM3DFast() BM3DSettings {
 	return BM3DSettings{
-		Step: 4, Radius: 7, HardGroup: 8, WienerGroup: 8,
+		Step: 4, Radius: 9, HardGroup: 8, WienerGroup: 8,
 		Threshold: 2.8, WienerNoise: 1.1, HardBoost: 1.15, WienerBoost: 1.5,
 		Wavelet: true, Kaiser: 1, Peak: 255,
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/matrix"
 	"github.com/warmstart/warmstart/experiments/internal/recovery"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
-	"github.com/warmstart/warmstart/linop"
 )
 
 type recoverCommand struct {
@@ -46,7 +45,7 @@ func (r recoverCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	m, n := task.Matrix.Dims()
+	_, n := task.Matrix.Dims()
 	shape := cmp.Or(r.Shape.Shape, spec.Shape{Height: n})
 	// A normalized matrix keeps x's power, and a photograph's is about that of mid-grey.
 	rms := floats.Norm(task.Matrix.Measurements(task.Y), 2) / math.Sqrt(float64(n))
@@ -54,15 +53,9 @@ func (r recoverCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	method, err := r.method(task.Matrix, settings)
+	method, err := recovery.Method(task.Matrix, r.Algorithm, *cmp.Or(r.Inner, new(int)), settings)
 	if err != nil {
 		return badInput{err}
-	}
-	if method.Spectrum == "exact" && m > linop.MaxDecomposeRows {
-		return badInput{fmt.Errorf("--algorithm %s must factor %d rows, and the limit is %d; use ws-cg", method.Algorithm, m, linop.MaxDecomposeRows)}
-	}
-	if method.Algorithm == "vamp" && float64(m) > 0.7*float64(n) {
-		method.Variance = "theorem3" // v_h is then too far below v_q to be found as a difference
 	}
 	task.Algorithm = method.Build()
 	var result recovery.Result
@@ -105,13 +98,6 @@ func (r recoverCommand) checkFlags() error {
 		return fmt.Errorf("--trace: %w", err)
 	}
 	return nil
-}
-
-func (r recoverCommand) method(a *matrix.Conditioned, d spec.Denoiser) (spec.Method, error) {
-	if r.Inner != nil {
-		return spec.NewMethod(cmp.Or(r.Algorithm, "ws-cg"), *r.Inner, d)
-	}
-	return spec.NewMethod(cmp.Or(r.Algorithm, recovery.Algorithm(a)), 0, d)
 }
 
 // load reads the files, and returns a task that lacks its algorithm and denoiser.

@@ -14,7 +14,6 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/matrix"
-	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -54,21 +53,6 @@ type Result struct {
 	Settled bool
 	// Warnings are reasons to doubt the estimate.
 	Warnings []string
-}
-
-// Algorithm names the default for a matrix: VAMP where factoring it costs less
-// than the products that WS-CG would make, most of them to probe the spectrum.
-// Small and tall matrices take VAMP too, as WS-CG's estimates are rough on them.
-func Algorithm(a *matrix.Conditioned) string {
-	rows, cols := a.Dims()
-	m, n := float64(rows), float64(cols)
-	// In visits to one stored value; the factor was measured on gonum's EigenSym.
-	factoring := 40*m*m*m + m*min(m*n, 2*a.Values())
-	products := 200*min(32, math.Ceil(32768/m)) + 3000
-	if rows <= 512 || rows <= linop.MaxDecomposeRows && (rows >= cols || factoring < products*a.Values()) {
-		return "vamp"
-	}
-	return "ws-cg"
 }
 
 // Run iterates until the estimate has settled.

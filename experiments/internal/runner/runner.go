@@ -3,10 +3,8 @@ package runner
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -50,7 +48,8 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	}
 	var (
 		group     errgroup.Group
-		failed    failures
+		fates     = map[kinship]fate{}
+		order     []fate
 		processor = machine.Processor() + "; " + machine.Kernels()
 		workers   = max(r.Cores/max(min(r.Jobs, len(runs)), 1), 1)
 	)
@@ -61,10 +60,16 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 		if supply.Close != nil {
 			kin = kinship{supply: supply}
 		}
+		f, ok := fates[kin]
+		if !ok {
+			f.ctx, f.fail = context.WithCancelCause(ctx)
+			defer f.fail(nil)
+			fates[kin], order = f, append(order, f)
+		}
 		group.Go(func() error {
-			if ctx.Err() == nil && !failed.has(kin) {
-				if err := r.do(ctx, run, supply, workers, processor); err != nil {
-					failed.add(kin, fmt.Errorf("%s: %w", run, err))
+			if f.ctx.Err() == nil {
+				if err := r.do(f.ctx, run, supply, workers, processor); err != nil {
+					f.fail(fmt.Errorf("%s: %w", run, err))
 				}
 			}
 			return ctx.Err()
@@ -73,7 +78,10 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	return errors.Join(failed.errs...)
+	for _, f := range order {
+		err = errors.Join(err, context.Cause(f.ctx))
+	}
+	return err
 }
 
 func (r Runner) do(ctx context.Context, run spec.Run, supply *spec.Supply, workers int, processor string) (err error) {
@@ -104,62 +112,8 @@ type kinship struct {
 	supply *spec.Supply
 }
 
-// failures keeps the first error of each kinship. It is safe for concurrent use.
-type failures struct {
-	mu   sync.Mutex
-	kins map[kinship]bool
-	errs []error
-}
-
-func (f *failures) has(kin kinship) bool {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	return f.kins[kin]
-}
-
-func (f *failures) add(kin kinship, err error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if f.kins == nil {
-		f.kins = map[kinship]bool{}
-	}
-	if !f.kins[kin] {
-		f.kins[kin], f.errs = true, append(f.errs, err)
-	}
-}
-
-// supplies gives each series its denoisers. Series with equal settings share
-// one supply, so that an external denoiser is started once.
-type supplies map[*spec.Series]*spec.Supply
-
-func openSupplies(ctx context.Context, runs []spec.Run) (supplies, error) {
-	all, bySettings := supplies{}, map[string]*spec.Supply{}
-	for _, run := range runs {
-		if all[run.Series] != nil {
-			continue
-		}
-		settings, err := json.Marshal(run.Series.Denoiser)
-		if err != nil {
-			return all, err
-		}
-		supply := bySettings[string(settings)]
-		if supply == nil {
-			if supply, err = run.Series.Denoiser.Open(ctx); err != nil {
-				return all, err
-			}
-		}
-		all[run.Series], bySettings[string(settings)] = supply, supply
-	}
-	return all, nil
-}
-
-func (s supplies) close() error {
-	var errs []error
-	closed := map[*spec.Supply]bool{}
-	for _, supply := range s {
-		if supply.Close != nil && !closed[supply] {
-			closed[supply], errs = true, append(errs, supply.Close())
-		}
-	}
-	return errors.Join(errs...)
+// fate is the context of such runs. The first failure ends it, as its cause.
+type fate struct {
+	ctx  context.Context
+	fail context.CancelCauseFunc
 }

@@ -66,6 +66,10 @@ func Parse(data []byte, source, dir string) (*File, error) {
 	if f.experiments, err = top["experiment"].table(); err != nil {
 		return nil, err
 	}
+	for name, e := range f.experiments {
+		// Errors call a place by its experiment's name, without the word before it.
+		f.experiments[name] = e.rebased(len(top["experiment"].place.path) + 1)
+	}
 	return f, f.readOrder(meta.Keys())
 }
 

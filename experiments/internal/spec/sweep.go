@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -88,6 +89,11 @@ func (r resolver) readSweep(experiment table) error {
 	s := &r.Sweep
 	if err := t.decode(s, keysOf(s)); err != nil {
 		return err
+	}
+	for _, key := range slices.Sorted(maps.Keys(t)) {
+		if len(t[key].list()) == 0 {
+			return t[key].place.errorf("the list is empty")
+		}
 	}
 	axes := s.Axes()
 	for _, a := range axes {

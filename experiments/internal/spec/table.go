@@ -80,6 +80,22 @@ func newList[T any](items []T, at place) (entry, error) {
 	return entry{list, at}, nil
 }
 
+// rebased returns e with that many bytes cut from the start of every path in it.
+func (e entry) rebased(cut int) entry {
+	e.place.path = e.place.path[cut:]
+	switch v := e.value.(type) {
+	case table:
+		for key, child := range v {
+			v[key] = child.rebased(cut)
+		}
+	case []entry:
+		for i, item := range v {
+			v[i] = item.rebased(cut)
+		}
+	}
+	return e
+}
+
 // table returns e's table; an absent entry is an empty one.
 func (e entry) table() (table, error) {
 	t, ok := e.value.(table)

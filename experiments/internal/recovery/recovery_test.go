@@ -1,0 +1,184 @@
+package recovery
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/matrix"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+	"github.com/warmstart/warmstart/stats"
+)
+
+const rows, cols = 200, 400
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func fill(m int, entry func(i, j int, rng *rand.Rand) float64) *mat.Dense {
+	a, rng := mat.NewDense(m, cols, nil), stream.New(1, "matrix")
+	a.Apply(func(i, j int, _ float64) float64 { return entry(i, j, rng) }, a)
+	return a
+}
+
+func gaussian(_, _ int, rng *rand.Rand) float64 { return rng.NormFloat64() }
+
+// problem is a sparse signal measured through a.
+type problem struct {
+	a    *mat.Dense
+	x, y []float64
+	vw   float64
+}
+
+func measure(a *mat.Dense, vw float64) problem {
+	m, _ := a.Dims()
+	rng := stream.New(1, "signal")
+	p := problem{a, make([]float64, cols), make([]float64, m), vw}
+	for _, i := range rng.Perm(cols)[:cols/10] {
+		p.x[i] = 3 * rng.NormFloat64()
+	}
+	linop.NewDense(a).Apply(p.y, p.x)
+	floats.AddScaled(p.y, math.Sqrt(vw), stream.Gaussian(make([]float64, m), rng))
+	return p
+}
+
+// oracle returns the error, in decibels, of VAMP told the true prior and noise.
+func (p problem) oracle(t *testing.T) (db float64) {
+	t.Helper()
+	gain := math.Sqrt(cols) / mat.Norm(p.a, 2)
+	var a mat.Dense
+	a.Scale(gain, p.a)
+	given := algos.Problem{A: linop.NewDense(&a), Y: floats.ScaleTo(slices.Clone(p.y), gain, p.y), NoiseVariance: p.vw * gain * gain}
+	for step, err := range (algos.VAMP{Variance: algos.Theorem3}).Iterate(t.Context(), given, denoisers.BernoulliGaussian{Sparsity: 0.1, Variance: 9}) {
+		must(t, err)
+		if db = stats.Decibels(stats.NMSE(step.Estimate, p.x)); step.T == 50 {
+			break
+		}
+	}
+	return db
+}
+
+// task gives nothing but A and y, both multiplied by scale.
+func (p problem) task(t *testing.T, algorithm string, scale float64, sparse bool) Task {
+	t.Helper()
+	array := &arrayio.Array{Rows: len(p.y), Cols: cols}
+	for i, v := range p.a.RawMatrix().Data {
+		if !sparse {
+			array.Data = append(array.Data, scale*v)
+		} else if v != 0 {
+			array.Entries = append(array.Entries, arrayio.Entry{Row: i / cols, Col: i % cols, Value: scale * v})
+		}
+	}
+	a, err := matrix.Condition(t.Context(), array)
+	must(t, err)
+	prior, err := spec.NewDenoiser([]spec.Setting{{Key: "kind", Value: "bernoulli-gaussian"}}, spec.Shape{Height: cols})
+	must(t, err)
+	method, err := Method(a, algorithm, 0, prior)
+	must(t, err)
+	return Task{Matrix: a, Y: floats.ScaleTo(slices.Clone(p.y), scale, p.y), Algorithm: method.Build(), Denoiser: &denoisers.LearnedSparse{}, Iterations: 200, Truth: p.x}
+}
+
+func run(t *testing.T, task Task) Result {
+	t.Helper()
+	r, err := task.Run(t.Context())
+	must(t, err)
+	return r
+}
+
+func TestRecoversAsWellAsTheOracle(t *testing.T) {
+	coin := func(zero float64) *mat.Dense {
+		return fill(rows, func(_, _ int, rng *rand.Rand) float64 { return zero + float64(rng.IntN(2)) })
+	}
+	for name, c := range map[string]struct {
+		a, twin  *mat.Dense // the oracle gets the twin, if there is one
+		sparse   bool
+		outliers int
+	}{
+		"Gaussian":        {a: fill(rows, gaussian)},
+		"ill-conditioned": {a: fill(rows, func(i, _ int, rng *rand.Rand) float64 { return rng.NormFloat64() * math.Pow(50, -float64(i)/rows) })},
+		"zeros and ones":  {a: coin(0), twin: coin(-0.5), outliers: 1},
+		"sparse": {sparse: true, a: fill(rows, func(_, _ int, rng *rand.Rand) float64 {
+			return float64(rng.IntN(8)/7) * float64(2*rng.IntN(2)-1)
+		})},
+	} {
+		p := measure(c.a, 0.005)
+		if c.twin == nil {
+			c.twin = c.a
+		}
+		want := measure(c.twin, 0.005).oracle(t)
+		for _, method := range []string{"", "ws-cg"} {
+			task := p.task(t, method, 1, c.sparse)
+			r := run(t, task)
+			got, own := stats.Decibels(stats.NMSE(r.Estimate, p.x)), stats.Decibels(r.Chosen.OwnNMSE)
+			if !(got < want+2 && want < -25) || math.Abs(own-got) > 5 || !r.Settled || r.Warnings != nil || task.Matrix.Outliers() != c.outliers {
+				t.Errorf("%s, algorithm %q: %.1f dB (by its own estimate %.1f) against the oracle's %.1f, with %d outliers and warnings %q",
+					name, method, got, own, want, task.Matrix.Outliers(), r.Warnings)
+			}
+			if it := r.Chosen; math.Abs(it.NoiseVariance/p.vw-1) > 0.4 || math.Abs(it.Prior.Sparsity-0.1) > 0.02 {
+				t.Errorf("%s, algorithm %q: learned %+v", name, method, it)
+			}
+		}
+	}
+}
+
+func TestScaleDoesNotMatter(t *testing.T) {
+	p := measure(fill(rows, gaussian), 0.005)
+	want := run(t, p.task(t, "", 1, false)).Estimate
+	for _, scale := range []float64{1000, 0.001} {
+		if got := run(t, p.task(t, "", scale, false)).Estimate; !floats.EqualApprox(got, want, 1e-8) {
+			t.Errorf("the estimate changes when A and y are scaled by %v", scale)
+		}
+	}
+}
+
+func TestMoreRowsThanColumns(t *testing.T) {
+	p := measure(fill(cols+50, gaussian), 0.005)
+	task := p.task(t, "", 1, false)
+	if r := run(t, task); r.Chosen.NMSE > 1e-5 || r.Warnings != nil {
+		t.Errorf("NMSE %g with warnings %q", r.Chosen.NMSE, r.Warnings)
+	}
+}
+
+func TestRubbishIsNeverSilent(t *testing.T) {
+	dense := measure(fill(rows, gaussian), 0.005)
+	dense.y = stream.Gaussian(dense.y, stream.New(1, "not sparse"))
+	for want, p := range map[string]problem{
+		"as in a blur":     measure(fill(cols, func(i, j int, _ *rand.Rand) float64 { return math.Exp(-float64((i-j)*(i-j)) / 8) }), 0.005),
+		"as in inpainting": measure(fill(rows, func(i, j int, _ *rand.Rand) float64 { return max(1-math.Abs(float64(2*i-j)), 0) }), 0.005),
+		"too few":          dense,
+	} {
+		r, err := p.task(t, "", 1, false).Run(t.Context())
+		said := strings.Join(r.Warnings, "; ")
+		if err != nil {
+			said = err.Error()
+		}
+		if !strings.Contains(said, want) {
+			t.Errorf("said %q, want %q", said, want)
+		}
+	}
+}
+
+func TestABreakdownKeepsTheBestIterate(t *testing.T) {
+	p := measure(fill(rows, gaussian), 0.005)
+	task := p.task(t, "", 1, false)
+	task.Algorithm, task.NoiseVariance = algos.WSCG{Inner: 3, Correction: algos.Moments{}}, p.vw
+	r := run(t, task)
+	least := slices.MinFunc(r.Trace, func(a, b Iterate) int { return int(math.Copysign(1, a.VH-b.VH)) })
+	if !strings.Contains(strings.Join(r.Warnings, ""), "broke down") || r.Chosen.T != least.T || stats.NMSE(r.Estimate, p.x) != least.NMSE {
+		t.Errorf("chose t = %d of %+v, with warnings %q", r.Chosen.T, r.Trace, r.Warnings)
+	}
+}

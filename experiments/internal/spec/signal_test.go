@@ -1,0 +1,111 @@
+package spec
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/png"
+	"maps"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+)
+
+func imageSpec(name string) string {
+	return sparseDefaults + "signal = { kind = 'image', path = '" + name + "' }\ndenoiser = { kind = 'bm3d' }" + oneCurve
+}
+
+func ramp(y, x int) uint8 { return uint8(3*y + 4*x) }
+
+// writeImage paints a 24×40 picture.
+func writeImage(t *testing.T, dir, name string, canvas interface {
+	image.Image
+	Set(x, y int, c color.Color)
+}, paint func(y, x int) color.Color,
+) {
+	t.Helper()
+	for y := range 24 {
+		for x := range 40 {
+			canvas.Set(x, y, paint(y, x))
+		}
+	}
+	var data bytes.Buffer
+	if err := png.Encode(&data, canvas); err != nil {
+		t.Fatal(err)
+	}
+	writeFile(t, dir, name, data.Bytes())
+}
+
+var bounds = image.Rect(0, 0, 40, 24)
+
+func grey(y, x int) color.Color { return color.Gray{ramp(y, x)} }
+
+func TestAnImageIsTheSameHoweverStored(t *testing.T) {
+	dir, want := t.TempDir(), make([]float64, 24*40)
+	var greys color.Palette
+	for i := range 256 {
+		greys = append(greys, color.Gray{uint8(255 - i)})
+	}
+	for i := range want {
+		want[i] = float64(ramp(i/40, i%40))
+	}
+	writeImage(t, dir, "8.png", image.NewGray(bounds), grey)
+	writeImage(t, dir, "16.png", image.NewGray16(bounds), grey)
+	writeImage(t, dir, "rgba.png", image.NewNRGBA(bounds), grey)
+	writeImage(t, dir, "palette.png", image.NewPaletted(bounds, greys), grey)
+	for name, white := range map[string]float64{"unit.npy": 1, "wide.csv": 65535} {
+		if err := arrayio.Write(filepath.Join(dir, name), &arrayio.Array{Rows: 24, Cols: 40, Data: floats.ScaleTo(make([]float64, len(want)), white/255, want)}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, name := range []string{"8.png", "16.png", "rgba.png", "palette.png", "unit.npy", "wide.csv"} {
+		s := mustResolve(t, dir, imageSpec(name), Overrides{}).Signal
+		if s.Shape != (Shape{24, 40}) || !floats.EqualApprox(s.Draw(nil), want, 1e-12) {
+			t.Errorf("%s reads differently, as %s", name, s)
+		}
+	}
+	if e := mustResolve(t, dir, imageSpec("unit.npy"), Overrides{}, "signal.kind=file"); e.Curves[0].Denoiser.(*bm3d).Peak != 1 {
+		t.Errorf("BM3D's peak for a file of 0…1 floats is %v", e.Curves[0].Denoiser.(*bm3d).Peak)
+	}
+}
+
+func TestColourIsNotedAndBlackRefused(t *testing.T) {
+	dir := t.TempDir()
+	writeImage(t, dir, "colour.png", image.NewNRGBA(bounds), func(y, x int) color.Color { return color.NRGBA{ramp(y, x), 0, 9, 255} })
+	writeImage(t, dir, "black.png", image.NewGray(bounds), func(int, int) color.Color { return color.Black })
+	if notes := mustResolve(t, dir, imageSpec("colour.png"), Overrides{}).Notes; len(notes) != 1 || !strings.Contains(notes[0], "grey") {
+		t.Errorf("notes %q, want one about the conversion", notes)
+	}
+	for name, want := range map[string]string{"black.png": "NMSE is undefined", "absent.png": "absent.png"} {
+		if _, err := resolve(dir, imageSpec(name), Overrides{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want %q", name, err, want)
+		}
+	}
+}
+
+func TestFilesCountByContent(t *testing.T) {
+	dir := t.TempDir()
+	keys := func(name string) map[string]bool {
+		text := strings.Replace(imageSpec(name), "'bm3d'", "'command', run = ['net'], files = ['weights']", 1)
+		return keySet(mustResolve(t, dir, text, Overrides{}))
+	}
+	writeFile(t, dir, "weights", []byte("1"))
+	writeImage(t, dir, "a.png", image.NewGray(bounds), grey)
+	writeImage(t, dir, "b.png", image.NewGray(bounds), grey)
+	first := keys("a.png")
+	if !maps.Equal(keys("b.png"), first) {
+		t.Error("a renamed image makes new runs")
+	}
+	writeImage(t, dir, "a.png", image.NewGray(bounds), func(y, x int) color.Color { return grey(x, y) })
+	if maps.Equal(keys("a.png"), first) {
+		t.Error("an edited image keeps its runs")
+	}
+	writeFile(t, dir, "weights", []byte("2"))
+	if maps.Equal(keys("b.png"), first) {
+		t.Error("a denoiser's edited file keeps its runs")
+	}
+}

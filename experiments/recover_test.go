@@ -1,0 +1,136 @@
+package main
+
+import (
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+	"github.com/warmstart/warmstart/stats"
+)
+
+// scratch is a folder in which a test runs commands. A word that starts with @ is a file there.
+type scratch struct {
+	*testing.T
+	dir string
+}
+
+func (s scratch) path(word string) string {
+	return strings.Replace(word, "@", s.dir+string(os.PathSeparator), 1)
+}
+
+func (s scratch) check(err error) {
+	s.Helper()
+	if err != nil {
+		s.Fatal(err)
+	}
+}
+
+func (s scratch) write(name string, rows int, values []float64) {
+	s.Helper()
+	s.check(arrayio.Write(s.path(name), &arrayio.Array{Rows: rows, Cols: len(values) / rows, Data: values}))
+}
+
+func (s scratch) read(name string) []float64 {
+	s.Helper()
+	a, err := arrayio.Read(s.path(name), arrayio.Any)
+	s.check(err)
+	return a.Data
+}
+
+// run returns what a command, which must succeed with no warning, prints.
+func (s scratch) run(line string) string {
+	s.Helper()
+	args := strings.Fields(line)
+	for i, arg := range args {
+		args[i] = s.path(arg)
+	}
+	var out, complaints strings.Builder
+	if code := execute(args, console{&out, &complaints}); code != 0 || strings.Contains(complaints.String(), "warning") {
+		s.Fatalf("%s: exit code %d\n%s%s", line, code, &out, &complaints)
+	}
+	return out.String()
+}
+
+func (s scratch) bee(height, width int) []float64 {
+	data, _ := picture.Bundled("bee")
+	image, _, err := picture.Decode(data)
+	s.check(err)
+	return image.Resize(height, width).Pix
+}
+
+func decibels(estimate, truth []float64) float64 { return stats.Decibels(stats.NMSE(estimate, truth)) }
+
+func TestRecoverAnImageFromAMask(t *testing.T) {
+	const height, width, m, n = 24, 40, 380, 24 * 40
+	s, rng := scratch{t, t.TempDir()}, stream.New(1, "mask")
+	x, y := s.bee(height, width), make([]float64, m)
+	byRows, byColumns := make([]float64, m*n), make([]float64, m*n)
+	for i := range m {
+		for row := range height {
+			for col := range width {
+				open := float64(rng.IntN(2))
+				byRows[i*n+row*width+col], byColumns[i*n+col*height+row] = open, open
+			}
+		}
+	}
+	linop.NewDense(mat.NewDense(m, n, byRows)).Apply(y, x)
+	floats.AddScaled(y, 20, stream.Gaussian(make([]float64, m), rng))
+	s.write("@rows.npy", m, byRows)
+	s.write("@data.mat:A", m, byColumns)
+	s.write("@data.mat:y", 1, y)
+	s.write("@dim.npy", m, floats.ScaleTo(make([]float64, m), 1.0/256, y))
+	s.write("@x.npy", height, x)
+
+	said := s.run("recover --matrix @rows.npy --measurements @data.mat --shape 24x40 --output @a.npy --truth @x.npy --trace @trace.csv")
+	estimate, flat := s.read("@a.npy"), make([]float64, n)
+	floats.AddConst(floats.Sum(x)/n, flat)
+	if got := decibels(estimate, x); got > decibels(flat, x)-7 || !strings.Contains(said, "tamed: 1") || !strings.Contains(said, "(learned)") {
+		t.Errorf("NMSE %.1f dB, where the mean alone gives %.1f\n%s", got, decibels(flat, x), said)
+	}
+	if trace, err := os.ReadFile(s.path("@trace.csv")); !strings.HasPrefix(string(trace), "t,nmse,estimated_nmse,v_q,v_h,alpha,noise_variance\n0,0.") {
+		t.Errorf("the trace is %q (%v)", trace, err)
+	}
+
+	s.run("recover --matrix @data.mat:A --measurements @data.mat:y --shape 24x40 --order column --output @data.mat:x --jobs 1")
+	if !floats.Equal(s.read("@data.mat:x"), estimate) {
+		t.Error("the estimate differs when the image is flattened by columns")
+	}
+	s.run("recover --matrix @rows.npy --measurements @dim.npy --shape 24x40 --output @dim.png")
+	if gap := decibels(s.read("@dim.png"), x) - decibels(estimate, x); math.Abs(gap) > 0.3 {
+		t.Errorf("the picture of an image on the scale 0…1 is %.2f dB worse", gap)
+	}
+
+	spec := "[experiment.own]\nrealizations = 2\niterations = 10\ncurve = [{ algorithm = 'vamp' }]\ndenoiser = { kind = 'bm3d' }\n" +
+		"signal = { kind = 'file', path = 'x.npy' }\noperator = { kind = 'file', path = 'rows.npy' }\n"
+	s.check(os.WriteFile(s.path("@own.toml"), []byte(spec), 0o644))
+	s.run("own --spec @own.toml --out @out")
+	wide, err := os.ReadFile(s.path("@out/own.wide.csv"))
+	s.check(err)
+	_, cell, _ := strings.Cut(strings.TrimSpace(string(wide)), "\n9,")
+	if final, err := strconv.ParseFloat(cell, 64); err != nil || !(final < decibels(flat, x)-7) {
+		t.Errorf("from a spec, the same files give %.1f dB", final)
+	}
+}
+
+func TestDenoiseAnImage(t *testing.T) {
+	s := scratch{t, t.TempDir()}
+	x := s.bee(101, 77)
+	noisy := floats.AddScaledTo(make([]float64, len(x)), x, 25, stream.Gaussian(make([]float64, len(x)), stream.New(1, "noise")))
+	s.write("@noisy.npy", 101, noisy)
+	for _, flags := range []string{"", "--preset fast", "--denoiser nlm"} {
+		s.run("denoise @noisy.npy --sigma 25 --output @one.npy --jobs 1 " + flags)
+		s.run("denoise @noisy.npy --sigma 25 --output @two.npy --jobs 2 " + flags)
+		if gain := decibels(noisy, x) - decibels(s.read("@one.npy"), x); gain < 4 || !floats.Equal(s.read("@one.npy"), s.read("@two.npy")) {
+			t.Errorf("%q: a gain of %.1f dB, or other numbers on two cores", flags, gain)
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package linop
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/stream"
+)
+
+func TestEstimateSpectrum(t *testing.T) {
+	for _, c := range []struct {
+		n, m  int
+		kappa float64
+	}{{1 << 15, 1 << 14, 1000}, {2048, 1024, 10}, {256, 60, 100}, {4096, 2048, 1}} {
+		a, err := NewFIJL(c.n, c.m, c.kappa, stream.New(1, "a"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := EstimateSpectrum(t.Context(), opaque(a), stream.New(1, "probe"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := newSpectrum(a.GramDiagonal(), c.n)
+		if mass := floats.Sum(got.Weights); math.Abs(mass*float64(c.n)/float64(c.m)-1) > 1e-10 {
+			t.Errorf("%+v: the weights sum to %v, want δ", c, mass)
+		}
+		if got.Max < want.Max*(1-1e-4) || got.Max > want.Max*1.02 || got.Min < want.Min*(1-1e-6) || got.Min > want.Min+1e-3*want.Max {
+			t.Errorf("%+v: the range is [%v, %v], want [%v, %v]", c, got.Min, got.Max, want.Min, want.Max)
+		}
+		tolerance := 10 / math.Sqrt(float64(min(32*c.m, 32768))) // several deviations of the pooled probes
+		for _, f := range []func(float64) float64{func(l float64) float64 { return l }, func(l float64) float64 { return l / (0.1 + l) }} {
+			if ratio := got.Trace(f) / want.Trace(f); math.Abs(ratio-1) > tolerance {
+				t.Errorf("%+v: a trace is %v times the true one", c, ratio)
+			}
+		}
+	}
+}
+
+func TestMomentShortcutEqualsRealProducts(t *testing.T) {
+	const probes, highest = 200, 9
+	a, err := NewFIJL(128, 64, 10, stream.New(1, "a"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	exact, products := newSpectrum(a.GramDiagonal(), 128), 0
+	counted := Func{M: 64, N: 128,
+		Forward:   func(dst, x []float64) { products++; a.Apply(dst, x) },
+		Transpose: func(dst, y []float64) { products++; a.Adjoint(dst, y) },
+	}
+	through := func(m *Moments) []float64 {
+		chi, err := m.Through(t.Context(), highest)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return chi
+	}
+	shortcut := ProbeMoments(a, exact.Max, probes, stream.New(1, "probes"))
+	fast, slow, truth := through(shortcut), through(ProbeMoments(counted, exact.Max, probes, stream.New(1, "probes"))), through(exact.Moments(exact.Max))
+	for j := range fast {
+		want := exact.Trace(func(lambda float64) float64 { return math.Pow(lambda/exact.Max, float64(j)) })
+		if math.Abs(fast[j]/slow[j]-1) > 1e-12 || math.Abs(truth[j]/want-1) > 1e-12 || math.Abs(fast[j]/want-1) > 0.2 || fast[j] == truth[j] {
+			t.Errorf("χ_%d is %v by the shortcut, %v by products and %v by the rule; exactly, %v", j, fast[j], slow[j], truth[j], want)
+		}
+	}
+	if shortcut.Products() != products {
+		t.Errorf("the shortcut counts %d products, and real probing made %d", shortcut.Products(), products)
+	}
+}
