@@ -64,7 +64,7 @@ archives=()
 for target in "${targets[@]}"; do
 	export GOOS=${target%/*} GOARCH=${target#*/} CGO_ENABLED=0
 	name=warmstart-${version//\//-}-${GOOS/darwin/macos}-$GOARCH
-	go build -trimpath -ldflags='-s -w' -o "$stage/$name/warmstart$(go env GOEXE)" ./experiments
+	go build -buildvcs=true -trimpath -ldflags='-s -w' -o "$stage/$name/warmstart$(go env GOEXE)" ./experiments
 	# The documents show the figures in results/paper.
 	git -c core.quotePath=false ls-files -- "${documents[@]}" results/paper | copy_to "$stage/$name"
 	copy_licenses "$stage/$name/licenses"
