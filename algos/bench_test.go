@@ -6,6 +6,7 @@ import (
 	"image/png"
 	"math"
 	"os"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,14 +19,20 @@ import (
 // BenchmarkIteration times WS-CG B with i = 10 in the paper's setting. The
 // history grows, so run it with -benchtime=29x for the mean over a figure.
 func BenchmarkIteration(b *testing.B) {
+	for _, side := range []int{1024, 2048} {
+		b.Run(strconv.Itoa(side), func(b *testing.B) { benchmarkIteration(b, side) })
+	}
+}
+
+func benchmarkIteration(b *testing.B, side int) {
 	data, err := os.ReadFile("../experiments/internal/picture/bundled/bee.png")
 	must(b, err)
 	photograph, err := png.Decode(bytes.NewReader(data))
 	must(b, err)
-	const side, n, m = 1024, 1 << 20, (1<<20 + 10) / 20
+	n, m := side*side, side*side/20
 	x, y := make([]float64, n), make([]float64, m)
-	for i, v := range photograph.(*image.Gray).Pix {
-		x[i] = float64(v)
+	for i := range x {
+		x[i] = float64(photograph.(*image.Gray).GrayAt(i%side%1024, i/side%1024).Y)
 	}
 	rng, vw := stream.New(1, "benchmark"), 1e-4*meanDot(x, x, m)
 	a, err := linop.NewFIJL(n, m, 1000, rng)

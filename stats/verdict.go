@@ -39,17 +39,17 @@ func (c Curve) Within(other Curve, db float64, t int) Verdict {
 	return Verdict{outcome, d.detail}
 }
 
-// Better judges whether c has a lower error than other at iteration t, by
-// paired differences as [Curve.Within] does. A run that has broken down is
-// worse than one that has not, so breakdowns on one side leave the outcome
-// unclear only where they contradict the survivors.
-func (c Curve) Better(other Curve, t int) Verdict {
+// Better judges whether c's error is lower than other's by more than db
+// decibels at iteration t, by paired differences as [Curve.Within] does. A run
+// that has broken down is worse than one that has not, so breakdowns on one
+// side leave the outcome unclear only where they contradict the survivors.
+func (c Curve) Better(other Curve, db float64, t int) Verdict {
 	d := compare(c, other, t)
 	outcome := Unclear
 	switch {
-	case d.broken == 0 && (d.high < 0 || d.otherBroken == len(other)):
+	case d.broken == 0 && (d.high < -db || d.otherBroken == len(other)):
 		outcome = Holds
-	case d.otherBroken == 0 && (d.low >= 0 || d.broken == len(c)):
+	case d.otherBroken == 0 && (d.low >= -db || d.broken == len(c)):
 		outcome = Fails
 	}
 	return Verdict{outcome, d.detail}

@@ -1,3 +1,5 @@
+//go:build !purego
+
 package dct
 
 import "golang.org/x/sys/cpu"

@@ -59,7 +59,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 func test(c spec.Claim, curve, other stats.Curve, t int) stats.Verdict {
 	switch c.Is {
 	case "better":
-		return curve.Better(other, t)
+		return curve.Better(other, c.DB, t)
 	case "breaks":
 		return curve.Breaks(t)
 	case "survives":

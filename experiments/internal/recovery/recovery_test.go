@@ -44,7 +44,8 @@ type problem struct {
 	vw   float64
 }
 
-func measure(a *mat.Dense, vw float64) problem {
+func measure(a *mat.Dense) problem {
+	const vw = 0.005
 	m, _ := a.Dims()
 	rng := stream.New(1, "signal")
 	p := problem{a, make([]float64, cols), make([]float64, m), vw}
@@ -115,11 +116,11 @@ func TestRecoversAsWellAsTheOracle(t *testing.T) {
 			return float64(rng.IntN(8)/7) * float64(2*rng.IntN(2)-1)
 		})},
 	} {
-		p := measure(c.a, 0.005)
+		p := measure(c.a)
 		if c.twin == nil {
 			c.twin = c.a
 		}
-		want := measure(c.twin, 0.005).oracle(t)
+		want := measure(c.twin).oracle(t)
 		for _, method := range []string{"", "ws-cg"} {
 			task := p.task(t, method, 1, c.sparse)
 			r := run(t, task)
@@ -136,7 +137,7 @@ func TestRecoversAsWellAsTheOracle(t *testing.T) {
 }
 
 func TestScaleDoesNotMatter(t *testing.T) {
-	p := measure(fill(rows, gaussian), 0.005)
+	p := measure(fill(rows, gaussian))
 	want := run(t, p.task(t, "", 1, false)).Estimate
 	for _, scale := range []float64{1000, 0.001} {
 		if got := run(t, p.task(t, "", scale, false)).Estimate; !floats.EqualApprox(got, want, 1e-8) {
@@ -146,7 +147,7 @@ func TestScaleDoesNotMatter(t *testing.T) {
 }
 
 func TestMoreRowsThanColumns(t *testing.T) {
-	p := measure(fill(cols+50, gaussian), 0.005)
+	p := measure(fill(cols+50, gaussian))
 	task := p.task(t, "", 1, false)
 	if r := run(t, task); r.Chosen.NMSE > 1e-5 || r.Warnings != nil {
 		t.Errorf("NMSE %g with warnings %q", r.Chosen.NMSE, r.Warnings)
@@ -154,11 +155,11 @@ func TestMoreRowsThanColumns(t *testing.T) {
 }
 
 func TestRubbishIsNeverSilent(t *testing.T) {
-	dense := measure(fill(rows, gaussian), 0.005)
+	dense := measure(fill(rows, gaussian))
 	dense.y = stream.Gaussian(dense.y, stream.New(1, "not sparse"))
 	for want, p := range map[string]problem{
-		"as in a blur":     measure(fill(cols, func(i, j int, _ *rand.Rand) float64 { return math.Exp(-float64((i-j)*(i-j)) / 8) }), 0.005),
-		"as in inpainting": measure(fill(rows, func(i, j int, _ *rand.Rand) float64 { return max(1-math.Abs(float64(2*i-j)), 0) }), 0.005),
+		"as in a blur":     measure(fill(cols, func(i, j int, _ *rand.Rand) float64 { return math.Exp(-float64((i-j)*(i-j)) / 8) })),
+		"as in inpainting": measure(fill(rows, func(i, j int, _ *rand.Rand) float64 { return max(1-math.Abs(float64(2*i-j)), 0) })),
 		"too few":          dense,
 	} {
 		r, err := p.task(t, "", 1, false).Run(t.Context())
@@ -173,7 +174,7 @@ func TestRubbishIsNeverSilent(t *testing.T) {
 }
 
 func TestABreakdownKeepsTheBestIterate(t *testing.T) {
-	p := measure(fill(rows, gaussian), 0.005)
+	p := measure(fill(rows, gaussian))
 	task := p.task(t, "", 1, false)
 	task.Algorithm, task.NoiseVariance = algos.WSCG{Inner: 3, Correction: algos.Moments{}}, p.vw
 	r := run(t, task)

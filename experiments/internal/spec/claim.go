@@ -18,7 +18,8 @@ type Claim struct {
 	At   int `json:"at" in:"[0, 1e6]"`
 }
 
-// claimNeeds lists the keys that each form of claim must have, and no other may.
+// claimNeeds lists the keys that each form of claim must have. Only
+// better has one that is optional, db.
 var claimNeeds = map[string][]string{"within": {"of", "db"}, "better": {"of"}, "predicted": {"db"}}
 
 func (r resolver) readClaims(t table) error {
@@ -45,7 +46,7 @@ func (r resolver) readClaim(e entry) (Claim, error) {
 	for _, key := range []string{"curve", "is", "of", "db"} {
 		if _, given := t[key]; !given && slices.Contains(needs, key) {
 			return Claim{}, e.place.errorf("%q is missing", key)
-		} else if given && !slices.Contains(needs, key) {
+		} else if given && !slices.Contains(needs, key) && (key != "db" || c.Is != "better") {
 			return Claim{}, t[key].place.errorf("a claim with is = %q has no use for it", c.Is)
 		}
 	}
@@ -83,6 +84,9 @@ func (c Claim) sentence() string {
 	case "within":
 		return fmt.Sprintf("%s is within %g dB of %s", c.Curve, c.DB, c.Of)
 	case "better":
+		if c.DB > 0 {
+			return fmt.Sprintf("%s is more than %g dB better than %s", c.Curve, c.DB, c.Of)
+		}
 		return c.Curve + " is better than " + c.Of
 	case "predicted":
 		return fmt.Sprintf("%s is within %g dB of its prediction", c.Curve, c.DB)

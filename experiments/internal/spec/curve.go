@@ -63,7 +63,7 @@ func (r resolver) readCurve(e, sharedDenoiser entry) (Curve, error) {
 	if c.Denoiser, err = r.readDenoiser(sharedDenoiser); err != nil {
 		return Curve{}, err
 	}
-	if err := c.Method.complete(c.Denoiser.exact()); err != nil {
+	if err := c.complete(c.Denoiser.exact()); err != nil {
 		return Curve{}, e.place.errorf("%w", err)
 	}
 	if _, own := t["inner"]; !own && r.Sweep.Has("inner") {

@@ -16,7 +16,7 @@ func TestErrorsNamePlaceCauseAndCure(t *testing.T) {
 	claim := func(keys string) string { return oneCurve + "claim = [{ " + keys + " }]" }
 	for text, want := range map[string]string{
 		curve(`algorithm = "ws-cg", iner = 3`):                                    `study.toml: e.curve[2]: unknown key "iner"; did you mean "inner"?`,
-		curve(`algoritm = "ws-cg"`):                                               `unknown key "algoritm"; did you mean "algorithm"?`,
+		curve(`algorthm = "ws-cg"`):                                               `unknown key "algorthm"; did you mean "algorithm"?`,
 		curve(`algorithm = "wscg"`):                                               `e.curve[2].algorithm: unknown value "wscg"; did you mean "ws-cg"?`,
 		curve(`inner = 3`):                                                        `"algorithm" is missing`,
 		curve(`algorithm = "vamp"`):                                               `the id "vamp" is taken`,
