@@ -28,7 +28,7 @@ const (
 var ctx = build.NewContext()
 
 func main() {
-	ConstraintExpr("!purego")
+	build.ConstraintExpr("!purego")
 	set := flag.NewFlagSet("dct", flag.ExitOnError)
 	flags := build.NewFlags(set)
 	if err := set.Parse(os.Args[1:]); err != nil {
