@@ -58,6 +58,9 @@ func (k collectCommand) explain(j job, missing []spec.Run) error {
 	ranges := slurm.Ranges(indices)
 	fmt.Fprintf(&text, "\nMissing shards, of %d: %s. To compute them:", count, ranges)
 	list(len(shards), func(i int) string { return command + " --shard " + shards[i].String() })
+	if len(shards) > 1 {
+		fmt.Fprintf(&text, "\nor all in one process:\n  %s", command)
+	}
 	if scripts, found := slurm.Find(j.store.Dir, name, count); found {
 		fmt.Fprintf(&text, "\nor, through Slurm:\n  %s\nand when that has ended:\n  %s",
 			shell.Join("sbatch", "--array="+ranges, scripts.Array), shell.Join("sh", scripts.Collect))
