@@ -30,7 +30,7 @@ func arrange(args []string, model *kong.Application) []string {
 		case takesValue[arg] && i+1 == len(args):
 			return append(arrange(args[:i], model), arg) // for Kong to say that its value is missing
 		case takesValue[arg]:
-			flags, i = append(flags, arg, args[i+1]), i+1
+			flags, i = append(flags, arg+"="+args[i+1]), i+1 // joined, since the value may start with a dash
 		case strings.HasPrefix(arg, "-"):
 			flags = append(flags, arg)
 		default:

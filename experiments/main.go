@@ -59,7 +59,7 @@ func execute(args []string, c console) (code int) {
 	parser := kong.Must(&commands{},
 		kong.Name("warmstart"), kong.Description(description), kong.Writers(c.out, c.err),
 		kong.Vars{"version": fmt.Sprintf("warmstart %s (%s; %s)", build.Version, build.Go, machine.Kernels())},
-		kong.WithHyphenPrefixedParameters(true), kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(c))
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(c))
 	call, err := parser.Parse(arrange(args, parser.Model))
 	if err != nil {
 		c.notef("warmstart: %v\nSee warmstart --help.", err)
