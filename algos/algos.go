@@ -82,7 +82,7 @@ type Step struct {
 	// GammaSum is C = Σγ, which scales the linear step. AMP reports NaN.
 	GammaSum float64
 	// Products by A or Aᵀ and DenoiserCalls count the work so far, probing of
-	// the spectrum included.
+	// the spectrum included. Factoring G does not count as products.
 	Products, DenoiserCalls int
 }
 

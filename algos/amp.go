@@ -14,7 +14,8 @@ import (
 
 // AMP is approximate message passing (Donoho, Maleki and Montanari, 2009). It
 // works when A has independent Gaussian entries, and fails when A is
-// ill-conditioned. It makes no use of the noise variance.
+// ill-conditioned. The problem must give or learn its noise, as for any
+// algorithm, but AMP makes no use of it.
 type AMP struct {
 	// Divergence is nil for [Exact] where the denoiser has it, else [MonteCarlo].
 	Divergence Divergence

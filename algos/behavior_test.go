@@ -18,7 +18,7 @@ func TestFlatSpectrumGivesVAMPsAnswer(t *testing.T) {
 	c := fijlCase(t, 4096, 1, 1)
 	want := c.final(t, VAMP{}, 12)
 	for _, a := range []Algorithm{
-		CGVAMP{}, MAMP{}, MAMP{Spectrum: Probed}, MAMP{Spectrum: Oracle},
+		CGVAMP{}, MAMP{}, MAMP{Spectrum: SpectrumMoments}, MAMP{Spectrum: SpectrumExact},
 		WSCG{}, WSCG{Correction: Moments{}}, WSCG{Correction: Recursion{}},
 		WSGD{}, WSGD{Correction: Moments{}}, WSGD{Correction: Recursion{}},
 	} {
@@ -52,7 +52,7 @@ func TestQuadratureStaysConverged(t *testing.T) {
 	if _, err := c.run(t, plain, 80); !errors.As(err, &breakdown) || breakdown.Cause != VQNotPositive {
 		t.Errorf("without the anchor: %v, want a breakdown of v_q", err)
 	}
-	steps := c.complete(t, WSCG{Divergence: Polynomial{}}, 80)
+	steps := c.complete(t, WSCG{Correction: &Quadrature{}, Divergence: &Polynomial{}}, 80)
 	for _, s := range steps[20:] {
 		near(t, "dB", s.db(), want, 0.05)
 	}
@@ -159,12 +159,19 @@ func TestErrorsAreNotBreakdowns(t *testing.T) {
 	}
 	check(c, WSCG{Inner: -1}, "Inner")
 	check(c, VAMP{Damping: -1}, "Damping")
-	check(c, WSCG{Spectrum: Probed}, "needs a rule")
-	check(c, WSCG{Correction: Recursion{}, Variance: Theorem3}, "Theorem3")
+	check(c, WSCG{Spectrum: SpectrumMoments}, "needs a rule")
+	check(c, WSCG{Correction: Recursion{}, Variance: VarianceTheorem3}, "VarianceTheorem3")
 	check(c, AMP{Divergence: Polynomial{}}, "AMP cannot")
 	check(c, Loop{}, "NewStep")
 	check(testCase{Problem{A: c.A, Y: c.Y[1:], NoiseVariance: 1}, c.x, c.denoiser}, VAMP{}, "127 values but A is 128×256")
 	check(testCase{Problem{A: c.A, Y: c.Y}, c.x, c.denoiser}, AMP{}, "NoiseVariance")
+	tripled := linop.Func{M: 128, N: 256,
+		Forward:   func(dst, x []float64) { c.A.Apply(dst, x); floats.Scale(3, dst) },
+		Transpose: func(dst, y []float64) { c.A.Adjoint(dst, y); floats.Scale(3, dst) },
+	}
+	for _, a := range []Algorithm{VAMP{}, WSCG{}} {
+		check(testCase{Problem{A: tripled, Y: c.Y, NoiseVariance: 1e-3}, c.x, c.denoiser}, a, "not 1; divide")
+	}
 	c.denoiser = blackBox(func(context.Context, []float64, []float64, float64) error { return errors.New("out of order") })
 	check(c, VAMP{}, "out of order")
 	check(c, VAMP{Divergence: Exact{}}, "no exact divergence")

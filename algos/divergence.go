@@ -12,7 +12,8 @@ import (
 )
 
 // Divergence is a way to find α, the denoiser's divergence: [Exact],
-// [MonteCarlo] or [Polynomial].
+// [MonteCarlo] or [Polynomial]. Only this package implements it; for another
+// way, write a [denoisers.Differentiable].
 type Divergence interface {
 	start(d *denoising) (estimator, error)
 }

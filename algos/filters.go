@@ -30,7 +30,7 @@ func (c CGVAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter
 	return predict(ctx, m, d, c.Damping, c.method().newFilter)
 }
 
-// Predict implements [Predictor]. It refuses the Probed spectrum, and a Damping of 1.
+// Predict implements [Predictor]. It refuses the SpectrumMoments spectrum, and a Damping of 1.
 func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return predict(ctx, model, d, m.damping(), m.newFilter)
 }
@@ -60,7 +60,7 @@ func newExactFilter(m Model) (filter, error) {
 }
 
 func (m MAMP) newFilter(model Model) (filter, error) {
-	if m.Spectrum == Probed {
+	if m.Spectrum == SpectrumMoments {
 		return nil, errors.New("algos: MAMP with estimated moments is ruled by rounding, which no state evolution describes")
 	}
 	if m.damping() < 2 {

@@ -27,10 +27,11 @@ type Solution struct {
 	// Gamma weighs the latest estimates s_τ, ending with this iteration's.
 	// When μ = Σ P_τ(G)·z_τ, the weight of s_τ is γ_τ = tr(G·P_τ(G))/N.
 	Gamma []float64
-	// VH is the step's own value of v_h, used only when HasVH is set. Without
-	// one the loop takes the robust estimate ‖r − s‖²/N − v_q.
-	VH    float64
-	HasVH bool
+
+	// The step's own value of v_h, if it has one. Otherwise the loop takes the
+	// robust estimate ‖r − s‖²/N − v_q.
+	vh    float64
+	hasVH bool
 }
 
 // Loop is the outer loop that all the algorithms but AMP share, around a
@@ -128,8 +129,8 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 		return Step{}, &Breakdown{l.t, NotFinite}
 	}
 	vh := l.stage.robustVH
-	if solution.HasVH {
-		vh = solution.VH
+	if solution.hasVH {
+		vh = solution.vh
 	}
 	step, err := l.stage.run(ctx, vh)
 	step.VQ, step.GammaSum = l.vq, c

@@ -14,10 +14,10 @@ import (
 // MAMP is Memory AMP (Liu, Huang and Kurkoski, 2022): one warm-started gradient
 // step an iteration, with the residual rescaled to minimize v_h.
 type MAMP struct {
-	// Spectrum is the source of w_k = tr(G·B^k)/N, where B = I − G/λ†. Probed
+	// Spectrum is the source of w_k = tr(G·B^k)/N, where B = I − G/λ†. SpectrumMoments
 	// is the paper's MAMP with estimated moments: it expands B^k in powers of
 	// G, which cancels from about k = 35.
-	Spectrum Source
+	Spectrum SpectrumSource
 	// Divergence is nil for [Exact] where the denoiser has it, else [MonteCarlo].
 	Divergence Divergence
 	// Damping is as in [Loop], but zero means 3.
@@ -37,8 +37,8 @@ func (m MAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {
 		return nil, err
 	}
 	step := &mampStep{memory: memory{rule: rule}, mu: make([]float64, s.m), gMu: make([]float64, s.m), back: make([]float64, s.n)}
-	if m.Spectrum == Probed {
-		step.chi = s.moments(Probed, rule)
+	if m.Spectrum == SpectrumMoments {
+		step.chi = s.moments(SpectrumMoments, rule)
 	}
 	return step, nil
 }
@@ -65,7 +65,7 @@ func (m *mampStep) Solve(ctx context.Context, s *State) (Solution, error) {
 		gamma[tau] = weight * m.w[s.t-tau]
 	}
 	c := floats.Sum(gamma)
-	return Solution{AdjointMu: m.back, Gamma: gamma, VH: m.form(&s.residuals, s.vw, len(gamma)) / (c * c), HasVH: true}, nil
+	return Solution{AdjointMu: m.back, Gamma: gamma, vh: m.form(&s.residuals, s.vw, len(gamma)) / (c * c), hasVH: true}, nil
 }
 
 // memory is the scalar side of MAMP, in which μ = Σ ϑ_τ·B^(t−τ)·z_τ.

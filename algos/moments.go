@@ -15,13 +15,13 @@ import (
 // number 20 to 25 in all.
 type Moments struct{}
 
-func (Moments) start(ctx context.Context, s *State, source Source, variance Variance) (follower, error) {
-	source = cmp.Or(source, Probed)
+func (Moments) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
+	source = cmp.Or(source, SpectrumMoments)
 	rule, err := s.Spectrum(ctx, source)
 	if err != nil {
 		return nil, err
 	}
-	return &monomials{state: s, scale: rule.Max, chi: s.moments(source, rule), theorem3: variance != Robust}, nil
+	return &monomials{state: s, scale: rule.Max, chi: s.moments(source, rule), theorem3: variance != VarianceRobust}, nil
 }
 
 // monomials holds P_τ and D_τ, where μ = Σ P_τ(G)·z_τ and p = Σ D_τ(G)·z_τ, as
@@ -98,5 +98,5 @@ func (c *monomials) finish(ctx context.Context) (Solution, error) {
 // theorem3 returns γ with the variance v_h = (Ω − γᵀΨγ)/C², where Ω = ‖Aᵀμ‖²/N.
 func theorem3(psi *history, gamma []float64, omega float64) Solution {
 	c := floats.Sum(gamma)
-	return Solution{Gamma: gamma, VH: (omega - psi.form(gamma, gamma)) / (c * c), HasVH: true}
+	return Solution{Gamma: gamma, vh: (omega - psi.form(gamma, gamma)) / (c * c), hasVH: true}
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// noiseLearner estimates v_w. Along an eigenvector of G the residual has the
-// variance v_w + λ·v_q, so a spectrum that is not flat tells the two apart.
+// noiseLearner estimates v_w. The residual's variance grows with the
+// eigenvalue as v_w + λ·v_q, and v_w is the intercept of that line.
 type noiseLearner struct {
 	state *State
 	rule  linop.Spectrum
@@ -18,9 +18,9 @@ type noiseLearner struct {
 }
 
 func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
-	source := Lanczos
+	source := SpectrumLanczos
 	if s.eigen != nil {
-		source = Oracle
+		source = SpectrumExact
 	}
 	rule, err := s.Spectrum(ctx, source)
 	power := meanDot(s.problem.Y, s.problem.Y, s.m)

@@ -64,6 +64,10 @@ func predict(ctx context.Context, m Model, d denoisers.Denoiser, damping int, ne
 		switch {
 		case n == 0 || len(m.Spectrum.Nodes) == 0 || len(m.Spectrum.Nodes) != len(m.Spectrum.Weights):
 			return nil, errors.New("algos: the model needs a signal, and a spectrum with one weight for each node")
+		case !(m.Spectrum.Max > 0 && m.Spectrum.Min <= m.Spectrum.Max):
+			return nil, errors.New("algos: the model's spectrum lacks its Min and Max; linop.NewSpectrum sets them")
+		case damping < 0:
+			return nil, fmt.Errorf("algos: Damping is %d; want 0 or more", damping)
 		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
 			return nil, fmt.Errorf("algos: NoiseVariance is %v; want a positive number", m.NoiseVariance)
 		}
@@ -125,7 +129,7 @@ func (e *evolution) extendFactor(phi []float64) []float64 {
 	return row
 }
 
-// binned averages neighboring nodes, so that at most bins are left.
+// binned averages neighbouring nodes, so that at most bins are left.
 func binned(s linop.Spectrum, bins int) linop.Spectrum {
 	size := len(s.Nodes)
 	if size <= bins {

@@ -58,7 +58,7 @@ func TestVAMPPredictionIsTheScalarRecursion(t *testing.T) {
 
 func TestPredictionRefusals(t *testing.T) {
 	c := fijlCase(t, 256, 10, 1)
-	for a, want := range map[Predictor]string{WSGD{Inner: 3}: "add damping", MAMP{Damping: 1}: "add damping", MAMP{Spectrum: Probed}: "rounding"} {
+	for a, want := range map[Predictor]string{WSGD{Inner: 3}: "add damping", MAMP{Damping: 1}: "add damping", MAMP{Spectrum: SpectrumMoments}: "rounding"} {
 		if _, err := c.score(a.Predict(t.Context(), c.model(t), c.denoiser), 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%#v: %v, want a refusal about %q", a, err, want)
 		}

@@ -13,12 +13,12 @@ import (
 // by A, and stays at VAMP's fixed point where the paper's variants break down.
 type Quadrature struct{}
 
-func (Quadrature) start(ctx context.Context, s *State, source Source, variance Variance) (follower, error) {
-	if source == Probed {
-		return nil, errors.New("algos: the Quadrature correction needs a rule, not moments; use Lanczos or Oracle")
+func (Quadrature) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
+	if source == SpectrumMoments {
+		return nil, errors.New("algos: the Quadrature correction needs a rule, not moments; use SpectrumLanczos or SpectrumExact")
 	}
 	rule, err := s.Spectrum(ctx, source)
-	return &quadrature{state: s, rule: rule, theorem3: variance == Theorem3}, err
+	return &quadrature{state: s, rule: rule, theorem3: variance == VarianceTheorem3}, err
 }
 
 type quadrature struct {

@@ -15,9 +15,9 @@ import (
 // error in its running sums, so in the end it drifts and breaks down.
 type Recursion struct{}
 
-func (Recursion) start(_ context.Context, s *State, _ Source, variance Variance) (follower, error) {
-	if variance == Theorem3 {
-		return nil, errors.New("algos: Theorem3 needs the spectrum, which the Recursion correction does not have")
+func (Recursion) start(_ context.Context, s *State, _ SpectrumSource, variance Variance) (follower, error) {
+	if variance == VarianceTheorem3 {
+		return nil, errors.New("algos: VarianceTheorem3 needs the spectrum, which the Recursion correction does not have")
 	}
 	return &recursion{state: s}, nil
 }

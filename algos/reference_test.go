@@ -34,16 +34,16 @@ func TestReferenceTraces(t *testing.T) {
 	algorithms := map[string]Algorithm{
 		"amp":                               AMP{},
 		"cg-vamp inner=3":                   CGVAMP{Inner: 3},
-		"mamp damping=3":                    MAMP{Spectrum: Oracle},
+		"mamp damping=3":                    MAMP{Spectrum: SpectrumExact},
 		"vamp":                              VAMP{},
 		"vamp polynomial":                   VAMP{Divergence: Polynomial{}},
-		"ws-cg moments inner=1":             WSCG{Inner: 1, Correction: Moments{}, Spectrum: Oracle},
-		"ws-cg quadrature inner=3":          WSCG{Inner: 3, Spectrum: Oracle},
+		"ws-cg moments inner=1":             WSCG{Inner: 1, Correction: Moments{}, Spectrum: SpectrumExact},
+		"ws-cg quadrature inner=3":          WSCG{Inner: 3, Spectrum: SpectrumExact},
 		"ws-cg recursion inner=3":           WSCG{Inner: 3, Correction: Recursion{}},
-		"ws-gd moments inner=1":             WSGD{Inner: 1, Correction: Moments{}, Spectrum: Oracle},
-		"ws-gd quadrature inner=3":          WSGD{Inner: 3, Spectrum: Oracle},
-		"ws-gd recursion inner=1 damping=3": WSGD{Inner: 1, Correction: Recursion{}, Spectrum: Oracle, Damping: 3},
-		"ws-gd recursion inner=3":           WSGD{Inner: 3, Correction: Recursion{}, Spectrum: Oracle},
+		"ws-gd moments inner=1":             WSGD{Inner: 1, Correction: Moments{}, Spectrum: SpectrumExact},
+		"ws-gd quadrature inner=3":          WSGD{Inner: 3, Spectrum: SpectrumExact},
+		"ws-gd recursion inner=1 damping=3": WSGD{Inner: 1, Correction: Recursion{}, Spectrum: SpectrumExact, Damping: 3},
+		"ws-gd recursion inner=3":           WSGD{Inner: 3, Correction: Recursion{}, Spectrum: SpectrumExact},
 	}
 	file, err := os.Open("testdata/traces.csv")
 	must(t, err)

@@ -7,9 +7,10 @@ import (
 )
 
 // Correction is a way to find the weights γ of a warm-started solver:
-// [Quadrature], [Recursion] or [Moments].
+// [Quadrature], [Recursion] or [Moments]. Only this package implements it; for
+// another way, write a [LinearStep].
 type Correction interface {
-	start(ctx context.Context, s *State, source Source, variance Variance) (follower, error)
+	start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error)
 }
 
 // follower is a Correction at work. It follows the solver's moves.

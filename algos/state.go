@@ -8,25 +8,26 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Source says how an algorithm learns the spectrum of G.
-type Source int
+// SpectrumSource says how an algorithm learns the spectrum of G.
+type SpectrumSource int
 
-// The sources of the spectrum. The zero value is Probed for the [Moments]
-// correction and Lanczos otherwise.
+// The sources of the spectrum. The zero value is SpectrumMoments for the [Moments]
+// correction and SpectrumLanczos otherwise.
 const (
-	// Lanczos is [linop.EstimateSpectrum].
-	Lanczos Source = iota + 1
-	// Probed takes moments from 1000 Gaussian probes, as the paper does, and
+	// SpectrumLanczos is [linop.EstimateSpectrum].
+	SpectrumLanczos SpectrumSource = iota + 1
+	// SpectrumMoments takes moments from 1000 Gaussian probes, as the paper does, and
 	// the extreme eigenvalues from Lanczos.
-	Probed
-	// Oracle is the true eigenvalues, from [linop.Decompose].
-	Oracle
+	SpectrumMoments
+	// SpectrumExact is the true eigenvalues, from [linop.Decompose].
+	SpectrumExact
 )
 
 const momentProbes = 1000
 
 // State is what a [LinearStep] may know of a run. It belongs to that run and
-// is not safe for concurrent use.
+// is not safe for concurrent use. Residual and Rho describe an iteration, so they
+// are for Solve alone; the other methods serve [Loop.NewStep] too.
 type State struct {
 	problem   Problem
 	a         countedOperator
@@ -58,17 +59,20 @@ func (s *State) Rho() float64 { return s.vw / s.vq }
 
 // Spectrum returns a quadrature rule for G, which the caller must not change.
 // The costly part is done once a run.
-func (s *State) Spectrum(ctx context.Context, source Source) (linop.Spectrum, error) {
+func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spectrum, error) {
 	switch source {
-	case Oracle:
+	case SpectrumExact:
 		eigen, err := s.decompose(ctx)
 		if err != nil {
 			return linop.Spectrum{}, err
 		}
 		return eigen.Spectrum(), nil
-	case 0, Lanczos, Probed:
+	case 0, SpectrumLanczos, SpectrumMoments:
 		if s.estimate == nil {
 			rule, err := linop.EstimateSpectrum(ctx, &s.a, stream.New(s.problem.Seed, "lanczos"))
+			if err == nil {
+				err = checkNormalized(rule)
+			}
 			if err != nil {
 				return linop.Spectrum{}, err
 			}
@@ -82,14 +86,25 @@ func (s *State) Spectrum(ctx context.Context, source Source) (linop.Spectrum, er
 func (s *State) decompose(ctx context.Context) (*linop.Eigen, error) {
 	var err error
 	if s.eigen == nil {
-		s.eigen, err = linop.Decompose(ctx, s.problem.A)
+		if s.eigen, err = linop.Decompose(ctx, s.problem.A); err == nil {
+			err = checkNormalized(s.eigen.Spectrum())
+		}
 	}
 	return s.eigen, err
 }
 
+// checkNormalized catches an operator that was never scaled, which would pass
+// for a breakdown. The bounds leave room for the error of a few probes.
+func checkNormalized(rule linop.Spectrum) error {
+	if trace := rule.Trace(identity); !(trace > 1.0/3 && trace < 3) {
+		return fmt.Errorf("algos: tr(AAᵀ)/N is %.3g, not 1; divide A and Y by its root, and NoiseVariance by it", trace)
+	}
+	return nil
+}
+
 // moments returns those of G/rule.Max, where rule came from the same source.
-func (s *State) moments(source Source, rule linop.Spectrum) *linop.Moments {
-	if source != Probed {
+func (s *State) moments(source SpectrumSource, rule linop.Spectrum) *linop.Moments {
+	if source != SpectrumMoments {
 		return rule.Moments(rule.Max)
 	}
 	s.probed = linop.ProbeMoments(s.problem.A, rule.Max, momentProbes, stream.New(s.problem.Seed, "moments"))

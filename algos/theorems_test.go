@@ -23,7 +23,7 @@ func newBench(t *testing.T, a linop.Operator, m iterative) bench {
 	t.Helper()
 	rows, _ := a.Dims()
 	s := newState(Problem{A: a, Y: make([]float64, rows), NoiseVariance: 0.1})
-	m.Spectrum = Oracle
+	m.Spectrum = SpectrumExact
 	step, err := m.newStep(t.Context(), s)
 	must(t, err)
 	return bench{s, step.(*solver)}
@@ -142,7 +142,7 @@ func TestGammaIsTheDivergence(t *testing.T) {
 func TestVariancesMatchTheError(t *testing.T) {
 	c := fijlCase(t, 1<<15, 10, 1)
 	for _, a := range []Algorithm{
-		VAMP{}, VAMP{Variance: Theorem3}, WSCG{Inner: 2}, WSCG{Inner: 2, Variance: Theorem3}, WSCG{Inner: 2, Correction: Recursion{}},
+		VAMP{}, VAMP{Variance: VarianceTheorem3}, WSCG{Inner: 2}, WSCG{Inner: 2, Variance: VarianceTheorem3}, WSCG{Inner: 2, Correction: Recursion{}},
 		WSGD{Inner: 2, Correction: Moments{}}, CGVAMP{Inner: 2}, MAMP{},
 	} {
 		for _, s := range c.complete(t, a, 4) {
@@ -153,8 +153,8 @@ func TestVariancesMatchTheError(t *testing.T) {
 
 func TestQuadratureIsMomentsWithoutRounding(t *testing.T) {
 	c := referenceCase(t)
-	a := WSCG{Inner: 2, Correction: Moments{}, Spectrum: Oracle}
-	q := WSCG{Inner: 2, Variance: Theorem3, Spectrum: Oracle}
+	a := WSCG{Inner: 2, Correction: Moments{}, Spectrum: SpectrumExact}
+	q := WSCG{Inner: 2, Variance: VarianceTheorem3, Spectrum: SpectrumExact}
 	want := c.complete(t, a, 4)
 	for i, s := range c.complete(t, q, 4) {
 		near(t, "v_h of Q over A's", s.VH/want[i].VH, 1, 1e-6)

@@ -11,7 +11,7 @@ import (
 // VAMP (Rangan, Schniter and Fletcher, 2019) solves for μ exactly. It needs
 // [linop.Decompose], so it suits FIJL and small matrices.
 type VAMP struct {
-	// Variance is zero for Robust. Theorem3 reduces here to v_q·(1/γ − 1), and
+	// Variance is zero for VarianceRobust. VarianceTheorem3 reduces here to v_q·(1/γ − 1), and
 	// serves better when M is near N or above it, where v_h is far below v_q.
 	Variance Variance
 	// Divergence and Damping are as in [Loop].
@@ -39,7 +39,7 @@ func (v VAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &exactStep{eigen, eigen.Spectrum(), v.Variance == Theorem3, make([]float64, s.m), make([]float64, s.n)}, nil
+	return &exactStep{eigen, eigen.Spectrum(), v.Variance == VarianceTheorem3, make([]float64, s.m), make([]float64, s.n)}, nil
 }
 
 func (e *exactStep) Solve(_ context.Context, s *State) (Solution, error) {
@@ -47,5 +47,5 @@ func (e *exactStep) Solve(_ context.Context, s *State) (Solution, error) {
 	e.eigen.Solve(e.mu, s.Residual(), rho)
 	s.a.Adjoint(e.back, e.mu)
 	gamma := e.rule.Trace(func(lambda float64) float64 { return lambda / (rho + lambda) })
-	return Solution{AdjointMu: e.back, Gamma: []float64{gamma}, VH: s.vq * (1/gamma - 1), HasVH: e.theorem3}, nil
+	return Solution{AdjointMu: e.back, Gamma: []float64{gamma}, vh: s.vq * (1/gamma - 1), hasVH: e.theorem3}, nil
 }

@@ -19,7 +19,7 @@ type WSCG struct {
 	// Correction is nil for [Quadrature].
 	Correction Correction
 	Variance   Variance
-	Spectrum   Source
+	Spectrum   SpectrumSource
 	// Divergence and Damping are as in [Loop].
 	Divergence Divergence
 	Damping    int
@@ -32,7 +32,7 @@ type WSGD struct {
 	Inner      int
 	Correction Correction
 	Variance   Variance
-	Spectrum   Source
+	Spectrum   SpectrumSource
 	Divergence Divergence
 	Damping    int
 }
@@ -49,17 +49,17 @@ type CGVAMP struct {
 // Variance chooses how v_h is estimated.
 type Variance int
 
-// The estimates of v_h. The zero value is Theorem3 for the [Moments]
-// correction and Robust otherwise.
+// The estimates of v_h. The zero value is VarianceTheorem3 for the [Moments]
+// correction and VarianceRobust otherwise.
 const (
-	// Robust is ‖r − s‖²/N − v_q.
-	Robust Variance = iota + 1
-	// Theorem3 is the paper's closed form, which [Recursion] cannot give.
-	Theorem3
+	// VarianceRobust is ‖r − s‖²/N − v_q.
+	VarianceRobust Variance = iota + 1
+	// VarianceTheorem3 is the paper's closed form, which [Recursion] cannot give.
+	VarianceTheorem3
 )
 
 func (v Variance) check() error {
-	if v < 0 || v > Theorem3 {
+	if v < 0 || v > VarianceTheorem3 {
 		return fmt.Errorf("algos: unknown Variance %d", v)
 	}
 	return nil
@@ -100,9 +100,11 @@ func (m iterative) loop() Loop {
 		m.Correction = Quadrature{}
 	}
 	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
-	if m.Correction == (Quadrature{}) {
+	switch m.Correction.(type) {
+	case Quadrature, *Quadrature:
 		l.fallback = anchored{}
-		if l.Divergence == (Polynomial{}) {
+		switch l.Divergence.(type) {
+		case Polynomial, *Polynomial:
 			l.Divergence = anchored{}
 		}
 	}

@@ -56,8 +56,8 @@ func BM3DFast() BM3DSettings {
 	}
 }
 
-// BM3DQuality returns settings close to the authors'. They gain 0.3 to 0.5 dB
-// on [BM3DFast] and take ten times as long.
+// BM3DQuality returns settings close to the authors'. They gain 0.3 to 0.4 dB
+// on [BM3DFast] and take several times as long.
 func BM3DQuality() BM3DSettings {
 	return BM3DSettings{
 		Step: 3, Radius: 19, HardGroup: 16, WienerGroup: 32, HardBound: 3000, WienerBound: 550,

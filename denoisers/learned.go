@@ -9,8 +9,9 @@ import (
 )
 
 // LearnedSparse is a [BernoulliGaussian] denoiser that fits its prior to each
-// input by expectation-maximization (Vila and Schniter, 2011). The zero value
-// is ready to use. It is not safe for concurrent use.
+// input by expectation-maximization (Vila and Schniter, 2011). Each fit starts
+// from the last, so use one value for one signal. The zero value is ready to use.
+// It is not safe for concurrent use.
 type LearnedSparse struct {
 	// Sparsity, unless zero, is taken as known, and only the variance is fitted.
 	Sparsity float64

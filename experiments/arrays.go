@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,7 +30,7 @@ func readArray(c console, ref string, want arrayio.Want) (*arrayio.Array, error)
 // written or that would replace one of the inputs.
 func checkOutput(output string, shape spec.Shape, inputs ...string) error {
 	if picture.IsImage(output) && !shape.IsImage() {
-		return badInput{fmt.Errorf("%s is an image, but the signal is a vector; give its --shape, or write .npy or .csv", output)}
+		return badInput{fmt.Errorf("%s is an image, but the signal is a vector; write .npy or .csv, or tell recover its --shape", output)}
 	}
 	if err := arrayio.CheckWritable(output); err != nil {
 		return badInput{err}
@@ -37,19 +38,29 @@ func checkOutput(output string, shape spec.Shape, inputs ...string) error {
 	return checkDistinct(output, inputs...)
 }
 
+// checkDistinct allows an output in an input's file only under another name.
 func checkDistinct(output string, inputs ...string) error {
-	outPath, outName := arrayio.Split(output)
-	target, err := os.Stat(outPath)
-	if err != nil {
-		return nil //nolint:nilerr // What is not there yet is not an input.
-	}
+	_, outName := arrayio.Split(output)
 	for _, input := range inputs {
-		path, name := arrayio.Split(input)
-		if source, err := os.Stat(path); err == nil && os.SameFile(source, target) && (outName == "" || name == "" || name == outName) {
+		_, name := arrayio.Split(input)
+		if output != "" && sameFile(input, output) && (outName == "" || name == "" || name == outName) {
 			return badInput{fmt.Errorf("writing %s would replace the input %s; choose another name", output, input)}
 		}
 	}
 	return nil
+}
+
+// sameFile reports whether two arrays' references lead to one file, which need not exist yet.
+func sameFile(a, b string) bool {
+	a, _ = arrayio.Split(a)
+	b, _ = arrayio.Split(b)
+	return sameEntry(a, b) || filepath.Base(a) == filepath.Base(b) && sameEntry(filepath.Dir(a), filepath.Dir(b))
+}
+
+func sameEntry(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
 // writeSignal writes x with its shape. An image file has white at the given level.

@@ -18,15 +18,20 @@ type denoiserFlags struct {
 	jobsFlag
 }
 
+func (f denoiserFlags) kind(shape spec.Shape) string {
+	switch {
+	case f.Denoiser != "":
+		return strings.ToLower(f.Denoiser)
+	case shape.IsImage():
+		return "bm3d"
+	}
+	return "bernoulli-gaussian"
+}
+
 // resolve returns the settings for a signal of the given shape. BM3D gets the
 // preset and the white level that are passed, unless the flags say otherwise.
 func (f denoiserFlags) resolve(shape spec.Shape, preset string, white float64) (spec.Denoiser, error) {
-	kind := strings.ToLower(f.Denoiser)
-	if kind == "" {
-		if kind = "bernoulli-gaussian"; shape.IsImage() {
-			kind = "bm3d"
-		}
-	}
+	kind := f.kind(shape)
 	own := [][2]string{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
 	switch kind {
 	case "bm3d":

@@ -87,7 +87,7 @@ func (i interrupted) Error() string { return i.signal.String() }
 
 // report tells the user, and returns the exit code.
 func (i interrupted) report(c console) int {
-	c.notef("warmstart: stopped; finished runs are kept, and the same command resumes")
+	c.notef("warmstart: stopped; whatever was finished is kept")
 	if i.signal == os.Interrupt {
 		return 130
 	}

@@ -70,5 +70,14 @@ func (p *progress) finish() {
 		p.bar.Abort(true)
 		p.screen.Wait()
 	}
-	p.console.notef("computed %d runs in %s", p.runs, time.Since(p.started).Round(100*time.Millisecond))
+	if p.runs > 0 {
+		p.console.notef("computed %s in %s", countOfRuns(p.runs), time.Since(p.started).Round(10*time.Millisecond))
+	}
+}
+
+func countOfRuns(n int) string {
+	if n == 1 {
+		return "1 run"
+	}
+	return fmt.Sprintf("%d runs", n)
 }

@@ -18,7 +18,11 @@ func printRecovery(c console, task recovery.Task, method spec.Method, denoiser s
 	line := func(key, text string) { fmt.Fprintf(c.out, "%-16s%s\n", key+":", text) }
 	m, n := task.Matrix.Dims()
 	it := result.Chosen
-	line("matrix", fmt.Sprintf("%d×%d, scaled by %.4g; outlying singular values tamed: %d", m, n, task.Matrix.Gain(), task.Matrix.Outliers()))
+	matrix := fmt.Sprintf("%d×%d, scaled by %.4g; outlying singular values tamed: %d", m, n, task.Matrix.Gain(), task.Matrix.Outliers())
+	if task.ColumnNorms != nil {
+		matrix += "; columns given equal norms"
+	}
+	line("matrix", matrix)
 
 	name := method.Algorithm
 	if method.Correction != "" {
@@ -28,7 +32,11 @@ func printRecovery(c console, task recovery.Task, method spec.Method, denoiser s
 	if result.Settled {
 		ending = "settled"
 	}
-	line("method", fmt.Sprintf("%s and %s; %s after %d iterations", name, denoiser.Name(), ending, len(result.Trace)))
+	if result.Trace == nil {
+		line("method", "least squares")
+	} else {
+		line("method", fmt.Sprintf("%s and %s; %s at t = %d", name, denoiser.Name(), ending, len(result.Trace)-1))
+	}
 
 	origin := "given"
 	if task.NoiseVariance == 0 {
@@ -40,7 +48,9 @@ func printRecovery(c console, task recovery.Task, method spec.Method, denoiser s
 	if it.Prior.Sparsity > 0 {
 		line("prior", fmt.Sprintf("sparsity %.4g, standard deviation %.4g where not zero", it.Prior.Sparsity, math.Sqrt(it.Prior.Variance)))
 	}
-	line("estimated NMSE", fmt.Sprintf("%.1f dB", stats.Decibels(it.OwnNMSE)))
+	if !math.IsNaN(it.OwnNMSE) {
+		line("estimated NMSE", fmt.Sprintf("%.1f dB", stats.Decibels(it.OwnNMSE)))
+	}
 	if task.Truth != nil {
 		line("true NMSE", fmt.Sprintf("%.2f dB", stats.Decibels(it.NMSE)))
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/output"
@@ -15,7 +16,7 @@ import (
 )
 
 type jobsFlag struct {
-	Jobs *int `placeholder:"N" help:"The cores to use. Default: as many as the cores and the memory allow."`
+	Jobs *int `placeholder:"N" help:"The cores to use. Default: all, or fewer if memory is short."`
 }
 
 // cores returns the number asked for, or else all.
@@ -32,7 +33,7 @@ func (f jobsFlag) cores() (int, error) {
 // effort is the part of the command line that says how to compute.
 type effort struct {
 	jobsFlag
-	DryRun bool `help:"Only show the runs to do, those already stored, and the memory needed."`
+	DryRun bool `help:"Compute nothing; count the missing runs and estimate their memory."`
 	Force  bool `help:"Compute stored runs again."`
 }
 
@@ -112,7 +113,7 @@ func (e effort) compute(ctx context.Context, c console, j job, shard runner.Shar
 	if e.Jobs == nil {
 		jobs = footprint.Fit(jobs, memory)
 	}
-	plan := fmt.Sprintf("%d runs: %d stored, %d to compute", len(runs), len(runs)-len(todo), len(todo))
+	plan := fmt.Sprintf("%s: %d stored, %d to compute", countOfRuns(len(runs)), len(runs)-len(todo), len(todo))
 	if len(todo) > 0 {
 		plan += fmt.Sprintf(", %d at a time, in about %s of memory", jobs, machine.Size(footprint.Total(jobs)))
 	}
@@ -154,22 +155,25 @@ func printDryRun(c console, plan string, todo []spec.Run) {
 	}
 }
 
-// publish writes and prints every experiment's results.
+// publish writes every experiment's files and then prints the results. Printing
+// comes last, since a closed pipe ends the program.
 func (s selection) publish(c console, j job) ([]output.Verdict, error) {
 	var verdicts []output.Verdict
+	var text strings.Builder
+	defer func() { fmt.Fprint(c.out, text.String()) }()
 	for _, e := range j.experiments {
 		results, err := output.Load(e, j.store)
 		if err != nil {
 			return nil, err
 		}
-		if err := results.Print(c.out); err != nil {
+		if err := results.Print(&text); err != nil {
 			return nil, err
 		}
 		report, err := results.Write(s.command(e.Name))
 		if err != nil {
 			return nil, err
 		}
-		fmt.Fprintf(c.out, "Report: %s, with the figures and tables beside it\n", report)
+		fmt.Fprintf(&text, "Report: %s, with the figures and tables beside it\n", report)
 		verdicts = append(verdicts, results.Verdicts...)
 	}
 	return verdicts, nil

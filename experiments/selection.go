@@ -17,7 +17,7 @@ import (
 )
 
 type specFlag struct {
-	Spec string `placeholder:"FILE" help:"The spec. Default: ./paper_figures.toml if it exists, else the built-in copy."`
+	Spec string `placeholder:"FILE" help:"The spec to read. Without it, paper_figures.toml from this folder or from inside the program."`
 }
 
 func (s specFlag) open() (*spec.File, error) {
@@ -37,14 +37,14 @@ func (s specFlag) open() (*spec.File, error) {
 type selection struct {
 	Names []string `arg:"" name:"name" help:"Experiments, such as fig1 or fig2."`
 	specFlag
-	Out          string   `placeholder:"DIR" help:"The output folder. Default: results, or results/quick with --quick."`
+	Out          string   `placeholder:"DIR" help:"Where to write. Default: results; under --quick, results/quick."`
 	Quick        bool     `help:"At most 512×512 pixels, n = 16384 and 4 realizations."`
 	Image        string   `placeholder:"FILE" help:"The image to recover."`
 	Realizations string   `placeholder:"N" help:"Realizations to average."`
 	Iterations   string   `placeholder:"N" help:"Outer iterations."`
 	Seed         string   `placeholder:"N" help:"The seed of every random draw."`
-	Kappa        string   `placeholder:"LIST" help:"Condition numbers, such as 10,100,1000. Several make a sweep."`
-	Delta        string   `placeholder:"LIST" help:"Sampling ratios M/N. Several make a sweep."`
+	Kappa        []string `placeholder:"LIST" help:"Condition numbers, such as 10,100,1000. Several make a sweep."`
+	Delta        []string `placeholder:"LIST" help:"Sampling ratios M/N. Several make a sweep."`
 	Set          []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the spec, such as denoiser.step=8. Repeatable."`
 }
 
@@ -82,6 +82,9 @@ func (s selection) resolve(c console) (job, error) {
 		if slices.ContainsFunc(j.experiments, func(e *spec.Experiment) bool { return strings.EqualFold(e.Name, name) }) {
 			continue
 		}
+		if strings.HasSuffix(name, ".toml") {
+			return job{}, badInput{fmt.Errorf("%s is a spec, not an experiment in it; use: NAME --spec %[1]s", name)}
+		}
 		e, err := file.Resolve(name, overrides)
 		if err != nil {
 			return job{}, badInput{err}
@@ -100,7 +103,7 @@ func (s selection) resolve(c console) (job, error) {
 
 // keyFlags returns the name and value of each flag given that stands for a key.
 func (s selection) keyFlags() [][2]string {
-	return given([][2]string{{"realizations", s.Realizations}, {"iterations", s.Iterations}, {"seed", s.Seed}, {"kappa", s.Kappa}, {"delta", s.Delta}})
+	return given([][2]string{{"realizations", s.Realizations}, {"iterations", s.Iterations}, {"seed", s.Seed}, {"kappa", strings.Join(s.Kappa, ",")}, {"delta", strings.Join(s.Delta, ",")}})
 }
 
 func given(flags [][2]string) [][2]string {

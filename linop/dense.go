@@ -19,8 +19,8 @@ type Dense struct{ a *mat.Dense }
 // NewDense wraps a without copying it. The caller must not change a afterwards.
 func NewDense(a *mat.Dense) *Dense { return &Dense{a} }
 
-// NewGaussian draws an operator from n values to m with independent Gaussian
-// entries, scaled so that tr(AAᵀ)/N is exactly 1.
+// NewGaussian draws an operator from n values to m (columns first, as in
+// [NewFIJL]) with independent Gaussian entries, scaled so that tr(AAᵀ)/N is exactly 1.
 func NewGaussian(n, m int, rng *rand.Rand) (*Dense, error) {
 	if n < 1 || m < 1 || m > math.MaxInt/n {
 		return nil, fmt.Errorf("linop: cannot make a Gaussian matrix with N = %d and M = %d", n, m)

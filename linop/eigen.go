@@ -24,7 +24,8 @@ type Eigen struct {
 }
 
 // Decompose factors G. An operator with orthogonal rows skips the work by
-// having the method GramDiagonal() []float64, as [FIJL] does.
+// having the method GramDiagonal() []float64, as [FIJL] does. A type that
+// embeds a FIJL and changes its products must not inherit that method.
 func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
 	m, n := a.Dims()
 	if d, ok := a.(diagonalGram); ok {
@@ -45,7 +46,9 @@ func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
 	factors.VectorsTo(&vectors)
 	values := factors.Values(nil)
 	for i, v := range values {
-		values[i] = max(v, 0) // rounding can take a zero eigenvalue below zero
+		if v < 1e-14*values[m-1] {
+			values[i] = 0 // as all but N are when M > N, were it not for rounding
+		}
 	}
 	return &Eigen{n: n, values: values, vectors: NewDense(&vectors), work: make([]float64, m)}, nil
 }
@@ -86,4 +89,4 @@ func (e *Eigen) Solve(dst, z []float64, rho float64) {
 }
 
 // Spectrum returns the exact rule: a copy of the eigenvalues, each of weight 1/N.
-func (e *Eigen) Spectrum() Spectrum { return newSpectrum(e.values, e.n) }
+func (e *Eigen) Spectrum() Spectrum { return NewSpectrum(e.values, e.n) }

@@ -7,7 +7,7 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// An operator from two functions: each measurement is the sum of two neighbors.
+// An operator from two functions: each measurement is the sum of two neighbours.
 func ExampleFunc() {
 	op := linop.Func{
 		M: 3, N: 6,

@@ -23,7 +23,9 @@ type Spectrum struct {
 	Min, Max float64
 }
 
-func newSpectrum(eigenvalues []float64, n int) Spectrum {
+// NewSpectrum returns the exact rule of an operator with n columns, from a copy
+// of G's M eigenvalues. It panics if there are none.
+func NewSpectrum(eigenvalues []float64, n int) Spectrum {
 	return Spectrum{
 		Nodes:   slices.Clone(eigenvalues),
 		Weights: slices.Repeat([]float64{1 / float64(n)}, len(eigenvalues)),

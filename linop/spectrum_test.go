@@ -22,7 +22,7 @@ func TestEstimateSpectrum(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		want := newSpectrum(a.GramDiagonal(), c.n)
+		want := NewSpectrum(a.GramDiagonal(), c.n)
 		if mass := floats.Sum(got.Weights); math.Abs(mass*float64(c.n)/float64(c.m)-1) > 1e-10 {
 			t.Errorf("%+v: the weights sum to %v, want δ", c, mass)
 		}
@@ -44,7 +44,7 @@ func TestMomentShortcutEqualsRealProducts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	exact, products := newSpectrum(a.GramDiagonal(), 128), 0
+	exact, products := NewSpectrum(a.GramDiagonal(), 128), 0
 	counted := Func{M: 64, N: 128,
 		Forward:   func(dst, x []float64) { products++; a.Apply(dst, x) },
 		Transpose: func(dst, y []float64) { products++; a.Adjoint(dst, y) },

@@ -42,8 +42,8 @@ type Summary struct {
 	Alive         int
 }
 
-// At summarizes iteration t. A mean over survivors flatters an unstable
-// method, so compare Alive with the number of realizations.
+// At summarizes iteration t. The runs that broke down were the worst ones, so
+// the mean is too kind unless all are Alive.
 func (c Curve) At(t int) Summary {
 	var alive []float64
 	for _, row := range c {

@@ -73,6 +73,10 @@ func TestVerdicts(t *testing.T) {
 		{"all break", Curve{{1}, {1, 1, 1}}.Breaks(3), Holds, "at t = 1 to 3"},
 		{"some break", Curve{{1}, {1, 1, 1}}.Breaks(2), Unclear, "1 of 2"},
 		{"none breaks", base.Breaks(0), Fails, ""},
+		{"alive but diverged", Curve{{0.5, 10}}.Survives(1), Unclear, "10.00 dB"},
+		{"outlasting is not enough", Curve{{0.5, 10}}.Better(Curve{{0.5}}, 0, 1), Unclear, ""},
+		{"no runs", Curve{}.Survives(0), Unclear, ""},
+		{"no runs to compare", Curve{}.Better(nil, 0, 0), Unclear, ""},
 		{"all survive", base.Survives(0), Holds, ""},
 		{"one does not", partly.Survives(0), Fails, "1 of 4"},
 	} {

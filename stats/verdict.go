@@ -23,7 +23,8 @@ type Verdict struct {
 
 // Within judges whether c is within db decibels of other at iteration t.
 //
-// Row i of both curves must come from the same realization. The claim holds
+// Row i of both curves must come from the same realization, and it panics
+// unless they have as many. The claim holds
 // when the 95% interval of their paired differences lies inside ±db, and fails
 // when it lies outside or all of c has broken down. It cannot hold on survivors
 // alone.
@@ -42,12 +43,14 @@ func (c Curve) Within(other Curve, db float64, t int) Verdict {
 // Better judges whether c's error is lower than other's by more than db
 // decibels at iteration t, by paired differences as [Curve.Within] does. A run
 // that has broken down is worse than one that has not, so breakdowns on one
-// side leave the outcome unclear only where they contradict the survivors.
+// side leave the outcome unclear only where they contradict the survivors. To
+// outlast other is not enough if c has diverged; see [Curve.Survives].
 func (c Curve) Better(other Curve, db float64, t int) Verdict {
 	d := compare(c, other, t)
 	outcome := Unclear
 	switch {
-	case d.broken == 0 && (d.high < -db || d.otherBroken == len(other)):
+	case len(c) == 0:
+	case d.broken == 0 && (d.high < -db || d.otherBroken == len(other) && !c.diverged(t)):
 		outcome = Holds
 	case d.otherBroken == 0 && (d.low >= -db || d.broken == len(c)):
 		outcome = Fails
@@ -59,23 +62,31 @@ func (c Curve) Better(other Curve, db float64, t int) Verdict {
 // realization has, and fails when none has.
 func (c Curve) Breaks(t int) Verdict {
 	broken, detail := c.breakdowns(t)
-	switch broken {
-	case 0:
+	switch {
+	case len(c) == 0:
+	case broken == 0:
 		return Verdict{Fails, detail}
-	case len(c):
+	case broken == len(c):
 		return Verdict{Holds, detail}
 	}
 	return Verdict{Unclear, detail}
 }
 
-// Survives judges whether every realization of c completes iteration t.
+// Survives judges whether every realization of c completes iteration t. It is
+// unclear if they do but have diverged, to a mean error above both 0 dB and
+// where they began.
 func (c Curve) Survives(t int) Verdict {
 	broken, detail := c.breakdowns(t)
-	if broken > 0 {
+	switch {
+	case broken > 0:
 		return Verdict{Fails, detail}
+	case len(c) == 0 || c.diverged(t):
+		return Verdict{Unclear, detail}
 	}
 	return Verdict{Holds, detail}
 }
+
+func (c Curve) diverged(t int) bool { return c.At(t).DB > max(0, c.At(0).DB) }
 
 func (c Curve) breakdowns(t int) (int, string) {
 	broken, first, last := 0, t, 0
@@ -87,6 +98,7 @@ func (c Curve) breakdowns(t int) (int, string) {
 	detail := fmt.Sprintf("%d of %d broke down by t = %d", broken, len(c), t)
 	switch {
 	case broken == 0:
+		detail += fmt.Sprintf("; the error there is %.2f dB", c.At(t).DB)
 	case first == last:
 		detail += fmt.Sprintf(", at t = %d", first)
 	default:
@@ -104,8 +116,11 @@ type difference struct {
 }
 
 func compare(c, other Curve, t int) difference {
+	if len(c) != len(other) {
+		panic("stats: the curves differ in their number of realizations")
+	}
 	var pairs []float64
-	for i := range min(len(c), len(other)) {
+	for i := range c {
 		if t < len(c[i]) && t < len(other[i]) {
 			pairs = append(pairs, Decibels(c[i][t]/other[i][t]))
 		}

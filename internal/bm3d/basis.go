@@ -18,7 +18,7 @@ type basis struct {
 	wavelet          bool
 	forward, inverse butterfly
 	gain, unscale    [Block]float64
-	normalise        spectrum // 1/gain
+	normalize        spectrum // 1/gain
 	restore          spectrum // gain·unscale
 }
 
@@ -39,9 +39,9 @@ func newBasis(wavelet bool, beta float64) *basis {
 			roundTrip += float64(forward[x][u]) * float64(inverse[u][x])
 		}
 		b.gain[u], b.unscale[u] = math.Sqrt(power), 1/roundTrip
-		b.normalise[u], b.restore[u] = float32(1/b.gain[u]), float32(b.gain[u]*b.unscale[u])
+		b.normalize[u], b.restore[u] = float32(1/b.gain[u]), float32(b.gain[u]*b.unscale[u])
 		for x := range Block {
-			b.analysis[x][u] = forward[x][u] * b.normalise[u]
+			b.analysis[x][u] = forward[x][u] * b.normalize[u]
 			b.synthesis[u][x] = inverse[u][x] * b.restore[u] * b.window[x]
 		}
 	}

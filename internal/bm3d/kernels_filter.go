@@ -8,7 +8,7 @@ import (
 // analyseGo writes the transform of the Block pixels from row[x] on into
 // dst[x·depth], for every x that has so many.
 func analyseGo(dst []spectrum, row []float32, depth int, b *basis) {
-	n := &b.normalise
+	n := &b.normalize
 	for x := 0; x+Block <= len(row); x++ {
 		p := (*spectrum)(row[x:])
 		y0, y1, y2, y3, y4, y5, y6, y7 := b.forward(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])

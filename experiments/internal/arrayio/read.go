@@ -41,8 +41,8 @@ func Split(ref string) (path, name string) {
 	return parts[1], parts[2]
 }
 
-// Read returns the array at ref, a path or a form that Split knows. The name
-// may be left out where only one array fits want.
+// Read returns the array at ref, a path or a form that Split knows. With no name,
+// it takes the file's only array that suits want.
 //
 // The array is not empty and its values are finite. An image comes in grey, on
 // the scale 0…255. Errors start with ref.

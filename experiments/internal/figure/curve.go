@@ -163,6 +163,9 @@ func (l Lines) drawLine(d *drawing, f frame, s Series) {
 // markerPlaces returns every point of a sweep. Other curves get a few markers,
 // and one on each point that no line reaches.
 func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
+	if l.Amplitudes {
+		return nil // they would pass for features of the signal
+	}
 	if l.Sweep {
 		return spaced(f.visible(s.Points), 2)
 	}

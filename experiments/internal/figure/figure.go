@@ -44,7 +44,8 @@ type Lines struct {
 	// one. Every point then gets a marker, and every broken one a cross.
 	Sweep bool
 	// Amplitudes says that Y is not an error in decibels but, say, a signal.
-	// The y axis then holds every finite value, however large.
+	// The y axis then holds every finite value, however large, and there are no
+	// markers and no legend.
 	Amplitudes bool
 	// Width and Height are in inches; 0 picks a size that suits the panels.
 	Width, Height float64

@@ -124,6 +124,9 @@ func (l Lines) legend(y axis) legend {
 			dead = dead || l.Sweep && slices.ContainsFunc(s.Points, func(p Point) bool { return !p.alive() })
 		}
 	}
+	if l.Amplitudes {
+		return legend{} // each panel has one signal, which its title names
+	}
 	key := legend{curves: l.curveEntries()}
 	if predicted {
 		key.marks = append(key.marks, entry{"state evolution", func(d *drawing, at vg.Point) { neutral.drawHollowMarkers(d, at) }})

@@ -9,6 +9,7 @@ package matrix
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -16,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/lanczos"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
@@ -29,10 +31,16 @@ type Conditioned struct {
 	values, bytes int
 	directions    [][]float64
 	factors       []float64 // of T along each direction
+	mean          []float64 // see findMean
 }
 
 // Condition takes over a's values, and scales them in place.
 func Condition(ctx context.Context, a *arrayio.Array) (*Conditioned, error) {
+	// A sparse file can claim any size. Finding outliers takes 64 short vectors, and a run about 32 long ones.
+	if need := 8 * (64*float64(a.Rows) + 32*float64(a.Cols)); need > machine.Memory() {
+		return nil, fmt.Errorf("working with a %d×%d matrix needs about %s of memory, and the limit here is %s",
+			a.Rows, a.Cols, machine.Size(need), machine.Size(machine.Memory()))
+	}
 	values := a.Data
 	for _, e := range a.Entries {
 		values = append(values, e.Value)
@@ -47,8 +55,12 @@ func Condition(ctx context.Context, a *arrayio.Array) (*Conditioned, error) {
 		return nil, err
 	}
 	removed, err := c.findOutliers(ctx)
-	if err != nil || removed == 0 {
-		return c, err
+	if err != nil {
+		return nil, err
+	}
+	if removed == 0 {
+		c.findMean()
+		return c, nil
 	}
 	return c, c.scale(a, 1/math.Sqrt(1-removed/float64(a.Cols)))
 }
@@ -97,6 +109,19 @@ func (c *Conditioned) findOutliers(ctx context.Context) (float64, error) {
 		removed += ritz.Values[k] - edge
 	}
 	return removed, nil
+}
+
+// findMean notes the direction that measures x's mean, when that is a singular
+// vector, as with the row of ones in a Hadamard matrix. It needs no taming, but
+// must be pinned just as an outlier is.
+func (c *Conditioned) findMean() {
+	m, n := c.Dims()
+	u, back := make([]float64, m), make([]float64, n)
+	c.stored.Apply(u, slices.Repeat([]float64{1}, n))
+	c.stored.Adjoint(back, u)
+	if size := floats.Norm(u, 2); size > 0.1*math.Sqrt(float64(n)) && floats.Sum(back) > 0.999*math.Sqrt(float64(n))*floats.Norm(back, 2) && m > 1 {
+		c.mean = floats.ScaleTo(u, 1/size, u)
+	}
 }
 
 // Dims returns M and N.

@@ -19,7 +19,10 @@ import (
 // which a denoiser passes unchanged, so that each iteration would overshoot it
 // by about 1/δ.
 func (c *Conditioned) Pin(a algos.Algorithm) algos.Algorithm {
-	if c.Outliers() == 0 {
+	switch {
+	case c.mean != nil:
+		return pinnedAlgorithm{a, [][]float64{c.mean}}
+	case c.Outliers() == 0:
 		return a
 	}
 	return pinnedAlgorithm{a, c.directions}

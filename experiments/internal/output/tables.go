@@ -45,7 +45,7 @@ func decibels(v float64) string {
 	if math.IsNaN(v) {
 		return ""
 	}
-	return strconv.FormatFloat(v, 'f', 4, 64)
+	return strings.Replace(strconv.FormatFloat(v, 'f', 4, 64), "-0.0000", "0.0000", 1)
 }
 
 // otherKeys lists the swept keys that have no fixed column.

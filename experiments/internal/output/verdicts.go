@@ -20,7 +20,7 @@ type Verdict struct {
 var severity = []stats.Outcome{stats.Holds, stats.Unclear, stats.Fails}
 
 // judge tests a claim at every point and iteration that it covers. The worst
-// outcome decides, and the detail is that of the widest gap with that outcome.
+// outcome decides, and the detail is that of the least favourable gap with that outcome.
 func (r *Results) judge(c spec.Claim) Verdict {
 	if last := r.experiment.Iterations - 1; c.At > last {
 		return Verdict{c.Says, stats.Unclear, fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", c.At, last)}
@@ -38,7 +38,9 @@ func (r *Results) judge(c spec.Claim) Verdict {
 		for t := c.From; t <= c.At; t++ {
 			v, gap := test(c, curve.nmse, other.nmse, t), 0.0
 			if other.nmse != nil {
-				gap = math.Abs(curve.summaries[t].DB - other.summaries[t].DB)
+				if gap = curve.summaries[t].DB - other.summaries[t].DB; c.Is != "better" {
+					gap = math.Abs(gap)
+				}
 			}
 			if cases++; v.Outcome == stats.Holds {
 				held++

@@ -12,8 +12,8 @@ import (
 
 // Decode reads a PNG, JPEG, GIF, TIFF, BMP or PGM file, whatever its name.
 //
-// A grey image gives the same pixels however it is stored: with 8 or 16 bits,
-// as RGB, with alpha or with a palette. The note says what was lost, such as
+// Bit depth, a palette or extra channels make no difference to the pixels of a
+// grey picture. The note says what was lost, such as
 // colour, and is empty if nothing was.
 func Decode(data []byte) (g Grey, note string, err error) {
 	if isPGM(data) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
@@ -15,7 +16,7 @@ import (
 
 // doubts returns what speaks against a result. The algorithm's estimate of its
 // own error rests on the same assumptions as the result, so it is not enough.
-func doubts(p algos.Problem, r Result, gain float64) []string {
+func doubts(p algos.Problem, estimate []float64, it Iterate, gain float64) []string {
 	warnings := structure(p.A)
 	m, n := p.A.Dims()
 	if p.LearnNoise && m <= n && orthogonalRows(p.A) {
@@ -23,29 +24,21 @@ func doubts(p algos.Problem, r Result, gain float64) []string {
 	}
 
 	fit := make([]float64, m)
-	p.A.Apply(fit, r.Estimate)
+	p.A.Apply(fit, estimate)
 	power := floats.Dot(p.Y, p.Y)
-	misfit, expected := stats.NMSE(fit, p.Y), r.Chosen.NoiseVariance*gain*gain*float64(m)/power+r.Chosen.OwnNMSE
+	misfit, expected := stats.NMSE(fit, p.Y), it.NoiseVariance*gain*gain*float64(m)/power+it.OwnNMSE
 	if misfit > 4*expected {
 		warnings = append(warnings, fmt.Sprintf("the estimate explains y to %.1f dB, where the noise and its own error would leave %.1f dB; do not trust it",
 			stats.Decibels(misfit), stats.Decibels(expected)))
 	}
-	if r.Chosen.OwnNMSE > 0.1 {
+	if excess := floats.Dot(estimate, estimate) / power; excess > 10 {
+		warnings = append(warnings, fmt.Sprintf("the estimate has %.0f times the power that y accounts for; do not trust it", excess))
+	}
+	if it.OwnNMSE > 0.1 {
 		warnings = append(warnings, fmt.Sprintf("by its own estimate the error is %.0f%% of the signal's power: the measurements are too few or too noisy, or the denoiser does not suit x",
-			100*r.Chosen.OwnNMSE))
+			100*it.OwnNMSE))
 	}
 	return warnings
-}
-
-// likelyCause explains a run that broke down at once.
-func likelyCause(a linop.Operator) string {
-	if faults := structure(a); faults != nil {
-		return faults[0]
-	}
-	if m, n := a.Dims(); m >= n {
-		return fmt.Sprintf("with %d rows for %d unknowns the linear step leaves too little error to estimate; use --algorithm vamp, or least squares", m, n)
-	}
-	return "check any noise level that you gave against the power of y, or try --algorithm vamp"
 }
 
 // structure reports the ways in which A is unlike the random matrices that the
@@ -67,7 +60,12 @@ func structure(a linop.Operator) []string {
 			unseen++
 			continue
 		}
-		likeness = append(likeness, floats.Norm(overlaps, math.Inf(1))/own)
+		// With few rows even random columns overlap much, so count only what stands out.
+		peak := floats.Norm(overlaps, math.Inf(1))
+		if peak < 4.5*floats.Norm(overlaps, 2)/math.Sqrt(float64(n)) {
+			peak = 0
+		}
+		likeness = append(likeness, peak/own)
 	}
 	const effect = ", so the method's assumption of a random A fails, and neither the estimate nor its error estimate can be trusted"
 	if unseen > samples/8 {
@@ -78,6 +76,37 @@ func structure(a linop.Operator) []string {
 		return []string{fmt.Sprintf("A's columns resemble one another (overlap %.2f), as in a blur%s", typical, effect)}
 	}
 	return nil
+}
+
+// smoothBias reports an A that weighs smooth images unevenly, as the rows of a
+// Hadamard or Fourier matrix do. That is where an image's energy lies, and a
+// random A gives those patterns about the gain that it gives noise.
+func smoothBias(a linop.Operator, shape spec.Shape) []string {
+	if !shape.IsImage() {
+		return nil
+	}
+	m, n := a.Dims()
+	pattern, measured, rng := make([]float64, n), make([]float64, m), stream.New(0, "patterns")
+	deviation := func() float64 {
+		a.Apply(measured, pattern)
+		return math.Pow(floats.Dot(measured, measured)/floats.Dot(pattern, pattern)-1, 2)
+	}
+	var smooth, noise float64
+	rows, cols := min(5, shape.Height), min(5, shape.Width)
+	for k := 1; k < rows*cols; k++ { // the lowest cosines, but for the constant
+		for i := range pattern {
+			y, x := (float64(i/shape.Width)+0.5)/float64(shape.Height), (float64(i%shape.Width)+0.5)/float64(shape.Width)
+			pattern[i] = math.Cos(math.Pi*float64(k/cols)*y) * math.Cos(math.Pi*float64(k%cols)*x)
+		}
+		smooth += deviation()
+		stream.Gaussian(pattern, rng)
+		noise += deviation()
+	}
+	if smooth <= 9*noise+1e-6 {
+		return nil
+	}
+	return []string{"A measures some smooth patterns much more than others, as Hadamard and Fourier rows do, so the method's assumption of a random A fails " +
+		"and the estimate cannot be trusted (random signs on A's columns are the usual cure, if you can measure again)"}
 }
 
 // orthogonalRows reports whether AAᵀ is close to a multiple of the identity.

@@ -18,6 +18,9 @@ func Method(a *matrix.Conditioned, name string, inner int, d spec.Denoiser) (spe
 		}
 	}
 	method, err := spec.NewMethod(name, inner, d)
+	if method.Divergence == "polynomial" && method.Correction != "quadrature" {
+		method.Divergence = "monte-carlo" // only the quadrature correction keeps the other from drifting
+	}
 	switch m, n := a.Dims(); {
 	case err != nil:
 	case method.Spectrum == "exact" && m > linop.MaxDecomposeRows:

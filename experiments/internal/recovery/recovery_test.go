@@ -2,6 +2,7 @@ package recovery
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -64,7 +65,7 @@ func (p problem) oracle(t *testing.T) (db float64) {
 	var a mat.Dense
 	a.Scale(gain, p.a)
 	given := algos.Problem{A: linop.NewDense(&a), Y: floats.ScaleTo(slices.Clone(p.y), gain, p.y), NoiseVariance: p.vw * gain * gain}
-	for step, err := range (algos.VAMP{Variance: algos.Theorem3}).Iterate(t.Context(), given, denoisers.BernoulliGaussian{Sparsity: 0.1, Variance: 9}) {
+	for step, err := range (algos.VAMP{Variance: algos.VarianceTheorem3}).Iterate(t.Context(), given, denoisers.BernoulliGaussian{Sparsity: 0.1, Variance: 9}) {
 		must(t, err)
 		if db = stats.Decibels(stats.NMSE(step.Estimate, p.x)); step.T == 50 {
 			break
@@ -84,13 +85,14 @@ func (p problem) task(t *testing.T, algorithm string, scale float64, sparse bool
 			array.Entries = append(array.Entries, arrayio.Entry{Row: i / cols, Col: i % cols, Value: scale * v})
 		}
 	}
+	norms := matrix.Equalize(array)
 	a, err := matrix.Condition(t.Context(), array)
 	must(t, err)
 	prior, err := spec.NewDenoiser([]spec.Setting{{Key: "kind", Value: "bernoulli-gaussian"}}, spec.Shape{Height: cols})
 	must(t, err)
 	method, err := Method(a, algorithm, 0, prior)
 	must(t, err)
-	return Task{Matrix: a, Y: floats.ScaleTo(slices.Clone(p.y), scale, p.y), Algorithm: method.Build(), Denoiser: &denoisers.LearnedSparse{}, Iterations: 200, Truth: p.x}
+	return Task{Matrix: a, ColumnNorms: norms, Y: floats.ScaleTo(slices.Clone(p.y), scale, p.y), Algorithm: method.Build(), Denoiser: &denoisers.LearnedSparse{}, Iterations: 200, Truth: p.x}
 }
 
 func run(t *testing.T, task Task) Result {
@@ -146,20 +148,44 @@ func TestScaleDoesNotMatter(t *testing.T) {
 	}
 }
 
+func TestUnequalColumns(t *testing.T) {
+	p := measure(fill(rows, func(_, j int, rng *rand.Rand) float64 { return rng.NormFloat64() * math.Pow(10, float64(j)/cols) }))
+	if r := run(t, p.task(t, "", 1, false)); stats.NMSE(r.Estimate, p.x) > 1e-4 || r.Warnings != nil {
+		t.Errorf("NMSE %g with warnings %q", stats.NMSE(r.Estimate, p.x), r.Warnings)
+	}
+}
+
 func TestMoreRowsThanColumns(t *testing.T) {
-	p := measure(fill(cols+50, gaussian))
-	task := p.task(t, "", 1, false)
-	if r := run(t, task); r.Chosen.NMSE > 1e-5 || r.Warnings != nil {
-		t.Errorf("NMSE %g with warnings %q", r.Chosen.NMSE, r.Warnings)
+	noisy := measure(fill(cols+50, gaussian))
+	exact, dense := measure(noisy.a), measure(noisy.a)
+	stream.Gaussian(dense.x, stream.New(1, "not sparse"))
+	for _, p := range []problem{exact, dense} {
+		linop.NewDense(p.a).Apply(p.y, p.x)
+	}
+	for name, p := range map[string]problem{"noisy": noisy, "exact": exact, "not sparse": dense} {
+		if r := run(t, p.task(t, "", 1, false)); !(stats.NMSE(r.Estimate, p.x) < 1e-5) {
+			t.Errorf("%s: NMSE %g with warnings %q", name, stats.NMSE(r.Estimate, p.x), r.Warnings)
+		}
+	}
+	x, converged := leastSquares(t.Context(), algos.Problem{A: linop.NewDense(noisy.a), Y: noisy.y})
+	var want mat.VecDense
+	must(t, want.SolveVec(noisy.a, mat.NewVecDense(len(noisy.y), noisy.y)))
+	if !converged || !floats.EqualApprox(x, want.RawVector().Data, 1e-8) {
+		t.Error("least squares differs from gonum's")
 	}
 }
 
 func TestRubbishIsNeverSilent(t *testing.T) {
 	dense := measure(fill(rows, gaussian))
 	dense.y = stream.Gaussian(dense.y, stream.New(1, "not sparse"))
+	twins := fill(rows, gaussian) // a fifth of the columns cannot be told apart
+	for j := range cols / 10 {
+		twins.SetCol(cols-1-j, mat.Col(nil, j, twins))
+	}
 	for want, p := range map[string]problem{
 		"as in a blur":     measure(fill(cols, func(i, j int, _ *rand.Rand) float64 { return math.Exp(-float64((i-j)*(i-j)) / 8) })),
 		"as in inpainting": measure(fill(rows, func(i, j int, _ *rand.Rand) float64 { return max(1-math.Abs(float64(2*i-j)), 0) })),
+		"in a trial":       measure(twins),
 		"too few":          dense,
 	} {
 		r, err := p.task(t, "", 1, false).Run(t.Context())
@@ -181,5 +207,40 @@ func TestABreakdownKeepsTheBestIterate(t *testing.T) {
 	least := slices.MinFunc(r.Trace, func(a, b Iterate) int { return int(math.Copysign(1, a.VH-b.VH)) })
 	if !strings.Contains(strings.Join(r.Warnings, ""), "broke down") || r.Chosen.T != least.T || stats.NMSE(r.Estimate, p.x) != least.NMSE {
 		t.Errorf("chose t = %d of %+v, with warnings %q", r.Chosen.T, r.Trace, r.Warnings)
+	}
+}
+
+func TestHadamardRows(t *testing.T) {
+	const m, n = 100, 256
+	rng, shape := stream.New(1, "rows"), spec.Shape{Height: 16, Width: 16}
+	kept, shuffled := append([]int{0}, rng.Perm(n - 1)[:m-1]...), rng.Perm(n)
+	for _, scrambled := range []bool{false, true} {
+		array := &arrayio.Array{Rows: m, Cols: n}
+		for i, row := range kept {
+			for j := range n {
+				if scrambled {
+					j = shuffled[j]
+				}
+				array.Data = append(array.Data, float64(1-2*(bits.OnesCount(uint((row+min(i, 1))&j))%2)))
+			}
+		}
+		a, err := matrix.Condition(t.Context(), array)
+		must(t, err)
+		if warned := smoothBias(a.Operator(), shape) != nil; warned == scrambled {
+			t.Errorf("with scrambled columns %t, warned %t", scrambled, warned)
+		}
+		if !scrambled {
+			continue
+		}
+		// The row of ones gives the mean outright, whatever the denoiser makes of the rest.
+		x := stream.Gaussian(make([]float64, n), rng)
+		floats.AddConst(50, x)
+		p := algos.Problem{A: a.Operator(), Y: make([]float64, m), NoiseVariance: 1e-6}
+		p.A.Apply(p.Y, x)
+		r, err := Task{Matrix: a, Algorithm: algos.VAMP{}, Denoiser: denoisers.BernoulliGaussian{Sparsity: 1}, Iterations: 3}.iterate(t.Context(), p)
+		must(t, err)
+		if got, want := floats.Sum(r.Estimate)/n, floats.Sum(x)/n; math.Abs(got-want) > 1e-9 {
+			t.Errorf("the estimate's mean is %v, want %v", got, want)
+		}
 	}
 }

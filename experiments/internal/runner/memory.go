@@ -2,6 +2,7 @@ package runner
 
 import (
 	"fmt"
+	"math/bits"
 	"runtime/debug"
 
 	"github.com/warmstart/warmstart/experiments/internal/machine"
@@ -63,7 +64,10 @@ func runBytes(run spec.Run) float64 {
 	}
 
 	if operator.Kind == "fijl" {
-		return 8 * (values + 2*n + 6*m)
+		if bits.OnesCount(uint(shape.Len())) > 1 {
+			values += 10 * n // a length with a large prime factor needs a longer transform
+		}
+		return 8 * (values + 1.25*n + 14*m)
 	}
 	if operator.Kind == "gaussian" {
 		values += m * n

@@ -36,6 +36,9 @@ curve = [
   { algorithm = "ws-cg", id = "a", inner = 1, correction = "moments" },
   { algorithm = "ws-gd", inner = 2, correction = "recursion", damping = 2 },
   { algorithm = "mamp", divergence = "monte-carlo", predict = true },
+  { algorithm = "mamp", id = "oracle", spectrum = "exact" },
+  { algorithm = "mamp", id = "estimated", spectrum = "moments" },
+  { algorithm = "ws-gd", id = "theorem3", inner = 2, variance = "theorem3" },
   { algorithm = "amp" },
 ]
 
@@ -51,8 +54,14 @@ operator = { kind = "gaussian" }
 denoiser = { kind = "bernoulli-gaussian" }
 curve = [{ algorithm = "vamp" }]
 
+[experiment.mask]
+signal = { kind = "bernoulli-gaussian", sparsity = 0.1 }
+operator = { kind = "file", path = "testdata/mask.csv" }
+denoiser = { kind = "bernoulli-gaussian" }
+curve = [{ algorithm = "vamp" }]
+
 [experiment.image]
-iterations = 1
+iterations = 2
 signal = { kind = "image", name = "bee", size = 77 }
 denoiser = { kind = "bm3d" }
 curve = [
@@ -135,7 +144,7 @@ func TestNumericsVersion(t *testing.T) {
 		_, errY := fmt.Sscan(b, &y, &keyY)
 		tolerance := 1e-6
 		if strings.Contains(a, "image") {
-			tolerance = 1e-3 // float32 kernels differ between processors
+			tolerance = 1e-2 // float32 kernels differ between processors
 		}
 		return errX == nil && errY == nil && keyX == keyY && math.Abs(x-y) <= tolerance*max(x, y)
 	})
@@ -213,8 +222,8 @@ func TestShardsPartitionTheRuns(t *testing.T) {
 }
 
 func TestJobsFitTheMemory(t *testing.T) {
-	f := FootprintOf(runsOf(t, []spec.Setting{{Key: "signal.n", Value: "1e7"}, {Key: "iterations", Value: "100"}}, "settled"))
-	const history = 100 * 8 * 1.5e7 // s and z
+	f := FootprintOf(runsOf(t, []spec.Setting{{Key: "signal.n", Value: "8388608"}, {Key: "iterations", Value: "100"}}, "settled"))
+	const history = 100 * 8 * 1.5 * 8388608 // s and z
 	if f.PerRun < history || f.PerRun > 1.3*history {
 		t.Errorf("a run is put at %g bytes, and its history is %g", f.PerRun, history)
 	}

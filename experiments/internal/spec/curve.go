@@ -71,7 +71,7 @@ func (r resolver) readCurve(e, sharedDenoiser entry) (Curve, error) {
 	}
 	if c.Label == "" {
 		if c.Label = c.ID; c.Correction == "quadrature" {
-			c.Label += " (Q, ours)"
+			c.Label += " (Q, not the paper's)"
 		}
 	}
 	if c.Predict {

@@ -91,8 +91,7 @@ func (e entry) decode(dst reflect.Value, tag reflect.StructTag) error {
 }
 
 func (e entry) text(choices []string) (string, error) {
-	switch e.value.(type) {
-	case int64, float64:
+	if _, whole := e.value.(int64); whole { // but not a float, which may have lost digits: 1.10 is 1.1
 		e.value = e.describe()
 	}
 	text, ok := e.value.(string)
@@ -119,7 +118,7 @@ func (e entry) number(interval string) (float64, error) {
 	case float64:
 		number = v
 	case string:
-		number, err = strconv.ParseFloat(strings.TrimSpace(v), 64)
+		number, err = strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(v), "_", ""), 64)
 	default:
 		err = strconv.ErrSyntax
 	}
@@ -130,7 +129,7 @@ func (e entry) number(interval string) (float64, error) {
 	low, _ := strconv.ParseFloat(lowText, 64)
 	high, _ := strconv.ParseFloat(highText, 64)
 	if !(number > low || number == low && interval[0] == '[') || !(number <= high) {
-		return 0, e.place.errorf("%s is outside the allowed range, %s", e.describe(), interval)
+		return 0, e.place.errorf("%v is outside the allowed range, %s", e.value, interval)
 	}
 	return number, nil
 }

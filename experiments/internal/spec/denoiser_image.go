@@ -16,7 +16,7 @@ type bm3d struct {
 
 type bm3dSettings struct {
 	Step        int     `json:"step" in:"[1, 8]"`
-	Radius      int     `json:"radius" in:"[1, 1000]"`
+	Radius      int     `json:"radius" in:"[1, 31]"`
 	HardGroup   int     `json:"hard_group" in:"[1, 32]"`
 	WienerGroup int     `json:"wiener_group" in:"[1, 32]"`
 	HardBound   float64 `json:"hard_bound" in:"[0, 1e12]"`
@@ -26,7 +26,7 @@ type bm3dSettings struct {
 	HardBoost   float64 `json:"hard_boost" in:"[0, 100]"`
 	WienerBoost float64 `json:"wiener_boost" in:"[0, 100]"`
 	Wavelet     bool    `json:"wavelet"`
-	Kaiser      float64 `json:"kaiser" in:"[0, 100]"`
+	Kaiser      float64 `json:"kaiser" in:"[0, 8]"`
 	Peak        float64 `json:"peak" in:"(0, 1e100]"`
 	Workers     int     `json:"-"`
 }
@@ -63,7 +63,7 @@ type nlm struct {
 	Strength float64 `json:"strength" in:"(0, 100]"`
 }
 
-func newNLM(table) Denoiser { return &nlm{Patch: 7, Radius: 7, Strength: 0.6} }
+func newNLM(table) Denoiser { return &nlm{Patch: 7, Radius: 7, Strength: 0.7} }
 
 func (n *nlm) settings(workers int) denoisers.NLMSettings {
 	return denoisers.NLMSettings{Patch: n.Patch, Radius: n.Radius, Strength: n.Strength, Workers: workers}

@@ -68,7 +68,12 @@ func Parse(data []byte, source, dir string) (*File, error) {
 	}
 	for name, e := range f.experiments {
 		// Errors call a place by its experiment's name, without the word before it.
-		f.experiments[name] = e.rebased(len(top["experiment"].place.path) + 1)
+		e = e.rebased(len(top["experiment"].place.path) + 1)
+		f.experiments[name] = e
+		// A misspelt [[experiment.NAME.claim]] would otherwise take its claim away unseen.
+		if t, _ := e.table(); len(t) == 1 && t["claim"].value != nil && f.defaults["curve"].value == nil {
+			return nil, e.place.errorf("this experiment has claims and nothing else; is its name misspelt?")
+		}
 	}
 	return f, f.readOrder(meta.Keys())
 }

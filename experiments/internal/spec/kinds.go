@@ -42,8 +42,8 @@ var algorithms = []algorithmKind{
 var (
 	corrections = map[string]algos.Correction{"moments": algos.Moments{}, "recursion": algos.Recursion{}, "quadrature": algos.Quadrature{}}
 	divergences = map[string]algos.Divergence{"exact": algos.Exact{}, "polynomial": algos.Polynomial{}, "monte-carlo": algos.MonteCarlo{}}
-	variances   = map[string]algos.Variance{"robust": algos.Robust, "theorem3": algos.Theorem3}
-	sources     = map[string]algos.Source{"exact": algos.Oracle, "moments": algos.Probed, "lanczos": algos.Lanczos}
+	variances   = map[string]algos.Variance{"robust": algos.VarianceRobust, "theorem3": algos.VarianceTheorem3}
+	sources     = map[string]algos.SpectrumSource{"exact": algos.SpectrumExact, "moments": algos.SpectrumMoments, "lanczos": algos.SpectrumLanczos}
 )
 
 // Kind describes one signal, operator, denoiser or algorithm.

@@ -60,6 +60,9 @@ func (s Setting) apply(t table) (table, error) {
 	if _, err := toml.Decode("v = "+s.Value, &parsed); err != nil {
 		parsed.V = s.Value
 	}
+	if _, ok := parsed.V.(float64); ok {
+		parsed.V = s.Value // a number reads as well from text, and text keeps its digits
+	}
 	value, err := newEntry(parsed.V, at.child(s.Key))
 	if err != nil {
 		return nil, err

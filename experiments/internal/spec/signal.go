@@ -2,20 +2,14 @@ package spec
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 // Signal says what x is.
@@ -119,89 +113,6 @@ func (r resolver) sizeSparse(t table, at place) error {
 	}
 	s.Shape = Shape{Height: s.N}
 	return nil
-}
-
-func (r resolver) loadImage(t table) error {
-	s := &r.Signal
-	data, err := r.imageBytes()
-	if err != nil {
-		return err
-	}
-	image, err := r.decodeImage(data)
-	if err != nil {
-		return err
-	}
-	longest := max(image.Height, image.Width)
-	if r.shrinks(t["size"]) && r.Operator.matrix == nil && cmp.Or(s.Size, longest) > quickSide {
-		s.Size = quickSide
-	}
-	if s.Size != 0 && s.Size != longest {
-		image = image.Fit(s.Size)
-	}
-	s.Shape, s.values, s.Digest = Shape{image.Height, image.Width}, image.Pix, digest(data)
-	return nil
-}
-
-// decodeImage returns the image on the scale 0…255, from a picture or from an array.
-func (r resolver) decodeImage(data []byte) (picture.Grey, error) {
-	path := r.Signal.Path
-	if ext := strings.ToLower(filepath.Ext(path)); !slices.Contains([]string{".npy", ".npz", ".mat", ".mtx", ".csv", ".tsv", ".txt", ".dat"}, ext) {
-		image, note, err := picture.Decode(data)
-		if err != nil {
-			return image, fmt.Errorf("%s: %w", path, err)
-		}
-		if note != "" {
-			r.Notes = append(r.Notes, path+": "+note)
-		}
-		return image, nil
-	}
-	array, _, err := r.readArray(path, arrayio.Matrix)
-	if err != nil {
-		return picture.Grey{}, err
-	}
-	pixels, err := array.Dense()
-	if err != nil {
-		return picture.Grey{}, err
-	}
-	if white := WhiteLevel(floats.Max(pixels)); white != 255 {
-		r.Notes = append(r.Notes, fmt.Sprintf("%s: the value %g is taken as white", path, white))
-		floats.Scale(255/white, pixels)
-	}
-	return picture.Grey{Height: array.Rows, Width: array.Cols, Pix: pixels}, nil
-}
-
-// WhiteLevel guesses the scale of an image in a file of numbers, from its
-// brightest value: that of floats, of 8 bits or of 16 bits.
-func WhiteLevel(brightest float64) float64 {
-	for _, white := range []float64{1, 255, 65535} {
-		if brightest <= 1.5*white {
-			return white
-		}
-	}
-	return brightest
-}
-
-// imageBytes reads the file or the bundled image, and leaves only the one used in the signal.
-func (r resolver) imageBytes() ([]byte, error) {
-	s := &r.Signal
-	if (s.Path == "") == (s.Name == "") {
-		return nil, errors.New("an image needs a path or a name, and not both")
-	}
-	fallback := s.Fallback
-	s.Fallback = ""
-	if s.Path != "" {
-		data, err := os.ReadFile(s.Path)
-		if fallback == "" || !errors.Is(err, fs.ErrNotExist) {
-			return data, err
-		}
-		r.Notes = append(r.Notes, fmt.Sprintf("%s is absent, so the bundled image '%s' is used", s.Path, fallback))
-		s.Path, s.Name = "", fallback
-	}
-	data, ok := picture.Bundled(s.Name)
-	if !ok {
-		return nil, unknown("bundled image", s.Name, picture.BundledNames())
-	}
-	return data, nil
 }
 
 func (r resolver) loadValues() error {

@@ -57,12 +57,12 @@ func TestAnImageIsTheSameHoweverStored(t *testing.T) {
 	writeImage(t, dir, "16.png", image.NewGray16(bounds), grey)
 	writeImage(t, dir, "rgba.png", image.NewNRGBA(bounds), grey)
 	writeImage(t, dir, "palette.png", image.NewPaletted(bounds, greys), grey)
-	for name, white := range map[string]float64{"unit.npy": 1, "wide.csv": 65535} {
+	for name, white := range map[string]float64{"unit.npy": 1, "wide.csv": 65535, "named.npz:x": 255} {
 		if err := arrayio.Write(filepath.Join(dir, name), &arrayio.Array{Rows: 24, Cols: 40, Data: floats.ScaleTo(make([]float64, len(want)), white/255, want)}); err != nil {
 			t.Fatal(err)
 		}
 	}
-	for _, name := range []string{"8.png", "16.png", "rgba.png", "palette.png", "unit.npy", "wide.csv"} {
+	for _, name := range []string{"8.png", "16.png", "rgba.png", "palette.png", "unit.npy", "wide.csv", "named.npz:x"} {
 		s := mustResolve(t, dir, imageSpec(name), Overrides{}).Signal
 		if s.Shape != (Shape{24, 40}) || !floats.EqualApprox(s.Draw(nil), want, 1e-12) {
 			t.Errorf("%s reads differently, as %s", name, s)
@@ -90,7 +90,7 @@ func TestColourIsNotedAndBlackRefused(t *testing.T) {
 func TestFilesCountByContent(t *testing.T) {
 	dir := t.TempDir()
 	keys := func(name string) map[string]bool {
-		text := strings.Replace(imageSpec(name), "'bm3d'", "'command', run = ['net'], files = ['weights']", 1)
+		text := strings.Replace(imageSpec(name), "'bm3d'", "'command', run = ['python3', 'net.py'], files = ['weights']", 1)
 		return keySet(mustResolve(t, dir, text, Overrides{}))
 	}
 	writeFile(t, dir, "weights", []byte("1"))
@@ -104,8 +104,11 @@ func TestFilesCountByContent(t *testing.T) {
 	if maps.Equal(keys("a.png"), first) {
 		t.Error("an edited image keeps its runs")
 	}
-	writeFile(t, dir, "weights", []byte("2"))
-	if maps.Equal(keys("b.png"), first) {
-		t.Error("a denoiser's edited file keeps its runs")
+	for _, name := range []string{"weights", "net.py"} {
+		before := keys("b.png")
+		writeFile(t, dir, name, []byte("2"))
+		if maps.Equal(keys("b.png"), before) {
+			t.Errorf("a denoiser keeps its runs when %s is edited", name)
+		}
 	}
 }

@@ -57,6 +57,9 @@ func TestErrorsNamePlaceCauseAndCure(t *testing.T) {
 		claim(`curve = "ws-cg", is = "breaks", db = 1`):                           `has no use for it`,
 		claim(`curve = "ws-cg", is = "predicted", db = 1`):                        `needs predict = true`,
 		oneCurve + `[experiment."../x"]`:                                          `name "../x" becomes a file's name`,
+		oneCurve + "[[experiment.f.claim]]\nis = 'breaks'":                        `f: this experiment has claims and nothing else`,
+		"kappa = 10" + oneCurve:                                                   `did you mean "operator.kappa"?`,
+		curve(`algorithm = "ws-cg", correction = "B"`):                            `did you mean "recursion"?`,
 		oneCurve + `[experiment.E]`:                                               `"E" and "e" are the same key`,
 		oneCurve + `[experiments.f]`:                                              `did you mean "experiment"?`,
 	} {
@@ -105,7 +108,7 @@ func TestEverySettingMakesNewRuns(t *testing.T) {
 	for _, assignment := range []string{
 		"seed=2", "snr_db=30", "iterations=5", "kappa=11", "delta=0.4", "signal.n=512", "signal.sparsity=0.2", "operator.kind=gaussian",
 		"denoiser.sparsity=0.2", "denoiser.learn=true", "denoiser.kind=soft-threshold", "inner=3", "damping=2", "correction=recursion", "variance=theorem3",
-		"spectrum=exact", "divergence=polynomial", "algorithm=ws-gd", "revision=2", "curve.revision=2",
+		"spectrum=exact", "divergence=polynomial", "algorithm=ws-gd", "revision=1.1", "revision=1.10", "curve.revision=2",
 	} {
 		for key := range keySet(sparse(t, oneCurve, assignment)) {
 			if seen[key] {

@@ -38,7 +38,7 @@ func (p place) parent() place {
 func (p place) item(i int) place { return place{p.source, fmt.Sprintf("%s[%d]", p.path, i+1)} }
 
 func (p place) errorf(format string, args ...any) error {
-	if p.path == "" {
+	if p.path == "" || p.source == "--"+p.path {
 		return fmt.Errorf("%s: %w", p.source, fmt.Errorf(format, args...))
 	}
 	return fmt.Errorf("%s: %s: %w", p.source, p.path, fmt.Errorf(format, args...))
@@ -100,7 +100,7 @@ func (e entry) rebased(cut int) entry {
 func (e entry) table() (table, error) {
 	t, ok := e.value.(table)
 	if !ok && e.value != nil {
-		return nil, e.place.errorf("want a table, such as { key = value }, but found %s", e.describe())
+		return nil, e.place.errorf("want a table, such as { kind = \"…\" }, but found %s", e.describe())
 	}
 	return t, nil
 }
@@ -158,6 +158,12 @@ func (t table) checkKeys(allowed []string) error {
 	return nil
 }
 
+// meant maps words that people try to what they are after, where no spelling would.
+var meant = map[string]string{
+	"kappa": "operator.kappa", "delta": "operator.delta", "n": "signal.n", "sparsity": "signal.sparsity", "size": "signal.size",
+	"image": "signal.path", "snr": "snr_db", "a": "moments", "b": "recursion", "q": "quadrature",
+}
+
 // unknown is the error for a name that is not one of the choices.
 func unknown(what, name string, choices []string) error {
 	best, least := "", 1+max(len(name)/3, min(len(name)-2, 2))
@@ -165,6 +171,9 @@ func unknown(what, name string, choices []string) error {
 		if d := levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(choice)); d < least {
 			best, least = choice, d
 		}
+	}
+	if hint := meant[strings.ToLower(name)]; slices.Contains(choices, strings.Split(hint, ".")[0]) {
+		best = hint
 	}
 	if best != "" {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, best)
