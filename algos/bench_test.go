@@ -17,7 +17,7 @@ import (
 )
 
 // BenchmarkIteration times WS-CG B with i = 10 in the paper's setting. The
-// history grows, so run it with -benchtime=29x for the mean over a figure.
+// history grows and B breaks down in the end, so run it with -benchtime=20x.
 func BenchmarkIteration(b *testing.B) {
 	for _, side := range []int{1024, 2048} {
 		b.Run(strconv.Itoa(side), func(b *testing.B) { benchmarkIteration(b, side) })

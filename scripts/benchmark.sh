@@ -33,6 +33,6 @@ bench '' -bench 'FIJLYardstick' ./linop
 bench '' -bench 'FIJL(Apply|Adjoint)/N=(1048576|4194304|1000000|1048573)$' ./linop
 bench '' -bench 'FIJLWorkers/N=1048576/workers=[12]' ./linop
 bench '' -bench 'BM3D/(fast|quality)' ./denoisers
-bench '' -bench 'Iteration' -benchtime 29x ./algos
+bench '' -bench 'Iteration' -benchtime 20x ./algos
 bench ' (plain Go)' -tags purego -bench 'FIJLApply/N=1048576$' ./linop
 bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$' -benchtime 2x ./denoisers
