@@ -50,8 +50,10 @@ func TestBlowUpNeverSetsTheAxis(t *testing.T) {
 	}
 	wide := curve("wide", 1, -5, -6)
 	wide.Points[0].Low, wide.Points[0].High = -200, 100
+	survivors := curve("survivors", 1, -1, 9)
+	survivors.Points[1].Broken = true
 	for _, bad := range []Series{
-		curve("slow", 1, -1, 2, 5, 9, 20, 40), curve("fast", 1, -1, 300), curve("infinite", 1, -1, inf, -inf),
+		survivors, curve("slow", 1, -1, 2, 5, 9, 20, 40), curve("fast", 1, -1, 300), curve("infinite", 1, -1, inf, -inf),
 		curve("high", 1, 50, 60), curve("dead", 1, nan), wide,
 	} {
 		if got := onePanel(good, bad).yAxis(); got.min != want.min || got.max != want.max {

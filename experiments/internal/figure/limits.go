@@ -47,7 +47,9 @@ func (l Lines) yAxis() axis {
 	for series := range l.allSeries() {
 		ys := make([]float64, len(series.Points))
 		for i, p := range series.Points {
-			ys[i] = p.Y
+			if ys[i] = p.Y; p.Broken && p.Y > 0 {
+				ys[i] = math.Inf(1) // survivors that are worse than nothing have blown up, however little
+			}
 		}
 		curves = append(curves, ys)
 	}
