@@ -1,7 +1,7 @@
 #!/bin/sh
 # Times the DCT, BM3D and a whole iteration beside FFTW's DCT-II and gonum's,
 # and prints each as a multiple of FFTW's. It needs a C compiler and FFTW
-# (Debian's libfftw3-dev), a quiet machine, and about three minutes.
+# (Debian's libfftw3-dev), a quiet machine, and about four minutes.
 set -eu
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -35,4 +35,4 @@ bench '' -bench 'FIJLWorkers/N=1048576/workers=[12]' ./linop
 bench '' -bench 'BM3D/(fast|quality)' ./denoisers
 bench '' -bench 'Iteration' -benchtime 20x ./algos
 bench ' (plain Go)' -tags purego -bench 'FIJLApply/N=1048576$' ./linop
-bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$' -benchtime 2x ./denoisers
+bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$/^$' -benchtime 2x ./denoisers

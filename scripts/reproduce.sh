@@ -3,7 +3,7 @@
 #
 #   scripts/reproduce.sh [IMAGE]     the default is data/5.3.01.tiff
 #
-# It resumes when interrupted, and uses every core.
+# It takes about 25 minutes on two cores, and resumes when interrupted.
 set -eu
 
 image=${1:-data/5.3.01.tiff}

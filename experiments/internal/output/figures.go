@@ -206,7 +206,8 @@ func (r *Results) costFigure() figure.Lines {
 	}{{"seconds", seconds}, {"products by A or its transpose", products}}
 	return r.lines(len(titles)*len(costs), func(i int) figure.Panel {
 		title, cost := titles[i/len(costs)], costs[i%len(costs)]
-		panel := figure.Panel{Title: title, XLabel: cost.label, LogX: true}
+		// A log axis would bunch the inner counts together behind the cost of probing.
+		panel := figure.Panel{Title: title, XLabel: cost.label, LogX: len(others) == len(r.axes)}
 		for s, series := range r.series {
 			for k, p := range groups[title] {
 				if series.Predicted || k > 0 && !series.FollowsInner() {
