@@ -35,4 +35,4 @@ bench '' -bench 'FIJLWorkers/N=1048576/workers=[12]' ./linop
 bench '' -bench 'BM3D/(fast|quality)' ./denoisers
 bench '' -bench 'Iteration' -benchtime 20x ./algos
 bench ' (plain Go)' -tags purego -bench 'FIJLApply/N=1048576$' ./linop
-bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$/^$' -benchtime 2x ./denoisers
+bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$' -benchtime 2x ./denoisers
