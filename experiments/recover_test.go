@@ -109,6 +109,12 @@ func TestRecoverAnImageFromAMask(t *testing.T) {
 		t.Errorf("the picture of an image on the scale 0…1 is %.2f dB worse", gap)
 	}
 
+	// WS-CG, the default for a larger mask, must end where VAMP does.
+	s.run("recover --matrix @rows.npy --measurements @data.mat:y --shape 24x40 --algorithm ws-cg --output @warm.npy")
+	if gap := decibels(s.read("@warm.npy"), x) - decibels(estimate, x); math.Abs(gap) > 0.7 {
+		t.Errorf("WS-CG ends %.2f dB from VAMP", gap)
+	}
+
 	spec := "[experiment.own]\nrealizations = 2\niterations = 10\ncurve = [{ algorithm = 'vamp' }]\ndenoiser = { kind = 'bm3d' }\n" +
 		"signal = { kind = 'file', path = 'x.npy' }\noperator = { kind = 'file', path = 'rows.npy' }\n"
 	s.check(os.WriteFile(s.path("@own.toml"), []byte(spec), 0o644))

@@ -18,8 +18,8 @@ func Method(a *matrix.Conditioned, name string, inner int, d spec.Denoiser) (spe
 		}
 	}
 	method, err := spec.NewMethod(name, inner, d)
-	if method.Divergence == "polynomial" && method.Correction != "quadrature" {
-		method.Divergence = "monte-carlo" // only the quadrature correction keeps the other from drifting
+	if method.Divergence == "polynomial" {
+		method.Divergence = "monte-carlo" // the other drifts, the more so as N is small
 	}
 	switch m, n := a.Dims(); {
 	case err != nil:
@@ -27,8 +27,11 @@ func Method(a *matrix.Conditioned, name string, inner int, d spec.Denoiser) (spe
 		err = fmt.Errorf("--algorithm %s must factor %d rows, and the limit is %d; use ws-cg", name, m, linop.MaxDecomposeRows)
 	case method.Algorithm == "vamp" && float64(m) > 0.7*float64(n):
 		method.Variance = "theorem3" // v_h is then too far below v_q to be found as a difference
-	case method.Correction != "":
-		method.Damping = 3 // without it, warm starts often diverge on a few hundred ill-conditioned rows
+	case method.Correction != "" && method.Divergence == "exact":
+		// Without it, warm starts often diverge on a few hundred ill-conditioned
+		// rows. With an estimated α it does harm instead: it seeks out the
+		// estimates whose v_q is too low.
+		method.Damping = 3
 	}
 	return method, err
 }
