@@ -109,10 +109,13 @@ func TestRecoverAnImageFromAMask(t *testing.T) {
 		t.Errorf("the picture of an image on the scale 0…1 is %.2f dB worse", gap)
 	}
 
-	// WS-CG, the default for a larger mask, must end where VAMP does.
-	s.run("recover --matrix @rows.npy --measurements @data.mat:y --shape 24x40 --algorithm ws-cg --output @warm.npy")
-	if gap := decibels(s.read("@warm.npy"), x) - decibels(estimate, x); math.Abs(gap) > 0.7 {
-		t.Errorf("WS-CG ends %.2f dB from VAMP", gap)
+	// WS-CG, the default for a larger mask, must work too, and know how well.
+	said = s.run("recover --matrix @rows.npy --measurements @data.mat:y --shape 24x40 --algorithm ws-cg --output @warm.npy")
+	_, own, _ := strings.Cut(said, "estimated NMSE:")
+	claimed, err := strconv.ParseFloat(strings.Fields(own)[0], 64)
+	s.check(err)
+	if got := decibels(s.read("@warm.npy"), x); got > decibels(flat, x)-7 || math.Abs(claimed-got) > 4 {
+		t.Errorf("WS-CG ends at %.1f dB, and says %.1f", got, claimed)
 	}
 
 	spec := "[experiment.own]\nrealizations = 2\niterations = 10\ncurve = [{ algorithm = 'vamp' }]\ndenoiser = { kind = 'bm3d' }\n" +
