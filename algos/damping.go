@@ -1,6 +1,8 @@
 package algos
 
 import (
+	"fmt"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -9,6 +11,13 @@ import (
 // combination of a new estimate and the latest stored ones that has the least
 // error variance. The new estimate's weight is the last. Nil means no damping.
 type damper []float64
+
+func checkDamping(length int) error {
+	if length < 0 {
+		return fmt.Errorf("algos: Damping is %d; want 0 or more", length)
+	}
+	return nil
+}
 
 // newDamper weighs fresh, the next vector of h, against length−1 stored ones.
 func newDamper(h *history, fresh []float64, length int) damper {

@@ -78,8 +78,8 @@ func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (*loop
 	if l.NewStep == nil {
 		return nil, errors.New("algos: Loop has no NewStep")
 	}
-	if l.Damping < 0 {
-		return nil, fmt.Errorf("algos: Damping is %d; want 0 or more", l.Damping)
+	if err := checkDamping(l.Damping); err != nil {
+		return nil, err
 	}
 	run := &loopRun{State: newState(p), Loop: l}
 	var err error

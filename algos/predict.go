@@ -66,10 +66,11 @@ func predict(ctx context.Context, m Model, d denoisers.Denoiser, damping int, ne
 			return nil, errors.New("algos: the model needs a signal, and a spectrum with one weight for each node")
 		case !(m.Spectrum.Max > 0 && m.Spectrum.Min <= m.Spectrum.Max):
 			return nil, errors.New("algos: the model's spectrum lacks its Min and Max; linop.NewSpectrum sets them")
-		case damping < 0:
-			return nil, fmt.Errorf("algos: Damping is %d; want 0 or more", damping)
 		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
 			return nil, fmt.Errorf("algos: NoiseVariance is %v; want a positive number", m.NoiseVariance)
+		}
+		if err := checkDamping(damping); err != nil {
+			return nil, err
 		}
 		m.Spectrum = binned(m.Spectrum, 2000)
 		e := &evolution{model: m, damping: damping, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}

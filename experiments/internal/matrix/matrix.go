@@ -30,8 +30,8 @@ type Conditioned struct {
 	gain          float64 // over the user's values
 	values, bytes int
 	directions    [][]float64
-	factors       []float64 // of T along each direction
-	mean          []float64 // see findMean
+	factors       []float64   // of T along each direction
+	pinned        [][]float64 // for Pin: those directions or, without any, the one that findMean finds
 }
 
 // Condition takes over a's values, and scales them in place.
@@ -62,6 +62,7 @@ func Condition(ctx context.Context, a *arrayio.Array) (*Conditioned, error) {
 		c.findMean()
 		return c, nil
 	}
+	c.pinned = c.directions
 	return c, c.scale(a, 1/math.Sqrt(1-removed/float64(a.Cols)))
 }
 
@@ -120,7 +121,7 @@ func (c *Conditioned) findMean() {
 	c.stored.Apply(u, slices.Repeat([]float64{1}, n))
 	c.stored.Adjoint(back, u)
 	if size := floats.Norm(u, 2); size > 0.1*math.Sqrt(float64(n)) && floats.Sum(back) > 0.999*math.Sqrt(float64(n))*floats.Norm(back, 2) && m > 1 {
-		c.mean = floats.ScaleTo(u, 1/size, u)
+		c.pinned = [][]float64{floats.ScaleTo(u, 1/size, u)}
 	}
 }
 

@@ -19,13 +19,10 @@ import (
 // which a denoiser passes unchanged, so that each iteration would overshoot it
 // by about 1/δ.
 func (c *Conditioned) Pin(a algos.Algorithm) algos.Algorithm {
-	switch {
-	case c.mean != nil:
-		return pinnedAlgorithm{a, [][]float64{c.mean}}
-	case c.Outliers() == 0:
+	if c.pinned == nil {
 		return a
 	}
-	return pinnedAlgorithm{a, c.directions}
+	return pinnedAlgorithm{a, c.pinned}
 }
 
 type pinnedAlgorithm struct {

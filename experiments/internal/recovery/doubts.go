@@ -14,6 +14,9 @@ import (
 	"github.com/warmstart/warmstart/stats"
 )
 
+// untrusted ends the warnings about a matrix that is too structured.
+const untrusted = "and the estimate cannot be trusted (random signs on A's columns are the usual cure, if you can measure again)"
+
 // doubts returns what speaks against a result. The algorithm's estimate of its
 // own error rests on the same assumptions as the result, so it is not enough.
 func doubts(p algos.Problem, estimate []float64, it Iterate, gain float64) []string {
@@ -106,7 +109,7 @@ func smoothBias(a linop.Operator, shape spec.Shape) []string {
 		return nil
 	}
 	return []string{"A measures some smooth patterns much more than others, as Hadamard and Fourier rows do, so the method's assumption of a random A fails " +
-		"and the estimate cannot be trusted (random signs on A's columns are the usual cure, if you can measure again)"}
+		untrusted}
 }
 
 // orthogonalRows reports whether AAᵀ is close to a multiple of the identity.

@@ -47,7 +47,7 @@ func (t Task) trial(ctx context.Context, given algos.Problem, r Result) ([]strin
 		return nil, nil
 	}
 	return []string{fmt.Sprintf("in a trial on a known signal, with this matrix and noise, the method put its error at %.0f dB when it was %.0f dB: "+
-		"A is not random enough, and the estimate cannot be trusted (random signs on A's columns are the usual cure, if you can measure again)", own, actual)}, nil
+		"A is not random enough, "+untrusted, own, actual)}, nil
 }
 
 // likeness returns a signal of the estimate's kind and power that owes nothing
