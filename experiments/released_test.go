@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/warmstart/warmstart/experiments/internal/cli"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
@@ -57,7 +58,7 @@ func TestReleasedRunsGiveTheReleasedTables(t *testing.T) {
 	}
 	var out strings.Builder
 	args := []string{"collect", "methods", "swept", "dense", "files", "image", "--spec", filepath.Join(dir, "study.toml"), "--out", filepath.Join(dir, "results")}
-	if code := execute(args, console{&out, &out}); code != 0 {
+	if code := cli.Execute(args, &out, &out); code != 0 {
 		t.Fatalf("exit code %d:\n%s", code, &out)
 	}
 	for path, old := range want {

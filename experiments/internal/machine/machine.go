@@ -3,7 +3,6 @@ package machine
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -18,16 +17,24 @@ import (
 // Cores returns how many cores the process may use, within its cgroup's limit.
 func Cores() int { return runtime.GOMAXPROCS(0) }
 
-// Memory returns how many bytes the process may use, within its cgroup's limit.
-// It is infinite if the system does not say.
+// Memory returns how many bytes the process may use, within its cgroup's limit
+// and any ulimit. It is infinite if the system does not say.
 func Memory() float64 {
-	limit := math.Inf(1)
+	limit := addressSpace()
 	for _, provider := range []memlimit.Provider{memlimit.FromSystem, memlimit.FromCgroup} {
 		if bytes, err := provider(); err == nil && bytes > 0 {
 			limit = min(limit, float64(bytes))
 		}
 	}
 	return limit
+}
+
+// Require refuses work that needs more memory than the process may use.
+func Require(bytes float64, work string) error {
+	if bytes > Memory() {
+		return fmt.Errorf("%s needs about %s of memory, and the limit here is %s", work, Size(bytes), Size(Memory()))
+	}
+	return nil
 }
 
 // Size writes a number of bytes for people.

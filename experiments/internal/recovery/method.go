@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/warmstart/warmstart/experiments/internal/matrix"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/picture"
+	"github.com/warmstart/warmstart/internal/picture"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/stats"
 )

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/picture"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/picture"
 )
 
 func (r resolver) loadImage(t table) error {

@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
 // locate returns the path that e gave, as seen from the working folder. A path

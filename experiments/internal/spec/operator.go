@@ -9,8 +9,9 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/matrix"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -94,6 +95,9 @@ func (r resolver) readOperator(experiment table) error {
 	array, sum, err := r.readArray(o.Path, arrayio.Matrix)
 	if err == nil && array.Rows > array.Cols {
 		err = fmt.Errorf("the matrix is %d×%d, so δ is outside the allowed range, (0, 1]", array.Rows, array.Cols)
+	}
+	if err == nil {
+		err = machine.Require(matrix.WorkingBytes(array.Rows, array.Cols), fmt.Sprintf("working with a %d×%d matrix", array.Rows, array.Cols))
 	}
 	if err == nil {
 		o.matrix, err = matrix.Condition(context.Background(), array)

@@ -12,7 +12,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/warmstart/warmstart/experiments/internal/picture"
+	"github.com/warmstart/warmstart/internal/picture"
 )
 
 // Want says what the caller needs from a file. It picks among the arrays of a

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"math"
@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/picture"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/picture"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
@@ -54,7 +54,7 @@ func (s scratch) run(line string) string {
 		args[i] = s.path(arg)
 	}
 	var out, complaints strings.Builder
-	if code := execute(args, console{&out, &complaints}); code != 0 || strings.Contains(complaints.String(), "warning") {
+	if code := Execute(args, &out, &complaints); code != 0 || strings.Contains(complaints.String(), "warning") {
 		s.Fatalf("%s: exit code %d\n%s%s", line, code, &out, &complaints)
 	}
 	return out.String()

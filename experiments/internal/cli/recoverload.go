@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"cmp"
@@ -8,10 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/matrix"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/recovery"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/matrix"
 )
 
 // load reads the files, and returns a task that lacks its algorithm and denoiser.
@@ -30,6 +31,9 @@ func (r recoverCommand) load(ctx context.Context, c console) (recovery.Task, err
 	}
 	if err := r.checkSizes(a, task.Y); err != nil {
 		return task, badInput{err}
+	}
+	if err := machine.Require(matrix.WorkingBytes(a.Rows, a.Cols), fmt.Sprintf("working with a %d×%d matrix", a.Rows, a.Cols)); err != nil {
+		return task, badInput{fmt.Errorf("%s: %w", r.Matrix, err)}
 	}
 	if r.Truth != "" {
 		if task.Truth, err = r.loadTruth(c, a.Cols); err != nil {

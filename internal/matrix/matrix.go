@@ -9,15 +9,13 @@ package matrix
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/lanczos"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
@@ -34,13 +32,15 @@ type Conditioned struct {
 	pinned        [][]float64 // for Pin: those directions or, without any, the one that findMean finds
 }
 
+// WorkingBytes returns the memory that it takes to work with a matrix, beyond
+// its values. A sparse file can claim any size, so check this first.
+func WorkingBytes(rows, cols int) float64 {
+	// Finding outliers takes 64 short vectors, and a run about 32 long ones.
+	return 8 * (64*float64(rows) + 32*float64(cols))
+}
+
 // Condition takes over a's values, and scales them in place.
 func Condition(ctx context.Context, a *arrayio.Array) (*Conditioned, error) {
-	// A sparse file can claim any size. Finding outliers takes 64 short vectors, and a run about 32 long ones.
-	if need := 8 * (64*float64(a.Rows) + 32*float64(a.Cols)); need > machine.Memory() {
-		return nil, fmt.Errorf("working with a %d×%d matrix needs about %s of memory, and the limit here is %s",
-			a.Rows, a.Cols, machine.Size(need), machine.Size(machine.Memory()))
-	}
 	values := a.Data
 	for _, e := range a.Entries {
 		values = append(values, e.Value)

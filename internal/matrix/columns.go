@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
 // Equalize gives a's columns equal norms, if they differ much, and returns what

@@ -1,0 +1,118 @@
+// Package cli reads the command line and prints results. It computes nothing itself.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/warmstart/warmstart/experiments/internal/machine"
+)
+
+type commands struct {
+	Run     runCommand     `cmd:"" help:"Run experiments and draw them. The word run may be left out."`
+	Collect collectCommand `cmd:"" help:"Make tables and figures from stored runs alone."`
+	Check   checkCommand   `cmd:"" help:"Run what is missing, and exit 1 unless every claim holds."`
+	Slurm   slurmCommand   `cmd:"" help:"Print or submit a Slurm array that runs experiments."`
+	List    listCommand    `cmd:"" help:"List the experiments, algorithms, operators and denoisers."`
+	Recover recoverCommand `cmd:"" help:"Recover x from your own A and y."`
+	Denoise denoiseCommand `cmd:"" help:"Denoise an image or an array."`
+
+	Version kong.VersionFlag `help:"Print the version."`
+}
+
+const description = `Warm-started message passing for y = Ax + w.
+
+Start with "warmstart fig1 --quick". "warmstart run --help" lists its flags.`
+
+// console is where a command prints: results to out, and all else to err.
+type console struct{ out, err io.Writer }
+
+func (c console) notef(format string, args ...any) { fmt.Fprintf(c.err, format+"\n", args...) }
+
+// badInput marks the errors that are the caller's to mend, which exit with 2.
+type badInput struct{ error }
+
+func (b badInput) Unwrap() error { return b.error }
+
+// Main runs the program on the process's arguments, and exits.
+func Main() { os.Exit(Execute(os.Args[1:], os.Stdout, os.Stderr)) }
+
+// Execute runs one command line, and returns its exit code.
+func Execute(args []string, stdout, stderr io.Writer) (code int) {
+	c := console{stdout, stderr}
+	defer func() {
+		if fault := recover(); fault != nil {
+			c.notef("warmstart: the program failed: %v", fault)
+			code = 1
+		}
+	}()
+	ctx, stop := untilSignal(c)
+	defer stop()
+	build := machine.Program()
+	parser := kong.Must(&commands{},
+		kong.Name("warmstart"), kong.Description(description), kong.Writers(c.out, c.err),
+		kong.Vars{"version": fmt.Sprintf("warmstart %s (%s; %s)", build.Version, build.Go, machine.Kernels())},
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(c))
+	call, err := parser.Parse(arrange(args, parser.Model))
+	if err != nil {
+		c.notef("warmstart: %v\nSee warmstart --help.", err)
+		return 2
+	}
+	err = call.Run()
+	var caught interrupted
+	switch {
+	case err == nil:
+		return 0
+	case errors.As(context.Cause(ctx), &caught):
+		return caught.report(c)
+	}
+	c.notef("warmstart: %v", err)
+	if errors.As(err, &badInput{}) {
+		return 2
+	}
+	return 1
+}
+
+// interrupted is the cause of a cancellation by a signal.
+type interrupted struct{ signal os.Signal }
+
+func (i interrupted) Error() string { return i.signal.String() }
+
+// report tells the user, and returns the exit code.
+func (i interrupted) report(c console) int {
+	c.notef("warmstart: stopped; whatever was finished is kept")
+	if i.signal == os.Interrupt {
+		return 130
+	}
+	return 143
+}
+
+// untilSignal returns a context that SIGINT or SIGTERM ends. Files are written
+// atomically, so if some step cannot be interrupted, such as factoring a
+// matrix, it is safe to leave without waiting for it.
+func untilSignal(c console) (context.Context, func()) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		select {
+		case <-ctx.Done():
+		case s := <-signals:
+			cancel(interrupted{s})
+			time.Sleep(3 * time.Second)
+			os.Exit(interrupted{s}.report(c))
+		}
+	}()
+	return ctx, func() {
+		signal.Stop(signals)
+		cancel(nil)
+	}
+}
