@@ -72,15 +72,23 @@ func (p Problem) check() error {
 type Step struct {
 	// T counts iterations from 0.
 	T int
-	// Estimate is g, the estimate of x, and Noisy is r, the denoiser's input.
-	Estimate, Noisy []float64
-	// VQ and VH are the algorithm's own values of v_q and v_h, and
-	// NoiseVariance is the v_w that it used. AMP has no VQ and reports NaN.
-	VQ, VH, NoiseVariance float64
+	// Estimate is g, the estimate of x.
+	Estimate []float64
+	// NoiseVariance is the v_w that the algorithm used.
+	NoiseVariance float64
+
+	// The diagnostics of message passing are optional. An algorithm that lacks
+	// one reports nil or NaN.
+
+	// Noisy is r, the denoiser's input.
+	Noisy []float64
+	// VQ and VH are the algorithm's own values of v_q and v_h.
+	VQ, VH float64
 	// Alpha is the denoiser's divergence.
 	Alpha float64
-	// GammaSum is C = Σγ, which scales the linear step. AMP reports NaN.
+	// GammaSum is C = Σγ, which scales the linear step.
 	GammaSum float64
+
 	// Products by A or Aᵀ and DenoiserCalls count the work so far, probing of
 	// the spectrum included. Factoring G does not count as products.
 	Products, DenoiserCalls int
@@ -120,9 +128,11 @@ func checkVariance(t int, v float64, notPositive Cause) error {
 	return nil
 }
 
-// sequence turns a run into an iterator. start prepares the run and returns
-// the function that takes its next step.
-func sequence(ctx context.Context, start func() (func() (Step, error), error)) iter.Seq2[Step, error] {
+// stepper takes the next step of a run.
+type stepper func() (Step, error)
+
+// sequence turns a run, which start prepares, into an iterator.
+func sequence(ctx context.Context, start func() (stepper, error)) iter.Seq2[Step, error] {
 	return func(yield func(Step, error) bool) {
 		next, err := start()
 		for err == nil {

@@ -2,9 +2,8 @@ package algos
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"iter"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,32 +20,46 @@ type AMP struct {
 	Divergence Divergence
 }
 
+// Plan implements [Planner].
+func (a AMP) Plan(o Outline) (Plan, error) {
+	var err error
+	if a.Divergence, err = planOnsager("AMP", a.Divergence, o); err != nil {
+		return Plan{}, err
+	}
+	m, _, _ := o.sizes()
+	return newPlan(a, 2*m+denoisingValues(a.Divergence, o)), nil
+}
+
+// planOnsager returns the divergence of an algorithm that corrects its residual
+// instead of forming s, and which therefore has no prediction here.
+func planOnsager(name string, d Divergence, o Outline) (Divergence, error) {
+	if o.Predict {
+		return nil, unpredictable(name)
+	}
+	d, err := planDivergence(d, MonteCarlo{}, o)
+	if d == (Polynomial{}) {
+		return nil, fmt.Errorf("algos: %s cannot use the polynomial divergence; use the exact or the monte-carlo one", name)
+	}
+	return d, err
+}
+
 // Iterate implements [Algorithm].
 func (a AMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return sequence(ctx, func() (func() (Step, error), error) {
-		if err := p.check(); err != nil {
-			return nil, err
+	return iterate(ctx, a, p, d, AMP.start)
+}
+
+func (a AMP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
+	s := newState(p)
+	stage, err := newDenoising(s, d, a.Divergence)
+	e, z := slices.Clone(p.Y), make([]float64, s.m)
+	return func() (Step, error) {
+		if stage.calls > 0 {
+			s.t++
+			s.residualOf(z, stage.g)
+			blend(e, 1, z, stage.alpha/s.delta(), e) // the Onsager term
 		}
-		s := newState(p)
-		stage, err := newDenoising(s, d, a.Divergence, MonteCarlo{})
-		if err != nil {
-			return nil, err
-		}
-		if stage.zg != nil {
-			return nil, errors.New("algos: AMP cannot use the Polynomial divergence; use Exact or MonteCarlo")
-		}
-		e, z := slices.Clone(p.Y), make([]float64, s.m)
-		return func() (Step, error) {
-			if stage.calls > 0 {
-				s.t++
-				s.residualOf(z, stage.g)
-				blend(e, 1, z, stage.alpha/s.delta(), e) // the Onsager term
-			}
-			s.a.Adjoint(stage.r, e)
-			floats.Add(stage.r, stage.g)
-			step, err := stage.run(ctx, meanDot(e, e, s.m))
-			step.VQ, step.GammaSum = math.NaN(), math.NaN()
-			return step, err
-		}, nil
-	})
+		s.a.Adjoint(stage.r, e)
+		floats.Add(stage.r, stage.g)
+		return stage.run(ctx, meanDot(e, e, s.m))
+	}, err
 }

@@ -17,11 +17,12 @@ const (
 	staleAbove = 0.1  // from the last probe
 )
 
-func (anchored) start(d *denoising) (estimator, error) {
-	polynomial, err := Polynomial{}.start(d)
-	if err != nil {
-		return nil, err
-	}
+func (anchored) values(m, n float64) float64 {
+	return Polynomial{}.values(m, n) + MonteCarlo{}.values(m, n) + 2*n
+}
+
+func (anchored) start(d *denoising) estimator {
+	polynomial := Polynomial{}.start(d)
 	var (
 		previous, anchor []float64
 		probe            func(context.Context) (float64, error) // made on first use, since it holds three vectors
@@ -42,5 +43,5 @@ func (anchored) start(d *denoising) (estimator, error) {
 			held, err = probe(ctx)
 		}
 		return held, err
-	}, nil
+	}
 }

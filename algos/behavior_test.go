@@ -46,7 +46,7 @@ func TestAMPNeedsAGaussianMatrix(t *testing.T) {
 func TestQuadratureStaysConverged(t *testing.T) {
 	c := fijlCase(t, 16384, 10, 1)
 	want := c.final(t, VAMP{}, 20)
-	plain := WSCG{}.method().loop()
+	plain := planned(t, WSCG{}, c.outline(c.denoiser)).loop()
 	plain.Divergence = Polynomial{}
 	var breakdown *Breakdown
 	if _, err := c.run(t, plain, 80); !errors.As(err, &breakdown) || breakdown.Cause != VQNotPositive {
@@ -160,7 +160,7 @@ func TestErrorsAreNotBreakdowns(t *testing.T) {
 	check(c, WSCG{Inner: -1}, "Inner")
 	check(c, VAMP{Damping: -1}, "Damping")
 	check(c, WSCG{Spectrum: SpectrumMoments}, "needs a rule")
-	check(c, WSCG{Correction: Recursion{}, Variance: VarianceTheorem3}, "VarianceTheorem3")
+	check(c, WSCG{Correction: Recursion{}, Variance: VarianceTheorem3}, "needs the spectrum")
 	check(c, AMP{Divergence: Polynomial{}}, "AMP cannot")
 	check(c, Loop{}, "NewStep")
 	check(testCase{Problem{A: c.A, Y: c.Y[1:], NoiseVariance: 1}, c.x, c.denoiser}, VAMP{}, "127 values but A is 128×256")

@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"fmt"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,11 +13,12 @@ import (
 // error variance. The new estimate's weight is the last. Nil means no damping.
 type damper []float64
 
-func checkDamping(length int) error {
+// planDamping returns the length of damping, which is usual unless one is given.
+func planDamping(length, usual int) (int, error) {
 	if length < 0 {
-		return fmt.Errorf("algos: Damping is %d; want 0 or more", length)
+		return 0, fmt.Errorf("algos: Damping is %d; want 0 or more", length)
 	}
-	return nil
+	return cmp.Or(length, usual), nil
 }
 
 // newDamper weighs fresh, the next vector of h, against length−1 stored ones.

@@ -3,6 +3,7 @@ package algos
 import (
 	"context"
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,25 +23,25 @@ type denoising struct {
 	zr, zg    []float64 // y − Ar and y − Ag, when the estimator has them
 }
 
-// newDenoising uses the chosen divergence; without one, the exact divergence
-// where the denoiser has it, and else the fallback.
-func newDenoising(s *State, d denoisers.Denoiser, chosen, fallback Divergence) (*denoising, error) {
+func newDenoising(s *State, d denoisers.Denoiser, divergence Divergence) (*denoising, error) {
 	if d == nil {
-		return nil, errors.New("algos: the denoiser is nil")
-	}
-	if chosen == nil {
-		chosen = fallback
-		if _, ok := d.(denoisers.Differentiable); ok {
-			chosen = Exact{}
-		}
+		return nil, errNoDenoiser
 	}
 	stage := &denoising{state: s, denoiser: d, r: make([]float64, s.n), g: make([]float64, s.n)}
-	var err error
-	stage.estimate, err = chosen.start(stage)
-	return stage, err
+	stage.estimate = divergence.start(stage)
+	return stage, nil
 }
 
-// run denoises r at variance vh. The caller fills in the step's VQ and GammaSum.
+var errNoDenoiser = errors.New("algos: the denoiser is nil")
+
+// denoisingValues returns the memory of the stage.
+func denoisingValues(d Divergence, o Outline) float64 {
+	m, n, _ := o.sizes()
+	return 2*n + d.values(m, n)
+}
+
+// run denoises r at variance vh. The caller fills in the step's VQ and
+// GammaSum, if it has them.
 func (d *denoising) run(ctx context.Context, vh float64) (Step, error) {
 	t := d.state.t
 	if err := checkVariance(t, vh, VHNotPositive); err != nil {
@@ -59,7 +60,7 @@ func (d *denoising) run(ctx context.Context, vh float64) (Step, error) {
 	}
 	return Step{
 		T: t, Estimate: d.g, Noisy: d.r, VH: vh, NoiseVariance: d.state.vw, Alpha: d.alpha,
-		Products: d.state.products(), DenoiserCalls: d.calls,
+		VQ: math.NaN(), GammaSum: math.NaN(), Products: d.state.products(), DenoiserCalls: d.calls,
 	}, nil
 }
 

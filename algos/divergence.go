@@ -2,7 +2,7 @@ package algos
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,7 +15,31 @@ import (
 // [MonteCarlo] or [Polynomial]. Only this package implements it; for another
 // way, write a [denoisers.Differentiable].
 type Divergence interface {
-	start(d *denoising) (estimator, error)
+	start(d *denoising) estimator
+	// values returns the memory that it holds, for an m×n operator.
+	values(m, n float64) float64
+}
+
+// planDivergence returns the chosen divergence; without one, the exact
+// divergence where the denoiser has it, and else the fallback.
+func planDivergence(chosen, fallback Divergence, o Outline) (Divergence, error) {
+	switch chosen.(type) {
+	case nil:
+		if o.Differentiable {
+			return Exact{}, nil
+		}
+		return fallback, nil
+	case Exact, *Exact:
+		if !o.Differentiable {
+			return nil, errors.New("algos: this denoiser has no exact divergence; use the polynomial or the monte-carlo one")
+		}
+		return Exact{}, nil
+	case *MonteCarlo:
+		return MonteCarlo{}, nil
+	case *Polynomial:
+		return Polynomial{}, nil
+	}
+	return chosen, nil
 }
 
 // estimator denoises the stage's r into its g and returns α.
@@ -24,15 +48,14 @@ type estimator func(ctx context.Context) (float64, error)
 // Exact takes α from a [denoisers.Differentiable].
 type Exact struct{}
 
-func (Exact) start(d *denoising) (estimator, error) {
-	formula, ok := d.denoiser.(denoisers.Differentiable)
-	if !ok {
-		return nil, fmt.Errorf("algos: %T has no exact divergence; use Polynomial or MonteCarlo", d.denoiser)
-	}
+func (Exact) values(_, _ float64) float64 { return 0 }
+
+func (Exact) start(d *denoising) estimator {
+	formula := d.denoiser.(denoisers.Differentiable)
 	return func(ctx context.Context) (float64, error) {
 		d.calls++
 		return formula.DenoiseDivergence(ctx, d.g, d.r, d.vh)
-	}, nil
+	}
 }
 
 // MonteCarlo takes α from a finite difference along a random direction
@@ -40,14 +63,16 @@ func (Exact) start(d *denoising) (estimator, error) {
 // an iteration.
 type MonteCarlo struct{}
 
-func (MonteCarlo) start(d *denoising) (estimator, error) {
+func (MonteCarlo) values(_, n float64) float64 { return 3 * n }
+
+func (MonteCarlo) start(d *denoising) estimator {
 	probe := newProbe(d)
 	return func(ctx context.Context) (float64, error) {
 		if err := d.denoise(ctx, d.g, d.r); err != nil {
 			return 0, err
 		}
 		return probe(ctx)
-	}, nil
+	}
 }
 
 // newProbe returns the finite difference alone, for a g that is already there.
@@ -75,7 +100,9 @@ func newProbe(d *denoising) func(context.Context) (float64, error) {
 // probe; the paper's algorithms are left as they are.
 type Polynomial struct{}
 
-func (Polynomial) start(d *denoising) (estimator, error) {
+func (Polynomial) values(m, _ float64) float64 { return 2 * m }
+
+func (Polynomial) start(d *denoising) estimator {
 	s := d.state
 	d.zr, d.zg = make([]float64, s.m), make([]float64, s.m)
 	return func(ctx context.Context) (float64, error) {
@@ -89,5 +116,5 @@ func (Polynomial) start(d *denoising) (estimator, error) {
 		qb := meanDot(d.zg, d.zr, s.n) + c
 		qc := meanDot(d.zg, d.zg, s.n) + c - meanSquareDistance(d.g, d.r)
 		return (qb - math.Sqrt(max(qb*qb-qa*qc, 0))) / qa, nil
-	}, nil
+	}
 }

@@ -12,27 +12,27 @@ import (
 
 // Predict implements [Predictor].
 func (v VAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, m, d, v.Damping, newExactFilter)
+	return predict(ctx, v, m, d)
 }
 
 // Predict implements [Predictor].
 func (w WSCG) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, m, d, w.Damping, w.method().newFilter)
+	return predict(ctx, w, m, d)
 }
 
 // Predict implements [Predictor]. It refuses an odd Inner without Damping.
 func (w WSGD) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, m, d, w.Damping, w.method().newFilter)
+	return predict(ctx, w, m, d)
 }
 
 // Predict implements [Predictor].
 func (c CGVAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, m, d, c.Damping, c.method().newFilter)
+	return predict(ctx, c, m, d)
 }
 
 // Predict implements [Predictor]. It refuses the SpectrumMoments spectrum, and a Damping of 1.
 func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, model, d, m.damping(), m.newFilter)
+	return predict(ctx, m, model, d)
 }
 
 // A gradient step multiplies the error along G's top eigenvectors by nearly −1.
@@ -49,23 +49,17 @@ func zeroFamily(m Model, psi *history) family {
 	return u
 }
 
-func newExactFilter(m Model) (filter, error) {
+func (VAMP) newFilter(m Model) filter {
 	return func(_ context.Context, psi *history) (family, error) {
 		mu, rho := zeroFamily(m, psi), m.NoiseVariance/psi.newest()
 		for k, lambda := range m.Spectrum.Nodes {
 			mu[len(mu)-1][k] = 1 / (rho + lambda)
 		}
 		return mu, nil
-	}, nil
+	}
 }
 
-func (m MAMP) newFilter(model Model) (filter, error) {
-	if m.Spectrum == SpectrumMoments {
-		return nil, errors.New("algos: MAMP with estimated moments is ruled by rounding, which no state evolution describes")
-	}
-	if m.damping() < 2 {
-		return nil, errOscillates
-	}
+func (MAMP) newFilter(model Model) filter {
 	rule := model.Spectrum
 	scalars := memory{rule: rule}
 	var mu family
@@ -79,15 +73,15 @@ func (m MAMP) newFilter(model Model) (filter, error) {
 		}
 		floats.AddConst(xi, mu[len(mu)-1])
 		return mu, err
-	}, nil
+	}
 }
 
-func (m iterative) newFilter(model Model) (filter, error) {
-	inner, err := m.newDescent()
-	if m.gradient && inner.steps%2 == 1 && m.Damping < 2 {
-		return nil, errOscillates
-	}
-	inner.midpoint = midpoint(model.Spectrum)
+func (w WSCG) newFilter(m Model) filter   { return w.method().newFilter(m) }
+func (w WSGD) newFilter(m Model) filter   { return w.method().newFilter(m) }
+func (c CGVAMP) newFilter(m Model) filter { return c.method().newFilter(m) }
+
+func (m iterative) newFilter(model Model) filter {
+	inner := descent{steps: m.Inner, gradient: m.gradient, midpoint: midpoint(model.Spectrum)}
 	sys := &limitSystem{model: model}
 	return func(ctx context.Context, psi *history) (family, error) {
 		sys.psi, sys.rho = psi, model.NoiseVariance/psi.newest()
@@ -98,7 +92,7 @@ func (m iterative) newFilter(model Model) (filter, error) {
 		}
 		zz := model.Spectrum.Trace(func(lambda float64) float64 { return lambda*psi.newest() + model.NoiseVariance })
 		return sys.mu, inner.run(ctx, sys, sys.rho, sys.residualEnergy(), zz)
-	}, err
+	}
 }
 
 // limitSystem is the inner loop's system in the large-system limit.

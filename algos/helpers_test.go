@@ -101,6 +101,14 @@ func (c testCase) model(t testing.TB) Model {
 	return Model{X: c.x, Spectrum: eigen.Spectrum(), NoiseVariance: c.NoiseVariance, Seed: c.Seed}
 }
 
+// planned returns a with its defaults written out.
+func planned[A Planner](t testing.TB, a A, o Outline) A {
+	t.Helper()
+	plan, err := a.Plan(o)
+	must(t, err)
+	return plan.Algorithm.(A)
+}
+
 func near(t testing.TB, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) {

@@ -1,7 +1,6 @@
 package algos
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,10 +27,10 @@ type Solution struct {
 	// When μ = Σ P_τ(G)·z_τ, the weight of s_τ is γ_τ = tr(G·P_τ(G))/N.
 	Gamma []float64
 
-	// The step's own value of v_h, if it has one. Otherwise the loop takes the
-	// robust estimate ‖r − s‖²/N − v_q.
-	vh    float64
-	hasVH bool
+	// VH is the step's own value of v_h, if HasVH is set. Otherwise the loop
+	// takes the robust estimate ‖r − s‖²/N − v_q.
+	VH    float64
+	HasVH bool
 }
 
 // Loop is the outer loop that all the algorithms but AMP share, around a
@@ -47,15 +46,56 @@ type Loop struct {
 	// Damping is the number of estimates, the new one included, that are
 	// combined into the next s. Zero and one mean no damping.
 	Damping int
+}
 
-	fallback Divergence // replaces Polynomial as the default
+// Plan implements [Planner]. Its memory leaves out the linear step's.
+func (l Loop) Plan(o Outline) (Plan, error) {
+	if l.NewStep == nil {
+		return Plan{}, errors.New("algos: Loop has no NewStep")
+	}
+	if o.Predict {
+		return Plan{}, unpredictable("a Loop")
+	}
+	var err error
+	if l.Divergence, l.Damping, err = planLoop(l.Divergence, l.Damping, o); err != nil {
+		return Plan{}, err
+	}
+	return newPlan(l, l.values(o)), nil
+}
+
+// planLoop fills in the settings that every algorithm passes on to its Loop.
+func planLoop(divergence Divergence, damping int, o Outline) (Divergence, int, error) {
+	divergence, err := planDivergence(divergence, Polynomial{}, o)
+	if err != nil {
+		return nil, 0, err
+	}
+	damping, err = planDamping(damping, 1)
+	return divergence, damping, err
+}
+
+// values returns the memory of a planned loop.
+func (l Loop) values(o Outline) float64 {
+	m, n, held := o.sizes()
+	if l.Memoryless {
+		held = min(held, float64(max(l.Damping, 2)))
+	}
+	return denoisingValues(l.Divergence, o) + held*(n+m+held/2)
 }
 
 // Iterate implements [Algorithm].
 func (l Loop) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return sequence(ctx, func() (func() (Step, error), error) {
-		run, err := l.start(ctx, p, d)
-		return func() (Step, error) { return run.iterate(ctx) }, err
+	return iterate(ctx, l, p, d, Loop.start)
+}
+
+// looped is an algorithm that, once planned, is a Loop.
+type looped interface {
+	Planner
+	loop() Loop
+}
+
+func iterateLoop[A looped](ctx context.Context, a A, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return iterate(ctx, a, p, d, func(a A, ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
+		return a.loop().start(ctx, p, d)
 	})
 }
 
@@ -71,19 +111,10 @@ type loopRun struct {
 	spareS, spareZ []float64 // forgotten by a memoryless run, for reuse
 }
 
-func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (*loopRun, error) {
-	if err := p.check(); err != nil {
-		return nil, err
-	}
-	if l.NewStep == nil {
-		return nil, errors.New("algos: Loop has no NewStep")
-	}
-	if err := checkDamping(l.Damping); err != nil {
-		return nil, err
-	}
+func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
 	run := &loopRun{State: newState(p), Loop: l}
 	var err error
-	if run.stage, err = newDenoising(run.State, d, l.Divergence, cmp.Or[Divergence](l.fallback, Polynomial{})); err != nil {
+	if run.stage, err = newDenoising(run.State, d, l.Divergence); err != nil {
 		return nil, err
 	}
 	if run.linear, err = l.NewStep(ctx, run.State); err != nil {
@@ -92,7 +123,7 @@ func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (*loop
 	if p.LearnNoise {
 		run.noise, err = newNoiseLearner(ctx, run.State)
 	}
-	return run, err
+	return func() (Step, error) { return run.iterate(ctx) }, err
 }
 
 func (l *loopRun) iterate(ctx context.Context) (Step, error) {
@@ -129,8 +160,8 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 		return Step{}, &Breakdown{l.t, NotFinite}
 	}
 	vh := l.stage.robustVH
-	if solution.hasVH {
-		vh = solution.vh
+	if solution.HasVH {
+		vh = solution.VH
 	}
 	step, err := l.stage.run(ctx, vh)
 	step.VQ, step.GammaSum = l.vq, c

@@ -3,6 +3,7 @@ package algos
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,12 +25,39 @@ type MAMP struct {
 	Damping int
 }
 
-// Iterate implements [Algorithm].
-func (m MAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.damping(), fallback: MonteCarlo{}}.Iterate(ctx, p, d)
+// Plan implements [Planner].
+func (m MAMP) Plan(o Outline) (Plan, error) {
+	var err error
+	if m.Damping, err = planDamping(m.Damping, 3); err != nil {
+		return Plan{}, err
+	}
+	if o.Predict {
+		if m.Spectrum == SpectrumMoments {
+			return Plan{}, errors.New("algos: MAMP with estimated moments is ruled by rounding, which no state evolution describes")
+		}
+		if m.Damping < 2 {
+			return Plan{}, errOscillates
+		}
+		damping, values, err := planPrediction(m.Damping, o)
+		return newPlan(MAMP{Damping: damping}, values), err
+	}
+	if m.Divergence, err = planDivergence(m.Divergence, MonteCarlo{}, o); err != nil {
+		return Plan{}, err
+	}
+	m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos)
+	spectrum, err := o.spectrumValues(m.Spectrum)
+	rows, n, _ := o.sizes()
+	return newPlan(m, m.loop().values(o)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err
 }
 
-func (m MAMP) damping() int { return cmp.Or(m.Damping, 3) }
+// Iterate implements [Algorithm].
+func (m MAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return iterateLoop(ctx, m, p, d)
+}
+
+func (m MAMP) loop() Loop {
+	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.Damping}
+}
 
 func (m MAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {
 	rule, err := s.Spectrum(ctx, m.Spectrum)
@@ -65,7 +93,7 @@ func (m *mampStep) Solve(ctx context.Context, s *State) (Solution, error) {
 		gamma[tau] = weight * m.w[s.t-tau]
 	}
 	c := floats.Sum(gamma)
-	return Solution{AdjointMu: m.back, Gamma: gamma, vh: m.form(&s.residuals, s.vw, len(gamma)) / (c * c), hasVH: true}, nil
+	return Solution{AdjointMu: m.back, Gamma: gamma, VH: m.form(&s.residuals, s.vw, len(gamma)) / (c * c), HasVH: true}, nil
 }
 
 // memory is the scalar side of MAMP, in which μ = Σ ϑ_τ·B^(t−τ)·z_τ.

@@ -15,8 +15,14 @@ import (
 // number 20 to 25 in all.
 type Moments struct{}
 
+func (Moments) plan(w WSCG, o Outline) (WSCG, float64, error) {
+	w.Correction, w.Variance, w.Spectrum = Moments{}, cmp.Or(w.Variance, VarianceTheorem3), cmp.Or(w.Spectrum, SpectrumMoments)
+	_, _, t := o.sizes()
+	const mostTerms = 100 // the sums have cancelled long before
+	return w, 2 * t * min(t*float64(w.Inner), mostTerms), nil
+}
+
 func (Moments) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
-	source = cmp.Or(source, SpectrumMoments)
 	rule, err := s.Spectrum(ctx, source)
 	if err != nil {
 		return nil, err
@@ -98,5 +104,5 @@ func (c *monomials) finish(ctx context.Context) (Solution, error) {
 // theorem3 returns γ with the variance v_h = (Ω − γᵀΨγ)/C², where Ω = ‖Aᵀμ‖²/N.
 func theorem3(psi *history, gamma []float64, omega float64) Solution {
 	c := floats.Sum(gamma)
-	return Solution{Gamma: gamma, vh: (omega - psi.form(gamma, gamma)) / (c * c), hasVH: true}
+	return Solution{Gamma: gamma, VH: (omega - psi.form(gamma, gamma)) / (c * c), HasVH: true}
 }

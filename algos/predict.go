@@ -58,8 +58,33 @@ type evolution struct {
 	white  [][]float64 // the independent draws that it mixes
 }
 
-func predict(ctx context.Context, m Model, d denoisers.Denoiser, damping int, newFilter func(Model) (filter, error)) iter.Seq2[Step, error] {
-	return sequence(ctx, func() (func() (Step, error), error) {
+// predictable is a looped algorithm whose linear step, once planned, has a limit.
+type predictable interface {
+	looped
+	newFilter(m Model) filter
+}
+
+// predictionBins is how many nodes a prediction keeps of a longer spectrum.
+const predictionBins = 2000
+
+// planPrediction returns the damping of a state evolution and its memory, which
+// includes that of finding the exact spectrum.
+func planPrediction(damping int, o Outline) (int, float64, error) {
+	damping, err := planDamping(damping, 1)
+	if err != nil {
+		return 0, 0, err
+	}
+	spectrum, err := o.spectrumValues(SpectrumExact)
+	m, n, t := o.sizes()
+	return damping, denoisingValues(MonteCarlo{}, o) + 2*t*n + min(m, predictionBins)*t*(t/2+5) + spectrum, err
+}
+
+func unpredictable(name string) error {
+	return fmt.Errorf("algos: %s cannot be predicted: the state evolution here is for the methods whose linear step is corrected by γ", name)
+}
+
+func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return sequence(ctx, func() (stepper, error) {
 		n := len(m.X)
 		switch {
 		case n == 0 || len(m.Spectrum.Nodes) == 0 || len(m.Spectrum.Nodes) != len(m.Spectrum.Weights):
@@ -69,16 +94,20 @@ func predict(ctx context.Context, m Model, d denoisers.Denoiser, damping int, ne
 		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
 			return nil, fmt.Errorf("algos: NoiseVariance is %v; want a positive number", m.NoiseVariance)
 		}
-		if err := checkDamping(damping); err != nil {
+		o := Outline{M: len(m.Spectrum.Nodes), N: n, Orthogonal: true, Predict: true} // the model has its spectrum already
+		_, o.Differentiable = d.(denoisers.Differentiable)
+		plan, err := a.Plan(o)
+		if err != nil {
 			return nil, err
 		}
-		m.Spectrum = binned(m.Spectrum, 2000)
-		e := &evolution{model: m, damping: damping, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}
-		var err error
-		if e.filter, err = newFilter(m); err != nil {
+		divergence, err := planDivergence(nil, MonteCarlo{}, o)
+		if err != nil {
 			return nil, err
 		}
-		e.stage, err = newDenoising(&State{problem: Problem{Seed: m.Seed}, n: n, vw: m.NoiseVariance}, d, nil, MonteCarlo{})
+		planned, m := plan.Algorithm.(A), m
+		m.Spectrum = binned(m.Spectrum, predictionBins)
+		e := &evolution{model: m, filter: planned.newFilter(m), damping: planned.loop().Damping, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}
+		e.stage, err = newDenoising(&State{problem: Problem{Seed: m.Seed}, n: n, vw: m.NoiseVariance}, d, divergence)
 		return func() (Step, error) { return e.iterate(ctx) }, err
 	})
 }

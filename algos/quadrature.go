@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -13,10 +14,20 @@ import (
 // by A, and stays at VAMP's fixed point where the paper's variants break down.
 type Quadrature struct{}
 
-func (Quadrature) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
-	if source == SpectrumMoments {
-		return nil, errors.New("algos: the Quadrature correction needs a rule, not moments; use SpectrumLanczos or SpectrumExact")
+func (Quadrature) plan(w WSCG, o Outline) (WSCG, float64, error) {
+	w.Correction, w.Variance, w.Spectrum = Quadrature{}, cmp.Or(w.Variance, VarianceRobust), cmp.Or(w.Spectrum, SpectrumLanczos)
+	if w.Spectrum == SpectrumMoments {
+		return w, 0, errors.New("algos: the quadrature correction needs a rule, not moments; use the lanczos or the exact spectrum")
 	}
+	_, _, t := o.sizes()
+	tables := 2.0
+	if w.Variance == VarianceTheorem3 {
+		tables++
+	}
+	return w, tables * t * o.nodes(w.Spectrum), nil
+}
+
+func (Quadrature) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
 	rule, err := s.Spectrum(ctx, source)
 	return &quadrature{state: s, rule: rule, theorem3: variance == VarianceTheorem3}, err
 }

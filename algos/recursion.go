@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -15,10 +16,16 @@ import (
 // error in its running sums, so in the end it drifts and breaks down.
 type Recursion struct{}
 
-func (Recursion) start(_ context.Context, s *State, _ SpectrumSource, variance Variance) (follower, error) {
-	if variance == VarianceTheorem3 {
-		return nil, errors.New("algos: VarianceTheorem3 needs the spectrum, which the Recursion correction does not have")
+func (Recursion) plan(w WSCG, o Outline) (WSCG, float64, error) {
+	w.Correction, w.Variance = Recursion{}, cmp.Or(w.Variance, VarianceRobust)
+	if w.Variance != VarianceRobust {
+		return w, 0, errors.New("algos: this variance needs the spectrum, which the recursion correction does not use; use the robust variance, or the quadrature correction")
 	}
+	_, _, t := o.sizes()
+	return w, t * t, nil
+}
+
+func (Recursion) start(_ context.Context, s *State, _ SpectrumSource, _ Variance) (follower, error) {
 	return &recursion{state: s}, nil
 }
 

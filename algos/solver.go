@@ -10,6 +10,9 @@ import (
 // [Quadrature], [Recursion] or [Moments]. Only this package implements it; for
 // another way, write a [LinearStep].
 type Correction interface {
+	// plan fills in the settings whose defaults depend on the correction, and
+	// returns them with the memory that it holds.
+	plan(w WSCG, o Outline) (WSCG, float64, error)
 	start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error)
 }
 
@@ -36,6 +39,11 @@ type solver struct {
 	e               []float64
 	mu, backMu, gMu []float64 // μ, Aᵀμ and Gμ
 	p, backP, gP    []float64 // the same of p
+}
+
+func solverValues(o Outline) float64 {
+	m, n, _ := o.sizes()
+	return 5*m + 2*n
 }
 
 func newSolver(s *State, inner descent, f follower, cold bool) *solver {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -26,8 +28,8 @@ const (
 const momentProbes = 1000
 
 // State is what a [LinearStep] may know of a run. It belongs to that run and
-// is not safe for concurrent use. Residual and Rho describe an iteration, so they
-// are for Solve alone; the other methods serve [Loop.NewStep] too.
+// is not safe for concurrent use. Residual, Rho and Psi describe an iteration, so
+// they are for Solve alone; the other methods serve [Loop.NewStep] too.
 type State struct {
 	problem   Problem
 	a         countedOperator
@@ -56,6 +58,15 @@ func (s *State) Residual() []float64 { return last(s.residuals.vectors, 1)[0] }
 
 // Rho returns ρ = v_w/v_q for this iteration.
 func (s *State) Rho() float64 { return s.vw / s.vq }
+
+// NoiseVariance returns v_w, which may change from one iteration to the next
+// if it is being learned.
+func (s *State) NoiseVariance() float64 { return s.vw }
+
+// Psi returns a copy of Ψ, the covariance of the errors s_τ − x as the residuals
+// show it. Its last row is this iteration's. It covers every iteration so far,
+// unless the loop is memoryless.
+func (s *State) Psi() *mat.Dense { return s.residuals.matrix(s.residuals.len()) }
 
 // Spectrum returns a quadrature rule for G, which the caller must not change.
 // The costly part is done once a run.

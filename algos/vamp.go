@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -19,9 +20,34 @@ type VAMP struct {
 	Damping    int
 }
 
+// Plan implements [Planner].
+func (v VAMP) Plan(o Outline) (Plan, error) {
+	if o.Predict {
+		damping, values, err := planPrediction(v.Damping, o)
+		return newPlan(VAMP{Damping: damping}, values), err
+	}
+	if err := v.Variance.check(); err != nil {
+		return Plan{}, err
+	}
+	v.Variance = cmp.Or(v.Variance, VarianceRobust)
+	spectrum, err := o.spectrumValues(SpectrumExact)
+	if err != nil {
+		return Plan{}, err
+	}
+	if v.Divergence, v.Damping, err = planLoop(v.Divergence, v.Damping, o); err != nil {
+		return Plan{}, err
+	}
+	m, n, _ := o.sizes()
+	return newPlan(v, v.loop().values(o)+spectrum+m+n), nil
+}
+
 // Iterate implements [Algorithm].
 func (v VAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping}.Iterate(ctx, p, d)
+	return iterateLoop(ctx, v, p, d)
+}
+
+func (v VAMP) loop() Loop {
+	return Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping}
 }
 
 type exactStep struct {
@@ -32,9 +58,6 @@ type exactStep struct {
 }
 
 func (v VAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {
-	if err := v.Variance.check(); err != nil {
-		return nil, err
-	}
 	eigen, err := s.decompose(ctx)
 	if err != nil {
 		return nil, err
@@ -47,5 +70,5 @@ func (e *exactStep) Solve(_ context.Context, s *State) (Solution, error) {
 	e.eigen.Solve(e.mu, s.Residual(), rho)
 	s.a.Adjoint(e.back, e.mu)
 	gamma := e.rule.Trace(func(lambda float64) float64 { return lambda / (rho + lambda) })
-	return Solution{AdjointMu: e.back, Gamma: []float64{gamma}, vh: s.vq * (1/gamma - 1), hasVH: e.theorem3}, nil
+	return Solution{AdjointMu: e.back, Gamma: []float64{gamma}, VH: s.vq * (1/gamma - 1), HasVH: e.theorem3}, nil
 }

@@ -65,20 +65,42 @@ func (v Variance) check() error {
 	return nil
 }
 
+// Plan implements [Planner].
+func (w WSCG) Plan(o Outline) (Plan, error) {
+	w, values, err := w.method().plan(o)
+	return newPlan(w, values), err
+}
+
+// Plan implements [Planner].
+func (w WSGD) Plan(o Outline) (Plan, error) {
+	planned, values, err := w.method().plan(o)
+	return newPlan(WSGD(planned), values), err
+}
+
+// Plan implements [Planner].
+func (c CGVAMP) Plan(o Outline) (Plan, error) {
+	w, values, err := c.method().plan(o)
+	return newPlan(CGVAMP{Inner: w.Inner, Divergence: w.Divergence, Damping: w.Damping}, values), err
+}
+
 // Iterate implements [Algorithm].
 func (w WSCG) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return w.method().loop().Iterate(ctx, p, d)
+	return iterateLoop(ctx, w, p, d)
 }
 
 // Iterate implements [Algorithm].
 func (w WSGD) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return w.method().loop().Iterate(ctx, p, d)
+	return iterateLoop(ctx, w, p, d)
 }
 
 // Iterate implements [Algorithm].
 func (c CGVAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return c.method().loop().Iterate(ctx, p, d)
+	return iterateLoop(ctx, c, p, d)
 }
+
+func (w WSCG) loop() Loop   { return w.method().loop() }
+func (w WSGD) loop() Loop   { return w.method().loop() }
+func (c CGVAMP) loop() Loop { return c.method().loop() }
 
 // iterative describes any of the three algorithms above.
 type iterative struct {
@@ -95,38 +117,49 @@ func (c CGVAMP) method() iterative {
 	return iterative{WSCG: WSCG{Inner: c.Inner, Correction: Recursion{}, Divergence: c.Divergence, Damping: c.Damping}, cold: true}
 }
 
-func (m iterative) loop() Loop {
-	if m.Correction == nil {
-		m.Correction = Quadrature{}
+// plan returns the settings with their defaults, and the memory of a run.
+func (m iterative) plan(o Outline) (WSCG, float64, error) {
+	if m.Inner < 0 {
+		return WSCG{}, 0, fmt.Errorf("algos: Inner is %d; want 1 or more, or 0 for the default", m.Inner)
 	}
-	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
-	switch m.Correction.(type) {
-	case Quadrature, *Quadrature:
-		l.fallback = anchored{}
-		switch l.Divergence.(type) {
-		case Polynomial, *Polynomial:
-			l.Divergence = anchored{}
+	m.Inner = cmp.Or(m.Inner, 10)
+	if o.Predict {
+		damping, values, err := planPrediction(m.Damping, o)
+		if err == nil && m.gradient && m.Inner%2 == 1 && damping < 2 {
+			err = errOscillates
 		}
+		return WSCG{Inner: m.Inner, Damping: damping}, values, err
+	}
+	err := m.Variance.check()
+	if err != nil {
+		return WSCG{}, 0, err
+	}
+	var correction float64
+	if m.WSCG, correction, err = cmp.Or[Correction](m.Correction, Quadrature{}).plan(m.WSCG, o); err != nil {
+		return WSCG{}, 0, err
+	}
+	if m.Divergence, m.Damping, err = planLoop(m.Divergence, m.Damping, o); err != nil {
+		return WSCG{}, 0, err
+	}
+	if m.gradient {
+		m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos) // for λ†, whatever the correction
+	} else if m.Correction == (Recursion{}) {
+		m.Spectrum = 0
+	}
+	spectrum, err := o.spectrumValues(m.Spectrum)
+	return m.WSCG, m.loop().values(o) + solverValues(o) + correction + spectrum, err
+}
+
+func (m iterative) loop() Loop {
+	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
+	if m.Correction == (Quadrature{}) && m.Divergence == (Polynomial{}) {
+		l.Divergence = anchored{}
 	}
 	return l
 }
 
-// newDescent returns the inner loop, but for the λ† that gradient steps need.
-func (m iterative) newDescent() (descent, error) {
-	if m.Inner < 0 {
-		return descent{}, fmt.Errorf("algos: Inner is %d; want 1 or more, or 0 for the default", m.Inner)
-	}
-	return descent{steps: cmp.Or(m.Inner, 10), gradient: m.gradient}, nil
-}
-
 func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
-	inner, err := m.newDescent()
-	if err != nil {
-		return nil, err
-	}
-	if err := m.Variance.check(); err != nil {
-		return nil, err
-	}
+	inner := descent{steps: m.Inner, gradient: m.gradient}
 	follower, err := m.Correction.start(ctx, s, m.Spectrum, m.Variance)
 	if err != nil {
 		return nil, err

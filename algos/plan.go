@@ -1,0 +1,97 @@
+package algos
+
+import (
+	"context"
+	"fmt"
+	"iter"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Planner is an algorithm that can describe a run before anything is computed.
+// Every algorithm in this package is one, and begins each run with its own plan.
+type Planner interface {
+	Algorithm
+	// Plan fills in the defaults, and refuses settings that do not go together.
+	Plan(o Outline) (Plan, error)
+}
+
+// Outline is what is known of a run before its problem exists.
+type Outline struct {
+	// A is M×N. Iterations matters to the memory alone.
+	M, N, Iterations int
+	// Differentiable says that the denoiser has an exact divergence.
+	Differentiable bool
+	// Orthogonal says that G is diagonal, and so needs no factoring.
+	Orthogonal bool
+	// Predict asks for the plan of the state evolution instead of the run.
+	Predict bool
+}
+
+// Plan is what an algorithm would do.
+type Plan struct {
+	// Algorithm has the planner's type, with every default written out. A field
+	// that the run never uses is zero.
+	Algorithm Algorithm
+	// Bytes is the memory that one run holds at its end, without the operator,
+	// the denoiser and x.
+	Bytes float64
+}
+
+// newPlan takes the memory as a number of float64 values.
+func newPlan(a Algorithm, values float64) Plan { return Plan{Algorithm: a, Bytes: 8 * values} }
+
+// sizes returns M, N and the iterations, as memory is counted.
+func (o Outline) sizes() (m, n, t float64) { return float64(o.M), float64(o.N), float64(o.Iterations) }
+
+// spectrumValues returns the memory that learning the spectrum takes, and
+// refuses a matrix that is too large to factor.
+func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
+	m, n, _ := o.sizes()
+	switch {
+	case source < 0 || source > SpectrumExact:
+		return 0, fmt.Errorf("algos: unknown spectrum source %d", source)
+	case source == 0:
+		return 0, nil
+	case source == SpectrumMoments && !o.Orthogonal:
+		return momentProbes*m + n, nil
+	case source != SpectrumExact || o.Orthogonal:
+		return 3 * m, nil
+	case o.M > linop.MaxDecomposeRows:
+		return 0, fmt.Errorf("algos: the exact spectrum means factoring a matrix of %d rows, and the limit is %d; use a warm start with the lanczos spectrum, and no prediction", o.M, linop.MaxDecomposeRows)
+	}
+	return 3 * m * m, nil
+}
+
+// nodes returns about how many nodes the rule from a source has.
+func (o Outline) nodes(source SpectrumSource) float64 {
+	if source == SpectrumExact {
+		return float64(o.M)
+	}
+	m := max(o.M, 1)
+	return float64(min(m, 100) * min((32768+m-1)/m, 32)) // as linop.EstimateSpectrum pools its probes
+}
+
+func (p Problem) outline(d denoisers.Denoiser) Outline {
+	var o Outline
+	o.M, o.N = p.A.Dims()
+	_, o.Differentiable = d.(denoisers.Differentiable)
+	_, o.Orthogonal = p.A.(interface{ GramDiagonal() []float64 })
+	return o
+}
+
+// iterate checks the problem, plans a for it, and runs what start makes of the
+// planned algorithm.
+func iterate[A Planner](ctx context.Context, a A, p Problem, d denoisers.Denoiser, start func(A, context.Context, Problem, denoisers.Denoiser) (stepper, error)) iter.Seq2[Step, error] {
+	return sequence(ctx, func() (stepper, error) {
+		if err := p.check(); err != nil {
+			return nil, err
+		}
+		plan, err := a.Plan(p.outline(d))
+		if err != nil {
+			return nil, err
+		}
+		return start(plan.Algorithm.(A), ctx, p, d)
+	})
+}

@@ -1,0 +1,99 @@
+package algos
+
+import (
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+func TestPlanWritesOutTheDefaults(t *testing.T) {
+	black := Outline{M: 100, N: 200, Iterations: 30}
+	exact, prediction := black, black
+	exact.Differentiable, prediction.Predict = true, true
+	for _, c := range []struct {
+		given   Planner
+		outline Outline
+		want    Planner
+	}{
+		{AMP{}, black, AMP{Divergence: MonteCarlo{}}},
+		{AMP{}, exact, AMP{Divergence: Exact{}}},
+		{MAMP{}, black, MAMP{Spectrum: SpectrumLanczos, Divergence: MonteCarlo{}, Damping: 3}},
+		{VAMP{}, black, VAMP{Variance: VarianceRobust, Divergence: Polynomial{}, Damping: 1}},
+		{CGVAMP{}, exact, CGVAMP{Inner: 10, Divergence: Exact{}, Damping: 1}},
+		{WSCG{Divergence: &Polynomial{}}, exact,
+			WSCG{Inner: 10, Correction: Quadrature{}, Variance: VarianceRobust, Spectrum: SpectrumLanczos, Divergence: Polynomial{}, Damping: 1}},
+		{WSCG{Correction: &Moments{}}, exact,
+			WSCG{Inner: 10, Correction: Moments{}, Variance: VarianceTheorem3, Spectrum: SpectrumMoments, Divergence: Exact{}, Damping: 1}},
+		{WSCG{Correction: Recursion{}, Spectrum: SpectrumExact}, exact,
+			WSCG{Inner: 10, Correction: Recursion{}, Variance: VarianceRobust, Divergence: Exact{}, Damping: 1}},
+		{WSGD{Correction: Recursion{}}, exact,
+			WSGD{Inner: 10, Correction: Recursion{}, Variance: VarianceRobust, Spectrum: SpectrumLanczos, Divergence: Exact{}, Damping: 1}},
+		{WSCG{Correction: Moments{}, Divergence: MonteCarlo{}}, prediction, WSCG{Inner: 10, Damping: 1}},
+		{MAMP{Spectrum: SpectrumExact}, prediction, MAMP{Damping: 3}},
+	} {
+		if got := planned(t, c.given, c.outline); got != c.want {
+			t.Errorf("%#v is planned as\n%#v, want\n%#v", c.given, got, c.want)
+		}
+		if again := planned(t, c.want, c.outline); again != c.want {
+			t.Errorf("planning %#v again changes it to %#v", c.want, again)
+		}
+	}
+}
+
+func TestPlanRefusals(t *testing.T) {
+	const rows = linop.MaxDecomposeRows + 1
+	large, prediction := Outline{M: rows, N: 2 * rows}, Outline{M: 10, N: 20, Predict: true}
+	for _, c := range []struct {
+		given   Planner
+		outline Outline
+		want    string
+	}{
+		{VAMP{}, large, "the limit is"},
+		{MAMP{Spectrum: SpectrumExact}, large, "the limit is"},
+		{WSCG{}, Outline{M: rows, N: 2 * rows, Predict: true}, "the limit is"},
+		{WSCG{Spectrum: 99}, large, "unknown spectrum"},
+		{WSCG{Variance: 99}, large, "unknown Variance"},
+		{AMP{}, prediction, "cannot be predicted"},
+		{WSGD{Inner: 3}, prediction, "without damping"},
+	} {
+		if _, err := c.given.Plan(c.outline); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%#v: %v, want a refusal about %q", c.given, err, c.want)
+		}
+	}
+	large.Orthogonal = true
+	planned(t, VAMP{}, large)
+}
+
+func TestPlanKnowsTheMemory(t *testing.T) {
+	const n, iterations = 1 << 15, 20
+	a, err := linop.NewFIJL(n, n/2, 3, stream.New(1, "operator"))
+	must(t, err)
+	c := sparseCase(a, 1)
+	o := c.outline(c.denoiser)
+	o.Iterations = iterations
+	live := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	for _, a := range []Planner{
+		AMP{}, VAMP{}, CGVAMP{Inner: 2, Damping: 3}, MAMP{}, WSCG{Inner: 1}, WSGD{Inner: 2, Spectrum: SpectrumExact},
+	} {
+		plan, err := a.Plan(o)
+		must(t, err)
+		before := live()
+		for step, err := range a.Iterate(t.Context(), c.Problem, c.denoiser) {
+			must(t, err)
+			if step.T == iterations-1 {
+				if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.15) {
+					t.Errorf("%#v plans %.2f of the memory that it holds", a, ratio)
+				}
+				break
+			}
+		}
+	}
+}
