@@ -91,7 +91,7 @@ func TestLayoutOfRandomFigures(t *testing.T) {
 			for range rng.IntN(4) {
 				s := Series{Label: words(), Style: rng.IntN(30) - 2, Predicted: rng.IntN(5) == 0}
 				for range rng.IntN(5) {
-					s.Points = append(s.Points, Point{value(), value(), value(), value(), rng.IntN(3) == 0})
+					s.Points = append(s.Points, Point{value(), value(), value(), value(), rng.IntN(3) == 0, rng.IntN(4) == 0})
 				}
 				panel.Series = append(panel.Series, s)
 			}

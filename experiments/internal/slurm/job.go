@@ -104,17 +104,6 @@ func (j Job) names() []string {
 	return names
 }
 
-// resolvedSpec returns a spec that means the same runs from any working folder.
-func (j Job) resolvedSpec() (_ []byte, err error) {
-	anchored := make([]*spec.Experiment, len(j.Experiments))
-	for i, e := range j.Experiments {
-		if anchored[i], err = e.Anchored(); err != nil {
-			return nil, err
-		}
-	}
-	return spec.Encode(anchored)
-}
-
 // install writes a program, unless it is there already: on NFS, replacing a
 // program kills the tasks that are running it.
 func install(path string, binary []byte) error {
