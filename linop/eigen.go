@@ -12,24 +12,19 @@ import (
 // operator. The time grows as M³ and is many minutes at this size.
 const MaxDecomposeRows = 4096
 
-// diagonalGram is an operator whose rows are orthogonal, such as FIJL.
-type diagonalGram interface{ GramDiagonal() []float64 }
-
 // Eigen is the eigendecomposition of G = AAᵀ. It is not safe for concurrent use.
 type Eigen struct {
-	n       int
+	m, n    int
 	values  []float64
-	vectors *Dense // one a column; nil when G is diagonal
+	vectors Operator // as from KnownGram
 	work    []float64
 }
 
-// Decompose factors G. An operator with orthogonal rows skips the work by
-// having the method GramDiagonal() []float64, as [FIJL] does. A type that
-// embeds a FIJL and changes its products must not inherit that method.
+// Decompose factors G. An operator with a [KnownGram] skips the work.
 func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
 	m, n := a.Dims()
-	if d, ok := a.(diagonalGram); ok {
-		return &Eigen{n: n, values: d.GramDiagonal()}, nil
+	if values, vectors := KnownGram(a); values != nil {
+		return &Eigen{m: m, n: n, values: values, vectors: vectors, work: make([]float64, len(values))}, nil
 	}
 	if m > MaxDecomposeRows {
 		return nil, fmt.Errorf("linop: cannot factor an operator of %d rows; the limit is %d", m, MaxDecomposeRows)
@@ -50,7 +45,7 @@ func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
 			values[i] = 0 // as all but N are when M > N, were it not for rounding
 		}
 	}
-	return &Eigen{n: n, values: values, vectors: NewDense(&vectors), work: make([]float64, m)}, nil
+	return &Eigen{m: m, n: n, values: values, vectors: NewDense(&vectors), work: make([]float64, m)}, nil
 }
 
 func gram(ctx context.Context, a Operator) (*mat.SymDense, error) {
@@ -82,6 +77,16 @@ func (e *Eigen) Solve(dst, z []float64, rho float64) {
 		return
 	}
 	e.vectors.Adjoint(e.work, z)
+	if len(e.values) < e.m { // the other eigenvalues are zero
+		for k, lambda := range e.values {
+			e.work[k] *= lambda / (rho + lambda)
+		}
+		e.vectors.Apply(dst, e.work)
+		for i := range dst {
+			dst[i] = (z[i] - dst[i]) / rho
+		}
+		return
+	}
 	for k, lambda := range e.values {
 		e.work[k] /= rho + lambda
 	}
@@ -89,4 +94,8 @@ func (e *Eigen) Solve(dst, z []float64, rho float64) {
 }
 
 // Spectrum returns the exact rule: a copy of the eigenvalues, each of weight 1/N.
-func (e *Eigen) Spectrum() Spectrum { return NewSpectrum(e.values, e.n) }
+func (e *Eigen) Spectrum() Spectrum {
+	values := make([]float64, e.m)
+	copy(values, e.values)
+	return NewSpectrum(values, e.n)
+}

@@ -1,6 +1,7 @@
 package linop
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -41,32 +42,8 @@ func NewFIJL(n, m int, kappa float64, rng *rand.Rand) (*FIJL, error) {
 	if rng == nil {
 		return nil, errors.New("linop: FIJL has no source of random numbers; pass one made by rand.New")
 	}
-	signs, rows := drawFIJL(n, m, rng)
-	return newFIJL(signs, rows, kappa), nil
-}
-
-// drawFIJL draws n signs, and m distinct rows in random order.
-func drawFIJL(n, m int, rng *rand.Rand) (signs []float64, rows []int) {
-	signs = make([]float64, n)
-	var bits uint64
-	for i := range signs {
-		if i%64 == 0 {
-			bits = rng.Uint64()
-		}
-		signs[i] = 1 - 2*float64(bits&1)
-		bits >>= 1
-	}
-	// The first m steps of a Fisher–Yates shuffle.
-	pool := make([]int32, n)
-	for i := range pool {
-		pool[i] = int32(i)
-	}
-	rows = make([]int, m)
-	for k := range rows {
-		j := k + rng.IntN(n-k)
-		rows[k], pool[j] = int(pool[j]), pool[k]
-	}
-	return signs, rows
+	signs := RandomSigns(n, rng)
+	return newFIJL(signs, drawRows(m, n, rng), kappa), nil
 }
 
 // NewFIJLFrom returns the operator of condition number kappa with the given
@@ -77,20 +54,8 @@ func NewFIJLFrom(signs []float64, rows []int, kappa float64) (*FIJL, error) {
 	if err := checkFIJL(n, len(rows), kappa); err != nil {
 		return nil, err
 	}
-	for i, d := range signs {
-		if d != 1 && d != -1 {
-			return nil, fmt.Errorf("linop: FIJL signs[%d] is %v; a sign must be 1 or -1", i, d)
-		}
-	}
-	seen := make([]bool, n)
-	for k, row := range rows {
-		if row < 0 || row >= n {
-			return nil, fmt.Errorf("linop: FIJL rows[%d] is %d; with %d signs a row must be from 0 to %d", k, row, n, n-1)
-		}
-		if seen[row] {
-			return nil, fmt.Errorf("linop: FIJL rows[%d] and rows[%d] are both %d; rows must be distinct", slices.Index(rows, row), k, row)
-		}
-		seen[row] = true
+	if err := cmp.Or(checkSigns("FIJL", signs, n), checkDistinctRows("FIJL", rows, n)); err != nil {
+		return nil, err
 	}
 	return newFIJL(signs, rows, kappa), nil
 }

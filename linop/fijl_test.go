@@ -131,7 +131,7 @@ func TestFIJLDrawsAreUniform(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	signSums, rowCounts := make([]float64, n), make([]float64, n)
 	for range trials {
-		signs, rows := drawFIJL(n, m, rng)
+		signs, rows := RandomSigns(n, rng), drawRows(m, n, rng)
 		floats.Add(signSums, signs)
 		for _, row := range rows {
 			rowCounts[row]++

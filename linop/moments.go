@@ -41,7 +41,7 @@ func powerSums(nodes, weights []float64, scale float64) func(context.Context, []
 func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moments {
 	m, n := a.Dims()
 	each := 1 / (float64(probes) * float64(n))
-	if d, ok := a.(diagonalGram); ok {
+	if values, vectors := KnownGram(a); values != nil && vectors == nil {
 		weights := make([]float64, m)
 		for range probes {
 			for k := range weights {
@@ -49,7 +49,7 @@ func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moment
 				weights[k] += each * u * u
 			}
 		}
-		return &Moments{probes: probes, extend: powerSums(d.GramDiagonal(), weights, scale)}
+		return &Moments{probes: probes, extend: powerSums(values, weights, scale)}
 	}
 
 	powers, back := make([][]float64, probes), make([]float64, n) // (G/scale)^k u

@@ -2,7 +2,12 @@
 // estimates of the spectrum of G = AAᵀ.
 //
 // An operator is M×N. The algorithms expect it to be normalized so that
-// tr(G)/N = 1, as [FIJL] and [NewGaussian] are.
+// tr(G)/N = 1, as [FIJL], [Hadamard], [Fourier] and [NewGaussian] are. [Scale],
+// [Compose], [Stack], [Subset] and [Mix] make new operators from others.
+//
+// Every vector is real. A complex vector is stored with its real and imaginary
+// parts interleaved, and M and N count those parts; see [Field]. Images are
+// flattened row by row.
 package linop
 
 import "fmt"
@@ -22,8 +27,24 @@ type Operator interface {
 }
 
 // checkLengths panics unless short has one value per row of a, and long one per column.
-func checkLengths(a Operator, short, long []float64) {
+// It is generic so that a Func is not copied to the heap.
+func checkLengths[A Operator](a A, short, long []float64) {
 	if m, n := a.Dims(); len(short) != m || len(long) != n {
 		panic(fmt.Sprintf("linop: vectors of length %d and %d do not fit a %d×%d operator", len(short), len(long), m, n))
+	}
+}
+
+// Parallel is an operator that can share one product among goroutines.
+type Parallel interface {
+	Operator
+	// SetWorkers lets one product use up to n goroutines; the default is 1.
+	// The results are the same, bit for bit, for every n.
+	SetWorkers(n int)
+}
+
+// SetWorkers lets a use up to n goroutines for one product, if it is [Parallel].
+func SetWorkers(a Operator, n int) {
+	if p, ok := a.(Parallel); ok {
+		p.SetWorkers(n)
 	}
 }

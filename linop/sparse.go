@@ -27,8 +27,8 @@ func NewSparse(rows, cols int, entries []Entry) (*Sparse, error) {
 	}
 	s := &Sparse{n: cols, starts: make([]int, rows+1), cols: make([]int, len(entries)), values: make([]float64, len(entries))}
 	for _, e := range entries {
-		if e.Row < 0 || e.Row >= rows || e.Col < 0 || e.Col >= cols {
-			return nil, fmt.Errorf("linop: entry (%d, %d) lies outside a %d×%d matrix", e.Row, e.Col, rows, cols)
+		if err := checkEntry(e.Row, e.Col, rows, cols); err != nil {
+			return nil, err
 		}
 		s.starts[e.Row+1]++
 	}
@@ -41,6 +41,13 @@ func NewSparse(rows, cols int, entries []Entry) (*Sparse, error) {
 		next[e.Row]++
 	}
 	return s, nil
+}
+
+func checkEntry(i, j, rows, cols int) error {
+	if i < 0 || i >= rows || j < 0 || j >= cols {
+		return fmt.Errorf("linop: entry (%d, %d) lies outside a %d×%d matrix", i, j, rows, cols)
+	}
+	return nil
 }
 
 // Dims returns M and N.

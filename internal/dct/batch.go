@@ -1,0 +1,90 @@
+package dct
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// A batch is a DFT of any length n on each lane of a run of elements, in memory
+// that the caller provides. It is safe for concurrent use.
+//
+// A length with a large prime factor takes Bluestein's convolution: with
+// c_j = exp(−iπj²/n), Z[k] = c_k·Σ_j z[j]·c_j·conj(c_{k−j}).
+type batch struct {
+	fft      *fft
+	size     int          // the elements that a transform needs, of which the first n hold its input
+	at       []int32      // where each frequency lies afterwards
+	chirp    []complex128 // c, or nil if the FFT has length n
+	response []complex128 // the transform of conj(c), in the FFT's order
+}
+
+func newBatch(n int, k kernels) *batch {
+	b := &batch{size: n}
+	if radices(n) == nil {
+		for b.size = 2*n - 1; b.size%4 != 0 || !isQuick(b.size); {
+			b.size++
+		}
+	}
+	b.fft = newFFT(b.size, k, blocking{row: math.MaxInt, segment: math.MaxInt, leaf: cacheBlocking().leaf})
+	b.at = b.fft.positions()
+	z := b.fft.z[:b.size]
+	b.fft.z = nil
+	if b.size == n {
+		return b
+	}
+	b.at, b.chirp, b.response = b.at[:n], make([]complex128, n), make([]complex128, b.size)
+	for j := range n {
+		b.at[j] = int32(j)
+		b.chirp[j] = root(int64(j)*int64(j)%(2*int64(n)), 2*int64(n))
+		v := scale(1/float64(b.size), cmplx.Conj(b.chirp[j]))
+		z[j].set(0, v)
+		z[(b.size-j)%b.size].set(0, v)
+	}
+	b.runFFT(forward, z, &preview{})
+	for j := range z {
+		b.response[j] = z[j].at(0)
+	}
+	return b
+}
+
+// isQuick reports whether n has no prime factor above 5.
+func isQuick(n int) bool {
+	for _, p := range [...]int{2, 3, 5} {
+		for n%p == 0 {
+			n /= p
+		}
+	}
+	return n == 1
+}
+
+// run transforms z, which has b.size elements, or applies the adjoint.
+func (b *batch) run(dir direction, z []element, next *preview) {
+	if b.chirp == nil {
+		b.runFFT(dir, z, next)
+		return
+	}
+	multiply(dir, z, b.chirp)
+	clear(z[len(b.chirp):])
+	b.runFFT(forward, z, next)
+	multiply(dir, z, b.response)
+	b.runFFT(backward, z, next)
+	multiply(dir, z, b.chirp)
+}
+
+func (b *batch) runFFT(dir direction, z []element, next *preview) {
+	b.fft.run(dir, b.fft.within, piece{z, 1, 1}, 0, next)
+}
+
+// multiply multiplies z[j] by w[j] or, going backward, by its conjugate.
+func multiply(dir direction, z []element, w []complex128) {
+	for j, v := range w {
+		if dir == backward {
+			v = cmplx.Conj(v)
+		}
+		e := &z[j]
+		e.set(0, v*e.at(0))
+		e.set(1, v*e.at(1))
+		e.set(2, v*e.at(2))
+		e.set(3, v*e.at(3))
+	}
+}

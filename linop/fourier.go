@@ -1,0 +1,188 @@
+package linop
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/dct"
+)
+
+// FourierSettings describes a [Fourier] operator. Its slices have one value for
+// each of the Height·Width entries, row by row.
+type FourierSettings struct {
+	// Height and Width are x's, and may be any size. A vector has height 1.
+	Height, Width int
+	// X says whether x is real or complex. The measurements are always complex.
+	X Field
+	// Mask marks the frequencies that are kept, with frequency 0 first as in
+	// NumPy's fft2; see [UniformMask] and [VariableMask]. Nil keeps them all.
+	Mask []bool
+	// Signs, each 1 or −1, multiply x first; see [RandomSigns]. Nil is none, but
+	// message passing does badly with neither signs nor patterns.
+	Signs []float64
+	// Patterns multiply x too, and each gives its own set of measurements. They
+	// are the masks of coded diffraction (see [RandomPhases]), or the
+	// sensitivities of a scanner's coils. Nil is one pattern of ones.
+	Patterns [][]complex128
+}
+
+// Fourier keeps some frequencies of the two-dimensional Fourier transform. In
+// NumPy's terms, for each pattern p in turn,
+//
+//	Ax = gain · fft2(p * signs * x, norm="ortho")[mask],
+//
+// with real and imaginary parts interleaved. It has a [KnownGram] when there are
+// no patterns. With patterns of modulus 1 it has one if every frequency is kept,
+// or if there is one pattern and x is complex.
+//
+// A product takes O(N log N) time for each pattern and allocates nothing. It is
+// fastest when neither side has a prime factor above 13. An image takes about 16
+// bytes an entry, as much again for each pattern, and 8 for each kept frequency.
+// A Fourier is not safe for concurrent use.
+type Fourier struct {
+	height, width int
+	x             Field
+	mask          []bool
+	samples       int // for each pattern
+	gain          float64
+	plan          *dct.Fourier
+	weights       []dct.Weights // one a pattern
+	coded         bool
+}
+
+// NewFourier returns the operator that s describes. It keeps none of the slices.
+func NewFourier(s FourierSettings) (*Fourier, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	n := s.Height * s.Width
+	f := &Fourier{height: s.Height, width: s.Width, x: s.X, mask: slices.Clone(s.Mask), coded: len(s.Patterns) > 0}
+	if f.mask == nil {
+		f.mask = slices.Repeat([]bool{true}, n)
+	}
+	for _, kept := range f.mask {
+		if kept {
+			f.samples++
+		}
+	}
+	for _, p := range s.Patterns {
+		p = slices.Clone(p)
+		for i, d := range s.Signs {
+			p[i] *= complex(d, 0)
+		}
+		f.weights = append(f.weights, dct.Weights{Complex: p})
+	}
+	energy := float64(n)
+	if f.coded {
+		energy = floats.Sum(f.exposure())
+	} else {
+		f.weights = []dct.Weights{dct.Signs(s.Signs)}
+	}
+	if !(energy > 0) || math.IsInf(energy, 0) {
+		return nil, fmt.Errorf("linop: the squares of the Fourier patterns add up to %v; they must be finite, and not all zero", energy)
+	}
+	f.gain = float64(n) / math.Sqrt(float64(f.samples)) / math.Sqrt(energy)
+	f.plan = dct.NewFourier(s.Height, s.Width, f.mask, s.X == Complex, f.gain)
+	return f, nil
+}
+
+func (s FourierSettings) check() error {
+	if err := checkShape(s.Height, s.Width); err != nil {
+		return err
+	}
+	n := s.Height * s.Width
+	if s.Mask != nil && len(s.Mask) != n {
+		return fmt.Errorf("linop: the Fourier mask has %d values but x is %d×%d; give a mask of x's shape, with %d values", len(s.Mask), s.Height, s.Width, n)
+	}
+	if s.Mask != nil && !slices.Contains(s.Mask, true) {
+		return fmt.Errorf("linop: the Fourier mask keeps none of its %d frequencies; mark those that were measured", n)
+	}
+	for k, p := range s.Patterns {
+		if len(p) != n {
+			return fmt.Errorf("linop: Fourier pattern %d has %d values but x is %d×%d; give patterns of x's shape, with %d values", k, len(p), s.Height, s.Width, n)
+		}
+	}
+	return checkSigns("Fourier", s.Signs, n)
+}
+
+// exposure returns Σ|p|² over the patterns, for each entry of x.
+func (f *Fourier) exposure() []float64 {
+	sums := make([]float64, len(f.mask))
+	for _, w := range f.weights {
+		for i, p := range w.Complex {
+			sums[i] += real(p * cmplx.Conj(p))
+		}
+	}
+	return sums
+}
+
+// Dims returns M, which is twice the number of complex measurements, and N.
+func (f *Fourier) Dims() (m, n int) { return 2 * f.samples * len(f.weights), f.x.parts() * len(f.mask) }
+
+// Gain returns the factor on the unitary transform that makes tr(AAᵀ)/N = 1.
+// Multiply measurements that were made with that transform by it.
+func (f *Fourier) Gain() float64 { return f.gain }
+
+// Apply sets dst to Ax.
+func (f *Fourier) Apply(dst, x []float64) {
+	checkLengths(f, dst, x)
+	for k, w := range f.weights {
+		f.plan.Forward(dst[2*k*f.samples:][:2*f.samples], x, w)
+	}
+}
+
+// Adjoint sets dst to Aᵀy.
+func (f *Fourier) Adjoint(dst, y []float64) {
+	checkLengths(f, y, dst)
+	clear(dst)
+	for k, w := range f.weights {
+		f.plan.AddTranspose(dst, y[2*k*f.samples:][:2*f.samples], w)
+	}
+}
+
+// SetWorkers implements [Parallel].
+func (f *Fourier) SetWorkers(n int) { f.plan.SetWorkers(n) }
+
+// GramEigen implements [Diagonalizable].
+func (f *Fourier) GramEigen() (values []float64, vectors Operator) {
+	if !f.coded && f.x == Real {
+		return gramOfMultiples(f.realRows())
+	}
+	if f.coded {
+		if e := f.exposure(); slices.Min(e) < (1-rounding)*slices.Max(e) {
+			return nil, nil
+		}
+	}
+	switch m, n := f.Dims(); {
+	case len(f.weights) == 1 && f.x == Complex:
+		return slices.Repeat([]float64{float64(n) / float64(m)}, m), nil
+	case f.samples == len(f.mask):
+		return gramOfFrame(f, 1)
+	}
+	return nil, nil
+}
+
+// realRows describes the rows for a real x. Frequencies k and −k share a cosine
+// and, but for its sign, a sine, each of squared norm 1/2. Where k = −k the
+// cosine has norm 1 and the sine is zero.
+func (f *Fourier) realRows() []multiple {
+	rows, half := make([]multiple, 0, 2*f.samples), f.gain/math.Sqrt2
+	for k, kept := range f.mask {
+		if !kept {
+			continue
+		}
+		switch minus := (f.height-k/f.width)%f.height*f.width + (f.width-k%f.width)%f.width; {
+		case k < minus:
+			rows = append(rows, multiple{k, half}, multiple{minus, half})
+		case k > minus:
+			rows = append(rows, multiple{minus, half}, multiple{k, -half})
+		default:
+			rows = append(rows, multiple{k, f.gain}, multiple{k, 0})
+		}
+	}
+	return rows
+}
