@@ -1,7 +1,8 @@
 // Package denoisers provides estimators of x from r = x + h, where h is white
 // Gaussian noise of known variance.
 //
-// Images are flattened row by row.
+// Images are flattened row by row. A complex signal has its real and imaginary
+// parts interleaved, and the noise's variance is that of one part.
 package denoisers
 
 import (
@@ -38,3 +39,22 @@ func checkCall(n int, dst, r []float64, variance float64) error {
 	}
 	return nil
 }
+
+// checkEntries is checkCall for a denoiser of any number of real or complex entries.
+func checkEntries(isComplex bool, dst, r []float64, variance float64) error {
+	if len(r)%partsOf(isComplex) != 0 {
+		return fmt.Errorf("denoisers: a complex input has %d values; want a real and an imaginary part for each entry", len(r))
+	}
+	return checkCall(len(r), dst, r, variance)
+}
+
+// partsOf returns the number of values that hold one entry.
+func partsOf(isComplex bool) int {
+	if isComplex {
+		return 2
+	}
+	return 1
+}
+
+// capped replaces an overflow by the largest number, which zero can multiply.
+func capped(v float64) float64 { return min(v, math.MaxFloat64) }

@@ -15,6 +15,8 @@ import (
 type LearnedSparse struct {
 	// Sparsity, unless zero, is taken as known, and only the variance is fitted.
 	Sparsity float64
+	// Complex is as in [BernoulliGaussian].
+	Complex bool
 
 	prior BernoulliGaussian
 }
@@ -31,36 +33,43 @@ func (d *LearnedSparse) Denoise(ctx context.Context, dst, r []float64, variance 
 // DenoiseDivergence implements [Differentiable]. The divergence is taken with
 // the fitted prior held fixed.
 func (d *LearnedSparse) DenoiseDivergence(ctx context.Context, dst, r []float64, variance float64) (float64, error) {
-	if err := checkCall(len(r), dst, r, variance); err != nil {
+	if err := checkEntries(d.Complex, dst, r, variance); err != nil {
 		return 0, err
 	}
+	d.prior.Complex = d.Complex
+	if err := refit(ctx, &d.prior, d.Sparsity, r, variance, BernoulliGaussian.expect); err != nil {
+		return 0, err
+	}
+	return d.prior.DenoiseDivergence(ctx, dst, r, variance)
+}
+
+// refit moves the sparsity, unless that is known, and the variance of a prior
+// towards those that explain r best. A prior of sparsity zero has not been fitted
+// yet. The function expect is as [BernoulliGaussian.expect].
+func refit(ctx context.Context, prior *BernoulliGaussian, known float64, r []float64, variance float64,
+	expect func(BernoulliGaussian, []float64, float64) (count, energy float64),
+) error {
 	const maxRounds, tolerance = 50, 1e-4
-	n := float64(len(r))
-	if d.prior.Sparsity == 0 {
-		firstGuess := cmp.Or(d.Sparsity, 0.1)
-		power := max(floats.Dot(r, r)/n-variance, variance/n)
-		d.prior = BernoulliGaussian{Sparsity: firstGuess, Variance: power / firstGuess}
+	parts := float64(partsOf(prior.Complex))
+	n := float64(len(r)) / parts
+	if prior.Sparsity == 0 {
+		prior.Sparsity = cmp.Or(known, 0.1)
+		prior.Variance = capped(max(floats.Dot(r, r)/n-parts*variance, variance/n) / prior.Sparsity)
 	}
 	for range maxRounds {
 		if err := ctx.Err(); err != nil {
-			return 0, err
+			return err
 		}
-		old := d.prior
-		p := old.posterior(variance)
-		var count, energy float64
-		for _, v := range r {
-			pi := p.active(v)
-			count += pi
-			energy += pi * p.k * (p.k*v*v + variance)
-		}
-		if !(count > 0) || math.IsInf(energy, 0) {
+		old := *prior
+		count, energy := expect(old, r, variance)
+		if !(count > 0 && energy/count <= math.MaxFloat64) {
 			break
 		}
 		// A sparsity of exactly 0 or 1 could never be left again.
-		d.prior = BernoulliGaussian{Sparsity: cmp.Or(d.Sparsity, min(max(count, 0.5), n-0.5)/n), Variance: energy / count}
-		if math.Abs(d.prior.Sparsity/old.Sparsity-1)+math.Abs(d.prior.Variance/old.Variance-1) < tolerance {
+		prior.Sparsity, prior.Variance = cmp.Or(known, min(max(count, 0.5), n-0.5)/n), energy/count
+		if math.Abs(prior.Sparsity/old.Sparsity-1)+math.Abs(prior.Variance/old.Variance-1) < tolerance {
 			break
 		}
 	}
-	return d.prior.DenoiseDivergence(ctx, dst, r, variance)
+	return nil
 }
