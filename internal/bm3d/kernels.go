@@ -1,6 +1,6 @@
 package bm3d
 
-//go:generate go run -C ../../tools/asm ./bm3d -pkg bm3d -out ../../internal/bm3d/avx2_amd64.s -stubs ../../internal/bm3d/avx2_amd64.go
+//go:generate go run -C ../../tools/asm ./bm3d
 
 // kernelSet holds the inner loops for one kind of processor. The Go kernels,
 // whose names end in Go, say what each does. The sets differ by rounding alone.
@@ -25,7 +25,7 @@ type kernelSet struct {
 	correlate func(dst, src []float32, stride int, taps *spectrum)
 }
 
-// Kernels names the kernels that this processor runs: "avx2" or "go".
+// Kernels names the kernels that this processor runs: "avx2", "neon" or "go".
 func Kernels() string { return bestKernels().name }
 
 func goKernels() *kernelSet {

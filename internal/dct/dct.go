@@ -9,7 +9,7 @@ package dct
 
 import "math"
 
-//go:generate go run -C ../../tools/asm ./dct -pkg dct -out ../../internal/dct/avx2_amd64.s -stubs ../../internal/dct/avx2_amd64.go
+//go:generate go run -C ../../tools/asm ./dct
 
 // MaxLen is the greatest length of a transform. It lets tables hold 32-bit indices.
 const MaxLen = 1 << 30

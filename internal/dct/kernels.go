@@ -1,6 +1,6 @@
 package dct
 
-// Kernels names the inner loops that this processor gets: "avx2" or "go".
+// Kernels names the inner loops that this processor gets: "avx2", "neon" or "go".
 func Kernels() string { return fastestKernels().name }
 
 // maxRadix is the largest radix that has a butterfly.

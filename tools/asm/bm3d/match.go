@@ -1,113 +1,96 @@
 package main
 
-import (
-	"fmt"
-
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo is meant to read like assembly
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive // likewise
-)
+import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
 
 // splitFour is splitPhases for a step of 4: a 4×4 transposition in each half
 // of the registers.
 func splitFour() {
-	kernel("splitFour", "func(dst, src []float32)")
-	dst, src, n := slice("dst"), slice("src"), length("src")
-	phase := clone(n) // a quarter of the values, at 4 bytes each
-	repeat("next", n, 32, func() {
-		var r [4]vector
-		for i := range r {
-			r[i] = YMM()
-			VMOVUPS(src.Offset(16*i), r[i].AsX())
-			VINSERTF128(U8(1), src.Offset(64+16*i), r[i], r[i])
-		}
-		out := Mem{Base: clone(dst.Base)}
-		for _, unpack := range []func(...Op){VUNPCKLPS, VUNPCKHPS} {
-			a, b := apply(unpack, r[0], r[1]), apply(unpack, r[2], r[3])
-			for _, pick := range []func(...Op){VUNPCKLPD, VUNPCKHPD} {
-				VMOVUPS(apply(pick, a, b), out)
-				ADDQ(phase, out.Base)
+	Function("splitFour", "func(dst, src []float32)", func() {
+		dst, src, n := Slice("dst"), Slice("src"), Len("src")
+		phase := NewInt(n) // a quarter of the values, at 4 bytes each
+		Repeat(n, 32, func() {
+			quarter := func(i int) Vector { return LoadHalves(src.Offset(16*i), src.Offset(64+16*i)) }
+			a, c := F32.Interleave(quarter(0), quarter(1))
+			b, d := F32.Interleave(quarter(2), quarter(3))
+			var phases [4]Vector
+			phases[0], phases[1] = F64.Interleave(a, b)
+			phases[2], phases[3] = F64.Interleave(c, d)
+			out := dst.Address()
+			for _, v := range phases {
+				Store(v, out)
+				out.Base.Add(phase)
 			}
-		}
-		advance(src, 4*vectorBytes)
-		advance(dst, vectorBytes)
+			src.Advance(4 * vectorBytes)
+			dst.Advance(vectorBytes)
+		})
 	})
-	finish()
 }
 
-// cellSums has a loop for each number of rows. It holds a column of reference
-// pixels in registers, so that each row of candidates is loaded once for all
-// the displacements that meet it.
+// The sums of a batch have a row of lanes for each displacement.
+const (
+	sumRowBytes = lanes * floatBytes
+	batchBytes  = batch * sumRowBytes
+)
+
+// cellSums has a loop for each number of rows.
 func cellSums() {
-	kernel("cellSums", "func(dst, from, plane *float32, columns []struct{ ref, candidate int32 }, rows, cols, vectors int)")
-	const pairBytes, rowBytes = 8, pitch * floatBytes
-	dst, from, plane := pointer("dst"), pointer("from"), pointer("plane")
-	columns, pairs := slice("columns"), length("columns")
-	rows, cols, end := argument("rows"), argument("cols"), argument("vectors")
-	SHLQ(U8(5), end)
-	for n := 1; n <= cellRows; n++ {
-		CMPQ(rows, U8(n))
-		JE(LabelRef(fmt.Sprint("batch", n)))
-	}
-	RET()
-
-	for n := 1; n <= cellRows; n++ {
-		label := func(name string) string { return fmt.Sprint(name, n) }
-		Label(label("batch"))
-		lane := GP64() // in bytes
-		XORQ(lane, lane)
-
-		Label(label("vector"))
-		var sums [batch]vector
-		for k := range sums {
-			sums[k] = zero()
-		}
-		TESTQ(from.Base, from.Base)
-		JZ(LabelRef(label("start")))
-		for k, sum := range sums {
-			VMOVUPS(from.Idx(lane, 1).Offset(k*lanes*floatBytes), sum)
-		}
-		Label(label("start"))
-		origin, pair := GP64(), Mem{Base: clone(columns.Base)}
-		LEAQ(plane.Idx(lane, 1), origin)
-		repeat(label("column"), clone(cols), 1, func() {
-			address := func(offset Mem) Mem {
-				r := GP64()
-				MOVLQSX(offset, r)
-				LEAQ(Mem{Base: origin, Index: r, Scale: floatBytes}, r)
-				return Mem{Base: r}
-			}
-			ref, candidate := address(pair), address(pair.Offset(4))
-			refs := make([]vector, n)
-			for y := range refs {
-				refs[y] = load(ref.Offset(y * rowBytes))
-			}
-			for row := range batch + n - 1 {
-				c := load(candidate.Offset(row * rowBytes))
-				for y, r := range refs {
-					if k := row - y; k >= 0 && k < batch {
-						d := apply(VSUBPS, c, r)
-						VFMADD231PS(d, d, sums[k])
+	Function("cellSums", "func(dst, from, plane *float32, columns []columnPair, rows, cols, vectors int)", func() {
+		const pairBytes = 8
+		dst, from, plane := Pointer("dst"), Pointer("from"), Pointer("plane")
+		columns, pairs := Slice("columns"), Len("columns")
+		cols, end := Arg("cols"), Arg("vectors").Times(vectorBytes)
+		ifCarried := func(body func()) { If(from.Base, Unequal, Const(0), body) }
+		Switch(Arg("rows"), 1, cellRows, func(rows int) {
+			DoWhile(pairs, Greater, Const(0), func() {
+				lane := NewInt(Const(0)) // in bytes
+				DoWhile(lane, Less, end, func() {
+					var sums [batch]Vector
+					for k := range sums {
+						sums[k] = Zero()
 					}
-				}
-			}
-			advance(pair, pairBytes)
+					ifCarried(func() {
+						for k, sum := range sums {
+							sum.Set(from.Index(lane, 1).Offset(k * sumRowBytes))
+						}
+					})
+					origin, pair := plane.Index(lane, 1).Address(), columns.Address()
+					Repeat(NewInt(cols), 1, func() {
+						addColumn(sums, pointedAt(origin, pair), pointedAt(origin, pair.Offset(4)), rows)
+						pair.Advance(pairBytes)
+					})
+					for k, sum := range sums {
+						Store(sum, dst.Index(lane, 1).Offset(k*sumRowBytes))
+					}
+					lane.Add(Const(vectorBytes))
+				})
+				dst.Advance(batchBytes)
+				ifCarried(func() { from.Advance(batchBytes) })
+				columns.Base.Set(columns.Index(cols, pairBytes).Address().Base)
+				pairs.Sub(cols)
+			})
 		})
-		for k, sum := range sums {
-			VMOVUPS(sum, dst.Idx(lane, 1).Offset(k*lanes*floatBytes))
-		}
-		ADDQ(U8(vectorBytes), lane)
-		CMPQ(lane, end)
-		JL(LabelRef(label("vector")))
+	})
+}
 
-		advance(dst, batch*lanes*floatBytes)
-		TESTQ(from.Base, from.Base)
-		JZ(LabelRef(label("next")))
-		advance(from, batch*lanes*floatBytes)
-		Label(label("next"))
-		MOVQ(pair.Base, columns.Base)
-		SUBQ(cols, pairs)
-		JG(LabelRef(label("batch")))
-		finish()
+// pointedAt returns the place of floats[i], where i is the int32 at index.
+func pointedAt(floats, index Mem) Mem { return floats.Index(LoadInt32(index), floatBytes).Address() }
+
+// addColumn holds a column of reference pixels in registers, so that each row
+// of candidates is loaded once for all the displacements that meet it.
+func addColumn(sums [batch]Vector, ref, candidate Mem, rows int) {
+	const rowBytes = pitch * floatBytes
+	refs := make([]Vector, rows)
+	for y := range refs {
+		refs[y] = Load(ref.Offset(y * rowBytes))
+	}
+	for row := range batch + rows - 1 {
+		c := Load(candidate.Offset(row * rowBytes))
+		for y, r := range refs {
+			if k := row - y; k >= 0 && k < batch {
+				d := F32.Sub(c, r)
+				F32.AddProduct(sums[k], d, d)
+			}
+		}
 	}
 }
 
@@ -122,10 +105,10 @@ var (
 	}
 )
 
-func sorted(keys [batch]vector, network [][2]int) [batch]vector {
+func sorted(keys [batch]Vector, network [][2]int) [batch]Vector {
 	for _, c := range network {
 		a, b := keys[c[0]], keys[c[1]]
-		keys[c[0]], keys[c[1]] = apply(VPMINUD, a, b), apply(VPMAXUD, a, b)
+		keys[c[0]], keys[c[1]] = MinUint32(a, b), MaxUint32(a, b)
 	}
 	return keys
 }
@@ -134,80 +117,71 @@ func sorted(keys [batch]vector, network [][2]int) [batch]vector {
 // merges it with the kept ones, 8 at a time: the lower half of a merge stays,
 // and the upper half goes on to the next 8.
 func keepBest() {
-	kernel("keepBest", "func(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)")
-	spill := AllocLocal((batch + 1) * vectorBytes)
-	upper := Mem{Base: GP64()}
-	LEAQ(spill.Offset(vectorBytes-1), upper.Base)
-	ANDQ(I8(-vectorBytes), upper.Base)
+	Function("keepBest", "func(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)", func() {
+		upper, labelMask := Scratch(batch), F32.Broadcast(ArgMem("labelMask"))
+		labels, terms := Slice("labels"), Slice("terms")
+		cells, termCount := Pointer("cells"), Len("terms")
+		Repeat(Len("labels"), batch, func() {
+			kept, lane := Pointer("best"), cells.Address()
+			Repeat(Arg("vectors"), 1, func() {
+				keys := distances(lane, terms, termCount)
+				label := F32.Factors(labels, batch)
+				for k, key := range keys {
+					keys[k] = Or(AndNot(key, labelMask), label(k))
+				}
+				keys = sorted(keys, sortAny)
 
-	mask, _ := Param("labelMask").Resolve()
-	labelMask := broadcast(mask.Addr)
-	labels, terms := slice("labels"), slice("terms")
-	cells, termCount := pointer("cells"), length("terms")
-	repeat("batch", length("labels"), batch, func() {
-		kept, lane := pointer("best"), clone(cells.Base)
-		repeat("vector", argument("vectors"), 1, func() {
-			var keys [batch]vector
-			cell, term := Mem{Base: GP64()}, GP64()
-			locate := func(offset Mem) {
-				MOVLQSX(offset, cell.Base)
-				LEAQ(Mem{Base: lane, Index: cell.Base, Scale: floatBytes}, cell.Base)
-			}
-			locate(terms)
-			for k := range keys {
-				keys[k] = load(cell.Offset(k * lanes * floatBytes))
-			}
-			MOVQ(U32(1), term)
-			JMP(LabelRef("more"))
-			Label("term")
-			locate(terms.Idx(term, 4))
-			for k, key := range keys {
-				VADDPS(cell.Offset(k*lanes*floatBytes), key, key)
-			}
-			INCQ(term)
-			Label("more")
-			CMPQ(term, termCount)
-			JL(LabelRef("term"))
-
-			for k, key := range keys {
-				VPANDN(key, labelMask, key)
-				VPOR(broadcast(labels.Offset(4*k)), key, key)
-			}
-			keys = sorted(keys, sortAny)
-
-			merge := func(passOn bool) {
-				var lower [batch]vector
-				for k := range lower {
-					old := load(kept.Offset(k * vectorBytes))
-					if passOn {
-						VMOVUPS(apply(VPMAXUD, old, keys[batch-1-k]), upper.Offset(k*vectorBytes))
+				ranks := Arg("ranks")
+				While(ranks, Greater, Const(batch), func() {
+					merge(keys, kept, &upper)
+					var rest [batch]Vector
+					for k := range rest {
+						rest[k] = Load(row(upper, k))
 					}
-					lower[k] = apply(VPMINUD, old, keys[batch-1-k])
-				}
-				for k, key := range sorted(lower, sortBitonic) {
-					VMOVUPS(key, kept.Offset(k*vectorBytes))
-				}
-				advance(kept, batch*vectorBytes)
-			}
-			ranks := argument("ranks")
-			SUBQ(U8(batch), ranks)
-			JZ(LabelRef("last"))
-			repeat("merge", ranks, batch, func() {
-				merge(true)
-				var rest [batch]vector
-				for k := range rest {
-					rest[k] = load(upper.Offset(k * vectorBytes))
-				}
-				for k, key := range sorted(rest, sortBitonic) {
-					VMOVUPS(key, keys[k])
-				}
+					for k, key := range sorted(rest, sortBitonic) {
+						keys[k].Set(key)
+					}
+					ranks.Sub(Const(batch))
+				})
+				merge(keys, kept, nil)
+				lane.Advance(vectorBytes)
 			})
-			Label("last")
-			merge(false)
-			ADDQ(U8(vectorBytes), lane)
+			cells.Advance(batchBytes)
+			labels.Advance(4 * batch)
 		})
-		advance(cells, batch*lanes*floatBytes)
-		advance(labels, 4*batch)
 	})
-	finish()
+}
+
+// distances adds up the cells that the terms point at, for a batch of candidates.
+func distances(cells, terms Mem, termCount Int) (sums [batch]Vector) {
+	first := pointedAt(cells, terms)
+	for k := range sums {
+		sums[k] = Load(first.Offset(k * sumRowBytes))
+	}
+	term := NewInt(Const(1))
+	While(term, Less, termCount, func() {
+		cell := pointedAt(cells, terms.Index(term, 4))
+		for k, sum := range sums {
+			F32.AddTo(sum, cell.Offset(k*sumRowBytes))
+		}
+		term.Add(Const(1))
+	})
+	return sums
+}
+
+// merge leaves at kept the lower half of its 8 keys and the new ones, in order,
+// and moves kept on. The other half goes to upper, unless that is nil.
+func merge(keys [batch]Vector, kept Mem, upper *Mem) {
+	var lower [batch]Vector
+	for k := range lower {
+		old := Load(row(kept, k))
+		if upper != nil {
+			Store(MaxUint32(old, keys[batch-1-k]), row(*upper, k))
+		}
+		lower[k] = MinUint32(old, keys[batch-1-k])
+	}
+	for k, key := range sorted(lower, sortBitonic) {
+		Store(key, row(kept, k))
+	}
+	kept.Advance(batch * vectorBytes)
 }

@@ -1,90 +1,68 @@
 package main
 
-import (
-	"math"
-
-	. "github.com/mmcloughlin/avo/build"   //nolint:revive // avo is meant to read like assembly
-	. "github.com/mmcloughlin/avo/operand" //nolint:revive // likewise
-)
+import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
 
 // eachVector runs body on the whole vectors of dst and src, whose values have
 // the given sizes. The caller sees to the values left over.
 func eachVector(dstBytes, srcBytes int, body func(dst, src Mem)) {
-	dst, src, n := slice("dst"), slice("src"), length("dst")
-	SHRQ(U8(3), n)
-	JZ(LabelRef("done"))
-	repeat("next", n, 1, func() {
+	dst, src, n := Slice("dst"), Slice("src"), Len("dst")
+	n.ShiftRight(3)
+	Loop(n, func() {
 		body(dst, src)
-		advance(dst, 8*dstBytes)
-		advance(src, 8*srcBytes)
+		dst.Advance(8 * dstBytes)
+		src.Advance(8 * srcBytes)
 	})
-	Label("done")
-}
-
-func loadScale() vector {
-	arg, _ := Param("scale").Resolve()
-	scale := YMM()
-	VBROADCASTSD(arg.Addr, scale)
-	return scale
 }
 
 // narrow keeps the largest magnitude of each of four lanes in peaks, or NaN.
 func narrow() {
-	kernel("narrow", "func(dst []float32, src []float64, scale float64, peaks *[4]float64)")
-	scale, magnitude, peak, nan := loadScale(), YMM(), zero(), zero()
-	VBROADCASTSD(table("magnitude64", math.MaxUint32, math.MaxInt32), magnitude)
-	eachVector(4, 8, func(dst, src Mem) {
-		a, b := load(src), load(src.Offset(vectorBytes))
-		for i, x := range []vector{a, b} {
-			narrowed := XMM()
-			VCVTPD2PSY(apply(VMULPD, x, scale), narrowed)
-			VMOVUPS(narrowed, dst.Offset(16*i))
-		}
-		VMAXPD(apply(VMAXPD, apply(VANDPD, a, magnitude), apply(VANDPD, b, magnitude)), peak, peak)
-		const unordered = 3
-		VCMPPD(U8(unordered), a, b, a)
-		VORPD(a, nan, nan)
+	Function("narrow", "func(dst []float32, src []float64, scale float64, peaks *[4]float64)", func() {
+		scale, peak, nan := F64.Broadcast(ArgMem("scale")), Zero(), Zero()
+		eachVector(4, 8, func(dst, src Mem) {
+			a, b := Load(src), Load(src.Offset(vectorBytes))
+			StoreNarrowed(F64.Mul(a, scale), dst)
+			StoreNarrowed(F64.Mul(b, scale), dst.Offset(vectorBytes/2))
+			peak.Set(F64.Max(peak, F64.Max(F64.Abs(a), F64.Abs(b))))
+			nan.Set(Or(nan, F64.EitherNaN(a, b)))
+		})
+		Store(Or(peak, nan), Pointer("peaks"))
 	})
-	VMOVUPS(apply(VORPD, peak, nan), pointer("peaks"))
-	finish()
 }
 
 func widen() {
-	kernel("widen", "func(dst []float64, src []float32, scale float64)")
-	scale := loadScale()
-	eachVector(8, 4, func(dst, src Mem) {
-		for i := range 2 {
-			x := YMM()
-			VCVTPS2PD(src.Offset(16*i), x)
-			VMOVUPS(apply(VMULPD, x, scale), dst.Offset(vectorBytes*i))
-		}
+	Function("widen", "func(dst []float64, src []float32, scale float64)", func() {
+		scale := F64.Broadcast(ArgMem("scale"))
+		eachVector(8, 4, func(dst, src Mem) {
+			for i := range 2 {
+				Store(F64.Mul(LoadWidened(src.Offset(i*vectorBytes/2)), scale), row(dst, i))
+			}
+		})
 	})
-	finish()
 }
 
-func elementwise(name string, op func(...Op)) {
-	kernel(name, "func(dst, src []float32)")
-	eachVector(4, 4, func(dst, src Mem) { VMOVUPS(apply(op, load(dst), src), dst) })
-	finish()
+func elementwise(name string, op func(Vector, Operand) Vector) {
+	Function(name, "func(dst, src []float32)", func() {
+		eachVector(4, 4, func(dst, src Mem) { Store(op(Load(dst), src), dst) })
+	})
 }
 
 func correlate() {
-	kernel("correlate", "func(dst, src []float32, stride int, taps *[8]float32)")
-	var taps rows
-	values, stride := pointer("taps"), argument("stride")
-	for k := range taps {
-		taps[k] = broadcast(values.Offset(k * floatBytes))
-	}
-	eachVector(4, 4, func(dst, src Mem) {
-		sum, at := zero(), Mem{Base: clone(src.Base)}
-		for k := 0; k < block; k += 2 {
-			VFMADD231PS(at, taps[k], sum)
-			VFMADD231PS(at.Idx(stride, floatBytes), taps[k+1], sum)
-			if k+2 < block {
-				LEAQ(at.Idx(stride, 2*floatBytes), at.Base)
-			}
+	Function("correlate", "func(dst, src []float32, stride int, taps *[8]float32)", func() {
+		var taps rows
+		tap, stride := F32.Factors(Pointer("taps"), block), Arg("stride")
+		for k := range taps {
+			taps[k] = tap(k)
 		}
-		VMOVUPS(sum, dst)
+		eachVector(4, 4, func(dst, src Mem) {
+			sum := Zero()
+			for k := 0; k < block; k += 2 {
+				if k > 0 {
+					src = src.Index(stride, 2*floatBytes).Address()
+				}
+				F32.AddProduct(sum, taps[k], src)
+				F32.AddProduct(sum, taps[k+1], src.Index(stride, floatBytes))
+			}
+			Store(sum, dst)
+		})
 	})
-	finish()
 }

@@ -1,30 +1,33 @@
 package main
 
+import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
+
 // A toeplitz has this many real parts, and then as many imaginary ones.
 const diagonals = 7
 
 func filter() {
-	function("filterAVX2", "func(z []element, h []toeplitz)")
-	z, h := base("z"), base("h")
-	repeat(length("z"), func() {
-		var sum value
-		for m := range 4 {
-			// Column m of the matrix is four adjacent diagonals.
-			column := at(h, (3-m)*floatSize)
-			hRe, hIm := load(column), load(column.Offset(diagonals*floatSize))
-			re, im := broadcast(at(z, m*floatSize)), broadcast(at(z, vectorSize+m*floatSize))
-			if m == 0 {
-				sum = value{mul(hRe, re), mul(hRe, im)}
-			} else {
-				ctx.VFMADD231PD(hRe, re, sum.re)
-				ctx.VFMADD231PD(hRe, im, sum.im)
+	Function("filter", "func(z []element, h []toeplitz)", func() {
+		z, h := Slice("z"), Slice("h")
+		Loop(Len("z"), func() {
+			var sum value
+			parts := F64.Factors(z, elementSize/floatSize)
+			for m := range 4 {
+				// Column m of the matrix is four adjacent diagonals.
+				column := h.Offset((3 - m) * floatSize)
+				hRe, hIm := Load(column), Load(column.Offset(diagonals*floatSize))
+				re, im := parts(m), parts(4+m)
+				if m == 0 {
+					sum = value{F64.Mul(hRe, re), F64.Mul(hRe, im)}
+				} else {
+					F64.AddProduct(sum.re, re, hRe)
+					F64.AddProduct(sum.im, im, hRe)
+				}
+				F64.SubProduct(sum.re, im, hIm)
+				F64.AddProduct(sum.im, re, hIm)
 			}
-			ctx.VFNMADD231PD(hIm, im, sum.re)
-			ctx.VFMADD231PD(hIm, re, sum.im)
-		}
-		store(sum, element(at(z, 0)))
-		advance(z, elementSize)
-		advance(h, 2*diagonals*floatSize)
+			element(z).store(sum)
+			z.Advance(elementSize)
+			h.Advance(2 * diagonals * floatSize)
+		})
 	})
-	finish()
 }

@@ -1,9 +1,6 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
 
 // A pair is two consecutive lines of x: an even one and an odd one.
 const (
@@ -12,55 +9,48 @@ const (
 )
 
 func movers() {
-	// Shift i moves the sign of value i of a pair up to bit 63.
-	shifts := constants("signShifts")
-	for i := range pairSize / floatSize {
-		ctx.AppendDatum(operand.U64(63 - i))
-	}
-	mover("foldAVX2", shifts, func(l line, z value) { store(l.read(), z) })
-	mover("unfoldAVX2", shifts, func(l line, z value) { l.write(z.loaded()) })
-	splitter("foldSplitAVX2", shifts, func(lines [4]line, legs *pass) {
-		dft4(func(q int) value { return lines[q].read() }, func(q int, v value) { store(v, legs.leg(q)) })
+	mover("fold", func(l line, z place) { z.store(l.read()) })
+	mover("unfold", func(l line, z place) { l.write(z.load()) })
+	splitter("foldSplit", func(lines [4]line, legs *pass) {
+		dft4(func(q int) value { return lines[q].read() }, func(q int, v value) { legs.leg(q).store(v) })
 	})
-	splitter("unfoldJoinAVX2", shifts, func(lines [4]line, legs *pass) {
+	splitter("unfoldJoin", func(lines [4]line, legs *pass) {
 		// Read backwards, the outputs are those of the conjugate transform.
-		dft4(func(q int) value { return legs.leg(q).loaded() }, func(q int, v value) { lines[(4-q)%4].write(v) })
+		dft4(func(q int) value { return legs.leg(q).load() }, func(q int, v value) { lines[(4-q)%4].write(v) })
 	})
 }
 
 // A line is one line of x, seen as an element.
 type line struct {
-	pair, signs operand.Mem
+	pair, signs Mem
 	odd         bool
-	shifts      operand.Mem
-	top         reg.Register // bit 63 of each lane
+	top         Vector // bit 63 of each lane
 }
 
-func topBits() reg.Register {
-	top := ctx.YMM()
-	ctx.VPXOR(top, top, top)
-	ctx.VPCMPEQQ(top, top, top)
-	ctx.VPSLLQ(operand.U8(63), top, top)
-	return top
+func topBits() Vector { return Load(F64.Uniform(1 << 63)) }
+
+// signShifts returns a table whose entry i moves the sign of value i of a pair up to bit 63.
+func signShifts() Mem {
+	shifts := make([]uint64, pairSize/floatSize)
+	for i := range shifts {
+		shifts[i] = uint64(63 - i)
+	}
+	return F64.Table("signShifts", shifts...)
 }
 
-func (l line) offset() int {
+// within returns the line's part of a pair, or of a table that is laid out like one.
+func (l line) within(pair Mem) place {
 	if l.odd {
-		return elementSize
+		return element(pair.Offset(elementSize))
 	}
-	return 0
+	return element(pair)
 }
 
-// flipped returns v with the line's signs applied.
-func (l line) flipped(v value) value {
-	bits := ctx.YMM()
-	ctx.VPBROADCASTW(l.signs, bits)
-	flip := func(part operand.Op, offset int) operand.Op {
-		mask := binary(ctx.VPSLLVQ, bits, l.shifts.Offset(offset))
-		ctx.VPAND(l.top, mask, mask)
-		return binary(ctx.VXORPD, mask, part)
-	}
-	return value{flip(v.re, l.offset()), flip(v.im, l.offset()+vectorSize)}
+// flipped returns the line's two parts with its signs applied.
+func (l line) flipped(re, im Operand) value {
+	bits, shifts := Broadcast16(l.signs), l.within(signShifts())
+	flip := func(part Operand, shifts Mem) Vector { return Xor(And(F64.ShiftLeft(bits, shifts), l.top), part) }
+	return value{flip(re, shifts.re), flip(im, shifts.im)}
 }
 
 // ordered returns v, with its eight numbers in reverse order if the line is odd.
@@ -68,72 +58,72 @@ func (l line) ordered(v value) value {
 	if !l.odd {
 		return v
 	}
-	const reversedLanes = operand.U8(0b00_01_10_11)
-	ctx.VPERMPD(reversedLanes, v.re, v.re)
-	ctx.VPERMPD(reversedLanes, v.im, v.im)
-	return value{v.im, v.re}
+	return value{im: Reverse64(v.re), re: Reverse64(v.im)}
 }
 
-func (l line) read() value { return l.ordered(l.flipped(element(l.pair.Offset(l.offset())))) }
+func (l line) read() value {
+	from := l.within(l.pair)
+	return l.ordered(l.flipped(from.re, from.im))
+}
 
-func (l line) write(v value) { store(l.flipped(l.ordered(v)), element(l.pair.Offset(l.offset()))) }
+func (l line) write(v value) {
+	v = l.ordered(v)
+	l.within(l.pair).store(l.flipped(v.re, v.im))
+}
 
 // mover writes a kernel that calls move on each line of x and its element.
-func mover(name string, shifts operand.Mem, move func(l line, z value)) {
-	function(name, "func(even, odd []element, x []float64, signs []uint8)")
-	even, odd, x, signs, n := base("even"), base("odd"), base("x"), base("signs"), length("even")
-	ctx.ADDQ(times(n, elementSize), odd)
-	top := topBits()
-	repeat(n, func() {
-		advance(odd, -elementSize)
-		move(line{at(x, 0), at(signs, 0), false, shifts, top}, element(at(even, 0)))
-		move(line{at(x, 0), at(signs, 0), true, shifts, top}, element(at(odd, 0)))
-		advance(even, elementSize)
-		advance(x, pairSize)
-		advance(signs, pairSignsSize)
+func mover(name string, move func(l line, z place)) {
+	Function(name, "func(even, odd []element, x []float64, signs []uint8)", func() {
+		even, odd, x, signs, n := Slice("even"), Slice("odd"), Slice("x"), Slice("signs"), Len("even")
+		odd.Base.Add(n.Times(elementSize))
+		top := topBits()
+		Loop(n, func() {
+			odd.Advance(-elementSize)
+			move(line{x, signs, false, top}, element(even))
+			move(line{x, signs, true, top}, element(odd))
+			even.Advance(elementSize)
+			x.Advance(pairSize)
+			signs.Advance(pairSignsSize)
+		})
 	})
-	finish()
 }
 
 // splitter writes a kernel that calls move on each butterfly of the first stage
 // and its four lines. It walks up through butterflies and down through their
 // mirror images, so each pointer has one register a side.
-func splitter(name string, shifts operand.Mem, move func(lines [4]line, legs *pass)) {
-	function(name, "func(z []element, x []float64, signs []uint8, j, n, left, right, leg int)")
-	quarter := length("signs")
-	ctx.SHRQ(operand.U8(2), quarter)
-	j, mirror := argument("j"), ctx.GP64()
-	ctx.LEAQ(at(quarter, -1), mirror)
-	ctx.SUBQ(j, mirror)
-	item := func(slice string, i reg.Register, size int) reg.Register {
-		p := times(i, size)
-		ctx.ADDQ(base(slice), p)
-		return p
-	}
-	x := [2]reg.Register{item("x", j, pairSize), item("x", mirror, pairSize)}
-	signs := [2]reg.Register{item("signs", j, pairSignsSize), item("signs", mirror, pairSignsSize)}
-	z := [2]reg.Register{item("z", argument("left"), elementSize), item("z", argument("right"), elementSize)}
-	leg := times(argument("leg"), elementSize)
-	legs := map[int]reg.Register{1: leg, 3: times(leg, 3)}
-	xQuarter, top := times(quarter, pairSize), topBits()
+func splitter(name string, move func(lines [4]line, legs *pass)) {
+	Function(name, "func(z []element, x []float64, signs []uint8, j, n, left, right, leg int)", func() {
+		quarter := Len("signs")
+		quarter.ShiftRight(2)
+		j, mirror := Arg("j"), NewInt(quarter)
+		mirror.Sub(Const(1))
+		mirror.Sub(j)
+		item := func(slice string, i Int, size int) Mem {
+			m := Slice(slice)
+			m.Base.Add(i.Times(size))
+			return m
+		}
+		x := [2]Mem{item("x", j, pairSize), item("x", mirror, pairSize)}
+		signs := [2]Mem{item("signs", j, pairSignsSize), item("signs", mirror, pairSignsSize)}
+		z := [2]Mem{item("z", Arg("left"), elementSize), item("z", Arg("right"), elementSize)}
+		leg := Arg("leg").Times(elementSize)
+		legs := map[int]Int{1: leg, 3: leg.Times(3)}
+		xQuarter, top := quarter.Times(pairSize), topBits()
 
-	near := func(side int, odd bool) line { return line{at(x[side], 0), at(signs[side], 0), odd, shifts, top} }
-	far := func(side int, odd bool) line { // a quarter of L pairs further on
-		l := near(side, odd)
-		l.pair.Index, l.pair.Scale = xQuarter, 1
-		l.signs.Index, l.signs.Scale = quarter, pairSignsSize
-		return l
-	}
-	repeat(argument("n"), func() {
-		for side := range 2 {
-			lines := [4]line{near(side, false), far(side, false), far(1-side, true), near(1-side, true)}
-			move(lines, &pass{z: z[side], legs: legs})
+		near := func(side int, odd bool) line { return line{x[side], signs[side], odd, top} }
+		far := func(side int, odd bool) line { // a quarter of L pairs further on
+			return line{x[side].Index(xQuarter, 1), signs[side].Index(quarter, pairSignsSize), odd, top}
 		}
-		for side, step := range []int{1, -1} {
-			advance(z[side], step*elementSize)
-			advance(x[side], step*pairSize)
-			advance(signs[side], step*pairSignsSize)
-		}
+		Loop(Arg("n"), func() {
+			for side := range 2 {
+				lines := [4]line{near(side, false), far(side, false), far(1-side, true), near(1-side, true)}
+				move(lines, &pass{z: z[side], legs: legs})
+			}
+			for side, step := range []int{1, -1} {
+				z[side].Advance(step * elementSize)
+				x[side].Advance(step * pairSize)
+				signs[side].Advance(step * pairSignsSize)
+			}
+		})
 	})
-	finish()
 }

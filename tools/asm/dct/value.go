@@ -1,35 +1,33 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
 
-// A value is four complex numbers, in registers or in memory.
-type value struct{ re, im operand.Op }
+// A value is four complex numbers in registers.
+type value struct{ re, im Vector }
 
-// element returns the value in memory at m.
-func element(m operand.Mem) value { return value{m, m.Offset(vectorSize)} }
+// A place is where four complex numbers lie in memory.
+type place struct{ re, im Mem }
 
-func (v value) loaded() value { return value{load(v.re), load(v.im)} }
+// element returns the place of the element at m.
+func element(m Mem) place { return place{m, m.Offset(vectorSize)} }
 
-func (v value) swapped() value { return value{v.im, v.re} }
+func (p place) load() value { return value{Load(p.re), Load(p.im)} }
 
-func store(v, to value) {
-	ctx.VMOVUPD(v.re, to.re)
-	ctx.VMOVUPD(v.im, to.im)
+func (p place) store(v value) {
+	Store(v.re, p.re)
+	Store(v.im, p.im)
 }
 
 // sumAndDifference works part by part, which needs one spare register, not two.
 func sumAndDifference(a, b value) (sum, diff value) {
-	sum.re, diff.re = add(a.re, b.re), sub(a.re, b.re)
-	sum.im, diff.im = add(a.im, b.im), sub(a.im, b.im)
+	sum.re, diff.re = F64.SumDiff(a.re, b.re)
+	sum.im, diff.im = F64.SumDiff(a.im, b.im)
 	return sum, diff
 }
 
 // minusAndPlusI returns a − ib and a + ib.
 func minusAndPlusI(a, b value) (minus, plus value) {
-	sum, diff := sumAndDifference(a, b.swapped())
+	sum, diff := sumAndDifference(a, value{b.im, b.re})
 	return value{sum.re, diff.im}, value{diff.re, sum.im}
 }
 
@@ -43,30 +41,4 @@ func dft4(in func(q int) value, out func(q int, v value)) {
 	minus, plus := minusAndPlusI(d02, d13)
 	out(1, minus)
 	out(3, plus)
-}
-
-func load(from operand.Op) reg.VecVirtual {
-	v := ctx.YMM()
-	ctx.VMOVUPD(from, v)
-	return v
-}
-
-func broadcast(from operand.Mem) reg.VecVirtual {
-	v := ctx.YMM()
-	ctx.VBROADCASTSD(from, v)
-	return v
-}
-
-// The arithmetic below puts its result in a new register. Only b may be in memory.
-
-func add(a, b operand.Op) reg.VecVirtual { return binary(ctx.VADDPD, a, b) }
-
-func sub(a, b operand.Op) reg.VecVirtual { return binary(ctx.VSUBPD, a, b) }
-
-func mul(a, b operand.Op) reg.VecVirtual { return binary(ctx.VMULPD, a, b) }
-
-func binary(instruction func(...operand.Op), a, b operand.Op) reg.VecVirtual {
-	v := ctx.YMM()
-	instruction(b, a, v)
-	return v
 }

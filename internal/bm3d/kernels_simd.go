@@ -1,15 +1,15 @@
-//go:build !purego
+//go:build (amd64 || arm64) && !purego
 
 package bm3d
 
-import "golang.org/x/sys/cpu"
+import "github.com/warmstart/warmstart/internal/simd"
 
 func bestKernels() *kernelSet {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+	if simd.Name() == "" {
 		return goKernels()
 	}
 	return &kernelSet{
-		name:        "avx2",
+		name:        simd.Name(),
 		splitPhases: splitPhasesAsm,
 		cellSums:    cellSumsAsm,
 		keepBest:    keepBestAsm,
@@ -33,7 +33,7 @@ func bestKernels() *kernelSet {
 
 func splitPhasesAsm(dst, src []float32, step int) {
 	if step == 4 {
-		splitFourAVX2(dst[:len(src)], src)
+		splitFourSIMD(dst[:len(src)], src)
 	} else {
 		splitPhasesGo(dst, src, step)
 	}
@@ -44,74 +44,74 @@ func cellSumsAsm(dst, from, plane []float32, columns []columnPair, rows, cols, v
 	if from != nil {
 		start = &from[0]
 	}
-	cellSumsAVX2(&dst[0], start, &plane[0], columns, rows, cols, vectors)
+	cellSumsSIMD(&dst[0], start, &plane[0], columns, rows, cols, vectors)
 }
 
 func keepBestAsm(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int) {
-	keepBestAVX2(&best[0], &cells[0], terms, labels, labelMask, ranks, vectors)
+	keepBestSIMD(&best[0], &cells[0], terms, labels, labelMask, ranks, vectors)
 }
 
 func analyseAsm(dst []spectrum, row []float32, depth int, b *basis) {
-	analyseAVX2(&dst[0], &row[0], len(row)-(Block-1), depth, &b.analysis)
+	analyseSIMD(&dst[0], &row[0], len(row)-(Block-1), depth, &b.analysis)
 }
 
 func synthesiseAsm(row []float32, src []spectrum, depth int, b *basis) {
-	synthesiseAVX2(&row[0], &src[0], len(row)-(Block-1), depth, &b.synthesis)
+	synthesiseSIMD(&row[0], &src[0], len(row)-(Block-1), depth, &b.synthesis)
 }
 
 func gatherAsm(group *[MaxGroup]block, src []spectrum, members []int32, b *basis) {
 	if b.wavelet {
-		gatherBior15AVX2(&group[0][0], &src[0], members)
+		gatherBior15SIMD(&group[0][0], &src[0], members)
 	} else {
-		gatherDCTAVX2(&group[0][0], &src[0], members)
+		gatherDCTSIMD(&group[0][0], &src[0], members)
 	}
 }
 
 func scatterAsm(dst []spectrum, group *[MaxGroup]block, members []int32, b *basis, weight float32) {
 	if b.wavelet {
-		scatterBior15AVX2(&dst[0], &group[0][0], members, &b.window, weight)
+		scatterBior15SIMD(&dst[0], &group[0][0], members, &b.window, weight)
 	} else {
-		scatterDCTAVX2(&dst[0], &group[0][0], members, &b.window, weight)
+		scatterDCTSIMD(&dst[0], &group[0][0], members, &b.window, weight)
 	}
 }
 
 func thresholdAsm(group *[MaxGroup]block, level int, t *shrinkTable) float32 {
-	return thresholdAVX2(&group[0][0], level, &t[0][0].noise)
+	return thresholdSIMD(&group[0][0], level, &t[0][0].noise)
 }
 
 func wienerAsm(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32 {
-	return wienerAVX2(&group[0][0], &pilot[0][0], level, &t[0][0].noise)
+	return wienerSIMD(&group[0][0], &pilot[0][0], level, &t[0][0].noise)
 }
 
 // For rows, the assembly takes the whole vectors and the Go kernel the rest.
 
 func narrowAsm(dst []float32, src []float64, scale float64) float64 {
 	var peaks [4]float64
-	narrowAVX2(dst, src[:len(dst)], scale, &peaks)
+	narrowSIMD(dst, src[:len(dst)], scale, &peaks)
 	n := len(dst) &^ (vec - 1)
 	return max(peaks[0], peaks[1], peaks[2], peaks[3], narrowGo(dst[n:], src[n:], scale))
 }
 
 func widenAsm(dst []float64, src []float32, scale float64) {
-	widenAVX2(dst, src[:len(dst)], scale)
+	widenSIMD(dst, src[:len(dst)], scale)
 	n := len(dst) &^ (vec - 1)
 	widenGo(dst[n:], src[n:], scale)
 }
 
 func addAsm(dst, src []float32) {
-	addAVX2(dst, src[:len(dst)])
+	addSIMD(dst, src[:len(dst)])
 	n := len(dst) &^ (vec - 1)
 	addGo(dst[n:], src[n:])
 }
 
 func divideAsm(dst, src []float32) {
-	divideAVX2(dst, src[:len(dst)])
+	divideSIMD(dst, src[:len(dst)])
 	n := len(dst) &^ (vec - 1)
 	divideGo(dst[n:], src[n:])
 }
 
 func correlateAsm(dst, src []float32, stride int, taps *spectrum) {
-	correlateAVX2(dst, src[:len(dst)+(Block-1)*stride], stride, taps)
+	correlateSIMD(dst, src[:len(dst)+(Block-1)*stride], stride, taps)
 	last := len(dst) - vec // doing a few values twice is quicker than doing the rest in Go
-	correlateAVX2(dst[last:], src[last:], stride, taps)
+	correlateSIMD(dst[last:], src[last:], stride, taps)
 }
