@@ -1,9 +1,9 @@
 // Package algos implements message passing algorithms that recover x from
 // y = Ax + w: the warm-started ones of Skuratovs and Davies, "Warm-Starting in
-// Message Passing algorithms" ([WSCG], [WSGD]), and those that they are
-// compared with ([VAMP], [CGVAMP], [MAMP], [AMP]).
+// Message Passing algorithms" ([WSCG], [WSGD]), one of our own ([WSChebyshev]),
+// and those that they are compared with ([VAMP], [CGVAMP], [MAMP], [AMP]).
 //
-// Start with WSCG{}: in every algorithm, zero fields pick the recommended
+// Start with WSChebyshev{}: in every algorithm, zero fields pick the recommended
 // method. An algorithm value is only a description, so it is safe for
 // concurrent use, given an operator and a denoiser for each run. [Loop] runs a
 // linear step of your own.

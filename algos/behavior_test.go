@@ -19,7 +19,7 @@ func TestFlatSpectrumGivesVAMPsAnswer(t *testing.T) {
 	want := c.final(t, VAMP{}, 12)
 	for _, a := range []Algorithm{
 		CGVAMP{}, MAMP{}, MAMP{Spectrum: SpectrumMoments}, MAMP{Spectrum: SpectrumExact},
-		WSCG{}, WSCG{Correction: Moments{}}, WSCG{Correction: Recursion{}},
+		WSChebyshev{}, WSCG{}, WSCG{Correction: Moments{}}, WSCG{Correction: Recursion{}},
 		WSGD{}, WSGD{Correction: Moments{}}, WSGD{Correction: Recursion{}},
 	} {
 		if got := c.final(t, a, 12); !(math.Abs(got-want) < 0.2) {
@@ -46,13 +46,13 @@ func TestAMPNeedsAGaussianMatrix(t *testing.T) {
 func TestQuadratureStaysConverged(t *testing.T) {
 	c := fijlCase(t, 16384, 10, 1)
 	want := c.final(t, VAMP{}, 20)
-	plain := planned(t, WSCG{}, c.outline(c.denoiser)).loop()
+	plain := planned(t, WSCG{Variance: VarianceRobust}, c.outline(c.denoiser)).loop()
 	plain.Divergence = Polynomial{}
 	var breakdown *Breakdown
 	if _, err := c.run(t, plain, 80); !errors.As(err, &breakdown) || breakdown.Cause != VQNotPositive {
 		t.Errorf("without the anchor: %v, want a breakdown of v_q", err)
 	}
-	steps := c.complete(t, WSCG{Correction: &Quadrature{}, Divergence: &Polynomial{}}, 80)
+	steps := c.complete(t, WSCG{Correction: &Quadrature{}, Variance: VarianceRobust, Divergence: &Polynomial{}}, 80)
 	for _, s := range steps[20:] {
 		near(t, "dB", s.db(), want, 0.05)
 	}
@@ -64,7 +64,7 @@ func TestQuadratureStaysConverged(t *testing.T) {
 func TestCostOfAnIteration(t *testing.T) {
 	c := fijlCase(t, 2048, 100, 1)
 	for a, want := range map[Algorithm]int{
-		WSCG{Inner: 4}: 9, WSCG{Inner: 4, Divergence: Polynomial{}}: 10, WSGD{Inner: 1}: 3, CGVAMP{Inner: 2}: 5, VAMP{}: 2, MAMP{}: 3, AMP{}: 2,
+		WSCG{Inner: 4}: 9, WSCG{Inner: 4, Divergence: Polynomial{}}: 10, WSGD{Inner: 1}: 3, WSChebyshev{Inner: 4}: 9, CGVAMP{Inner: 2}: 5, VAMP{}: 2, MAMP{}: 3, AMP{}: 2,
 	} {
 		steps := c.complete(t, a, 3)
 		if got := steps[2].Products - steps[1].Products; got != want {
@@ -142,7 +142,7 @@ func TestBreakdowns(t *testing.T) {
 		"too much noise": {with(func(c *testCase) { c.NoiseVariance = 100 }), VQNotPositive},
 	} {
 		var got *Breakdown
-		if steps, err := c.run(t, WSCG{}, 3); !errors.As(err, &got) || *got != (Breakdown{0, c.want}) || len(steps) != 0 {
+		if steps, err := c.run(t, WSCG{Variance: VarianceRobust}, 3); !errors.As(err, &got) || *got != (Breakdown{0, c.want}) || len(steps) != 0 {
 			t.Errorf("%s: %v, want %q at t = 0", name, err, c.want)
 		}
 	}

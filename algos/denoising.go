@@ -16,6 +16,7 @@ type denoising struct {
 	denoiser denoisers.Denoiser
 	estimate estimator
 	calls    int
+	guarded  bool // α is held within its limits
 
 	r, g      []float64
 	vh, alpha float64
@@ -52,6 +53,9 @@ func (d *denoising) run(ctx context.Context, vh float64) (Step, error) {
 	if d.alpha, err = d.estimate(ctx); err != nil {
 		return Step{}, err
 	}
+	if d.guarded && finite(d.alpha) {
+		d.alpha = min(max(d.alpha, leastAlpha), mostAlpha)
+	}
 	if !finite(floats.Dot(d.g, d.g)) {
 		return Step{}, &Breakdown{t, NotFinite}
 	}
@@ -68,6 +72,9 @@ func (d *denoising) denoise(ctx context.Context, dst, r []float64) error {
 	d.calls++
 	return d.denoiser.Denoise(ctx, dst, r, d.vh)
 }
+
+// expectedVQ returns the error variance of the next s, were the denoiser a posterior mean.
+func (d *denoising) expectedVQ() float64 { return d.vh * d.alpha / (1 - d.alpha) }
 
 // extrinsic sets dst to (g − αr)/(1 − α), whose error is uncorrelated with r's.
 func (d *denoising) extrinsic(dst, g, r []float64) {

@@ -1,6 +1,11 @@
 package algos
 
-import "context"
+import (
+	"context"
+	"fmt"
+
+	"github.com/warmstart/warmstart/linop"
+)
 
 // system is the linear system Wμ = z, with W = ρI + G, and a solver's place in
 // it: the iterate μ, its residual e and the search direction p. A run holds
@@ -12,17 +17,41 @@ type system interface {
 	step(a float64) float64
 }
 
+// stepKind is a choice of the coefficients a and b.
+type stepKind int
+
+const (
+	conjugateSteps stepKind = iota
+	gradientSteps
+	chebyshevSteps
+)
+
+// usualInner is the paper's i.
+const usualInner = 10
+
+func checkInner(steps int) error {
+	if steps < 0 {
+		return fmt.Errorf("algos: Inner is %d; want 1 or more, or 0 for the default", steps)
+	}
+	return nil
+}
+
 // descent is the inner loop of the iterative algorithms.
 type descent struct {
-	steps    int
-	gradient bool
-	midpoint float64 // λ†, for gradient steps
-	b        float64 // carried over from one outer iteration to the next
+	kind  stepKind
+	steps int
+	rule  linop.Spectrum // for its extremes, which conjugate steps do not need
+	b     float64        // of conjugate steps, carried over from one outer iteration to the next
+}
+
+func newDescent(kind stepKind, steps int, rule linop.Spectrum) descent {
+	return descent{kind: kind, steps: steps, rule: rule}
 }
 
 // run improves μ, given ‖e‖² and ‖z‖².
 func (d *descent) run(ctx context.Context, sys system, rho, ee, zz float64) error {
-	for range d.steps {
+	var a float64
+	for k := range d.steps {
 		if ee <= 1e-26*zz {
 			d.b = 0 // solved, as at κ = 1 after one step: another would divide 0 by 0
 			break
@@ -30,14 +59,37 @@ func (d *descent) run(ctx context.Context, sys system, rho, ee, zz float64) erro
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		curvature := sys.turn(d.b)
-		if d.gradient {
-			ee = sys.step(1 / (rho + d.midpoint))
-			continue
+		switch d.kind {
+		case conjugateSteps:
+			// The paper's step. It is not the line search eᵀp/pᵀWp once p is warm.
+			next := sys.step(ee / sys.turn(d.b))
+			d.b, ee = next/ee, next
+		case gradientSteps:
+			sys.turn(0)
+			ee = sys.step(1 / (rho + midpoint(d.rule)))
+		case chebyshevSteps:
+			var b float64
+			a, b = d.chebyshev(k, rho, a)
+			sys.turn(b)
+			ee = sys.step(a)
 		}
-		// The paper's step. It is not the line search eᵀp/pᵀWp once p is warm.
-		next := sys.step(ee / curvature)
-		d.b, ee = next/ee, next
 	}
 	return nil
+}
+
+// chebyshev returns the coefficients of step k, given the last step's a.
+func (d *descent) chebyshev(k int, rho, last float64) (a, b float64) {
+	const headroom = 1.02 // above its interval the polynomial explodes, and λ_max is an estimate
+	high := rho + headroom*d.rule.Max
+	// i steps can do nothing below high/i². Aiming lower would only leave more error everywhere else.
+	reach := float64(max(d.steps, 2))
+	low := max(rho+max(d.rule.Min, 0), high/(reach*reach))
+	centre, half := (high+low)/2, (high-low)/2
+	if k == 0 {
+		return 1 / centre, 0
+	}
+	if b = half * last * half * last / 4; k == 1 {
+		b *= 2
+	}
+	return 1 / (centre - b/last), b
 }

@@ -20,6 +20,11 @@ func (w WSCG) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.S
 	return predict(ctx, w, m, d)
 }
 
+// Predict implements [Predictor]. It refuses an Inner of zero.
+func (w WSChebyshev) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, w, m, d)
+}
+
 // Predict implements [Predictor]. It refuses an odd Inner without Damping.
 func (w WSGD) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return predict(ctx, w, m, d)
@@ -80,8 +85,12 @@ func (w WSCG) newFilter(m Model) filter   { return w.method().newFilter(m) }
 func (w WSGD) newFilter(m Model) filter   { return w.method().newFilter(m) }
 func (c CGVAMP) newFilter(m Model) filter { return c.method().newFilter(m) }
 
+func (w WSChebyshev) newFilter(m Model) filter {
+	return iterative{WSCG: WSCG{Inner: w.Inner}, kind: chebyshevSteps}.newFilter(m)
+}
+
 func (m iterative) newFilter(model Model) filter {
-	inner := descent{steps: m.Inner, gradient: m.gradient, midpoint: midpoint(model.Spectrum)}
+	inner := newDescent(m.kind, m.Inner, model.Spectrum)
 	sys := &limitSystem{model: model}
 	return func(ctx context.Context, psi *history) (family, error) {
 		sys.psi, sys.rho = psi, model.NoiseVariance/psi.newest()

@@ -25,7 +25,7 @@ func (h *history) push(v []float64) {
 	h.gram = append(h.gram, row)
 }
 
-// dropOldest forgets the first vector and returns it for reuse.
+// dropOldest forgets the first vector and returns it, for reuse.
 func (h *history) dropOldest() []float64 {
 	oldest := h.vectors[0]
 	h.vectors, h.gram = slices.Delete(h.vectors, 0, 1), slices.Delete(h.gram, 0, 1)

@@ -3,11 +3,7 @@ package algos
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -31,16 +27,22 @@ type Solution struct {
 	// takes the robust estimate ‖r − s‖²/N − v_q.
 	VH    float64
 	HasVH bool
+	// Fold, unless nil, has the loop replace its stored estimates by fewer, once
+	// this iteration is over: the k-th by Σ Fold[k][τ]·s_τ. Later weights refer
+	// to those, followed by the estimates that come after.
+	Fold [][]float64
 }
 
-// Loop is the outer loop that all the algorithms but AMP share, around a
+// Loop is the outer loop that VAMP and its relatives share, around a
 // linear step of the caller's.
 type Loop struct {
 	// NewStep makes the linear step for one run.
 	NewStep func(ctx context.Context, s *State) (LinearStep, error)
 	// Memoryless promises that Gamma always has one entry. Otherwise the loop
-	// keeps every s_τ, which takes 8N bytes an iteration.
+	// keeps every s_τ, which takes 8N bytes an iteration, until the step folds them.
 	Memoryless bool
+	// Guard, unless zero, gives the loop [VarianceGuarded], with the rule from this source.
+	Guard SpectrumSource
 	// Divergence is nil for [Exact] where the denoiser has it, else [Polynomial].
 	Divergence Divergence
 	// Damping is the number of estimates, the new one included, that are
@@ -60,7 +62,8 @@ func (l Loop) Plan(o Outline) (Plan, error) {
 	if l.Divergence, l.Damping, err = planLoop(l.Divergence, l.Damping, o); err != nil {
 		return Plan{}, err
 	}
-	return newPlan(l, l.values(o)), nil
+	spectrum, err := o.spectrumValues(l.Guard)
+	return newPlan(l, l.values(o, KeepAll)+spectrum), err
 }
 
 // planLoop fills in the settings that every algorithm passes on to its Loop.
@@ -73,13 +76,27 @@ func planLoop(divergence Divergence, damping int, o Outline) (Divergence, int, e
 	return divergence, damping, err
 }
 
-// values returns the memory of a planned loop.
-func (l Loop) values(o Outline) float64 {
-	m, n, held := o.sizes()
+// values returns the memory of a planned loop whose step folds to that memory.
+func (l Loop) values(o Outline, memory int) float64 {
+	m, n, t := o.sizes()
+	recent := float64(l.recent())
+	estimates, residuals := t, t
 	if l.Memoryless {
-		held = min(held, float64(max(l.Damping, 2)))
+		estimates, residuals = min(t, recent+1), min(t, recent+1)
+	} else if held := o.held(memory); held < t {
+		estimates, residuals = held+float64(l.Damping-1), min(t, recent+1)
 	}
-	return denoisingValues(l.Divergence, o) + held*(n+m+held/2)
+	return denoisingValues(l.divergence(), o) + estimates*n + residuals*(m+residuals/2)
+}
+
+// recent returns how many estimates must stay as they are, for damping.
+func (l Loop) recent() int { return max(l.Damping-1, 1) }
+
+func (l Loop) divergence() Divergence {
+	if l.Guard != 0 && l.Divergence == (Polynomial{}) {
+		return anchored{}
+	}
+	return l.Divergence
 }
 
 // Iterate implements [Algorithm].
@@ -97,105 +114,4 @@ func iterateLoop[A looped](ctx context.Context, a A, p Problem, d denoisers.Deno
 	return iterate(ctx, a, p, d, func(a A, ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
 		return a.loop().start(ctx, p, d)
 	})
-}
-
-// loopRun is a Loop at work.
-type loopRun struct {
-	*State
-	Loop
-	linear    LinearStep
-	stage     *denoising
-	noise     *noiseLearner // nil when v_w is given
-	estimates [][]float64   // s_τ, in step with the residuals
-
-	spareS, spareZ []float64 // forgotten by a memoryless run, for reuse
-}
-
-func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-	run := &loopRun{State: newState(p), Loop: l}
-	var err error
-	if run.stage, err = newDenoising(run.State, d, l.Divergence); err != nil {
-		return nil, err
-	}
-	if run.linear, err = l.NewStep(ctx, run.State); err != nil {
-		return nil, err
-	}
-	if p.LearnNoise {
-		run.noise, err = newNoiseLearner(ctx, run.State)
-	}
-	return func() (Step, error) { return run.iterate(ctx) }, err
-}
-
-func (l *loopRun) iterate(ctx context.Context) (Step, error) {
-	if l.estimates == nil {
-		l.remember(make([]float64, l.n), slices.Clone(l.problem.Y))
-	} else {
-		l.advance()
-	}
-	if l.noise != nil {
-		if err := l.noise.update(ctx); err != nil {
-			return Step{}, err
-		}
-	}
-	l.residuals.offset = l.delta() * l.vw
-	l.vq = l.residuals.newest()
-	if err := checkVariance(l.t, l.vq, VQNotPositive); err != nil {
-		return Step{}, err
-	}
-
-	solution, err := l.linear.Solve(ctx, l.State)
-	if err != nil {
-		return Step{}, err
-	}
-	gamma := solution.Gamma
-	if len(gamma) < 1 || len(gamma) > len(l.estimates) || len(solution.AdjointMu) != l.n {
-		return Step{}, fmt.Errorf("algos: the linear step returned %d weights and %d values; want 1 to %d, and %d",
-			len(gamma), len(solution.AdjointMu), len(l.estimates), l.n)
-	}
-	c := floats.Sum(gamma)
-	combine(l.stage.r, 1/c, solution.AdjointMu, gamma, last(l.estimates, len(gamma))) // r = (Aᵀμ + Σγs)/C
-
-	l.stage.robustVH = meanSquareDistance(l.stage.r, last(l.estimates, 1)[0]) - l.vq
-	if !finite(l.stage.robustVH) {
-		return Step{}, &Breakdown{l.t, NotFinite}
-	}
-	vh := l.stage.robustVH
-	if solution.HasVH {
-		vh = solution.VH
-	}
-	step, err := l.stage.run(ctx, vh)
-	step.VQ, step.GammaSum = l.vq, c
-	return step, err
-}
-
-// advance forms the next s and z from the last denoising. It is put off until
-// the next iteration begins, so that the final one does not pay for it.
-func (l *loopRun) advance() {
-	l.t++
-	s, z := l.spareS, l.spareZ
-	if s == nil {
-		s, z = make([]float64, l.n), make([]float64, l.m)
-	}
-	l.spareS, l.spareZ = nil, nil
-
-	stage := l.stage
-	stage.extrinsic(s, stage.g, stage.r)
-	if stage.zg != nil {
-		stage.extrinsic(z, stage.zg, stage.zr)
-	} else {
-		l.residualOf(z, s)
-	}
-	zeta := newDamper(&l.residuals, z, l.Damping)
-	zeta.apply(s, l.estimates)
-	zeta.apply(z, l.residuals.vectors)
-	l.remember(s, z)
-}
-
-func (l *loopRun) remember(s, z []float64) {
-	if l.Memoryless && len(l.estimates) >= max(l.Damping-1, 1) {
-		l.spareS, l.spareZ = l.estimates[0], l.residuals.dropOldest()
-		l.estimates = slices.Delete(l.estimates, 0, 1)
-	}
-	l.estimates = append(l.estimates, s)
-	l.residuals.push(z)
 }

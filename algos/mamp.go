@@ -47,7 +47,7 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 	m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos)
 	spectrum, err := o.spectrumValues(m.Spectrum)
 	rows, n, _ := o.sizes()
-	return newPlan(m, m.loop().values(o)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err
+	return newPlan(m, m.loop().values(o, KeepAll)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err
 }
 
 // Iterate implements [Algorithm].

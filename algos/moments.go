@@ -3,6 +3,7 @@ package algos
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,17 +18,22 @@ type Moments struct{}
 
 func (Moments) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	w.Correction, w.Variance, w.Spectrum = Moments{}, cmp.Or(w.Variance, VarianceTheorem3), cmp.Or(w.Spectrum, SpectrumMoments)
+	if w.Variance == VarianceGuarded {
+		return w, 0, errors.New("algos: the guarded variance needs a rule, which the moments correction does not use; use the quadrature correction")
+	}
+	var err error
+	w.Memory, err = keepAll(w.Memory)
 	_, _, t := o.sizes()
 	const mostTerms = 100 // the sums have cancelled long before
-	return w, 2 * t * min(t*float64(w.Inner), mostTerms), nil
+	return w, 2 * t * min(t*float64(w.Inner), mostTerms), err
 }
 
-func (Moments) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
-	rule, err := s.Spectrum(ctx, source)
+func (Moments) start(ctx context.Context, s *State, w WSCG) (follower, error) {
+	rule, err := s.Spectrum(ctx, w.Spectrum)
 	if err != nil {
 		return nil, err
 	}
-	return &monomials{state: s, scale: rule.Max, chi: s.moments(source, rule), theorem3: variance != VarianceRobust}, nil
+	return &monomials{state: s, scale: rule.Max, chi: s.moments(w.Spectrum, rule), theorem3: w.Variance == VarianceTheorem3}, nil
 }
 
 // monomials holds P_τ and D_τ, where μ = Σ P_τ(G)·z_τ and p = Σ D_τ(G)·z_τ, as

@@ -56,7 +56,9 @@ func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 		return 0, nil
 	case source == SpectrumMoments && !o.Orthogonal:
 		return momentProbes*m + n, nil
-	case source != SpectrumExact || o.Orthogonal:
+	case source == SpectrumLanczos:
+		return 2 * o.nodes(source), nil
+	case o.Orthogonal:
 		return 3 * m, nil
 	case o.M > linop.MaxDecomposeRows:
 		return 0, fmt.Errorf("algos: the exact spectrum means factoring a matrix of %d rows, and the limit is %d; use a warm start with the lanczos spectrum, and no prediction", o.M, linop.MaxDecomposeRows)

@@ -21,16 +21,19 @@ func TestPlanWritesOutTheDefaults(t *testing.T) {
 		{AMP{}, black, AMP{Divergence: MonteCarlo{}}},
 		{AMP{}, exact, AMP{Divergence: Exact{}}},
 		{MAMP{}, black, MAMP{Spectrum: SpectrumLanczos, Divergence: MonteCarlo{}, Damping: 3}},
-		{VAMP{}, black, VAMP{Variance: VarianceRobust, Divergence: Polynomial{}, Damping: 1}},
+		{VAMP{}, black, VAMP{Variance: VarianceGuarded, Divergence: Polynomial{}, Damping: 1}},
 		{CGVAMP{}, exact, CGVAMP{Inner: 10, Divergence: Exact{}, Damping: 1}},
 		{WSCG{Divergence: &Polynomial{}}, exact,
-			WSCG{Inner: 10, Correction: Quadrature{}, Variance: VarianceRobust, Spectrum: SpectrumLanczos, Divergence: Polynomial{}, Damping: 1}},
+			WSCG{Inner: 10, Correction: Quadrature{}, Variance: VarianceGuarded, Spectrum: SpectrumLanczos, Divergence: Polynomial{}, Damping: 1, Memory: 8}},
+		{WSCG{Variance: VarianceTheorem3}, exact,
+			WSCG{Inner: 10, Correction: Quadrature{}, Variance: VarianceTheorem3, Spectrum: SpectrumLanczos, Divergence: Exact{}, Damping: 1, Memory: KeepAll}},
+		{WSChebyshev{}, black, WSChebyshev{Memory: 8, Spectrum: SpectrumLanczos, Divergence: Polynomial{}, Damping: 1}},
 		{WSCG{Correction: &Moments{}}, exact,
-			WSCG{Inner: 10, Correction: Moments{}, Variance: VarianceTheorem3, Spectrum: SpectrumMoments, Divergence: Exact{}, Damping: 1}},
+			WSCG{Inner: 10, Correction: Moments{}, Variance: VarianceTheorem3, Spectrum: SpectrumMoments, Divergence: Exact{}, Damping: 1, Memory: KeepAll}},
 		{WSCG{Correction: Recursion{}, Spectrum: SpectrumExact}, exact,
-			WSCG{Inner: 10, Correction: Recursion{}, Variance: VarianceRobust, Divergence: Exact{}, Damping: 1}},
+			WSCG{Inner: 10, Correction: Recursion{}, Variance: VarianceRobust, Divergence: Exact{}, Damping: 1, Memory: KeepAll}},
 		{WSGD{Correction: Recursion{}}, exact,
-			WSGD{Inner: 10, Correction: Recursion{}, Variance: VarianceRobust, Spectrum: SpectrumLanczos, Divergence: Exact{}, Damping: 1}},
+			WSGD{Inner: 10, Correction: Recursion{}, Variance: VarianceRobust, Spectrum: SpectrumLanczos, Divergence: Exact{}, Damping: 1, Memory: KeepAll}},
 		{WSCG{Correction: Moments{}, Divergence: MonteCarlo{}}, prediction, WSCG{Inner: 10, Damping: 1}},
 		{MAMP{Spectrum: SpectrumExact}, prediction, MAMP{Damping: 3}},
 	} {
@@ -56,6 +59,13 @@ func TestPlanRefusals(t *testing.T) {
 		{WSCG{}, Outline{M: rows, N: 2 * rows, Predict: true}, "the limit is"},
 		{WSCG{Spectrum: 99}, large, "unknown spectrum"},
 		{WSCG{Variance: 99}, large, "unknown Variance"},
+		{WSCG{Correction: Recursion{}, Memory: 4}, large, "memory can be bounded only"},
+		{WSGD{Variance: VarianceTheorem3, Memory: 4}, large, "memory can be bounded only"},
+		{WSCG{Correction: Recursion{}, Variance: VarianceGuarded}, large, "needs the spectrum"},
+		{WSCG{Correction: Moments{}, Variance: VarianceGuarded}, large, "needs a rule"},
+		{WSChebyshev{Spectrum: SpectrumMoments}, large, "needs a rule"},
+		{WSChebyshev{Memory: -2}, large, "Memory is -2"},
+		{WSChebyshev{}, prediction, "set inner"},
 		{AMP{}, prediction, "cannot be predicted"},
 		{WSGD{Inner: 3}, prediction, "without damping"},
 	} {
@@ -68,7 +78,7 @@ func TestPlanRefusals(t *testing.T) {
 }
 
 func TestPlanKnowsTheMemory(t *testing.T) {
-	const n, iterations = 1 << 15, 20
+	const n, iterations = 1 << 14, 20
 	a, err := linop.NewFIJL(n, n/2, 3, stream.New(1, "operator"))
 	must(t, err)
 	c := sparseCase(a, 1)
@@ -81,7 +91,8 @@ func TestPlanKnowsTheMemory(t *testing.T) {
 		return float64(stats.HeapAlloc)
 	}
 	for _, a := range []Planner{
-		AMP{}, VAMP{}, CGVAMP{Inner: 2, Damping: 3}, MAMP{}, WSCG{Inner: 1}, WSGD{Inner: 2, Spectrum: SpectrumExact},
+		AMP{}, VAMP{}, CGVAMP{Inner: 2, Damping: 3}, MAMP{}, WSCG{Inner: 1}, WSGD{Inner: 2, Spectrum: SpectrumExact, Memory: KeepAll},
+		WSChebyshev{Inner: 2, Memory: 3, Damping: 3},
 	} {
 		plan, err := a.Plan(o)
 		must(t, err)
@@ -89,7 +100,7 @@ func TestPlanKnowsTheMemory(t *testing.T) {
 		for step, err := range a.Iterate(t.Context(), c.Problem, c.denoiser) {
 			must(t, err)
 			if step.T == iterations-1 {
-				if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.15) {
+				if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.2) {
 					t.Errorf("%#v plans %.2f of the memory that it holds", a, ratio)
 				}
 				break

@@ -11,7 +11,7 @@ import (
 
 func TestPredictionFollowsTheRuns(t *testing.T) {
 	const iterations, realizations = 8, 3
-	for _, a := range []Predictor{VAMP{}, WSCG{Inner: 3}, WSCG{Inner: 1, Damping: 2}, WSGD{Inner: 2}, WSGD{Inner: 1, Damping: 3}, CGVAMP{Inner: 3}, MAMP{}} {
+	for _, a := range []Predictor{VAMP{}, WSCG{Inner: 3}, WSCG{Inner: 1, Damping: 2}, WSGD{Inner: 2}, WSGD{Inner: 1, Damping: 3}, WSChebyshev{Inner: 3}, CGVAMP{Inner: 3}, MAMP{}} {
 		var measured, predicted [iterations]float64
 		for seed := range uint64(realizations) {
 			c := fijlCase(t, 1<<15, 10, seed)

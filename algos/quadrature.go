@@ -14,28 +14,32 @@ import (
 // by A, and stays at VAMP's fixed point where the paper's variants break down.
 type Quadrature struct{}
 
+var errNeedsRule = errors.New("algos: the quadrature correction needs a rule, not moments; use the lanczos or the exact spectrum")
+
 func (Quadrature) plan(w WSCG, o Outline) (WSCG, float64, error) {
-	w.Correction, w.Variance, w.Spectrum = Quadrature{}, cmp.Or(w.Variance, VarianceRobust), cmp.Or(w.Spectrum, SpectrumLanczos)
+	w.Correction, w.Variance, w.Spectrum = Quadrature{}, cmp.Or(w.Variance, VarianceGuarded), cmp.Or(w.Spectrum, SpectrumLanczos)
 	if w.Spectrum == SpectrumMoments {
-		return w, 0, errors.New("algos: the quadrature correction needs a rule, not moments; use the lanczos or the exact spectrum")
+		return w, 0, errNeedsRule
 	}
-	_, _, t := o.sizes()
-	tables := 2.0
+	plan, tables := planMemory, 2.0
 	if w.Variance == VarianceTheorem3 {
-		tables++
+		plan, tables = keepAll, 3 // it needs Ψ, and a table to mix by it
 	}
-	return w, tables * t * o.nodes(w.Spectrum), nil
+	var err error
+	w.Memory, err = plan(w.Memory)
+	return w, tables * o.held(w.Memory) * o.nodes(w.Spectrum), err
 }
 
-func (Quadrature) start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error) {
-	rule, err := s.Spectrum(ctx, source)
-	return &quadrature{state: s, rule: rule, theorem3: variance == VarianceTheorem3}, err
+func (Quadrature) start(ctx context.Context, s *State, w WSCG) (follower, error) {
+	rule, err := s.Spectrum(ctx, w.Spectrum)
+	return &quadrature{state: s, rule: rule, theorem3: w.Variance == VarianceTheorem3, memory: w.Memory}, err
 }
 
 type quadrature struct {
 	state    *State
 	rule     linop.Spectrum
 	theorem3 bool
+	memory   int
 	p, d     family // stand for μ and for the search direction
 }
 
@@ -51,7 +55,7 @@ func (c *quadrature) step(a float64, _ []float64) { c.p.addScaled(a, c.d) }
 func (c *quadrature) finish(context.Context) (Solution, error) {
 	gamma := c.p.gamma(c.rule)
 	if !c.theorem3 {
-		return Solution{Gamma: gamma}, nil
+		return Solution{Gamma: gamma, Fold: fold(c.memory, c.rule, &c.p, &c.d)}, nil
 	}
 	psi := &c.state.residuals
 	return theorem3(psi, gamma, c.p.dual(c.rule, psi, c.state.vw, identity).dot(c.p)), nil

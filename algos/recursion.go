@@ -22,10 +22,12 @@ func (Recursion) plan(w WSCG, o Outline) (WSCG, float64, error) {
 		return w, 0, errors.New("algos: this variance needs the spectrum, which the recursion correction does not use; use the robust variance, or the quadrature correction")
 	}
 	_, _, t := o.sizes()
-	return w, t * t, nil
+	var err error
+	w.Memory, err = keepAll(w.Memory)
+	return w, t * t, err
 }
 
-func (Recursion) start(_ context.Context, s *State, _ SpectrumSource, _ Variance) (follower, error) {
+func (Recursion) start(_ context.Context, s *State, _ WSCG) (follower, error) {
 	return &recursion{state: s}, nil
 }
 

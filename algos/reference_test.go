@@ -12,7 +12,7 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// referenceCase loads the problem behind testdata/traces.csv. Both files come
+// referenceCase loads the problem behind the traces in testdata. All of them come
 // from an independent NumPy model of the method.
 func referenceCase(t *testing.T) testCase {
 	t.Helper()
@@ -31,21 +31,38 @@ func referenceCase(t *testing.T) testCase {
 }
 
 func TestReferenceTraces(t *testing.T) {
-	algorithms := map[string]Algorithm{
+	const robust = VarianceRobust
+	compareTraces(t, "testdata/traces.csv", map[string]Algorithm{
 		"amp":                               AMP{},
 		"cg-vamp inner=3":                   CGVAMP{Inner: 3},
 		"mamp damping=3":                    MAMP{Spectrum: SpectrumExact},
-		"vamp":                              VAMP{},
-		"vamp polynomial":                   VAMP{Divergence: Polynomial{}},
+		"vamp":                              VAMP{Variance: robust},
+		"vamp polynomial":                   VAMP{Variance: robust, Divergence: Polynomial{}},
 		"ws-cg moments inner=1":             WSCG{Inner: 1, Correction: Moments{}, Spectrum: SpectrumExact},
-		"ws-cg quadrature inner=3":          WSCG{Inner: 3, Spectrum: SpectrumExact},
+		"ws-cg quadrature inner=3":          WSCG{Inner: 3, Variance: robust, Spectrum: SpectrumExact, Memory: KeepAll},
 		"ws-cg recursion inner=3":           WSCG{Inner: 3, Correction: Recursion{}},
 		"ws-gd moments inner=1":             WSGD{Inner: 1, Correction: Moments{}, Spectrum: SpectrumExact},
-		"ws-gd quadrature inner=3":          WSGD{Inner: 3, Spectrum: SpectrumExact},
+		"ws-gd quadrature inner=3":          WSGD{Inner: 3, Variance: robust, Spectrum: SpectrumExact, Memory: KeepAll},
 		"ws-gd recursion inner=1 damping=3": WSGD{Inner: 1, Correction: Recursion{}, Spectrum: SpectrumExact, Damping: 3},
 		"ws-gd recursion inner=3":           WSGD{Inner: 3, Correction: Recursion{}, Spectrum: SpectrumExact},
-	}
-	file, err := os.Open("testdata/traces.csv")
+	})
+}
+
+func TestReferenceTracesBeyondThePaper(t *testing.T) {
+	const exact = SpectrumExact
+	compareTraces(t, "testdata/beyond.csv", map[string]Algorithm{
+		"vamp guarded":                   VAMP{},
+		"ws-cg guarded inner=3 memory=2": WSCG{Inner: 3, Memory: 2, Spectrum: exact},
+		"ws-chebyshev":                   WSChebyshev{Spectrum: exact},
+		"ws-chebyshev inner=3 memory=0":  WSChebyshev{Inner: 3, Memory: KeepAll, Spectrum: exact},
+		"ws-chebyshev inner=3 memory=2":  WSChebyshev{Inner: 3, Memory: 2, Spectrum: exact},
+	})
+}
+
+// compareTraces checks every value in the file. An empty cell is a diagnostic
+// that the algorithm should not report.
+func compareTraces(t *testing.T, path string, algorithms map[string]Algorithm) {
+	file, err := os.Open(path)
 	must(t, err)
 	defer file.Close()
 	rows, err := csv.NewReader(file).ReadAll()
@@ -54,14 +71,15 @@ func TestReferenceTraces(t *testing.T) {
 	for _, row := range rows[1:] {
 		traces[row[0]] = append(traces[row[0]], row)
 	}
-	if len(traces) != len(algorithms) {
-		t.Fatalf("the file has %d cases, the test %d", len(traces), len(algorithms))
-	}
 
 	c := referenceCase(t)
-	for name, trace := range traces {
+	for name, a := range algorithms {
 		t.Run(name, func(t *testing.T) {
-			steps := c.complete(t, algorithms[name], len(trace))
+			trace := traces[name]
+			if len(trace) == 0 {
+				t.Fatal("the file has no such case")
+			}
+			steps := c.complete(t, a, len(trace))
 			for i, s := range steps {
 				for j, got := range []float64{float64(s.T), s.nmse, s.VQ, s.VH, s.Alpha, s.GammaSum} {
 					want := math.NaN()

@@ -2,6 +2,7 @@ package algos
 
 import (
 	"context"
+	"errors"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -13,7 +14,15 @@ type Correction interface {
 	// plan fills in the settings whose defaults depend on the correction, and
 	// returns them with the memory that it holds.
 	plan(w WSCG, o Outline) (WSCG, float64, error)
-	start(ctx context.Context, s *State, source SpectrumSource, variance Variance) (follower, error)
+	start(ctx context.Context, s *State, planned WSCG) (follower, error)
+}
+
+// keepAll plans the memory of a method that needs every s_τ and z_τ as they are.
+func keepAll(memory int) (int, error) {
+	if memory != 0 && memory != KeepAll {
+		return 0, errors.New("algos: memory can be bounded only with the quadrature correction and the guarded or the robust variance; leave it out")
+	}
+	return KeepAll, nil
 }
 
 // follower is a Correction at work. It follows the solver's moves.
@@ -28,7 +37,7 @@ type follower interface {
 	finish(ctx context.Context) (Solution, error)
 }
 
-// solver is the linear step of WSCG, WSGD and CGVAMP. It builds up Aᵀμ and Gμ
+// solver is the linear step of the iterative algorithms. It builds up Aᵀμ and Gμ
 // from the products that the steps need anyway.
 type solver struct {
 	state    *State

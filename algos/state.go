@@ -37,9 +37,11 @@ type State struct {
 	t         int
 	vw, vq    float64
 	residuals history
+	excess    float64 // the last v_h over that of an exact linear step, in a guarded run
 
 	// What has been learned of the spectrum, each part on first use.
 	eigen    *linop.Eigen
+	exact    linop.Spectrum
 	estimate *linop.Spectrum
 	probed   *linop.Moments
 }
@@ -65,7 +67,7 @@ func (s *State) NoiseVariance() float64 { return s.vw }
 
 // Psi returns a copy of Ψ, the covariance of the errors s_τ − x as the residuals
 // show it. Its last row is this iteration's. It covers every iteration so far,
-// unless the loop is memoryless.
+// unless the loop is memoryless or has folded its estimates.
 func (s *State) Psi() *mat.Dense { return s.residuals.matrix(s.residuals.len()) }
 
 // Spectrum returns a quadrature rule for G, which the caller must not change.
@@ -73,11 +75,10 @@ func (s *State) Psi() *mat.Dense { return s.residuals.matrix(s.residuals.len()) 
 func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spectrum, error) {
 	switch source {
 	case SpectrumExact:
-		eigen, err := s.decompose(ctx)
-		if err != nil {
+		if _, err := s.decompose(ctx); err != nil {
 			return linop.Spectrum{}, err
 		}
-		return eigen.Spectrum(), nil
+		return s.exact, nil
 	case 0, SpectrumLanczos, SpectrumMoments:
 		if s.estimate == nil {
 			rule, err := linop.EstimateSpectrum(ctx, &s.a, stream.New(s.problem.Seed, "lanczos"))
@@ -98,7 +99,8 @@ func (s *State) decompose(ctx context.Context) (*linop.Eigen, error) {
 	var err error
 	if s.eigen == nil {
 		if s.eigen, err = linop.Decompose(ctx, s.problem.A); err == nil {
-			err = checkNormalized(s.eigen.Spectrum())
+			s.exact = s.eigen.Spectrum()
+			err = checkNormalized(s.exact)
 		}
 	}
 	return s.eigen, err

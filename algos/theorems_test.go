@@ -23,7 +23,7 @@ func newBench(t *testing.T, a linop.Operator, m iterative) bench {
 	t.Helper()
 	rows, _ := a.Dims()
 	s := newState(Problem{A: a, Y: make([]float64, rows), NoiseVariance: 0.1})
-	m.Spectrum = SpectrumExact
+	m.Spectrum, m.Memory = SpectrumExact, KeepAll
 	step, err := m.newStep(t.Context(), s)
 	must(t, err)
 	return bench{s, step.(*solver)}

@@ -12,8 +12,7 @@ import (
 // VAMP (Rangan, Schniter and Fletcher, 2019) solves for μ exactly. It needs
 // [linop.Decompose], so it suits FIJL and small matrices.
 type VAMP struct {
-	// Variance is zero for VarianceRobust. VarianceTheorem3 reduces here to v_q·(1/γ − 1), and
-	// serves better when M is near N or above it, where v_h is far below v_q.
+	// Variance is zero for VarianceGuarded. VarianceTheorem3 reduces here to v_q·(1/γ − 1).
 	Variance Variance
 	// Divergence and Damping are as in [Loop].
 	Divergence Divergence
@@ -29,7 +28,7 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 	if err := v.Variance.check(); err != nil {
 		return Plan{}, err
 	}
-	v.Variance = cmp.Or(v.Variance, VarianceRobust)
+	v.Variance = cmp.Or(v.Variance, VarianceGuarded)
 	spectrum, err := o.spectrumValues(SpectrumExact)
 	if err != nil {
 		return Plan{}, err
@@ -38,7 +37,7 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	m, n, _ := o.sizes()
-	return newPlan(v, v.loop().values(o)+spectrum+m+n), nil
+	return newPlan(v, v.loop().values(o, KeepAll)+spectrum+m+n), nil
 }
 
 // Iterate implements [Algorithm].
@@ -47,7 +46,11 @@ func (v VAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter
 }
 
 func (v VAMP) loop() Loop {
-	return Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping}
+	l := Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping}
+	if v.Variance == VarianceGuarded {
+		l.Guard = SpectrumExact
+	}
+	return l
 }
 
 type exactStep struct {
@@ -62,13 +65,13 @@ func (v VAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &exactStep{eigen, eigen.Spectrum(), v.Variance == VarianceTheorem3, make([]float64, s.m), make([]float64, s.n)}, nil
+	return &exactStep{eigen, s.exact, v.Variance == VarianceTheorem3, make([]float64, s.m), make([]float64, s.n)}, nil
 }
 
 func (e *exactStep) Solve(_ context.Context, s *State) (Solution, error) {
 	rho := s.Rho()
 	e.eigen.Solve(e.mu, s.Residual(), rho)
 	s.a.Adjoint(e.back, e.mu)
-	gamma := e.rule.Trace(func(lambda float64) float64 { return lambda / (rho + lambda) })
+	gamma := exactGamma(e.rule, rho)
 	return Solution{AdjointMu: e.back, Gamma: []float64{gamma}, VH: s.vq * (1/gamma - 1), HasVH: e.theorem3}, nil
 }

@@ -3,10 +3,10 @@ package algos
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // WSCG is WS-CG-VAMP. Each iteration takes a few conjugate gradient steps
@@ -23,6 +23,11 @@ type WSCG struct {
 	// Divergence and Damping are as in [Loop].
 	Divergence Divergence
 	Damping    int
+	// Memory is L: whenever 2L estimates s_τ are stored, they are folded into L
+	// combinations, so that memory and time an iteration stay bounded. Zero means
+	// 8 where folding is possible, which is with [Quadrature] and any variance
+	// but VarianceTheorem3, and [KeepAll] elsewhere.
+	Memory int
 }
 
 // WSGD is WS-GD-VAMP: [WSCG] with gradient steps of size 1/(ρ + λ†), where λ†
@@ -35,6 +40,7 @@ type WSGD struct {
 	Spectrum   SpectrumSource
 	Divergence Divergence
 	Damping    int
+	Memory     int
 }
 
 // CGVAMP starts conjugate gradients afresh at each iteration. It keeps no
@@ -44,25 +50,6 @@ type CGVAMP struct {
 	Inner      int
 	Divergence Divergence
 	Damping    int
-}
-
-// Variance chooses how v_h is estimated.
-type Variance int
-
-// The estimates of v_h. The zero value is VarianceTheorem3 for the [Moments]
-// correction and VarianceRobust otherwise.
-const (
-	// VarianceRobust is ‖r − s‖²/N − v_q.
-	VarianceRobust Variance = iota + 1
-	// VarianceTheorem3 is the paper's closed form, which [Recursion] cannot give.
-	VarianceTheorem3
-)
-
-func (v Variance) check() error {
-	if v < 0 || v > VarianceTheorem3 {
-		return fmt.Errorf("algos: unknown Variance %d", v)
-	}
-	return nil
 }
 
 // Plan implements [Planner].
@@ -105,13 +92,13 @@ func (c CGVAMP) loop() Loop { return c.method().loop() }
 // iterative describes any of the three algorithms above.
 type iterative struct {
 	WSCG
-	gradient bool // fixed gradient steps in place of conjugate ones
-	cold     bool // no warm start
+	kind stepKind
+	cold bool // no warm start
 }
 
 func (w WSCG) method() iterative { return iterative{WSCG: w} }
 
-func (w WSGD) method() iterative { return iterative{WSCG: WSCG(w), gradient: true} }
+func (w WSGD) method() iterative { return iterative{WSCG: WSCG(w), kind: gradientSteps} }
 
 func (c CGVAMP) method() iterative {
 	return iterative{WSCG: WSCG{Inner: c.Inner, Correction: Recursion{}, Divergence: c.Divergence, Damping: c.Damping}, cold: true}
@@ -119,13 +106,13 @@ func (c CGVAMP) method() iterative {
 
 // plan returns the settings with their defaults, and the memory of a run.
 func (m iterative) plan(o Outline) (WSCG, float64, error) {
-	if m.Inner < 0 {
-		return WSCG{}, 0, fmt.Errorf("algos: Inner is %d; want 1 or more, or 0 for the default", m.Inner)
+	if err := checkInner(m.Inner); err != nil {
+		return WSCG{}, 0, err
 	}
-	m.Inner = cmp.Or(m.Inner, 10)
+	m.Inner = cmp.Or(m.Inner, usualInner)
 	if o.Predict {
 		damping, values, err := planPrediction(m.Damping, o)
-		if err == nil && m.gradient && m.Inner%2 == 1 && damping < 2 {
+		if err == nil && m.kind == gradientSteps && m.Inner%2 == 1 && damping < 2 {
 			err = errOscillates
 		}
 		return WSCG{Inner: m.Inner, Damping: damping}, values, err
@@ -141,35 +128,35 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 	if m.Divergence, m.Damping, err = planLoop(m.Divergence, m.Damping, o); err != nil {
 		return WSCG{}, 0, err
 	}
-	if m.gradient {
+	if m.kind == gradientSteps {
 		m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos) // for λ†, whatever the correction
 	} else if m.Correction == (Recursion{}) {
 		m.Spectrum = 0
 	}
 	spectrum, err := o.spectrumValues(m.Spectrum)
-	return m.WSCG, m.loop().values(o) + solverValues(o) + correction + spectrum, err
+	return m.WSCG, m.loop().values(o, m.Memory) + solverValues(o) + correction + spectrum, err
 }
 
 func (m iterative) loop() Loop {
 	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
-	if m.Correction == (Quadrature{}) && m.Divergence == (Polynomial{}) {
+	if m.Variance == VarianceGuarded {
+		l.Guard = m.Spectrum
+	} else if m.Correction == (Quadrature{}) && m.Divergence == (Polynomial{}) {
 		l.Divergence = anchored{}
 	}
 	return l
 }
 
 func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
-	inner := descent{steps: m.Inner, gradient: m.gradient}
-	follower, err := m.Correction.start(ctx, s, m.Spectrum, m.Variance)
+	follower, err := m.Correction.start(ctx, s, m.WSCG)
 	if err != nil {
 		return nil, err
 	}
-	if m.gradient {
-		rule, err := s.Spectrum(ctx, m.Spectrum)
-		if err != nil {
+	var rule linop.Spectrum
+	if m.kind == gradientSteps {
+		if rule, err = s.Spectrum(ctx, m.Spectrum); err != nil {
 			return nil, err
 		}
-		inner.midpoint = midpoint(rule)
 	}
-	return newSolver(s, inner, follower, m.cold), nil
+	return newSolver(s, newDescent(m.kind, m.Inner, rule), follower, m.cold), nil
 }

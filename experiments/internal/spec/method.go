@@ -137,7 +137,7 @@ func (m Method) cgVAMP() algos.Algorithm {
 func (m Method) warm() algos.WSCG {
 	return algos.WSCG{
 		Inner: m.Inner, Correction: corrections[m.Correction], Variance: variances[m.Variance],
-		Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping,
+		Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: algos.KeepAll,
 	}
 }
 

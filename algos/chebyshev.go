@@ -1,0 +1,130 @@
+package algos
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// WSChebyshev is the recommended method. It is this package's and not the
+// paper's: [WSCG] with Chebyshev steps, the [Quadrature] correction and
+// [VarianceGuarded].
+//
+// Conjugate gradients fit their polynomial to the eigenvalues that G happens to
+// have. On a few hundred rows it is huge between them, where the rule's nodes
+// lie, so that γ is wrong. Chebyshev's polynomial is bounded on the whole interval.
+type WSChebyshev struct {
+	// Inner is the number of steps, i. With zero it starts at 10 and doubles, up
+	// to 320, while the linear step falls well short of an exact one.
+	Inner int
+	// The other fields are as in [WSCG].
+	Memory     int
+	Spectrum   SpectrumSource
+	Divergence Divergence
+	Damping    int
+}
+
+const (
+	// mostInner bounds the cost of an iteration. The warm start does the rest.
+	mostInner = 320
+	// toleratedExcess is the ratio of v_h to an exact step's at which i doubles.
+	toleratedExcess = 1.3
+)
+
+// Plan implements [Planner]. An Inner of zero stays zero.
+func (w WSChebyshev) Plan(o Outline) (Plan, error) {
+	err := checkInner(w.Inner)
+	if err != nil {
+		return Plan{}, err
+	}
+	if o.Predict {
+		if w.Inner == 0 {
+			return Plan{}, errors.New("algos: the state evolution of Chebyshev steps needs a fixed number of them; set inner")
+		}
+		damping, values, err := planPrediction(w.Damping, o)
+		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping}, values), err
+	}
+	if w.Spectrum = cmp.Or(w.Spectrum, SpectrumLanczos); w.Spectrum == SpectrumMoments {
+		return Plan{}, errNeedsRule
+	}
+	if w.Memory, err = planMemory(w.Memory); err != nil {
+		return Plan{}, err
+	}
+	if w.Divergence, w.Damping, err = planLoop(w.Divergence, w.Damping, o); err != nil {
+		return Plan{}, err
+	}
+	spectrum, err := o.spectrumValues(w.Spectrum)
+	table := (o.held(w.Memory) + 1) * o.nodes(w.Spectrum)
+	return newPlan(w, w.loop().values(o, w.Memory)+solverValues(o)+table+spectrum), err
+}
+
+// Iterate implements [Algorithm].
+func (w WSChebyshev) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return iterateLoop(ctx, w, p, d)
+}
+
+func (w WSChebyshev) loop() Loop {
+	return Loop{NewStep: w.newStep, Guard: w.Spectrum, Divergence: w.Divergence, Damping: w.Damping}
+}
+
+func (w WSChebyshev) newStep(ctx context.Context, s *State) (LinearStep, error) {
+	rule, err := s.Spectrum(ctx, w.Spectrum)
+	if err != nil {
+		return nil, err
+	}
+	follower := &restarted{state: s, rule: rule, memory: w.Memory, d: make([]float64, len(rule.Nodes))}
+	step := newSolver(s, newDescent(chebyshevSteps, cmp.Or(w.Inner, usualInner), rule), follower, false)
+	if w.Inner == 0 {
+		return doubling{step}, nil
+	}
+	return step, nil
+}
+
+// doubling is a solver that chooses its number of steps. Halving it again, and
+// stopping by a tolerance, both did worse.
+type doubling struct{ *solver }
+
+func (d doubling) Solve(ctx context.Context, s *State) (Solution, error) {
+	if s.excess > toleratedExcess {
+		d.inner.steps = min(2*d.inner.steps, mostInner)
+	}
+	return d.solver.Solve(ctx, s)
+}
+
+// restarted is the Quadrature correction for a solver whose search direction
+// does not carry over. An iteration is then μ = Q(G)·z + (I − W·Q(G))·μ, so the
+// inner steps need follow the one polynomial Q, however long the history is.
+type restarted struct {
+	state  *State
+	rule   linop.Spectrum
+	memory int
+	p      family    // stands for μ; its last row is Q
+	d      []float64 // the search direction that belongs to Q
+}
+
+func (c *restarted) begin(bool) error {
+	c.p = c.p.grown(c.rule)
+	return nil
+}
+
+func (c *restarted) turn(b float64) {
+	family{c.d}.turn(b, last(c.p, 1), c.rule, c.state.Rho())
+}
+
+func (c *restarted) step(a float64, _ []float64) { floats.AddScaled(c.p[len(c.p)-1], a, c.d) }
+
+func (c *restarted) finish(context.Context) (Solution, error) {
+	c.turn(0) // leaves 1 − (ρ + λ)·Q in d
+	for _, row := range c.p[:len(c.p)-1] {
+		floats.Mul(row, c.d)
+	}
+	solution := Solution{Gamma: c.p.gamma(c.rule)}
+	solution.Fold = fold(c.memory, c.rule, &c.p)
+	return solution, nil
+}

@@ -1,0 +1,81 @@
+package algos
+
+import (
+	"context"
+
+	"github.com/warmstart/warmstart/linop"
+)
+
+// guard keeps v_q and v_h positive. Measured, each is a small difference of
+// large numbers: v_q once a run has converged, and v_h when δ is near 1.
+// docs/solver.md has the formulas.
+type guard struct {
+	rule linop.Spectrum
+	chi2 float64 // tr(G²)/N
+}
+
+const (
+	// leastFirstVQ is the share of y's energy that is taken for signal even if
+	// the stated noise would explain all of it.
+	leastFirstVQ = 1e-3
+	// expectationError is the relative error assumed of the v_q that the last
+	// denoising lets us expect. It is weighed against the measurement's.
+	expectationError = 0.05
+	// leastOfExpected is the share of that v_q which no measurement can undercut.
+	leastOfExpected = 0.1
+	// leastUnexplained keeps 1 − γ above the rounding error of γ.
+	leastUnexplained = 1e-12
+	// Within these limits α/(1 − α), and with it the expected v_q, is positive and finite.
+	leastAlpha, mostAlpha = 1e-6, 0.99
+)
+
+func newGuard(ctx context.Context, s *State, source SpectrumSource) (*guard, error) {
+	rule, err := s.Spectrum(ctx, source)
+	return &guard{rule, rule.Trace(func(lambda float64) float64 { return lambda * lambda })}, err
+}
+
+// firstVQ returns v_q at t = 0, when nothing is expected of it.
+func (g *guard) firstVQ(s *State, measured float64) float64 {
+	noise := s.delta() * s.vw
+	return max(measured, leastFirstVQ*max(measured+noise, noise))
+}
+
+// vq weighs the measured and the expected v_q by their precisions, so that a
+// large problem follows the one and a small problem the other.
+func (g *guard) vq(s *State, measured, expected float64) float64 {
+	rho := s.vw / expected // in units of the expected v_q nothing can overflow
+	sampling := 2 / float64(s.n) * (s.delta()*rho*rho + 2*rho + g.chi2)
+	const prior = expectationError * expectationError
+	return max(expected+(measured-expected)*prior/(prior+sampling), leastOfExpected*expected)
+}
+
+// leastVH returns the v_h of an exact linear step, which no other step can beat.
+func (g *guard) leastVH(s *State) float64 {
+	gamma := exactGamma(g.rule, s.Rho())
+	return s.vq * max(1-gamma, leastUnexplained) / gamma
+}
+
+// exactGamma returns γ for μ = (ρI + G)⁻¹z.
+func exactGamma(rule linop.Spectrum, rho float64) float64 {
+	return rule.Trace(func(lambda float64) float64 { return lambda / (rho + lambda) })
+}
+
+// GuardCures reports whether a breakdown of a with that cause is of a kind that
+// [VarianceGuarded] rules out, and a could be given that variance but was not.
+func GuardCures(a Algorithm, cause Cause) bool {
+	if cause != VQNotPositive && cause != VHNotPositive && cause != BadDivergence {
+		return false
+	}
+	switch a := a.(type) {
+	case VAMP:
+		return a.Variance != 0 && a.Variance != VarianceGuarded
+	case WSGD:
+		return GuardCures(WSCG(a), cause)
+	case WSCG:
+		switch a.Correction.(type) {
+		case nil, Quadrature, *Quadrature:
+			return a.Variance != 0 && a.Variance != VarianceGuarded
+		}
+	}
+	return false
+}
