@@ -5,19 +5,21 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/warmstart/warmstart/internal/dense"
 	"github.com/warmstart/warmstart/internal/stream"
 )
 
 // Dense is a matrix stored in full. It is safe for concurrent use.
-type Dense struct{ a *mat.Dense }
+type Dense struct {
+	a       *mat.Dense
+	workers int
+}
 
 // NewDense wraps a without copying it. The caller must not change a afterwards.
-func NewDense(a *mat.Dense) *Dense { return &Dense{a} }
+func NewDense(a *mat.Dense) *Dense { return &Dense{a: a} }
 
 // NewGaussian draws an operator from n values to m (columns first, as in
 // [NewFIJL]) with independent Gaussian entries, scaled so that tr(AAᵀ)/N is exactly 1.
@@ -36,16 +38,55 @@ func (d *Dense) Dims() (m, n int) { return d.a.Dims() }
 // Apply sets dst to Ax.
 func (d *Dense) Apply(dst, x []float64) {
 	checkLengths(d, dst, x)
-	d.multiply(blas.NoTrans, dst, x)
+	dense.Apply(dst, d.a.RawMatrix(), x, d.workers)
 }
 
 // Adjoint sets dst to Aᵀy.
 func (d *Dense) Adjoint(dst, y []float64) {
 	checkLengths(d, y, dst)
-	d.multiply(blas.Trans, dst, y)
+	dense.Adjoint(dst, d.a.RawMatrix(), y, d.workers)
 }
 
-func (d *Dense) multiply(t blas.Transpose, dst, v []float64) {
-	clear(dst)
-	blas64.Gemv(t, 1, d.a.RawMatrix(), blas64.Vector{N: len(v), Data: v, Inc: 1}, 0, blas64.Vector{N: len(dst), Data: dst, Inc: 1})
+// SetWorkers lets one product, or [Decompose], use up to n goroutines; the
+// default is 1. The results are the same, bit for bit, for every n. Call it
+// before the matrix is shared among goroutines.
+func (d *Dense) SetWorkers(n int) { d.workers = n }
+
+// Entries implements [Stored].
+func (d *Dense) Entries() Entries {
+	read := func(dst []float64, row, col int) { copy(dst, d.a.RawRowView(row)[col:]) }
+	return Entries{Read: read, Workers: d.workers}
+}
+
+// Stored is an operator that may have its entries at hand, as [Dense] and its
+// wrappers do. [Decompose] then needs no products, and is many times faster.
+type Stored interface {
+	Operator
+	// Entries returns what [EntriesOf] does.
+	Entries() Entries
+}
+
+// Entries gives access to the entries of a [Stored] operator.
+type Entries struct {
+	// Read sets dst to part of a row, from the given column on. It must be safe
+	// for concurrent use. It is nil if the entries are not at hand.
+	Read func(dst []float64, row, col int)
+	// Workers is how many goroutines may work on the entries. Less than 1 means 1.
+	Workers int
+}
+
+// EntriesOf returns a's entries, of which Read is nil unless a has them at hand.
+func EntriesOf(a Operator) Entries {
+	if stored, ok := a.(Stored); ok {
+		return stored.Entries()
+	}
+	return Entries{}
+}
+
+// ofRows returns the entries of the given rows.
+func (e Entries) ofRows(rows []int) Entries {
+	if read := e.Read; read != nil {
+		e.Read = func(dst []float64, row, col int) { read(dst, rows[row], col) }
+	}
+	return e
 }

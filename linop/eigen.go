@@ -1,101 +1,200 @@
 package linop
 
 import (
-	"context"
-	"errors"
-	"fmt"
+	"sync"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/dense"
 )
 
-// MaxDecomposeRows is the largest M at which [Decompose] factors a general
-// operator. The time grows as M³ and is many minutes at this size.
-const MaxDecomposeRows = 4096
-
-// Eigen is the eigendecomposition of G = AAᵀ. It is not safe for concurrent use.
+// Eigen holds the eigenvalues of G = AAᵀ, and factors that solve (ρI + G)μ = z
+// at any ρ for about the cost of a product. Unless the operator knows them,
+// eigenvalues under 1e-14 of the largest are lost to rounding and count as zero.
+//
+// It is safe for concurrent use, so one serves every run on the same operator.
+// There are two cases in which it makes products with the operator that it came
+// from, one at a time: [Eigen.Solve] if M > N, and any solve if [KnownGram] gave
+// eigenvectors. That operator must then not be in use elsewhere, unless it allows it.
 type Eigen struct {
 	m, n    int
-	values  []float64
-	vectors Operator // as from KnownGram
-	work    []float64
+	values  []float64      // those that are left out are zero
+	factors *dense.Factors // of AAᵀ, or of AᵀA if M > N; nil if the operator knew G
+	vectors Operator       // those that the operator knew; nil if G is diagonal
+	tall    Operator       // A, if the factors are of AᵀA
+	inUse   *sync.Mutex    // guards vectors and tall
+	scratch *sync.Pool     // of *eigenScratch
 }
 
-// Decompose factors G. An operator with a [KnownGram] skips the work.
-func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
+// eigenScratch has two vectors of M values and one of N.
+type eigenScratch struct{ mu, rest, x []float64 }
+
+func newEigen(a Operator, values []float64) *Eigen {
 	m, n := a.Dims()
-	if values, vectors := KnownGram(a); values != nil {
-		return &Eigen{m: m, n: n, values: values, vectors: vectors, work: make([]float64, len(values))}, nil
-	}
-	if m > MaxDecomposeRows {
-		return nil, fmt.Errorf("linop: cannot factor an operator of %d rows; the limit is %d", m, MaxDecomposeRows)
-	}
-	g, err := gram(ctx, a)
-	if err != nil {
-		return nil, err
-	}
-	var factors mat.EigenSym
-	if !factors.Factorize(g, true) {
-		return nil, errors.New("linop: the eigenvalues of AAᵀ did not converge")
-	}
-	var vectors mat.Dense
-	factors.VectorsTo(&vectors)
-	values := factors.Values(nil)
-	for i, v := range values {
-		if v < 1e-14*values[m-1] {
-			values[i] = 0 // as all but N are when M > N, were it not for rounding
-		}
-	}
-	return &Eigen{m: m, n: n, values: values, vectors: NewDense(&vectors), work: make([]float64, m)}, nil
+	return &Eigen{m: m, n: n, values: values, inUse: new(sync.Mutex), scratch: &sync.Pool{New: func() any {
+		return &eigenScratch{make([]float64, m), make([]float64, m), make([]float64, n)}
+	}}}
 }
 
-func gram(ctx context.Context, a Operator) (*mat.SymDense, error) {
-	m, n := a.Dims()
-	g := mat.NewSymDense(m, nil)
-	if d, ok := a.(*Dense); ok {
-		g.SymOuterK(1, d.a)
-		return g, nil
+// knownEigen returns nil unless a has a KnownGram.
+func knownEigen(a Operator) *Eigen {
+	values, vectors := KnownGram(a)
+	if values == nil {
+		return nil
 	}
-	unit, back := make([]float64, m), make([]float64, n)
-	for i := range m {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		unit[i] = 1
-		a.Adjoint(back, unit)
-		a.Apply(g.RawSymmetric().Data[i*m:(i+1)*m], back)
-		unit[i] = 0
-	}
-	return g, nil
+	e := newEigen(a, values)
+	e.vectors = vectors
+	return e
 }
 
-// Solve sets dst to (ρI + G)⁻¹z.
-func (e *Eigen) Solve(dst, z []float64, rho float64) {
-	if e.vectors == nil {
-		for k, lambda := range e.values {
-			dst[k] = z[k] / (rho + lambda)
-		}
-		return
+func factoredEigen(a Operator, factors *dense.Factors) *Eigen {
+	e := newEigen(a, factors.Values())
+	if e.factors = factors; e.m > e.n {
+		e.tall = a
 	}
-	e.vectors.Adjoint(e.work, z)
-	if len(e.values) < e.m { // the other eigenvalues are zero
-		for k, lambda := range e.values {
-			e.work[k] *= lambda / (rho + lambda)
-		}
-		e.vectors.Apply(dst, e.work)
-		for i := range dst {
-			dst[i] = (z[i] - dst[i]) / rho
-		}
-		return
+	return e
+}
+
+// Scaled returns the Eigen of cA, for any c but zero. It shares the factors.
+func (e *Eigen) Scaled(c float64) *Eigen {
+	s := *e
+	s.values = floats.ScaleTo(make([]float64, len(e.values)), c*c, e.values)
+	if e.factors != nil {
+		s.factors = e.factors.Times(c * c)
 	}
-	for k, lambda := range e.values {
-		e.work[k] /= rho + lambda
+	if e.tall != nil {
+		s.tall = Scale(e.tall, c)
 	}
-	e.vectors.Apply(dst, e.work)
+	return &s
 }
 
 // Spectrum returns the exact rule: a copy of the eigenvalues, each of weight 1/N.
 func (e *Eigen) Spectrum() Spectrum {
-	values := make([]float64, e.m)
-	copy(values, e.values)
-	return NewSpectrum(values, e.n)
+	return NewSpectrum(append(make([]float64, e.m-len(e.values), e.m), e.values...), e.n)
+}
+
+// Solve sets dst to μ = (ρI + G)⁻¹z. The two may be one slice. For Aᵀμ use [Eigen.Ridge].
+func (e *Eigen) Solve(dst, z []float64, rho float64) {
+	switch {
+	case e.tall != nil:
+		e.solveTall(dst, z, rho)
+	case e.factors != nil:
+		e.factors.Solve(dst, z, rho)
+	case e.vectors != nil:
+		e.solveInBasis(dst, z, rho)
+	default:
+		for k, lambda := range e.values {
+			dst[k] = z[k] / (rho + lambda)
+		}
+	}
+}
+
+// solveTall uses μ = (z − Ax)/ρ, where x = Aᵀμ is the ridge estimate.
+func (e *Eigen) solveTall(dst, z []float64, rho float64) {
+	s, step := e.scratch.Get().(*eigenScratch), make([]float64, e.n)
+	defer e.scratch.Put(s)
+	e.inUse.Lock()
+	defer e.inUse.Unlock()
+	e.Ridge(s.x, e.tall, z, rho)
+	e.tall.Apply(s.mu, s.x)
+	floats.Scale(1/rho, floats.SubTo(dst, z, s.mu))
+	// A small ρ magnifies the rounding of that difference. Each round takes most
+	// of it from the range of A, by bringing Aᵀμ back to x.
+	for range 2 {
+		e.tall.Adjoint(step, dst)
+		e.factors.SolveInRange(step, floats.SubTo(step, s.x, step), rho)
+		e.tall.Apply(s.mu, step)
+		floats.Add(dst, s.mu)
+	}
+}
+
+// solveInBasis uses μ = U(ρI + Λ)⁻¹c + p/ρ, where c = Uᵀz and p = z − Uc.
+func (e *Eigen) solveInBasis(dst, z []float64, rho float64) {
+	s := e.scratch.Get().(*eigenScratch)
+	defer e.scratch.Put(s)
+	e.inUse.Lock()
+	defer e.inUse.Unlock()
+	c, stray := s.mu[:len(e.values)], s.rest[:len(e.values)]
+	e.vectors.Adjoint(c, z)
+	if len(c) < e.m {
+		e.vectors.Apply(s.rest, c)
+		floats.Scale(1/rho, floats.SubTo(dst, z, s.rest))
+		e.vectors.Adjoint(stray, dst) // zero but for rounding, which a small ρ magnifies
+	} else {
+		clear(dst)
+		clear(stray)
+	}
+	for k, lambda := range e.values {
+		c[k] = c[k]/(rho+lambda) - stray[k]
+	}
+	e.vectors.Apply(s.rest, c)
+	floats.Add(dst, s.rest)
+}
+
+// refineAbove is the condition number of ρI + G from which a solve with the
+// factors may keep fewer than five digits.
+const refineAbove = 1e11
+
+// Ridge sets dst, of length N, to Aᵀ(ρI + G)⁻¹z, which is the x that minimizes
+// ‖z − Ax‖² + ρ‖x‖². Unlike a product with the result of [Eigen.Solve], it is
+// accurate however small ρ is; at ρ = 0 it is the shortest least-squares solution.
+//
+// The operator a is the one that was factored, or one equal to it, so that each
+// goroutine can bring its own. Ridge makes one product with it, or three if the
+// system is so ill-conditioned that the result needs a correction.
+func (e *Eigen) Ridge(dst []float64, a Operator, z []float64, rho float64) {
+	checkLengths(a, z, dst)
+	checkLengths(Func{M: e.m, N: e.n}, z, dst)
+	s := e.scratch.Get().(*eigenScratch)
+	defer e.scratch.Put(s)
+	switch {
+	case e.factors == nil:
+		e.solveKnownInRange(s.mu, z, rho, s.rest)
+		a.Adjoint(dst, s.mu)
+		return
+	case e.tall != nil:
+		a.Adjoint(dst, z)
+		e.factors.SolveInRange(dst, dst, rho)
+	default:
+		e.factors.SolveInRange(s.mu, z, rho)
+		a.Adjoint(dst, s.mu)
+	}
+	if e.factors.Condition(rho) < refineAbove {
+		return
+	}
+
+	// Solve again for the residual, which is found from A and so escapes the rounding of its Gram matrix.
+	a.Apply(s.rest, dst)
+	floats.SubTo(s.rest, z, s.rest)
+	if e.tall != nil {
+		a.Adjoint(s.x, s.rest)
+		floats.AddScaled(s.x, -rho, dst)
+		e.factors.SolveInRange(s.x, s.x, rho)
+	} else {
+		floats.AddScaled(s.rest, -rho, s.mu)
+		e.factors.SolveInRange(s.rest, s.rest, rho)
+		a.Adjoint(s.x, s.rest)
+	}
+	floats.Add(dst, s.x)
+}
+
+// solveKnownInRange is Solve without the part that Aᵀ takes to zero.
+func (e *Eigen) solveKnownInRange(dst, z []float64, rho float64, work []float64) {
+	divide := func(dst, c []float64) {
+		for k, lambda := range e.values {
+			if dst[k] = c[k] / (rho + lambda); lambda == 0 {
+				dst[k] = 0
+			}
+		}
+	}
+	if e.vectors == nil {
+		divide(dst, z)
+		return
+	}
+	e.inUse.Lock()
+	defer e.inUse.Unlock()
+	c := work[:len(e.values)]
+	e.vectors.Adjoint(c, z)
+	divide(c, c)
+	e.vectors.Apply(dst, c)
 }

@@ -1,0 +1,85 @@
+// Package dense multiplies by stored matrices, and factors their Gram matrices
+// so that a system with any shift is cheap to solve.
+//
+// Functions that take a number of workers use up to that many goroutines. No
+// result depends on it, since each number is summed by one of them, in one order.
+package dense
+
+const (
+	// side is the size of a block, and the width of the band that a matrix is
+	// reduced to. Every kernel's tile divides it. A wider block would speed up
+	// the reduction a little, and slow down all work on the band.
+	side = 24
+	area = side * side
+	// line is the number of values in a cache line.
+	line = 8
+)
+
+// kernels is one set of the inner loops. Those in plain Go define what each does.
+type kernels struct {
+	name               string
+	tileRows, tileCols int
+	tile               func(c, a, b []float64, depth, cRow, aRow, aStep int)
+	// These two take rows whose length is a positive multiple of line.
+	dots, addRows func(dst, a, v []float64, stride int)
+}
+
+func goKernels() kernels { return kernels{"go", 2, 4, tileGo, dotsGo, addRowsGo} }
+
+// tileGo adds Σ_k a[i·aRow + k·aStep]·b[k·side + j] to c[i·cRow + j], for each
+// row i and column j of a tile, and k below depth, which is positive.
+func tileGo(c, a, b []float64, depth, cRow, aRow, aStep int) {
+	var s0, s1, s2, s3, t0, t1, t2, t3 float64
+	for k := range depth {
+		s, t, right := a[k*aStep], a[k*aStep+aRow], (*[4]float64)(b[k*side:])
+		s0, t0 = s0+s*right[0], t0+t*right[0]
+		s1, t1 = s1+s*right[1], t1+t*right[1]
+		s2, t2 = s2+s*right[2], t2+t*right[2]
+		s3, t3 = s3+s*right[3], t3+t*right[3]
+	}
+	upper, lower := (*[4]float64)(c), (*[4]float64)(c[cRow:])
+	*upper = [4]float64{upper[0] + s0, upper[1] + s1, upper[2] + s2, upper[3] + s3}
+	*lower = [4]float64{lower[0] + t0, lower[1] + t1, lower[2] + t2, lower[3] + t3}
+}
+
+// dotsGo sets dst[i] to the product of x and the row that starts at a[i·stride].
+func dotsGo(dst, a, x []float64, stride int) {
+	for i := range dst {
+		var s0, s1, s2, s3 float64
+		for j := 0; j < len(x); j += 4 {
+			u, v := (*[4]float64)(a[i*stride+j:]), (*[4]float64)(x[j:])
+			s0, s1, s2, s3 = s0+u[0]*v[0], s1+u[1]*v[1], s2+u[2]*v[2], s3+u[3]*v[3]
+		}
+		dst[i] = (s0 + s1) + (s2 + s3)
+	}
+}
+
+// addRowsGo adds y[i] times the row that starts at a[i·stride] to dst, for each i in turn.
+func addRowsGo(dst, a, y []float64, stride int) {
+	for i, weight := range y {
+		for j, v := range a[i*stride:][:len(dst)] {
+			dst[j] += weight * v
+		}
+	}
+}
+
+// A view is a matrix whose entry (i, k) is data[i·row + k·step].
+type view struct {
+	data      []float64
+	row, step int
+}
+
+// multiply adds a·b to c. The rows of b and c have side values, and those of c
+// lie cRow apart. The number of rows of c is a multiple of side.
+func (k *kernels) multiply(c []float64, cRow, rows int, a view, b []float64) {
+	depth := len(b) / side
+	_, _ = c[(rows-1)*cRow+side-1], a.data[(rows-1)*a.row+(depth-1)*a.step] // assembly checks no bounds
+	for i := 0; i < rows; i += k.tileRows {
+		for j := 0; j < side; j += k.tileCols {
+			k.tile(c[i*cRow+j:], a.data[i*a.row:], b[j:], depth, cRow, a.row, a.step)
+		}
+	}
+}
+
+// fastest is never changed.
+var fastest = &kernelSets()[0]

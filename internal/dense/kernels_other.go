@@ -1,0 +1,3 @@
+package dense
+
+func kernelSets() []kernels { return []kernels{goKernels()} }

@@ -1,0 +1,151 @@
+package dense
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// negligible is a square far below the rounding of a matrix whose largest entry
+// is about 1, and far above underflow.
+const negligible = 1e-200
+
+// reflect turns x into the v, with v[0] = 1, of the Householder reflection
+// I − τvvᵀ that takes x to a multiple β of the first unit vector.
+func reflect(x []float64) (tau, beta float64) {
+	head, tail := x[0], x[1:]
+	x[0] = 1
+	square := floats.Dot(tail, tail)
+	if square < negligible {
+		clear(tail)
+		return 0, head
+	}
+	beta = -math.Copysign(math.Sqrt(head*head+square), head)
+	floats.Scale(1/(head-beta), tail)
+	return (beta - head) / beta, beta
+}
+
+// A panel is a product of side reflections, I − VTVᵀ with T upper triangular
+// (Schreiber and Van Loan, 1989). It acts on the last size values of a vector.
+type panel struct {
+	t, vt []float64 // T and Vᵀ, by rows
+	size  int
+}
+
+// panel returns the one that is kept in place of the column of blocks j.
+func (s *Symmetric) panel(j int) panel {
+	column := s.below(j, j)
+	return panel{column[:area], column[area:], len(column)/side - side}
+}
+
+// apply multiplies x by the first count reflections of the panel, or by the
+// transpose of their product. It needs 2·side values of workspace.
+func (p panel) apply(k *kernels, x, work []float64, count int, transposed bool) {
+	x, c, d := x[len(x)-p.size:], work[:side], work[side:2*side]
+	clear(work[:2*side])
+	k.apply(c[:count], p.vt, x, p.size)
+	if transposed {
+		k.addAdjoint(d, p.t, c, side)
+	} else {
+		k.apply(d, p.t, c, side)
+	}
+	floats.Scale(-1, d)
+	k.addAdjoint(x, p.vt, d[:count], p.size)
+}
+
+// reduce finds the band matrix B = QᵀSQ, and overwrites S with the panels whose
+// product is Q. Nearly all of the work is products of blocks, which is why it
+// stops at a band: going straight to a tridiagonal form would read the matrix
+// once for each row (Bischof, Lang and Sun, 2000).
+func (s *Symmetric) reduce(ctx context.Context, workers int) (band, error) {
+	b := make(band, s.blocks*side)
+	u, vw := make([]float64, s.blocks*area), make([]float64, 2*s.blocks*area)
+	for j := range s.blocks {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		rows, diagonal := b[j*side:][:side], s.below(j, j)
+		for i := range rows {
+			copy(rows[i][:], diagonal[i*side+i:(i+1)*side])
+		}
+		if p := s.panel(j); p.size > 0 {
+			p.triangularize(s.kernels, rows, u)
+			s.transform(j+1, p, u[:p.size*side], vw[:2*p.size*side], workers)
+		}
+	}
+	return b[:s.n], nil
+}
+
+// triangularize makes the panel from the blocks that lie in its place, by
+// factoring them as QR, and writes R to their rows of the band.
+func (p panel) triangularize(k *kernels, rows band, work []float64) {
+	copy(work, p.vt)
+	transpose(p.vt, p.size, work, side, p.size, side)
+	clear(p.t)
+	for j := range side {
+		v := p.vt[j*p.size:][:p.size]
+		p.apply(k, v, work, j, true)
+		copy(rows[j][side-j:], v[:j])
+		clear(v[:j])
+		tau, beta := reflect(v[j:])
+		rows[j][side] = beta
+
+		overlaps := work[:j]
+		k.apply(overlaps, p.vt, v, p.size)
+		for i := range j {
+			p.t[i*side+j] = -tau * dot(p.t[i*side:], overlaps)
+		}
+		p.t[j*side+j] = tau
+	}
+}
+
+// transform applies the panel on both sides of the matrix S that starts at
+// block (first, first). That takes VWᵀ + WVᵀ from it, where U = VT and
+// W = SU − V(UᵀSU)/2. Row i of vw is row i of V, and then of W.
+func (s *Symmetric) transform(first int, p panel, u, vw []float64, workers int) {
+	const pair = 2 * side
+	k, blocks, v, w := s.kernels, s.blocks-first, view{vw, pair, 1}, vw[side:]
+
+	clear(vw)
+	clear(u)
+	transpose(vw, pair, p.vt, p.size, side, p.size)
+	k.multiply(u, side, p.size, v, p.t)
+
+	// A block of SU takes a row of blocks up to the diagonal, and then a column.
+	// Neighbouring rows go together, since their blocks are adjacent in memory.
+	const together = 4
+	share(workers, pieces(blocks, together), func(task int) {
+		from, to := task*together, min((task+1)*together, blocks)
+		for j := range to - 1 {
+			i := max(from, j+1)
+			k.multiply(w[i*side*pair:], pair, (to-i)*side, view{s.below(first+i, first+j), side, 1}, u[j*area:][:area])
+		}
+		for i := from; i < to; i++ {
+			k.addTransposed(w[i*side*pair:], pair, view{s.below(first+i, first+i), side, 1}, u[i*area:])
+		}
+	})
+
+	middle := make([]float64, area)
+	k.addTransposed(middle, side, view{w, pair, 1}, u)
+	floats.Scale(-0.5, middle)
+	k.multiply(w, pair, p.size, v, middle)
+
+	share(workers, blocks, func(j int) {
+		buffer := scratch.Get().(*[side * chunk]float64)
+		defer scratch.Put(buffer)
+		right := buffer[:2*area]
+		transpose(right, side, w[j*side*pair:], pair, side, side)
+		transpose(right[area:], side, vw[j*side*pair:], pair, side, side)
+		floats.Scale(-1, right)
+		k.multiply(s.below(first+j, first+j), side, (blocks-j)*side, view{vw[j*side*pair:], pair, 1}, right)
+	})
+}
+
+// addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.
+func (k *kernels) addTransposed(c []float64, cRow int, a view, b []float64) {
+	const piece = 3 * side
+	for i := 0; i*side < len(b); i += piece {
+		k.multiply(c, cRow, side, view{a.data[i*a.row:], a.step, a.row}, b[i*side:min((i+piece)*side, len(b))])
+	}
+}
