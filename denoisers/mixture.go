@@ -60,7 +60,7 @@ func (d *Mixture) DenoiseDivergence(_ context.Context, dst, r []float64, varianc
 	}
 	d.bins = histogram(d.bins, r, math.Sqrt(variance))
 	for range mixtureRounds {
-		d.improve(n, variance)
+		d.improve(variance)
 	}
 	return blur(d.prior, variance).denoise(dst, r), nil
 }
@@ -68,7 +68,7 @@ func (d *Mixture) DenoiseDivergence(_ context.Context, dst, r []float64, varianc
 // improve takes one round of expectation-maximization. It fits the distribution
 // of r and takes the noise off, so that a component can narrow to a point at
 // once. With x as a hidden variable too, that would take hundreds of rounds.
-func (d *Mixture) improve(n, variance float64) {
+func (d *Mixture) improve(variance float64) {
 	b := blur(d.prior, variance)
 	var count, first, second [components]float64 // moments about each mean
 	for _, bin := range d.bins {
