@@ -5,6 +5,8 @@
 // result depends on it, since each number is summed by one of them, in one order.
 package dense
 
+//go:generate go run -C ../../tools/asm ./dense
+
 const (
 	// side is the size of a block, and the width of the band that a matrix is
 	// reduced to. Every kernel's tile divides it. A wider block would speed up

@@ -1,0 +1,17 @@
+//go:build !purego
+
+package dense
+
+import "golang.org/x/sys/cpu"
+
+// kernelSets returns those that this processor can run, the fastest first.
+func kernelSets() []kernels {
+	var sets []kernels
+	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+		if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
+			sets = append(sets, kernels{"avx512", 8, 24, tileAVX512, dotsSIMD, addRowsSIMD})
+		}
+		sets = append(sets, kernels{"avx2", 4, 12, tileSIMD, dotsSIMD, addRowsSIMD})
+	}
+	return append(sets, goKernels())
+}

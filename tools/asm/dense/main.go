@@ -1,0 +1,160 @@
+// Command dense generates the kernels of internal/dense. Each does what its
+// plain Go twin in that package does, and the twin documents it.
+package main
+
+import (
+	"github.com/warmstart/warmstart/tools/asm/emit"
+)
+
+const (
+	floatSize = 8
+	side      = 24 // as in internal/dense
+	lineSize  = 64
+)
+
+func main() {
+	emit.Generate("../../internal/dense", func() {
+		if emit.For(emit.AVX512) {
+			tile(8) // the other kernels wait for memory, and gain nothing from wider vectors
+			return
+		}
+		tile(4)
+		dots()
+		addRows()
+	}, emit.AVX2, emit.AVX512, emit.NEON)
+}
+
+// rowsAt returns the places of n rows, the first at m and each stride bytes
+// after the last, in few registers. Advancing the bases moves them all.
+func rowsAt(m emit.Mem, stride emit.Int, n int) (rows, bases []emit.Mem) {
+	if n == 1 {
+		return []emit.Mem{m}, []emit.Mem{m}
+	}
+	thrice := stride.Times(3)
+	for len(rows) < n {
+		if len(rows) > 0 {
+			m = m.Index(stride, 4).Address()
+		}
+		rows, bases = append(rows, m, m.Index(stride, 1), m.Index(stride, 2), m.Index(thrice, 1)), append(bases, m)
+	}
+	return rows, bases
+}
+
+func zeros(n int) []emit.Vector {
+	v := make([]emit.Vector, n)
+	for i := range v {
+		v[i] = emit.Zero()
+	}
+	return v
+}
+
+// tile keeps the sums of so many rows, three Vectors wide, in registers.
+func tile(rows int) {
+	const width = 3
+	emit.Function("tile", "func(c, a, b []float64, depth, cRow, aRow, aStep int)", func() {
+		vector, cRow := emit.VectorBytes(), emit.Arg("cRow").Times(floatSize)
+		c := emit.Slice("c")
+		for range rows {
+			for offset := 0; offset < width*vector; offset += lineSize {
+				emit.Prefetch(c.Offset(offset))
+			}
+			c.Base.Add(cRow)
+		}
+
+		a, bases := rowsAt(emit.Slice("a"), emit.Arg("aRow").Times(floatSize), rows)
+		b, aStep, sums := emit.Slice("b"), emit.Arg("aStep").Times(floatSize), zeros(rows*width)
+		emit.Repeat(emit.Arg("depth"), 1, func() {
+			var right [width]emit.Vector
+			for j := range right {
+				right[j] = emit.Load(b.Offset(j * vector))
+			}
+			for i := range rows {
+				left := emit.F64.Factors(a[i], 1)(0)
+				for j := range right {
+					emit.F64.AddProduct(sums[i*width+j], right[j], left)
+				}
+			}
+			b.Advance(side * floatSize)
+			for _, base := range bases {
+				base.Base.Add(aStep)
+			}
+		})
+
+		c = emit.Slice("c")
+		for i := range rows {
+			for j, sum := range sums[i*width:][:width] {
+				emit.F64.AddTo(sum, c.Offset(j*vector))
+				emit.Store(sum, c.Offset(j*vector))
+			}
+			c.Base.Add(cRow)
+		}
+	})
+}
+
+// inGroups walks down a matrix of so many rows, size at a time and then singly.
+// For each group it calls body, which may move the bases of the rows.
+func inGroups(count emit.Int, size int, body func(rows, bases []emit.Mem)) {
+	a, stride := emit.Slice("a"), emit.Arg("stride").Times(floatSize)
+	for _, n := range []int{size, 1} {
+		emit.While(count, emit.AtLeast, emit.Const(n), func() {
+			body(rowsAt(a.Address(), stride, n))
+			a.Base.Add(stride.Times(n))
+			count.Sub(emit.Const(n))
+		})
+	}
+}
+
+// alongRows calls body for each cache line of the rows and of the named slice.
+func alongRows(slice string, bases []emit.Mem, body func(v emit.Mem)) {
+	v := emit.Slice(slice)
+	emit.Repeat(emit.Len(slice), lineSize/floatSize, func() {
+		body(v)
+		v.Advance(lineSize)
+		for _, base := range bases {
+			base.Advance(lineSize)
+		}
+	})
+}
+
+func dots() {
+	emit.Function("dots", "func(dst, a, x []float64, stride int)", func() {
+		dst, vector := emit.Slice("dst"), emit.VectorBytes()
+		inGroups(emit.Len("dst"), 4, func(rows, bases []emit.Mem) {
+			sums := [2][]emit.Vector{zeros(len(rows)), zeros(len(rows))}
+			alongRows("x", bases, func(x emit.Mem) {
+				for half := range sums {
+					values := emit.Load(x.Offset(half * vector))
+					for i, row := range rows {
+						emit.F64.AddProduct(sums[half][i], values, row.Offset(half*vector))
+					}
+				}
+			})
+			for i := range rows {
+				emit.F64.StoreSum(emit.F64.Add(sums[0][i], sums[1][i]), dst.Offset(i*floatSize))
+			}
+			dst.Advance(len(rows) * floatSize)
+		})
+	})
+}
+
+func addRows() {
+	emit.Function("addRows", "func(dst, a, y []float64, stride int)", func() {
+		y, vector := emit.Slice("y"), emit.VectorBytes()
+		inGroups(emit.Len("y"), 8, func(rows, bases []emit.Mem) {
+			weights := make([]emit.Vector, len(rows))
+			for i := range weights {
+				weights[i] = emit.F64.Broadcast(y.Offset(i * floatSize))
+			}
+			alongRows("dst", bases, func(dst emit.Mem) {
+				for offset := 0; offset < lineSize; offset += vector {
+					sum := emit.Load(dst.Offset(offset))
+					for i, row := range rows {
+						emit.F64.AddProduct(sum, weights[i], row.Offset(offset))
+					}
+					emit.Store(sum, dst.Offset(offset))
+				}
+			})
+			y.Advance(len(rows) * floatSize)
+		})
+	})
+}
