@@ -2,22 +2,18 @@ package denoisers
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
-	"testing/iotest"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -288,29 +284,4 @@ func TestCommandPythonExample(t *testing.T) {
 			t.Errorf("the error fell by %.1f dB; want %v", gain, c.gain)
 		}
 	}
-}
-
-// FuzzCommandReply checks that exactly the well-formed replies are accepted,
-// however the pipe divides them.
-func FuzzCommandReply(f *testing.F) {
-	f.Add([]byte("\x00\x00\x00\x00\x00\x00\xf0\x3f"+commandReplyEnd), uint8(1))
-	f.Add([]byte("\x00\x00\x00\x00\x00\x00\xf0\x7f"+commandReplyEnd), uint8(1))
-	f.Add([]byte("hello\n"+commandReplyEnd), uint8(4))
-	f.Add([]byte(commandGreeting+"\n"), uint8(0))
-	f.Fuzz(func(t *testing.T, data []byte, n uint8) {
-		if readCommandGreeting(bytes.NewReader(data)) == nil && !bytes.Contains(data, []byte("\n")) {
-			t.Error("accepted a handshake that has no end")
-		}
-		want := make([]float64, n)
-		good := bytes.Index(data, []byte(commandReplyEnd)) == 8*int(n) &&
-			binary.Read(bytes.NewReader(data), binary.LittleEndian, want) == nil &&
-			!slices.ContainsFunc(want, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-		for _, r := range []io.Reader{bytes.NewReader(data), iotest.OneByteReader(bytes.NewReader(data))} {
-			got := make([]float64, n)
-			err := readCommandReply(r, got)
-			if good != (err == nil) || good && !slices.Equal(got, want) || !good && err.Error() == "" {
-				t.Errorf("got %v, %v; want %v, accepted: %v", got, err, want, good)
-			}
-		}
-	})
 }

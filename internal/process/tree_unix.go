@@ -1,14 +1,14 @@
 //go:build unix && !linux
 
-package denoisers
+package process
 
 import (
 	"os/exec"
 	"syscall"
 )
 
-// startProcessTree starts cmd, and returns a function that kills it and its children.
-func startProcessTree(cmd *exec.Cmd) (kill func(), err error) {
+// startTree starts cmd, and returns a function that kills it and its children.
+func startTree(cmd *exec.Cmd) (kill func(), err error) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if err := cmd.Start(); err != nil {
 		return nil, err

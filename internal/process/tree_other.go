@@ -1,12 +1,12 @@
 //go:build !unix && !windows
 
-package denoisers
+package process
 
 import "os/exec"
 
-// startProcessTree starts cmd, and returns a function that kills it. Its
+// startTree starts cmd, and returns a function that kills it. Its
 // children are out of reach on this system.
-func startProcessTree(cmd *exec.Cmd) (kill func(), err error) {
+func startTree(cmd *exec.Cmd) (kill func(), err error) {
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}

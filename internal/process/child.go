@@ -1,4 +1,4 @@
-package denoisers
+package process
 
 import (
 	"context"
@@ -12,30 +12,24 @@ import (
 	"unicode"
 )
 
-// commandProcess is one running external denoiser. It serves one call at a time.
-type commandProcess struct {
-	cmd           *exec.Cmd
-	stdin, stdout *os.File
-	stderr        stderrTail
-	timeout       time.Duration
-	kill          func()        // kills it and its children
-	exited        chan struct{} // closed once that is done and stderr is complete
+// child is one running process.
+type child struct {
+	cmd            *exec.Cmd
+	stdin, stdout  *os.File
+	stderr         stderrTail
+	wire           *wire
+	timeout, spent time.Duration
+	kill           func()        // kills it and its children
+	exited         chan struct{} // closed once that is done and stderr is complete
 }
 
-// startCommandProcess returns a process that has made the handshake.
-func startCommandProcess(ctx context.Context, s CommandSettings) (*commandProcess, error) {
-	p := &commandProcess{cmd: exec.Command(s.Run[0], s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
+func startChild(s Settings) (*child, error) {
+	p := &child{cmd: exec.Command(s.Run[0], s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
 	p.cmd.Dir = s.Dir
-	if err := p.start(); err != nil {
-		return nil, fmt.Errorf("cannot start: %w", err)
-	}
-	if err := p.exchange(ctx, []byte(commandGreeting+"\n"), func() error { return readCommandGreeting(p.stdout) }); err != nil {
-		return nil, err
-	}
-	return p, nil
+	return p, p.start()
 }
 
-func (p *commandProcess) start() error {
+func (p *child) start() error {
 	// A missing folder would otherwise be reported as a missing program.
 	if _, err := os.Stat(p.cmd.Dir); p.cmd.Dir != "" && err != nil {
 		return err
@@ -45,13 +39,13 @@ func (p *commandProcess) start() error {
 	stdout, childOut, outErr := os.Pipe()
 	defer childIn.Close()
 	defer childOut.Close()
-	p.stdin, p.stdout = stdin, stdout
+	p.stdin, p.stdout, p.wire = stdin, stdout, newWire(stdout, stdin)
 	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = childIn, childOut, &p.stderr
 	p.cmd.WaitDelay = 500 * time.Millisecond // Its children may hold stderr open.
 	var kill func()
 	err := errors.Join(inErr, outErr)
 	if err == nil {
-		kill, err = startProcessTree(p.cmd)
+		kill, err = startTree(p.cmd)
 	}
 	if err != nil {
 		stdin.Close()
@@ -67,34 +61,28 @@ func (p *commandProcess) start() error {
 	return nil
 }
 
-// exchange sends request while receive reads the answer. If it fails, the
-// process is gone. Either way, receive has returned.
-func (p *commandProcess) exchange(ctx context.Context, request []byte, receive func() error) error {
+func (p *child) RestartClock() { p.spent = 0 }
+
+func (p *child) Exchange(ctx context.Context, line any, values []float64, receive func(*Reader) error) error {
 	// Closing the pipes ends a read or a write that is stuck, whoever holds their other ends.
 	late := errors.New("timed out")
-	ctx, cancel := context.WithTimeoutCause(ctx, p.timeout, late)
+	ctx, cancel := context.WithTimeoutCause(ctx, p.timeout-p.spent, late)
 	defer cancel()
 	disarm := context.AfterFunc(ctx, func() { p.stop(0) })
 
-	sent := make(chan error, 1)
-	go func() {
-		_, err := p.stdin.Write(request)
-		sent <- err
-	}()
-	err := receive()
-	if err == nil && <-sent != nil {
-		err = errors.New("it answered without reading the whole request")
-	}
+	start := time.Now()
+	err := p.wire.exchange(line, values, receive)
+	p.spent += time.Since(start)
 	interrupted := !disarm()
 	if err == nil && !interrupted {
 		return nil
 	}
 
 	// A process that fell silent is probably exiting, and its last words matter.
-	_, silent := errors.AsType[*commandSilence](err)
+	_, silent := errors.AsType[*silence](err)
 	grace := 100 * time.Millisecond
 	if silent {
-		grace = 2 * time.Second
+		grace = exitGrace
 	}
 	exited := p.stop(grace)
 	switch {
@@ -117,7 +105,7 @@ func (p *commandProcess) exchange(ctx context.Context, request []byte, receive f
 
 // stop closes the process's input, which asks it to exit, and kills it after
 // the grace period. It reports whether the process exited by itself.
-func (p *commandProcess) stop(grace time.Duration) (exited bool) {
+func (p *child) stop(grace time.Duration) (exited bool) {
 	if grace == 0 {
 		p.kill()
 	}

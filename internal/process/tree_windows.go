@@ -1,4 +1,4 @@
-package denoisers
+package process
 
 import (
 	"os/exec"
@@ -7,9 +7,9 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// startProcessTree starts cmd, and returns a function that kills it and its
+// startTree starts cmd, and returns a function that kills it and its
 // children. They are also killed if this process dies, which closes their job.
-func startProcessTree(cmd *exec.Cmd) (kill func(), err error) {
+func startTree(cmd *exec.Cmd) (kill func(), err error) {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return nil, err

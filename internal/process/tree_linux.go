@@ -1,4 +1,4 @@
-package denoisers
+package process
 
 import (
 	"os"
@@ -8,13 +8,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// startProcessTree starts cmd, and returns a function that kills it and its
+// startTree starts cmd, and returns a function that kills it and its
 // children. They are also killed if this process dies.
 //
 // Pdeathsig would reach only cmd itself, which is often a wrapper such as
 // "conda run". Instead cmd inherits one end of a pipe, and the kernel is asked
 // to send SIGKILL to its whole process group when the other end closes.
-func startProcessTree(cmd *exec.Cmd) (kill func(), err error) {
+func startTree(cmd *exec.Cmd) (kill func(), err error) {
 	theirs, ours, err := os.Pipe()
 	if err != nil {
 		return nil, err
