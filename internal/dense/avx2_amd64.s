@@ -2,98 +2,90 @@
 
 //go:build !purego
 
-// func tileSIMD(c []float64, a []float64, b []float64, depth int, cRow int, aRow int, aStep int)
+// func tileSIMD(c []float64, a []float64, b []float64, ahead []float64, depth int, cRow int, aRow int, aStep int, pace int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileSIMD(SB), $0-104
-	MOVQ       cRow+80(FP), AX
-	SHLQ       $0x03, AX
-	MOVQ       c_base+0(FP), CX
-	PREFETCHT1 (CX)
-	PREFETCHT1 64(CX)
-	ADDQ       AX, CX
-	PREFETCHT1 (CX)
-	PREFETCHT1 64(CX)
-	ADDQ       AX, CX
-	PREFETCHT1 (CX)
-	PREFETCHT1 64(CX)
-	ADDQ       AX, CX
-	PREFETCHT1 (CX)
-	PREFETCHT1 64(CX)
-	ADDQ       AX, CX
-	MOVQ       a_base+24(FP), CX
-	MOVQ       aRow+88(FP), DX
-	SHLQ       $0x03, DX
-	IMUL3Q     $+3, DX, BX
-	MOVQ       b_base+48(FP), SI
-	MOVQ       aStep+96(FP), DI
-	SHLQ       $0x03, DI
-	VXORPS     Y0, Y0, Y0
-	VXORPS     Y1, Y1, Y1
-	VXORPS     Y2, Y2, Y2
-	VXORPS     Y3, Y3, Y3
-	VXORPS     Y4, Y4, Y4
-	VXORPS     Y5, Y5, Y5
-	VXORPS     Y6, Y6, Y6
-	VXORPS     Y7, Y7, Y7
-	VXORPS     Y8, Y8, Y8
-	VXORPS     Y9, Y9, Y9
-	VXORPS     Y10, Y10, Y10
-	VXORPS     Y11, Y11, Y11
-	MOVQ       depth+72(FP), R8
+TEXT ·tileSIMD(SB), $0-136
+	MOVQ   ahead_base+72(FP), AX
+	MOVQ   pace+128(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   a_base+24(FP), DX
+	MOVQ   aRow+112(FP), BX
+	SHLQ   $0x03, BX
+	IMUL3Q $+3, BX, SI
+	MOVQ   b_base+48(FP), DI
+	MOVQ   aStep+120(FP), R8
+	SHLQ   $0x03, R8
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   depth+96(FP), R9
 
 loop1:
-	VMOVUPS      (SI), Y12
-	VMOVUPS      32(SI), Y13
-	VMOVUPS      64(SI), Y14
-	VBROADCASTSD (CX), Y15
+	VMOVUPS      (DI), Y12
+	VMOVUPS      32(DI), Y13
+	VMOVUPS      64(DI), Y14
+	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y15, Y12, Y0
 	VFMADD231PD  Y15, Y13, Y1
 	VFMADD231PD  Y15, Y14, Y2
-	VBROADCASTSD (CX)(DX*1), Y15
+	VBROADCASTSD (DX)(BX*1), Y15
 	VFMADD231PD  Y15, Y12, Y3
 	VFMADD231PD  Y15, Y13, Y4
 	VFMADD231PD  Y15, Y14, Y5
-	VBROADCASTSD (CX)(DX*2), Y15
+	VBROADCASTSD (DX)(BX*2), Y15
 	VFMADD231PD  Y15, Y12, Y6
 	VFMADD231PD  Y15, Y13, Y7
 	VFMADD231PD  Y15, Y14, Y8
-	VBROADCASTSD (CX)(BX*1), Y15
+	VBROADCASTSD (DX)(SI*1), Y15
 	VFMADD231PD  Y15, Y12, Y9
 	VFMADD231PD  Y15, Y13, Y10
 	VFMADD231PD  Y15, Y14, Y11
-	ADDQ         $+192, SI
-	ADDQ         DI, CX
-	SUBQ         $+1, R8
+	PREFETCHT1   (AX)
+	ADDQ         CX, AX
+	ADDQ         $+192, DI
+	ADDQ         R8, DX
+	SUBQ         $+1, R9
 	JG           loop1
-	MOVQ         c_base+0(FP), CX
-	VADDPD       (CX), Y0, Y0
-	VMOVUPS      Y0, (CX)
-	VADDPD       32(CX), Y1, Y1
-	VMOVUPS      Y1, 32(CX)
-	VADDPD       64(CX), Y2, Y2
-	VMOVUPS      Y2, 64(CX)
-	ADDQ         AX, CX
-	VADDPD       (CX), Y3, Y3
-	VMOVUPS      Y3, (CX)
-	VADDPD       32(CX), Y4, Y4
-	VMOVUPS      Y4, 32(CX)
-	VADDPD       64(CX), Y5, Y5
-	VMOVUPS      Y5, 64(CX)
-	ADDQ         AX, CX
-	VADDPD       (CX), Y6, Y6
-	VMOVUPS      Y6, (CX)
-	VADDPD       32(CX), Y7, Y7
-	VMOVUPS      Y7, 32(CX)
-	VADDPD       64(CX), Y8, Y8
-	VMOVUPS      Y8, 64(CX)
-	ADDQ         AX, CX
-	VADDPD       (CX), Y9, Y9
-	VMOVUPS      Y9, (CX)
-	VADDPD       32(CX), Y10, Y10
-	VMOVUPS      Y10, 32(CX)
-	VADDPD       64(CX), Y11, Y11
-	VMOVUPS      Y11, 64(CX)
-	ADDQ         AX, CX
+	MOVQ         c_base+0(FP), AX
+	MOVQ         cRow+104(FP), CX
+	SHLQ         $0x03, CX
+	VADDPD       (AX), Y0, Y0
+	VMOVUPS      Y0, (AX)
+	VADDPD       32(AX), Y1, Y1
+	VMOVUPS      Y1, 32(AX)
+	VADDPD       64(AX), Y2, Y2
+	VMOVUPS      Y2, 64(AX)
+	ADDQ         CX, AX
+	VADDPD       (AX), Y3, Y3
+	VMOVUPS      Y3, (AX)
+	VADDPD       32(AX), Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	VADDPD       64(AX), Y5, Y5
+	VMOVUPS      Y5, 64(AX)
+	ADDQ         CX, AX
+	VADDPD       (AX), Y6, Y6
+	VMOVUPS      Y6, (AX)
+	VADDPD       32(AX), Y7, Y7
+	VMOVUPS      Y7, 32(AX)
+	VADDPD       64(AX), Y8, Y8
+	VMOVUPS      Y8, 64(AX)
+	ADDQ         CX, AX
+	VADDPD       (AX), Y9, Y9
+	VMOVUPS      Y9, (AX)
+	VADDPD       32(AX), Y10, Y10
+	VMOVUPS      Y10, 32(AX)
+	VADDPD       64(AX), Y11, Y11
+	VMOVUPS      Y11, 64(AX)
+	ADDQ         CX, AX
 	VZEROUPPER
 	RET
 

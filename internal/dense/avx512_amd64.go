@@ -5,4 +5,4 @@
 package dense
 
 //go:noescape
-func tileAVX512(c, a, b []float64, depth, cRow, aRow, aStep int)
+func tileAVX512(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)

@@ -83,7 +83,7 @@ func (c *chase) sweep(j int) float64 {
 			w[i] = tau*p[i] - half*v[i]
 			l0[i], l1[i] = -w[i], -v[i]
 		}
-		k.multiply(d, chaseRow, side, view{c.left[:], 1, side}, c.right[:])
+		k.multiply(d, chaseRow, side, view{c.left[:], 1, side}, c.right[:], nil)
 
 		// BH = B − τBv·vᵀ. The next reflection, I − σuuᵀ, clears its first column.
 		u := p
@@ -97,7 +97,7 @@ func (c *chase) sweep(j int) float64 {
 			w[i], l1[i] = overlap*v[i], -sigma*u[i]
 		}
 		k.addRows(w[:], b, u[:], chaseRow) // w = (BH)ᵀu
-		k.multiply(b, chaseRow, side, view{c.left[:], 1, side}, c.right[:])
+		k.multiply(b, chaseRow, side, view{c.left[:], 1, side}, c.right[:], nil)
 		for i := 1; i < side; i++ {
 			b[i*chaseRow] = 0
 		}

@@ -45,7 +45,7 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 			const rows, cRow = 2 * side, side + 5
 			b := normals(depth*side, "b")
 			for _, a := range []view{{normals(rows*(depth+3), "a"), depth + 3, 1}, {normals(depth*(rows+1), "a"), 1, rows + 1}} {
-				same(fmt.Sprint("tile at depth ", depth), rows*cRow, func(k *kernels, c []float64) { k.multiply(c, cRow, rows, a, b) })
+				same(fmt.Sprint("tile at depth ", depth), rows*cRow, func(k *kernels, c []float64) { k.multiply(c, cRow, rows, a, b, c) })
 			}
 		}
 		for _, m := range []int{1, 3, 4, 8, 9, 23} {

@@ -21,7 +21,7 @@ const (
 type kernels struct {
 	name               string
 	tileRows, tileCols int
-	tile               func(c, a, b []float64, depth, cRow, aRow, aStep int)
+	tile               func(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
 	// These two take rows whose length is a positive multiple of line.
 	dots, addRows func(dst, a, v []float64, stride int)
 }
@@ -30,7 +30,8 @@ func goKernels() kernels { return kernels{"go", 2, 4, tileGo, dotsGo, addRowsGo}
 
 // tileGo adds Σ_k a[i·aRow + k·aStep]·b[k·side + j] to c[i·cRow + j], for each
 // row i and column j of a tile, and k below depth, which is positive.
-func tileGo(c, a, b []float64, depth, cRow, aRow, aStep int) {
+// Assembly also prefetches ahead[k·pace].
+func tileGo(c, a, b, _ []float64, depth, cRow, aRow, aStep, _ int) {
 	var s0, s1, s2, s3, t0, t1, t2, t3 float64
 	for k := range depth {
 		s, t, right := a[k*aStep], a[k*aStep+aRow], (*[4]float64)(b[k*side:])
@@ -73,12 +74,22 @@ type view struct {
 
 // multiply adds a·b to c. The rows of b and c have side values, and those of c
 // lie cRow apart. The number of rows of c is a multiple of side.
-func (k *kernels) multiply(c []float64, cRow, rows int, a view, b []float64) {
+//
+// Meanwhile it fetches ahead, which the next call will need, into the cache.
+// Blocks lie too far apart for the processor to foresee them.
+func (k *kernels) multiply(c []float64, cRow, rows int, a view, b, ahead []float64) {
 	depth := len(b) / side
 	_, _ = c[(rows-1)*cRow+side-1], a.data[(rows-1)*a.row+(depth-1)*a.step] // assembly checks no bounds
+	pace := 0
+	if len(ahead) > 0 {
+		pace = min(pieces(len(ahead)*k.tileRows*k.tileCols, rows*side*depth), line)
+	} else {
+		ahead = b
+	}
 	for i := 0; i < rows; i += k.tileRows {
 		for j := 0; j < side; j += k.tileCols {
-			k.tile(c[i*cRow+j:], a.data[i*a.row:], b[j:], depth, cRow, a.row, a.step)
+			k.tile(c[i*cRow+j:], a.data[i*a.row:], b[j:], ahead, depth, cRow, a.row, a.step, pace)
+			ahead = ahead[min(pace*depth, len(ahead)-1):]
 		}
 	}
 }

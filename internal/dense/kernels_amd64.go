@@ -2,12 +2,16 @@
 
 package dense
 
-import "golang.org/x/sys/cpu"
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/warmstart/warmstart/internal/simd"
+)
 
 // kernelSets returns those that this processor can run, the fastest first.
 func kernelSets() []kernels {
 	var sets []kernels
-	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+	if simd.Name() != "" {
 		if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
 			sets = append(sets, kernels{"avx512", 8, 24, tileAVX512, dotsSIMD, addRowsSIMD})
 		}

@@ -60,7 +60,7 @@ func (p panel) apply(k *kernels, x, work []float64, count int, transposed bool) 
 // once for each row (Bischof, Lang and Sun, 2000).
 func (s *Symmetric) reduce(ctx context.Context, workers int) (band, error) {
 	b := make(band, s.blocks*side)
-	u, vw := make([]float64, s.blocks*area), make([]float64, 2*s.blocks*area)
+	work := make([]float64, 5*s.blocks*area)
 	for j := range s.blocks {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -70,8 +70,8 @@ func (s *Symmetric) reduce(ctx context.Context, workers int) (band, error) {
 			copy(rows[i][:], diagonal[i*side+i:(i+1)*side])
 		}
 		if p := s.panel(j); p.size > 0 {
-			p.triangularize(s.kernels, rows, u)
-			s.transform(j+1, p, u[:p.size*side], vw[:2*p.size*side], workers)
+			p.triangularize(s.kernels, rows, work)
+			s.transform(j+1, p, work, workers)
 		}
 	}
 	return b[:s.n], nil
@@ -102,50 +102,57 @@ func (p panel) triangularize(k *kernels, rows band, work []float64) {
 
 // transform applies the panel on both sides of the matrix S that starts at
 // block (first, first). That takes VWᵀ + WVᵀ from it, where U = VT and
-// W = SU − V(UᵀSU)/2. Row i of vw is row i of V, and then of W.
-func (s *Symmetric) transform(first int, p panel, u, vw []float64, workers int) {
-	const pair = 2 * side
-	k, blocks, v, w := s.kernels, s.blocks-first, view{vw, pair, 1}, vw[side:]
+// W = SU − V(UᵀSU)/2. It needs five panels of workspace.
+func (s *Symmetric) transform(first int, p panel, work []float64, workers int) {
+	k, blocks, size := s.kernels, s.blocks-first, p.size*side
+	u, vw, right := work[:size], work[size:3*size], work[3*size:5*size]
+	v, w := view{vw, pair, 1}, vw[side:] // a row of vw is one of V, and then one of W
 
-	clear(vw)
-	clear(u)
+	clear(work[:3*size])
 	transpose(vw, pair, p.vt, p.size, side, p.size)
-	k.multiply(u, side, p.size, v, p.t)
-
-	// A block of SU takes a row of blocks up to the diagonal, and then a column.
-	// Neighbouring rows go together, since their blocks are adjacent in memory.
-	const together = 4
-	share(workers, pieces(blocks, together), func(task int) {
-		from, to := task*together, min((task+1)*together, blocks)
-		for j := range to - 1 {
-			i := max(from, j+1)
-			k.multiply(w[i*side*pair:], pair, (to-i)*side, view{s.below(first+i, first+j), side, 1}, u[j*area:][:area])
-		}
-		for i := from; i < to; i++ {
-			k.addTransposed(w[i*side*pair:], pair, view{s.below(first+i, first+i), side, 1}, u[i*area:])
-		}
+	k.multiply(u, side, p.size, v, p.t, nil)
+	share(workers, pieces(blocks, stripe), func(task int) {
+		s.multiplyStripe(w, u, first, task*stripe, min((task+1)*stripe, blocks))
 	})
-
-	middle := make([]float64, area)
+	middle := right[:area]
+	clear(middle)
 	k.addTransposed(middle, side, view{w, pair, 1}, u)
 	floats.Scale(-0.5, middle)
-	k.multiply(w, pair, p.size, v, middle)
+	k.multiply(w, pair, p.size, v, middle, nil)
 
-	share(workers, blocks, func(j int) {
-		buffer := scratch.Get().(*[side * chunk]float64)
-		defer scratch.Put(buffer)
-		right := buffer[:2*area]
-		transpose(right, side, w[j*side*pair:], pair, side, side)
-		transpose(right[area:], side, vw[j*side*pair:], pair, side, side)
-		floats.Scale(-1, right)
-		k.multiply(s.below(first+j, first+j), side, (blocks-j)*side, view{vw[j*side*pair:], pair, 1}, right)
-	})
+	for j := range blocks {
+		transpose(right[2*j*area:], side, w[j*side*pair:], pair, side, side)
+		transpose(right[(2*j+1)*area:], side, vw[j*side*pair:], pair, side, side)
+	}
+	floats.Scale(-1, right)
+	s.addBlockProducts(first, workers,
+		func(i int) view { return view{vw[i*side*pair:], pair, 1} },
+		func(j int) []float64 { return right[2*j*area:][:2*area] })
+}
+
+// pair is the length of a row of V and one of W.
+const pair = 2 * side
+
+// multiplyStripe adds some rows of blocks of SU to w, where S starts at block
+// (first, first). Each takes a row of S up to the diagonal, and then a column.
+func (s *Symmetric) multiplyStripe(w, u []float64, first, from, to int) {
+	for j := range to - 1 {
+		i := max(from, j+1)
+		next := s.below(first+max(from, j+2), first+j+1)[:(to-max(from, j+2))*area]
+		s.kernels.multiply(w[i*side*pair:], pair, (to-i)*side, view{s.below(first+i, first+j), side, 1}, u[j*area:][:area], next)
+	}
+	for i := from; i < to; i++ {
+		s.kernels.addTransposed(w[i*side*pair:], pair, view{s.below(first+i, first+i), side, 1}, u[i*area:])
+	}
 }
 
 // addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.
 func (k *kernels) addTransposed(c []float64, cRow int, a view, b []float64) {
 	const piece = 3 * side
+	rows := func(data []float64, from, length int) []float64 {
+		return data[min(from*length, len(data)):min((from+piece)*length, len(data))]
+	}
 	for i := 0; i*side < len(b); i += piece {
-		k.multiply(c, cRow, side, view{a.data[i*a.row:], a.step, a.row}, b[i*side:min((i+piece)*side, len(b))])
+		k.multiply(c, cRow, side, view{rows(a.data, i, a.row), a.step, a.row}, rows(b, i, side), rows(a.data, i+piece, a.row))
 	}
 }

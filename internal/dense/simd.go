@@ -5,7 +5,7 @@
 package dense
 
 //go:noescape
-func tileSIMD(c, a, b []float64, depth, cRow, aRow, aStep int)
+func tileSIMD(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
 
 //go:noescape
 func dotsSIMD(dst, a, x []float64, stride int)

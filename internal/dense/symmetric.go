@@ -24,7 +24,7 @@ func NewSymmetric(n int) *Symmetric {
 // Bytes returns the memory that forming and factoring an n×n matrix takes.
 func Bytes(n int) int64 {
 	// For each row: the packed entries, the panels of the reduction, and the band in its three forms.
-	const workspace = chunk + 4*side + 8*side
+	const workspace = chunk + 5*side + 8*side
 	size := int64(pieces(n, side) * side)
 	return 8 * size * ((size+side)/2 + workspace)
 }
@@ -33,6 +33,14 @@ func Bytes(n int) int64 {
 func (s *Symmetric) below(i, j int) []float64 {
 	start := j*s.blocks - j*(j-1)/2
 	return s.data[(start+i-j)*area : (start+s.blocks-j)*area]
+}
+
+// block returns the block (i, j), or nil if it lies beyond the last row.
+func (s *Symmetric) block(i, j int) []float64 {
+	if i >= s.blocks {
+		return nil
+	}
+	return s.below(i, j)[:area]
 }
 
 // at returns the place of an entry, which is below the diagonal or in one of its blocks.
@@ -73,8 +81,8 @@ type Reader func(dst []float64, row, col int)
 
 const (
 	// chunk is how many terms of each sum are added in one pass over the
-	// matrix. That many rows of a block fit the first cache.
-	chunk = 128
+	// matrix. More would save few passes, and crowd the second cache.
+	chunk = 256
 	// stripe is how many rows of blocks one task takes. Their chunks fit the second cache.
 	stripe = 8
 )
@@ -115,21 +123,32 @@ func (s *Symmetric) AddColumnProducts(ctx context.Context, read Reader, rows, wo
 // of the v, from the given one on, with value i of v number k at
 // packed[(i/side·chunk + k)·side + i%side].
 func (s *Symmetric) addProducts(ctx context.Context, count, workers int, pack func(packed []float64, from, depth int)) error {
-	packed, stripes := make([]float64, s.blocks*side*chunk), pieces(s.blocks, stripe)
+	packed := make([]float64, s.blocks*side*chunk)
 	for from := 0; from < count; from += chunk {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		depth := min(chunk, count-from)
 		pack(packed, from, depth)
-		share(workers, stripes, func(task int) {
-			end := s.blocks - task*stripe
-			for j := range end {
-				for i := max(j, end-stripe); i < end; i++ {
-					s.kernels.multiply(s.below(i, j), side, side, view{packed[i*side*chunk:], 1, side}, packed[j*side*chunk:][:depth*side])
-				}
-			}
-		})
+		right := func(j int) []float64 { return packed[j*side*chunk:][:depth*side] }
+		s.addBlockProducts(0, workers, func(i int) view { return view{right(i), 1, side} }, right)
 	}
 	return nil
+}
+
+// addBlockProducts adds left(i)·right(j) to each block (first+i, first+j).
+func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, right func(j int) []float64) {
+	blocks := s.blocks - first
+	share(workers, pieces(blocks, stripe), func(task int) {
+		end := blocks - task*stripe
+		for j := range end {
+			for i := max(j, end-stripe); i < end; i++ {
+				next := s.block(first+i+1, first+j)
+				if i+1 == end {
+					next = s.block(first+max(j+1, end-stripe), first+j+1)
+				}
+				s.kernels.multiply(s.block(first+i, first+j), side, side, left(i), right(j), next)
+			}
+		}
+	})
 }

@@ -51,16 +51,8 @@ func zeros(n int) []emit.Vector {
 // tile keeps the sums of so many rows, three Vectors wide, in registers.
 func tile(rows int) {
 	const width = 3
-	emit.Function("tile", "func(c, a, b []float64, depth, cRow, aRow, aStep int)", func() {
-		vector, cRow := emit.VectorBytes(), emit.Arg("cRow").Times(floatSize)
-		c := emit.Slice("c")
-		for range rows {
-			for offset := 0; offset < width*vector; offset += lineSize {
-				emit.Prefetch(c.Offset(offset))
-			}
-			c.Base.Add(cRow)
-		}
-
+	emit.Function("tile", "func(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)", func() {
+		vector, ahead, pace := emit.VectorBytes(), emit.Slice("ahead"), emit.Arg("pace").Times(floatSize)
 		a, bases := rowsAt(emit.Slice("a"), emit.Arg("aRow").Times(floatSize), rows)
 		b, aStep, sums := emit.Slice("b"), emit.Arg("aStep").Times(floatSize), zeros(rows*width)
 		emit.Repeat(emit.Arg("depth"), 1, func() {
@@ -74,13 +66,15 @@ func tile(rows int) {
 					emit.F64.AddProduct(sums[i*width+j], right[j], left)
 				}
 			}
+			emit.Prefetch(ahead)
+			ahead.Base.Add(pace)
 			b.Advance(side * floatSize)
 			for _, base := range bases {
 				base.Base.Add(aStep)
 			}
 		})
 
-		c = emit.Slice("c")
+		c, cRow := emit.Slice("c"), emit.Arg("cRow").Times(floatSize)
 		for i := range rows {
 			for j, sum := range sums[i*width:][:width] {
 				emit.F64.AddTo(sum, c.Offset(j*vector))
