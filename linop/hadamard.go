@@ -19,7 +19,7 @@ import (
 // an image, H is the product of the transforms along its two axes.
 //
 // A product takes O(N log N) time and allocates nothing. The operator holds
-// about 8N + 4M bytes, and is not safe for concurrent use.
+// about 8N + 16M bytes, and is not safe for concurrent use.
 type Hadamard struct {
 	m, n int
 	plan *walsh.Plan

@@ -6,15 +6,13 @@ import "unsafe"
 type kernels struct {
 	// flip sets z to x, negated where signs has a bit set. The three have one
 	// length, and z may be x.
-	flip func(z, x []quad, signs []uint8)
+	flip func(z, x []quad, signs []uint16)
 	// A pass of radix r cuts z into blocks of r legs, each of leg quads, and
 	// applies the transform of length r across the legs of each block.
 	radix2, radix8 func(z []quad, leg int)
 }
 
 func goKernels() kernels { return kernels{flipGo, radix2Go, radix8Go} }
-
-func fastestKernels() kernels { return goKernels() }
 
 // quadsOf returns x's memory as quads.
 func quadsOf(x []float64) []quad { return unsafe.Slice((*quad)(x), len(x)/lanes) }
@@ -29,7 +27,7 @@ var signTable = func() (table [1 << lanes]quad) {
 	return table
 }()
 
-func flipGo(z, x []quad, signs []uint8) {
+func flipGo(z, x []quad, signs []uint16) {
 	for i := range z {
 		to, from, s := &z[i], &x[i], &signTable[signs[i]&15]
 		to[0], to[1], to[2], to[3] = s[0]*from[0], s[1]*from[1], s[2]*from[2], s[3]*from[3]

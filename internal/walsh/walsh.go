@@ -9,6 +9,8 @@ package walsh
 
 import "math"
 
+//go:generate go run -C ../../tools/asm ./walsh
+
 const (
 	lanes = 4
 	// leaf is the most quads in a block that is finished stage by stage. They
@@ -26,8 +28,10 @@ var hadamard4 = [lanes]quad{{1, 1, 1, 1}, {1, -1, 1, -1}, {1, 1, -1, -1}, {1, -1
 // safe for concurrent use.
 type Plan struct {
 	kernels
-	rows    []int32
-	signs   []uint8 // a byte a quad, with a bit set for each −1
+	rows    []int32   // sorted, so that z is read in order
+	slot    []int32   // where each output is among them
+	sums    []float64 // the value of each
+	signs   []uint16  // one a quad, with a bit set for each −1
 	weights [lanes]quad
 	z       []quad
 }
@@ -36,12 +40,24 @@ type Plan struct {
 // 2³⁰, and for n signs or none. It keeps neither slice.
 func New(rows []int, n int, signs []float64, gain float64) *Plan {
 	quads := max(n/lanes, 1)
-	p := &Plan{kernels: fastestKernels(), rows: make([]int32, len(rows)), signs: make([]uint8, quads), z: make([]quad, quads)}
+	m := len(rows)
+	p := &Plan{
+		kernels: fastestKernels(), rows: make([]int32, m), slot: make([]int32, m), sums: make([]float64, m),
+		signs: make([]uint16, quads), z: make([]quad, quads),
+	}
+	start := make([]int32, quads+1) // a counting sort by quad
+	for _, row := range rows {
+		start[row/lanes+1]++
+	}
+	for i := range quads {
+		start[i+1] += start[i]
+	}
 	for k, row := range rows {
-		p.rows[k] = int32(row)
+		p.slot[k], p.rows[start[row/lanes]] = start[row/lanes], int32(row)
+		start[row/lanes]++
 	}
 	for i, s := range signs {
-		p.signs[i/lanes] |= uint8(math.Float64bits(s)>>63) << (i % lanes)
+		p.signs[i/lanes] |= uint16(math.Float64bits(s)>>63) << (i % lanes)
 	}
 	for i, row := range hadamard4 {
 		for l, h := range row {
@@ -62,7 +78,10 @@ func (p *Plan) Forward(dst, x []float64) {
 	}
 	for k, row := range p.rows {
 		z, w := &p.z[row>>2], &p.weights[row&3]
-		dst[k] = (w[0]*z[0] + w[1]*z[1]) + (w[2]*z[2] + w[3]*z[3])
+		p.sums[k] = (w[0]*z[0] + w[1]*z[1]) + (w[2]*z[2] + w[3]*z[3])
+	}
+	for k, slot := range p.slot {
+		dst[k] = p.sums[slot]
 	}
 }
 
@@ -72,9 +91,12 @@ func (p *Plan) Transpose(dst, y []float64) {
 	if len(dst) >= lanes {
 		z = quadsOf(dst)
 	}
+	for k, slot := range p.slot {
+		p.sums[slot] = y[k]
+	}
 	clear(z)
 	for k, row := range p.rows {
-		z, w, v := &z[row>>2], &p.weights[row&3], y[k]
+		z, w, v := &z[row>>2], &p.weights[row&3], p.sums[k]
 		z[0], z[1], z[2], z[3] = z[0]+v*w[0], z[1]+v*w[1], z[2]+v*w[2], z[3]+v*w[3]
 	}
 	p.transpose(z, p.signs)
@@ -85,7 +107,7 @@ func (p *Plan) Transpose(dst, y []float64) {
 
 // forward sets z to the transform of x's signed quads. It goes depth first, so
 // that most stages find their block in a cache.
-func (p *Plan) forward(z, x []quad, signs []uint8) {
+func (p *Plan) forward(z, x []quad, signs []uint16) {
 	if len(z) <= leaf {
 		p.flip(z, x[:len(z)], signs[:len(z)])
 		p.finish(z)
@@ -99,7 +121,7 @@ func (p *Plan) forward(z, x []quad, signs []uint8) {
 }
 
 // transpose is the transpose of forward, in place.
-func (p *Plan) transpose(z []quad, signs []uint8) {
+func (p *Plan) transpose(z []quad, signs []uint16) {
 	if len(z) <= leaf {
 		p.finish(z)
 		p.flip(z, z, signs[:len(z)])
