@@ -40,8 +40,9 @@ type FourierSettings struct {
 // or if there is one pattern and x is complex.
 //
 // A product takes O(N log N) time for each pattern and allocates nothing. It is
-// fastest when neither side has a prime factor above 13. An image takes about 16
-// bytes an entry, as much again for each pattern, and 8 for each kept frequency.
+// fastest when neither side has a prime factor above 13. An image takes up to 18
+// bytes an entry, 16 more for each pattern, and 8 for each kept frequency. A side
+// with a larger factor doubles the first figure, and a vector takes 120 to 250.
 // A Fourier is not safe for concurrent use.
 type Fourier struct {
 	height, width int
@@ -50,8 +51,8 @@ type Fourier struct {
 	samples       int // for each pattern
 	gain          float64
 	plan          *dct.Fourier
-	weights       []dct.Weights // one a pattern
-	coded         bool
+	patterns      int  // 0 for none
+	even          bool // Σ|p|² over the patterns is the same for every entry
 }
 
 // NewFourier returns the operator that s describes. It keeps none of the slices.
@@ -60,7 +61,7 @@ func NewFourier(s FourierSettings) (*Fourier, error) {
 		return nil, err
 	}
 	n := s.Height * s.Width
-	f := &Fourier{height: s.Height, width: s.Width, x: s.X, mask: slices.Clone(s.Mask), coded: len(s.Patterns) > 0}
+	f := &Fourier{height: s.Height, width: s.Width, x: s.X, mask: slices.Clone(s.Mask), patterns: len(s.Patterns), even: true}
 	if f.mask == nil {
 		f.mask = slices.Repeat([]bool{true}, n)
 	}
@@ -69,25 +70,41 @@ func NewFourier(s FourierSettings) (*Fourier, error) {
 			f.samples++
 		}
 	}
-	for _, p := range s.Patterns {
-		p = slices.Clone(p)
-		for i, d := range s.Signs {
-			p[i] *= complex(d, 0)
-		}
-		f.weights = append(f.weights, dct.Weights{Complex: p})
-	}
 	energy := float64(n)
-	if f.coded {
-		energy = floats.Sum(f.exposure())
-	} else {
-		f.weights = []dct.Weights{dct.Signs(s.Signs)}
+	if f.patterns > 0 {
+		exposure := make([]float64, n)
+		for _, pattern := range s.Patterns {
+			for i, p := range pattern {
+				exposure[i] += real(p * cmplx.Conj(p))
+			}
+		}
+		energy, f.even = floats.Sum(exposure), slices.Min(exposure) >= (1-rounding)*slices.Max(exposure)
 	}
 	if !(energy > 0) || math.IsInf(energy, 0) {
 		return nil, fmt.Errorf("linop: the squares of the Fourier patterns add up to %v; they must be finite, and not all zero", energy)
 	}
 	f.gain = float64(n) / math.Sqrt(float64(f.samples)) / math.Sqrt(energy)
-	f.plan = dct.NewFourier(s.Height, s.Width, f.mask, s.X == Complex, f.gain)
+	f.plan = dct.NewFourier(s.Height, s.Width, f.mask, s.X == Complex, s.weights(), f.gain)
 	return f, nil
+}
+
+// weights returns the signs times each pattern, or the signs alone.
+func (s FourierSettings) weights() []dct.Weights {
+	signs := slices.Repeat([]int8{1}, s.Height*s.Width)
+	for i, d := range s.Signs {
+		signs[i] = int8(d)
+	}
+	if len(s.Patterns) == 0 {
+		return []dct.Weights{{Signs: signs}}
+	}
+	weights := make([]dct.Weights, len(s.Patterns))
+	for k, pattern := range s.Patterns {
+		weights[k].Pattern = make([]complex128, len(signs))
+		for i, p := range pattern {
+			weights[k].Pattern[i] = p * complex(float64(signs[i]), 0)
+		}
+	}
+	return weights
 }
 
 func (s FourierSettings) check() error {
@@ -109,19 +126,10 @@ func (s FourierSettings) check() error {
 	return checkSigns("Fourier", s.Signs, n)
 }
 
-// exposure returns Σ|p|² over the patterns, for each entry of x.
-func (f *Fourier) exposure() []float64 {
-	sums := make([]float64, len(f.mask))
-	for _, w := range f.weights {
-		for i, p := range w.Complex {
-			sums[i] += real(p * cmplx.Conj(p))
-		}
-	}
-	return sums
-}
-
 // Dims returns M, which is twice the number of complex measurements, and N.
-func (f *Fourier) Dims() (m, n int) { return 2 * f.samples * len(f.weights), f.x.parts() * len(f.mask) }
+func (f *Fourier) Dims() (m, n int) {
+	return 2 * f.samples * max(f.patterns, 1), f.x.parts() * len(f.mask)
+}
 
 // Gain returns the factor on the unitary transform that makes tr(AAᵀ)/N = 1.
 // Multiply measurements that were made with that transform by it.
@@ -130,18 +138,13 @@ func (f *Fourier) Gain() float64 { return f.gain }
 // Apply sets dst to Ax.
 func (f *Fourier) Apply(dst, x []float64) {
 	checkLengths(f, dst, x)
-	for k, w := range f.weights {
-		f.plan.Forward(dst[2*k*f.samples:][:2*f.samples], x, w)
-	}
+	f.plan.Forward(dst, x)
 }
 
 // Adjoint sets dst to Aᵀy.
 func (f *Fourier) Adjoint(dst, y []float64) {
 	checkLengths(f, y, dst)
-	clear(dst)
-	for k, w := range f.weights {
-		f.plan.AddTranspose(dst, y[2*k*f.samples:][:2*f.samples], w)
-	}
+	f.plan.Transpose(dst, y)
 }
 
 // SetWorkers implements [Parallel].
@@ -149,18 +152,12 @@ func (f *Fourier) SetWorkers(n int) { f.plan.SetWorkers(n) }
 
 // GramEigen implements [Diagonalizable].
 func (f *Fourier) GramEigen() (values []float64, vectors Operator) {
-	if !f.coded && f.x == Real {
-		return gramOfMultiples(f.realRows())
-	}
-	if f.coded {
-		if e := f.exposure(); slices.Min(e) < (1-rounding)*slices.Max(e) {
-			return nil, nil
-		}
-	}
 	switch m, n := f.Dims(); {
-	case len(f.weights) == 1 && f.x == Complex:
+	case f.patterns == 0 && f.x == Real:
+		return gramOfMultiples(f.realRows())
+	case f.even && f.patterns <= 1 && f.x == Complex:
 		return slices.Repeat([]float64{float64(n) / float64(m)}, m), nil
-	case f.samples == len(f.mask):
+	case f.even && f.samples == len(f.mask):
 		return gramOfFrame(f, 1)
 	}
 	return nil, nil

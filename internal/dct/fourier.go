@@ -1,143 +1,149 @@
 package dct
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
-// Fourier is the map x → gain·F(weights ⊙ x)[mask], where F is the unitary
-// two-dimensional DFT, with its workspace. Complex values are interleaved. It is
-// not safe for concurrent use.
+// Fourier is the map x → gain·F(w ⊙ x)[mask], for each of some weights w in turn,
+// where F is the unitary two-dimensional DFT. Complex values are interleaved. It
+// holds its workspace, and is not safe for concurrent use.
 //
 // Rows are transformed four at a time, one to a lane. Their values then move to
 // strips of four columns, which are transformed in the same way. A column from
 // which nothing is kept is in no strip.
 type Fourier struct {
 	height, width int
-	parts         int // of an entry of x
+	complexX      bool
+	weights       []Weights
 	gain          float64
 	across, down  *batch
-	strips        []strip
-	rows          [][]element // a worker's four rows
-	team          team
+
+	columns [][lanes]int32 // for each strip, where its columns lie in the transformed rows
+	strips  []element
+	pitch   int        // from one strip to the next: odd, to spread a row over the cache's sets
+	band    int        // the strips that are transformed before their samples are taken
+	samples [][]sample // for each band
+	rows    [][]element
+	team    team
 
 	// These are set during a product.
-	x, y    []float64
-	weights Weights
+	x []float64
+	y []complex128
+	w Weights
 
 	loadTask, gatherTask, scatterTask, storeTask func(int) // bound once, to spare an allocation
 }
 
-type strip struct {
-	z       []element
-	columns [lanes]int32 // where each lane's column lies in the transformed rows
-	used    int          // lanes
-	samples []sample
-}
-
-// A sample is output number index, which lies at place: an element times lanes, plus a lane.
+// A sample is output number index, whose real part is value number place of its
+// band. If index has the bit mirrored set, the output is the conjugate of that.
 type sample struct{ place, index uint32 }
 
-// Weights multiply x, entry by entry. The zero value is all ones.
-type Weights struct {
-	Complex []complex128
-	signs   []int8
-}
-
-// Signs returns the weights that are the given signs, or ones for nil.
-func Signs(signs []float64) Weights {
-	if signs == nil {
-		return Weights{}
-	}
-	w := Weights{signs: make([]int8, len(signs))}
-	for i, s := range signs {
-		w.signs[i] = int8(s)
-	}
-	return w
-}
-
-func (w Weights) at(i int) complex128 {
-	switch {
-	case w.Complex != nil:
-		return w.Complex[i]
-	case w.signs != nil:
-		return complex(float64(w.signs[i]), 0)
-	}
-	return 1
-}
+const (
+	mirrored = 1 << 31
+	// bandLen is the most elements in a band, which the second-level cache holds.
+	// A wider band writes longer runs of the output.
+	bandLen = 4200
+	// chunkLen is the number of elements whose lanes are filled in turn, in the
+	// first-level cache.
+	chunkLen = 64
+)
 
 // NewFourier returns the map for an image of up to MaxLen entries, and a mask of
-// its shape.
-func NewFourier(height, width int, mask []bool, complexX bool, gain float64) *Fourier {
+// its shape. There is one set of signs, or any number of patterns. It keeps the weights.
+func NewFourier(height, width int, mask []bool, complexX bool, weights []Weights, gain float64) *Fourier {
 	if width == 1 { // the same transform, with no strip to fill
 		height, width = width, height
 	}
 	k := fastestKernels()
 	f := &Fourier{
-		height: height, width: width, parts: 1, gain: gain / math.Sqrt(float64(len(mask))),
+		height: height, width: width, complexX: complexX, weights: weights, gain: gain / math.Sqrt(float64(len(mask))),
 		across: newBatch(width, k), down: newBatch(height, k),
-	}
-	if complexX {
-		f.parts = 2
 	}
 	f.loadTask, f.gatherTask, f.scatterTask, f.storeTask = f.load, f.gather, f.scatter, f.store
 	f.team.init()
 	f.SetWorkers(1)
+	f.pitch = f.down.size | 1
+	f.band = max(bandLen/f.pitch, 1)
+	f.placeSamples(mask)
+	f.strips = make([]element, len(f.columns)*f.pitch)
+	return f
+}
 
-	counts := make([]int, width)
-	for i, kept := range mask {
-		if kept {
-			counts[i%width]++
+// placeSamples chooses the columns, and finds each kept frequency in them.
+func (f *Fourier) placeSamples(mask []bool) {
+	// A real input has conjugate values at k and −k, so half the columns serve.
+	isReal := !f.complexX && f.weights[0].Pattern == nil
+	forEach := func(do func(row, col int, index uint32)) {
+		index := uint32(0)
+		for i, kept := range mask {
+			if !kept {
+				continue
+			}
+			if row, col := i/f.width, i%f.width; isReal && 2*col > f.width {
+				do((f.height-row)%f.height, f.width-col, index|mirrored)
+			} else {
+				do(row, col, index)
+			}
+			index++
 		}
 	}
-	slots, used := make([]int, width), 0
+	counts := make([]int, f.width)
+	forEach(func(_, col int, _ uint32) { counts[col]++ })
+
+	slots, used := make([]int, f.width), 0
+	var perBand []int
 	for col, count := range counts {
 		if count == 0 {
 			continue
 		}
-		if used%lanes == 0 {
-			f.strips = append(f.strips, strip{})
+		if used%lanes == 0 { // a lane that stays unused gets a spare element, after the row
+			spare := int32(f.across.size)
+			f.columns = append(f.columns, [lanes]int32{spare, spare, spare, spare})
 		}
-		s := &f.strips[used/lanes]
-		s.columns[s.used], slots[col] = f.across.at[col], used
-		s.used++
+		if used%(lanes*f.band) == 0 {
+			perBand = append(perBand, 0)
+		}
+		f.columns[used/lanes][used%lanes], slots[col] = f.across.at[col], used
+		perBand[len(perBand)-1] += count
 		used++
 	}
-	index := uint32(0)
-	for i, kept := range mask {
-		if kept {
-			slot := slots[i%width]
-			s := &f.strips[slot/lanes]
-			s.samples = append(s.samples, sample{uint32(f.down.at[i/width])*lanes + uint32(slot%lanes), index})
-			index++
-		}
+	for _, count := range perBand {
+		f.samples = append(f.samples, make([]sample, 0, count))
 	}
-	pitch := f.down.size | 1
-	z := make([]element, len(f.strips)*pitch)
-	for i := range f.strips {
-		f.strips[i].z = z[i*pitch:][:f.down.size]
-	}
-	return f
+	forEach(func(row, col int, index uint32) {
+		strip, lane := slots[col]/lanes, slots[col]%lanes
+		place := (strip%f.band*f.pitch+int(f.down.at[row]))*lineLen + lane
+		f.samples[strip/f.band] = append(f.samples[strip/f.band], sample{uint32(place), index})
+	})
 }
 
 // SetWorkers lets one product use up to n goroutines. No result depends on n.
 func (f *Fourier) SetWorkers(n int) {
 	f.team.size = max(min(n, 2*f.height*f.width/lenPerWorker, f.height/lanes), 1)
 	for len(f.rows) < f.team.size {
-		f.rows = append(f.rows, make([]element, f.across.size))
+		f.rows = append(f.rows, make([]element, f.across.size+1))
 	}
 }
 
 // Forward sets dst to the map's value at x.
-func (f *Fourier) Forward(dst, x []float64, w Weights) {
-	f.x, f.y, f.weights = x, dst, w
-	f.team.run(f.team.size, f.loadTask)
-	f.team.run(f.team.size, f.gatherTask)
-	f.x, f.y = nil, nil
+func (f *Fourier) Forward(dst, x []float64) { f.run(x, dst, f.loadTask, f.gatherTask) }
+
+// Transpose sets dst to the transposed map's value at y.
+func (f *Fourier) Transpose(dst, y []float64) {
+	if f.weights[0].Pattern != nil {
+		clear(dst)
+	}
+	f.run(dst, y, f.scatterTask, f.storeTask)
 }
 
-// AddTranspose adds to dst the transposed map's value at y.
-func (f *Fourier) AddTranspose(dst, y []float64, w Weights) {
-	f.x, f.y, f.weights = dst, y, w
-	f.team.run(f.team.size, f.scatterTask)
-	f.team.run(f.team.size, f.storeTask)
+func (f *Fourier) run(x, y []float64, first, second func(worker int)) {
+	each := len(y) / len(f.weights)
+	for k, w := range f.weights {
+		f.x, f.y, f.w = x, pairs(y[k*each:][:each]), w
+		f.team.run(f.team.size, first)
+		f.team.run(f.team.size, second)
+	}
 	f.x, f.y = nil, nil
 }
 
@@ -146,80 +152,107 @@ func (f *Fourier) share(worker, n int) (from, to int) {
 	return worker * n / f.team.size, (worker + 1) * n / f.team.size
 }
 
+// load transforms a worker's rows of x, and puts them in the strips.
 func (f *Fourier) load(worker int) {
 	z := f.rows[worker]
 	from, to := f.share(worker, (f.height+lanes-1)/lanes)
 	for top := from * lanes; top < to*lanes; top += lanes {
 		rows := min(lanes, f.height-top)
-		clear(z)
-		for l := range rows {
-			for j := range f.width {
-				i := (top+l)*f.width + j
-				v := complex(f.x[f.parts*i], 0)
-				if f.parts == 2 {
-					v = complex(f.x[2*i], f.x[2*i+1])
-				}
-				z[j].set(l, v*f.weights.at(i))
-			}
+		if rows < lanes {
+			clear(z)
 		}
-		f.across.run(forward, z, &preview{})
-		for i := range f.strips {
-			s := &f.strips[i]
-			for l := range rows {
-				for c, col := range s.columns {
-					s.z[top+l].set(c, z[col].at(l))
-				}
+		f.moveRows(Weights.load, z, top, rows)
+		f.across.run(forward, z[:f.across.size], &preview{})
+		for i := range f.columns {
+			at := &f.columns[i]
+			a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
+			strip := f.strips[i*f.pitch+top:][:rows]
+			for l := range strip {
+				e := &strip[l]
+				l &= lanes - 1
+				e[0], e[1], e[2], e[3] = a[l], b[l], c[l], d[l]
+				e[4], e[5], e[6], e[7] = a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l]
 			}
 		}
 	}
 }
 
+// store is the transpose of load.
 func (f *Fourier) store(worker int) {
 	z := f.rows[worker]
 	from, to := f.share(worker, (f.height+lanes-1)/lanes)
 	for top := from * lanes; top < to*lanes; top += lanes {
 		rows := min(lanes, f.height-top)
 		clear(z)
-		for i := range f.strips {
-			s := &f.strips[i]
-			for l := range rows {
-				for c, col := range s.columns[:s.used] {
-					z[col].set(l, s.z[top+l].at(c))
-				}
+		for i := range f.columns {
+			at := &f.columns[i]
+			a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
+			strip := f.strips[i*f.pitch+top:][:rows]
+			for l := range strip {
+				e := &strip[l]
+				l &= lanes - 1
+				a[l], b[l], c[l], d[l] = e[0], e[1], e[2], e[3]
+				a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l] = e[4], e[5], e[6], e[7]
 			}
 		}
-		f.across.run(backward, z, &preview{})
+		f.across.run(backward, z[:f.across.size], &preview{})
+		f.moveRows(Weights.store, z, top, rows)
+	}
+}
+
+// moveRows runs move on some rows of x, each with its lane of z.
+func (f *Fourier) moveRows(move func(w Weights, z []element, l int, x []float64, complexX bool, from int), z []element, top, rows int) {
+	for left := 0; left < f.width; left += chunkLen {
+		chunk := z[left:min(left+chunkLen, f.width)]
 		for l := range rows {
-			for j := range f.width {
-				i := (top+l)*f.width + j
-				v := mulConj(z[j].at(l), f.weights.at(i))
-				f.x[f.parts*i] += real(v)
-				if f.parts == 2 {
-					f.x[2*i+1] += imag(v)
-				}
-			}
+			move(f.w, chunk, l, f.x, f.complexX, (top+l)*f.width+left)
 		}
 	}
 }
 
+// bandAt returns the strips of a band, and none after the last.
+func (f *Fourier) bandAt(i int) []element {
+	size := f.band * f.pitch
+	return f.strips[min(i*size, len(f.strips)):min((i+1)*size, len(f.strips))]
+}
+
+// runBand transforms the strips of band i.
+func (f *Fourier) runBand(dir direction, i int) {
+	var next preview
+	expect(&next, f.bandAt(i+1))
+	for z := f.bandAt(i); len(z) > 0; z = z[f.pitch:] {
+		f.down.run(dir, z[:f.down.size], &next)
+	}
+}
+
+// gather transforms a worker's strips, and takes their samples.
 func (f *Fourier) gather(worker int) {
-	from, to := f.share(worker, len(f.strips))
-	for _, s := range f.strips[from:to] {
-		f.down.run(forward, s.z, &preview{})
-		for _, o := range s.samples {
-			v := scale(f.gain, s.z[o.place/lanes].at(int(o.place%lanes)))
-			f.y[2*o.index], f.y[2*o.index+1] = real(v), imag(v)
+	y, gains := f.y, [2]float64{f.gain, -f.gain}
+	from, to := f.share(worker, len(f.samples))
+	for i := from; i < to; i++ {
+		f.runBand(forward, i)
+		z := values(f.bandAt(i))
+		for _, s := range f.samples[i] {
+			y[s.index%mirrored] = complex(gains[0]*z[s.place], gains[s.index/mirrored]*z[s.place+lanes])
 		}
 	}
 }
 
+// scatter is the transpose of gather.
 func (f *Fourier) scatter(worker int) {
-	from, to := f.share(worker, len(f.strips))
-	for _, s := range f.strips[from:to] {
-		clear(s.z)
-		for _, o := range s.samples {
-			s.z[o.place/lanes].set(int(o.place%lanes), scale(f.gain, complex(f.y[2*o.index], f.y[2*o.index+1])))
+	y, gains := f.y, [2]float64{f.gain, -f.gain}
+	from, to := f.share(worker, len(f.samples))
+	for i := from; i < to; i++ {
+		z := values(f.bandAt(i))
+		clear(z)
+		for _, s := range f.samples[i] {
+			v := y[s.index%mirrored]
+			z[s.place] += gains[0] * real(v)
+			z[s.place+lanes] += gains[s.index/mirrored] * imag(v)
 		}
-		f.down.run(backward, s.z, &preview{})
+		f.runBand(backward, i)
 	}
 }
+
+// values returns z's memory as numbers.
+func values(z []element) []float64 { return unsafe.Slice(&z[0][0], len(z)*lineLen) }
