@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -202,6 +203,15 @@ func TestCombinationsEqualTheirMatrices(t *testing.T) {
 		if !mat.EqualApprox(matrixOf(op), want, 1e-14) {
 			t.Errorf("%T is not its matrix", op)
 		}
+		if _, isProduct := op.(*composed); isProduct {
+			continue
+		}
+		m, n := op.Dims()
+		for i, got := 0, make([]float64, n-1); i < m; i++ {
+			if EntriesOf(op).Read(got, i, 1); !slices.Equal(got, want.RawRowView(i)[1:]) {
+				t.Errorf("%T has the entries %v in row %d", op, got, i)
+			}
+		}
 	}
 }
 
@@ -212,6 +222,69 @@ func TestMixEvensTheRows(t *testing.T) {
 	for i := range m {
 		if power := floats.Dot(full.RawRowView(i), full.RawRowView(i)) * m / n; power < 0.6 || power > 1.4 {
 			t.Errorf("row %d has %v times the mean power", i, power)
+		}
+	}
+}
+
+// counting is an operator that notes its workers.
+type counting struct {
+	Func
+	workers int
+}
+
+func (c *counting) SetWorkers(n int) { c.workers = n }
+
+func TestCombinationsPassOnWorkersButInventNoEntries(t *testing.T) {
+	other := must(NewGaussian(2, 2, stream.New(1, "")))
+	inner := &counting{Func: opaque(other)}
+	for i, a := range []Operator{
+		Scale(inner, 2), must(Compose(inner, other)), must(Stack(other, inner)), must(Subset(inner, []int{1})), must(Mix(inner, stream.New(1, ""))),
+	} {
+		if SetWorkers(a, 2+i); inner.workers != 2+i || EntriesOf(a).Read != nil {
+			t.Errorf("%T passed on %d workers of %d, or claims to be stored", a, inner.workers, 2+i)
+		}
+	}
+}
+
+func TestErrorsCarryTheirCure(t *testing.T) {
+	rng := stream.New(1, "")
+	second := func(_ any, err error) error { return err }
+	fourier := func(s FourierSettings) error {
+		s.Height, s.Width = 2, 3
+		return second(NewFourier(s))
+	}
+	a := must(NewGaussian(3, 2, rng))
+	for _, c := range []struct {
+		err  error
+		want string
+	}{
+		{second(NewHadamard([]int{0}, 1000, nil)), "crop x to 512 values or pad it to 1024"},
+		{second(LowestSequencies(1, 64, 100)), "crop it to 64×64 or pad it to 64×128"},
+		{second(NewHadamard([]int{0}, 0, nil)), "from 1 to"},
+		{second(NewHadamard(nil, 4, nil)), "give at least one"},
+		{second(NewHadamard([]int{1, 4}, 4, nil)), "rows[1] is 4; rows count from 0"},
+		{second(NewHadamard([]int{1, 1}, 4, nil)), "must be distinct"},
+		{second(NewHadamard([]int{1}, 4, []float64{1})), "1 signs for 4 entries"},
+		{second(SequencyRow(4, 4)), "the last is 3"},
+		{second(RandomRows(5, 4, rng)), "choose from 1 to 4"},
+		{second(UniformMask(0, 2, 3, rng)), "choose from 1 to 6"},
+		{second(VariableMask(1, math.MaxInt, 3, rng)), "cannot transform"},
+		{fourier(FourierSettings{Mask: make([]bool, 4)}), "give a mask of x's shape, with 6 values"},
+		{fourier(FourierSettings{Mask: make([]bool, 6)}), "keeps none"},
+		{fourier(FourierSettings{Signs: make([]float64, 6)}), "must be 1 or -1"},
+		{fourier(FourierSettings{Patterns: [][]complex128{{1}}}), "patterns of x's shape"},
+		{fourier(FourierSettings{Patterns: [][]complex128{make([]complex128, 6)}}), "not all zero"},
+		{second(NewComplexGaussian(0, 1, Real, rng)), "0 rows"},
+		{second(NewComplexSparse(2, 3, []ComplexEntry{{Row: 2}}, Complex)), "(2, 0) lies outside a 2×3 matrix"},
+		{second(NewBasis("db2", 8, 8, Real)), "use dct, haar or db4"},
+		{second(NewBasis("db4", 8, 8, Real)), "at least 14"},
+		{second(Compose(a, a)), "a column for each row"},
+		{second(Stack()), "at least one"},
+		{second(Stack(a, must(NewGaussian(2, 2, rng)))), "part 1 of the stack has 2 columns"},
+		{second(Subset(a, []int{2})), "the last is 1"},
+	} {
+		if c.err == nil || !strings.Contains(c.err.Error(), c.want) {
+			t.Errorf("got %v, want an error with %q", c.err, c.want)
 		}
 	}
 }

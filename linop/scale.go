@@ -29,3 +29,14 @@ func (s *scaled) GramEigen() (values []float64, vectors Operator) {
 	floats.Scale(s.c*s.c, values)
 	return values, vectors
 }
+
+func (s *scaled) Entries() Entries {
+	e := EntriesOf(s.a)
+	if read := e.Read; read != nil {
+		e.Read = func(dst []float64, row, col int) {
+			read(dst, row, col)
+			floats.Scale(s.c, dst)
+		}
+	}
+	return e
+}

@@ -74,3 +74,17 @@ func (s *stacked) GramEigen() (values []float64, vectors Operator) {
 	}
 	return gramOfFrame(s, total)
 }
+
+func (s *stacked) Entries() Entries {
+	parts, workers := make([]Entries, len(s.parts)), 1
+	for i, part := range s.parts {
+		if parts[i] = EntriesOf(part); parts[i].Read == nil {
+			return Entries{}
+		}
+		workers = max(workers, parts[i].Workers)
+	}
+	return Entries{Workers: workers, Read: func(dst []float64, row, col int) {
+		after, _ := slices.BinarySearch(s.starts, row+1)
+		parts[after-1].Read(dst, row-s.starts[after-1], col)
+	}}
+}

@@ -76,3 +76,5 @@ func (c *chosen) GramEigen() (values []float64, vectors Operator) {
 	}
 	return gramOfMultiples(rows)
 }
+
+func (c *chosen) Entries() Entries { return EntriesOf(c.a).ofRows(c.rows) }
