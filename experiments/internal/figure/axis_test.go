@@ -3,6 +3,8 @@ package figure
 import (
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot/vg"
 )
 
 func TestXTicks(t *testing.T) {
@@ -30,7 +32,7 @@ func TestXTicks(t *testing.T) {
 			s.Points = append(s.Points, Point{X: x})
 		}
 		l := Lines{Sweep: c.sweep, Panels: []Panel{{LogX: c.log, Series: []Series{s}}}}
-		a := l.xAxis(l.Panels[0])
+		a := l.xAxes()[0]
 		if got := strings.Join(strings.Fields(strings.Join(labelsOf(a.xTicks(240)), " ")), " "); got != c.want {
 			t.Errorf("%s: the ticks are %q, want %q", c.name, got, c.want)
 		}
@@ -44,8 +46,8 @@ func TestXTicks(t *testing.T) {
 
 func TestBlowUpNeverSetsTheAxis(t *testing.T) {
 	good := curve("good", 0, 0, -10, -20)
-	want := onePanel(good).yAxis()
-	if want.min != -21 || want.max != 1 {
+	want := yAxisOf(onePanel(good))
+	if !near(pt(vg.Length(want.min), vg.Length(want.max)), pt(-21, 1)) {
 		t.Fatalf("the axis runs from %g to %g, want −21 to 1", want.min, want.max)
 	}
 	wide := curve("wide", 1, -5, -6)
@@ -56,16 +58,18 @@ func TestBlowUpNeverSetsTheAxis(t *testing.T) {
 		survivors, curve("slow", 1, -1, 2, 5, 9, 20, 40), curve("fast", 1, -1, 300), curve("infinite", 1, -1, inf, -inf),
 		curve("high", 1, 50, 60), curve("dead", 1, nan), wide,
 	} {
-		if got := onePanel(good, bad).yAxis(); got.min != want.min || got.max != want.max {
+		if got := yAxisOf(onePanel(good, bad)); got.min != want.min || got.max != want.max {
 			t.Errorf("the %s curve moved the axis to %g…%g", bad.Label, got.min, got.max)
 		}
 	}
-	if !onePanel(good, curve("poor", 1, 3, 4, 4)).yAxis().contains(4) {
+	if !yAxisOf(onePanel(good, curve("poor", 1, 3, 4, 4))).contains(4) {
 		t.Error("a curve that is merely poor is clipped")
 	}
 	signal := onePanel(curve("x", 0, 0, 255, -40))
 	signal.Amplitudes = true
-	if a := signal.yAxis(); !a.contains(255) || !a.contains(-40) {
+	if a := yAxisOf(signal); !a.contains(255) || !a.contains(-40) {
 		t.Error("amplitudes are clipped")
 	}
 }
+
+func yAxisOf(l Lines) axis { return l.yAxis(l.xAxes()) }

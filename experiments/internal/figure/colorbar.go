@@ -1,8 +1,8 @@
 package figure
 
 import (
-	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/vg"
@@ -15,36 +15,31 @@ const (
 	barTip = 7
 )
 
-// A colorBar maps values to colours whose lightness rises evenly with them.
+// A colorBar maps values to colours whose lightness changes evenly. Dark is good.
 type colorBar struct {
 	axis
-	colors []color.NRGBA
+	colors []color.Color
 	// under and over say whether any value lies beyond each end.
 	under, over bool
 }
 
 // newColorBar returns a bar for the values, on which one that blew up has no say.
-func newColorBar(values []float64) (colorBar, error) {
+func newColorBar(values []float64, scale Scale, limits Range) (colorBar, error) {
 	// Five colours of viridis, by Nathaniel Smith and Stéfan van der Walt.
 	palette, err := moreland.NewLuminance([]color.Color{
 		color.NRGBA{0x44, 0x01, 0x54, 0xff}, color.NRGBA{0x3b, 0x52, 0x8b, 0xff}, color.NRGBA{0x21, 0x91, 0x8c, 0xff},
 		color.NRGBA{0x5e, 0xc9, 0x62, 0xff}, color.NRGBA{0xfd, 0xe7, 0x25, 0xff},
 	})
 	if err != nil {
-		return colorBar{}, fmt.Errorf("building the palette: %w", err)
-	}
-	var bar colorBar
-	for _, c := range palette.Palette(colorLevels).Colors() {
-		bar.colors = append(bar.colors, color.NRGBAModel.Convert(c).(color.NRGBA))
+		return colorBar{}, err
 	}
 	// Cells are independent, so each is a curve of its own.
-	cells := make([][]float64, len(values))
-	for i := range values {
-		cells[i] = values[i : i+1]
+	bar := colorBar{axis: scale.axis(slices.Collect(slices.Chunk(values, 1))).limited(limits), colors: palette.Palette(colorLevels).Colors()}
+	if scale == GainDB || scale == Share {
+		slices.Reverse(bar.colors)
 	}
-	bar.min, bar.max = span(tame(cells))
 	for _, v := range values {
-		bar.under, bar.over = bar.under || v < bar.min, bar.over || v > bar.max
+		bar.under, bar.over = bar.under || bar.fraction(v) < 0, bar.over || bar.fraction(v) > 1
 	}
 	return bar, nil
 }
@@ -54,18 +49,18 @@ func (b colorBar) color(c Cell) color.NRGBA {
 	if !c.alive() {
 		return deadShade
 	}
-	return b.colors[max(0, min(colorLevels-1, int(b.fraction(c.Value)*colorLevels)))]
+	return nrgba(b.colors[max(0, min(colorLevels-1, int(b.fraction(c.Value)*colorLevels)))])
 }
 
 // width returns the room that the bar takes, with its labels.
 func (b colorBar) width() vg.Length {
-	return barWidth + tickGap + tickSize.widest(labelsOf(b.yTicks(1000))) + 3 + labelSize.height(1)
+	return barWidth + tickGap + b.labelWidth() + 3 + labelSize.height(1)
 }
 
 // draw builds the bar from rectangles: gonum/plot's own leaves a PDF blank.
 func (b colorBar) draw(d *drawing, label string, left, top, bottom vg.Length) {
 	right := left + barWidth
-	d.writeUpward(label, pt(left+b.width()-labelSize.height(1)/2, (top+bottom)/2), bottom-top+2*margin)
+	d.writeUpward(labelSize.fit(typeset(label), bottom-top+2*margin), pt(left+b.width()-labelSize.height(1)/2, (top+bottom)/2), centred, labelSize)
 	upperTip, lowerTip := pt(left+barWidth/2, top), pt(left+barWidth/2, bottom)
 	if b.over {
 		top += barTip
@@ -74,18 +69,21 @@ func (b colorBar) draw(d *drawing, label string, left, top, bottom vg.Length) {
 		bottom -= barTip
 	}
 	border := []vg.Point{pt(left, top), upperTip, pt(right, top), pt(right, bottom), lowerTip, pt(left, bottom)}
-	d.fill(b.colors[0], border)
+	d.fill(nrgba(b.colors[0]), border)
 	step := (bottom - top) / colorLevels
 	for i, c := range b.colors {
-		// Each step reaches under the next ones, so that no seam shows.
-		y := bottom - times(i, step)
-		d.fill(c, corners(rect(left, max(top, y-step-1), right, y)))
+		// Each step reaches under the next ones, so that no seam shows. A rate of 0
+		// keeps one colour over half of its gap.
+		if y := bottom - times(i, step); b.zero == 0 || float64(i) > colorLevels*zeroGap/2 {
+			d.fill(nrgba(c), corners(rect(left, max(top, y-step-1), right, y)))
+		}
 	}
-	d.fill(b.colors[colorLevels-1], []vg.Point{pt(left, top+step), border[0], upperTip, border[2], pt(right, top+step)})
+	d.fill(nrgba(b.colors[colorLevels-1]), []vg.Point{pt(left, top+step), border[0], upperTip, border[2], pt(right, top+step)})
 	d.outline(framePen, border)
 	for _, t := range b.yTicks(bottom - top) {
-		y := bottom - b.fraction(t.value)*(bottom-top)
-		d.stroke(framePen, segment(right, y, right+tickLength, y))
-		d.write(t.label, pt(right+tickGap, y), flushLeft, tickSize, ink)
+		if y := bottom - b.fraction(t.value)*(bottom-top); t.label != "" {
+			d.stroke(framePen, segment(right, y, right+tickLength, y))
+			d.write(t.box(), pt(right+tickGap, y), flushLeft, tickSize, ink)
+		}
 	}
 }

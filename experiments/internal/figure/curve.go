@@ -6,44 +6,39 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 // drawCurves draws a panel's curves layer by layer, so that no curve's band or
 // line hides another's marks.
 func (l Lines) drawCurves(d *drawing, f frame, all []Series) {
-	measured := slices.DeleteFunc(slices.Clone(all), func(s Series) bool { return s.Predicted })
+	measured := slices.DeleteFunc(slices.Clone(all), func(s Series) bool { return !s.measured() })
 	// Where curves coincide, the lower one shows through the gaps of the upper.
 	slices.SortStableFunc(measured, func(a, b Series) int {
-		return cmp.Compare(gapShare(styleOf(a.Style).dashes), gapShare(styleOf(b.Style).dashes))
+		return cmp.Compare(gapShare(a.style().dashes), gapShare(b.style().dashes))
 	})
 	for _, s := range measured {
-		l.drawBand(d, f, s)
+		s.style().drawBand(d, f, s.Points)
 	}
 	for _, s := range measured {
 		l.drawLine(d, f, s)
 	}
 	for _, s := range all {
-		look := styleOf(s.Style)
+		look := s.style()
 		var tails []vg.Point
-		for _, p := range l.beyond(s, f.y) {
+		for _, p := range l.beyond(s, f) {
 			tail := f.within(p)
 			look.drawArrow(d, tail, p.Y > f.y.max)
 			tails = append(tails, tail)
 		}
-		if s.Predicted {
-			look.drawHollowMarkers(d, append(tails, spaced(f.visible(s.Points), 9)...)...)
-		} else {
-			look.drawMarkers(d, append(tails, l.markerPlaces(f, s)...)...)
-		}
+		s.drawMarkers(d, append(tails, l.markerPlaces(f, s)...)...)
 	}
 	for _, s := range measured {
 		var places []vg.Point
-		for _, p := range l.crossed(s) {
+		for _, p := range l.crossed(s, f) {
 			places = append(places, f.within(p))
 		}
 		// A small marker on the cross says whose it is without colour.
-		look := styleOf(s.Style)
+		look := s.style()
 		look.drawCrosses(d, places...)
 		d.fill(look.color, stamp(look.marker, 0.7, places)...)
 	}
@@ -57,67 +52,44 @@ func gapShare(dashes []vg.Length) vg.Length {
 	return gaps / max(total, 1)
 }
 
-// sound returns the points that stand for all realizations: in a sweep, a
-// broken point is kept as a gap.
-func (l Lines) sound(s Series) []Point {
-	if !l.Sweep {
-		if first := slices.IndexFunc(s.Points, Point.broken); first >= 0 {
-			return s.Points[:first]
-		}
-		return s.Points
-	}
-	points := slices.Clone(s.Points)
-	for i, p := range points {
-		if p.Broken {
-			points[i].Y = math.NaN()
-		}
-	}
-	return points
-}
-
 // crossed returns the points that get a cross: in a sweep every broken one,
 // and otherwise the last before the first breakdown, or else the first after.
-func (l Lines) crossed(s Series) []Point {
-	if l.Sweep {
-		return slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool { return !p.Broken || !p.alive() })
+func (l Lines) crossed(s Series, f frame) []Point {
+	points := where(s.Points, func(p Point) bool { return p.Broken && p.alive() })
+	if !l.Sweep && slices.ContainsFunc(s.Points, Point.broken) {
+		before := len(where(s.Points, Point.sound))
+		points = where(s.Points, Point.alive)[max(0, before-1):]
+		points = points[:min(1, len(points))]
 	}
-	sound := l.sound(s)
-	if len(sound) == len(s.Points) {
-		return nil
-	}
-	for _, p := range slices.Backward(sound) {
-		if p.alive() {
-			return []Point{p}
-		}
-	}
-	if first := slices.IndexFunc(s.Points, Point.alive); first >= 0 {
-		return []Point{s.Points[first]}
-	}
-	return nil
+	return where(points, func(p Point) bool { return s.measured() && f.x.contains(p.X) })
 }
 
 // beyond returns the points off the y axis that get an arrow: in a sweep all of
 // them, and otherwise the one with the cross, or the first of a curve that
 // would not be seen at all.
-func (l Lines) beyond(s Series, y axis) []Point {
-	offScale := func(points []Point) []Point {
-		return slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return !p.alive() || y.contains(p.Y) })
-	}
-	off := offScale(s.Points)
-	if l.Sweep || len(off) == 0 {
+func (l Lines) beyond(s Series, f frame) []Point {
+	offScale := func(p Point) bool { return p.alive() && f.x.contains(p.X) && !f.y.contains(p.Y) }
+	switch off := where(s.Points, offScale); {
+	case l.Sweep || s.Published || len(off) == 0:
 		return off
+	case slices.ContainsFunc(s.Points, f.shows):
+		return where(l.crossed(s, f), offScale)
+	default:
+		return append(off[:1], l.crossed(s, f)...)
 	}
-	if slices.ContainsFunc(s.Points, func(p Point) bool { return y.contains(p.Y) }) {
-		return offScale(l.crossed(s))
-	}
-	return append(off[:1], l.crossed(s)...)
 }
 
-// stretches splits points into the unbroken runs of those that pass the test.
-func stretches(points []Point, keep func(Point) bool) [][]Point {
-	var runs [][]Point
-	start := 0
-	for end := 0; end <= len(points); end++ {
+func where(points []Point, keep func(Point) bool) []Point {
+	return slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return !keep(p) })
+}
+
+// runs splits points into the unbroken runs of those that pass the test. Named
+// values have no order, so each is a run of its own.
+func (f frame) runs(points []Point, keep func(Point) bool) (runs [][]Point) {
+	if f.x.words {
+		return slices.Collect(slices.Chunk(where(points, keep), 1))
+	}
+	for start, end := 0, 0; end <= len(points); end++ {
 		if end == len(points) || !keep(points[end]) {
 			if end > start {
 				runs = append(runs, points[start:end])
@@ -128,56 +100,50 @@ func stretches(points []Point, keep func(Point) bool) [][]Point {
 	return runs
 }
 
-func (l Lines) drawBand(d *drawing, f frame, s Series) {
-	look, clip := styleOf(s.Style), draw.Canvas{Rectangle: f.Rectangle}
-	for _, run := range stretches(l.sound(s), Point.hasInterval) {
-		var upper, lower []vg.Point
-		for _, p := range run {
-			upper, lower = append(upper, f.at(p.X, p.High)), append(lower, f.at(p.X, p.Low))
+// split cuts a line into the parts that join good points, and the other parts.
+func split(line []Point, good func(Point) bool) (goodParts, others [][]Point) {
+	joinsGood := func(i int) bool { return good(line[i]) && good(line[i+1]) }
+	for start, end := 0, 1; end < len(line); end++ {
+		switch {
+		case end+1 < len(line) && joinsGood(end) == joinsGood(start):
+		case joinsGood(start):
+			goodParts, start = append(goodParts, line[start:end+1]), end
+		default:
+			others, start = append(others, line[start:end+1]), end
 		}
-		if len(run) == 1 {
-			// A band needs two points, so a lone one gets a bar.
-			d.stroke(pen{color: withAlpha(look.color, faintAlpha), width: 2}, clip.ClipLinesY(append(upper, lower...))...)
-			continue
-		}
-		slices.Reverse(lower)
-		d.fill(withAlpha(look.color, bandAlpha), clip.ClipPolygonY(append(thinned(upper), thinned(lower)...)))
 	}
+	return goodParts, others
 }
 
 // drawLine joins the points, faintly where either end is broken.
 func (l Lines) drawLine(d *drawing, f frame, s Series) {
-	look, sound := styleOf(s.Style), l.sound(s)
-	isSound := func(i int) bool { return i < len(sound) && sound[i].alive() }
-	var faint [][]Point
-	start := 0
-	for end := 1; end <= len(s.Points); end++ {
-		if end == len(s.Points) || isSound(end-1) && isSound(end) {
-			faint, start = append(faint, stretches(s.Points[start:end], Point.alive)...), end
-		}
+	for _, run := range f.runs(s.Points, Point.alive) {
+		sound, faint := split(run, func(p Point) bool { return !p.Broken })
+		d.stroke(s.style().faintPen(), f.polylines(faint)...)
+		d.stroke(s.style().pen(), f.polylines(sound)...)
 	}
-	d.stroke(look.faintPen(), f.polylines(faint)...)
-	d.stroke(look.pen(), f.polylines(stretches(sound, Point.alive))...)
 }
 
 // markerPlaces returns every point of a sweep. Other curves get a few markers,
 // and one on each point that no line reaches.
 func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
-	if l.Amplitudes {
+	switch {
+	case l.Amplitudes:
 		return nil // they would pass for features of the signal
-	}
-	if l.Sweep {
+	case s.Predicted:
+		return spaced(f.visible(s.Points), 9)
+	case l.Sweep || s.Published:
 		return spaced(f.visible(s.Points), 2)
 	}
 	var places []vg.Point
-	for _, run := range stretches(s.Points, Point.alive) {
+	for _, run := range f.runs(s.Points, Point.alive) {
 		if len(run) == 1 {
 			places = append(places, f.visible(run)...)
 		}
 	}
 	gap := max(40, f.Size().X/6)
-	next := f.Min.X + gap*vg.Length(styleOf(s.Style).phase)
-	for _, p := range f.visible(l.sound(s)) {
+	next := f.Min.X + gap*vg.Length(s.style().phase)
+	for _, p := range f.visible(where(s.Points, Point.sound)) {
 		if p.X >= next && !slices.Contains(places, p) {
 			places = append(places, p)
 			next += gap * vg.Length(1+math.Floor(float64((p.X-next)/gap)))
@@ -190,24 +156,20 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 func (f frame) polylines(runs [][]Point) [][]vg.Point {
 	var lines [][]vg.Point
 	for _, run := range runs {
-		if len(run) < 2 {
-			continue
-		}
 		line := make([]vg.Point, len(run))
 		for i, p := range run {
 			line[i] = f.at(p.X, p.Y)
 		}
 		lines = append(lines, thinned(line))
 	}
-	clip := draw.Canvas{Rectangle: f.Rectangle}
-	return clip.ClipLinesY(lines...)
+	return f.clip().ClipLinesXY(lines...)
 }
 
 // visible returns the places of the points that lie within the frame.
 func (f frame) visible(points []Point) []vg.Point {
 	var places []vg.Point
 	for _, p := range points {
-		if f.y.contains(p.Y) {
+		if f.shows(p) {
 			places = append(places, f.at(p.X, p.Y))
 		}
 	}
@@ -218,12 +180,12 @@ func (f frame) visible(points []Point) []vg.Point {
 // of an arrow that reaches the frame's edge.
 func (f frame) within(p Point) vg.Point {
 	switch {
+	case f.y.contains(p.Y):
+		return f.at(p.X, p.Y)
 	case p.Y > f.y.max:
 		return pt(f.atX(p.X), f.Min.Y+arrowLength+1)
-	case p.Y < f.y.min:
-		return pt(f.atX(p.X), f.Max.Y-arrowLength-1)
 	default:
-		return f.at(p.X, p.Y)
+		return pt(f.atX(p.X), f.Max.Y-arrowLength-1)
 	}
 }
 

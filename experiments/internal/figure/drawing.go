@@ -2,6 +2,7 @@ package figure
 
 import (
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -13,6 +14,8 @@ var (
 	gridInk   = color.NRGBA{0xe6, 0xe6, 0xe6, 0xff}
 	deadShade = color.NRGBA{0xdd, 0xdd, 0xdd, 0xff}
 )
+
+func nrgba(c color.Color) color.NRGBA { return color.NRGBAModel.Convert(c).(color.NRGBA) }
 
 func withAlpha(c color.NRGBA, alpha float64) color.NRGBA {
 	c.A = uint8(alpha * 0xff)
@@ -48,7 +51,7 @@ type shape struct {
 }
 
 func (d *drawing) add(s shape) {
-	if len(s.lines) > 0 {
+	if s.lines = slices.DeleteFunc(s.lines, func(line []vg.Point) bool { return len(line) < 2 }); len(s.lines) > 0 {
 		d.shapes = append(d.shapes, s)
 	}
 }
@@ -63,6 +66,11 @@ func (d *drawing) outline(p pen, polygons ...[]vg.Point) {
 
 func (d *drawing) fill(c color.NRGBA, polygons ...[]vg.Point) {
 	d.outline(pen{color: c}, polygons...)
+}
+
+// onWhite returns the shapes over a background, for a canvas that has none.
+func (d *drawing) onWhite() []shape {
+	return append([]shape{{pen{color: white}, [][]vg.Point{corners(rect(0, 0, d.width, d.height))}, true}}, d.shapes...)
 }
 
 func pt(x, y vg.Length) vg.Point { return vg.Point{X: x, Y: y} }

@@ -2,7 +2,11 @@ package figure
 
 import (
 	"bytes"
-	"fmt"
+	"compress/zlib"
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"image"
 	"image/color"
 	"math"
 	"regexp"
@@ -18,133 +22,105 @@ const (
 	maxPixels = 32e6
 )
 
-// A format is a canvas of gonum/plot, with what it takes to draw rightly on it.
-type format struct {
-	vg.CanvasWriterTo
-	// wantsStraight says that the canvas mistakes premultiplied colours for
-	// straight ones, which turns transparent colours grey.
-	wantsStraight bool
-}
-
-// straight is a colour that reports its channels without premultiplying them.
-type straight color.NRGBA
-
-func (c straight) RGBA() (r, g, b, a uint32) { return color.RGBA(c).RGBA() }
-
-func (f format) setColor(c color.NRGBA) {
-	if f.wantsStraight {
-		f.SetColor(straight(c))
-	} else {
-		f.SetColor(c)
+// files encodes the drawing in every format, unless laying it out failed.
+func files(d *drawing, err error) (Files, error) {
+	if err != nil {
+		return Files{}, err
 	}
+	svg, svgErr := d.svg()
+	pdf, pdfErr := d.pdf()
+	png, pngErr := d.png()
+	return Files{SVG: svg, PDF: pdf, PNG: png}, errors.Join(svgErr, pdfErr, pngErr)
 }
 
 // pdfDate matches the times that vgpdf stamps on a file.
 var pdfDate = regexp.MustCompile(`/(Creation|Mod)Date \(D:\d+\)`)
 
-// files encodes the drawing in every format.
-func (d *drawing) files() (Files, error) {
-	w, h := d.width*d.scale, d.height*d.scale
-	svg, err := d.svg()
-	if err != nil {
-		return Files{}, fmt.Errorf("drawing the SVG: %w", err)
-	}
-	pdf, err := d.encode(format{CanvasWriterTo: vgpdf.New(w, h), wantsStraight: true})
-	if err != nil {
-		return Files{}, fmt.Errorf("drawing the PDF: %w", err)
-	}
-	dpi := max(1, min(pngDPI, int(math.Sqrt(maxPixels/(w.Dots(1)*h.Dots(1))))))
-	png, err := d.encode(format{CanvasWriterTo: vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))}})
-	if err != nil {
-		return Files{}, fmt.Errorf("drawing the PNG: %w", err)
-	}
+func (d *drawing) pdf() ([]byte, error) {
+	canvas := vgpdf.New(d.width*d.scale, d.height*d.scale)
+	d.paint(straightColors{canvas}, d.onWhite(), d.texts)
+	var file bytes.Buffer
+	_, err := canvas.WriteTo(&file)
 	// Blanks of the same length keep the PDF's table of offsets true.
-	pdf = pdfDate.ReplaceAllFunc(pdf, func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) })
-	return Files{SVG: svg, PDF: pdf, PNG: png}, nil
+	return pdfDate.ReplaceAllFunc(file.Bytes(), func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) }), err
 }
 
-func (d *drawing) encode(f format) ([]byte, error) {
-	d.paintShapes(f)
-	for _, t := range d.texts {
-		if err := d.paintText(f, t); err != nil {
-			return nil, err
+// straightColors mends a canvas that mistakes premultiplied colours for
+// straight ones, which turns transparent colours grey.
+type straightColors struct{ vg.Canvas }
+
+func (s straightColors) SetColor(c color.Color) { s.Canvas.SetColor(color.RGBA(nrgba(c))) }
+
+// png writes the file's chunks itself. image/png tries five filters on every
+// row, at any level of compression, which takes longer than all other rendering.
+func (d *drawing) png() ([]byte, error) {
+	w, h := d.width*d.scale, d.height*d.scale
+	dpi := max(1, min(pngDPI, int(math.Sqrt(maxPixels/(w.Dots(1)*h.Dots(1))))))
+	canvas := vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))
+	d.paint(canvas, d.shapes, d.texts)
+	img := canvas.Image().(*image.RGBA)
+
+	data := bytes.NewBufferString("IDAT")
+	packer, err := zlib.NewWriterLevel(data, zlib.BestSpeed)
+	row := make([]byte, 1+3*img.Rect.Dx()) // its first byte, 0, says that it is not filtered
+	for y := 0; y < img.Rect.Dy() && err == nil; y++ {
+		for to, from := row[1:], img.Pix[y*img.Stride:]; len(to) >= 3 && len(from) >= 4; to, from = to[3:], from[4:] {
+			to[0], to[1], to[2] = from[0], from[1], from[2]
 		}
+		_, err = packer.Write(row)
 	}
-	var file bytes.Buffer
-	_, err := f.WriteTo(&file)
-	return file.Bytes(), err
+	err = errors.Join(err, packer.Close())
+
+	number, file := binary.BigEndian.AppendUint32, []byte("\x89PNG\r\n\x1a\n")
+	const eightBitRGB = "\x08\x02\x00\x00\x00"
+	header := append(number(number([]byte("IHDR"), uint32(img.Rect.Dx())), uint32(img.Rect.Dy())), eightBitRGB...)
+	for _, chunk := range [][]byte{header, data.Bytes(), []byte("IEND")} {
+		file = number(append(number(file, uint32(len(chunk)-4)), chunk...), crc32.ChecksumIEEE(chunk))
+	}
+	return file, err
 }
 
 // onPage converts to the canvas's coordinates, where y runs up. Rounding keeps
-// the SVG short.
+// the files short.
 func (d *drawing) onPage(p vg.Point) vg.Point {
 	round := func(l vg.Length) vg.Length { return vg.Length(math.Round(float64(l*d.scale)*100) / 100) }
 	return pt(round(p.X), round(d.height-p.Y))
 }
 
-func (d *drawing) paintShapes(f format) {
-	d.paintShape(f, shape{pen: pen{color: white}, lines: [][]vg.Point{corners(rect(0, 0, d.width, d.height))}, closed: true})
-	for _, s := range d.shapes {
-		d.paintShape(f, s)
-	}
-}
-
-func (d *drawing) paintShape(f format, s shape) {
+// paint draws text as outlines, since vgpdf garbles all but Latin letters.
+func (d *drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 	var path vg.Path
-	for _, line := range s.lines {
-		if len(line) < 2 {
+	for _, s := range shapes {
+		path = path[:0]
+		for _, line := range s.lines {
+			path.Move(d.onPage(line[0]))
+			for _, p := range line[1:] {
+				path.Line(d.onPage(p))
+			}
+			if s.closed {
+				path.Close()
+			}
+		}
+		if c.SetColor(s.color); s.width == 0 {
+			c.Fill(path)
 			continue
 		}
-		path.Move(d.onPage(line[0]))
-		for _, p := range line[1:] {
-			path.Line(d.onPage(p))
+		dashes := make([]vg.Length, len(s.dashes))
+		for i, dash := range s.dashes {
+			dashes[i] = dash * d.scale
 		}
-		if s.closed {
-			path.Close()
+		c.SetLineWidth(s.width * d.scale)
+		c.SetLineDash(dashes, 0)
+		c.Stroke(path)
+	}
+	for _, t := range texts {
+		path = path[:0]
+		for _, g := range t.glyphs {
+			g.appendTo(&path, func(p vg.Point) vg.Point { return d.onPage(t.place(p)) })
+		}
+		if len(path) > 0 {
+			c.SetColor(t.color)
+			c.Fill(path)
 		}
 	}
-	if len(path) == 0 {
-		return
-	}
-	f.setColor(s.color)
-	if s.width == 0 {
-		f.Fill(path)
-		return
-	}
-	dashes := make([]vg.Length, len(s.dashes))
-	for i, dash := range s.dashes {
-		dashes[i] = dash * d.scale
-	}
-	f.SetLineWidth(s.width * d.scale)
-	f.SetLineDash(dashes, 0)
-	f.Stroke(path)
-}
-
-// paintText draws text as outlines, since vgpdf garbles all but ASCII.
-func (d *drawing) paintText(f format, t text) error {
-	glyphs, err := typesetLine(t.line)
-	if err != nil {
-		return err
-	}
-	var path vg.Path
-	for _, g := range glyphs {
-		path = append(path, g.path(d.fontUnit(t))...)
-	}
-	if len(path) == 0 {
-		return nil
-	}
-	f.setColor(t.color)
-	f.Push()
-	defer f.Pop()
-	f.Translate(d.onPage(t.origin))
-	if t.upward {
-		f.Rotate(math.Pi / 2)
-	}
-	f.Fill(path)
-	return nil
-}
-
-// fontUnit returns the size on the page of one unit of the text's glyphs.
-func (d *drawing) fontUnit(t text) vg.Length {
-	return d.scale * vg.Length(t.size) / vg.Length(unitsPerEm)
 }

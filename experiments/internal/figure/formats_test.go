@@ -68,13 +68,8 @@ func TestLabelsStayText(t *testing.T) {
 }
 
 func TestFontHasTheFieldsSymbols(t *testing.T) {
-	const symbols = "κδσλγ−×±≤≥∞‖²†ᵀ…"
-	glyphs, err := typesetLine(symbols)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for i, r := range []rune(symbols) {
-		if glyphs[i].index == missingGlyph {
+	for _, r := range "κδσλγ−×±≤≥∞‖²†ᵀ…" {
+		if upright.outline(r).index == 0 {
 			t.Errorf("no glyph for %c", r)
 		}
 	}

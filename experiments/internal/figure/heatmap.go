@@ -14,20 +14,20 @@ import (
 
 const cellCrossRadius, cellCrossWidth = 2.5, 0.9
 
+// darkGrey is the level below which white reads better on a cell than ink.
+const darkGrey = 122
+
 // Render draws the figure. It leaves the figure's slices as they are.
-func (h HeatMaps) Render() (Files, error) {
-	d, err := h.draw()
-	if err != nil {
-		return Files{}, err
-	}
-	return d.files()
-}
+func (h HeatMaps) Render() (Files, error) { return files(h.draw()) }
 
 func (c Cell) alive() bool { return !math.IsNaN(c.Value) }
 
 func (h HeatMaps) check() error {
 	if len(h.Maps) == 0 || len(h.X) == 0 || len(h.Y) == 0 {
 		return errors.New("the heat map has no cells")
+	}
+	if len(h.XNames) > 0 && len(h.XNames) != len(h.X) || len(h.YNames) > 0 && len(h.YNames) != len(h.Y) {
+		return fmt.Errorf("the heat map has %d and %d names for %d columns and %d rows", len(h.XNames), len(h.YNames), len(h.X), len(h.Y))
 	}
 	for _, m := range h.Maps {
 		if len(m.Cells) != len(h.Y) {
@@ -39,24 +39,21 @@ func (h HeatMaps) check() error {
 			}
 		}
 	}
-	return nil
+	return errors.Join(h.ValueRange.check("colour"), checkDashes(h.Lines))
 }
 
 func (h HeatMaps) draw() (*drawing, error) {
 	if err := h.check(); err != nil {
 		return nil, err
 	}
-	columns, rows := newCategories(h.X), newCategories(h.Y)
+	columns, xAxis := cellAxis(h.X, h.XNames)
+	rows, yAxis := cellAxis(h.Y, h.YNames)
 	p := page{
 		title: h.Title, note: h.Note, yLabel: h.YLabel,
-		columns:    columnsFor(len(h.Maps), h.Width),
-		aspect:     0.85,
-		yTickWidth: tickSize.widest(rows.labels),
+		columns: columnsFor(len(h.Maps), h.Width), aspect: 0.85, yTickWidth: yAxis.labelWidth(),
 	}
-	var (
-		values       []float64
-		broken, dead bool
-	)
+	var values []float64
+	var broken, dead bool
 	for _, m := range h.Maps {
 		p.panelTitles, p.xLabels = append(p.panelTitles, m.Title), append(p.xLabels, h.XLabel)
 		for _, c := range slices.Concat(m.Cells...) {
@@ -64,18 +61,18 @@ func (h HeatMaps) draw() (*drawing, error) {
 			broken, dead = broken || c.Broken && c.alive(), dead || !c.alive()
 		}
 	}
-	if broken {
-		p.legend.marks = append(p.legend.marks, entry{someBroke, func(d *drawing, at vg.Point) {
-			d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
-		}})
+	for _, s := range h.Lines {
+		p.legend.curves = append(p.legend.curves, entry{s.Label, func(d *drawing, at vg.Point) { s.style().drawCased(d, sampleLine(at)) }})
 	}
-	if dead {
-		p.legend.marks = append(p.legend.marks, entry{allBroke, func(d *drawing, at vg.Point) {
-			d.fill(deadShade, swatch(at))
-			d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
-		}})
+	cross := func(d *drawing, at vg.Point) {
+		d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
 	}
-	bar, err := newColorBar(values)
+	p.legend.explain(broken, someBroke, cross)
+	p.legend.explain(dead, allBroke, func(d *drawing, at vg.Point) {
+		d.fill(deadShade, swatch(at))
+		cross(d, at)
+	})
+	bar, err := newColorBar(values, h.Scale, h.ValueRange)
 	if err != nil {
 		return nil, err
 	}
@@ -86,58 +83,42 @@ func (h HeatMaps) draw() (*drawing, error) {
 		usual = 4.5 * vg.Inch
 	}
 	return fitPage(h.Width, h.Height, usual, func(width, height vg.Length) *drawing {
+		p.xTickHeight = xAxis.upwardNames(p.panelWidth(width))
 		d := p.layOut(width, height)
 		if d == nil {
 			return nil
 		}
 		for i, m := range h.Maps {
-			f := frame{d.panels[i], columns.axis(), rows.axis()}
+			f := frame{d.panels[i], xAxis, yAxis}
 			cells := make([][]Cell, len(h.Y))
-			for y, row := range rows.order {
-				for _, column := range columns.order {
+			for y, row := range rows {
+				for _, column := range columns {
 					cells[y] = append(cells[y], m.Cells[row][column])
 				}
 			}
 			drawCells(d, f, cells, bar)
-			annotateCells(d, f, cells, bar)
-			xTicks := columns.ticks(f.Size().X, func(label string) vg.Length { return tickSize.width(label) + 5 })
-			yTicks := rows.ticks(f.Size().Y, func(string) vg.Length { return tickSize.height(1) + 1 })
-			f.drawAxes(d, xTicks, yTicks, i%p.columns == 0)
+			for _, s := range h.Lines {
+				drawOverlay(d, f, s, slices.Sorted(slices.Values(h.X)), slices.Sorted(slices.Values(h.Y)))
+			}
+			h.annotateCells(d, f, cells, bar)
+			f.drawAxes(d, i%p.columns == 0, false)
 		}
 		bar.draw(d, h.ValueLabel, d.panels[p.columns-1].Max.X+panelGap, d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y)
 		return d
 	})
 }
 
-// categories are the columns or the rows of a map. The k-th lies at k on its axis.
-type categories struct {
-	// order lists their indices by increasing value, and labels follows it.
-	order  []int
-	labels []string
-}
-
-func newCategories(values []float64) categories {
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
+// cellAxis returns the indices of the columns or rows by increasing value, and
+// an axis on which the k-th of them lies at k.
+func cellAxis(values []float64, names []string) (order []int, _ axis) {
+	for i := range values {
+		order = append(order, i)
+	}
+	if len(names) > 0 {
+		return order, namedAxis(names, true)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
-	return categories{order, labelsOf(labelled(slices.Sorted(slices.Values(values))))}
-}
-
-func (c categories) axis() axis { return axis{min: -0.5, max: float64(len(c.order)) - 0.5} }
-
-// ticks labels every category, or every k-th if there is no room for more.
-func (c categories) ticks(length vg.Length, room func(label string) vg.Length) []tick {
-	for stride := 1; ; stride++ {
-		var ticks []tick
-		for k := 0; k < len(c.labels); k += stride {
-			ticks = append(ticks, tick{float64(k), c.labels[k]})
-		}
-		if c.axis().apart(ticks, length, room) {
-			return ticks
-		}
-	}
+	return order, namedAxis(labelsOf(labelled(slices.Sorted(slices.Values(values)))), false)
 }
 
 // drawCells paints each run of cells of one colour as one rectangle. It reaches
@@ -155,25 +136,26 @@ func drawCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 	}
 }
 
-// annotateCells crosses the broken cells, and writes the values if they fit.
-func annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
+// annotateCells crosses the broken cells, and writes the values if they fit
+// and no curve runs through them.
+func (h HeatMaps) annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 	width, height := f.Size().X/vg.Length(len(cells[0])), f.Size().Y/vg.Length(len(cells))
-	withValues := height >= 19 && !slices.ContainsFunc(slices.Concat(cells...), func(c Cell) bool {
-		return c.alive() && noteSize.width(cellLabel(c))+3 > width
+	withValues := height >= 19 && len(h.Lines) == 0 && !slices.ContainsFunc(slices.Concat(cells...), func(c Cell) bool {
+		return c.alive() && noteSize.width(typeset(h.Scale.cellLabel(c.Value)))+3 > width
 	})
 	radius := min(cellCrossRadius, 0.3*width, 0.3*height)
 	crosses := map[color.NRGBA][]vg.Point{}
 	for y, row := range cells {
 		for x, c := range row {
 			at, contrast := f.at(float64(x), float64(y)), ink
-			if c.alive() && bar.fraction(c.Value) < 0.55 {
+			if color.GrayModel.Convert(bar.color(c)).(color.Gray).Y < darkGrey {
 				contrast = white
 			}
 			if withValues && c.alive() {
 				if c.Broken {
 					at.Y += 3.5
 				}
-				d.write(cellLabel(c), at, centred, noteSize, contrast)
+				d.write(typeset(h.Scale.cellLabel(c.Value)), at, centred, noteSize, contrast)
 				at.Y -= 7.5
 			}
 			if c.Broken || !c.alive() {
@@ -186,12 +168,16 @@ func annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 	}
 }
 
-func cellLabel(c Cell) string {
-	if math.Abs(c.Value) >= 100 {
-		return number(c.Value, 3)
-	}
-	if math.Abs(c.Value) < 0.05 {
+func (s Scale) cellLabel(v float64) string {
+	switch {
+	case s == Rate:
+		return number(v, 2)
+	case math.Abs(v) >= 100:
+		return number(v, 3)
+	case s == Share:
+		return numerals.Replace(strconv.FormatFloat(v, 'f', 2, 64))
+	case math.Abs(v) < 0.05:
 		return "0.0" // with no sign
 	}
-	return numerals.Replace(strconv.FormatFloat(c.Value, 'f', 1, 64))
+	return numerals.Replace(strconv.FormatFloat(v, 'f', 1, 64))
 }

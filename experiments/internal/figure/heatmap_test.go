@@ -36,7 +36,7 @@ func TestCellsLieInOrderOfTheirValues(t *testing.T) {
 }
 
 func TestColorsGrowLighter(t *testing.T) {
-	bar, err := newColorBar([]float64{nan})
+	bar, err := newColorBar([]float64{nan}, ErrorDB, Range{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -27,6 +27,13 @@ const (
 	rowGap          = 2
 )
 
+// explain adds a mark, if it is used.
+func (l *legend) explain(used bool, label string, sample func(d *drawing, middle vg.Point)) {
+	if used {
+		l.marks = append(l.marks, entry{label, sample})
+	}
+}
+
 // draw centres the legend in the given width and returns the area that it took.
 func (l legend) draw(d *drawing, corner vg.Point, width vg.Length) vg.Rectangle {
 	y := corner.Y
@@ -94,12 +101,12 @@ func drawColumns(d *drawing, entries []entry, corner vg.Point, width vg.Length) 
 	return bottom
 }
 
-func (e entry) lines(sample, limit vg.Length) []string {
+func (e entry) lines(sample, limit vg.Length) []box {
 	return legendSize.wrap(e.label, limit-sample-sampleGap)
 }
 
 func (e entry) width(sample, limit vg.Length) vg.Length {
-	return sample + sampleGap + legendSize.widest(e.lines(sample, limit))
+	return sample + sampleGap + legendSize.width(e.lines(sample, limit)...)
 }
 
 // draw returns where the next entry may start.
@@ -114,4 +121,9 @@ func (e entry) draw(d *drawing, corner vg.Point, sample, limit vg.Length) vg.Len
 func swatch(middle vg.Point) []vg.Point {
 	half := pt(markSampleWidth/2, 4)
 	return corners(vg.Rectangle{Min: middle.Sub(half), Max: middle.Add(half)})
+}
+
+// sampleLine returns the line of a curve's sample.
+func sampleLine(middle vg.Point) []vg.Point {
+	return segment(middle.X-sampleWidth/2, middle.Y, middle.X+sampleWidth/2, middle.Y)
 }

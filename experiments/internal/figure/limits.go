@@ -1,28 +1,48 @@
 package figure
 
 import (
+	"fmt"
 	"math"
 	"slices"
 )
 
-// blowUp is how many decibels above the baseline a curve must reach to have
-// blown up. The baseline is 0 dB, the error of estimating nothing at all, or
-// the figure's lowest value if that is higher.
-const blowUp = 10
+const (
+	// blowUp is how many decibels above the baseline an error must reach to have
+	// blown up. The baseline is 0 dB, the error of estimating nothing at all, or
+	// the figure's lowest error if that is higher.
+	blowUp = 10
+	// blackPSNR is that of estimating nothing at all, for an image of middle grey.
+	blackPSNR = 6
+	// leastShareSpan, like one decibel, keeps noise from being magnified into a trend.
+	leastShareSpan = 0.05
+	// zeroGap is the share of a Rate axis that parts 0 from the least rate.
+	zeroGap = 0.12
+)
+
+// loss turns a value in decibels into one that is 0 for estimating nothing, and
+// lower for better estimates.
+func (s Scale) loss(v float64) float64 {
+	if s == GainDB {
+		return blackPSNR - v
+	}
+	return v
+}
 
 // tame returns those values of the curves that may set a scale. Of a curve
 // that blows up, the climb above the baseline is left out with the peak.
-func tame(curves [][]float64) []float64 {
-	all := slices.DeleteFunc(slices.Concat(curves...), func(v float64) bool { return !finite(v) })
-	if len(all) == 0 {
-		return nil
+func (s Scale) tame(curves [][]float64) (values []float64) {
+	all := slices.DeleteFunc(slices.Concat(curves...), func(v float64) bool { return !finite(v) || s == Rate && !finite(1/max(0, v)) })
+	if s == Share || s == Rate {
+		return all
 	}
-	baseline := max(0, slices.Min(all))
-	var values []float64
+	baseline := math.Inf(1)
+	for _, v := range all {
+		baseline = min(baseline, max(0, s.loss(v)))
+	}
 	for _, curve := range curves {
-		blown := slices.ContainsFunc(curve, func(v float64) bool { return v > baseline+blowUp })
+		blown := slices.ContainsFunc(curve, func(v float64) bool { return s.loss(v) > baseline+blowUp })
 		for i, v := range curve {
-			if finite(v) && v <= baseline+blowUp && (!blown || i == 0 || v <= baseline) {
+			if finite(v) && s.loss(v) <= baseline+blowUp && (!blown || i == 0 || s.loss(v) <= baseline) {
 				values = append(values, v)
 			}
 		}
@@ -30,72 +50,131 @@ func tame(curves [][]float64) []float64 {
 	return values
 }
 
-// span returns the range of values in decibels, widened to at least one, so
-// that noise is not magnified into a trend.
-func span(values []float64) (lo, hi float64) {
+// axis returns one that just holds the curves.
+func (s Scale) axis(curves [][]float64) axis {
+	values := s.tame(curves)
 	if len(values) == 0 {
-		return -10, 0
+		values = map[Scale][]float64{ErrorDB: {-10, 0}, GainDB: {0, 10}, Share: {0, 1}, Rate: {1e-3, 1}}[s]
 	}
-	lo, hi = slices.Min(values), slices.Max(values)
-	lack := max(0, max(1, 1e-6*math.Abs(hi))-(hi-lo))
-	return lo - lack/2, hi + lack/2
+	lo, hi := slices.Min(values), slices.Max(values)
+	switch s {
+	case Share:
+		lo = max(0, min(lo, min(hi, 1)-leastShareSpan))
+		return axis{min: lo, max: min(1, max(hi, lo+leastShareSpan))}
+	case Rate:
+		top := int(math.Ceil(math.Log10(hi)))
+		a := axis{log: true, min: math.Pow10(min(top-1, int(math.Floor(math.Log10(lo))))), max: math.Pow10(top)}
+		if slices.Contains(slices.Concat(curves...), 0) {
+			a = a.between(-zeroGap/(1-zeroGap), 1)
+			a.zero = a.min
+		}
+		return a
+	default:
+		lack := max(0, max(1, 1e-6*math.Abs(hi))-(hi-lo))
+		return axis{min: lo - lack/2, max: hi + lack/2}
+	}
 }
 
-// yAxis returns the axis that all panels share.
-func (l Lines) yAxis() axis {
-	var curves [][]float64
-	for series := range l.allSeries() {
-		ys := make([]float64, len(series.Points))
-		for i, p := range series.Points {
-			if ys[i] = p.Y; p.Broken && p.Y > 0 {
-				ys[i] = math.Inf(1) // survivors that are worse than nothing have blown up, however little
-			}
+// check wants ends that are in order, and far enough apart to put ticks between.
+func (r Range) check(name string) error {
+	if r != (Range{}) && !(r.Min < r.Max) || r != (Range{}) && finite(r.Max-r.Min) && !distinct(r.Min, r.Max) {
+		return fmt.Errorf("the figure's %s limits are %g and %g; give a lower and then a higher one", name, r.Min, r.Max)
+	}
+	return nil
+}
+
+// limited gives the axis the ends that r sets. A logarithmic one cannot start at 0.
+func (a axis) limited(r Range) axis {
+	sets := func(end float64) bool { return r != Range{} && finite(end) && (!a.log || finite(1/max(0, end))) }
+	if sets(r.Min) {
+		a.min, a.zero = r.Min, 0
+	}
+	if sets(r.Max) {
+		a.max = r.Max
+	}
+	if !distinct(a.min, a.max) { // all values lie beyond the one end that is set
+		end := a.max
+		if sets(r.Min) {
+			end = a.min
 		}
-		curves = append(curves, ys)
+		around := axisOver([]float64{end}, a.log, 0)
+		a.min, a.max, a.zero = around.min, around.max, 0
+	}
+	a.whole = a.whole && a.max-a.min >= 1
+	a.swept = slices.DeleteFunc(slices.Clone(a.swept), func(v float64) bool { return !a.contains(v) })
+	return a
+}
+
+// yAxis returns the axis that all panels share. It suits the points that their x axes show.
+func (l Lines) yAxis(xAxes []axis) axis {
+	var curves [][]float64
+	var bands []Point
+	for i, panel := range l.Panels {
+		for _, series := range panel.Series {
+			var ys []float64
+			for _, p := range series.Points {
+				if !xAxes[i].contains(p.X) {
+					continue
+				}
+				if p.Broken && l.Scale.loss(p.Y) > 0 && !l.Amplitudes && (l.Scale == ErrorDB || l.Scale == GainDB) {
+					p.Y = l.Scale.loss(math.Inf(1)) // survivors that are worse than nothing have blown up, however little
+				}
+				if ys = append(ys, p.Y); p.hasInterval() && !p.Unreliable {
+					bands = append(bands, p)
+				}
+			}
+			curves = append(curves, ys)
+		}
 	}
 	if l.Amplitudes {
-		return axisOver(slices.DeleteFunc(slices.Concat(curves...), func(v float64) bool { return !finite(v) }), false, 0.05)
+		return axisOver(slices.DeleteFunc(slices.Concat(curves...), func(v float64) bool { return !finite(v) }), false, 0.05).limited(l.YRange)
 	}
-	lo, hi := span(tame(curves))
-
 	// A band widens the axis only if it takes little to show it whole.
-	slack := max(1, 0.15*(hi-lo))
-	low, high := lo, hi
-	for series := range l.allSeries() {
-		for _, p := range series.Points {
-			if p.Low >= lo-slack && p.High <= hi+slack && !p.Broken {
-				low, high = min(low, p.Low), max(high, p.High)
-			}
+	const margin = 0.05
+	a, slack := l.Scale.axis(curves), 0.15
+	if !a.log {
+		slack = max(slack, 1/(a.max-a.min))
+	}
+	low, high := -margin, 1+margin
+	for _, p := range bands {
+		if from, to := float64(a.fraction(p.Low)), float64(a.fraction(p.High)); from >= -slack && to <= 1+slack && a.zero == 0 {
+			low, high = min(low, from-margin/4), max(high, to+margin/4)
 		}
 	}
-	margin := 0.05 * (hi - lo)
-	return axis{min: min(lo-margin, low-margin/4), max: max(hi+margin, high+margin/4)}
+	return a.between(low, high).limited(l.YRange)
 }
 
-// sameX says whether two panels show the same quantity, and so share a range.
-func sameX(a, b Panel) bool { return a.XLabel == b.XLabel && a.LogX == b.LogX }
-
-// xAxis returns the axis of a panel.
-func (l Lines) xAxis(panel Panel) axis {
-	var xs []float64
-	for _, other := range l.Panels {
-		if !sameX(panel, other) {
+// xAxes returns each panel's axis. Panels that show the same quantity share a range.
+func (l Lines) xAxes() []axis {
+	axes := make([]axis, len(l.Panels))
+	for i, panel := range l.Panels {
+		if len(panel.Categories) > 0 {
+			axes[i] = namedAxis(panel.Categories, true)
 			continue
 		}
-		for _, series := range other.Series {
+		same := func(p Panel) bool { return p.XLabel == panel.XLabel && p.LogX == panel.LogX && len(p.Categories) == 0 }
+		if first := slices.IndexFunc(l.Panels, same); first < i {
+			axes[i] = axes[first]
+			continue
+		}
+		var xs, swept []float64
+		for _, series := range allSeries(slices.DeleteFunc(slices.Clone(l.Panels), func(p Panel) bool { return !same(p) })) {
 			for _, p := range series.Points {
 				if l.Sweep || p.alive() {
 					xs = append(xs, p.X)
 				}
+				if l.Sweep && !series.Published {
+					swept = append(swept, p.X)
+				}
 			}
 		}
+		margin := 0.025
+		if l.Sweep {
+			margin = 0.07
+		}
+		axes[i] = axisOver(xs, panel.LogX, margin)
+		axes[i].swept = slices.Compact(slices.Sorted(slices.Values(swept)))
+		axes[i] = axes[i].limited(l.XRange)
 	}
-	slices.Sort(xs)
-	xs = slices.Compact(xs)
-	if !l.Sweep {
-		return axisOver(xs, panel.LogX, 0.025)
-	}
-	a := axisOver(xs, panel.LogX, 0.07)
-	a.swept = xs
-	return a
+	return axes
 }

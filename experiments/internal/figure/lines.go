@@ -3,7 +3,6 @@ package figure
 import (
 	"cmp"
 	"errors"
-	"iter"
 	"math"
 	"slices"
 
@@ -11,49 +10,45 @@ import (
 )
 
 // Render draws the figure. It leaves the figure's slices as they are.
-func (l Lines) Render() (Files, error) {
+func (l Lines) Render() (Files, error) { return files(l.draw()) }
+
+// SVG is Render for one format, at a small part of the cost.
+func (l Lines) SVG() ([]byte, error) {
 	d, err := l.draw()
 	if err != nil {
-		return Files{}, err
+		return nil, err
 	}
-	return d.files()
+	return d.svg()
 }
 
 func (l Lines) draw() (*drawing, error) {
 	if len(l.Panels) == 0 {
 		return nil, errors.New("the figure has no panels")
 	}
-	l.Panels = inOrder(l.Panels)
-	yAxis := l.yAxis()
+	if err := errors.Join(l.XRange.check("x"), l.YRange.check("y"), checkDashes(allSeries(l.Panels))); err != nil {
+		return nil, err
+	}
+	l = l.arranged()
+	xAxes := l.xAxes()
+	yAxis := l.yAxis(xAxes)
 	p := page{
-		title: l.Title, note: l.Note, yLabel: l.YLabel,
-		legend:  l.legend(yAxis),
-		columns: columnsFor(len(l.Panels), l.Width),
-		aspect:  0.8,
-		// The finest ticks have the longest labels.
-		yTickWidth: tickSize.widest(labelsOf(yAxis.yTicks(1000))),
+		title: l.Title, note: l.Note, yLabel: l.YLabel, legend: l.legend(xAxes, yAxis),
+		columns: columnsFor(len(l.Panels), l.Width), aspect: 0.8, yTickWidth: yAxis.labelWidth(),
 	}
 	if p.columns == 1 {
 		p.aspect = 0.62
 	}
-	xAxes := make([]axis, len(l.Panels))
-	for i, panel := range l.Panels {
+	for _, panel := range l.Panels {
 		p.panelTitles, p.xLabels = append(p.panelTitles, panel.Title), append(p.xLabels, panel.XLabel)
-		if same := slices.IndexFunc(l.Panels, func(q Panel) bool { return sameX(panel, q) }); same < i {
-			xAxes[i] = xAxes[same]
-		} else {
-			xAxes[i] = l.xAxis(panel)
-		}
 	}
-
 	return fitPage(l.Width, l.Height, usualWidth(p.columns), func(width, height vg.Length) *drawing {
 		strips := make([]strip, len(l.Panels))
-		p.strip = 0
-		if l.Sweep {
-			for i, panel := range l.Panels {
+		p.strip, p.xTickHeight = 0, 0
+		for i, panel := range l.Panels {
+			if l.Sweep {
 				strips[i] = newStrip(panel, xAxes[i], p.panelWidth(width))
-				p.strip = max(p.strip, strips[i].height)
 			}
+			p.strip, p.xTickHeight = max(p.strip, strips[i].height), max(p.xTickHeight, xAxes[i].upwardNames(p.panelWidth(width)))
 		}
 		d := p.layOut(width, height)
 		if d == nil {
@@ -61,144 +56,76 @@ func (l Lines) draw() (*drawing, error) {
 		}
 		for i, panel := range l.Panels {
 			f := frame{d.panels[i], xAxes[i], yAxis}
-			xTicks, yTicks := f.x.xTicks(f.Size().X), f.y.yTicks(f.Size().Y)
 			strips[i].draw(d, f.Rectangle)
-			f.drawGrid(d, xTicks, yTicks)
-			f.drawAxes(d, xTicks, yTicks, i%p.columns == 0)
+			f.drawAxes(d, i%p.columns == 0, true)
 			l.drawCurves(d, f, panel.Series)
 		}
 		return d
 	})
 }
 
-// inOrder copies the panels, with each curve's points in order of X, and
-// without those that have no place on any axis.
-func inOrder(panels []Panel) []Panel {
-	panels = slices.Clone(panels)
-	for i := range panels {
-		panels[i].Series = slices.Clone(panels[i].Series)
-		for j := range panels[i].Series {
-			s := &panels[i].Series[j]
-			s.Points = slices.Clone(s.Points)
+// arranged returns a copy that is ready to be drawn.
+func (l Lines) arranged() Lines {
+	l.Panels = slices.Clone(l.Panels)
+	l.Sweep = l.Sweep || slices.ContainsFunc(l.Panels, func(p Panel) bool { return len(p.Categories) > 0 })
+	for i, panel := range l.Panels {
+		l.Panels[i].Series = slices.Clone(panel.Series)
+		for j, s := range panel.Series {
+			l.Panels[i].Series[j].Points = l.arrangedPoints(s.Points, panel.offset(s))
+		}
+	}
+	return l
+}
+
+// offset sets the curves side by side within a category, so that none hides another.
+func (p Panel) offset(s Series) float64 {
+	if len(p.Categories) == 0 {
+		return 0
+	}
+	var styles []int
+	for _, other := range p.Series {
+		styles = append(styles, other.Style)
+	}
+	styles = slices.Compact(slices.Sorted(slices.Values(styles)))
+	n := float64(len(styles))
+	return (float64(slices.Index(styles, s.Style)) - (n-1)/2) * min(0.15, 0.7/n)
+}
+
+// arrangedPoints returns the points in order of X, without those that have no
+// place on any axis. Along a run, all are broken that follow a broken one.
+func (l Lines) arrangedPoints(given []Point, offset float64) (points []Point) {
+	for _, p := range given {
+		if p.X += offset; !finite(p.X) && !p.alive() && len(points) > 0 {
 			// Where none is alive, a curve over cost has no X. Its breakdown
 			// stays with it, just after the point before.
-			for k := 1; k < len(s.Points); k++ {
-				if p := &s.Points[k]; !finite(p.X) && !p.alive() {
-					p.X = s.Points[k-1].X
-				}
-			}
-			s.Points = slices.DeleteFunc(s.Points, func(p Point) bool { return !finite(p.X) })
-			slices.SortStableFunc(s.Points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+			p.X = points[len(points)-1].X
+		}
+		if l.Scale == Share || l.Scale == Rate {
+			p.Low, p.High = max(p.Low, 0), min(p.High, 1)
+		}
+		if finite(p.X) {
+			points = append(points, p)
 		}
 	}
-	return panels
-}
-
-func (l Lines) allSeries() iter.Seq[Series] {
-	return func(yield func(Series) bool) {
-		for _, panel := range l.Panels {
-			for _, series := range panel.Series {
-				if !yield(series) {
-					return
-				}
-			}
-		}
+	slices.SortStableFunc(points, func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+	for i := 1; i < len(points) && !l.Sweep; i++ {
+		points[i].Broken = points[i].Broken || points[i-1].Broken
 	}
+	return points
 }
 
-func (p Point) alive() bool { return !math.IsNaN(p.Y) }
+func allSeries(panels []Panel) (all []Series) {
+	for _, panel := range panels {
+		all = append(all, panel.Series...)
+	}
+	return all
+}
 
+func (s Series) measured() bool { return !s.Predicted && !s.Published }
+
+func (p Point) alive() bool  { return !math.IsNaN(p.Y) }
 func (p Point) broken() bool { return p.Broken }
 
-func (p Point) hasInterval() bool { return p.alive() && p.Low < p.High }
-
-// legend returns an entry for each curve, and for each kind of mark in use.
-func (l Lines) legend(y axis) legend {
-	var predicted, crossed, faint, dead, beyond bool
-	for s := range l.allSeries() {
-		predicted = predicted || s.Predicted
-		beyond = beyond || len(l.beyond(s, y)) > 0
-		if !s.Predicted {
-			crossed = crossed || len(l.crossed(s)) > 0
-			faint = faint || slices.ContainsFunc(s.Points, func(p Point) bool { return p.Broken && p.alive() })
-			dead = dead || l.Sweep && slices.ContainsFunc(s.Points, func(p Point) bool { return !p.alive() })
-		}
-	}
-	if l.Amplitudes {
-		return legend{} // each panel has one signal, which its title names
-	}
-	key := legend{curves: l.curveEntries()}
-	if predicted {
-		key.marks = append(key.marks, entry{"state evolution", func(d *drawing, at vg.Point) { neutral.drawHollowMarkers(d, at) }})
-	}
-	if crossed {
-		label := "first breakdown"
-		if l.Sweep {
-			label = someBroke
-		} else if faint {
-			label += " (faint after it: mean of the survivors)"
-		}
-		key.marks = append(key.marks, entry{label, func(d *drawing, at vg.Point) { neutral.drawCrosses(d, at) }})
-	}
-	if dead {
-		key.marks = append(key.marks, entry{allBroke, func(d *drawing, at vg.Point) {
-			d.fill(deadShade, swatch(at))
-			neutral.drawMarkers(d, at)
-		}})
-	}
-	if beyond {
-		key.marks = append(key.marks, entry{"off the scale", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), true) }})
-	}
-	return key
-}
-
-const (
-	someBroke = "some realizations broke down"
-	allBroke  = "all broke down"
-)
-
-// curveEntries names each curve once, in order of style. A prediction is
-// named only if it has no measured curve.
-func (l Lines) curveEntries() []entry {
-	var curves []Series
-	for _, predicted := range []bool{false, true} {
-		for s := range l.allSeries() {
-			if s.Predicted != predicted {
-				continue
-			}
-			i := slices.IndexFunc(curves, func(c Series) bool { return c.Style == s.Style && (predicted || c.Label == s.Label) })
-			if i < 0 {
-				i, curves = len(curves), append(curves, Series{Label: s.Label, Style: s.Style, Predicted: predicted})
-			}
-			if curves[i].Predicted == predicted {
-				curves[i].Points = append(curves[i].Points, s.Points...)
-			}
-		}
-	}
-	slices.SortStableFunc(curves, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
-
-	var entries []entry
-	for _, c := range curves {
-		label, look := plain(c.Label), styleOf(c.Style)
-		switch {
-		case label == "":
-			continue
-		case slices.ContainsFunc(c.Points, Point.alive):
-		case !slices.ContainsFunc(c.Points, Point.broken):
-			label += " (no data)"
-		case l.Sweep:
-			label += " (always broke down)"
-		default:
-			label += " (broke down at once)"
-		}
-		entries = append(entries, entry{label, func(d *drawing, at vg.Point) {
-			if c.Predicted {
-				look.drawHollowMarkers(d, at)
-				return
-			}
-			d.stroke(look.pen(), segment(at.X-sampleWidth/2, at.Y, at.X+sampleWidth/2, at.Y))
-			look.drawMarkers(d, at)
-		}})
-	}
-	return entries
-}
+// sound says whether the point stands for all realizations.
+func (p Point) sound() bool       { return p.alive() && !p.Broken }
+func (p Point) hasInterval() bool { return p.sound() && p.Low < p.High }

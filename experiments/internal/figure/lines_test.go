@@ -29,7 +29,7 @@ func near(a, b vg.Point) bool { return a.Sub(b).Dot(a.Sub(b)) < 1e-6 }
 
 func count(d *drawing, line string) (n int) {
 	for _, t := range d.texts {
-		if t.line == line {
+		if t.words == line {
 			n++
 		}
 	}
@@ -37,7 +37,7 @@ func count(d *drawing, line string) (n int) {
 }
 
 func firstFrame(l Lines, d *drawing) frame {
-	return frame{d.panels[0], l.xAxis(l.Panels[0]), l.yAxis()}
+	return frame{d.panels[0], l.xAxes()[0], yAxisOf(l)}
 }
 
 func TestBreakdownIsCrossedAndThenFaint(t *testing.T) {

@@ -72,9 +72,9 @@ type page struct {
 	// out where the panel below has the same.
 	panelTitles, xLabels []string
 	columns              int
-	// yTickWidth is the room for y tick labels, sidebar that at the right of
-	// the grid, and strip that between each panel and its title.
-	yTickWidth, sidebar, strip vg.Length
+	// yTickWidth and xTickHeight are the room for tick labels, sidebar that at
+	// the right of the grid, and strip that between each panel and its title.
+	yTickWidth, xTickHeight, sidebar, strip vg.Length
 	// aspect is a panel's height over its width, when the page's height is free.
 	aspect vg.Length
 }
@@ -118,7 +118,7 @@ func (p page) place(width, panelHeight vg.Length) *drawing {
 		y = p.placeRow(d, first, y+4, panelHeight)
 	}
 	top, bottom := d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y
-	d.writeUpward(p.yLabel, pt(margin+labelSize.height(1)/2, (top+bottom)/2), bottom-top+2*margin)
+	d.writeUpward(labelSize.fit(typeset(p.yLabel), bottom-top+2*margin), pt(margin+labelSize.height(1)/2, (top+bottom)/2), centred, labelSize)
 
 	if d.legend = p.legend.draw(d, pt(margin, y+6), textWidth); d.legend.Size().Y > 0 {
 		y = d.legend.Max.Y
@@ -143,7 +143,7 @@ func (p page) placeRow(d *drawing, first int, top, panelHeight vg.Length) vg.Len
 		}
 	}
 	panelTop := top + above + p.strip
-	ticksEnd := panelTop + panelHeight + tickGap + tickSize.height(1)
+	ticksEnd := panelTop + panelHeight + tickGap + max(tickSize.height(1), p.xTickHeight+2)
 	for i := first; i < last; i++ {
 		left := p.gridLeft() + times(i-first, width+panelGap)
 		d.panels = append(d.panels, rect(left, panelTop, left+width, panelTop+panelHeight))

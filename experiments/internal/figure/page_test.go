@@ -19,12 +19,9 @@ func layOut(t *testing.T, s sample) *drawing {
 	return d
 }
 
-func (t text) box() vg.Rectangle {
-	o, length, size := t.origin, t.size.width(t.line), vg.Length(t.size)
-	if t.upward {
-		return rect(o.X-0.75*size, o.Y-length, o.X+0.2*size, o.Y)
-	}
-	return rect(o.X, o.Y-0.75*size, o.X+length, o.Y+0.2*size)
+func (t text) area() vg.Rectangle {
+	a, b := t.place(pt(0, t.top)), t.place(pt(t.width, t.bottom))
+	return rect(min(a.X, b.X), min(a.Y, b.Y), max(a.X, b.X), max(a.Y, b.Y))
 }
 
 func overlap(a, b vg.Rectangle) bool {
@@ -47,12 +44,12 @@ func checkLayout(t *testing.T, d *drawing) {
 	}
 	boxes := make([]vg.Rectangle, len(d.texts))
 	for i, a := range d.texts {
-		if boxes[i] = a.box(); !onPage(boxes[i].Min) || !onPage(boxes[i].Max) {
-			t.Errorf("%q is clipped", a.line)
+		if boxes[i] = a.area(); !onPage(boxes[i].Min) || !onPage(boxes[i].Max) {
+			t.Errorf("%q is clipped", a.words)
 		}
 		for j, b := range d.texts[:i] {
 			if overlap(boxes[i], boxes[j]) {
-				t.Errorf("%q runs into %q", a.line, b.line)
+				t.Errorf("%q runs into %q", a.words, b.words)
 			}
 		}
 	}

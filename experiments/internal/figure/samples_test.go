@@ -2,6 +2,7 @@ package figure
 
 import (
 	"fmt"
+	"image/color"
 	"math"
 )
 
@@ -143,6 +144,82 @@ func heatMaps(maps, columns, rows int) HeatMaps {
 	return h
 }
 
+func formulas() Lines {
+	l := onePanel()
+	for i, label := range []string{
+		`$\hat{x}_t = \eta(r_t; \sigma^2_{t-1})$`, `$\ell_1$, $\lambda = 10^{-3}$`, `$\frac{1}{\sqrt{N}} A^\top y$`, `$\bar{\gamma}$, $\tilde{A}$, $\dot{u}$, $\hat{\beta}'$`,
+		`$v_{\mathrm{in}} \le -\log_2 M$`, `$\mathbf{x} \text{ if all-zero}$`, `$5 to $10, \$3`, `$\nonsense$`,
+	} {
+		l.Panels[0].Series = append(l.Panels[0].Series, settling(label, i, -1, -5-float64(i), 4, 30, 30))
+	}
+	l.Title, l.YLabel, l.Panels[0].XLabel = `At $\delta = \frac{M}{N}$ and $\sqrt{\kappa^2 + 1}$`, `$\|\hat{x} - x\|_2^2 / \|x\|_2^2$ (dB)`, `iteration $t$`
+	return l
+}
+
+// psnr has a collapse, a published curve, and a band that becomes unreliable.
+func psnr() Lines {
+	published, unsure := curve("Metzler et al.", 3, 15, 22, 25.5, 27, 27.6), settling("unsure", 1, 12, 26, 3, 30, 30)
+	published.Published = true
+	for i := range published.Points {
+		published.Points[i].X *= 6
+	}
+	for i := 12; i < 22; i++ {
+		p := &unsure.Points[i]
+		p.Low, p.High, p.Unreliable = p.Y-float64(i)/4, p.Y+25, true
+	}
+	own := settling("in teal", 0, 14, 29, 3, 30, 30)
+	own.Color, own.Dash = color.RGBA{0, 0x80, 0x80, 0xff}, "dotted"
+	l := onePanel(own, unsure, curve("collapses", 2, 13, 18, 21, 22, 19, 2, -30, -200), published)
+	l.Scale, l.YLabel = GainDB, "PSNR (dB)"
+	return l
+}
+
+// named has short names in one panel, and long ones in the other.
+func named() Lines {
+	l := Lines{YLabel: "SSIM", Scale: Share}
+	for _, names := range [][]string{{"fast", "normal", "$\\ell_1$", "high"}, {"bernoulli-gaussian", "soft-threshold", "non-local means", "non-negative"}} {
+		series := []Series{curve("A", 0, 0.8, 0.9, 1, 0.95), curve("B", 1, 0.8, 0.7, nan, 0.93)}
+		for _, s := range series {
+			for i, p := range s.Points {
+				s.Points[i].Low, s.Points[i].High, s.Points[i].Unreliable = p.Y-0.04, p.Y+0.04, i == 1
+			}
+		}
+		l.Panels = append(l.Panels, Panel{XLabel: "denoiser", Categories: names, Series: series})
+	}
+	return l
+}
+
+func rates() Lines {
+	l := onePanel(curve("A", 0, 0.4, 0.08, 3e-3, 4e-5, 0, 0), curve("B", 1, 0.5, 0.2, 0.04, 5e-3, 2e-4, 0))
+	l.Scale, l.Sweep, l.YLabel, l.Panels[0].XLabel = Rate, true, "symbol error rate", "SNR (dB)"
+	return l
+}
+
+func successMap() HeatMaps {
+	h := heatMaps(2, 8, 8)
+	h.Scale, h.ValueLabel = Share, "share of successes"
+	for _, m := range h.Maps {
+		for y, row := range m.Cells {
+			for x := range row {
+				row[x] = Cell{Value: max(0, min(1, 0.5+float64(y-x)/4))}
+			}
+		}
+	}
+	h.Lines = []Series{
+		{Label: `$\ell_1$ limit`, Published: true, Points: []Point{{X: 0.5, Y: 0.1}, {X: 10, Y: 0.5}, {X: 2000, Y: 1}}},
+		{Label: "another", Style: 1, Points: []Point{{X: 1, Y: 0.6}, {X: 1000, Y: 0.3}}},
+	}
+	return h
+}
+
+func namedMap() HeatMaps {
+	return HeatMaps{
+		X: []float64{0, 1, 2}, XNames: []string{"bernoulli-gaussian, learned", "soft-threshold", "mixture"}, XLabel: "denoiser",
+		Y: []float64{0, 1}, YNames: []string{"qpsk", "sixteen-qam"}, Scale: Rate, ValueLabel: "symbol error rate",
+		Maps: []Map{{Cells: [][]Cell{{{Value: 0}, {Value: 2e-4}, {Value: 0.01}}, {{Value: 3e-5}, {Value: 0.03}, {Value: 0.6}}}}},
+	}
+}
+
 type sample interface {
 	Render() (Files, error)
 	draw() (*drawing, error)
@@ -156,20 +233,29 @@ func sized(l Lines, width, height float64) Lines {
 func samples() map[string]sample {
 	blown := heatMaps(3, 4, 5)
 	blown.Maps[0].Cells[0][3].Value = 300
+	zoomed := variants()
+	zoomed.XRange, zoomed.YRange = Range{4.5, 20}, Range{-18, -12}
 	return map[string]sample{
-		"variants":   variants(),
-		"column":     sized(variants(), 3.5, 0),
-		"cramped":    sized(variants(), 2, 1.5),
-		"awkward":    awkward(),
-		"crowd":      crowd(22),
-		"costs":      costs(),
-		"nothing":    onePanel(curve("dead", 0, nan)),
-		"sweep":      sweep(2, 1, 10, 100, 1000),
-		"sweep-one":  sweep(1, 1000),
-		"sweep-zero": sweep(5, -1, 0, 2, 3),
-		"sweep-36":   sweep(36, 1, 10, 100, 1000),
-		"maps":       blown,
-		"map-one":    heatMaps(1, 1, 1),
-		"map-dense":  heatMaps(1, 100, 100),
+		"variants":    variants(),
+		"column":      sized(variants(), 3.5, 0),
+		"cramped":     sized(variants(), 2, 1.5),
+		"awkward":     awkward(),
+		"crowd":       crowd(22),
+		"costs":       costs(),
+		"nothing":     onePanel(curve("dead", 0, nan)),
+		"sweep":       sweep(2, 1, 10, 100, 1000),
+		"sweep-one":   sweep(1, 1000),
+		"sweep-zero":  sweep(5, -1, 0, 2, 3),
+		"sweep-36":    sweep(36, 1, 10, 100, 1000),
+		"maps":        blown,
+		"map-one":     heatMaps(1, 1, 1),
+		"map-dense":   heatMaps(1, 100, 100),
+		"formulas":    formulas(),
+		"psnr":        psnr(),
+		"zoom":        zoomed,
+		"names":       named(),
+		"rates":       rates(),
+		"map-success": successMap(),
+		"map-names":   namedMap(),
 	}
 }

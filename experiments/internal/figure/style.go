@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"fmt"
 	"image/color"
 	"math"
 
@@ -28,6 +29,7 @@ var (
 		{0x22, 0x22, 0x22, 0xff}, {0xcc, 0x79, 0xa7, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0x88, 0x22, 0x55, 0xff},
 	}
 	curveDashes  = [][]vg.Length{nil, {6, 2}, {3, 2}, {7, 1.8, 1.4, 1.8}, {1.4, 1.6}}
+	namedDashes  = map[string][]vg.Length{"solid": nil, "dashed": curveDashes[1], "dash-dot": curveDashes[3], "dotted": curveDashes[4]}
 	curveMarkers = [][]vg.Point{
 		polygon(12, 0, 2.2),       // circle
 		polygon(4, 45, 2.75),      // square
@@ -41,7 +43,6 @@ var (
 
 const (
 	curveWidth = 1.2
-	bandAlpha  = 0.16
 	faintAlpha = 0.35
 	// hollowScale makes a prediction's marker large enough to ring the
 	// measured one.
@@ -61,6 +62,27 @@ func styleOf(index int) style {
 		// Multiples of the golden ratio stay well apart, however many there are.
 		phase: math.Mod(0.2+float64(i)*(math.Phi-1), 1),
 	}
+}
+
+// style returns the look of the series' index, with what the series overrides.
+func (s Series) style() style {
+	look := styleOf(s.Style)
+	if s.Color != nil {
+		look.color = nrgba(s.Color)
+	}
+	if dashes, ok := namedDashes[s.Dash]; ok {
+		look.dashes = dashes
+	}
+	return look
+}
+
+func checkDashes(all []Series) error {
+	for _, s := range all {
+		if _, ok := namedDashes[s.Dash]; !ok && s.Dash != "" {
+			return fmt.Errorf(`curve %q has the dash %q; give "solid", "dashed", "dotted" or "dash-dot"`, s.Label, s.Dash)
+		}
+	}
+	return nil
 }
 
 // neutral stands for any curve, in the legend.
@@ -100,8 +122,17 @@ func (s style) drawMarkers(d *drawing, places ...vg.Point) {
 	d.fill(s.color, stamp(s.marker, 1, places)...)
 }
 
-func (s style) drawHollowMarkers(d *drawing, places ...vg.Point) {
-	d.outline(pen{color: s.color, width: 0.7}, stamp(s.marker, hollowScale, places)...)
+// drawMarkers draws a prediction's markers hollow, and published ones in boxes.
+func (s Series) drawMarkers(d *drawing, places ...vg.Point) {
+	switch look := s.style(); {
+	case s.Published:
+		d.outline(pen{color: ink, width: 0.5}, stamp(polygon(4, 45, 4.8), 1, places)...)
+		d.fill(look.color, stamp(look.marker, 0.85, places)...)
+	case s.Predicted:
+		d.outline(pen{color: look.color, width: 0.7}, stamp(look.marker, hollowScale, places)...)
+	default:
+		look.drawMarkers(d, places...)
+	}
 }
 
 // drawCrosses marks breakdowns. A white edge lifts them off the curves.

@@ -1,14 +1,96 @@
 package figure
 
 import (
+	"cmp"
+	"fmt"
 	"image/color"
+	"regexp"
 	"strings"
 	"unicode"
 
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/font/liberation"
+	xfont "golang.org/x/image/font"
+	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/vg"
 )
+
+// CheckText reports a formula in s that cannot be drawn. A figure would show
+// its source instead.
+//
+// A formula lies between two dollar signs. A sign that stands alone or after a
+// backslash is text, and so are those of prices, as in "$5 to $10".
+func CheckText(s string) error {
+	_, err := pieces(s)
+	return err
+}
+
+var (
+	// dollars matches an escaped sign, or a pair with the digit that follows it.
+	dollars = regexp.MustCompile(`\\\$|\$((?:\\.|[^\\$])+)\$(\d?)`)
+	// prices matches a pair that holds no TeX, and whose second sign leads rather than ends.
+	prices = regexp.MustCompile(`^\$[^\\^_]*( \$|\$\d)$`)
+)
+
+// pieces typesets a user's text: a box for each formula, and one for each
+// character outside of them.
+func pieces(s string) (boxes []box, firstErr error) {
+	for s = plain(s); ; {
+		m := dollars.FindStringSubmatchIndex(s)
+		switch {
+		case m == nil:
+			return append(boxes, letters(s)...), firstErr
+		case m[2] < 0:
+			boxes, s = append(boxes, letters(s[:m[0]]+"$")...), s[m[1]:]
+		case prices.MatchString(s[m[0]:m[1]]):
+			boxes, s = append(boxes, letters(s[:m[2]])...), s[m[2]:]
+		default:
+			source := s[m[0]:m[4]]
+			b, err := typesetFormula(s[m[2]:m[3]])
+			boxes, s = append(boxes, letters(s[:m[0]])...), s[m[4]:]
+			if b.words = source; err == nil {
+				boxes = append(boxes, b)
+			} else {
+				boxes, firstErr = append(boxes, letters(source)...), cmp.Or(firstErr, fmt.Errorf(`the formula %s: %w (a plain dollar sign is \$)`, source, err))
+			}
+		}
+	}
+}
+
+// plain makes one line of s, without the characters that XML forbids or that
+// would reorder the text around them.
+func plain(s string) string {
+	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(s, "?"), func(r rune) bool {
+		return r == ' ' || unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control, unicode.Noncharacter_Code_Point)
+	}), " ")
+}
+
+// letters returns a box for each character, whose width includes its kerning with the next.
+func letters(s string) (boxes []box) {
+	var buffer sfnt.Buffer
+	for _, r := range s {
+		b := upright.box(r)
+		if last := len(boxes) - 1; last >= 0 {
+			// A pair without kerning is reported as an error, with a kern of 0.
+			kern, _ := upright.font.Kern(&buffer, boxes[last].glyphs[0].index, b.glyphs[0].index, unitsPerEm, xfont.HintingNone)
+			boxes[last].width += vg.Length(kern) / unitsPerEm
+		}
+		boxes = append(boxes, b)
+	}
+	return boxes
+}
+
+func join(boxes []box) (line box) {
+	for _, b := range boxes {
+		line.put(b, pt(line.width, 0), 1)
+		line.words += b.words
+	}
+	return line
+}
+
+// typeset sets a text on one line.
+func typeset(s string) box {
+	boxes, _ := pieces(s) // a faulty formula is shown as it stands
+	return join(boxes)
+}
 
 // A textSize is a font size in points.
 type textSize vg.Length
@@ -21,17 +103,10 @@ const (
 	noteSize   textSize = 7
 )
 
-// typeface covers Latin, Greek, Cyrillic and the common mathematical signs.
-var typeface = font.NewCache(liberation.Collection()).Lookup(font.Font{Typeface: "Liberation", Variant: "Sans"}, 1)
-
-func (s textSize) width(line string) vg.Length {
-	return vg.Length(s) * typeface.Width(line)
-}
-
-func (s textSize) widest(lines []string) vg.Length {
-	var width vg.Length
+// width returns that of the widest line.
+func (s textSize) width(lines ...box) (width vg.Length) {
 	for _, line := range lines {
-		width = max(width, s.width(line))
+		width = max(width, vg.Length(s)*line.width)
 	}
 	return width
 }
@@ -39,26 +114,19 @@ func (s textSize) widest(lines []string) vg.Length {
 // height returns the room that so many lines take.
 func (s textSize) height(lines int) vg.Length { return times(lines, 1.25*vg.Length(s)) }
 
-// plain makes one line of s, without the characters that XML forbids or that
-// would reorder the text around them.
-func plain(s string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(s, "?"), func(r rune) bool {
-		return r == ' ' || unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control, unicode.Noncharacter_Code_Point)
-	}), " ")
-}
+// fit makes a line smaller if it is wider than room.
+func (s textSize) fit(line box, room vg.Length) box { return line.shrunk(room / s.width(line)) }
 
-// wrap breaks a user's text into lines of at most the given width: between
-// words, or inside one that is too long for a line.
-func (s textSize) wrap(words string, width vg.Length) []string {
-	var lines []string
-	for rest := []rune(plain(words)); len(rest) > 0; {
-		end, space, used := 1, 0, s.width(string(rest[0]))
+// wrap breaks a text into lines of at most the given width: between words, or
+// inside one that is too long for a line, but never inside a formula.
+func (s textSize) wrap(words string, width vg.Length) (lines []box) {
+	for rest, _ := pieces(words); len(rest) > 0; {
+		end, space, used := 1, 0, s.width(rest[0])
 		for ; end < len(rest); end++ {
-			if rest[end] == ' ' {
+			if rest[end].words == " " {
 				space = end
 			}
-			// A pair's width includes its kerning.
-			if used += s.width(string(rest[end-1:end+1])) - s.width(string(rest[end-1])); used > width {
+			if used += s.width(rest[end]); used > width {
 				break
 			}
 		}
@@ -66,7 +134,7 @@ func (s textSize) wrap(words string, width vg.Length) []string {
 		if end < len(rest) && space > 0 {
 			end, next = space, space+1
 		}
-		lines, rest = append(lines, string(rest[:end])), rest[next:]
+		lines, rest = append(lines, s.fit(join(rest[:end]), width)), rest[next:]
 	}
 	return lines
 }
@@ -80,39 +148,37 @@ const (
 	flushRight alignment = 1
 )
 
-// A text is one line, which starts on its baseline at origin.
+// A text is one line, whose capitals are centred on the height of its anchor.
 type text struct {
-	line   string
-	origin vg.Point
+	box
+	anchor vg.Point
+	align  alignment
 	size   textSize
 	color  color.NRGBA
 	// upward turns the line to read from bottom to top.
 	upward bool
 }
 
-// halfCapital is half the height of a capital letter, in ems.
-const halfCapital = 0.35
+// place takes a point of the text's box to the drawing.
+func (t text) place(p vg.Point) vg.Point {
+	const halfCapital = 0.35
+	if p = p.Add(pt(-vg.Length(t.align)*t.width, halfCapital)); t.upward {
+		p = pt(p.Y, -p.X)
+	}
+	return t.anchor.Add(p.Scale(vg.Length(t.size)))
+}
 
-// write adds a line whose capitals are centred on the anchor's height.
-func (d *drawing) write(line string, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {
-	origin := anchor.Add(pt(-vg.Length(align)*size.width(line), halfCapital*vg.Length(size)))
-	d.texts = append(d.texts, text{line: line, origin: origin, size: size, color: c})
+func (d *drawing) write(line box, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {
+	d.texts = append(d.texts, text{line, anchor, align, size, c, false})
+}
+
+func (d *drawing) writeUpward(line box, anchor vg.Point, align alignment, size textSize) {
+	d.texts = append(d.texts, text{line, anchor, align, size, ink, true})
 }
 
 // writeLines adds a paragraph that hangs from the anchor.
-func (d *drawing) writeLines(lines []string, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {
+func (d *drawing) writeLines(lines []box, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {
 	for i, line := range lines {
 		d.write(line, anchor.Add(pt(0, size.height(i)+size.height(1)/2)), align, size, c)
 	}
-}
-
-// writeUpward adds a vertical axis label around middle, in smaller type if it
-// would be longer than room.
-func (d *drawing) writeUpward(label string, middle vg.Point, room vg.Length) {
-	if label = plain(label); label == "" {
-		return
-	}
-	size := labelSize * textSize(min(1, room/labelSize.width(label)))
-	origin := middle.Add(pt(halfCapital*vg.Length(size), size.width(label)/2))
-	d.texts = append(d.texts, text{line: label, origin: origin, size: size, color: ink, upward: true})
 }

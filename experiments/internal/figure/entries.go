@@ -1,0 +1,88 @@
+package figure
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+const (
+	someBroke = "some realizations broke down"
+	allBroke  = "all broke down"
+)
+
+// legend returns an entry for each curve, and for each kind of mark in use.
+func (l Lines) legend(xAxes []axis, y axis) legend {
+	if l.Amplitudes {
+		return legend{} // each panel has one signal, which its title names
+	}
+	var predicted, published, crossed, faint, dead, beyond, unreliable bool
+	for i, panel := range l.Panels {
+		f := frame{x: xAxes[i], y: y}
+		for _, s := range panel.Series {
+			predicted, published = predicted || s.Predicted, published || s.Published
+			crossed, beyond = crossed || len(l.crossed(s, f)) > 0, beyond || len(l.beyond(s, f)) > 0
+			for _, p := range where(s.Points, func(p Point) bool { return s.measured() && f.x.contains(p.X) }) {
+				faint, dead = faint || p.Broken && p.alive(), dead || l.Sweep && !p.alive()
+				unreliable = unreliable || p.Unreliable && p.hasInterval()
+			}
+		}
+	}
+	cross := "first breakdown"
+	if l.Sweep {
+		cross = someBroke
+	} else if faint {
+		cross += " (faint after it: average of the survivors)"
+	}
+	key := legend{curves: l.curveEntries()}
+	key.explain(predicted, "state evolution", func(d *drawing, at vg.Point) { Series{Color: softInk, Predicted: true}.drawMarkers(d, at) })
+	key.explain(published, "published", func(d *drawing, at vg.Point) { Series{Color: softInk, Published: true}.drawMarkers(d, at) })
+	key.explain(unreliable, "unreliable interval", func(d *drawing, at vg.Point) {
+		d.stroke(pen{softInk, 8, []vg.Length{0.4, 2.5}}, segment(at.X-markSampleWidth/2, at.Y, at.X+markSampleWidth/2, at.Y))
+	})
+	key.explain(crossed, cross, func(d *drawing, at vg.Point) { neutral.drawCrosses(d, at) })
+	key.explain(dead, allBroke, func(d *drawing, at vg.Point) {
+		d.fill(deadShade, swatch(at))
+		neutral.drawMarkers(d, at)
+	})
+	key.explain(beyond, "off the scale", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), true) })
+	return key
+}
+
+// curveEntries names each curve once, in order of style. A prediction is
+// named only if it has no measured curve.
+func (l Lines) curveEntries() (entries []entry) {
+	all := allSeries(l.Panels)
+	var curves []Series
+	for _, s := range all {
+		if s.Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.measured() && c.Style == s.Style }) || plain(s.Label) == "" {
+			continue
+		}
+		if i := slices.IndexFunc(curves, func(c Series) bool { return c.Style == s.Style && c.Label == s.Label && c.Published == s.Published }); i < 0 {
+			curves = append(curves, s)
+		} else {
+			curves[i].Points = slices.Concat(curves[i].Points, s.Points)
+		}
+	}
+	slices.SortStableFunc(curves, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
+	joined := slices.ContainsFunc(l.Panels, func(p Panel) bool { return len(p.Categories) == 0 })
+	for _, c := range curves {
+		switch {
+		case slices.ContainsFunc(c.Points, Point.alive):
+		case !slices.ContainsFunc(c.Points, Point.broken):
+			c.Label += " (no data)"
+		case l.Sweep:
+			c.Label += " (always broke down)"
+		default:
+			c.Label += " (broke down at once)"
+		}
+		entries = append(entries, entry{c.Label, func(d *drawing, at vg.Point) {
+			if c.measured() && joined {
+				d.stroke(c.style().pen(), sampleLine(at))
+			}
+			c.drawMarkers(d, at)
+		}})
+	}
+	return entries
+}

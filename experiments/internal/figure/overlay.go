@@ -1,0 +1,58 @@
+package figure
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+)
+
+// drawOverlay draws a curve over a map whose columns and rows have the sorted values xs and ys.
+func drawOverlay(d *drawing, f frame, s Series, xs, ys []float64) {
+	for _, run := range f.runs(s.Points, func(p Point) bool { return finite(p.X) && finite(p.Y) }) {
+		line := []Point{{X: amongCells(xs, run[0].X), Y: amongCells(ys, run[0].Y)}}
+		for i, q := range run[1:] {
+			// The values need not be evenly spaced, so a straight line bends at each.
+			p := run[i]
+			for _, t := range slices.Sorted(slices.Values(slices.Concat(crossings(xs, p.X, q.X), crossings(ys, p.Y, q.Y), []float64{1}))) {
+				line = append(line, Point{X: amongCells(xs, (1-t)*p.X+t*q.X), Y: amongCells(ys, (1-t)*p.Y+t*q.Y)})
+			}
+		}
+		if len(run) == 1 {
+			d.outline(casing, stamp(s.style().marker, 1, f.visible(line))...)
+			s.style().drawMarkers(d, f.visible(line)...)
+		}
+		s.style().drawCased(d, f.polylines([][]Point{line})...)
+	}
+}
+
+// crossings returns the shares of the way from a to b at which it passes one of the values.
+func crossings(values []float64, a, b float64) (shares []float64) {
+	for _, v := range values {
+		if t := (v - a) / (b - a); t > 0 && t < 1 {
+			shares = append(shares, t)
+		}
+	}
+	return shares
+}
+
+// amongCells returns k for the k-th of the sorted values, and is linear between
+// them and beyond their ends.
+func amongCells(values []float64, v float64) float64 {
+	k, found := slices.BinarySearch(values, v)
+	if found {
+		return float64(k)
+	}
+	if k = max(1, min(k, len(values)-1)); k == len(values) || !distinct(values[k-1], values[k]) {
+		return math.Copysign(math.Inf(1), v-values[k-1])
+	}
+	return float64(k) + (v-values[k])/(values[k]-values[k-1])
+}
+
+// casing lies under a line, so that it shows on any colour.
+var casing = pen{color: white, width: curveWidth + 1.6}
+
+func (s style) drawCased(d *drawing, lines ...[]vg.Point) {
+	d.stroke(casing, lines...)
+	d.stroke(s.pen(), lines...)
+}
