@@ -1,7 +1,8 @@
 // Package algos implements message passing algorithms that recover x from
 // y = Ax + w: the warm-started ones of Skuratovs and Davies, "Warm-Starting in
 // Message Passing algorithms" ([WSCG], [WSGD]), one of our own ([WSChebyshev]),
-// and those that they are compared with ([VAMP], [CGVAMP], [MAMP], [AMP]).
+// and those that they are compared with ([VAMP], [CGVAMP], [MAMP], [AMP], [CAMP],
+// [PnPADMM], [FISTA], [Oracle]).
 //
 // Start with WSChebyshev{}: in every algorithm, zero fields pick the recommended
 // method. An algorithm value is only a description, so it is safe for
@@ -47,6 +48,8 @@ type Problem struct {
 	// starting from NoiseVariance or, if that is zero, from 30 dB below the
 	// power of Y. When A's singular values are all equal, nothing is learned.
 	LearnNoise bool
+	// Channel, unless nil, is what Ax + w passed through on its way to Y.
+	Channel *Channel
 	// Seed decides the algorithm's random probes.
 	Seed uint64
 }
@@ -63,6 +66,9 @@ func (p Problem) check() error {
 	}
 	if !finite(p.NoiseVariance) || p.NoiseVariance < 0 || p.NoiseVariance == 0 && !p.LearnNoise {
 		return fmt.Errorf("algos: NoiseVariance is %v; give a positive number or set LearnNoise", p.NoiseVariance)
+	}
+	if p.Channel != nil {
+		return p.Channel.Check(p.Y)
 	}
 	return nil
 }

@@ -33,8 +33,8 @@ func (a AMP) Plan(o Outline) (Plan, error) {
 // planOnsager returns the divergence of an algorithm that corrects its residual
 // instead of forming s, and which therefore has no prediction here.
 func planOnsager(name string, d Divergence, o Outline) (Divergence, error) {
-	if o.Predict {
-		return nil, unpredictable(name)
+	if err := o.refuseBaseline(name); err != nil {
+		return nil, err
 	}
 	d, err := planDivergence(d, MonteCarlo{}, o)
 	if d == (Polynomial{}) {

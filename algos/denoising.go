@@ -3,9 +3,6 @@ package algos
 import (
 	"context"
 	"errors"
-	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -56,16 +53,15 @@ func (d *denoising) run(ctx context.Context, vh float64) (Step, error) {
 	if d.guarded && finite(d.alpha) {
 		d.alpha = min(max(d.alpha, leastAlpha), mostAlpha)
 	}
-	if !finite(floats.Dot(d.g, d.g)) {
-		return Step{}, &Breakdown{t, NotFinite}
+	step, err := d.state.plainStep(d.g, d.calls)
+	if err != nil {
+		return Step{}, err
 	}
 	if !finite(d.alpha) || d.alpha >= 1 {
 		return Step{}, &Breakdown{t, BadDivergence}
 	}
-	return Step{
-		T: t, Estimate: d.g, Noisy: d.r, VH: vh, NoiseVariance: d.state.vw, Alpha: d.alpha,
-		VQ: math.NaN(), GammaSum: math.NaN(), Products: d.state.products(), DenoiserCalls: d.calls,
-	}, nil
+	step.Noisy, step.VH, step.Alpha = d.r, vh, d.alpha
+	return step, nil
 }
 
 func (d *denoising) denoise(ctx context.Context, dst, r []float64) error {

@@ -11,7 +11,7 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// KeepAll, as an algorithm's Memory, keeps every s_τ, as the paper does.
+// KeepAll is the Memory that keeps every s_τ, as the paper does.
 const KeepAll = -1
 
 // usualMemory stays within 0.1 dB of the whole history; 4 lost up to 3 dB on the way.

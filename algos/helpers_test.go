@@ -1,8 +1,10 @@
 package algos
 
 import (
+	"context"
 	"iter"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -40,6 +42,13 @@ func sparseCase(a linop.Operator, seed uint64) testCase {
 	a.Apply(y, x)
 	floats.AddScaled(y, math.Sqrt(vw), stream.Gaussian(make([]float64, m), rng))
 	return testCase{Problem{A: a, Y: y, NoiseVariance: vw, Seed: seed}, x, denoisers.BernoulliGaussian{Sparsity: 0.1}}
+}
+
+// addNoise takes a case from 40 dB down to the given SNR.
+func (c *testCase) addNoise(db float64) {
+	vw := c.NoiseVariance * math.Pow(10, (40-db)/10)
+	floats.AddScaled(c.Y, math.Sqrt(vw-c.NoiseVariance), stream.Gaussian(make([]float64, len(c.Y)), stream.New(c.Seed, "more noise")))
+	c.NoiseVariance = vw
 }
 
 // fijlCase is a sparseCase with δ = 0.5.
@@ -99,6 +108,18 @@ func (c testCase) model(t testing.TB) Model {
 	eigen, err := linop.Decompose(t.Context(), c.A)
 	must(t, err)
 	return Model{X: c.x, Spectrum: eigen.Spectrum(), NoiseVariance: c.NoiseVariance, Seed: c.Seed}
+}
+
+// converted runs an algorithm on what a channel makes of y.
+type converted struct {
+	Algorithm
+	channel *Channel
+}
+
+func (c converted) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	p.Y, p.Channel = slices.Clone(p.Y), c.channel
+	c.channel.Apply(p.Y, p.Y)
+	return c.Algorithm.Iterate(ctx, p, d)
 }
 
 // planned returns a with its defaults written out.

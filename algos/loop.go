@@ -41,9 +41,11 @@ type Loop struct {
 	// Memoryless promises that Gamma always has one entry. Otherwise the loop
 	// keeps every s_τ, which takes 8N bytes an iteration, until the step folds them.
 	Memoryless bool
-	// Guard, unless zero, gives the loop [VarianceGuarded], with the rule from this source.
+	// Guard, unless zero, gives the loop [VarianceGuarded], with the rule from this
+	// source, and lets it take a [Channel].
 	Guard SpectrumSource
-	// Divergence is nil for [Exact] where the denoiser has it, else [Polynomial].
+	// Divergence is nil for [Exact] where the denoiser has it, else [Polynomial],
+	// or [MonteCarlo] through a channel.
 	Divergence Divergence
 	// Damping is the number of estimates, the new one included, that are
 	// combined into the next s. Zero and one mean no damping.
@@ -58,7 +60,10 @@ func (l Loop) Plan(o Outline) (Plan, error) {
 	if o.Predict {
 		return Plan{}, unpredictable("a Loop")
 	}
-	var err error
+	err := o.refuseChannel("a Loop without Guard")
+	if err != nil && l.Guard == 0 {
+		return Plan{}, err
+	}
 	if l.Divergence, l.Damping, err = planLoop(l.Divergence, l.Damping, o); err != nil {
 		return Plan{}, err
 	}
@@ -68,9 +73,19 @@ func (l Loop) Plan(o Outline) (Plan, error) {
 
 // planLoop fills in the settings that every algorithm passes on to its Loop.
 func planLoop(divergence Divergence, damping int, o Outline) (Divergence, int, error) {
-	divergence, err := planDivergence(divergence, Polynomial{}, o)
-	if err != nil {
+	var fallback Divergence = Polynomial{}
+	if o.Channel {
+		fallback = MonteCarlo{}
+	}
+	divergence, err := planDivergence(divergence, fallback, o)
+	// Both read the errors of s off residuals, which a channel makes against a different ỹ each time.
+	switch {
+	case err != nil:
 		return nil, 0, err
+	case o.Channel && divergence == (Polynomial{}):
+		return nil, 0, errors.New("algos: the polynomial divergence does not hold through a channel; use the exact or the monte-carlo one")
+	case o.Channel && damping > 1:
+		return nil, 0, errors.New("algos: damping does not hold through a channel; leave it out")
 	}
 	damping, err = planDamping(damping, 1)
 	return divergence, damping, err
@@ -86,7 +101,11 @@ func (l Loop) values(o Outline, memory int) float64 {
 	} else if held := o.held(memory); held < t {
 		estimates, residuals = held+float64(l.Damping-1), min(t, recent+1)
 	}
-	return denoisingValues(l.divergence(), o) + estimates*n + residuals*(m+residuals/2)
+	values := denoisingValues(l.divergence(), o) + estimates*n + residuals*(m+residuals/2)
+	if o.Channel {
+		values += (estimates+1.5)*m + n
+	}
+	return values
 }
 
 // recent returns how many estimates must stay as they are, for damping.

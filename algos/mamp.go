@@ -27,7 +27,10 @@ type MAMP struct {
 
 // Plan implements [Planner].
 func (m MAMP) Plan(o Outline) (Plan, error) {
-	var err error
+	err := o.refuseChannel("MAMP")
+	if err != nil {
+		return Plan{}, err
+	}
 	if m.Damping, err = planDamping(m.Damping, 3); err != nil {
 		return Plan{}, err
 	}

@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,6 +18,14 @@ type noiseLearner struct {
 	floor float64
 }
 
+// guessedNoise is v_w over the power of y, 30 dB, where nothing better is known.
+const guessedNoise = 1e-3
+
+// noiseOrGuess returns the v_w that a problem gives, or that learning would start from.
+func noiseOrGuess(p Problem) float64 {
+	return cmp.Or(p.NoiseVariance, guessedNoise*meanDot(p.Y, p.Y, len(p.Y)))
+}
+
 func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
 	source := SpectrumLanczos
 	if s.eigen != nil {
@@ -24,9 +33,7 @@ func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
 	}
 	rule, err := s.Spectrum(ctx, source)
 	power := meanDot(s.problem.Y, s.problem.Y, s.m)
-	if s.vw == 0 {
-		s.vw = 1e-3 * power
-	}
+	s.vw = noiseOrGuess(s.problem)
 	return &noiseLearner{state: s, rule: rule, floor: 1e-12 * power}, err
 }
 

@@ -23,8 +23,11 @@ type Outline struct {
 	M, N, Iterations int
 	// Differentiable says that the denoiser has an exact divergence.
 	Differentiable bool
-	// Orthogonal says that G is diagonal, and so needs no factoring.
+	// Orthogonal says that G needs no factoring, as when it is diagonal: see
+	// [linop.KnownGram].
 	Orthogonal bool
+	// Channel says that the problem has one.
+	Channel bool
 	// Predict asks for the plan of the state evolution instead of the run.
 	Predict bool
 }
@@ -44,6 +47,15 @@ func newPlan(a Algorithm, values float64) Plan { return Plan{Algorithm: a, Bytes
 
 // sizes returns M, N and the iterations, as memory is counted.
 func (o Outline) sizes() (m, n, t float64) { return float64(o.M), float64(o.N), float64(o.Iterations) }
+
+// refuseBaseline is for the algorithms outside the loop, which have neither a
+// state evolution nor a channel.
+func (o Outline) refuseBaseline(name string) error {
+	if o.Predict {
+		return unpredictable(name)
+	}
+	return o.refuseChannel(name)
+}
 
 // spectrumValues returns the memory that learning the spectrum takes, and
 // refuses a matrix that is too large to factor.
@@ -79,7 +91,8 @@ func (p Problem) outline(d denoisers.Denoiser) Outline {
 	var o Outline
 	o.M, o.N = p.A.Dims()
 	_, o.Differentiable = d.(denoisers.Differentiable)
-	_, o.Orthogonal = p.A.(interface{ GramDiagonal() []float64 })
+	known, _ := linop.KnownGram(p.A)
+	o.Orthogonal, o.Channel = known != nil, p.Channel != nil
 	return o
 }
 

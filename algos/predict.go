@@ -70,6 +70,9 @@ const predictionBins = 2000
 // planPrediction returns the damping of a state evolution and its memory, which
 // includes that of finding the exact spectrum.
 func planPrediction(damping int, o Outline) (int, float64, error) {
+	if o.Channel {
+		return 0, 0, errors.New("algos: a run through a channel cannot be predicted: the state evolution here is for y = Ax + w")
+	}
 	damping, err := planDamping(damping, 1)
 	if err != nil {
 		return 0, 0, err

@@ -14,7 +14,9 @@ import (
 // by A, and stays at VAMP's fixed point where the paper's variants break down.
 type Quadrature struct{}
 
-var errNeedsRule = errors.New("algos: the quadrature correction needs a rule, not moments; use the lanczos or the exact spectrum")
+const needsRule = "needs a rule, not moments; use the lanczos or the exact spectrum"
+
+var errNeedsRule = errors.New("algos: the quadrature correction " + needsRule)
 
 func (Quadrature) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	w.Correction, w.Variance, w.Spectrum = Quadrature{}, cmp.Or(w.Variance, VarianceGuarded), cmp.Or(w.Spectrum, SpectrumLanczos)

@@ -50,7 +50,18 @@ func TestReferenceTraces(t *testing.T) {
 
 func TestReferenceTracesBeyondThePaper(t *testing.T) {
 	const exact = SpectrumExact
+	c := referenceCase(t)
+	quantizer, err := NewQuantizer([]float64{-1, 0, 1})
+	must(t, err)
+	clip, err := NewClip(-1, 1)
+	must(t, err)
+	quantizer.Power, clip.Power = 1, 1
 	compareTraces(t, "testdata/beyond.csv", map[string]Algorithm{
+		"camp":                           CAMP{Spectrum: exact},
+		"camp taps=0.07;-0.7":            CAMP{Taps: []float64{0.07, -0.7}, Spectrum: exact},
+		"pnp-admm inner=3":               PnPADMM{Inner: 3, Size: math.Sqrt(meanDot(c.Y, c.Y, len(c.x)))},
+		"vamp thresholds=-1;0;1":         converted{VAMP{}, quantizer},
+		"ws-chebyshev inner=3 clip=1":    converted{WSChebyshev{Inner: 3, Spectrum: exact}, clip},
 		"vamp guarded":                   VAMP{},
 		"ws-cg guarded inner=3 memory=2": WSCG{Inner: 3, Memory: 2, Spectrum: exact},
 		"ws-chebyshev":                   WSChebyshev{Spectrum: exact},
@@ -70,6 +81,10 @@ func compareTraces(t *testing.T, path string, algorithms map[string]Algorithm) {
 	header, traces := rows[0], map[string][][]string{}
 	for _, row := range rows[1:] {
 		traces[row[0]] = append(traces[row[0]], row)
+	}
+
+	if len(traces) != len(algorithms) {
+		t.Fatalf("the file has %d cases, the test %d", len(traces), len(algorithms))
 	}
 
 	c := referenceCase(t)

@@ -18,6 +18,7 @@ type loopRun struct {
 	linear LinearStep
 	stage  *denoising
 	noise  *noiseLearner // nil when v_w is given
+	output *channelStage // nil when y is Ax + w
 	guard  *guard        // nil when the variances are taken as measured
 
 	estimates archive     // s_τ
@@ -41,15 +42,23 @@ func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepp
 			return nil, err
 		}
 	}
-	if p.LearnNoise {
+	if p.Channel != nil {
+		run.output = newChannelStage(run.State)
+	} else if p.LearnNoise {
 		run.noise, err = newNoiseLearner(ctx, run.State)
 	}
 	return func() (Step, error) { return run.iterate(ctx) }, err
 }
 
 func (l *loopRun) iterate(ctx context.Context) (Step, error) {
+	if len(l.fold) > 0 {
+		l.foldEstimates()
+	}
+	if l.output != nil {
+		l.output.linearize()
+	}
 	if l.unfolded == nil {
-		l.remember(make([]float64, l.n), slices.Clone(l.problem.Y))
+		l.remember(make([]float64, l.n), slices.Clone(l.y))
 	} else {
 		l.advance()
 	}
@@ -85,8 +94,14 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 		vh = max(vh, least)
 		l.excess = vh / least
 	}
+	if l.output != nil {
+		l.excess = max(l.excess, l.output.update(solution, c, l.guard))
+	}
 	step, err := l.stage.run(ctx, vh)
 	step.VQ, step.GammaSum = l.vq, c
+	if l.output != nil {
+		l.output.report(&step)
+	}
 	return step, err
 }
 
@@ -114,6 +129,10 @@ func (l *loopRun) findVQ(ctx context.Context) error {
 	l.residuals.offset = l.delta() * l.vw
 	switch l.vq = l.residuals.newest(); {
 	case l.guard == nil:
+	case l.output != nil && l.t == 0:
+		l.vq = l.output.power
+	case l.output != nil:
+		l.vq = l.stage.expectedVQ() // ṽ is too rough to measure v_q against
 	case l.t == 0:
 		l.vq = l.guard.firstVQ(l.State, l.vq)
 	default:
@@ -126,9 +145,6 @@ func (l *loopRun) findVQ(ctx context.Context) error {
 // the next iteration begins, so that the final one does not pay for it.
 func (l *loopRun) advance() {
 	l.t++
-	if len(l.fold) > 0 {
-		l.foldEstimates()
-	}
 	s, z := l.estimates.blank(l.n), l.spareZ
 	if l.spareZ = nil; z == nil {
 		z = make([]float64, l.m)
@@ -161,6 +177,9 @@ func (l *loopRun) foldEstimates() {
 	}
 	l.shares = shares
 	l.estimates.fold(l.fold)
+	if l.output != nil {
+		l.output.targets.fold(l.fold)
+	}
 }
 
 func (l *loopRun) remember(s, z []float64) {
@@ -172,6 +191,9 @@ func (l *loopRun) remember(s, z []float64) {
 	}
 	if l.Memoryless {
 		l.estimates.keep(l.recent())
+		if l.output != nil {
+			l.output.targets.keep(1)
+		}
 	}
 	for (l.Memoryless || l.shares != nil) && l.residuals.len() >= l.recent() {
 		l.spareZ = l.residuals.dropOldest()

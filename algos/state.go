@@ -3,7 +3,9 @@ package algos
 import (
 	"context"
 	"fmt"
+	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/internal/stream"
@@ -34,6 +36,7 @@ type State struct {
 	problem   Problem
 	a         countedOperator
 	m, n      int
+	y         []float64 // the problem's, or what a channel's y stands for in this iteration
 	t         int
 	vw, vq    float64
 	residuals history
@@ -48,7 +51,7 @@ type State struct {
 
 func newState(p Problem) *State {
 	m, n := p.A.Dims()
-	return &State{problem: p, a: countedOperator{Operator: p.A}, m: m, n: n, vw: p.NoiseVariance, residuals: history{n: n}}
+	return &State{problem: p, a: countedOperator{Operator: p.A}, m: m, n: n, y: p.Y, vw: p.NoiseVariance, residuals: history{n: n}}
 }
 
 // Operator returns A. Products made through it count in [Step.Products].
@@ -136,7 +139,19 @@ func (s *State) products() int {
 // residualOf sets dst to y − Av.
 func (s *State) residualOf(dst, v []float64) {
 	s.a.Apply(dst, v)
-	blend(dst, 1, s.problem.Y, -1, dst)
+	blend(dst, 1, s.y, -1, dst)
+}
+
+// plainStep returns a step without its diagnostics.
+func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
+	if !finite(floats.Dot(estimate, estimate)) {
+		return Step{}, &Breakdown{s.t, NotFinite}
+	}
+	none := math.NaN()
+	return Step{
+		T: s.t, Estimate: estimate, NoiseVariance: s.vw, VQ: none, VH: none, Alpha: none, GammaSum: none,
+		Products: s.products(), DenoiserCalls: denoiserCalls,
+	}, nil
 }
 
 // midpoint returns λ†.

@@ -3,6 +3,7 @@ package algos
 import (
 	"cmp"
 	"context"
+	"errors"
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
@@ -29,6 +30,9 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	v.Variance = cmp.Or(v.Variance, VarianceGuarded)
+	if o.Channel && v.Variance != VarianceGuarded {
+		return Plan{}, errors.New("algos: through a channel VAMP needs the guarded variance")
+	}
 	spectrum, err := o.spectrumValues(SpectrumExact)
 	if err != nil {
 		return Plan{}, err

@@ -92,21 +92,22 @@ func (c CGVAMP) loop() Loop { return c.method().loop() }
 // iterative describes any of the three algorithms above.
 type iterative struct {
 	WSCG
+	name string
 	kind stepKind
 	cold bool // no warm start
 }
 
-func (w WSCG) method() iterative { return iterative{WSCG: w} }
+func (w WSCG) method() iterative { return iterative{WSCG: w, name: "WS-CG"} }
 
-func (w WSGD) method() iterative { return iterative{WSCG: WSCG(w), kind: gradientSteps} }
+func (w WSGD) method() iterative { return iterative{WSCG: WSCG(w), name: "WS-GD", kind: gradientSteps} }
 
 func (c CGVAMP) method() iterative {
-	return iterative{WSCG: WSCG{Inner: c.Inner, Correction: Recursion{}, Divergence: c.Divergence, Damping: c.Damping}, cold: true}
+	return iterative{WSCG: WSCG{Inner: c.Inner, Correction: Recursion{}, Divergence: c.Divergence, Damping: c.Damping}, name: "CG-VAMP", cold: true}
 }
 
 // plan returns the settings with their defaults, and the memory of a run.
 func (m iterative) plan(o Outline) (WSCG, float64, error) {
-	if err := checkInner(m.Inner); err != nil {
+	if err := cmp.Or(o.refuseChannel(m.name), checkInner(m.Inner)); err != nil {
 		return WSCG{}, 0, err
 	}
 	m.Inner = cmp.Or(m.Inner, usualInner)

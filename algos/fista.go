@@ -1,0 +1,93 @@
+package algos
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/lanczos"
+	"github.com/warmstart/warmstart/internal/stream"
+)
+
+// FISTA (Beck and Teboulle, 2009) solves the lasso: it minimizes
+// ½‖y − Ax‖² + λ‖x‖₁, with the adaptive restart of O'Donoghue and Candès (2015).
+// It uses neither a denoiser, which may be nil, nor the problem's noise, which
+// may be zero, and A may have any scale.
+type FISTA struct {
+	// Lambda is λ over ‖Aᵀy‖∞, so that from 1 up the solution is zero. Zero means 0.01.
+	Lambda float64
+	// Start is the first x, such as the solution for a larger Lambda. Nil means zeros.
+	Start []float64
+}
+
+// Plan implements [Planner].
+func (f FISTA) Plan(o Outline) (Plan, error) {
+	if err := o.refuseBaseline("FISTA"); err != nil {
+		return Plan{}, err
+	}
+	if !finite(f.Lambda) || f.Lambda < 0 {
+		return Plan{}, fmt.Errorf("algos: Lambda is %v; want a positive number", f.Lambda)
+	}
+	if f.Start != nil && len(f.Start) != o.N {
+		return Plan{}, fmt.Errorf("algos: Start has %d values but A has %d columns", len(f.Start), o.N)
+	}
+	f.Lambda = cmp.Or(f.Lambda, 0.01)
+	m, n, _ := o.sizes()
+	return newPlan(f, 3*n+m), nil
+}
+
+// Iterate implements [Algorithm].
+func (f FISTA) Iterate(ctx context.Context, p Problem, _ denoisers.Denoiser) iter.Seq2[Step, error] {
+	p.LearnNoise = true // so that a noise of zero passes
+	return iterate(ctx, f, p, nil, FISTA.start)
+}
+
+func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (stepper, error) {
+	s := newState(p)
+	top, err := topEigenvalue(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	x, ahead, descent, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
+	s.a.Adjoint(descent, p.Y)
+	cut, pace := f.Lambda*floats.Norm(descent, math.Inf(1))/top, 1.0
+	copy(x, f.Start)
+	copy(ahead, f.Start)
+	s.t = -1
+	return func() (Step, error) {
+		if s.t++; s.t > 0 || f.Start != nil {
+			s.residualOf(z, ahead)
+			s.a.Adjoint(descent, z)
+		}
+		uphill := 0.0
+		for i, from := range ahead {
+			v := from + descent[i]/top
+			v = math.Copysign(max(math.Abs(v)-cut, 0), v)
+			uphill += (from - v) * (v - x[i])
+			x[i], ahead[i] = v, v-x[i]
+		}
+		if uphill > 0 {
+			pace = 1 // the momentum has overshot
+		}
+		next := (1 + math.Sqrt(1+4*pace*pace)) / 2
+		blend(ahead, 1, x, (pace-1)/next, ahead)
+		pace = next
+		return s.plainStep(x, 0)
+	}, nil
+}
+
+// topEigenvalue bounds λ_max from above, at far less cost than a whole rule.
+func topEigenvalue(ctx context.Context, s *State) (float64, error) {
+	const steps = 30 // the extremes converge first
+	ritz, err := lanczos.Run(ctx, &s.a, stream.Gaussian(make([]float64, s.m), stream.New(s.problem.Seed, "top")), steps, false)
+	if err != nil {
+		return 0, fmt.Errorf("algos: finding the largest eigenvalue: %w", err)
+	}
+	top := len(ritz.Values) - 1
+	return cmp.Or(ritz.Values[top]+ritz.Residual(top), 1), nil // any step suits an A of zeros
+}

@@ -1,0 +1,87 @@
+package algos
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+)
+
+// PnPADMM is plug-and-play ADMM (Venkatakrishnan, Bouman and Wohlberg, 2013). It
+// alternates a least-squares step with a denoising, at a noise level σ that falls
+// on a fixed schedule, from half of x's size to 3% of it at t = 29. It assumes
+// nothing of A, and so serves where message passing does not: masks, blurs and
+// transforms without random signs. The problem's noise is not learned.
+type PnPADMM struct {
+	// Inner is the number of conjugate gradient steps an iteration. Zero means 10.
+	Inner int
+	// Size is the root mean square of x. With zero it is estimated.
+	Size float64
+	// LastSigma is where σ ends, over Size. Zero means 0.03.
+	LastSigma float64
+}
+
+// The schedule of σ, in units of x's size.
+const (
+	firstSigma, usualLastSigma = 0.5, 0.03
+	scheduleLength             = 29
+)
+
+// Plan implements [Planner]. A Size of zero stays zero.
+func (a PnPADMM) Plan(o Outline) (Plan, error) {
+	if err := cmp.Or(o.refuseBaseline("PnP-ADMM"), checkInner(a.Inner)); err != nil {
+		return Plan{}, err
+	}
+	if !finite(a.Size) || a.Size < 0 {
+		return Plan{}, fmt.Errorf("algos: Size is %v; want a positive number, or 0 to estimate it", a.Size)
+	}
+	if !finite(a.LastSigma) || a.LastSigma < 0 {
+		return Plan{}, fmt.Errorf("algos: LastSigma is %v; want a positive number", a.LastSigma)
+	}
+	a.Inner, a.LastSigma = cmp.Or(a.Inner, usualInner), cmp.Or(a.LastSigma, usualLastSigma)
+	m, n, _ := o.sizes()
+	return newPlan(a, solverValues(o)+3*n+m), nil
+}
+
+// Iterate implements [Algorithm].
+func (a PnPADMM) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return iterate(ctx, a, p, d, PnPADMM.start)
+}
+
+func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
+	if d == nil {
+		return nil, errNoDenoiser
+	}
+	s := newState(p)
+	s.vw = noiseOrGuess(p)
+	system := newVectorSystem(&s.a)
+	g, u, r, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
+	size := a.Size
+	if size == 0 {
+		// Right for a random A, but too large for one that favours x, as a blur does an image.
+		size = cmp.Or(math.Sqrt(meanDot(p.Y, p.Y, s.n)), 1)
+	}
+	s.t = -1
+	return func() (Step, error) {
+		s.t++
+		sigma := size * firstSigma * math.Pow(a.LastSigma/firstSigma, float64(min(s.t, scheduleLength))/scheduleLength)
+		s.residualOf(z, floats.SubTo(r, g, u))
+		if err := system.improve(ctx, &descent{steps: a.Inner}, z, s.vw/(sigma*sigma)); err != nil {
+			return Step{}, err
+		}
+		floats.AddTo(r, g, system.backMu)
+		if !finite(floats.Dot(r, r)) {
+			return Step{}, &Breakdown{s.t, NotFinite}
+		}
+		if err := d.Denoise(ctx, g, r, sigma*sigma); err != nil {
+			return Step{}, err
+		}
+		floats.SubTo(u, r, g)
+		return s.plainStep(g, s.t+1)
+	}, nil
+}
