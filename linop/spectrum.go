@@ -52,19 +52,37 @@ const (
 	// Up to this M the basis is cheap to keep, and would otherwise lose its
 	// orthogonality before the last step.
 	reorthogonalizeRows = 8 * lanczosSteps
+	// At this residual the rule's own error is far below that of sampling. A
+	// lone eigenvalue holds about 1/√M of a probe, so none has been overlooked.
+	lanczosResidual = 3e-4
 )
 
 // EstimateSpectrum builds a rule from products alone, by stochastic Lanczos
 // quadrature (Ubaru, Chen and Saad, 2017). A probe costs at most 200 products.
 // One probe serves when M ≥ 32768; smaller operators take more, up to 32.
 func EstimateSpectrum(ctx context.Context, a Operator, rng *rand.Rand) (Spectrum, error) {
+	return estimateSpectrum(ctx, a, lanczos.Goal{}, rng)
+}
+
+// EstimateSpectrumTo is like [EstimateSpectrum], but leaves a probe as soon as
+// its rule has converged for 1/(ρ + λ) at the given ρ, and so at all larger
+// ones. That takes the fewer products the better ρI + G is conditioned: about a
+// quarter as many for a Gaussian matrix with M = N/2, even at ρ = 0.
+func EstimateSpectrumTo(ctx context.Context, a Operator, rho float64, rng *rand.Rand) (Spectrum, error) {
+	if !(rho >= 0) || math.IsInf(rho, 1) {
+		return Spectrum{}, fmt.Errorf("linop: cannot estimate the spectrum for ρ = %v; it must be finite and not negative", rho)
+	}
+	return estimateSpectrum(ctx, a, lanczos.Goal{Shift: rho, Residual: lanczosResidual}, rng)
+}
+
+func estimateSpectrum(ctx context.Context, a Operator, goal lanczos.Goal, rng *rand.Rand) (Spectrum, error) {
 	m, n := a.Dims()
 	probes := min((lanczosSamples+m-1)/m, maxLanczosProbes)
 	mass := float64(m) / float64(n) / float64(probes)
 	s := Spectrum{Min: math.Inf(1)}
 	probe := make([]float64, m)
 	for range probes {
-		ritz, err := lanczos.Run(ctx, a, stream.Gaussian(probe, rng), lanczosSteps, m <= reorthogonalizeRows)
+		ritz, err := lanczos.RunUntil(ctx, a, stream.Gaussian(probe, rng), lanczosSteps, m <= reorthogonalizeRows, goal)
 		if err != nil {
 			return Spectrum{}, fmt.Errorf("linop: estimating the spectrum: %w", err)
 		}

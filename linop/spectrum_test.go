@@ -38,6 +38,53 @@ func TestEstimateSpectrum(t *testing.T) {
 	}
 }
 
+func TestEstimateSpectrumToStopsOnceTheRuleAgrees(t *testing.T) {
+	gaussian, err := NewGaussian(256, 128, stream.New(1, "a"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	fijl, err := NewFIJL(2048, 1024, 1000, stream.New(1, "a"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		a          Operator
+		rho, share float64 // the most that may be left of the steps
+	}{{gaussian, 0, 0.3}, {fijl, 0.3, 0.5}, {fijl, 0, 1}} {
+		got, err := EstimateSpectrumTo(t.Context(), c.a, c.rho, stream.New(1, "probe"))
+		want, wantErr := EstimateSpectrum(t.Context(), c.a, stream.New(1, "probe"))
+		if err != nil || wantErr != nil {
+			t.Fatal(err, wantErr)
+		}
+		if steps := float64(len(got.Nodes)) / float64(len(want.Nodes)); steps > c.share {
+			t.Errorf("%T, ρ = %v: it took %.2f of the steps, want at most %v", c.a, c.rho, steps, c.share)
+		}
+		if got.Max < want.Max*(1-1e-4) || got.Max > want.Max*1.05 {
+			t.Errorf("%T, ρ = %v: the largest eigenvalue is %v, want %v", c.a, c.rho, got.Max, want.Max)
+		}
+		for _, rho := range []float64{c.rho, c.rho + 1} {
+			for _, power := range []float64{-1, -2} {
+				f := func(lambda float64) float64 { return math.Pow(rho+lambda, power) }
+				if ratio := got.Trace(f) / want.Trace(f); !(math.Abs(ratio-1) < 1e-5) {
+					t.Errorf("%T: the trace of (%v + λ)^%v is %v times the full rule's", c.a, rho, power, ratio)
+				}
+			}
+		}
+	}
+}
+
+func TestStoredMomentsEqualRealProducts(t *testing.T) {
+	a, err := NewGaussian(300, 220, stream.New(1, "a"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := ProbeMoments(a, 4, 50, stream.New(1, "probes")).Through(t.Context(), 6)
+	want, wantErr := ProbeMoments(opaque(a), 4, 50, stream.New(1, "probes")).Through(t.Context(), 6)
+	if err != nil || wantErr != nil || !floats.EqualApprox(got, want, 1e-13) {
+		t.Errorf("got %v, %v; want %v, %v", got, err, want, wantErr)
+	}
+}
+
 func TestMomentShortcutEqualsRealProducts(t *testing.T) {
 	const probes, highest = 200, 9
 	a, err := NewFIJL(128, 64, 10, stream.New(1, "a"))

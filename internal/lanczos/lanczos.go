@@ -33,6 +33,17 @@ type Ritz struct {
 // zero. It stops sooner when the Krylov space is exhausted. With orthogonal
 // set it keeps the basis and orthogonalizes each new vector against all of it.
 func Run(ctx context.Context, a Operator, start []float64, steps int, orthogonal bool) (*Ritz, error) {
+	return RunUntil(ctx, a, start, steps, orthogonal, Goal{})
+}
+
+// A Goal is met once conjugate gradients, after as many steps on
+// (Shift·I + G)μ = start, would have cut the residual by the factor Residual.
+// The Gauss rule's relative error for 1/(Shift + λ), or any larger shift, is
+// then at most Residual² times the condition number. The zero Goal is never met.
+type Goal struct{ Shift, Residual float64 }
+
+// RunUntil is like Run, but also stops when the goal is met.
+func RunUntil(ctx context.Context, a Operator, start []float64, steps int, orthogonal bool, goal Goal) (*Ritz, error) {
 	m, n := a.Dims()
 	var (
 		r               Ritz
@@ -40,6 +51,7 @@ func Run(ctx context.Context, a Operator, start []float64, steps int, orthogonal
 		v               = floats.ScaleTo(make([]float64, m), 1/floats.Norm(start, 2), start)
 		previous, w     = make([]float64, m), make([]float64, m)
 		back            = make([]float64, n)
+		pivot, residual = 1.0, 1.0 // the last of the shifted tridiagonal matrix's LDLᵀ, and CG's
 	)
 	for range min(steps, m) {
 		if err := ctx.Err(); err != nil {
@@ -56,12 +68,14 @@ func Run(ctx context.Context, a Operator, start []float64, steps int, orthogonal
 				floats.AddScaled(w, -floats.Dot(w, u), u)
 			}
 		}
+		pivot = goal.Shift + alpha - r.beta*r.beta/pivot
 		r.beta = floats.Norm(w, 2)
+		residual *= r.beta / math.Abs(pivot)
 		if math.IsNaN(r.beta) || math.IsInf(r.beta, 0) {
 			return nil, errors.New("a product by the operator is not finite")
 		}
 		diagonal, betas = append(diagonal, alpha), append(betas, r.beta)
-		if r.beta <= 1e-12*diagonal[0] {
+		if r.beta <= 1e-12*diagonal[0] || residual < goal.Residual {
 			break
 		}
 		previous, v = v, floats.ScaleTo(previous, 1/r.beta, w)
