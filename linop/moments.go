@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/internal/dense"
 	"github.com/warmstart/warmstart/internal/stream"
 )
 
@@ -16,15 +17,18 @@ import (
 type Moments struct {
 	chi    []float64
 	probes int
-	extend func(ctx context.Context, chi []float64) ([]float64, error)
+	extend extender
 }
+
+// An extender appends the next moments to those so far.
+type extender func(ctx context.Context, chi []float64) ([]float64, error)
 
 // Moments returns the moments of the rule.
 func (s Spectrum) Moments(scale float64) *Moments {
 	return &Moments{extend: powerSums(s.Nodes, s.Weights, scale)}
 }
 
-func powerSums(nodes, weights []float64, scale float64) func(context.Context, []float64) ([]float64, error) {
+func powerSums(nodes, weights []float64, scale float64) extender {
 	ratios, terms := floats.ScaleTo(make([]float64, len(nodes)), 1/scale, nodes), slices.Clone(weights)
 	return func(_ context.Context, chi []float64) ([]float64, error) {
 		chi = append(chi, floats.Sum(terms))
@@ -36,8 +40,10 @@ func powerSums(nodes, weights []float64, scale float64) func(context.Context, []
 // ProbeMoments estimates χ_j as the mean of uᵀ(G/scale)^j u/N over Gaussian
 // probes u, the same for every j. It holds one vector of length M per probe.
 //
-// Where G is diagonal (see [Decompose]) the same numbers follow from the mean
-// square of each probe entry, and no product is made.
+// Where G is diagonal (see [KnownGram]) the same numbers follow from the mean
+// square of each probe entry, and no product is made. Nor is one made with a
+// [Stored] operator that is not tall: the probes are multiplied by half of G,
+// which takes 4M² bytes.
 func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moments {
 	m, n := a.Dims()
 	each := 1 / (float64(probes) * float64(n))
@@ -50,6 +56,10 @@ func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moment
 			}
 		}
 		return &Moments{probes: probes, extend: powerSums(values, weights, scale)}
+	}
+
+	if entries := EntriesOf(a); entries.Read != nil && m <= min(n, maxShorterSide) {
+		return &Moments{probes: probes, extend: storedPowers(a, entries, scale, each, probes, rng)}
 	}
 
 	powers, back := make([][]float64, probes), make([]float64, n) // (G/scale)^k u
@@ -72,6 +82,23 @@ func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moment
 	}}
 }
 
+// storedPowers multiplies the probes by G itself, many at a time.
+func storedPowers(a Operator, entries Entries, scale, each float64, probes int, rng *rand.Rand) extender {
+	m, n := a.Dims()
+	g, formed := dense.NewSymmetric(m), false
+	powers := dense.NewProbes(g, probes, func(v []float64) { stream.Gaussian(v, rng) })
+	return func(ctx context.Context, chi []float64) ([]float64, error) {
+		if !formed {
+			if err := g.AddRowProducts(ctx, entries.Read, n, entries.Workers); err != nil {
+				return nil, err
+			}
+			formed = true
+		}
+		even, odd, err := powers.Advance(ctx, 1/scale, entries.Workers)
+		return append(chi, each*even, each*odd), err
+	}
+}
+
 // Through returns χ_0 … χ_j, in a slice that the caller must not change. After
 // an error the Moments must not be used again.
 func (m *Moments) Through(ctx context.Context, j int) ([]float64, error) {
@@ -86,6 +113,6 @@ func (m *Moments) Through(ctx context.Context, j int) ([]float64, error) {
 }
 
 // Products returns what the moments so far cost on a general operator: one
-// product for each probe and moment. The shortcut for a diagonal G counts the
-// products that it stands for.
+// product for each probe and moment. A shortcut counts the products that it
+// stands for.
 func (m *Moments) Products() int { return m.probes * len(m.chi) }

@@ -94,5 +94,16 @@ func (k *kernels) multiply(c []float64, cRow, rows int, a view, b, ahead []float
 	}
 }
 
+// addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.
+func (k *kernels) addTransposed(c []float64, cRow int, a view, b []float64) {
+	const piece = 3 * side
+	rows := func(data []float64, from, length int) []float64 {
+		return data[min(from*length, len(data)):min((from+piece)*length, len(data))]
+	}
+	for i := 0; i*side < len(b); i += piece {
+		k.multiply(c, cRow, side, view{rows(a.data, i, a.row), a.step, a.row}, rows(b, i, side), rows(a.data, i+piece, a.row))
+	}
+}
+
 // fastest is never changed.
 var fastest = &kernelSets()[0]

@@ -104,6 +104,7 @@ func (p panel) triangularize(k *kernels, rows band, work []float64) {
 // block (first, first). That takes VWᵀ + WVᵀ from it, where U = VT and
 // W = SU − V(UᵀSU)/2. It needs five panels of workspace.
 func (s *Symmetric) transform(first int, p panel, work []float64, workers int) {
+	const pair = 2 * side
 	k, blocks, size := s.kernels, s.blocks-first, p.size*side
 	u, vw, right := work[:size], work[size:3*size], work[3*size:5*size]
 	v, w := view{vw, pair, 1}, vw[side:] // a row of vw is one of V, and then one of W
@@ -111,9 +112,7 @@ func (s *Symmetric) transform(first int, p panel, work []float64, workers int) {
 	clear(work[:3*size])
 	transpose(vw, pair, p.vt, p.size, side, p.size)
 	k.multiply(u, side, p.size, v, p.t, nil)
-	share(workers, pieces(blocks, stripe), func(task int) {
-		s.multiplyStripe(w, u, first, task*stripe, min((task+1)*stripe, blocks))
-	})
+	s.addProduct(w, pair, u, first, workers)
 	middle := right[:area]
 	clear(middle)
 	k.addTransposed(middle, side, view{w, pair, 1}, u)
@@ -128,31 +127,4 @@ func (s *Symmetric) transform(first int, p panel, work []float64, workers int) {
 	s.addBlockProducts(first, workers,
 		func(i int) view { return view{vw[i*side*pair:], pair, 1} },
 		func(j int) []float64 { return right[2*j*area:][:2*area] })
-}
-
-// pair is the length of a row of V and one of W.
-const pair = 2 * side
-
-// multiplyStripe adds some rows of blocks of SU to w, where S starts at block
-// (first, first). Each takes a row of S up to the diagonal, and then a column.
-func (s *Symmetric) multiplyStripe(w, u []float64, first, from, to int) {
-	for j := range to - 1 {
-		i := max(from, j+1)
-		next := s.below(first+max(from, j+2), first+j+1)[:(to-max(from, j+2))*area]
-		s.kernels.multiply(w[i*side*pair:], pair, (to-i)*side, view{s.below(first+i, first+j), side, 1}, u[j*area:][:area], next)
-	}
-	for i := from; i < to; i++ {
-		s.kernels.addTransposed(w[i*side*pair:], pair, view{s.below(first+i, first+i), side, 1}, u[i*area:])
-	}
-}
-
-// addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.
-func (k *kernels) addTransposed(c []float64, cRow int, a view, b []float64) {
-	const piece = 3 * side
-	rows := func(data []float64, from, length int) []float64 {
-		return data[min(from*length, len(data)):min((from+piece)*length, len(data))]
-	}
-	for i := 0; i*side < len(b); i += piece {
-		k.multiply(c, cRow, side, view{rows(a.data, i, a.row), a.step, a.row}, rows(b, i, side), rows(a.data, i+piece, a.row))
-	}
 }

@@ -1,10 +1,6 @@
 package dense
 
-import (
-	"context"
-	"slices"
-	"sync"
-)
+import "slices"
 
 // Symmetric holds the lower half of a symmetric matrix, in square blocks, with
 // zeros to fill the last. A column of blocks, from the diagonal down, is one
@@ -76,65 +72,8 @@ func (s *Symmetric) Submatrix(rows []int) *Symmetric {
 	return sub
 }
 
-// A Reader sets dst to part of a row of a matrix A, from the given column on.
-type Reader func(dst []float64, row, col int)
-
-const (
-	// chunk is how many terms of each sum are added in one pass over the
-	// matrix. More would save few passes, and crowd the second cache.
-	chunk = 256
-	// stripe is how many rows of blocks one task takes. Their chunks fit the second cache.
-	stripe = 8
-)
-
-// scratch lends each task room for a few blocks.
-var scratch = sync.Pool{New: func() any { return new([side * chunk]float64) }}
-
-// AddRowProducts adds AAᵀ, where A has so many columns.
-func (s *Symmetric) AddRowProducts(ctx context.Context, read Reader, cols, workers int) error {
-	return s.addProducts(ctx, cols, workers, func(packed []float64, from, depth int) {
-		share(workers, s.blocks, func(block int) {
-			rows := scratch.Get().(*[side * chunk]float64)
-			defer scratch.Put(rows)
-			count := min(side, s.n-block*side)
-			for i := range count {
-				read(rows[i*chunk:][:depth], block*side+i, from)
-			}
-			clear(rows[count*chunk:])
-			transpose(packed[block*side*chunk:], side, rows[:], chunk, side, depth)
-		})
-	})
-}
-
-// AddColumnProducts adds AᵀA, where A has so many rows.
-func (s *Symmetric) AddColumnProducts(ctx context.Context, read Reader, rows, workers int) error {
-	row := make([]float64, s.blocks*side)
-	return s.addProducts(ctx, rows, workers, func(packed []float64, from, depth int) {
-		for k := range depth {
-			read(row[:s.n], from+k, 0)
-			for block := range s.blocks {
-				copy(packed[(block*chunk+k)*side:][:side], row[block*side:])
-			}
-		}
-	})
-}
-
-// addProducts adds so many outer products vvᵀ. The function pack writes depth
-// of the v, from the given one on, with value i of v number k at
-// packed[(i/side·chunk + k)·side + i%side].
-func (s *Symmetric) addProducts(ctx context.Context, count, workers int, pack func(packed []float64, from, depth int)) error {
-	packed := make([]float64, s.blocks*side*chunk)
-	for from := 0; from < count; from += chunk {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		depth := min(chunk, count-from)
-		pack(packed, from, depth)
-		right := func(j int) []float64 { return packed[j*side*chunk:][:depth*side] }
-		s.addBlockProducts(0, workers, func(i int) view { return view{right(i), 1, side} }, right)
-	}
-	return nil
-}
+// stripe is how many rows of blocks one task takes. What multiplies them fits the second cache.
+const stripe = 8
 
 // addBlockProducts adds left(i)·right(j) to each block (first+i, first+j).
 func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, right func(j int) []float64) {
@@ -149,6 +88,27 @@ func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, 
 				}
 				s.kernels.multiply(s.block(first+i, first+j), side, side, left(i), right(j), next)
 			}
+		}
+	})
+}
+
+// addProduct adds SU to W, where S is the matrix from block (first, first) on.
+// The rows of U and W have side values, and those of W lie wRow apart.
+func (s *Symmetric) addProduct(w []float64, wRow int, u []float64, first, workers int) {
+	blocks := s.blocks - first
+	share(workers, pieces(blocks, stripe), func(task int) {
+		// A row of blocks is stored as such up to the diagonal, and from there as a column.
+		from, to := task*stripe, min((task+1)*stripe, blocks)
+		part := func(j int) []float64 {
+			i := max(from, j+1)
+			return s.below(first+i, first+j)[:(to-i)*area]
+		}
+		for j := range to - 1 {
+			i := max(from, j+1)
+			s.kernels.multiply(w[i*side*wRow:], wRow, (to-i)*side, view{part(j), side, 1}, u[j*area:][:area], part(j+1))
+		}
+		for i := from; i < to; i++ {
+			s.kernels.addTransposed(w[i*side*wRow:], wRow, view{s.below(first+i, first+i), side, 1}, u[i*area:])
 		}
 	})
 }
