@@ -98,6 +98,7 @@ func BenchmarkBM3D(b *testing.B) {
 		side     int
 		settings BM3DSettings
 	}{
+		{"fast/256", 256, BM3DFast()},
 		{"fast/1024", 1024, BM3DFast()},
 		{"fast/1024/two-workers", 1024, BM3DSettings{Workers: 2}},
 		{"fast/2048", 2048, BM3DFast()},

@@ -48,7 +48,7 @@ func randomGroup(rng *rand.Rand) *[MaxGroup]block {
 	return &g
 }
 
-func TestSplitPhases(t *testing.T) {
+func TestSplitPhasesTwins(t *testing.T) {
 	for step := 1; step <= Block; step++ {
 		twins(t, 0, func(k *kernelSet, rng *rand.Rand) []float32 {
 			dst := randomValues(rng, 3*vec*step+vec)
@@ -58,7 +58,7 @@ func TestSplitPhases(t *testing.T) {
 	}
 }
 
-func TestCellSums(t *testing.T) {
+func TestCellSumsTwins(t *testing.T) {
 	for rows := 1; rows <= cellRows; rows++ {
 		for _, carried := range []bool{false, true} {
 			twins(t, 1e-6, func(k *kernelSet, rng *rand.Rand) (used [][]float32) {
@@ -81,7 +81,7 @@ func TestCellSums(t *testing.T) {
 	}
 }
 
-func TestKeepBest(t *testing.T) {
+func TestKeepBestTwins(t *testing.T) {
 	for ranks := batch; ranks <= MaxGroup; ranks *= 2 {
 		for span := 1; span <= 4; span++ {
 			twins(t, 0, func(k *kernelSet, rng *rand.Rand) []uint32 {
@@ -107,7 +107,7 @@ func TestKeepBest(t *testing.T) {
 	}
 }
 
-func TestTransforms(t *testing.T) {
+func TestTransformTwins(t *testing.T) {
 	const depth = 3
 	members := []int32{20, 0, 3, 3, 11} // blocks may overlap
 	for _, wavelet := range []bool{false, true} {
@@ -140,7 +140,7 @@ func TestTransforms(t *testing.T) {
 	}
 }
 
-func TestShrinkage(t *testing.T) {
+func TestShrinkageTwins(t *testing.T) {
 	type result struct {
 		Group  *[MaxGroup]block
 		Energy float32
@@ -163,7 +163,7 @@ func TestShrinkage(t *testing.T) {
 	}
 }
 
-func TestRowKernels(t *testing.T) {
+func TestRowKernelTwins(t *testing.T) {
 	for _, n := range []int{1, 7, 8, 9, 31, 32} {
 		twins(t, 0, func(k *kernelSet, rng *rand.Rand) [2][]float32 {
 			sum, quotient := randomValues(rng, n+vec), randomValues(rng, n+vec)
