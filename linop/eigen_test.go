@@ -3,7 +3,6 @@ package linop
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -245,29 +244,6 @@ func TestDecomposeHeedsItsContextThroughout(t *testing.T) {
 			if _, err := Decompose(&countdown{t.Context(), looks}, a); !errors.Is(err, context.Canceled) {
 				t.Fatalf("%T, cancelled at look %d: the error is %v", a, looks, err)
 			}
-		}
-	}
-}
-
-// BenchmarkDense is what scripts/benchmark.sh compares with NumPy.
-func BenchmarkDense(b *testing.B) {
-	for _, m := range []int{1024, 2048} {
-		x, y := noiseOf(2*m, "x"), noiseOf(m, "y")
-		a := NewDense(mat.NewDense(m, 2*m, noiseOf(2*m*m, "a")))
-		for _, workers := range []int{1, 2} {
-			run := func(name string, work func(b *testing.B)) {
-				b.Run(fmt.Sprintf("%s/%dx%d/workers=%d", name, m, 2*m, workers), func(b *testing.B) {
-					a.SetWorkers(workers)
-					b.ReportAllocs()
-					for b.Loop() {
-						work(b)
-					}
-				})
-			}
-			ax, aty := make([]float64, m), make([]float64, 2*m)
-			run("Apply", func(*testing.B) { a.Apply(ax, x) })
-			run("Adjoint", func(*testing.B) { a.Adjoint(aty, y) })
-			run("Decompose", func(b *testing.B) { mustDecompose(b, a) })
 		}
 	}
 }

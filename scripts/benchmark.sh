@@ -1,44 +1,70 @@
 #!/bin/sh
-# Times the DCT, BM3D and a whole iteration beside FFTW's DCT-II and gonum's,
-# and prints each as a multiple of FFTW's; then the Fourier operator beside FFTW's
-# complex 2-D transform. It needs a C compiler and FFTW
-# (Debian's libfftw3-dev), a quiet machine, and about four minutes.
+# Times warmstart beside its peers, and prints the ratios. It needs a quiet
+# machine, and each part takes a minute or two. With no argument it runs both.
+#
+#   benchmark.sh kernels   the transforms, BM3D and a whole iteration, beside FFTW;
+#                          needs a C compiler and Debian's libfftw3-dev
+#   benchmark.sh dense     dense products, factoring and `recover`, beside NumPy;
+#                          needs Debian's python3-numpy and libopenblas0, or $PYTHON
 set -eu
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-cc -O2 -o "$scratch/fftw" scripts/fftw/time.c -lfftw3
-fftw=$("$scratch/fftw" dct 1048576)
+row() { awk -v name="$1" -v ms="$2" -v fftw="$fftw" 'BEGIN { printf "%-60s %9.2f ms %8.2f\n", name, ms, ms / fftw }'; }
 
 # bench SUFFIX ARGUMENTS...: prints the best of three for each benchmark.
 bench() {
 	suffix=$1
 	shift
-	go test -run '^$' -count 3 "$@" >"$scratch/output"
-	awk -v fftw="$fftw" -v suffix="$suffix" '
-		/^Benchmark.*ns\/op/ {
+	go test -run '^$' -count 3 -benchtime 200ms "$@" >"$scratch/output"
+	awk '/^Benchmark.*ns\/op/ {
 			name = substr($1, 10)
 			sub(/-[0-9]+$/, "", name)
 			if (!(name in best)) order[count++] = name
 			if (!(name in best) || $3 < best[name]) best[name] = $3
 		}
-		END {
-			for (i = 0; i < count; i++)
-				printf "%-52s %9.2f ms %8.2f\n", order[i] suffix, best[order[i]] / 1e6, best[order[i]] / 1e6 / fftw
-		}' "$scratch/output"
+		END { for (i = 0; i < count; i++) print order[i], best[order[i]] / 1e6 }' "$scratch/output" |
+		while read -r name ms; do row "$name$suffix" "$ms"; done
 }
 
-printf '%-52s %9.2f ms %8.2f\n' "FFTW DCT-II, N=1048576" "$fftw" 1
-bench '' -bench 'FIJLYardstick' ./linop
-bench '' -bench 'FIJL(Apply|Adjoint)/N=(1048576|4194304|1000000|1048573)$' ./linop
-bench '' -bench 'FIJLWorkers/N=1048576/workers=[12]' ./linop
-bench '' -bench 'Hadamard/N=1048576/delta=0.05' ./linop
-bench '' -bench 'BM3D/(fast|quality)' ./denoisers
-bench '' -bench 'Iteration' -benchtime 20x ./algos
-bench ' (plain Go)' -tags purego -bench 'FIJLApply/N=1048576$' ./linop
-bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$' -benchtime 2x ./denoisers
+kernels() {
+	cc -O2 -o "$scratch/fftw" scripts/fftw/time.c -lfftw3
+	fftw=$("$scratch/fftw" dct 1048576)
+	row "FFTW DCT-II, N=1048576" "$fftw"
+	bench '' -bench 'FIJLYardstick' ./linop
+	bench '' -bench 'FIJL(Apply|Adjoint)/N=(1048576|4194304|1000000|1048573)$' ./linop
+	bench '' -bench 'FIJLWorkers/N=1048576/workers=[12]' ./linop
+	bench '' -bench 'Hadamard/N=1048576/delta=0.05' ./linop
+	bench '' -bench 'BM3D/(fast|quality)' ./denoisers
+	bench '' -bench 'Iteration' -benchtime 20x -count 1 ./algos
+	bench ' (plain Go)' -tags purego -bench 'FIJLApply/N=1048576$' ./linop
+	bench ' (plain Go)' -tags purego -bench 'BM3D/fast/1024$' ./denoisers
 
-fftw=$("$scratch/fftw" fft2 1024 1024)
-printf '\n%-52s %9.2f ms %8.2f\n' "FFTW complex 2-D, 1024x1024" "$fftw" 1
-bench '' -bench 'Fourier/1024x1024' -benchtime 50x ./linop
+	echo
+	fftw=$("$scratch/fftw" fft2 1024 1024)
+	row "FFTW complex 2-D, 1024x1024" "$fftw"
+	bench '' -bench 'Fourier/1024x1024' ./linop
+}
+
+dense() {
+	go build -o "$scratch/warmstart" ./experiments
+	go test -c -o "$scratch/linop.test" ./linop
+	# OpenBLAS names the kernels that it picks. If it does not know the processor, set OPENBLAS_CORETYPE.
+	export OPENBLAS_NUM_THREADS=1
+	OPENBLAS_VERBOSE=2 "${PYTHON:-python3}" -c 'import numpy; print("NumPy", numpy.__version__)' 2>&1
+	"${PYTHON:-python3}" scripts/benchmark_dense.py "$scratch/warmstart" "$scratch/linop.test" "$scratch"
+}
+
+case $* in
+kernels | dense) "$1" ;;
+'')
+	kernels
+	echo
+	dense
+	;;
+*)
+	echo "usage: benchmark.sh [kernels | dense]" >&2
+	exit 2
+	;;
+esac
