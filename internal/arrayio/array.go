@@ -8,12 +8,11 @@ package arrayio
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
+
+	"github.com/warmstart/warmstart/internal/picture"
 )
 
 // The largest arrays and files that are read.
@@ -24,16 +23,26 @@ const (
 	MaxFileBytes = 1 << 30 // of text, an image, a pipe or an unpacked .gz file
 )
 
-// Array is a real matrix. A one-dimensional array is a single column.
+// Array is a matrix, or has a third side too. A one-dimensional array is a
+// single column.
 //
 // The caller owns the slices. No function here changes or keeps them.
 type Array struct {
 	Rows, Cols int
-	// Data holds a dense array row by row. It is nil in a sparse one.
+	// Layers is the third side, and 0 in a matrix. Only a dense array has one.
+	Layers int
+	// Complex means that each value is held as its real and then its imaginary
+	// part. Data is twice as long, and Entries has the columns 2j and 2j+1 for j.
+	Complex bool
+	// Data holds a dense array, with the last index running fastest. It is nil
+	// in a sparse one.
 	Data []float64
 	// Entries holds a sparse array. Read returns them sorted by row and then
 	// column, with no zero and no place twice. Write adds up repeated places.
 	Entries []Entry
+	// Depth is that of the picture that was read, or is to be written. It is
+	// zero for every other format.
+	Depth picture.Depth
 	// Notes tells the user what Read skipped, converted or had to assume. Each
 	// is a line that starts with the file's name.
 	Notes []string
@@ -44,6 +53,47 @@ type Entry struct {
 	Row, Col int
 	Value    float64
 }
+
+// ComplexEntry is one value of a sparse array, with both of its parts.
+type ComplexEntry struct {
+	Row, Col int
+	Value    complex128
+}
+
+// ComplexEntries lists a sparse array, real or complex, by row and then column.
+func (a *Array) ComplexEntries() []ComplexEntry {
+	var out []ComplexEntry
+	for _, e := range canonical(slices.Clone(a.Entries)) {
+		col, v := e.Col/a.parts(), complex(e.Value, 0)
+		if e.Col%a.parts() == 1 {
+			v = complex(0, e.Value)
+		}
+		if last := len(out) - 1; last >= 0 && out[last].Row == e.Row && out[last].Col == col {
+			out[last].Value += v
+		} else {
+			out = append(out, ComplexEntry{e.Row, col, v})
+		}
+	}
+	return out
+}
+
+// parts is how many numbers hold one value.
+func (a *Array) parts() int {
+	if a.Complex {
+		return 2
+	}
+	return 1
+}
+
+func (a *Array) shape() shape {
+	if a.Layers > 0 {
+		return shape{a.Rows, a.Cols, a.Layers}
+	}
+	return shape{a.Rows, a.Cols}
+}
+
+// Size writes a's sides for people, as "3×4".
+func (a *Array) Size() string { return a.shape().String() }
 
 // Sparse reports whether a is held in Entries rather than Data.
 func (a *Array) Sparse() bool { return a.Data == nil }
@@ -58,9 +108,9 @@ func (a *Array) Dense() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	data := make([]float64, n)
+	data := make([]float64, n*a.parts())
 	for _, e := range a.Entries {
-		data[e.Row*a.Cols+e.Col] += e.Value
+		data[e.Row*a.Cols*a.parts()+e.Col] += e.Value
 	}
 	return data, nil
 }
@@ -74,8 +124,8 @@ func (a *Array) Vector() ([]float64, error) {
 }
 
 func (a *Array) checkVector() error {
-	if a.Rows != 1 && a.Cols != 1 {
-		return fmt.Errorf("the array is %d×%d, but a vector is needed: one row or one column", a.Rows, a.Cols)
+	if a.Rows != 1 && a.Cols != 1 || a.Layers > 0 {
+		return fmt.Errorf("the array is %v, but a vector is needed: one row or one column", a.shape())
 	}
 	return nil
 }
@@ -84,30 +134,34 @@ func (a *Array) notef(format string, args ...any) {
 	a.Notes = append(a.Notes, fmt.Sprintf(format, args...))
 }
 
-var errComplex = errors.New("the values are complex, and only real ones are supported; save the real part, or the real system [Re −Im; Im Re]")
-
 // check reports an array that is inconsistent or not finite.
 func (a *Array) check() error {
 	if a.Rows < 1 || a.Cols < 1 {
-		return fmt.Errorf("the array is empty (%d×%d)", a.Rows, a.Cols)
+		return fmt.Errorf("the array is empty (%v)", a.shape())
 	}
-	if !a.Sparse() && len(a.Data) != a.Rows*a.Cols {
-		return fmt.Errorf("%d values do not make a %d×%d array", len(a.Data), a.Rows, a.Cols)
+	layers, parts := max(a.Layers, 1), a.parts()
+	if (!a.Sparse() || a.Layers > 0) && len(a.Data) != a.Rows*a.Cols*layers*parts {
+		return fmt.Errorf("%d values do not make a %v array", len(a.Data)/parts, a.shape())
 	}
-	notFinite := func(row, col int, v float64) error {
-		return fmt.Errorf("row %d, column %d (counting from 1) is %v; every value must be finite", row+1, col+1, v)
+	notFinite := func(row, col, layer int, v float64) error {
+		place := fmt.Sprintf("row %d, column %d", row+1, col+1)
+		if a.Layers > 0 {
+			place += fmt.Sprintf(", layer %d", layer+1)
+		}
+		return fmt.Errorf("%s (counting from 1) is %v; every value must be finite", place, v)
 	}
 	for i, v := range a.Data {
 		if !finite(v) {
-			return notFinite(i/a.Cols, i%a.Cols, v)
+			at := i / parts
+			return notFinite(at/layers/a.Cols, at/layers%a.Cols, at%layers, v)
 		}
 	}
 	for _, e := range a.Entries {
-		if e.Row < 0 || e.Row >= a.Rows || e.Col < 0 || e.Col >= a.Cols {
-			return fmt.Errorf("an entry at row %d, column %d (counting from 1) lies outside the %d×%d array", e.Row+1, e.Col+1, a.Rows, a.Cols)
+		if e.Row < 0 || e.Row >= a.Rows || e.Col < 0 || e.Col >= a.Cols*parts {
+			return fmt.Errorf("an entry at row %d, column %d (counting from 1) lies outside the %v array", e.Row+1, e.Col/parts+1, a.shape())
 		}
 		if !finite(e.Value) {
-			return notFinite(e.Row, e.Col, e.Value)
+			return notFinite(e.Row, e.Col/parts, 0, e.Value)
 		}
 	}
 	return nil
@@ -145,68 +199,4 @@ func checkSparseSize(rows, cols, entries int) error {
 		return fmt.Errorf("the sparse array has %d entries, above the limit of %d", entries, MaxEntries)
 	}
 	return nil
-}
-
-// shape is the sides of an array of any dimension, as a file states them.
-type shape []int
-
-func (s shape) String() string {
-	if len(s) == 0 {
-		return "scalar"
-	}
-	sides := make([]string, len(s))
-	for i, n := range s {
-		sides[i] = strconv.Itoa(n)
-	}
-	return strings.Join(sides, "×")
-}
-
-// count returns the number of values, or an error past MaxValues.
-func (s shape) count() (int, error) {
-	if slices.Contains(s, 0) {
-		return 0, nil
-	}
-	n := 1
-	for _, side := range s {
-		if side < 0 {
-			return 0, fmt.Errorf("the header gives a negative size, %v", s)
-		}
-		if side > MaxValues/n {
-			return 0, fmt.Errorf("a dense array of size %v is above the limit of %d values", s, MaxValues)
-		}
-		n *= side
-	}
-	return n, nil
-}
-
-// matrix returns s as rows and columns. Past two dimensions, it drops the
-// sides of length 1, as in a batch of one or an image with one channel.
-func (s shape) matrix() (rows, cols int, err error) {
-	sides := slices.Clone(s)
-	if len(sides) > 2 {
-		sides = slices.DeleteFunc(sides, func(n int) bool { return n == 1 })
-	}
-	if len(sides) > 2 {
-		return 0, 0, fmt.Errorf("the array has %d dimensions (%v); save a matrix or a vector", len(s), s)
-	}
-	sides = append(sides, 1, 1)
-	return sides[0], sides[1], nil
-}
-
-// transposed turns a matrix stored row by row into one stored column by
-// column. It returns data itself where the two orders agree.
-func transposed(data []float64, rows, cols int) []float64 {
-	if rows <= 1 || cols <= 1 {
-		return data
-	}
-	const tile = 32 // Keeps the strided side in the cache.
-	out := make([]float64, len(data))
-	for top := 0; top < rows; top += tile {
-		for j := range cols {
-			for i := top; i < min(top+tile, rows); i++ {
-				out[j*rows+i] = data[i*cols+j]
-			}
-		}
-	}
-	return out
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"unsafe"
 )
 
 // maxInflation is the most by which deflate can shrink data. It bounds what a
@@ -19,28 +20,92 @@ type numberType struct {
 	bigEndian bool
 }
 
-// read reads n numbers from r, which has at most the given bytes left.
-func (t numberType) read(r io.Reader, n int, left int64) ([]float64, error) {
-	if need := int64(n) * int64(t.size); need > left {
+// allocate returns room for n values of so many parts, which must be stored as t
+// in the bytes that are left.
+func (r *request) allocate(t numberType, n, parts int, left int64) ([]float64, error) {
+	if need := int64(n) * int64(parts*t.size); need > left {
 		return nil, fmt.Errorf("the header promises %d values in %d bytes, but only %d bytes follow; the file is cut short, so copy or save it again", n, need, left)
 	}
-	out := make([]float64, n)
-	buf := make([]byte, min(n, 1<<14)*t.size)
-	for rest := out; len(rest) > 0; {
-		k := min(len(rest), len(buf)/t.size)
-		if _, err := io.ReadFull(r, buf[:k*t.size]); err != nil {
-			return nil, damaged(err)
-		}
-		t.convert(rest[:k], buf)
-		rest = rest[k:]
+	if err := r.reserve(8 * float64(n) * float64(parts)); err != nil {
+		return nil, err
 	}
-	return out, nil
+	return newValues(n * parts), nil
+}
+
+// bytesOf returns the memory that holds values.
+func bytesOf(values []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
+}
+
+// nativeFloat is how this processor holds a float64.
+var nativeFloat = numberType{kind: 'f', size: 8, bigEndian: binary.NativeEndian.Uint16([]byte{0, 1}) == 1}
+
+// read fills dst from r.
+func (t numberType) read(dst []float64, r io.Reader) error {
+	if t == nativeFloat { // Nearly every large file.
+		if _, err := io.ReadFull(r, bytesOf(dst)); err != nil {
+			return damaged(err)
+		}
+		return nil
+	}
+	buf := make([]byte, min(len(dst), 1<<14)*t.size)
+	for len(dst) > 0 {
+		k := min(len(dst), len(buf)/t.size)
+		if _, err := io.ReadFull(r, buf[:k*t.size]); err != nil {
+			return damaged(err)
+		}
+		t.convert(dst[:k], buf)
+		dst = dst[k:]
+	}
+	return nil
+}
+
+// readColumns reads an array that is stored with its first index running
+// fastest, and parts numbers for each value. It puts them in row-major order,
+// stride apart, and needs no second copy of the array.
+func (t numberType) readColumns(dst []float64, r io.Reader, s shape, parts, stride int) error {
+	const (
+		bufferValues = 1 << 16 // fit in the cache
+		tile         = 16      // rows that are filled together
+	)
+	n, _ := s.count()
+	if n == 0 {
+		return nil
+	}
+	s = append(s.squeezed(), 1)
+	rows, columns := s[0], n/s[0]
+	// The buffer holds several whole columns, or a piece of one.
+	height := min(rows, bufferValues)
+	width := min(bufferValues/height, columns)
+	buf, places := make([]float64, height*width*parts), make([]int, width)
+	for left := 0; left < columns; left += width {
+		places = places[:min(width, columns-left)]
+		for j := range places {
+			places[j] = s[1:].rowMajor(left + j)
+		}
+		for top := 0; top < rows; top += height {
+			h := min(height, rows-top)
+			if err := t.read(buf[:h*len(places)*parts], r); err != nil {
+				return err
+			}
+			for first := 0; first < h; first += tile {
+				for j, place := range places {
+					for part := range parts {
+						for i := first; i < min(first+tile, h); i++ {
+							dst[((top+i)*columns+place)*stride+part] = buf[(j*h+i)*parts+part]
+						}
+					}
+				}
+			}
+		}
+	}
+	return nil
 }
 
 func (t numberType) convert(dst []float64, src []byte) {
-	if t == (numberType{kind: 'f', size: 8}) { // Nearly every large file.
+	if t == (numberType{kind: 'f', size: 4}) { // The next most common type.
 		for i := range dst {
-			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(src[8*i:]))
+			dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(src[4*i:])))
 		}
 		return
 	}
@@ -121,12 +186,15 @@ func index(v float64) int {
 
 // expandRows lists the entries of a matrix in compressed-row form: row i has
 // the columns and values from starts[i] up to starts[i+1].
-func expandRows(rows int, starts, cols, values []float64) ([]Entry, error) {
+func (r *request) expandRows(rows int, starts, cols, values []float64) ([]Entry, error) {
 	errStarts := damaged(errors.New("the sparse array's pointers do not match its entries"))
 	if len(starts) != rows+1 || starts[0] != 0 {
 		return nil, errStarts
 	}
 	stored := min(len(cols), len(values))
+	if err := r.reserve(entryBytes * float64(stored)); err != nil {
+		return nil, err
+	}
 	entries := make([]Entry, 0, stored)
 	for i := range rows {
 		end := index(starts[i+1])
@@ -146,4 +214,33 @@ func transposeEntries(entries []Entry) []Entry {
 		entries[i].Row, entries[i].Col = e.Col, e.Row
 	}
 	return entries
+}
+
+// sparseEntries calls read for each part of a's values, and stores the entries
+// that it returns.
+func (r *request) sparseEntries(a *Array, read func(part int) ([]Entry, error)) (err error) {
+	if len(a.shape()) > 2 {
+		return damaged(errors.New("a sparse array has three dimensions"))
+	}
+	if err := checkSparseSize(a.Rows, a.Cols, 0); err != nil {
+		return err
+	}
+	if a.Entries, err = read(0); err != nil || !a.Complex {
+		return err
+	}
+	imaginary, err := read(1)
+	if err != nil {
+		return err
+	}
+	n := len(a.Entries)
+	if err := r.reserve(entryBytes * float64(n+len(imaginary))); err != nil {
+		return err
+	}
+	a.Entries = append(a.Entries, imaginary...)
+	for k := range a.Entries {
+		if a.Entries[k].Col *= 2; k >= n {
+			a.Entries[k].Col++
+		}
+	}
+	return nil
 }

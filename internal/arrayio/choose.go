@@ -3,6 +3,7 @@ package arrayio
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -23,27 +24,34 @@ func (v variable) String() string {
 	return fmt.Sprintf("%q (%v)", v.name, v.shape)
 }
 
-func (v variable) fits(want Want) bool {
-	rows, cols, err := v.shape.matrix()
-	if err != nil || v.other != "" || min(rows, cols) < 1 || max(rows, cols) == 1 {
+func (v variable) notNumbers() error {
+	return fmt.Errorf("%v is not an array of numbers; save the numbers as a variable of their own", v)
+}
+
+// fits reports whether v has the wanted form, and at most so many sides.
+func (v variable) fits(want Want, most int) bool {
+	sides := v.shape.squeezed()
+	if v.other != "" || len(sides) == 0 || len(sides) > most || slices.Min(sides) < 1 {
 		return false
 	}
-	isVector := rows == 1 || cols == 1
-	return want == Any || isVector == (want == Vector)
+	return want == Any || (len(sides) == 1) == (want == Vector)
 }
 
 // choose loads the named variable or, given no name, the only one that fits.
-func choose(vars []variable, name string, want Want) (*Array, error) {
+func (r *request) choose(vars []variable, name string) (*Array, error) {
 	if len(vars) == 0 {
 		return nil, errors.New("the file holds no arrays")
 	}
-	var found []variable
-	for _, v := range vars {
-		if name != "" && v.name == name || name == "" && (len(vars) == 1 || v.fits(want)) {
-			found = append(found, v)
-		}
+	matching := func(mostSides int) []variable {
+		return slices.DeleteFunc(slices.Clone(vars), func(v variable) bool {
+			return name != "" && v.name != name || name == "" && len(vars) > 1 && !v.fits(r.Want, mostSides)
+		})
 	}
-	noun := map[Want]string{Matrix: "matrix", Vector: "vector", Any: "array"}[want]
+	found := matching(2)
+	if len(found) == 0 && r.Layers { // A stack does not compete with a matrix.
+		found = matching(3)
+	}
+	noun := map[Want]string{Matrix: "matrix", Vector: "vector", Any: "array"}[r.Want]
 	switch {
 	case name != "" && len(found) == 0:
 		return nil, fmt.Errorf("nothing is named %q; the file holds %s", name, listed(vars))
@@ -53,8 +61,8 @@ func choose(vars []variable, name string, want Want) (*Array, error) {
 		return nil, fmt.Errorf("more than one %s: %s; add :NAME to the file's name to choose", noun, listed(found))
 	}
 	v := found[len(found)-1] // Of two with one name, MATLAB and NumPy load the later.
-	if v.other != "" {
-		return nil, fmt.Errorf("%v is not an array of numbers; save the numbers as a variable of their own", v)
+	if v.other != "" && v.other != matStruct {
+		return nil, v.notNumbers()
 	}
 	a, err := v.load()
 	if err != nil && name == "" {

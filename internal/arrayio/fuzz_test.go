@@ -11,7 +11,7 @@ import (
 // checkAnyInput decodes data, which must not panic, and checks that an array
 // that comes out survives being written and read again.
 func checkAnyInput(t *testing.T, data []byte, ext string, want Want) {
-	a, err := decode(inMemory(data), ext, "", want)
+	a, err := decodeBytes(data, ext, Options{Want: want})
 	if err != nil || a.Cols > 1<<16 {
 		return
 	}
@@ -23,7 +23,7 @@ func checkAnyInput(t *testing.T, data []byte, ext string, want Want) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	b, err := decode(inMemory(written), again, "", want)
+	b, err := decodeBytes(written, again, Options{Want: want})
 	if err != nil {
 		t.Fatal(err)
 	}

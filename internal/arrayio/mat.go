@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 )
 
 // The codes of MathWorks' "MAT-File Format", level 5.
@@ -22,6 +24,7 @@ const (
 	miMatrix     = 14
 	miCompressed = 15
 
+	mxStruct = 2
 	mxSparse = 5
 	mxDouble = 6
 	mxUint64 = 15
@@ -29,6 +32,8 @@ const (
 
 	mxLogical = 0x200
 	mxComplex = 0x800
+
+	matStruct = "struct"
 )
 
 var (
@@ -39,7 +44,7 @@ var (
 		7: {kind: 'f', size: 4}, 9: {kind: 'f', size: 8},
 		12: {kind: 'i', size: 8}, 13: {kind: 'u', size: 8},
 	}
-	matOtherClasses = map[uint32]string{1: "cell array", 2: "struct", 4: "text", 16: "function"}
+	matOtherClasses = map[uint32]string{1: "cell array", mxStruct: matStruct, 4: "text", 16: "function"}
 )
 
 // isMAT reports whether a file starts with the header of version 5 or 7.3.
@@ -55,20 +60,32 @@ func isMAT(start string) bool {
 type matVariable struct {
 	variable
 	start, end int64
+	order      binary.ByteOrder
 }
 
-func readMAT(src *io.SectionReader, name string, want Want) (*Array, error) {
+// readMAT takes a name such as "run.x" for a field of a struct.
+func (r *request) readMAT(src *io.SectionReader) (*Array, error) {
 	found, err := listMAT(src)
 	if err != nil {
 		return nil, err
 	}
+	path := strings.Split(r.name, ".")
 	var vars []variable
 	for _, v := range found {
+		v.load = func() (*Array, error) {
+			return r.loadMAT(func() (*matArray, error) {
+				m, err := openMATArray(io.NewSectionReader(src, v.start, v.end-v.start), v.order)
+				for i := 1; err == nil && (i < len(path) || m.class() == mxStruct); i++ {
+					err = m.enter(strings.Join(path[i:min(i+1, len(path))], ""))
+				}
+				return m, err
+			})
+		}
 		if v.name != "" { // MATLAB keeps the insides of objects in a nameless array.
 			vars = append(vars, v.variable)
 		}
 	}
-	return choose(vars, name, want)
+	return r.choose(vars, path[0])
 }
 
 // listMAT reads the header of every variable in a file that passes isMAT.
@@ -91,23 +108,11 @@ func listMAT(src *io.SectionReader) ([]matVariable, error) {
 		if end > src.Size() {
 			return nil, damaged(io.ErrUnexpectedEOF)
 		}
-		element := io.NewSectionReader(src, start, end-start)
-		m, err := openMATArray(element, order)
+		m, err := openMATArray(io.NewSectionReader(src, start, end-start), order)
 		if err != nil {
 			return nil, err
 		}
-		sparse := m.isSparse()
-		v := variable{name: m.name, shape: m.shape, load: func() (*Array, error) {
-			m, err := openMATArray(element, order) // Anew, so that no decompressor is held meanwhile.
-			if err != nil {
-				return nil, err
-			}
-			return m.load(sparse)
-		}}
-		if class := m.class(); class < mxSparse || class > mxUint64 {
-			v.other = cmp.Or(matOtherClasses[class], "object")
-		}
-		vars = append(vars, matVariable{v, start, end})
+		vars = append(vars, matVariable{m.variable(), start, end, order})
 		start = end
 	}
 	return vars, nil
@@ -126,6 +131,14 @@ type matArray struct {
 
 func (m *matArray) class() uint32 { return m.flags & 0xff }
 
+func (m *matArray) variable() variable {
+	v := variable{name: m.name, shape: m.shape}
+	if class := m.class(); class < mxSparse || class > mxUint64 {
+		v.other = cmp.Or(matOtherClasses[class], "object")
+	}
+	return v
+}
+
 // isSparse may use up a field: Octave gives a sparse logical array the class of
 // a dense one, and only its 32-bit row numbers tell the two apart.
 func (m *matArray) isSparse() bool {
@@ -138,7 +151,7 @@ func (m *matArray) isSparse() bool {
 
 // openMATArray reads a variable as far as its name.
 func openMATArray(element *io.SectionReader, order binary.ByteOrder) (*matArray, error) {
-	m := &matArray{r: &io.LimitedReader{R: io.NewSectionReader(element, 0, element.Size()), N: element.Size()}, order: order}
+	m := &matArray{r: &io.LimitedReader{R: element, N: element.Size()}, order: order}
 	kind, size, _, err := m.field()
 	if err == nil && kind == miCompressed {
 		z, zErr := zlib.NewReader(m.r)
@@ -154,26 +167,76 @@ func openMATArray(element *io.SectionReader, order binary.ByteOrder) (*matArray,
 	if kind != miMatrix {
 		return nil, damaged(fmt.Errorf("an element of type %d in place of a variable", kind))
 	}
-	m.r.N, m.padding = min(m.r.N, size), 0
+	m.name, err = m.readHeader(size)
+	return m, err
+}
+
+// readHeader starts on an array of so many bytes, and returns its name.
+func (m *matArray) readHeader(size int64) (string, error) {
+	m.r.N, m.padding, m.shape = min(m.r.N, size), 0, nil
 	flags, err := m.smallField()
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	if len(flags) < 4 {
-		return nil, damaged(errors.New("a variable has no class"))
+		return "", damaged(errors.New("a variable has no class"))
 	}
-	if m.flags = order.Uint32(flags); m.class() != mxOpaque { // An opaque object has no sides.
+	if m.flags = m.order.Uint32(flags); m.class() != mxOpaque { // An opaque object has no sides.
 		sides, err := m.smallField()
 		if err != nil {
-			return nil, err
+			return "", err
 		}
 		for ; len(sides) >= 4; sides = sides[4:] {
-			m.shape = append(m.shape, int(int32(order.Uint32(sides))))
+			m.shape = append(m.shape, int(int32(m.order.Uint32(sides))))
 		}
 	}
 	name, err := m.smallField()
-	m.name = string(name)
-	return m, err
+	return string(name), err
+}
+
+// enter moves from a struct to its field of the given name.
+func (m *matArray) enter(name string) error {
+	if m.class() != mxStruct {
+		return fmt.Errorf("%q is not a struct, so it has no field %q", m.name, name)
+	}
+	if len(m.shape.squeezed()) > 0 {
+		return fmt.Errorf("%q is a %v array of structs; save the numbers as a variable of their own", m.name, m.shape)
+	}
+	length, err := m.smallField()
+	if err != nil {
+		return err
+	}
+	padded, err := m.smallField()
+	if err != nil {
+		return err
+	}
+	if len(length) != 4 || int32(m.order.Uint32(length)) < 1 {
+		return damaged(errors.New("a struct's names have no length"))
+	}
+	var names []string
+	for text := range slices.Chunk(padded, int(m.order.Uint32(length))) {
+		text, _, _ = bytes.Cut(text, []byte{0})
+		names = append(names, string(text))
+	}
+	if !slices.Contains(names, name) {
+		return fmt.Errorf("%q is a struct with the fields %q; end the file's name with :%s.FIELD", m.name, names, m.name)
+	}
+	for i := 0; ; i++ {
+		_, size, content, err := m.field()
+		switch {
+		case err != nil:
+			return err
+		case names[i] == name && size == 0:
+			return errors.New("the array is empty")
+		case names[i] == name:
+			m.name += "." + name
+			_, err := m.readHeader(size)
+			return err
+		}
+		if _, err := io.CopyN(io.Discard, content, size); err != nil {
+			return damaged(err)
+		}
+	}
 }
 
 // field reads the next tag, and returns where to read the content that it announces.
@@ -208,80 +271,4 @@ func (m *matArray) smallField() ([]byte, error) {
 		return nil, damaged(err)
 	}
 	return data, nil
-}
-
-// numbers reads a field of at most the given count of numbers. MATLAB stores
-// them in the smallest type that holds them, whatever the variable's class.
-func (m *matArray) numbers(most int) ([]float64, error) {
-	kind, size, content, err := m.field()
-	if err != nil {
-		return nil, err
-	}
-	if kind == miDouble && m.flags&mxLogical != 0 && m.class() == mxSparse && size <= int64(most) {
-		kind = miUint8 // MATLAB labels the bytes of a sparse logical array as doubles.
-	}
-	t, ok := matNumberTypes[kind]
-	if !ok {
-		return nil, damaged(fmt.Errorf("numbers of unknown type %d", kind))
-	}
-	t.bigEndian = m.order == binary.BigEndian
-	n := size / int64(t.size)
-	if n > int64(most) {
-		return nil, fmt.Errorf("the %v array has a part with %d values, above the limit of %d", m.shape, n, most)
-	}
-	return t.read(content, int(n), size)
-}
-
-func (m *matArray) load(sparse bool) (a *Array, err error) {
-	if m.flags&mxComplex != 0 {
-		return nil, errComplex
-	}
-	a = new(Array)
-	if a.Rows, a.Cols, err = m.shape.matrix(); err != nil {
-		return nil, err
-	}
-	if sparse {
-		a.Entries, err = m.sparse(a.Rows, a.Cols)
-	} else {
-		a.Data, err = m.dense(a.Rows, a.Cols)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return a, verify(m.r.R)
-}
-
-func (m *matArray) dense(rows, cols int) ([]float64, error) {
-	n, err := m.shape.count()
-	if err != nil {
-		return nil, err
-	}
-	data, err := m.numbers(n)
-	if err != nil {
-		return nil, err
-	}
-	if len(data) != n {
-		return nil, damaged(fmt.Errorf("the header says %v, but %d values follow", m.shape, len(data)))
-	}
-	return transposed(data, cols, rows), nil
-}
-
-func (m *matArray) sparse(rows, cols int) ([]Entry, error) {
-	if err := checkSparseSize(rows, cols, 0); err != nil {
-		return nil, err
-	}
-	indices, err := m.numbers(MaxEntries)
-	if err != nil {
-		return nil, err
-	}
-	starts, err := m.numbers(MaxEntries + 1)
-	if err != nil {
-		return nil, err
-	}
-	values, err := m.numbers(max(len(indices), 1))
-	if err != nil {
-		return nil, err
-	}
-	entries, err := expandRows(cols, starts, indices, values)
-	return transposeEntries(entries), err
 }

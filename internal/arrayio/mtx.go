@@ -13,17 +13,18 @@ var mtxBanner = regexp.MustCompile(`(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+matrix
 
 // mtxReader reads the Matrix Market exchange format.
 type mtxReader struct {
+	*request
 	lines lineScanner
 	cells []string
 
-	coordinate, pattern bool
+	coordinate, pattern, complex, hermitian bool
 	// mirror is the factor from a stored value to its image across the
 	// diagonal: 1 if symmetric, −1 if skew, 0 if there is no image.
 	mirror float64
 }
 
-func readMTX(text string) (*Array, error) {
-	m := &mtxReader{lines: lineScanner{rest: text}}
+func (r *request) readMTX(text string) (*Array, error) {
+	m := &mtxReader{request: r, lines: lineScanner{rest: text}}
 	if err := m.readBanner(); err != nil {
 		return nil, err
 	}
@@ -38,11 +39,13 @@ func readMTX(text string) (*Array, error) {
 	if !ok {
 		return nil, m.errorf("expected the numbers of %s", names)
 	}
-	a := &Array{Rows: sizes[0], Cols: sizes[1]}
+	a, err := r.newArray(sizes[:2], m.complex)
+	if err != nil {
+		return nil, err
+	}
 	if m.mirror != 0 && a.Rows != a.Cols {
 		return nil, m.errorf("a %d×%d matrix cannot be symmetric; write \"general\" in the first line", a.Rows, a.Cols)
 	}
-	var err error
 	if m.coordinate {
 		err = m.readEntries(a, sizes[2])
 	} else {
@@ -65,12 +68,9 @@ func (m *mtxReader) readBanner() error {
 	if len(words) != 3 {
 		return errors.New(`the file lacks a first line such as "%%MatrixMarket matrix coordinate real general"`)
 	}
-	if words[1] == "complex" {
-		return errComplex
-	}
 	for i, known := range [][]string{
 		{"coordinate", "array"},
-		{"real", "double", "integer", "unsigned-integer", "pattern"},
+		{"real", "double", "complex", "integer", "unsigned-integer", "pattern"},
 		{"general", "symmetric", "skew-symmetric", "hermitian"},
 	} {
 		if !slices.Contains(known, words[i]) {
@@ -78,6 +78,7 @@ func (m *mtxReader) readBanner() error {
 		}
 	}
 	m.coordinate, m.pattern = words[0] == "coordinate", words[1] == "pattern"
+	m.complex, m.hermitian = words[1] == "complex", words[2] == "hermitian"
 	m.mirror = map[string]float64{"symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[2]]
 	return nil
 }
@@ -98,12 +99,27 @@ func (m *mtxReader) errorf(format string, args ...any) error {
 	return fmt.Errorf("line %d: %w", m.lines.number, fmt.Errorf(format, args...))
 }
 
-func (m *mtxReader) value(cell string) (float64, error) {
-	v, grouped, ok := parseNumber(cell, '.')
-	if !ok || grouped != 0 || !finite(v) {
-		return 0, m.errorf("%w", cellError(cell))
+// value reads the parts of the value for row i and column j, and returns them
+// with those of its image across the diagonal.
+func (m *mtxReader) value(cells []string, i, j int) (v, image [2]float64, err error) {
+	v[0] = 1 // A pattern has no cells.
+	for part, cell := range cells {
+		number, grouped, ok := parseNumber(cell, '.')
+		if !ok || grouped != 0 || !finite(number) {
+			return v, image, m.errorf("%w", cellError(cell))
+		}
+		v[part], image[part] = number, m.mirror*number
 	}
-	return v, nil
+	if image[0] = m.mirror * v[0]; m.hermitian {
+		image[1] = -v[1]
+	}
+	switch {
+	case i == j && m.mirror < 0 && v != image:
+		err = m.errorf("a skew-symmetric matrix has nothing on its diagonal; write \"general\" in the first line")
+	case i == j && m.hermitian && v != image:
+		err = m.errorf("a hermitian matrix has a real diagonal; write \"general\" in the first line")
+	}
+	return v, image, err
 }
 
 // checkRoom refuses a promise of more numbers than the rest of the text can hold.
@@ -120,8 +136,11 @@ func endsEarly(got, promised int) error {
 
 func (m *mtxReader) readEntries(a *Array, n int) error {
 	width, form := 3, "a row, a column and a value"
-	if m.pattern {
+	switch {
+	case m.pattern:
 		width, form = 2, "a row and a column"
+	case m.complex:
+		width, form = 4, "a row, a column, a real part and an imaginary part"
 	}
 	if err := checkSparseSize(a.Rows, a.Cols, n); err != nil {
 		return m.errorf("%w", err)
@@ -129,7 +148,15 @@ func (m *mtxReader) readEntries(a *Array, n int) error {
 	if err := m.checkRoom(n * width); err != nil {
 		return err
 	}
-	a.Entries = make([]Entry, 0, n)
+	parts := a.parts()
+	room := n * parts
+	if m.mirror != 0 {
+		room *= 2
+	}
+	if err := m.reserve(entryBytes * float64(room)); err != nil {
+		return err
+	}
+	a.Entries = make([]Entry, 0, room)
 	var above, below bool
 	for k := range n {
 		if !m.next() {
@@ -143,22 +170,18 @@ func (m *mtxReader) readEntries(a *Array, n int) error {
 		if i < 1 || i > a.Rows || j < 1 || j > a.Cols {
 			return m.errorf("row %s, column %s is no place in a %d×%d matrix; they count from 1", quote(m.cells[0]), quote(m.cells[1]), a.Rows, a.Cols)
 		}
-		v := 1.0
-		if !m.pattern {
-			var err error
-			if v, err = m.value(m.cells[2]); err != nil {
-				return err
-			}
+		v, image, err := m.value(m.cells[2:], i, j)
+		if err != nil {
+			return err
 		}
-		a.Entries = append(a.Entries, Entry{i - 1, j - 1, v})
-		above, below = above || i < j, below || i > j
-		switch {
-		case m.mirror != 0 && above && below:
+		if above, below = above || i < j, below || i > j; m.mirror != 0 && above && below {
 			return m.errorf("a symmetric file lists one triangle, but this has entries in both; write \"general\" in the first line")
-		case m.mirror < 0 && i == j && v != 0:
-			return m.errorf("a skew-symmetric matrix has nothing on its diagonal; write \"general\" in the first line")
-		case m.mirror != 0 && i != j:
-			a.Entries = append(a.Entries, Entry{j - 1, i - 1, m.mirror * v})
+		}
+		for part := range parts {
+			a.Entries = append(a.Entries, Entry{i - 1, (j-1)*parts + part, v[part]})
+			if m.mirror != 0 && i != j {
+				a.Entries = append(a.Entries, Entry{j - 1, (i-1)*parts + part, image[part]})
+			}
 		}
 	}
 	return nil
@@ -167,17 +190,20 @@ func (m *mtxReader) readEntries(a *Array, n int) error {
 // readColumns reads a dense matrix: all of it, or else its lower triangle.
 func (m *mtxReader) readColumns(a *Array) error {
 	total, err := shape{a.Rows, a.Cols}.count()
-	if err != nil || total == 0 {
+	if err != nil {
 		return err
 	}
-	n := total
+	n, parts := total, a.parts()
 	if m.mirror != 0 {
 		n = (total + int(m.mirror)*a.Rows) / 2
 	}
-	if err := m.checkRoom(n); err != nil {
+	if err := m.checkRoom(n * parts); err != nil {
 		return err
 	}
-	a.Data = make([]float64, total)
+	if err := m.reserve(8 * float64(total*parts)); err != nil {
+		return err
+	}
+	a.Data = make([]float64, total*parts)
 	read := 0
 	for j := range a.Cols {
 		first := 0
@@ -192,17 +218,17 @@ func (m *mtxReader) readColumns(a *Array) error {
 				return endsEarly(read, n)
 			}
 			// Several on a line could be a row of the matrix or a part of a column.
-			if len(m.cells) != 1 {
-				return m.errorf("found %d values; the array format has one a line, column after column", len(m.cells))
+			if len(m.cells) != parts {
+				return m.errorf("found %s; the array format has one a line, or two if complex, column after column", counted(len(m.cells), "number"))
 			}
-			v, err := m.value(m.cells[0])
+			v, image, err := m.value(m.cells, i, j)
 			if err != nil {
 				return err
 			}
 			if m.mirror != 0 {
-				a.Data[j*a.Cols+i] = m.mirror * v
+				copy(a.Data[(j*a.Cols+i)*parts:], image[:parts])
 			}
-			a.Data[i*a.Cols+j] = v
+			copy(a.Data[(i*a.Cols+j)*parts:], v[:parts])
 			read++
 		}
 	}
@@ -222,16 +248,28 @@ func wholeNumber(cell string) (int, bool) {
 }
 
 func encodeMTX(a *Array) []byte {
+	const banner = "%%%%MatrixMarket matrix %s %s general\n%d %d"
+	field := "real"
+	if a.Complex {
+		field = "complex"
+	}
+	appendValue := func(dst []byte, parts []float64) []byte {
+		if dst = appendNumber(dst, parts[0]); a.Complex {
+			dst = appendNumber(append(dst, ' '), parts[1])
+		}
+		return append(dst, '\n')
+	}
 	if a.Sparse() {
-		out := fmt.Appendf(nil, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", a.Rows, a.Cols, len(a.Entries))
-		for _, e := range a.Entries {
-			out = append(appendNumber(fmt.Appendf(out, "%d %d ", e.Row+1, e.Col+1), e.Value), '\n')
+		entries := a.ComplexEntries()
+		out := fmt.Appendf(nil, banner+" %d\n", "coordinate", field, a.Rows, a.Cols, len(entries))
+		for _, e := range entries {
+			out = appendValue(fmt.Appendf(out, "%d %d ", e.Row+1, e.Col+1), []float64{real(e.Value), imag(e.Value)})
 		}
 		return out
 	}
-	out := fmt.Appendf(nil, "%%%%MatrixMarket matrix array real general\n%d %d\n", a.Rows, a.Cols)
-	for _, v := range transposed(a.Data, a.Rows, a.Cols) {
-		out = append(appendNumber(out, v), '\n')
+	out := fmt.Appendf(nil, banner+"\n", "array", field, a.Rows, a.Cols)
+	for parts := range slices.Chunk(a.Transposed().Data, a.parts()) {
+		out = appendValue(out, parts)
 	}
 	return out
 }

@@ -25,7 +25,7 @@ var (
 	npyDescr   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]+)['"]|\[)`)
 	npyFortran = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
 	npyShape   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^()]*)\)`)
-	npyNumber  = regexp.MustCompile(`^[<>|=]?(f[248]|[iu][1248]|b1)$`)
+	npyNumber  = regexp.MustCompile(`^[<>|=]?(f[248]|[iu][1248]|b1|c8|c16)$`)
 )
 
 // readNPYHeader reads the header of a .npy file of the given size.
@@ -73,7 +73,7 @@ func (h npyHeader) isComplex() bool { return strings.HasPrefix(strings.TrimLeft(
 // other describes values that are not numbers, and is empty for numbers.
 func (h npyHeader) other() string {
 	switch {
-	case npyNumber.MatchString(h.descr), h.isComplex():
+	case npyNumber.MatchString(h.descr):
 		return ""
 	case h.descr == "":
 		return "records"
@@ -83,64 +83,92 @@ func (h npyHeader) other() string {
 	return "dtype " + quote(h.descr)
 }
 
-// values reads what follows the header, in the order in which it is stored.
-func (h npyHeader) values(r io.Reader) ([]float64, error) {
-	if h.isComplex() {
-		return nil, errComplex
-	}
+// npyValues reads what follows the header, in row-major order.
+func (r *request) npyValues(h npyHeader, src io.Reader) ([]float64, error) {
 	code := npyNumber.FindStringSubmatch(h.descr)
 	if code == nil {
 		return nil, fmt.Errorf("the array holds %s; convert it with astype(float), or save a sparse matrix with scipy.sparse.save_npz", h.other())
 	}
-	t := numberType{kind: code[1][0], size: int(code[1][1] - '0'), bigEndian: h.descr[0] == '>'}
-	if t.kind == 'b' {
+	t, parts := numberType{kind: code[1][0], bigEndian: h.descr[0] == '>'}, 1
+	t.size, _ = strconv.Atoi(code[1][1:])
+	switch t.kind {
+	case 'b':
 		t.kind = 'u'
+	case 'c':
+		t.kind, t.size, parts = 'f', t.size/2, 2
 	}
 	n, err := h.shape.count()
 	if err != nil {
 		return nil, err
 	}
-	return t.read(r, n, h.left)
-}
-
-func readNPY(r io.Reader, size int64) (*Array, error) {
-	h, err := readNPYHeader(r, size)
+	values, err := r.allocate(t, n, parts, h.left)
 	if err != nil {
 		return nil, err
 	}
-	a := new(Array)
-	if a.Rows, a.Cols, err = h.shape.matrix(); err != nil {
-		return nil, err
-	}
-	if a.Data, err = h.values(r); err != nil {
-		return nil, err
-	}
 	if h.fortran {
-		a.Data = transposed(a.Data, a.Cols, a.Rows)
+		return values, t.readColumns(values, src, h.shape, parts, parts)
 	}
-	if n, _ := r.Read(make([]byte, 1)); n > 0 {
+	return values, t.read(values, src)
+}
+
+func (r *request) readNPY(src io.Reader, size int64) (*Array, error) {
+	h, err := readNPYHeader(src, size)
+	if err != nil {
+		return nil, err
+	}
+	a, err := r.newArray(h.shape, h.isComplex())
+	if err != nil {
+		return nil, err
+	}
+	if a.Data, err = r.npyValues(h, src); err != nil {
+		return nil, err
+	}
+	if n, _ := src.Read(make([]byte, 1)); n > 0 {
 		a.notef("ignored the bytes that follow the %v array", h.shape)
 	}
 	return a, nil
 }
 
-// npyStart returns a version 1 header. The shape is in Python's notation.
-func npyStart(descr, shape string) []byte {
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': %s, }", descr, shape)
+// npyStart returns a version 1 header.
+func npyStart(descr string, sides ...int) []byte {
+	var tuple []byte
+	for _, side := range sides {
+		tuple = fmt.Appendf(tuple, "%d,", side)
+	}
+	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, tuple)
 	text += strings.Repeat(" ", 63-(10+len(text))%64) + "\n" // NumPy aligns the data to 64 bytes.
 	out := binary.LittleEndian.AppendUint16([]byte(npyMagic+"\x01\x00"), uint16(len(text)))
 	return append(out, text...)
 }
 
-// encodeNPY writes a single column as a one-dimensional array.
-func encodeNPY(a *Array) ([]byte, error) {
+// npySides gives a single column one dimension.
+func npySides(a *Array) shape {
+	if a.Cols == 1 && a.Layers == 0 {
+		return shape{a.Rows}
+	}
+	return a.shape()
+}
+
+func encodeNPY(a *Array, sides shape) ([]byte, error) {
 	data, err := a.Dense()
 	if err != nil {
 		return nil, err
 	}
-	sides := fmt.Sprintf("(%d, %d)", a.Rows, a.Cols)
-	if a.Cols == 1 {
-		sides = fmt.Sprintf("(%d,)", a.Rows)
+	return npyFloats(data, a.Complex, sides), nil
+}
+
+func npyFloats(values []float64, isComplex bool, sides shape) []byte {
+	descr := "<f8"
+	if isComplex {
+		descr = "<c16"
 	}
-	return appendFloats(slices.Grow(npyStart("<f8", sides), 8*len(data)), data), nil
+	return appendFloats(slices.Grow(npyStart(descr, sides...), 8*len(values)), values)
+}
+
+func npyIntegers[T int | float64](values []T, sides shape) []byte {
+	out := npyStart("<i8", sides...)
+	for _, v := range values {
+		out = binary.LittleEndian.AppendUint64(out, uint64(int64(v)))
+	}
+	return out
 }

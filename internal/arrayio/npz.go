@@ -54,29 +54,29 @@ func (z npzFile) header(f *zip.File) (npyHeader, error) {
 	return readNPYHeader(r, size)
 }
 
-func (z npzFile) array(f *zip.File) (*Array, error) {
+func (z npzFile) array(f *zip.File, req *request) (*Array, error) {
 	r, size, err := z.open(f)
 	if err != nil {
 		return nil, err
 	}
 	defer r.Close()
-	a, err := readNPY(r, size)
+	a, err := req.readNPY(r, size)
 	if err != nil {
 		return nil, err
 	}
 	return a, verify(r)
 }
 
-func readNPZ(src *io.SectionReader, name string, want Want) (*Array, error) {
+func (r *request) readNPZ(src *io.SectionReader) (*Array, error) {
 	z, err := openNPZ(src)
 	if err != nil {
 		return nil, err
 	}
 	if z.isSparse() {
-		if name != "" {
+		if r.name != "" {
 			return nil, errSparseHasNoName
 		}
-		return z.readSparse()
+		return z.readSparse(r)
 	}
 	var vars []variable
 	for _, f := range z.files {
@@ -84,7 +84,7 @@ func readNPZ(src *io.SectionReader, name string, want Want) (*Array, error) {
 		if !ok {
 			continue
 		}
-		v := variable{name: name, load: func() (*Array, error) { return z.array(f) }}
+		v := variable{name: name, load: func() (*Array, error) { return z.array(f, r) }}
 		h, err := z.header(f)
 		if v.shape, v.other = h.shape, h.other(); err != nil {
 			v.other = "damaged"
@@ -94,7 +94,7 @@ func readNPZ(src *io.SectionReader, name string, want Want) (*Array, error) {
 	if len(vars) == 0 {
 		return nil, errors.New("this zip archive holds no NumPy arrays; unpack it or, if it is a spreadsheet, save it as CSV")
 	}
-	return choose(vars, name, want)
+	return r.choose(vars, r.name)
 }
 
 // keptInNPZ returns the members of old that writing the named array must keep.
@@ -136,16 +136,38 @@ func encodeNPZ(old []byte, name string, a *Array) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var members []npzMember
 	if a.Sparse() && name == "" {
-		members = sparseMembers(a)
-	} else {
-		npy, err := encodeNPY(a)
-		if err != nil {
-			return nil, err
-		}
-		members = []npzMember{{orDefault(name), npy}}
+		format := npzMember{"format", append(npyStart("|S3"), "coo"...)}
+		return zipNPZ(kept, append(sparseMembers("", a), format), zip.Deflate)
 	}
+	npy, err := encodeNPY(a, npySides(a))
+	if err != nil {
+		return nil, err
+	}
+	return zipNPZ(kept, []npzMember{{orDefault(name), npy}}, zip.Deflate)
+}
+
+// encodeAllNPZ does not compress, since random numbers hardly shrink.
+func encodeAllNPZ(arrays []Named) ([]byte, error) {
+	var members []npzMember
+	for _, a := range arrays {
+		sides := npySides(a.Array)
+		if len(sides) == 1 && sides[0] == 1 {
+			sides = nil
+		}
+		switch {
+		case a.Array.Sparse():
+			members = append(members, sparseMembers(a.Name+"_", a.Array)...)
+		case a.Integers:
+			members = append(members, npzMember{a.Name, npyIntegers(a.Array.Data, npySides(a.Array))})
+		default:
+			members = append(members, npzMember{a.Name, npyFloats(a.Array.Data, a.Array.Complex, sides)})
+		}
+	}
+	return zipNPZ(nil, members, zip.Store)
+}
+
+func zipNPZ(kept []*zip.File, members []npzMember, method uint16) ([]byte, error) {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
 	for _, f := range kept {
@@ -154,7 +176,7 @@ func encodeNPZ(old []byte, name string, a *Array) ([]byte, error) {
 		}
 	}
 	for _, m := range members {
-		w, err := archive.Create(m.name + ".npy")
+		w, err := archive.CreateHeader(&zip.FileHeader{Name: m.name + ".npy", Method: method})
 		if err != nil {
 			return nil, err
 		}

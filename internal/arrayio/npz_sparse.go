@@ -1,10 +1,10 @@
 package arrayio
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -13,15 +13,22 @@ var (
 	errSparseParts     = damaged(errors.New("the parts of the sparse matrix do not fit together"))
 )
 
-// isSparse reports whether scipy.sparse.save_npz wrote the archive.
+// isSparse reports whether scipy.sparse.save_npz wrote the archive. Anyone may
+// use the same names, so it goes by what "format" says.
 func (z npzFile) isSparse() bool {
-	return z.find("format") != nil && z.find("shape") != nil && z.find("data") != nil
+	if z.find("format") == nil || z.find("shape") == nil || z.find("data") == nil {
+		return false
+	}
+	p := &sparseParts{z: z}
+	return slices.Contains([]string{"csr", "csc", "coo", "dia", "bsr"}, p.format()) || p.err != nil
 }
 
 // sparseParts reads the members of a sparse matrix, and keeps the first error.
 type sparseParts struct {
-	z   npzFile
-	err error
+	z    npzFile
+	r    *request
+	part int // of a complex value: 0 for real, 1 for imaginary
+	err  error
 }
 
 // visit calls read with the named member's header and the bytes after it.
@@ -64,24 +71,22 @@ func (p *sparseParts) numbers(name string) (values []float64, sides shape) {
 		if err != nil || n > MaxEntries+1 {
 			return fmt.Errorf("the sparse array's %q has size %v, above the limit of %d entries", name, h.shape, MaxEntries)
 		}
-		if values, err = h.values(r); err != nil {
+		if values, err = p.r.npyValues(h, r); err != nil {
 			return err
 		}
-		if sides = h.shape; h.fortran {
-			// Each pass brings the next index to the front of what is left.
-			for block, k := n, 0; k < len(sides)-1 && n > 0; block, k = block/sides[k], k+1 {
-				for at := 0; at < n; at += block {
-					copy(values[at:], transposed(values[at:at+block], block/sides[k], sides[k]))
-				}
+		if sides = h.shape; h.isComplex() {
+			for i := range n {
+				values[i] = values[2*i+p.part]
 			}
+			values = values[:n]
 		}
 		return nil
 	})
 	return values, sides
 }
 
-func (z npzFile) readSparse() (*Array, error) {
-	p := &sparseParts{z: z}
+func (z npzFile) readSparse(r *request) (*Array, error) {
+	p := &sparseParts{z: z, r: r}
 	format := p.format()
 	sides, _ := p.numbers("shape")
 	if p.err != nil {
@@ -90,37 +95,44 @@ func (z npzFile) readSparse() (*Array, error) {
 	if len(sides) != 2 {
 		return nil, fmt.Errorf("the sparse array has %d dimensions; save a matrix", len(sides))
 	}
-	a := &Array{Rows: int(sides[0]), Cols: int(sides[1])}
-	err := checkSparseSize(a.Rows, a.Cols, 0)
+	data, err := z.header(z.find("data"))
 	if err != nil {
 		return nil, err
 	}
-	switch format {
-	case "csr":
-		a.Entries, err = p.compressed(a.Rows)
-	case "csc":
-		a.Entries, err = p.compressed(a.Cols)
-		transposeEntries(a.Entries)
-	case "coo":
-		a.Entries, err = p.coordinates()
-	case "dia":
-		a.Entries, err = p.diagonals(a.Rows, a.Cols)
-	case "bsr":
-		a.Entries, err = p.blocks(a.Rows)
-	default:
-		err = fmt.Errorf("the sparse format %s is not supported; convert the matrix with tocsr()", quote(format))
+	a, err := r.newArray(shape{int(sides[0]), int(sides[1])}, data.isComplex())
+	if err != nil {
+		return nil, err
 	}
+	err = r.sparseEntries(a, func(part int) ([]Entry, error) {
+		p.part = part
+		return p.entries(format, a.Rows, a.Cols)
+	})
 	if p.err != nil { // It is the cause of whatever else went wrong.
 		return nil, p.err
 	}
 	return a, err
 }
 
+func (p *sparseParts) entries(format string, rows, cols int) ([]Entry, error) {
+	switch format {
+	case "csr":
+		return p.compressed(rows)
+	case "csc":
+		entries, err := p.compressed(cols)
+		return transposeEntries(entries), err
+	case "dia":
+		return p.diagonals(rows, cols)
+	case "bsr":
+		return p.blocks(rows)
+	}
+	return p.coordinates()
+}
+
 func (p *sparseParts) compressed(rows int) ([]Entry, error) {
 	starts, _ := p.numbers("indptr")
 	cols, _ := p.numbers("indices")
 	values, _ := p.numbers("data")
-	return expandRows(rows, starts, cols, values)
+	return p.r.expandRows(rows, starts, cols, values)
 }
 
 func (p *sparseParts) coordinates() ([]Entry, error) {
@@ -136,6 +148,9 @@ func (p *sparseParts) coordinates() ([]Entry, error) {
 	if len(rows) != len(values) || len(cols) != len(values) {
 		return nil, errSparseParts
 	}
+	if err := p.r.reserve(entryBytes * float64(len(values))); err != nil {
+		return nil, err
+	}
 	entries := make([]Entry, len(values))
 	for k, v := range values {
 		entries[k] = Entry{index(rows[k]), index(cols[k]), v}
@@ -150,7 +165,10 @@ func (p *sparseParts) diagonals(rows, cols int) ([]Entry, error) {
 	if len(sides) != 2 || sides[0] != len(offsets) {
 		return nil, errSparseParts
 	}
-	var entries []Entry
+	if err := p.r.reserve(entryBytes * float64(len(values))); err != nil {
+		return nil, err
+	}
+	entries := make([]Entry, 0, len(values))
 	for k, offset := range offsets {
 		for j := range min(sides[1], cols) {
 			if i := index(float64(j) - offset); i >= 0 && i < rows {
@@ -170,8 +188,11 @@ func (p *sparseParts) blocks(rows int) ([]Entry, error) {
 		return nil, errSparseParts
 	}
 	height, width := sides[1], sides[2]
-	places, err := expandRows(rows/height, starts, cols, cols)
+	places, err := p.r.expandRows(rows/height, starts, cols, cols)
 	if err != nil {
+		return nil, err
+	}
+	if err := p.r.reserve(entryBytes * float64(len(values))); err != nil {
 		return nil, err
 	}
 	entries := make([]Entry, 0, len(values))
@@ -183,19 +204,22 @@ func (p *sparseParts) blocks(rows int) ([]Entry, error) {
 	return entries, nil
 }
 
-// sparseMembers returns a in SciPy's coordinate form.
-func sparseMembers(a *Array) []npzMember {
-	length := fmt.Sprintf("(%d,)", len(a.Entries))
-	rows, cols, values := npyStart("<i8", length), npyStart("<i8", length), npyStart("<f8", length)
-	appendInt := func(dst []byte, n int) []byte { return binary.LittleEndian.AppendUint64(dst, uint64(n)) }
-	for _, e := range a.Entries {
-		rows, cols, values = appendInt(rows, e.Row), appendInt(cols, e.Col), appendFloats(values, []float64{e.Value})
+// sparseMembers returns the arrays of SciPy's coordinate form, with a prefix to
+// their names.
+func sparseMembers(prefix string, a *Array) []npzMember {
+	var rows, cols []int
+	var values []float64
+	for _, e := range a.ComplexEntries() {
+		rows, cols, values = append(rows, e.Row), append(cols, e.Col), append(values, real(e.Value))
+		if a.Complex {
+			values = append(values, imag(e.Value))
+		}
 	}
+	length := shape{len(rows)}
 	return []npzMember{
-		{"format", append(npyStart("|S3", "()"), "coo"...)},
-		{"shape", appendInt(appendInt(npyStart("<i8", "(2,)"), a.Rows), a.Cols)},
-		{"row", rows},
-		{"col", cols},
-		{"data", values},
+		{prefix + "shape", npyIntegers(a.shape(), shape{2})},
+		{prefix + "row", npyIntegers(rows, length)},
+		{prefix + "col", npyIntegers(cols, length)},
+		{prefix + "data", npyFloats(values, a.Complex, length)},
 	}
 }

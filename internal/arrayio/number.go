@@ -81,6 +81,13 @@ func isWord(cell string) bool {
 		return false
 	}
 	cell = cell[:min(len(cell), 100)]
+	// Bytes of another encoding may be letters, or else a number's sign or spaces.
+	if rest := strings.ReplaceAll(cell, undecodable, ""); rest != cell {
+		if isNumber(rest) {
+			return false
+		}
+		cell = strings.ReplaceAll(cell, undecodable, "x")
+	}
 	first, _ := utf8.DecodeRuneInString(cell)
 	return unicode.IsLetter(first) || threeLetters.MatchString(cell) || dateOrTime.MatchString(cell) ||
 		cell != "" && !strings.ContainsFunc(cell, unicode.IsDigit)
@@ -103,12 +110,14 @@ func cellError(cell string) error {
 	switch {
 	case cell == "":
 		return errors.New("the cell is empty; fill it in")
+	case strings.Contains(cell, undecodable):
+		return fmt.Errorf("%s has bytes that are not UTF-8; save the file as UTF-8", quote(cell))
 	case ok && !finite(v), missingValue.MatchString(cell):
 		return fmt.Errorf("%s is not a finite number; replace it", quote(cell))
 	case isNumber(cell):
 		return fmt.Errorf("%s does not use the file's decimal mark; write every number like 1234.5", quote(cell))
 	case notComplex == nil && strings.ContainsAny(cell, "ij"):
-		return fmt.Errorf("%s: %w", quote(cell), errComplex)
+		return fmt.Errorf("%s: the values are complex, and delimited text is read only as real; save them as .npy, .mat or Matrix Market", quote(cell))
 	}
 	return fmt.Errorf("%s is not a plain number; correct it or, if the line is not data, start it with #", quote(cell))
 }

@@ -15,17 +15,6 @@ import (
 	"github.com/warmstart/warmstart/internal/picture"
 )
 
-// Want says what the caller needs from a file. It picks among the arrays of a
-// .npz or .mat file, and settles some ambiguities of text.
-type Want int
-
-// The kinds of array that a caller can ask for.
-const (
-	Matrix Want = iota // prefers an array with several rows and columns
-	Vector             // accepts only one row or one column
-	Any
-)
-
 var namedRef = regexp.MustCompile(`(?is)^(.*\.(?:npz|mat)):([^/\\]*)$`)
 
 // Split separates "file.npz:NAME" or "file.mat:NAME" into its parts. Anything
@@ -41,14 +30,17 @@ func Split(ref string) (path, name string) {
 	return parts[1], parts[2]
 }
 
+// Read is [Options.Read] for a real matrix or vector.
+func Read(ref string, want Want) (*Array, error) { return Options{Want: want}.Read(ref) }
+
 // Read returns the array at ref, a path or a form that Split knows. With no name,
-// it takes the file's only array that suits want.
+// it takes the file's only array that suits o.Want.
 //
-// The array is not empty and its values are finite. An image comes in grey, on
-// the scale 0…255. Errors start with ref.
-func Read(ref string, want Want) (*Array, error) {
+// The array is not empty and its values are finite. A picture comes on the scale
+// 0…255, unless its Depth.Float is set. Errors start with ref.
+func (o Options) Read(ref string) (*Array, error) {
 	path, name := Split(ref)
-	a, err := readFile(path, name, want)
+	a, err := (&request{Options: o, name: name}).readFile(path)
 	if err != nil {
 		return nil, placed(ref, err)
 	}
@@ -66,7 +58,7 @@ func placed(ref string, err error) error {
 	return fmt.Errorf("%s: %w", ref, err)
 }
 
-func readFile(path, name string, want Want) (*Array, error) {
+func (r *request) readFile(path string) (*Array, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -81,17 +73,29 @@ func readFile(path, name string, want Want) (*Array, error) {
 	}
 	src := io.NewSectionReader(f, 0, info.Size())
 	if !info.Mode().IsRegular() {
-		data, err := io.ReadAll(io.LimitReader(f, MaxFileBytes+1))
-		if err != nil {
+		if src, err = r.readPipe(f); err != nil {
 			return nil, err
 		}
-		if len(data) > MaxFileBytes {
-			return nil, errFileSize
-		}
-		src = inMemory(data)
 	}
 	ext, _ := extension(path)
-	return decode(src, ext, name, want)
+	return r.decode(src, ext)
+}
+
+// readPipe reserves memory piece by piece, since a pipe does not tell its size.
+func (r *request) readPipe(pipe io.Reader) (*io.SectionReader, error) {
+	const piece = 1 << 24
+	var data bytes.Buffer
+	for data.Len() <= MaxFileBytes {
+		if _, err := io.CopyN(&data, pipe, piece); errors.Is(err, io.EOF) {
+			return inMemory(data.Bytes()), nil
+		} else if err != nil {
+			return nil, err
+		}
+		if err := r.reserve(3 * piece); err != nil { // A buffer that grows is copied to one twice as large.
+			return nil, err
+		}
+	}
+	return nil, errFileSize
 }
 
 // extension returns the lower-case extension of path, looking past ".gz".
@@ -105,20 +109,20 @@ func inMemory(data []byte) *io.SectionReader {
 }
 
 // decode reads an array in any format, and makes good Read's promises.
-func decode(src *io.SectionReader, ext, name string, want Want) (a *Array, err error) {
+func (r *request) decode(src *io.SectionReader, ext string) (a *Array, err error) {
 	if strings.HasPrefix(head(src), "\x1f\x8b") {
-		if src, err = gunzip(src); err != nil {
+		if src, err = r.gunzip(src); err != nil {
 			return nil, err
 		}
 	}
-	if a, err = decodeFormat(src, ext, name, want); err != nil {
+	if a, err = r.decodeFormat(src, ext); err != nil {
 		return nil, err
 	}
 	a.Entries = canonical(a.Entries)
 	if err := a.check(); err != nil {
 		return nil, err
 	}
-	if want == Vector {
+	if r.Want == Vector {
 		if err := a.checkVector(); err != nil {
 			return nil, err
 		}
@@ -127,42 +131,52 @@ func decode(src *io.SectionReader, ext, name string, want Want) (a *Array, err e
 }
 
 // decodeFormat goes by a file's content where it can, since names mislead.
-func decodeFormat(src *io.SectionReader, ext, name string, want Want) (*Array, error) {
+func (r *request) decodeFormat(src *io.SectionReader, ext string) (*Array, error) {
 	start := head(src)
 	switch {
 	case src.Size() == 0:
 		return nil, errors.New("the file is empty")
 	case strings.HasPrefix(start, "PK\x03\x04"), strings.HasPrefix(start, "PK\x05\x06"):
-		return readNPZ(src, name, want)
+		return r.readNPZ(src)
 	case isMAT(start):
-		return readMAT(src, name, want)
+		return r.readMAT(src)
 	case strings.HasPrefix(start, "\x89HDF"), strings.HasPrefix(start, "Octave-1-"), octaveText.MatchString(start):
 		return nil, errors.New("HDF5 and Octave's own formats are not supported; save with -v7, or with numpy.save")
-	case ext == ".mat" && (name != "" || strings.Contains(start, "\x00")):
-		return nil, errors.New("not a MAT-file of version 5 to 7; save with -v7")
-	case strings.HasPrefix(start, npyMagic) && name == "":
-		return readNPY(src, src.Size())
+	case ext == ".mat" && strings.Contains(start, "\x00"):
+		return r.readMAT4(src)
+	case ext == ".mat" && r.name != "":
+		return nil, errNotMAT
+	case strings.HasPrefix(start, npyMagic) && r.name == "":
+		return r.readNPY(src, src.Size())
 	case ext == ".npy", ext == ".npz":
 		return nil, fmt.Errorf("not a NumPy %s file; write it with numpy.save or numpy.savez", ext)
 	}
 	if src.Size() > MaxFileBytes {
 		return nil, errFileSize
 	}
+	isPicture := picture.IsImage(ext) || strings.HasPrefix(start, "\x89PNG")
+	copies := 2.0 // as it is stored, and as a decoder takes it
+	if !isPicture {
+		copies = 4 // also as a string, before and after its line endings are made alike
+	}
+	if err := r.reserve(copies * float64(src.Size())); err != nil {
+		return nil, err
+	}
 	data := make([]byte, src.Size())
 	if _, err := io.ReadFull(src, data); err != nil {
 		return nil, err
 	}
-	if picture.IsImage(ext) || strings.HasPrefix(start, "\x89PNG") {
-		return readImage(data)
+	if isPicture {
+		return r.readImage(data)
 	}
 	text, err := decodeText(data)
 	if err != nil {
 		return nil, err
 	}
 	if ext == ".mtx" || ext == ".mm" || mtxBanner.MatchString(text[:min(len(text), 4096)]) {
-		return readMTX(text)
+		return r.readMTX(text)
 	}
-	return readTable(text, want)
+	return r.readTable(text)
 }
 
 var (
@@ -179,13 +193,13 @@ func head(src *io.SectionReader) string {
 
 // gunzip unpacks src twice: first only to learn its size, so that a small file
 // cannot fill the memory before it is refused.
-func gunzip(src *io.SectionReader) (*io.SectionReader, error) {
+func (r *request) gunzip(src *io.SectionReader) (*io.SectionReader, error) {
 	unpack := func(w io.Writer) (int64, error) {
-		r, err := gzip.NewReader(io.NewSectionReader(src, 0, src.Size()))
+		z, err := gzip.NewReader(io.NewSectionReader(src, 0, src.Size()))
 		if err != nil {
 			return 0, err
 		}
-		return io.Copy(w, io.LimitReader(r, MaxFileBytes+1))
+		return io.Copy(w, io.LimitReader(z, MaxFileBytes+1))
 	}
 	size, err := unpack(io.Discard)
 	if err != nil {
@@ -194,6 +208,9 @@ func gunzip(src *io.SectionReader) (*io.SectionReader, error) {
 	if size > MaxFileBytes {
 		return nil, errFileSize
 	}
+	if err := r.reserve(float64(size)); err != nil {
+		return nil, err
+	}
 	out := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
 	if _, err := unpack(out); err != nil {
 		return nil, damaged(err)
@@ -201,14 +218,14 @@ func gunzip(src *io.SectionReader) (*io.SectionReader, error) {
 	return inMemory(out.Bytes()), nil
 }
 
-func readImage(data []byte) (*Array, error) {
-	g, note, err := picture.Decode(data)
+func (r *request) readImage(data []byte) (*Array, error) {
+	m, notes, err := picture.Decoder{Colour: r.Colour, Reserve: r.reserve}.Decode(data)
 	if err != nil {
 		return nil, err
 	}
-	a := &Array{Rows: g.Height, Cols: g.Width, Data: g.Pix}
-	if note != "" {
-		a.Notes = []string{note}
+	a := &Array{Rows: m.Height, Cols: m.Width, Data: m.Pix, Depth: m.Depth, Notes: notes}
+	if m.Channels > 1 {
+		a.Layers = m.Channels
 	}
 	return a, nil
 }

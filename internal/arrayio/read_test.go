@@ -69,6 +69,10 @@ func mustRead(t testing.TB, ref string, want Want) *Array {
 	return a
 }
 
+func decodeBytes(data []byte, ext string, o Options) (*Array, error) {
+	return (&request{Options: o}).decode(inMemory(data), ext)
+}
+
 func checkRows(t *testing.T, a *Array, want [][]float64) {
 	t.Helper()
 	data, err := a.Dense()
@@ -169,7 +173,6 @@ func TestRefusedSamples(t *testing.T) {
 		{"empty.npy", Any, "is empty"},
 		{"pickled.npy", Any, "save_npz"},
 		{"records.npy", Any, "records"},
-		{"v4.mat", Any, "save with -v7"},
 		{"octave_text.mat", Any, "save with -v7"},
 		{"octave_binary.mat", Any, "save with -v7"},
 		{"A_fortran.npy", Vector, "3×4, but a vector is needed"},
@@ -194,14 +197,14 @@ func TestDamagedFiles(t *testing.T) {
 		data := contents(t, sample(name))
 		ext, _ := extension(name)
 		for n := range data {
-			if _, err := decode(inMemory(data[:n]), ext, "", Matrix); err == nil {
+			if _, err := decodeBytes(data[:n], ext, Options{Want: Matrix}); err == nil {
 				t.Errorf("%s was read from its first %d bytes", name, n)
 			}
 			if name == "A_fortran.npy" || name == "A_single.mat" { // These have no checksum.
 				continue
 			}
 			data[n] ^= 4
-			if a, err := decode(inMemory(data), ext, "", Matrix); err == nil && a.Cols > 1 { // With A's name spoilt, y is left.
+			if a, err := decodeBytes(data, ext, Options{Want: Matrix}); err == nil && a.Cols > 1 { // With A's name spoilt, y is left.
 				checkRows(t, a, samples["A"])
 			}
 			data[n] ^= 4
@@ -290,7 +293,7 @@ func zipped(t *testing.T, claim uint64, members ...npzMember) []byte {
 }
 
 func TestFalseClaimsCostNoMemory(t *testing.T) {
-	large := npyStart("<f8", "(20000, 20000)")
+	large := npyStart("<f8", 20000, 20000)
 	// A compressed variable whose inner tags promise 800 MB.
 	mat := matFile(binary.LittleEndian, 6, 10000, 10000, matField{9, nil})
 	binary.LittleEndian.PutUint32(mat[132:], 9e8)
@@ -310,8 +313,8 @@ func TestFalseClaimsCostNoMemory(t *testing.T) {
 		says string
 	}{
 		{"short.npy", large, "promises 400000000 values"},
-		{"huge.npy", npyStart("<f8", "(2000000000, 2000000000)"), "above the limit"},
-		{"negative.npy", npyStart("<f8", "(-2, -3)"), "negative size"},
+		{"huge.npy", npyStart("<f8", 2000000000, 2000000000), "above the limit"},
+		{"negative.npy", npyStart("<f8", -2, -3), "negative size"},
 		{"short.npz", zipped(t, 4e9, npzMember{"A.npy", large}), "promises 400000000 values"},
 		{"huge.npz", hugeSparse, "above the limit"},
 		{"short.mat", mat, "cut short"},

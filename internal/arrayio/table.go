@@ -11,13 +11,16 @@ import (
 // readTable reads delimited text. It finds the layout of the rows, sets aside
 // the lines above the first such row, reads the rest strictly, and then looks
 // for row and column numbers among the values.
-func readTable(text string, want Want) (*Array, error) {
-	l, err := detectLayout(text, want)
+func (r *request) readTable(text string) (*Array, error) {
+	l, err := detectLayout(text, r.Want)
 	if err != nil {
 		return nil, err
 	}
 	h, rows, err := readHeading(text, l)
 	if err != nil {
+		return nil, err
+	}
+	if err := r.reserve(2 * 8 * float64(l.mostValues(rows.rest))); err != nil { // Both decimal marks may be tried.
 		return nil, err
 	}
 	t, err := readEitherMark(rows, l)
@@ -31,7 +34,7 @@ func readTable(text string, want Want) (*Array, error) {
 	if err := t.dropColumnNumbers(h); err != nil {
 		return nil, err
 	}
-	if err := t.dropRowNumbers(h, want); err != nil {
+	if err := t.dropRowNumbers(h, r.Want); err != nil {
 		return nil, err
 	}
 	return &t.Array, nil
@@ -84,8 +87,7 @@ var summaryLabel = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|mean|avera
 // readRows reads every remaining line. With an error, it returns what it had read.
 func readRows(rows lineScanner, l layout, mark byte) (*table, error) {
 	t := &table{Array: Array{Cols: l.width}, layout: l}
-	// Each value takes two bytes or more, which bounds this for any text.
-	t.Data = make([]float64, 0, min((strings.Count(rows.rest, "\n")+1)*l.width, len(rows.rest)/2+1))
+	t.Data = make([]float64, 0, l.mostValues(rows.rest))
 	var cells []string
 	var gaps, pendingGaps int
 	for rows.next() {

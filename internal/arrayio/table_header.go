@@ -41,7 +41,10 @@ func readHeading(text string, l layout) (heading, lineScanner, error) {
 		}
 		cells := splitCells(nil, s.line, l.delimiter)
 		if len(cells) == 0 {
-			if l.isEmptyValue(s.line) {
+			// Under a title, it is how a CSV writer leaves a row empty.
+			if l.isEmptyValue(s.line) && h.lines > 0 {
+				h.notes = append(h.notes, fmt.Sprintf("skipped line %d, an empty cell under the header; if a value is missing there, fill it in", s.number))
+			} else if l.isEmptyValue(s.line) {
 				doubt = fmt.Errorf("line %d: %w", s.number, cellError(""))
 			}
 			continue

@@ -25,6 +25,11 @@ func (l layout) first() int {
 	return l.margin
 }
 
+// mostValues bounds how many values text holds. Each takes two bytes or more.
+func (l layout) mostValues(text string) int {
+	return min((strings.Count(text, "\n")+1)*l.width, len(text)/2+1)
+}
+
 // isEmptyValue reports whether line is how pandas writes NaN in a single column.
 func (l layout) isEmptyValue(line string) bool { return l.width == 1 && trimBlanks(line) == `""` }
 

@@ -23,7 +23,7 @@ var matrixSpellings = map[string]tableCase{
 	"BOM and CRLF":        {"\ufeff0.5,-1.25,3\r\n1234.5,0.002,-7\r\n", ""},
 	"CR":                  {"0.5,-1.25,3\r1234.5,0.002,-7\r", ""},
 	"UTF-16":              {utf16(unicode.LittleEndian, unicode.UseBOM, plainMatrix), ""},
-	"UTF-16, no BOM":      {utf16(unicode.BigEndian, unicode.IgnoreBOM, plainMatrix), ""},
+	"UTF-16, big-endian":  {utf16(unicode.BigEndian, unicode.UseBOM, plainMatrix), ""},
 	"tabs":                {"0.5\t-1.25\t3\n1234.5\t0.002\t-7\n", ""},
 	"spaces":              {"     0.5  -1.25   3 \n  1234.5\t 0.002  -7\n", ""},
 	"bars":                {"0.5|-1.25|3\n1234.5|0.002|-7\n", ""},
@@ -43,7 +43,8 @@ var matrixSpellings = map[string]tableCase{
 	"empty rows":          {"\n0.5,-1.25,3\n\n,,\n1234.5,0.002,-7\n", "2 empty rows"},
 	"comments":            {"# 1,2,3\n0.5,-1.25,3 # first\n% 4\n1234.5,0.002,-7\n", "3 comments"},
 	"header":              {"a,b,c\n" + plainMatrix, `line 1 as a header: "a,b,c"`},
-	"Latin-1 header":      {"\xb5,b,c\n" + plainMatrix, "µ"},
+	"Latin-1 header":      {"\xb5,b,c\n" + plainMatrix, "line 1 as a header"},
+	"Windows-1252 title":  {"\xc9t\xe9 2024 \x96 5 \xb0C\n" + plainMatrix, "line 1 as a header"},
 	"title and units":     {"Run 12, 2024-05-01\nrows,2\n\nx1,x2,x3\n-,kg,m\n" + plainMatrix, "up to line 5"},
 	"Excel's sep line":    {"sep=;\n0,5;-1,25;3\n1234,5;0,002;-7\n", "sep=;"},
 	"empty last column":   {"a,b,c,d\n0.5,-1.25,3,\n1234.5,0.002,-7,\n", "names 4 columns"},
@@ -57,19 +58,21 @@ var matrixSpellings = map[string]tableCase{
 }
 
 var vectorSpellings = map[string]tableCase{
-	"column":           {"0.5\n-1.25\n3\n", ""},
-	"row":              {"0.5,-1.25,3\n", ""},
-	"header":           {"Sensor 1\n0.5\n-1.25\n3\n", "Sensor 1"},
-	"decimal commas":   {"y\n0,5\n-1,25\n3\n", "commas as decimal marks"},
-	"all with commas":  {"0,5\n-1,25\n3,0\n", "commas as decimal marks"},
-	"pandas":           {",0\n0,0.5\n1,-1.25\n2,3.0\n", "an index"},
-	"numbered":         {"1 0.5\n2 -1.25\n3 3\n", "an index"},
-	"dated":            {"day,y\n2024-01-01,0.5\n2024-01-02,-1.25\n2024-01-03,3\n", "labels"},
-	"doubled newlines": {"0.5\r\r\n-1.25\r\r\n3\r\r\n", ""},
+	"column":             {"0.5\n-1.25\n3\n", ""},
+	"row":                {"0.5,-1.25,3\n", ""},
+	"header":             {"Sensor 1\n0.5\n-1.25\n3\n", "Sensor 1"},
+	"Windows-1251 title": {"\xce\xef\xfb\xf2 7\n0.5\n-1.25\n3\n", "line 1 as a header"},
+	"title and a gap":    {"Run 7\n\"\"\n0.5\n-1.25\n3\n", "skipped line 2, an empty cell"},
+	"decimal commas":     {"y\n0,5\n-1,25\n3\n", "commas as decimal marks"},
+	"all with commas":    {"0,5\n-1,25\n3,0\n", "commas as decimal marks"},
+	"pandas":             {",0\n0,0.5\n1,-1.25\n2,3.0\n", "an index"},
+	"numbered":           {"1 0.5\n2 -1.25\n3 3\n", "an index"},
+	"dated":              {"day,y\n2024-01-01,0.5\n2024-01-02,-1.25\n2024-01-03,3\n", "labels"},
+	"doubled newlines":   {"0.5\r\r\n-1.25\r\r\n3\r\r\n", ""},
 }
 
 func readText(text string, want Want) (*Array, error) {
-	return decode(inMemory([]byte(text)), ".csv", "", want)
+	return decodeBytes([]byte(text), ".csv", Options{Want: want})
 }
 
 func checkTable(t *testing.T, c tableCase, want Want, rows [][]float64) {
@@ -125,7 +128,11 @@ func TestTableFaults(t *testing.T) {
 		{"NA\n1.5\n", `line 1, column 1: "NA" is not a finite number`},
 		{"1.5\n#N/A\n2.5\n", "line 2"},
 		{"1.5\n\"\"\n2.5\n", "line 2: the cell is empty"},
-		{"y\n\"\"\n2.5\n", "line 2: the cell is empty"},
+		{"\"\"\n2.5\n", "line 1: the cell is empty"},
+		{utf16(unicode.LittleEndian, unicode.IgnoreBOM, plainMatrix), "as UTF-8"},
+		{"\x961.25\n3\n4\n", "save the file as UTF-8"}, // an en dash in Windows-1252
+		{"\x961.25,2\n\x963,4\n", "save the file as UTF-8"},
+		{"1,5;2\n1\xa0234,5;3\n2,5;4\n", "save the file as UTF-8"},
 		{"1.5\n1e999\n", "not a finite number"},
 		{" (1.0+2.0j)\n (3.0-1.0j)\n", "are complex"},
 		{"1+2i,3-1i\n", "are complex"},

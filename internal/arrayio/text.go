@@ -6,28 +6,27 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
-// decodeText returns a text file as UTF-8 with "\n" between its lines.
+// undecodable is the character that stands for bytes of another encoding.
+const undecodable = "\ufffd"
+
+// decodeText returns a text file as UTF-8 with "\n" between its lines. Bytes
+// that are not UTF-8, under no byte order mark, become undecodable.
 func decodeText(data []byte) (string, error) {
-	if e := guessEncoding(data); e != nil {
-		var err error
-		if data, err = e.NewDecoder().Bytes(data); err != nil {
-			return "", damaged(err)
-		}
+	data, _, err := transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data)
+	if err != nil {
+		return "", damaged(err)
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("the file is binary, but not .npy, .npz, .mat or an image with its usual extension; save it as one of those or as CSV")
+		return "", errors.New("the file is binary, but not .npy, .npz, .mat or an image with its usual extension; save it as one of those or, if it is text, as UTF-8")
 	}
 	text := strings.TrimSuffix(string(data), "\x1a") // DOS's end-of-file mark
 	for _, swap := range [][2]string{
-		{"\ufeff", ""}, {"\u200b", ""}, // a byte-order mark; a space of no width
+		{"\ufeff", ""}, {"\u200b", ""}, // the mark of a second file, joined on; a space of no width
 		{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, // The first is Python's csv module on Windows.
 		{"\u00a0", " "}, {"\u202f", " "}, {"\u2009", " "}, // no-break and thin spaces
 		{"\u2212", "-"}, {"\u2013", "-"}, // a minus sign; an en dash
@@ -35,22 +34,6 @@ func decodeText(data []byte) (string, error) {
 		text = strings.ReplaceAll(text, swap[0], swap[1])
 	}
 	return text, nil
-}
-
-// guessEncoding returns nil for UTF-8.
-func guessEncoding(data []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	switch {
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe"), len(data) >= 4 && data[0] != 0 && data[1] == 0 && data[2] != 0 && data[3] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case starts("\xfe\xff"), len(data) >= 4 && data[0] == 0 && data[1] != 0 && data[2] == 0 && data[3] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(data):
-		return charmap.Windows1252 // Numbers are the same in every other code page.
-	}
-	return nil
 }
 
 // lineScanner yields the lines of a text that are not comments. A copy of it

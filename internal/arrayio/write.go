@@ -19,7 +19,8 @@ import (
 // Write stores a at ref, whole or not at all, in the format of its extension.
 //
 // In a .npz or .mat file the array takes the name in ref, or else "x", and the
-// file's other arrays are kept. An image is clipped to 0…255.
+// file's other arrays are kept. A picture is clipped to 0…255, and has a's Depth
+// where its format allows; three layers are its colours.
 func Write(ref string, a *Array) error {
 	t, err := newTarget(ref)
 	if err == nil {
@@ -31,12 +32,62 @@ func Write(ref string, a *Array) error {
 	return nil
 }
 
-// CheckWritable reports, without changing anything, what would make Write fail
-// whatever the array. Call it before a long computation.
-func CheckWritable(ref string) error {
+// Encode returns the bytes that Write would put in a new file with the given
+// extension, such as ".npy" or ".png".
+func Encode(ext string, a *Array) ([]byte, error) {
+	if err := a.check(); err != nil {
+		return nil, err
+	}
+	return target{ext: strings.ToLower(ext)}.encode(a)
+}
+
+// Named is one of the arrays that WriteAll stores.
+type Named struct {
+	Name  string
+	Array *Array
+	// Integers stores a real, dense array as int64 in a .npz file, so that it
+	// can index others.
+	Integers bool
+}
+
+// WriteAll replaces the .npz or .mat file at path with one that holds the given
+// arrays. In a .npz file a 1×1 array of floats is a scalar, and a sparse A is
+// A_row, A_col, A_data and A_shape, for scipy.sparse.coo_matrix.
+func WriteAll(path string, arrays []Named) error {
+	data, err := encodeAll(path, arrays)
+	if err == nil {
+		err = atomicfile.Write(path, data)
+	}
+	if err != nil {
+		return placed(path, err)
+	}
+	return nil
+}
+
+func encodeAll(path string, arrays []Named) ([]byte, error) {
+	for _, a := range arrays {
+		if err := a.Array.check(); err != nil {
+			return nil, fmt.Errorf("%q: %w", a.Name, err)
+		}
+	}
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".npz":
+		return encodeAllNPZ(arrays)
+	case ".mat":
+		return encodeAllMAT(arrays)
+	}
+	return nil, errors.New("only .npz and .mat files hold several arrays")
+}
+
+// CheckWritable is CheckWritableAs for a real matrix.
+func CheckWritable(ref string) error { return CheckWritableAs(ref, &Array{}) }
+
+// CheckWritableAs reports, without changing anything, what would make Write fail
+// for any array with like's Layers and Complex. Call it before a long computation.
+func CheckWritableAs(ref string, like *Array) error {
 	t, err := newTarget(ref)
 	if err == nil {
-		err = t.rehearse()
+		err = t.rehearse(like)
 	}
 	if err != nil {
 		return placed(ref, err)
@@ -81,8 +132,10 @@ func newTarget(ref string) (target, error) {
 	return t, err
 }
 
-func (t target) rehearse() error {
-	if _, err := t.encode(&Array{Rows: 1, Cols: 1, Data: []float64{0}}); err != nil {
+func (t target) rehearse(like *Array) error {
+	small := &Array{Rows: 1, Cols: 1, Layers: like.Layers, Complex: like.Complex}
+	small.Data = make([]float64, max(small.Layers, 1)*small.parts())
+	if _, err := t.encode(small); err != nil {
 		return err
 	}
 	if info, err := os.Stat(t.path); err == nil && !info.Mode().IsRegular() {
@@ -119,11 +172,19 @@ func (t target) write(a *Array) error {
 func (t target) encode(a *Array) ([]byte, error) {
 	switch t.ext {
 	case ".npy":
-		return encodeNPY(a)
+		return encodeNPY(a, npySides(a))
 	case ".npz":
 		return encodeNPZ(t.old, t.name, a)
 	case ".mat":
 		return encodeMAT(t.old, t.name, a)
+	}
+	switch {
+	case a.Layers > 0 && (a.Layers != 3 || !picture.IsImage(t.ext)):
+		return nil, fmt.Errorf("a %s file cannot hold an array of three dimensions; write .npy, .npz or .mat", t.ext)
+	case a.Complex && t.ext != ".mtx":
+		return nil, fmt.Errorf("a %s file cannot hold complex values; write .npy, .npz, .mat or .mtx", t.ext)
+	}
+	switch t.ext {
 	case ".mtx":
 		return encodeMTX(a), nil
 	case ".csv":
@@ -137,7 +198,7 @@ func (t target) encode(a *Array) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return picture.Grey{Height: a.Rows, Width: a.Cols, Pix: pix}.Encode(t.ext)
+	return picture.Image{Height: a.Rows, Width: a.Cols, Channels: max(a.Layers, 1), Pix: pix, Depth: a.Depth}.Encode(t.ext)
 }
 
 func orDefault(name string) string { return cmp.Or(name, "x") }

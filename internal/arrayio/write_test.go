@@ -124,6 +124,19 @@ func writeForTools(t *testing.T) string {
 		mustWrite(t, filepath.Join(dir, "sparse"+ext), mustRead(t, sample("A_sparse.mtx"), Any))
 	}
 	mustWrite(t, filepath.Join(dir, "y.npy"), y)
+	z := readWith(t, everything, sample("complex/Z_sparse.mtx"))
+	mustWrite(t, filepath.Join(dir, "z.npz"), z)
+	mustWrite(t, filepath.Join(dir, "z.mtx"), z)
+	for _, name := range []string{"all.npz", "all.mat"} {
+		if err := WriteAll(filepath.Join(dir, name), []Named{
+			{Name: "v", Array: &Array{Rows: 1, Cols: 1, Data: []float64{0.5}}},
+			{Name: "k", Array: counting(3, 1, 0, false), Integers: true},
+			{Name: "T", Array: counting(2, 3, 4, true)},
+			{Name: "Z", Array: z},
+		}); err != nil {
+			t.Fatal(err)
+		}
+	}
 	mustWrite(t, filepath.Join(dir, "zero.mat"), &Array{Rows: 2, Cols: 3})
 	for _, name := range []string{"Ay_v7.mat", "Ay_deflated.npz"} {
 		if err := os.WriteFile(filepath.Join(dir, name), contents(t, sample(name)), 0o644); err != nil {
@@ -162,6 +175,14 @@ same(np.load("y.npy"), y)
 same(np.load("Ay_deflated.npz")["added"], y)
 same(io.loadmat("Ay_v7.mat")["added"][:, 0], y)
 same(io.loadmat("zero.mat")["x"].toarray(), np.zeros((2, 3)))
+Z, T = A + 1j * np.array([[1, 0, 2, 0], [0, 0, 3, 100], [4, 5, 0, 0]]), np.arange(24).reshape(2, 3, 4) * (1 - 1j)
+npz, mat = np.load("all.npz"), io.loadmat("all.mat")
+for got in sp.load_npz("z.npz"), io.mmread("z.mtx"), mat["Z"], sp.coo_matrix((npz["Z_data"], (npz["Z_row"], npz["Z_col"])), npz["Z_shape"]):
+    same(got.toarray(), Z)
+same(npz["T"], T)
+same(mat["T"], T)
+same(np.array(y)[npz["k"]], y)
+assert npz["v"].shape == () and npz["v"] == 0.5
 `)
 }
 
@@ -174,6 +195,7 @@ load Ay_v7.mat; assert(added, y); assert(cells{2}, 'two');
 load dense.mat; assert(x, A);
 load sparse.mat; assert(x, sparse(A));
 load zero.mat; assert(x, sparse(2, 3));
+load all.mat; assert(v, 0.5); assert(T(2, 1, 3), 14 - 14i); assert(Z(2, 4), sparse(0.25 + 100i));
 assert(csvread('dense.csv'), A); assert(load('dense.txt'), A);
 `)
 }

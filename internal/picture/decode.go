@@ -10,50 +10,63 @@ import (
 	"strings"
 )
 
-// Decode reads a PNG, JPEG, GIF, TIFF, BMP or PGM file, whatever its name.
-//
-// Bit depth, a palette or extra channels make no difference to the pixels of a
-// grey picture. The note says what was lost, such as
-// colour, and is empty if nothing was.
+// Decode reads a file as [Decoder.Decode] does, in grey. The note is empty if
+// nothing was lost.
 func Decode(data []byte) (g Grey, note string, err error) {
+	m, notes, err := Decoder{}.Decode(data)
+	return Grey{Height: m.Height, Width: m.Width, Pix: m.Pix}, strings.Join(notes, "; "), err
+}
+
+// Decoder reads PNG, JPEG, GIF, TIFF, BMP and PGM files.
+type Decoder struct {
+	// Colour keeps three channels, unless every pixel is grey.
+	Colour bool
+	// Reserve, if it is set, can refuse the memory that a picture needs.
+	Reserve func(bytes float64) error
+}
+
+// Decode goes by the content of a file. Bit depth, a palette or extra channels
+// make no difference to the pixels of a grey picture. The notes say what was
+// lost, such as colour.
+func (d Decoder) Decode(data []byte) (m Image, notes []string, err error) {
 	if isPGM(data) {
-		g, err = decodePGM(data)
-		return g, "", err
+		m, err = d.decodePGM(data)
+		return m, nil, err
 	}
+	m, notes, err = d.decodeStandard(data)
+	if err == nil && (data[0] == 'I' || data[0] == 'M') && hasSecondPage(data) {
+		notes = append(notes, "only the first page was read")
+	}
+	return m, notes, err
+}
+
+// decodeStandard reads what package image can.
+func (d Decoder) decodeStandard(data []byte) (Image, []string, error) {
 	config, format, err := image.DecodeConfig(bytes.NewReader(data))
 	if err != nil {
-		return Grey{}, "", decodeError(format, err)
+		return Image{}, nil, decodeError(format, err)
 	}
-	if err := checkSize(config.Height, config.Width); err != nil {
-		return Grey{}, "", err
+	depth, stored := Bits8, 4
+	if m := config.ColorModel; m == color.Gray16Model || m == color.RGBA64Model || m == color.NRGBA64Model {
+		depth, stored = Bits16, 8
+	}
+	channels := 1
+	if d.Colour {
+		channels = 3
+	}
+	if err := d.admit(config.Height, config.Width, stored+8*channels); err != nil {
+		return Image{}, nil, err
 	}
 	img, _, err := image.Decode(bytes.NewReader(data))
 	if err != nil {
-		return Grey{}, "", decodeError(format, err)
+		return Image{}, nil, decodeError(format, err)
 	}
-	// A GIF's frame can be smaller than its header says.
-	if err := checkSize(img.Bounds().Dy(), img.Bounds().Dx()); err != nil {
-		return Grey{}, "", err
+	if img.Bounds().Empty() { // A GIF's frame can be smaller than its header says.
+		return Image{}, nil, errNoPixels
 	}
-	g, notes := toGrey(img)
-	if format == "tiff" && hasSecondPage(data) {
-		notes = append(notes, "only the first page was read")
-	}
-	return g, strings.Join(notes, "; "), nil
-}
-
-// Is16Bit reports whether data is an image file with more than 8 bits a sample.
-func Is16Bit(data []byte) bool {
-	if isPGM(data) {
-		h, err := parsePGMHeader(data)
-		return err == nil && h.white > 255
-	}
-	config, _, err := image.DecodeConfig(bytes.NewReader(data))
-	if err != nil {
-		return false
-	}
-	m := config.ColorModel
-	return m == color.Gray16Model || m == color.RGBA64Model || m == color.NRGBA64Model
+	m, notes := d.convert(img)
+	m.Depth = depth
+	return m, notes, nil
 }
 
 func decodeError(format string, err error) error {
@@ -63,26 +76,32 @@ func decodeError(format string, err error) error {
 	return fmt.Errorf("this %s image is damaged or of an unsupported kind (%w); save it as PNG", strings.ToUpper(format), err)
 }
 
-func checkSize(height, width int) error {
-	if height < 1 || width < 1 {
-		return errors.New("the image has no pixels")
-	}
-	if height > MaxPixels/width {
+var errNoPixels = errors.New("the image has no pixels")
+
+// admit refuses a picture that is empty or too large.
+func (d Decoder) admit(height, width, bytesPerPixel int) error {
+	switch {
+	case height < 1 || width < 1:
+		return errNoPixels
+	case height > MaxPixels/width:
 		return fmt.Errorf("the image is %d×%d, above the limit of %d pixels; crop it or scale it down", height, width, MaxPixels)
+	case d.Reserve != nil:
+		return d.Reserve(float64(height*width) * float64(bytesPerPixel))
 	}
 	return nil
 }
 
-func toGrey(img image.Image) (g Grey, notes []string) {
+func (d Decoder) convert(img image.Image) (m Image, notes []string) {
 	box := img.Bounds()
-	g = Grey{Height: box.Dy(), Width: box.Dx(), Pix: make([]float64, 0, box.Dx()*box.Dy())}
+	m = Image{Height: box.Dy(), Width: box.Dx(), Channels: 1}
 	if grey, ok := img.(*image.Gray); ok { // The usual case, without an interface call a pixel.
-		for y := range g.Height {
-			for _, v := range grey.Pix[y*grey.Stride:][:g.Width] {
-				g.Pix = append(g.Pix, float64(v))
+		m.Pix = make([]float64, 0, m.Height*m.Width)
+		for y := range m.Height {
+			for _, v := range grey.Pix[y*grey.Stride:][:m.Width] {
+				m.Pix = append(m.Pix, float64(v))
 			}
 		}
-		return g, nil
+		return m, nil
 	}
 	if p, ok := img.(*image.Paletted); ok {
 		// TIFF widens a palette to 16 bits, and some programs multiply by 256 rather than 257.
@@ -91,24 +110,38 @@ func toGrey(img image.Image) (g Grey, notes []string) {
 			p.Palette[i] = color.NRGBA{R: uint8(c.R >> 8), G: uint8(c.G >> 8), B: uint8(c.B >> 8), A: uint8(c.A >> 8)}
 		}
 	}
+	if d.Colour {
+		m.Channels = 3
+	}
+	m.Pix = make([]float64, 0, m.Height*m.Width*m.Channels)
 	var coloured, transparent bool
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		for x := box.Min.X; x < box.Max.X; x++ {
 			c := straight(img.At(x, y))
 			coloured = coloured || c.R != c.G || c.G != c.B
 			transparent = transparent || c.A != 0xffff
+			if d.Colour {
+				m.Pix = append(m.Pix, float64(c.R)/257, float64(c.G)/257, float64(c.B)/257)
+				continue
+			}
 			// The luma of ITU-R BT.601. Whole weights keep a grey pixel exact.
 			luma := 299*int(c.R) + 587*int(c.G) + 114*int(c.B)
-			g.Pix = append(g.Pix, float64(luma)/(1000*257))
+			m.Pix = append(m.Pix, float64(luma)/(1000*257))
 		}
 	}
-	if coloured {
+	switch {
+	case coloured && !d.Colour:
 		notes = append(notes, "colour was converted to grey")
+	case !coloured && d.Colour:
+		for i := range m.Height * m.Width {
+			m.Pix[i] = m.Pix[3*i]
+		}
+		m.Pix, m.Channels = m.Pix[:m.Height*m.Width], 1
 	}
 	if transparent {
 		notes = append(notes, "transparency was ignored")
 	}
-	return g, notes
+	return m, notes
 }
 
 // straight returns c on a 16-bit scale, not multiplied by its alpha. The

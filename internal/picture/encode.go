@@ -2,7 +2,6 @@ package picture
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"image"
 	"image/color"
@@ -16,43 +15,49 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// Encode returns g as a file in the format of ext, such as ".png", with its
-// pixels clipped to 0…255 and rounded to 8 bits. NaN becomes black.
-func (g Grey) Encode(ext string) ([]byte, error) { return g.encode(ext, false) }
+// Encode is [Image.Encode] with 8 bits.
+func (g Grey) Encode(ext string) ([]byte, error) {
+	return Image{Height: g.Height, Width: g.Width, Channels: 1, Pix: g.Pix}.Encode(ext)
+}
 
-// Encode16 is like Encode, but keeps 16 bits in the formats that can hold
-// them: PNG, TIFF and PGM.
-func (g Grey) Encode16(ext string) ([]byte, error) { return g.encode(ext, true) }
+// Encode16 is [Image.Encode] with 16 bits.
+func (g Grey) Encode16(ext string) ([]byte, error) {
+	return Image{Height: g.Height, Width: g.Width, Channels: 1, Pix: g.Pix, Depth: Bits16}.Encode(ext)
+}
 
-func (g Grey) encode(ext string, deep bool) ([]byte, error) {
-	if g.Height < 1 || g.Width < 1 || len(g.Pix) != g.Height*g.Width {
-		return nil, fmt.Errorf("%d values do not make a %d×%d image", len(g.Pix), g.Height, g.Width)
+// Encode returns m as a file in the format of ext, such as ".png", with as much
+// of its depth as that format keeps. Whole samples are clipped to 0…255 before
+// they are rounded, and NaN becomes black.
+func (m Image) Encode(ext string) ([]byte, error) {
+	if m.Height < 1 || m.Width < 1 || m.Channels != 1 && m.Channels != 3 || len(m.Pix) != m.Height*m.Width*m.Channels {
+		return nil, fmt.Errorf("%d values do not make a %d×%d image of %d channels", len(m.Pix), m.Height, m.Width, m.Channels)
 	}
+	ext = strings.ToLower(ext)
+	if m.Channels == 3 && (ext == ".gif" || ext == ".pgm") {
+		return nil, fmt.Errorf("a %s file cannot hold a picture's full colour; write .png or .tif", ext)
+	}
+	m.Depth = m.Depth.In(ext)
 	var out bytes.Buffer
 	var err error
-	switch strings.ToLower(ext) {
+	switch ext {
 	case ".png":
-		err = png.Encode(&out, g.image(deep))
+		err = png.Encode(&out, m.image())
 	case ".tif", ".tiff":
-		err = tiff.Encode(&out, g.image(deep), &tiff.Options{Compression: tiff.Deflate})
+		err = tiff.Encode(&out, m.image(), &tiff.Options{Compression: tiff.Deflate})
 	case ".jpg", ".jpeg":
-		err = jpeg.Encode(&out, g.image(false), &jpeg.Options{Quality: 95})
+		err = jpeg.Encode(&out, m.image(), &jpeg.Options{Quality: 95})
 	case ".bmp":
-		err = bmp.Encode(&out, g.image(false))
+		err = bmp.Encode(&out, m.image())
 	case ".gif":
 		// Left to itself, the encoder dithers to a palette of colours.
 		greys := make(color.Palette, 256)
 		for i := range greys {
 			greys[i] = color.Gray{Y: uint8(i)}
 		}
-		err = gif.Encode(&out, &image.Paletted{Pix: g.samples(false), Stride: g.Width, Rect: g.bounds(), Palette: greys}, nil)
+		err = gif.Encode(&out, &image.Paletted{Pix: m.samples(), Stride: m.Width, Rect: image.Rect(0, 0, m.Width, m.Height), Palette: greys}, nil)
 	case ".pgm":
-		white := 0xff
-		if deep {
-			white = 0xffff
-		}
-		fmt.Fprintf(&out, "P5\n%d %d\n%d\n", g.Width, g.Height, white)
-		out.Write(g.samples(deep))
+		fmt.Fprintf(&out, "P5\n%d %d\n%d\n", m.Width, m.Height, m.Depth.White)
+		out.Write(m.samples())
 	default:
 		err = fmt.Errorf("%q is not an image format; use one of %s", ext, strings.Join(Extensions(), " "))
 	}
@@ -62,27 +67,38 @@ func (g Grey) encode(ext string, deep bool) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-func (g Grey) bounds() image.Rectangle { return image.Rect(0, 0, g.Width, g.Height) }
-
-func (g Grey) image(deep bool) image.Image {
-	if deep {
-		return &image.Gray16{Pix: g.samples(true), Stride: 2 * g.Width, Rect: g.bounds()}
+func (m Image) image() image.Image {
+	pix, box := m.samples(), image.Rect(0, 0, m.Width, m.Height)
+	stride := len(pix) / m.Height
+	switch deep := m.Depth != Bits8; {
+	case m.Channels == 3 && deep:
+		return &image.NRGBA64{Pix: pix, Stride: stride, Rect: box}
+	case m.Channels == 3:
+		return &image.NRGBA{Pix: pix, Stride: stride, Rect: box}
+	case deep:
+		return &image.Gray16{Pix: pix, Stride: stride, Rect: box}
 	}
-	return &image.Gray{Pix: g.samples(false), Stride: g.Width, Rect: g.bounds()}
+	return &image.Gray{Pix: pix, Stride: stride, Rect: box}
 }
 
-// samples returns a byte for each pixel or, if deep, two, the high one first.
-func (g Grey) samples(deep bool) []byte {
-	out := make([]byte, 0, len(g.Pix))
-	for _, v := range g.Pix {
+// samples lays the pixels out as package image does: the high byte first, and
+// an opaque alpha after each colour.
+func (m Image) samples() []byte {
+	out := make([]byte, 0, len(m.Pix))
+	put := func(sample uint16) {
+		if m.Depth != Bits8 {
+			out = append(out, byte(sample>>8))
+		}
+		out = append(out, byte(sample))
+	}
+	scale := float64(m.Depth.White) / 255
+	for i, v := range m.Pix {
 		if math.IsNaN(v) {
 			v = 0
 		}
-		v = min(max(v, 0), 255)
-		if deep {
-			out = binary.BigEndian.AppendUint16(out, uint16(math.Round(257*v)))
-		} else {
-			out = append(out, uint8(math.Round(v)))
+		put(uint16(math.Round(scale * min(max(v, 0), 255))))
+		if m.Channels == 3 && i%3 == 2 {
+			put(0xffff)
 		}
 	}
 	return out

@@ -29,7 +29,7 @@ func parsePGMHeader(data []byte) (pgmHeader, error) {
 	if h.white < 1 || h.white > 0xffff {
 		return h, fmt.Errorf("the PGM header gives %d as the largest value; want 1 to 65535", h.white)
 	}
-	return h, checkSize(h.height, h.width)
+	return h, nil
 }
 
 // pgmNumber reads a decimal number, after any space and comments.
@@ -43,10 +43,13 @@ func pgmNumber(data []byte) (n int, rest []byte, ok bool) {
 	return n, rest, err == nil
 }
 
-func decodePGM(data []byte) (Grey, error) {
+func (d Decoder) decodePGM(data []byte) (Image, error) {
 	h, err := parsePGMHeader(data)
+	if err == nil {
+		err = d.admit(h.height, h.width, 8)
+	}
 	if err != nil {
-		return Grey{}, err
+		return Image{}, err
 	}
 	text, n := data[1] == '2', h.height*h.width
 	size := 1
@@ -58,9 +61,9 @@ func decodePGM(data []byte) (Grey, error) {
 		rest = rest[1:]
 	}
 	if len(rest) < size*n {
-		return Grey{}, fmt.Errorf("the PGM header says %d×%d pixels, but the file ends early", h.height, h.width)
+		return Image{}, fmt.Errorf("the PGM header says %d×%d pixels, but the file ends early", h.height, h.width)
 	}
-	g := Grey{Height: h.height, Width: h.width, Pix: make([]float64, n)}
+	g := Image{Height: h.height, Width: h.width, Channels: 1, Pix: make([]float64, n), Depth: Depth{White: max(h.white, Bits8.White)}}
 	for i := range g.Pix {
 		v, ok := 0, true
 		switch {
@@ -72,7 +75,7 @@ func decodePGM(data []byte) (Grey, error) {
 			v = int(rest[2*i])<<8 | int(rest[2*i+1])
 		}
 		if !ok || v > h.white {
-			return Grey{}, fmt.Errorf("PGM pixel %d of %d is missing or is not a number from 0 to %d", i+1, n, h.white)
+			return Image{}, fmt.Errorf("PGM pixel %d of %d is missing or is not a number from 0 to %d", i+1, n, h.white)
 		}
 		g.Pix[i] = float64(255*v) / float64(h.white)
 	}

@@ -1,4 +1,4 @@
-// Package picture reads, scales and writes grey images.
+// Package picture reads, scales and writes images.
 package picture
 
 import (
@@ -16,6 +16,44 @@ type Grey struct {
 	Height, Width int
 	// Pix holds the pixels row by row, from 0 for black to 255 for white.
 	Pix []float64
+}
+
+// Image is a picture in grey or in colour, and the depth of its file.
+type Image struct {
+	Height, Width int
+	Channels      int // 1, or 3 for red, green and blue
+	// Pix holds the pixels row by row, with each one's channels together. They
+	// run from 0 to 255 whatever the depth, unless Depth.Float is set.
+	Pix   []float64
+	Depth Depth
+}
+
+// Depth is how a picture's file stores a sample. The zero value belongs to no
+// file, and is written with 8 bits.
+type Depth struct {
+	// White is the whole number that stands for white: 255, 65535 or, in a PGM
+	// file, one between them.
+	White int
+	// Float marks the floating-point, signed or 32-bit samples of a TIFF file.
+	// They have no white, and keep their own scale.
+	Float bool
+}
+
+// The usual depths.
+var (
+	Bits8  = Depth{White: 0xff}
+	Bits16 = Depth{White: 0xffff}
+)
+
+// In returns what the format of a file with the given name keeps of d.
+func (d Depth) In(path string) Depth {
+	ext := strings.ToLower(filepath.Ext(path))
+	isTIFF := ext == ".tif" || ext == ".tiff"
+	switch {
+	case d.Float && isTIFF, d.White > Bits8.White && (isTIFF || ext == ".png" || ext == ".pgm"):
+		return d
+	}
+	return Bits8
 }
 
 // Extensions lists the endings of the file names that Encode can write.

@@ -60,8 +60,9 @@ func TestStorageDoesNotMatter(t *testing.T) {
 		if note != want {
 			t.Errorf("%s: note = %q; want %q", name, note, want)
 		}
-		if Is16Bit(data) != strings.Contains(name, "16") {
-			t.Errorf("%s: Is16Bit = %v", name, Is16Bit(data))
+		m, _, _ := Decoder{Colour: true}.Decode(data)
+		if (m.Depth == Bits16) != strings.Contains(name, "16") || m.Channels != 1 || !slices.Equal(m.Pix, ramp.Pix) {
+			t.Errorf("%s, keeping colour: %+v", name, m)
 		}
 	}
 }
@@ -197,7 +198,7 @@ func FuzzParsers(f *testing.F) {
 			return
 		}
 		hasSecondPage(data)
-		if g, err := decodePGM(data); err == nil && (len(g.Pix) != g.Height*g.Width || slices.Min(g.Pix) < 0 || slices.Max(g.Pix) > 255) {
+		if g, err := (Decoder{}).decodePGM(data); err == nil && (len(g.Pix) != g.Height*g.Width || slices.Min(g.Pix) < 0 || slices.Max(g.Pix) > 255) {
 			t.Errorf("decoded %v", g)
 		}
 	})

@@ -9,14 +9,21 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/picture"
 )
 
-// readArray reads a user's file and passes on its notes.
+// readArray reads a real matrix or vector.
 func readArray(c console, ref string, want arrayio.Want) (*arrayio.Array, error) {
-	a, err := arrayio.Read(ref, want)
+	return readArrayWith(c, ref, arrayio.Options{Want: want})
+}
+
+// readArrayWith reads a user's file, if it fits in memory, and passes on its notes.
+func readArrayWith(c console, ref string, options arrayio.Options) (*arrayio.Array, error) {
+	options.Require = machine.Require
+	a, err := options.Read(ref)
 	if err != nil {
 		return nil, badInput{err}
 	}
@@ -26,13 +33,18 @@ func readArray(c console, ref string, want arrayio.Want) (*arrayio.Array, error)
 	return a, nil
 }
 
-// checkOutput refuses, before any work is done, an output that cannot be
-// written or that would replace one of the inputs.
+// checkOutput is checkOutputAs for a real signal.
 func checkOutput(output string, shape spec.Shape, inputs ...string) error {
-	if picture.IsImage(output) && !shape.IsImage() {
+	return checkOutputAs(output, &arrayio.Array{Rows: shape.Height, Cols: shape.Width}, inputs...)
+}
+
+// checkOutputAs refuses, before any work is done, an output that would replace
+// one of the inputs, or cannot hold an array of like's sides and kind.
+func checkOutputAs(output string, like *arrayio.Array, inputs ...string) error {
+	if picture.IsImage(output) && like.Cols <= 1 {
 		return badInput{fmt.Errorf("%s is an image, but the signal is a vector; write .npy or .csv, or tell recover its --shape", output)}
 	}
-	if err := arrayio.CheckWritable(output); err != nil {
+	if err := arrayio.CheckWritableAs(output, like); err != nil {
 		return badInput{err}
 	}
 	return checkDistinct(output, inputs...)
@@ -63,13 +75,47 @@ func sameEntry(a, b string) bool {
 	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
 
-// writeSignal writes x with its shape. An image file has white at the given level.
+// writeSignal is writeArray for a real signal.
 func writeSignal(c console, ref string, x []float64, shape spec.Shape, white float64) error {
-	if picture.IsImage(ref) && white != 255 {
-		c.notef("note: %s shows the value %g as white", ref, white)
-		x = floats.ScaleTo(make([]float64, len(x)), 255/white, x)
+	return writeArray(c, ref, &arrayio.Array{Rows: shape.Height, Cols: max(shape.Width, 1), Data: x}, white)
+}
+
+// writeArray writes a dense array. A picture that keeps a's Depth stays as it is.
+// Any other has white at the given level, or is stretched over a's range.
+func writeArray(c console, ref string, a *arrayio.Array, white float64) error {
+	if !picture.IsImage(ref) || a.Depth.In(ref) == a.Depth {
+		return arrayio.Write(ref, a)
 	}
-	return arrayio.Write(ref, &arrayio.Array{Rows: shape.Height, Cols: max(shape.Width, 1), Data: x})
+	low, high := picture.Window(a.Data, white)
+	switch {
+	case low != 0 || high != white:
+		c.notef("note: %s is stretched over the values' range, from %.7g as black to %.7g as white; write .npy to keep them", ref, low, high)
+	case white != 255:
+		c.notef("note: %s shows the value %g as white", ref, white)
+	}
+	shown := *a
+	shown.Data = make([]float64, len(a.Data))
+	for i, v := range a.Data {
+		shown.Data[i] = (v - low) * (255 / (high - low))
+	}
+	return arrayio.Write(ref, &shown)
+}
+
+// scaleWarning returns a warning if the truth in the file ref is the estimate on
+// another scale, and otherwise "". Neither may be zero.
+func scaleWarning(ref string, truth, estimate []float64) string {
+	const (
+		// A sound estimate has a gain near 1 however poor it is, and units differ by more than this.
+		leastGain = 1.8
+		// Under this cosine between them, the estimate is too poor to tell a scale.
+		leastCosine = 0.8
+	)
+	size := floats.Norm(estimate, 2)
+	along := floats.Dot(truth, estimate) / size
+	if gain := along / size; along > leastCosine*floats.Norm(truth, 2) && max(gain, 1/gain) > leastGain {
+		return fmt.Sprintf("%s seems to be on another scale than x: it is about %.3g times the estimate, so the true error means little; give it in the units of x (a picture is read as 0…255)", ref, gain)
+	}
+	return ""
 }
 
 // number writes a table's cell, which is empty for NaN.

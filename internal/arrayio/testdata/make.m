@@ -18,3 +18,10 @@ save -v4 v4.mat A
 save_header_format_string('# Created by Octave');
 save -text octave_text.mat A
 save -binary octave_binary.mat A
+X = A + 1i * K; save -v7 complex/Z_octave.mat X
+X = sparse(X); save -v7 complex/Z_sparse_octave.mat X
+X = sparse(A); save -v4 A_sparse_v4.mat X
+T = permute(reshape(0:23, 4, 3, 2), [3 2 1]); save -v7 stack/T.mat T
+T = T - 1i * T; save -v6 stack/T_complex.mat T
+run = struct('note', 'first', 'A', sparse(A), 'more', struct('y', y)); runs = struct('A', {A, A});
+save -v7 struct_v7.mat run runs

@@ -67,3 +67,24 @@ np.save("pickled.npy", sparse.csr_matrix(A))
 np.save("records.npy", np.zeros(3, dtype=[("a", "f8"), ("b", "i4", (2,))]))
 sparse.save_npz("complex.npz", sparse.csr_matrix(A * 1j))
 scipy.io.mmwrite("complex.mtx", A + 1j)
+
+# Complex arrays are under "complex", and arrays of three dimensions under "stack".
+Z = A + 1j * K
+H = S + 1j * W
+T = np.arange(24.0).reshape(2, 3, 4)
+np.save("complex/Z_c16.npy", Z)
+np.save("complex/Z_c8_be_fortran.npy", np.asfortranarray(Z.astype(">c8")))
+for form in "csr", "csc", "coo", "dia", "bsr":
+    sparse.save_npz(f"complex/Z_sparse_{form}.npz", sparse.csr_matrix(Z).asformat(form))
+scipy.io.savemat("complex/Z_v4.mat", {"about": "a test", "Z": Z}, format="4")
+scipy.io.savemat("complex/Z_sparse_v4.mat", {"Z": sparse.csc_matrix(Z)}, format="4")
+for name, matrix in ("Z", Z), ("H", H), ("S", S * (1 + 2j)), ("W", W * (1 + 2j)):
+    if name != "W":  # SciPy 1.10 writes its diagonal, against the format.
+        scipy.io.mmwrite(f"complex/{name}_array.mtx", matrix)
+    scipy.io.mmwrite(f"complex/{name}_sparse.mtx", sparse.coo_matrix(matrix))
+np.save("stack/T.npy", T.astype("u1"))
+np.save("stack/T_fortran.npy", np.asfortranarray(T[:, None]))
+np.savez("stack/T_complex.npz", T=np.asfortranarray(T - 1j * T), y=y)
+scipy.io.savemat("A_v4.mat", {"A": A.astype("f4")}, format="4")
+scipy.io.savemat("struct.mat", {"run": {"note": "first", "A": A, "more": {"y": y}}})
+np.savez("named.npz", data=A, shape=A.shape, format="grey")
