@@ -22,6 +22,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -50,6 +51,8 @@ type Problem struct {
 	LearnNoise bool
 	// Channel, unless nil, is what Ax + w passed through on its way to Y.
 	Channel *Channel
+	// Shared, unless nil, spares this run what other runs have learned of A.
+	Shared *Shared
 	// Seed decides the algorithm's random probes.
 	Seed uint64
 }
@@ -66,6 +69,11 @@ func (p Problem) check() error {
 	}
 	if !finite(p.NoiseVariance) || p.NoiseVariance < 0 || p.NoiseVariance == 0 && !p.LearnNoise {
 		return fmt.Errorf("algos: NoiseVariance is %v; give a positive number or set LearnNoise", p.NoiseVariance)
+	}
+	if p.Shared != nil {
+		if err := p.Shared.check(p.A); err != nil {
+			return err
+		}
 	}
 	if p.Channel != nil {
 		return p.Channel.Check(p.Y)
@@ -98,6 +106,9 @@ type Step struct {
 	// Products by A or Aᵀ and DenoiserCalls count the work so far, probing of
 	// the spectrum included. Factoring G does not count as products.
 	Products, DenoiserCalls int
+	// Saved is the time that [Problem.Shared] has spared the run so far, less any
+	// spent waiting for it. Added to the time taken, it gives that of a run alone.
+	Saved time.Duration
 }
 
 // Cause says why a run broke down.

@@ -102,8 +102,8 @@ func (m *mampStep) Solve(ctx context.Context, s *State) (Solution, error) {
 // memory is the scalar side of MAMP, in which μ = Σ ϑ_τ·B^(t−τ)·z_τ.
 type memory struct {
 	rule    linop.Spectrum
-	chi     *linop.Moments // when set, w comes from these rather than from the rule
-	powers  []float64      // ω·λ·B(λ)^k at the rule's nodes, for the next w_k
+	chi     momentSource // when set, w comes from these rather than from the rule
+	powers  []float64    // ω·λ·B(λ)^k at the rule's nodes, for the next w_k
 	w       []float64
 	weights []float64 // ϑ
 }

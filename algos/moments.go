@@ -6,8 +6,6 @@ import (
 	"errors"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/warmstart/warmstart/linop"
 )
 
 // Moments is the paper's variant A (Theorems 2 and 3). It holds the
@@ -41,7 +39,7 @@ func (Moments) start(ctx context.Context, s *State, w WSCG) (follower, error) {
 type monomials struct {
 	state    *State
 	scale    float64
-	chi      *linop.Moments
+	chi      momentSource
 	theorem3 bool
 	terms    int
 	p, d     [][]float64

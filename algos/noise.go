@@ -71,9 +71,15 @@ func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) 
 	const margin = 0.1
 	s := l.state
 	if s.eigen != nil {
-		mu := make([]float64, s.m)
+		mu, x := make([]float64, s.m), make([]float64, s.n)
 		return func(rho float64) float64 {
-			s.eigen.Solve(mu, z, rho)
+			if s.m <= s.n {
+				s.eigen.Solve(mu, z, rho)
+			} else { // Solve would use the operator of whichever run did the factoring
+				s.eigen.Ridge(x, s.problem.A, z, rho)
+				s.problem.A.Apply(mu, x)
+				blend(mu, 1/rho, z, -1/rho, mu)
+			}
 			return meanDot(mu, mu, s.n)
 		}, margin * l.rule.Min, nil
 	}

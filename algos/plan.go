@@ -72,10 +72,12 @@ func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 		return 2 * o.nodes(source), nil
 	case o.Orthogonal:
 		return 3 * m, nil
-	case o.M > linop.MaxDecomposeRows:
-		return 0, fmt.Errorf("algos: the exact spectrum means factoring a matrix of %d rows, and the limit is %d; use a warm start with the lanczos spectrum, and no prediction", o.M, linop.MaxDecomposeRows)
 	}
-	return 3 * m * m, nil
+	bytes, err := linop.DecomposeBytes(o.M, o.N)
+	if err != nil {
+		return 0, fmt.Errorf("algos: the exact spectrum is out of reach (%w); use a warm start with the lanczos spectrum, and no prediction", err)
+	}
+	return float64(bytes)/8 + 2*m, nil
 }
 
 // nodes returns about how many nodes the rule from a source has.

@@ -47,16 +47,16 @@ func TestPlanWritesOutTheDefaults(t *testing.T) {
 }
 
 func TestPlanRefusals(t *testing.T) {
-	const rows = linop.MaxDecomposeRows + 1
+	const rows = 100_000
 	large, prediction := Outline{M: rows, N: 2 * rows}, Outline{M: 10, N: 20, Predict: true}
 	for _, c := range []struct {
 		given   Planner
 		outline Outline
 		want    string
 	}{
-		{VAMP{}, large, "the limit is"},
-		{MAMP{Spectrum: SpectrumExact}, large, "the limit is"},
-		{WSCG{}, Outline{M: rows, N: 2 * rows, Predict: true}, "the limit is"},
+		{VAMP{}, large, "cannot factor"},
+		{MAMP{Spectrum: SpectrumExact}, large, "cannot factor"},
+		{WSCG{}, Outline{M: rows, N: 2 * rows, Predict: true}, "cannot factor"},
 		{WSCG{Spectrum: 99}, large, "unknown spectrum"},
 		{WSCG{Variance: 99}, large, "unknown Variance"},
 		{WSCG{Correction: Recursion{}, Memory: 4}, large, "memory can be bounded only"},
@@ -84,6 +84,7 @@ func TestPlanKnowsTheMemory(t *testing.T) {
 	c := sparseCase(a, 1)
 	o := c.outline(c.denoiser)
 	o.Iterations = iterations
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // a pool of workspaces holds one for each processor
 	live := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()

@@ -20,6 +20,8 @@ import (
 type PnPADMM struct {
 	// Inner is the number of conjugate gradient steps an iteration. Zero means 10.
 	Inner int
+	// Exact takes that step exactly instead, as [VAMP] does.
+	Exact bool
 	// Size is the root mean square of x. With zero it is estimated.
 	Size float64
 	// LastSigma is where σ ends, over Size. Zero means 0.03.
@@ -45,6 +47,11 @@ func (a PnPADMM) Plan(o Outline) (Plan, error) {
 	}
 	a.Inner, a.LastSigma = cmp.Or(a.Inner, usualInner), cmp.Or(a.LastSigma, usualLastSigma)
 	m, n, _ := o.sizes()
+	if a.Exact {
+		a.Inner = 0
+		spectrum, err := o.spectrumValues(SpectrumExact)
+		return newPlan(a, spectrum+5*n+3*m), err
+	}
 	return newPlan(a, solverValues(o)+3*n+m), nil
 }
 
@@ -59,7 +66,10 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 	}
 	s := newState(p)
 	s.vw = noiseOrGuess(p)
-	system := newVectorSystem(&s.a)
+	ridge, err := a.newRidge(ctx, s)
+	if err != nil {
+		return nil, err
+	}
 	g, u, r, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
 	size := a.Size
 	if size == 0 {
@@ -71,10 +81,11 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 		s.t++
 		sigma := size * firstSigma * math.Pow(a.LastSigma/firstSigma, float64(min(s.t, scheduleLength))/scheduleLength)
 		s.residualOf(z, floats.SubTo(r, g, u))
-		if err := system.improve(ctx, &descent{steps: a.Inner}, z, s.vw/(sigma*sigma)); err != nil {
+		back, err := ridge(z, s.vw/(sigma*sigma))
+		if err != nil {
 			return Step{}, err
 		}
-		floats.AddTo(r, g, system.backMu)
+		floats.AddTo(r, g, back)
 		if !finite(floats.Dot(r, r)) {
 			return Step{}, &Breakdown{s.t, NotFinite}
 		}
@@ -83,5 +94,20 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 		}
 		floats.SubTo(u, r, g)
 		return s.plainStep(g, s.t+1)
+	}, nil
+}
+
+// newRidge returns the least-squares step, which gives Aᵀ(ρI + G)⁻¹z.
+func (a PnPADMM) newRidge(ctx context.Context, s *State) (func(z []float64, rho float64) ([]float64, error), error) {
+	if a.Exact {
+		back := make([]float64, s.n)
+		return func(z []float64, rho float64) ([]float64, error) {
+			s.ridge(back, z, rho)
+			return back, nil
+		}, s.decompose(ctx)
+	}
+	system := newVectorSystem(&s.a)
+	return func(z []float64, rho float64) ([]float64, error) {
+		return system.backMu, system.improve(ctx, &descent{steps: a.Inner}, z, rho) // μ carries over, and p does not
 	}, nil
 }

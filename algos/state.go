@@ -4,11 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -27,8 +27,6 @@ const (
 	SpectrumExact
 )
 
-const momentProbes = 1000
-
 // State is what a [LinearStep] may know of a run. It belongs to that run and
 // is not safe for concurrent use. Residual, Rho and Psi describe an iteration, so
 // they are for Solve alone; the other methods serve [Loop.NewStep] too.
@@ -46,11 +44,14 @@ type State struct {
 	eigen    *linop.Eigen
 	exact    linop.Spectrum
 	estimate *linop.Spectrum
-	probed   *linop.Moments
+	saved    time.Duration // by sharing it
 }
 
 func newState(p Problem) *State {
 	m, n := p.A.Dims()
+	if p.Shared == nil {
+		p.Shared = new(Shared)
+	}
 	return &State{problem: p, a: countedOperator{Operator: p.A}, m: m, n: n, y: p.Y, vw: p.NoiseVariance, residuals: history{n: n}}
 }
 
@@ -78,35 +79,39 @@ func (s *State) Psi() *mat.Dense { return s.residuals.matrix(s.residuals.len()) 
 func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spectrum, error) {
 	switch source {
 	case SpectrumExact:
-		if _, err := s.decompose(ctx); err != nil {
+		if err := s.decompose(ctx); err != nil {
 			return linop.Spectrum{}, err
 		}
 		return s.exact, nil
 	case 0, SpectrumLanczos, SpectrumMoments:
 		if s.estimate == nil {
-			rule, err := linop.EstimateSpectrum(ctx, &s.a, stream.New(s.problem.Seed, "lanczos"))
+			rule, saved, err := s.problem.Shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed})
 			if err == nil {
-				err = checkNormalized(rule)
+				err = checkNormalized(rule.Spectrum)
 			}
 			if err != nil {
 				return linop.Spectrum{}, err
 			}
-			s.estimate = &rule
+			s.estimate = &rule.Spectrum
+			s.a.products += rule.products
+			s.saved += saved
 		}
 		return *s.estimate, nil
 	}
 	return linop.Spectrum{}, fmt.Errorf("algos: unknown spectrum source %d", source)
 }
 
-func (s *State) decompose(ctx context.Context) (*linop.Eigen, error) {
+func (s *State) decompose(ctx context.Context) error {
 	var err error
 	if s.eigen == nil {
-		if s.eigen, err = linop.Decompose(ctx, s.problem.A); err == nil {
+		var saved time.Duration
+		if s.eigen, saved, err = s.problem.Shared.decompose(ctx, s.problem.A); err == nil {
+			s.saved += saved
 			s.exact = s.eigen.Spectrum()
 			err = checkNormalized(s.exact)
 		}
 	}
-	return s.eigen, err
+	return err
 }
 
 // checkNormalized catches an operator that was never scaled, which would pass
@@ -119,21 +124,20 @@ func checkNormalized(rule linop.Spectrum) error {
 }
 
 // moments returns those of G/rule.Max, where rule came from the same source.
-func (s *State) moments(source SpectrumSource, rule linop.Spectrum) *linop.Moments {
+func (s *State) moments(source SpectrumSource, rule linop.Spectrum) momentSource {
 	if source != SpectrumMoments {
 		return rule.Moments(rule.Max)
 	}
-	s.probed = linop.ProbeMoments(s.problem.A, rule.Max, momentProbes, stream.New(s.problem.Seed, "moments"))
-	return s.probed
+	return &probedMoments{probing: s.problem.Shared.probingOf(s.problem.Seed), state: s, scale: rule.Max}
 }
 
 func (s *State) delta() float64 { return float64(s.m) / float64(s.n) }
 
-func (s *State) products() int {
-	if s.probed != nil {
-		return s.a.products + s.probed.Products()
-	}
-	return s.a.products
+// ridge sets dst to Aᵀ(ρI + G)⁻¹z, by G's factors. It counts one product, and not
+// those that may make up for the factors' rounding.
+func (s *State) ridge(dst, z []float64, rho float64) {
+	s.eigen.Ridge(dst, s.problem.A, z, rho)
+	s.a.products++
 }
 
 // residualOf sets dst to y − Av.
@@ -150,7 +154,7 @@ func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 	none := math.NaN()
 	return Step{
 		T: s.t, Estimate: estimate, NoiseVariance: s.vw, VQ: none, VH: none, Alpha: none, GammaSum: none,
-		Products: s.products(), DenoiserCalls: denoiserCalls,
+		Products: s.a.products, Saved: s.saved, DenoiserCalls: denoiserCalls,
 	}, nil
 }
 

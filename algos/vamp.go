@@ -7,11 +7,11 @@ import (
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/linop"
 )
 
 // VAMP (Rangan, Schniter and Fletcher, 2019) solves for μ exactly. It needs
-// [linop.Decompose], so it suits FIJL and small matrices.
+// [linop.Decompose], so it suits operators with a known G, such as FIJL, and
+// stored matrices up to a few thousand rows.
 type VAMP struct {
 	// Variance is zero for VarianceGuarded. VarianceTheorem3 reduces here to v_q·(1/γ − 1).
 	Variance Variance
@@ -41,7 +41,7 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	m, n, _ := o.sizes()
-	return newPlan(v, v.loop().values(o, KeepAll)+spectrum+m+n), nil
+	return newPlan(v, v.loop().values(o, KeepAll)+spectrum+2*m+2*n), nil
 }
 
 // Iterate implements [Algorithm].
@@ -58,24 +58,16 @@ func (v VAMP) loop() Loop {
 }
 
 type exactStep struct {
-	eigen    *linop.Eigen
-	rule     linop.Spectrum
 	theorem3 bool
-	mu, back []float64
+	back     []float64
 }
 
 func (v VAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {
-	eigen, err := s.decompose(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return &exactStep{eigen, s.exact, v.Variance == VarianceTheorem3, make([]float64, s.m), make([]float64, s.n)}, nil
+	return &exactStep{v.Variance == VarianceTheorem3, make([]float64, s.n)}, s.decompose(ctx)
 }
 
 func (e *exactStep) Solve(_ context.Context, s *State) (Solution, error) {
-	rho := s.Rho()
-	e.eigen.Solve(e.mu, s.Residual(), rho)
-	s.a.Adjoint(e.back, e.mu)
-	gamma := exactGamma(e.rule, rho)
+	s.ridge(e.back, s.Residual(), s.Rho())
+	gamma := exactGamma(s.exact, s.Rho())
 	return Solution{AdjointMu: e.back, Gamma: []float64{gamma}, VH: s.vq * (1/gamma - 1), HasVH: e.theorem3}, nil
 }

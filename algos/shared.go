@@ -1,0 +1,142 @@
+package algos
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Shared holds what runs learn of one operator, so that the work is done once:
+// G's factors for all runs, and the Lanczos rule and the probed moments for the
+// runs with the same Seed. Each run may bring its own copy of the operator.
+//
+// Sharing changes no number. A run still counts the products that it would have
+// made alone, and [Step.Saved] is the time that it was spared.
+//
+// The zero value is ready, and safe for concurrent use. Nothing of the signal
+// or the noise is kept.
+type Shared struct {
+	mu      sync.Mutex
+	m, n    int
+	eigen   task[*linop.Eigen]
+	rules   map[ruleKey]*task[countedRule]
+	probing *probing // of the latest seed only, since it may hold a thousand vectors
+}
+
+// NewShared returns a Shared that has the operator's factors already, unless eigen is nil.
+func NewShared(eigen *linop.Eigen) *Shared {
+	return &Shared{eigen: task[*linop.Eigen]{value: eigen, done: eigen != nil}}
+}
+
+// Eigen returns what [linop.Decompose] would, but factors a only once.
+func (s *Shared) Eigen(ctx context.Context, a linop.Operator) (*linop.Eigen, error) {
+	eigen, _, err := s.decompose(ctx, a)
+	return eigen, err
+}
+
+func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen, time.Duration, error) {
+	if err := s.check(a); err != nil {
+		return nil, 0, err
+	}
+	if known, _ := linop.KnownGram(a); known != nil {
+		// This costs nothing, and the result may use the workspace of this run's operator.
+		eigen, err := linop.Decompose(ctx, a)
+		return eigen, 0, err
+	}
+	return s.eigen.get(ctx, func() (*linop.Eigen, error) { return linop.Decompose(ctx, a) })
+}
+
+// check catches the one mix-up that can be seen cheaply.
+func (s *Shared) check(a linop.Operator) error {
+	m, n := a.Dims()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.m == 0 {
+		s.m, s.n = m, n
+	}
+	if m != s.m || n != s.n {
+		return fmt.Errorf("algos: A is %d×%d, but this Shared has served an operator of %d×%d; make one for each operator", m, n, s.m, s.n)
+	}
+	return nil
+}
+
+type ruleKey struct{ seed uint64 }
+
+type countedRule struct {
+	linop.Spectrum
+	products int
+}
+
+func (s *Shared) rule(ctx context.Context, a linop.Operator, key ruleKey) (countedRule, time.Duration, error) {
+	s.mu.Lock()
+	if s.rules == nil {
+		s.rules = map[ruleKey]*task[countedRule]{}
+	}
+	if s.rules[key] == nil {
+		s.rules[key] = new(task[countedRule])
+	}
+	t := s.rules[key]
+	s.mu.Unlock()
+	return t.get(ctx, func() (countedRule, error) {
+		counted := countedOperator{Operator: a}
+		rule, err := linop.EstimateSpectrum(ctx, &counted, stream.New(key.seed, "lanczos"))
+		return countedRule{rule, counted.products}, err
+	})
+}
+
+func (s *Shared) probingOf(seed uint64) *probing {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.probing == nil || s.probing.seed != seed {
+		s.probing = &probing{seed: seed}
+	}
+	return s.probing
+}
+
+// turnstile is a lock that a cancelled run need not wait for. Its zero value is open.
+type turnstile struct {
+	once sync.Once
+	slot chan struct{}
+}
+
+func (t *turnstile) enter(ctx context.Context) error {
+	t.once.Do(func() { t.slot = make(chan struct{}, 1) })
+	select {
+	case t.slot <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (t *turnstile) leave() { <-t.slot }
+
+// task is work that the first run to need it does. If that fails, the next tries again.
+type task[T any] struct {
+	turnstile
+	done  bool
+	value T
+	took  time.Duration
+}
+
+// get also returns the time that the work took, less the time spent in this call.
+func (t *task[T]) get(ctx context.Context, work func() (T, error)) (value T, saved time.Duration, err error) {
+	asked := time.Now()
+	if err := t.enter(ctx); err != nil {
+		return value, 0, err
+	}
+	defer t.leave()
+	if t.done {
+		return t.value, t.took - time.Since(asked), nil
+	}
+	began := time.Now()
+	if t.value, err = work(); err == nil {
+		err = ctx.Err() // an operator that fails can say so only by cancelling
+	}
+	t.done, t.took = err == nil, time.Since(began)
+	return t.value, asked.Sub(began), err
+}

@@ -1,0 +1,106 @@
+package algos
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/warmstart/warmstart/linop"
+)
+
+// opaque hides all but a's products, and counts them.
+func opaque(a linop.Operator, products *atomic.Int64) linop.Operator {
+	m, n := a.Dims()
+	return linop.Func{M: m, N: n,
+		Forward:   func(dst, x []float64) { products.Add(1); a.Apply(dst, x) },
+		Transpose: func(dst, y []float64) { products.Add(1); a.Adjoint(dst, y) },
+	}
+}
+
+func TestSharingChangesOnlyTheWork(t *testing.T) {
+	const iterations = 3
+	algorithms := []Algorithm{
+		VAMP{}, VAMP{Damping: 2}, PnPADMM{Exact: true}, WSChebyshev{Inner: 2}, CAMP{}, MAMP{Spectrum: SpectrumMoments},
+		WSCG{Inner: 1, Correction: Moments{}}, WSGD{Inner: 2, Correction: Moments{}},
+	}
+	for _, hidden := range []bool{false, true} {
+		var alone, together atomic.Int64
+		draw := func(products *atomic.Int64, shared *Shared) testCase {
+			c := fijlCase(t, 128, 3, 1) // an operator of its own, as a FIJL is not for concurrent use
+			if c.Shared = shared; hidden {
+				c.A = opaque(c.A, products)
+			}
+			return c
+		}
+		var runs sync.WaitGroup
+		shared := new(Shared)
+		for _, a := range algorithms {
+			want, wantErr := draw(&alone, nil).run(t, a, iterations)
+			c := draw(&together, shared)
+			runs.Go(func() {
+				got, err := c.run(t, a, iterations)
+				if err != nil || wantErr != nil {
+					t.Errorf("%#v: %v shared, and %v alone", a, err, wantErr)
+					return
+				}
+				for i := range want {
+					if got[i].nmse != want[i].nmse || got[i].Products != want[i].Products {
+						t.Errorf("%#v: shared, step %d has the error %v after %d products; alone, %v after %d", a, i, got[i].nmse, got[i].Products, want[i].nmse, want[i].Products)
+					}
+				}
+			})
+		}
+		runs.Wait()
+		if hidden && 3*together.Load() > 2*alone.Load() {
+			t.Errorf("the runs made %d products together, and %d alone", together.Load(), alone.Load())
+		}
+	}
+}
+
+func TestSharedFactors(t *testing.T) {
+	var products atomic.Int64
+	c := fijlCase(t, 256, 3, 1)
+	c.A = opaque(c.A, &products)
+	eigen, err := linop.Decompose(t.Context(), c.A)
+	must(t, err)
+	products.Store(0)
+	c.Shared = NewShared(eigen)
+	step := c.complete(t, VAMP{}, 3)[2]
+	near(t, "products made", float64(products.Load()), float64(step.Products), 0)
+	near(t, "PnP-ADMM's dB with the exact step", c.final(t, PnPADMM{Exact: true}, 5), c.final(t, PnPADMM{Inner: 60}, 5), 1e-6)
+
+	other := fijlCase(t, 128, 3, 1)
+	other.Shared = c.Shared
+	if _, err := other.run(t, VAMP{}, 1); err == nil || !strings.Contains(err.Error(), "one for each operator") {
+		t.Errorf("another operator: %v, want a refusal", err)
+	}
+}
+
+func TestCancelledWorkIsNotShared(t *testing.T) {
+	a := WSCG{Inner: 1, Correction: Moments{}}
+	c := fijlCase(t, 64, 3, 1)
+	sound, products := c.A, new(atomic.Int64)
+	c.A = opaque(sound, products)
+	want := c.complete(t, a, 1)[0]
+	for _, after := range []int64{10, products.Load() - 1000} { // in Lanczos, and in the probing
+		c.Shared = new(Shared)
+		ctx, cancel := context.WithCancel(t.Context())
+		doomed := c
+		doomed.A = linop.Func{M: 32, N: 64, Transpose: sound.Adjoint, Forward: func(dst, x []float64) {
+			if sound.Apply(dst, x); products.Add(2) > after {
+				cancel()
+			}
+		}}
+		products.Store(0)
+		if _, err := c.score(a.Iterate(ctx, doomed.Problem, c.denoiser), 1); !errors.Is(err, context.Canceled) {
+			t.Fatalf("%v, want the cancellation", err)
+		}
+		cancel()
+		if got := c.complete(t, a, 1)[0]; got.nmse != want.nmse || got.Products != want.Products {
+			t.Errorf("after a cancelled run: %v with %d products, want %v with %d", got.nmse, got.Products, want.nmse, want.Products)
+		}
+	}
+}
