@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs a sweep through a real one-node Slurm, loses one task, retries it, and
-# compares the result with a local run. See docs/clusters.md.
+# Runs experiments through a real one-node Slurm, and compares their tables with
+# a local run's. See docs/clusters.md. The cases are listed at the end.
 #
 # Needs root, Go, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 set -euo pipefail
@@ -22,7 +22,9 @@ if [[ ${1-} != --inside ]]; then
 	unshare --net --uts true || fail "cannot make a network namespace; a container needs CAP_SYS_ADMIN for that"
 	dir=$(mktemp -d /tmp/warmstart-slurm.XXXXXX) # short, as a socket's path must be
 	trap 'rm -rf "$dir"' EXIT
-	go build -C "$(dirname "$0")/.." -o "$dir/warmstart" ./experiments
+	root=$(cd "$(dirname "$0")/.." && pwd)
+	go build -C "$root" -o "$dir/warmstart" ./experiments
+	cp -r "$root/examples" "$dir" # for the cases' specs to name
 	exec unshare --net --uts bash "$0" --inside "$dir"
 fi
 
@@ -101,8 +103,10 @@ start_cluster() {
 		SchedulerParameters=batch_sched_delay=0,sched_interval=1
 		SlurmdParameters=config_overrides
 		MaxArraySize=4
-		NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=2048
+		NodeName=localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=4096
 		PartitionName=test Nodes=localhost Default=YES
+		PartitionName=lean Nodes=localhost MaxMemPerCPU=150
+		PartitionName=closed Nodes=localhost State=INACTIVE
 	CONF
 	mkdir state spool
 	chmod 755 . # munged wants every user to reach its socket
@@ -118,58 +122,99 @@ start_cluster() {
 	[[ $(xargs <listeners.log) == "127.0.0.1:6817 127.0.0.1:6818" ]] || fail "the daemons do not listen on loopback alone"
 }
 
+# submit NAME FLAG... computes the experiment NAME of NAME.toml here, and then
+# queues it with those flags. It sets array and collect to the jobs' ids, and logs to their folder.
+submit() {
+	local name=$1
+	shift
+	./warmstart "$name" --spec "$name.toml" --seed 7 --out local >local.log 2>&1
+	./warmstart slurm "$name" --spec "$name.toml" --seed 7 --out "$out" --submit "$@" 2>&1 | tee submit.log
+	array=$(sed -n 's/^array job \([0-9]*\):.*/\1/p' submit.log)
+	collect=$(sed -n 's/^collect job \([0-9]*\):.*/\1/p' submit.log)
+	logs=$(echo "$out/slurm/$name"-*/logs)
+}
+
+# expect_job ID TEXT... wants each text in Slurm's record of the job.
+expect_job() {
+	local text
+	scontrol show job "$1" >"$dir/job.log"
+	for text in "${@:2}"; do expect "$text" "$dir/job.log"; done
+}
+
+# compare NAME waits for the queue to empty, and wants the local run's tables.
+compare() {
+	local table
+	await "the jobs of $1" queue_is_empty
+	for table in "$1.csv" "$1.wide.csv"; do
+		cmp "$dir/local/$table" "$out/$table" || fail "$table differs from the local run's"
+	done
+	echo "ok: the cluster's $1.csv ($(wc -l <"$out/$1.csv") lines) equals the local run's"
+}
+
+# sweep NAME KAPPAS writes NAME.toml, with 12 runs for each κ.
+sweep() {
+	cat >"$1.toml" <<-SPEC
+		[experiment.$1]
+		realizations = 3
+		iterations   = 8
+		seed         = 1
+		snr_db       = 40
+		signal       = { kind = "bernoulli-gaussian", n = 2048, sparsity = 0.1 }
+		operator     = { kind = "fijl" }
+		denoiser     = { kind = "bernoulli-gaussian" }
+		sweep        = { kappa = [$2], delta = [0.4, 0.6] }
+		curve        = [{ algorithm = "vamp" }, { algorithm = "ws-cg", label = '<b>&"=1+1' }]
+	SPEC
+}
+
+# A task is lost, and retried as the collect job's log advises.
+lost_task() {
+	local log retry
+	sweep study "1, 10, 100"
+	# Nothing starts while the partition is down, so task 2 never runs.
+	scontrol update PartitionName=test State=DOWN
+	submit study --tasks 9 --throttle 2 --sbatch time=5 --sbatch mem=400M --sbatch "comment=$comment"
+	expect "36 runs in 4 tasks" submit.log
+	expect_job "$array" ArrayTaskThrottle=2
+	[[ $(squeue --noheader --jobs="$collect" --format=%k) == "$comment" ]] || fail "the --sbatch option did not reach Slurm intact"
+	rm study.toml # the tasks have their own copies of the spec and the program
+	mv warmstart moved
+	scancel "${array}_2"
+	scontrol update PartitionName=test State=UP
+	await "the array and its collect job" queue_is_empty
+
+	log=$logs/collect_$collect.log
+	cat "$log"
+	expect_job "$collect" JobState=FAILED ExitCode=1:0
+	expect "9 of 36 runs are missing" "$log"
+	expect "Missing shards, of 4: 2." "$log"
+	expect "--shard 2/4" "$log"
+	[[ ! -e $out/study.csv ]] || fail "collect wrote a table although runs are missing"
+
+	# Paste the commands that the log gives, as a user would, from another folder.
+	retry=$(cd / && sh -c "$(grep '^  sbatch ' "$log")")
+	await "the retried task" queue_is_empty
+	expect "9 runs: 0 stored, 9 to compute" "$logs/${retry##* }_2.log"
+	(cd / && sh -c "$(grep '^  sh ' "$log")") >collect.log
+	compare study
+	expect '&lt;b&gt;&amp;' "$out/study.html"
+	mv moved warmstart
+}
+
+# A site's MaxMemPerCPU makes Slurm add cores, and its variables contradict --sbatch.
+strict_site() {
+	sweep strict 30
+	SBATCH_PARTITION=closed SBATCH_TIMELIMIT=9 SBATCH_MEM_PER_NODE=10 \
+		submit strict --tasks 1 --sbatch partition=lean --sbatch "-t 5" --sbatch cpus-per-task=2 --sbatch mem-per-cpu=401
+	compare strict
+	expect_job "$array" Partition=lean TimeLimit=00:05:00 CPUs/Task=6
+	expect "12 to compute, 2 at a time" "$logs/${array}_0.log"
+}
+
 cd "$dir"
 start_cluster
 echo "Slurm is up, on $(xargs <listeners.log)"
 
-cat >study.toml <<'SPEC'
-[experiment.study]
-realizations = 3
-iterations   = 8
-seed         = 1
-snr_db       = 40
-signal       = { kind = "bernoulli-gaussian", n = 2048, sparsity = 0.1 }
-operator     = { kind = "fijl" }
-denoiser     = { kind = "bernoulli-gaussian" }
-sweep        = { kappa = [1, 10, 100], delta = [0.4, 0.6] }
-curve        = [{ algorithm = "vamp" }, { algorithm = "ws-cg", label = '<b>&"=1+1' }]
-SPEC
-./warmstart study --spec study.toml --seed 7 --out local >local.log 2>&1
-
-# Nothing starts while the partition is down, so task 2 never runs.
-scontrol update PartitionName=test State=DOWN
-./warmstart slurm study --spec study.toml --seed 7 --out "$out" --tasks 9 --submit \
-	--sbatch time=5 --sbatch "comment=$comment" 2>&1 | tee submit.log
-expect "36 runs in 4 tasks" submit.log
-array=$(sed -n 's/^array job \([0-9]*\):.*/\1/p' submit.log)
-collect=$(sed -n 's/^collect job \([0-9]*\):.*/\1/p' submit.log)
-[[ $(squeue --noheader --jobs="$collect" --format=%k) == "$comment" ]] || fail "the --sbatch option did not reach Slurm intact"
-rm warmstart study.toml # the tasks have their own copies
-scancel "${array}_2"
-scontrol update PartitionName=test State=UP
-await "the array and its collect job" queue_is_empty
-
-logs=("$out"/slurm/study-*/logs)
-log=${logs[0]}/collect_$collect.log
-cat "$log"
-scontrol show job "$collect" >collect-job.log
-expect "JobState=FAILED" collect-job.log
-expect "ExitCode=1:0" collect-job.log
-expect "9 of 36 runs are missing" "$log"
-expect "Missing shards, of 4: 2." "$log"
-expect "--shard 2/4" "$log"
-expect "sbatch --array=2 " "$log"
-[[ ! -e $out/study.csv ]] || fail "collect wrote a table although runs are missing"
-
-# Paste the commands that the log gives, as a user would, from another folder.
-cd /
-retry=$(sh -c "$(grep '^  sbatch ' "$log")")
-await "the retried task" queue_is_empty
-expect "9 runs: 0 stored, 9 to compute" "${logs[0]}/${retry##* }_2.log"
-sh -c "$(grep '^  sh ' "$log")" >"$dir/collect.log"
-
-for table in study.csv study.wide.csv; do
-	cmp "$dir/local/$table" "$out/$table" || fail "$table differs from the local run's"
-done
-expect '&lt;b&gt;&amp;' "$out/study.html"
-echo "ok: the cluster's study.csv ($(wc -l <"$out/study.csv") lines) equals the local run's"
+# A new case writes NAME.toml and its inputs, and calls "submit NAME" and "compare NAME".
+lost_task
+strict_site

@@ -13,10 +13,11 @@ import (
 
 type slurmCommand struct {
 	selection
-	Tasks  int      `default:"100" placeholder:"N" help:"Array tasks; 100 by default, and no more than the runs or the cluster's limit."`
-	Sbatch []string `placeholder:"OPTION" sep:"none" help:"An option for sbatch, such as time=2:00:00. Repeatable."`
-	Force  bool     `help:"Compute stored runs again."`
-	Submit bool     `help:"Submit the array, and a job that collects its results."`
+	Tasks    int      `default:"100" placeholder:"N" help:"Array tasks; 100 by default, and no more than the runs or the cluster's limit."`
+	Throttle int      `placeholder:"N" help:"Run at most N tasks at once."`
+	Sbatch   []string `placeholder:"OPTION" sep:"none" help:"An option for sbatch, such as time=2:00:00. Repeatable."`
+	Force    bool     `help:"Compute stored runs again."`
+	Submit   bool     `help:"Submit the array, and a job that collects its results."`
 }
 
 func (s slurmCommand) Run(ctx context.Context, c console) error {
@@ -51,7 +52,7 @@ func (s slurmCommand) Run(ctx context.Context, c console) error {
 	}
 	fmt.Fprintf(c.out, "%s", text)
 	c.notef("%s. To submit them, add --submit, or:\n  %s\nand when they have ended:\n  %s",
-		size, shell.Join("sbatch", scripts.Array), shell.Join("sh", scripts.Collect))
+		size, scripts.Command(""), shell.Join("sh", scripts.Collect))
 	return nil
 }
 
@@ -59,6 +60,9 @@ func (s slurmCommand) Run(ctx context.Context, c console) error {
 func (s slurmCommand) plan(ctx context.Context, c console) (j job, array slurm.Job, err error) {
 	if s.Tasks < 1 {
 		return j, array, badInput{fmt.Errorf("--tasks %d: want at least 1", s.Tasks)}
+	}
+	if array.Throttle = s.Throttle; s.Throttle < 0 {
+		return j, array, badInput{fmt.Errorf("--throttle %d: want at least 1, or leave it out", s.Throttle)}
 	}
 	for _, option := range s.Sbatch {
 		directive, err := slurm.Directive(option)

@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -20,7 +22,7 @@ var (
 	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d{1,9})\b`)
 	maxArrayTasks = regexp.MustCompile(`\bmax_array_tasks=(\d{1,9})\b`)
 	// The cluster's name may follow the id, and a site's wrapper may add lines.
-	jobID = regexp.MustCompile(`(?m)^(\d+)(;.*)?$`)
+	jobID = regexp.MustCompile(`(?m)^(\d+)(?:;(.*))?$`)
 )
 
 // MaxTasks returns the size of the largest array that the cluster accepts, or
@@ -45,31 +47,42 @@ func MaxTasks(ctx context.Context) int {
 // Submit queues the array, and a job that collects whatever its tasks have left.
 // The array's id is returned even when the second submission fails.
 func (s Scripts) Submit(ctx context.Context) (array, collect string, err error) {
-	if array, err = sbatch(ctx, s.Array); err != nil {
+	array, cluster, err := sbatch(ctx, s.Array)
+	if err != nil {
 		return "", "", err
 	}
-	if collect, err = sbatch(ctx, "--dependency=afterany:"+array, s.Collect); err != nil {
+	after := []string{"--dependency=afterany:" + array}
+	if cluster != "" {
+		// Slurm chose among several, and the array's id means nothing on the others.
+		after = append(after, "--clusters="+cluster)
+	}
+	if collect, _, err = sbatch(ctx, s.Collect, after...); err != nil {
 		return array, "", fmt.Errorf("%w\nThe array is queued, but no job collects it. When it has ended:\n  %s", err, shell.Join("sh", s.Collect))
 	}
 	return array, collect, nil
 }
 
-// sbatch submits a script and returns the job's id.
-func sbatch(ctx context.Context, args ...string) (string, error) {
-	cmd := exec.CommandContext(ctx, "sbatch", append([]string{"--parsable"}, args...)...)
+// sbatch submits a script, with options that beat its own. It returns the job's
+// id, and its cluster if sbatch names one.
+func sbatch(ctx context.Context, script string, options ...string) (id, cluster string, err error) {
+	text, err := os.ReadFile(script)
+	if err != nil {
+		return "", "", err
+	}
+	cmd := exec.CommandContext(ctx, "sbatch", slices.Concat([]string{"--parsable"}, arguments(string(text)), options, []string{script})...)
 	var complaint bytes.Buffer
 	cmd.Stderr = &complaint
 	reply, err := cmd.Output()
 	if errors.Is(err, exec.ErrNotFound) {
-		return "", errors.New("sbatch is not installed here; run this on the cluster, or leave out --submit")
+		return "", "", errors.New("sbatch is not installed here; run this on the cluster, or leave out --submit")
 	}
 	said := strings.TrimSpace(string(reply) + complaint.String())
 	if err != nil {
-		return "", fmt.Errorf("sbatch refused %s (%w):\n%s", args[len(args)-1], err, said)
+		return "", "", fmt.Errorf("sbatch refused %s (%w):\n%s", script, err, said)
 	}
 	match := jobID.FindSubmatch(reply)
 	if match == nil {
-		return "", fmt.Errorf("sbatch gave no job id for %s; see squeue before you submit again:\n%s", args[len(args)-1], said)
+		return "", "", fmt.Errorf("sbatch gave no job id for %s; see squeue before you submit again:\n%s", script, said)
 	}
-	return string(match[1]), nil
+	return string(match[1]), strings.TrimSpace(string(match[2])), nil
 }

@@ -45,16 +45,26 @@ func TestMaxTasks(t *testing.T) {
 	}
 }
 
-var queued = Scripts{Array: "/a b/array.sh", Collect: "/a b/collect.sh"}
+// newScripts moves to a new folder that holds them. The array's has been edited by hand.
+func newScripts(t *testing.T) Scripts {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	s := Scripts{Array: "an array.sh", Collect: "to collect.sh"}
+	write(t, s.Array, "#!/bin/sh\n#SBATCH -M a,b  -t '5' # minutes\n##SBATCH --hold\n\ntrue\n#SBATCH --hold\n")
+	write(t, s.Collect, "#!/bin/sh\n#SBATCH -M a,b\n")
+	return s
+}
 
 func TestSubmitMakesCollectWaitForTheArray(t *testing.T) {
-	calls := fake(t, "sbatch", `echo 'Budget: 5 hours left'; if [ $# = 2 ]; then echo '41;cluster'; else echo 42; fi`)
-	if array, collect, err := queued.Submit(t.Context()); array != "41" || collect != "42" || err != nil {
-		t.Fatalf("got jobs %q and %q, %v", array, collect, err)
-	}
-	const want = "[--parsable][/a b/array.sh]\n[--parsable][--dependency=afterany:41][/a b/collect.sh]\n"
-	if got := read(t, calls); got != want {
-		t.Errorf("sbatch was called with\n%swant\n%s", got, want)
+	for reply, cluster := range map[string]string{"41": "", "41;b": "[--clusters=b]"} {
+		calls := fake(t, "sbatch", `echo 'Budget: 5 hours left'; case $* in *array.sh) echo '`+reply+`';; *) echo 42; esac`)
+		if array, collect, err := newScripts(t).Submit(t.Context()); array != "41" || collect != "42" || err != nil {
+			t.Fatalf("got jobs %q and %q, %v", array, collect, err)
+		}
+		want := "[--parsable][-M][a,b][-t][5][an array.sh]\n[--parsable][-M][a,b][--dependency=afterany:41]" + cluster + "[to collect.sh]\n"
+		if got := read(t, calls); got != want {
+			t.Errorf("sbatch was called with\n%swant\n%s", got, want)
+		}
 	}
 }
 
@@ -63,10 +73,10 @@ func TestSubmitExplainsFailures(t *testing.T) {
 		{"", "", "leave out --submit"},
 		{"echo 'invalid partition' >&2; exit 1", "", "invalid partition"},
 		{"echo 'Job would start at noon' >&2", "", "no job id"},
-		{"[ $# = 2 ] && echo 41", "41", "sh '/a b/collect.sh'"},
+		{"case $* in *array.sh) echo 41;; *) exit 1; esac", "41", "sh 'to collect.sh'"},
 	} {
 		fake(t, "sbatch", c.script)
-		array, collect, err := queued.Submit(t.Context())
+		array, collect, err := newScripts(t).Submit(t.Context())
 		if array != c.array || collect != "" || err == nil || !strings.Contains(err.Error(), c.message) {
 			t.Errorf("with sbatch as %q: got jobs %q and %q, %v; want %q and an error with %q", c.script, array, collect, err, c.array, c.message)
 		}

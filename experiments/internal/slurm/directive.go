@@ -28,7 +28,7 @@ func Directive(option string) (string, error) {
 	name, value := match[1], strings.TrimSpace(match[2])
 	switch {
 	case name == "array" || name == "a":
-		return "", fmt.Errorf("--sbatch %q: set the array's size with --tasks", option)
+		return "", fmt.Errorf("--sbatch %q: set the array's size with --tasks, and how many run at once with --throttle", option)
 	case anotherOption.MatchString(" " + value):
 		return "", fmt.Errorf("--sbatch %q: give each option an --sbatch of its own", option)
 	case len(name) == 1:
@@ -47,9 +47,40 @@ func quote(value string) string {
 	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(value) + `"`
 }
 
-// setsMemory reports whether a directive is one of sbatch's three ways to ask
-// for memory, which exclude each other.
-func setsMemory(directive string) bool {
-	name, _, _ := strings.Cut(directive, "=")
-	return name == "--mem" || name == "--mem-per-cpu" || name == "--mem-per-gpu"
+var (
+	// word matches an argument in an #SBATCH line, or the comment that ends it.
+	word    = regexp.MustCompile(`(?:"(?:\\.|[^"\\])*"|'[^']*'|\\.|[^\s"'\\#])+|#.*`)
+	quoting = regexp.MustCompile(`"(?:\\.|[^"\\])*"|'[^']*'|\\.`)
+	escape  = regexp.MustCompile(`\\(.)`)
+)
+
+// arguments returns a script's directives as sbatch's command line takes them.
+// There they beat SBATCH_* variables, to which they lose in the script. The
+// script is their source, so that an edit to it counts. Our own choices of a
+// name and a log are left out, and yield to those variables.
+func arguments(script string) (args []string) {
+	ours := map[string]bool{"--job-name": true, "--output": true}
+	for line := range strings.Lines(script) {
+		if text := strings.TrimSpace(line); text != "" && text[0] != '#' {
+			break // as sbatch does
+		}
+		directive, ok := strings.CutPrefix(line, "#SBATCH")
+		if name, _, _ := strings.Cut(strings.TrimSpace(directive), "="); !ok || ours[name] {
+			delete(ours, name)
+			continue
+		}
+		for _, w := range word.FindAllString(directive, -1) {
+			if w[0] != '#' {
+				args = append(args, quoting.ReplaceAllStringFunc(w, unquote))
+			}
+		}
+	}
+	return args
+}
+
+func unquote(s string) string {
+	if s[0] != '\\' {
+		s = s[1 : len(s)-1]
+	}
+	return escape.ReplaceAllString(s, "$1")
 }

@@ -25,6 +25,8 @@ type Job struct {
 	// Out is the output folder, as Folder returns it.
 	Out   string
 	Tasks int
+	// Throttle is the most tasks that may run at once, or 0 for any number.
+	Throttle int
 	// Megabytes is what one run needs. Options may override it.
 	Megabytes int
 	// Options are sbatch's, as Directive returns them.
@@ -65,7 +67,7 @@ func (j Job) Prepare() (Scripts, error) {
 	}
 	// Each job has a folder of its own, so that a second cannot disturb the first.
 	names := j.names()
-	id := sha256.Sum256(fmt.Appendf(nil, "%x %s %q %d %q %t", sha256.Sum256(binary), resolved, names, j.Tasks, j.Options, j.Force))
+	id := sha256.Sum256(fmt.Appendf(nil, "%x %s %q %s %q %t", sha256.Sum256(binary), resolved, names, j.indices(), j.Options, j.Force))
 	dir := filepath.Join(j.Out, "slurm", fmt.Sprintf("%s-%x", names[0], id[:4]))
 	if err := os.MkdirAll(filepath.Join(dir, "logs"), 0o777); err != nil {
 		return Scripts{}, err
@@ -87,13 +89,21 @@ func (j Job) Prepare() (Scripts, error) {
 		return Scripts{}, err
 	}
 	// The count is written out, since SLURM_ARRAY_TASK_COUNT is 1 when one task is retried.
-	array := j.header(names[0], filepath.Join(logs, "%A_%a.log"), fmt.Sprintf("--array=0-%d", j.Tasks-1)) +
-		mark(runner.JobName(spec.Distinct(j.Experiments)), j.Tasks) +
-		fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d" --jobs "${SLURM_CPUS_PER_TASK:-1}"`, command("run"), j.Tasks)
+	array := j.header(names[0], filepath.Join(logs, "%A_%a.log"), "--array="+j.indices()) +
+		mark(runner.JobName(spec.Distinct(j.Experiments)), j.Tasks) + j.countJobs() +
+		fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d" --jobs "$jobs"`, command("run"), j.Tasks)
 	if j.Force {
 		array += " --force"
 	}
 	return scripts, atomicfile.Write(scripts.Array, []byte(array+"\n"))
+}
+
+// indices returns the value of sbatch's --array.
+func (j Job) indices() string {
+	if j.Throttle > 0 {
+		return fmt.Sprintf("0-%d%%%d", j.Tasks-1, j.Throttle)
+	}
+	return fmt.Sprintf("0-%d", j.Tasks-1)
 }
 
 func (j Job) names() []string {

@@ -109,7 +109,7 @@ func TestScriptsText(t *testing.T) {
 	base := filepath.Dir(j.Out)
 	j.Out, j.Options = filepath.Join(base, `it's 5% "full"`), []string{"--time=60"}
 	scripts := must(j.Prepare())
-	got := strings.NewReplacer(base, "", filepath.Base(filepath.Dir(scripts.Array)), "JOB", runner.JobName(spec.Distinct(j.Experiments)), "HASH").
+	got := strings.NewReplacer(base, "", filepath.Base(filepath.Dir(scripts.Array)), "JOB", runner.JobName(spec.Distinct(j.Experiments)), "HASH", j.countJobs(), "COUNT JOBS\n").
 		Replace(read(t, scripts.Array) + read(t, scripts.Collect))
 	const want = `#!/bin/sh
 #SBATCH --array=0-3
@@ -118,7 +118,8 @@ func TestScriptsText(t *testing.T) {
 #SBATCH --mem-per-cpu=300M
 #SBATCH --time=60
 # Runs HASH, in 4 shards.
-exec '/it'\''s 5% "full"/slurm/JOB/warmstart' run --spec '/it'\''s 5% "full"/slurm/JOB/spec.toml' --out '/it'\''s 5% "full"' sweep matrix --shard "$SLURM_ARRAY_TASK_ID/4" --jobs "${SLURM_CPUS_PER_TASK:-1}"
+COUNT JOBS
+exec '/it'\''s 5% "full"/slurm/JOB/warmstart' run --spec '/it'\''s 5% "full"/slurm/JOB/spec.toml' --out '/it'\''s 5% "full"' sweep matrix --shard "$SLURM_ARRAY_TASK_ID/4" --jobs "$jobs"
 #!/bin/sh
 #SBATCH --job-name=warmstart-sweep-collect
 #SBATCH --output="/it's 5%% \"full\"/slurm/JOB/logs/collect_%j.log"
@@ -144,6 +145,56 @@ func TestRetriedTaskRunsTheCopiedProgram(t *testing.T) {
 	}
 	if diff := cmp.Diff(want, strings.Split(string(must(task.Output())), "\n")); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestTaskRunsNoMoreJobsThanItsMemoryHolds(t *testing.T) {
+	j := newJob(t, spec.Overrides{}, "sweep") // a run takes 300 MB
+	for _, c := range []struct{ options, env, jobs string }{
+		{"", "", "1"},
+		{"", "SLURM_CPUS_PER_TASK=4 SLURM_MEM_PER_CPU=300", "4"},
+		{"", "SLURM_CPUS_PER_TASK=3 SLURM_MEM_PER_CPU=100", "1"}, // raised by MaxMemPerCPU
+		{"--cpus-per-task=2", "SLURM_CPUS_PER_TASK=6 SLURM_MEM_PER_CPU=100", "2"},
+		{"--mem-per-cpu=8g", "SLURM_CPUS_PER_TASK=4 SLURM_MEM_PER_CPU=2048", "1"},
+		{"--mem=8GB,-c 2", "SLURM_CPUS_PER_TASK=4 SLURM_MEM_PER_NODE=8192", "2"},
+		{"--mem=1000,-c 4", "SLURM_CPUS_PER_TASK=4 SLURM_MEM_PER_NODE=1000", "3"},
+		{"--mem=100,-c 4", "SLURM_CPUS_PER_TASK=4 SLURM_MEM_PER_NODE=100", "1"},
+		{"--mem=0,-c 4", "SLURM_CPUS_PER_TASK=4 SLURM_MEM_PER_NODE=0", "4"},
+		{"", "SLURM_CPUS_PER_TASK=3 SLURM_MEM_PER_CPU=100 SLURM_MEM_PER_NODE=64000", "1"},
+	} {
+		j.Options = strings.FieldsFunc(c.options, func(r rune) bool { return r == ',' })
+		task := exec.Command("sh", must(j.Prepare()).Array)
+		task.Env = append(strings.Fields(c.env), "SLURM_ARRAY_TASK_ID=0")
+		if _, got, _ := strings.Cut(string(must(task.Output())), "--jobs\n"); got != c.jobs+"\n" {
+			t.Errorf("with %q and %q: --jobs %s, want %s", c.options, c.env, got, c.jobs)
+		}
+	}
+}
+
+// The command has one kind of memory option, as sbatch demands, and leaves
+// nothing of the user's for SBATCH_* variables to override.
+func TestCommandSpellsOutTheOptions(t *testing.T) {
+	j := newJob(t, spec.Overrides{}, "sweep")
+	for _, c := range []struct {
+		options      []string
+		throttle     int
+		ranges, want string
+	}{
+		{nil, 0, "", "[--array=0-3][--mem-per-cpu=300M]"},
+		{nil, 2, "", "[--array=0-3%2][--mem-per-cpu=300M]"},
+		{[]string{"mem=1G", "-p short"}, 2, "1,3", "[--array=1,3%2][--mem=1G][-p][short]"},
+		{[]string{"job-name=mine", `comment=it's "#1" \ $x`}, 0, "2", `[--array=2][--mem-per-cpu=300M][--job-name=mine][--comment=it's "#1" \ $x]`},
+	} {
+		j.Options, j.Throttle = nil, c.throttle
+		for _, option := range c.options {
+			j.Options = append(j.Options, must(Directive(option)))
+		}
+		scripts := must(j.Prepare())
+		calls := fake(t, "sbatch", ":")
+		must(exec.Command("/bin/sh", "-c", scripts.Command(c.ranges)).Output())
+		if got, want := read(t, calls), c.want+"["+scripts.Array+"]\n"; got != want {
+			t.Errorf("sbatch was called with\n%swant\n%s", got, want)
+		}
 	}
 }
 

@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/warmstart/warmstart/experiments/internal/shell"
 )
 
 // mark is the line by which Find knows what an array script computes.
@@ -32,6 +35,22 @@ func Find(out, jobName string, tasks int) (scripts Scripts, found bool) {
 		}
 	}
 	return scripts, found
+}
+
+// Command returns the shell command that submits the given tasks of the array,
+// as Ranges writes them, or all of them for "". It spells out the script's
+// options, so that they can be changed in place: sbatch refuses a --mem that is
+// added to a script's --mem-per-cpu.
+func (s Scripts) Command(ranges string) string {
+	text, _ := os.ReadFile(s.Array) // if it is gone, sbatch will say so
+	args := arguments(string(text))
+	for i, arg := range args {
+		if indices, ok := strings.CutPrefix(arg, "--array="); ok && ranges != "" {
+			all, _, _ := strings.Cut(indices, "%")
+			args[i] = "--array=" + ranges + indices[len(all):]
+		}
+	}
+	return shell.Join(slices.Concat([]string{"sbatch"}, args, []string{s.Array})...)
 }
 
 // Ranges writes ascending indices as sbatch's --array takes them: "0-2,5".
