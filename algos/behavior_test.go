@@ -190,3 +190,11 @@ func TestCancellation(t *testing.T) {
 		t.Errorf("got %v, want one step and then the cancellation", errs)
 	}
 }
+
+func TestShortLanczosCostsLessForTheSameError(t *testing.T) {
+	c := fijlCase(t, 8192, 3, 1)
+	full, short := c.complete(t, WSChebyshev{}, 10)[9], c.complete(t, WSChebyshev{Spectrum: SpectrumShortLanczos}, 10)[9]
+	if near(t, "final dB", short.db(), full.db(), 0.01); 2*short.Products > full.Products {
+		t.Errorf("%d products with the short rule, and %d with the full one", short.Products, full.Products)
+	}
+}

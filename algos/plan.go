@@ -62,13 +62,13 @@ func (o Outline) refuseBaseline(name string) error {
 func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 	m, n, _ := o.sizes()
 	switch {
-	case source < 0 || source > SpectrumExact:
+	case source < 0 || source > SpectrumShortLanczos:
 		return 0, fmt.Errorf("algos: unknown spectrum source %d", source)
 	case source == 0:
 		return 0, nil
 	case source == SpectrumMoments && !o.Orthogonal:
 		return momentProbes*m + n, nil
-	case source == SpectrumLanczos:
+	case source == SpectrumLanczos || source == SpectrumShortLanczos:
 		return 2 * o.nodes(source), nil
 	case o.Orthogonal:
 		return 3 * m, nil

@@ -64,7 +64,10 @@ func (s *Shared) check(a linop.Operator) error {
 	return nil
 }
 
-type ruleKey struct{ seed uint64 }
+type ruleKey struct {
+	seed  uint64
+	short bool
+}
 
 type countedRule struct {
 	linop.Spectrum
@@ -82,8 +85,12 @@ func (s *Shared) rule(ctx context.Context, a linop.Operator, key ruleKey) (count
 	t := s.rules[key]
 	s.mu.Unlock()
 	return t.get(ctx, func() (countedRule, error) {
-		counted := countedOperator{Operator: a}
-		rule, err := linop.EstimateSpectrum(ctx, &counted, stream.New(key.seed, "lanczos"))
+		counted, rng := countedOperator{Operator: a}, stream.New(key.seed, "lanczos")
+		if key.short {
+			rule, err := linop.EstimateSpectrumTo(ctx, &counted, 0, rng)
+			return countedRule{rule, counted.products}, err
+		}
+		rule, err := linop.EstimateSpectrum(ctx, &counted, rng)
 		return countedRule{rule, counted.products}, err
 	})
 }

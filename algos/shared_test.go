@@ -23,7 +23,7 @@ func opaque(a linop.Operator, products *atomic.Int64) linop.Operator {
 func TestSharingChangesOnlyTheWork(t *testing.T) {
 	const iterations = 3
 	algorithms := []Algorithm{
-		VAMP{}, VAMP{Damping: 2}, PnPADMM{Exact: true}, WSChebyshev{Inner: 2}, CAMP{}, MAMP{Spectrum: SpectrumMoments},
+		VAMP{}, VAMP{Damping: 2}, PnPADMM{Exact: true}, WSChebyshev{Inner: 2}, CAMP{}, CAMP{Spectrum: SpectrumShortLanczos}, MAMP{Spectrum: SpectrumMoments},
 		WSCG{Inner: 1, Correction: Moments{}}, WSGD{Inner: 2, Correction: Moments{}},
 	}
 	for _, hidden := range []bool{false, true} {

@@ -25,6 +25,9 @@ const (
 	SpectrumMoments
 	// SpectrumExact is the true eigenvalues, from [linop.Decompose].
 	SpectrumExact
+	// SpectrumShortLanczos is [linop.EstimateSpectrumTo]: Lanczos that stops once
+	// the rule has converged, which is far sooner when A is well-conditioned.
+	SpectrumShortLanczos
 )
 
 // State is what a [LinearStep] may know of a run. It belongs to that run and
@@ -75,7 +78,7 @@ func (s *State) NoiseVariance() float64 { return s.vw }
 func (s *State) Psi() *mat.Dense { return s.residuals.matrix(s.residuals.len()) }
 
 // Spectrum returns a quadrature rule for G, which the caller must not change.
-// The costly part is done once a run.
+// The costly part is done once a run: the first Lanczos rule asked for serves it.
 func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spectrum, error) {
 	switch source {
 	case SpectrumExact:
@@ -83,9 +86,9 @@ func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spec
 			return linop.Spectrum{}, err
 		}
 		return s.exact, nil
-	case 0, SpectrumLanczos, SpectrumMoments:
+	case 0, SpectrumLanczos, SpectrumShortLanczos, SpectrumMoments:
 		if s.estimate == nil {
-			rule, saved, err := s.problem.Shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed})
+			rule, saved, err := s.problem.Shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed, source == SpectrumShortLanczos})
 			if err == nil {
 				err = checkNormalized(rule.Spectrum)
 			}
