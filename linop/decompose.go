@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/warmstart/warmstart/internal/dense"
 )
 
@@ -34,7 +36,11 @@ func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
 	if e := knownEigen(a); e != nil {
 		return e, nil
 	}
-	return decompose(ctx, a, EntriesOf(a))
+	g, err := gram(ctx, a)
+	if err != nil {
+		return nil, err
+	}
+	return factor(ctx, a, g, EntriesOf(a).Workers)
 }
 
 // DecomposeSplit returns [Decompose] of the [Subset] of a with the given rows,
@@ -45,31 +51,38 @@ func DecomposeSplit(ctx context.Context, a Operator, rows []int) (part, whole *E
 	if err != nil {
 		return nil, nil, err
 	}
-	entries := EntriesOf(a)
-	partGram, wholeGram, err := splitGrams(ctx, a, entries, rows)
+	partGram, wholeGram, err := splitGrams(ctx, a, sub, rows)
 	if err != nil {
 		return nil, nil, err
 	}
-	finish := func(a Operator, entries Entries, g *dense.Symmetric) (*Eigen, error) {
-		if g != nil {
-			return factor(ctx, a, g, entries.Workers)
+	if wholeGram == nil {
+		if whole, err = Decompose(ctx, a); err == nil {
+			part, err = Decompose(ctx, sub)
 		}
-		if e := knownEigen(a); e != nil {
-			return e, nil
-		}
-		return decompose(ctx, a, entries)
+	} else {
+		// Side by side, the stages that only one worker can do overlap too.
+		var both errgroup.Group
+		workers := max(EntriesOf(a).Workers, 1)
+		both.SetLimit(workers)
+		both.Go(func() (err error) {
+			whole, err = factor(ctx, a, wholeGram, (workers+1)/2)
+			return err
+		})
+		both.Go(func() (err error) {
+			part, err = factor(ctx, sub, partGram, workers/2)
+			return err
+		})
+		err = both.Wait()
 	}
-	if whole, err = finish(a, entries, wholeGram); err != nil {
-		return nil, nil, err
-	}
-	if part, err = finish(sub, entries.ofRows(rows), partGram); err != nil {
+	if err != nil {
 		return nil, nil, err
 	}
 	return part, whole, nil
 }
 
-// splitGrams returns the Gram matrices of some rows of a and of all, or nil if they can share no work.
-func splitGrams(ctx context.Context, a Operator, entries Entries, rows []int) (part, whole *dense.Symmetric, err error) {
+// splitGrams returns the Gram matrices of sub, which is the given rows of a, and
+// of a. They are nil if they can share no work.
+func splitGrams(ctx context.Context, a, sub Operator, rows []int) (part, whole *dense.Symmetric, err error) {
 	m, n := a.Dims()
 	taken := make([]bool, m)
 	for _, row := range rows {
@@ -84,14 +97,14 @@ func splitGrams(ctx context.Context, a Operator, entries Entries, rows []int) (p
 	if known, _ := KnownGram(a); known != nil || len(rows)+len(others) > m { // the second, if rows repeat
 		return nil, nil, nil
 	}
-	switch {
+	switch entries := EntriesOf(a); {
 	case m <= n: // a submatrix of AAᵀ
-		if whole, err = gram(ctx, a, m, n, entries); err != nil {
+		if whole, err = gram(ctx, a); err != nil {
 			return nil, nil, err
 		}
 		return whole.Submatrix(rows), whole, nil
 	case len(rows) > n && entries.Read != nil: // AᵀA is a sum over the rows
-		if part, err = gram(ctx, nil, len(rows), n, entries.ofRows(rows)); err != nil {
+		if part, err = gram(ctx, sub); err != nil {
 			return nil, nil, err
 		}
 		whole = part.Clone()
@@ -100,22 +113,14 @@ func splitGrams(ctx context.Context, a Operator, entries Entries, rows []int) (p
 	return nil, nil, nil
 }
 
-func decompose(ctx context.Context, a Operator, entries Entries) (*Eigen, error) {
+// gram returns AᵀA if M > N, and else AAᵀ.
+func gram(ctx context.Context, a Operator) (*dense.Symmetric, error) {
 	m, n := a.Dims()
-	g, err := gram(ctx, a, m, n, entries)
-	if err != nil {
-		return nil, err
-	}
-	return factor(ctx, a, g, entries.Workers)
-}
-
-// gram returns AᵀA if m > n, and else AAᵀ. It uses a only if there are no entries to read.
-func gram(ctx context.Context, a Operator, m, n int, entries Entries) (*dense.Symmetric, error) {
 	if _, err := DecomposeBytes(m, n); err != nil {
 		return nil, err
 	}
 	g := dense.NewSymmetric(min(m, n))
-	switch {
+	switch entries := EntriesOf(a); {
 	case entries.Read != nil && m > n:
 		return g, g.AddColumnProducts(ctx, entries.Read, m, entries.Workers)
 	case entries.Read != nil:

@@ -179,6 +179,25 @@ func TestSplitAndScaledEqualFactoringAfresh(t *testing.T) {
 	}
 }
 
+func TestSplitIsTheSameForAnyWorkers(t *testing.T) {
+	for _, size := range [][2]int{{130, 300}, {300, 130}} {
+		m, n := size[0], size[1]
+		a, rows := NewDense(mat.NewDense(m, n, noiseOf(m*n, "a"))), stream.New(1, "split").Perm(m)[:m*9/10]
+		sub, _ := Subset(a, rows)
+		results := func(workers int) []float64 {
+			a.SetWorkers(workers)
+			part, whole, err := DecomposeSplit(t.Context(), a, rows)
+			if err != nil {
+				t.Fatal(err)
+			}
+			return append(answers(part, sub), answers(whole, a)...)
+		}
+		if one := results(1); !slices.Equal(results(2), one) || !slices.Equal(results(5), one) {
+			t.Errorf("%v: the results depend on the number of workers", size)
+		}
+	}
+}
+
 func TestOneEigenServesManyGoroutines(t *testing.T) {
 	for i, a := range eigenCases(t) {
 		e := mustDecompose(t, a)

@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"errors"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
@@ -111,17 +112,22 @@ func (c *chase) sweep(j int) float64 {
 // So the rows above any one, from its column on, are a block with a fixed stride.
 type cholesky struct {
 	u, inverse []float64 // U and D⁻¹
+	rho        float64
 	weights    [side]float64
 }
 
 const choleskyRow = 2 * side
 
 func newCholesky(n int) *cholesky {
-	return &cholesky{u: make([]float64, (n+side)*choleskyRow), inverse: make([]float64, n+side)}
+	return &cholesky{u: make([]float64, (n+side)*choleskyRow), inverse: make([]float64, n+side), rho: math.NaN()}
 }
 
 // factor factors ρI + B, which must be positive definite by more than its rounding.
 func (c *cholesky) factor(k *kernels, b band, rho float64) {
+	if rho == c.rho {
+		return
+	}
+	c.rho = rho
 	for j := range b {
 		row, above := c.u[(j+side)*choleskyRow:][:side+1], c.u[j*choleskyRow+side:]
 		copy(row, b[j][:])

@@ -122,7 +122,7 @@ func TestFactorsAgainstGonum(t *testing.T) {
 }
 
 func TestWorkersChangeNoBit(t *testing.T) {
-	const m = (2*stripe+1)*side + 5
+	const m = (2*maxStripe+1)*side + 5
 	a := gaussian(m, chunk+9)
 	results := func(workers int) []float64 {
 		f, mu := factorRows(t, fastest, a, workers), normals(m, "z")

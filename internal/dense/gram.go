@@ -33,14 +33,18 @@ func (s *Symmetric) AddRowProducts(ctx context.Context, read Reader, cols, worke
 
 // AddColumnProducts adds AᵀA, where A has so many rows.
 func (s *Symmetric) AddColumnProducts(ctx context.Context, read Reader, rows, workers int) error {
-	row := make([]float64, s.blocks*side)
+	parts, width := max(workers, 1), s.blocks*side
+	buffers := make([]float64, parts*width)
 	return s.addOuterProducts(ctx, rows, workers, func(packed []float64, from, depth int) {
-		for k := range depth {
-			read(row[:s.n], from+k, 0)
-			for block := range s.blocks {
-				copy(packed[(block*chunk+k)*side:][:side], row[block*side:])
+		share(parts, parts, func(p int) {
+			row := buffers[p*width:][:width]
+			for k := p * depth / parts; k < (p+1)*depth/parts; k++ {
+				read(row[:s.n], from+k, 0)
+				for block := range s.blocks {
+					copy(packed[(block*chunk+k)*side:][:side], row[block*side:])
+				}
 			}
-		}
+		})
 	})
 }
 

@@ -72,12 +72,22 @@ func (s *Symmetric) Submatrix(rows []int) *Symmetric {
 	return sub
 }
 
-// stripe is how many rows of blocks one task takes. What multiplies them fits the second cache.
-const stripe = 8
+// maxStripe rows of blocks have factors that fit the second cache.
+const maxStripe = 8
+
+// stripeOf returns how many of so many rows of blocks one task takes. Each
+// worker should get several, so that they end together.
+func stripeOf(blocks, workers int) int {
+	if workers <= 1 {
+		return maxStripe
+	}
+	return min(pieces(blocks, 4*workers), maxStripe)
+}
 
 // addBlockProducts adds left(i)·right(j) to each block (first+i, first+j).
 func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, right func(j int) []float64) {
 	blocks := s.blocks - first
+	stripe := stripeOf(blocks, workers)
 	share(workers, pieces(blocks, stripe), func(task int) {
 		end := blocks - task*stripe
 		for j := range end {
@@ -96,6 +106,7 @@ func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, 
 // The rows of U and W have side values, and those of W lie wRow apart.
 func (s *Symmetric) addProduct(w []float64, wRow int, u []float64, first, workers int) {
 	blocks := s.blocks - first
+	stripe := stripeOf(blocks, workers)
 	share(workers, pieces(blocks, stripe), func(task int) {
 		// A row of blocks is stored as such up to the diagonal, and from there as a column.
 		from, to := task*stripe, min((task+1)*stripe, blocks)
