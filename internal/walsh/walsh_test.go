@@ -9,7 +9,7 @@ import (
 )
 
 // The lengths reach two levels of recursion, with every size of leaf.
-func TestPlanEqualsItsDefinition(t *testing.T) {
+func TestTwinsEqualTheDefinition(t *testing.T) {
 	rng := stream.New(1, "walsh")
 	for n := 1; n <= 1<<16; n *= 2 {
 		const gain = 0.3
