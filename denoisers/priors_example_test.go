@@ -23,9 +23,7 @@ func ExampleMixture() {
 		log.Fatal(err)
 	}
 	for _, c := range d.Prior() {
-		if c.Weight > 0.01 {
-			fmt.Printf("%.2f at %.2f\n", c.Weight, c.Mean)
-		}
+		fmt.Printf("%.2f at %.2f\n", c.Weight, c.Mean)
 	}
 	// Output:
 	// 0.60 at 0.00

@@ -191,12 +191,12 @@ func TestLearnedPriorsFindTheTruth(t *testing.T) {
 		r := noisySparse(n, 0.4, 1e-10, func(rng *rand.Rand) float64 { return float64(2*rng.IntN(2) - 1) })
 		g, _ := denoised(t, &mixture, r, 1e-10)
 		p := mixture.Prior()
-		near("the weight of 0", p[0].Weight+p[2].Weight, 0.6)
-		near("the weight of 1", p[3].Weight, 0.2)
+		near("the weight of 0", p[0].Weight, 0.6)
+		near("the weight of 1", p[len(p)-1].Weight, 0.2)
 		for i := range g {
 			g[i] -= math.Round(r[i])
 		}
-		if left := floats.Dot(g, g) / float64(n) / 1e-10; left > 0.01 {
+		if left := floats.Dot(g, g) / float64(n) / 1e-10; left > 0.01 || len(p) != 3 || p[1].Variance != 0 {
 			t.Errorf("%d values: the mixture leaves %v of the noise, with %v", n, left, p)
 		}
 	}
@@ -250,5 +250,14 @@ func TestPriorsRefuseBadInput(t *testing.T) {
 		if c.err == nil || !strings.Contains(c.err.Error(), c.want) {
 			t.Errorf("got %v, want an error with %q", c.err, c.want)
 		}
+	}
+}
+
+// Two entries of 3σ are weak evidence, but the next iteration needs them.
+func TestMixtureKeepsAFaintSignal(t *testing.T) {
+	r := stream.Gaussian(make([]float64, 64), stream.New(1, "faint"))
+	r[0], r[1] = 3, -3
+	if g, _ := denoised(t, &Mixture{}, r, 1); !(g[0] > 0.3 && g[1] < -0.3) {
+		t.Errorf("3 and -3 became %v", g[:2])
 	}
 }
