@@ -43,7 +43,7 @@ func TestEstimateSpectrumToStopsOnceTheRuleAgrees(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	fijl, err := NewFIJL(2048, 1024, 1000, stream.New(1, "a"))
+	fijl, err := NewFIJL(4096, 4096, 1000, stream.New(1, "a"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -107,3 +107,6 @@ func (k *kernels) addTransposed(c []float64, cRow int, a view, b []float64) {
 
 // fastest is never changed.
 var fastest = &kernelSets()[0]
+
+// Kernels names the inner loops that this processor gets: "avx512", "avx2", "neon" or "go".
+func Kernels() string { return fastest.name }
