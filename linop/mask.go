@@ -22,6 +22,9 @@ func UniformMask(m, height, width int, rng *rand.Rand) ([]bool, error) {
 // VariableMask draws a mask for [Fourier] that keeps m frequencies, the low ones
 // first, as in magnetic resonance imaging. One of f cycles per pixel is kept with
 // chance min(1, (f₀/f)^1.5), where f₀ makes the chances add up to m.
+//
+// Neighbouring columns of the operator are then nearly parallel, with signs or
+// without, so message passing may diverge on it unless it is damped.
 func VariableMask(m, height, width int, rng *rand.Rand) ([]bool, error) {
 	if err := checkChoice(m, height, width); err != nil {
 		return nil, err
