@@ -2,6 +2,8 @@ package stats
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -46,6 +48,7 @@ func TestVerdicts(t *testing.T) {
 	// The realizations differ far more than the methods, so only pairing can tell these apart.
 	base, lower := curve(-10, -20, -30, -15), curve(-10.2, -20.21, -30.19, -15.2)
 	noisy, partly, dead := curve(-11, -19, -31.2, -14.1), curve(-10.2, -20.21, -30.19, x), curve(x, x, x, x)
+	outlier, level := curve(-40, -40, -40, -40, -40, -40, -40, -40, -40, -10), curve(-30, -30, -30, -30, -30, -30, -30, -30, -30, -30)
 	for _, c := range []struct {
 		name   string
 		got    Verdict
@@ -73,7 +76,20 @@ func TestVerdicts(t *testing.T) {
 		{"all break", Curve{{1}, {1, 1, 1}}.Breaks(3), Holds, "at t = 1 to 3"},
 		{"some break", Curve{{1}, {1, 1, 1}}.Breaks(2), Unclear, "1 of 2"},
 		{"none breaks", base.Breaks(0), Fails, ""},
-		{"alive but diverged", Curve{{0.5, 10}}.Survives(1), Unclear, "10.00 dB"},
+		{"alive but diverged", Curve{{0.5, 2}}.Survives(1), Unclear, "3.01 dB"},
+		{"alive but climbed back", Curve{{1, 1e-9, 1e-9}, {1, 1e-9, 0.9}}.Survives(2), Fails, "1 of 2 became unstable by t = 2, at t = 2"},
+		{"unstable in each way", Curve{{1}, {1, 0.01, 0.11, 0.01}, {1, 1, 1, 1}}.Unstable([][]float64{2: {1, 1, 1, 1001}}, [][]float64{2: {1, 1, 1, 1}}, 3), Holds, "at t = 1 to 3"},
+		{"not unstable yet", Curve{{1, 0.01, 0.09, 1}}.Unstable([][]float64{{1, 1, 999, 1}}, [][]float64{{1, 1, 1, 1}}, 2), Fails, "0 of 1"},
+		{"some unstable", Curve{{1}, {1, 1}}.Unstable(nil, nil, 1), Unclear, "1 of 2"},
+		{"better run by run, but drawn worse", outlier.Better(level, 0, 0), Unclear, "but +10.04 dB as drawn"},
+		{"worse run by run, but drawn better", level.Better(outlier, 0, 0), Unclear, ""},
+		{"better in the median, as drawn", Scores{Runs: outlier, Median: true}.Better(Scores{Runs: level, Median: true}, 9, 0), Holds, "-40.00 dB against -30.00 dB"},
+		{"too few for a median", Scores{Runs: lower, Median: true}.Better(Scores{Runs: base, Median: true}, 0, 0), Unclear, "six pairs"},
+		{"a higher gain is better", Scores{Runs: [][]float64{{31}, {32}, {33.1}}, Scale: Gain}.Better(Scores{Runs: [][]float64{{30}, {31}, {32}}, Scale: Gain}, 0.5, 0), Holds, "+1.0333"},
+		{"a higher loss is not", Scores{Runs: [][]float64{{31}, {32}, {33.1}}, Scale: Loss}.Better(Scores{Runs: [][]float64{{30}, {31}, {32}}, Scale: Loss}, 0, 0), Fails, ""},
+		{"a breakdown is no success", Scores{Runs: [][]float64{{1}, {1}}, Scale: Success}.Better(Scores{Runs: [][]float64{{0}, nil}, Scale: Success}, 0.5, 0), Holds, ""},
+		{"close to a published value", Scores{Runs: curve(-20, -20.1, -20.2)}.Within(Scores{Runs: curve(-20), Exact: true}, 0.4, 0), Holds, "-0.10 ± 0.25"},
+		{"far from it", Scores{Runs: curve(-20, -20.1, -20.2)}.Within(Scores{Runs: curve(-21), Exact: true}, 0.4, 0), Fails, ""},
 		{"outlasting is not enough", Curve{{0.5, 10}}.Better(Curve{{0.5}}, 0, 1), Unclear, ""},
 		{"no runs", Curve{}.Survives(0), Unclear, ""},
 		{"no runs to compare", Curve{}.Better(nil, 0, 0), Unclear, ""},
@@ -83,5 +99,74 @@ func TestVerdicts(t *testing.T) {
 		if c.got.Outcome != c.want || !strings.Contains(c.got.Detail, c.detail) {
 			t.Errorf("%s: got %+v, want %s with %q", c.name, c.got, c.want, c.detail)
 		}
+	}
+}
+
+// The values are scikit-image's, with data_range=255, gaussian_weights=True and use_sample_covariance=False.
+func TestImageMetrics(t *testing.T) {
+	var x, g []float64
+	for i := range 23 {
+		for j := range 37 {
+			v := 128 + 100*math.Sin(float64(i)/3)*math.Cos(float64(j)/5)
+			x, g = append(x, v), append(g, v+40*math.Sin(float64(i*j))+float64(3*j-20))
+		}
+	}
+	if psnr, ssim := PSNR(g, x, 255), SSIM(g, x, 37, 255); math.Abs(psnr-13.571709336134706) > 1e-10 || math.Abs(ssim-0.5639628030530293) > 1e-10 {
+		t.Errorf("PSNR = %v and SSIM = %v", psnr, ssim)
+	}
+	if got := SSIM(g[:370], x[:370], 37, 255); !math.IsNaN(got) {
+		t.Errorf("SSIM of ten rows = %v, want NaN", got)
+	}
+}
+
+// The values are those of SciPy's binomtest and NumPy's quantile.
+func TestOtherAverages(t *testing.T) {
+	share := Scores{Runs: [][]float64{{1}, {1}, {1}, {0}, {0}, {0}, {0}, {0}, nil, nil}, Scale: Success}.At(0)
+	if share.Value != 0.3 || math.Abs(share.Low-0.1077912674) > 1e-9 || math.Abs(share.High-0.6032218525) > 1e-9 || share.Alive != 8 {
+		t.Errorf("3 successes in 10 give %+v", share)
+	}
+	median := Scores{Runs: [][]float64{{32}, {1}, {8}, {2}, {16}, {4}}, Scale: Gain, Median: true}.At(0)
+	if want := (Average{Value: 6, Low: 2.5, High: 14, Alive: 6}); median != want {
+		t.Errorf("got %+v, want %+v", median, want)
+	}
+}
+
+func TestAFewFailuresMakeTheBandUnreliable(t *testing.T) {
+	good := curve(-40, -41, -39, -40.5, -39.5)
+	// With many runs the interval is narrow, and only the median shows the skew.
+	for name, mixed := range map[string]Curve{"few": append(curve(-5), good...), "many": slices.Repeat(append(curve(-5), good...), 20)} {
+		if !(Scores{Runs: mixed}).At(0).Unreliable || (Scores{Runs: mixed, Median: true}).At(0).Unreliable {
+			t.Errorf("%s runs: want the mean unreliable, and the median not", name)
+		}
+	}
+	if (Scores{Runs: good}).At(0).Unreliable {
+		t.Error("the mean of good runs is called unreliable")
+	}
+}
+
+func TestAVerdictNeverContradictsTheAverages(t *testing.T) {
+	rng, decided := rand.New(rand.NewPCG(1, 2)), 0
+	for range 2000 {
+		a := Scores{Scale: Scale(rng.IntN(3)), Median: rng.IntN(2) == 0}
+		b, shift, margin := a, 8*rng.Float64()-4, 3*rng.Float64()
+		for range 2 + rng.IntN(20) {
+			level := math.Exp(rng.NormFloat64())
+			a.Runs, b.Runs = append(a.Runs, []float64{level * math.Exp(shift+0.1*rng.NormFloat64()+7*float64(rng.IntN(20)/19))}), append(b.Runs, []float64{level})
+		}
+		lead := b.At(0).Value - a.At(0).Value
+		if a.Scale == Gain {
+			lead = -lead
+		}
+		for verdict, drawn := range map[*Verdict]bool{new(a.Better(b, margin, 0)): lead > margin, new(a.Within(b, margin, 0)): math.Abs(lead) <= margin} {
+			if verdict.Outcome == Unclear {
+				continue
+			}
+			if decided++; drawn != (verdict.Outcome == Holds) {
+				t.Fatalf("%+v, but the averages differ by %v and the margin is %v", verdict, lead, margin)
+			}
+		}
+	}
+	if decided < 1000 {
+		t.Errorf("only %d claims were decided", decided)
 	}
 }

@@ -3,6 +3,7 @@ package stats
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Outcome is what the runs say of a claim.
@@ -21,129 +22,137 @@ type Verdict struct {
 	Detail  string
 }
 
-// Within judges whether c is within db decibels of other at iteration t.
+// Within judges whether s is within margin of other at iteration t. The margin
+// of a Ratio is in decibels.
 //
-// Row i of both curves must come from the same realization, and it panics
-// unless they have as many. The claim holds
-// when the 95% interval of their paired differences lies inside ±db, and fails
-// when it lies outside or all of c has broken down. It cannot hold on survivors
-// alone.
-func (c Curve) Within(other Curve, db float64, t int) Verdict {
-	d := compare(c, other, t)
+// Row i of both must come from the same realization, and it panics unless they
+// have as many or other is Exact. The claim holds when the 95% interval of their
+// paired differences, and the gap between their averages, lie inside ±margin.
+// It fails when both lie outside, or all of s has broken down. It cannot hold
+// on survivors alone.
+func (s Scores) Within(other Scores, margin float64, t int) Verdict {
+	d := s.compare(other, t)
 	outcome := Unclear
 	switch {
-	case d.low > db || d.high < -db || d.broken == len(c) && d.otherBroken < len(other):
+	case d.low > margin || d.high < -margin || d.broken == len(s.Runs) && d.otherBroken < len(other.Runs):
 		outcome = Fails
-	case d.low >= -db && d.high <= db && d.broken+d.otherBroken == 0:
+	case d.low >= -margin && d.high <= margin && d.broken+d.otherBroken == 0:
 		outcome = Holds
 	}
 	return Verdict{outcome, d.detail}
 }
 
-// Better judges whether c's error is lower than other's by more than db
-// decibels at iteration t, by paired differences as [Curve.Within] does. A run
-// that has broken down is worse than one that has not, so breakdowns on one
-// side leave the outcome unclear only where they contradict the survivors. To
-// outlast other is not enough if c has diverged; see [Curve.Survives].
-func (c Curve) Better(other Curve, db float64, t int) Verdict {
-	d := compare(c, other, t)
+// Better judges whether s beats other by more than margin at iteration t, by
+// the differences that [Scores.Within] takes. A run that has broken down is
+// worse than one that has not, so breakdowns on one side leave the outcome
+// unclear only where they contradict the survivors. To outlast other is not
+// enough for a Ratio that has diverged; see [Curve.Survives].
+func (s Scores) Better(other Scores, margin float64, t int) Verdict {
+	d := s.compare(other, t)
+	least, most := -d.high, -d.low // that s leads by
+	if s.Scale == Gain || s.Scale == Success {
+		least, most = d.low, d.high
+	}
 	outcome := Unclear
 	switch {
-	case len(c) == 0:
-	case d.broken == 0 && (d.high < -db || d.otherBroken == len(other) && !c.diverged(t)):
+	case len(s.Runs) == 0:
+	case d.broken == 0 && (least > margin || d.otherBroken == len(other.Runs) && !s.diverged(t)):
 		outcome = Holds
-	case d.otherBroken == 0 && (d.low >= -db || d.broken == len(c)):
+	case d.otherBroken == 0 && (most <= margin || d.broken == len(s.Runs)):
 		outcome = Fails
 	}
 	return Verdict{outcome, d.detail}
 }
 
-// Breaks judges whether c has broken down by iteration t. It holds when every
-// realization has, and fails when none has.
-func (c Curve) Breaks(t int) Verdict {
-	broken, detail := c.breakdowns(t)
-	switch {
-	case len(c) == 0:
-	case broken == 0:
-		return Verdict{Fails, detail}
-	case broken == len(c):
-		return Verdict{Holds, detail}
-	}
-	return Verdict{Unclear, detail}
+// diverged reports whether the error is above both 0 dB and where it began.
+func (s Scores) diverged(t int) bool {
+	return s.Scale == Ratio && s.At(t).Value > max(0, s.At(0).Value)
 }
 
-// Survives judges whether every realization of c completes iteration t. It is
-// unclear if they do but have diverged, to a mean error above both 0 dB and
-// where they began.
-func (c Curve) Survives(t int) Verdict {
-	broken, detail := c.breakdowns(t)
-	switch {
-	case broken > 0:
-		return Verdict{Fails, detail}
-	case len(c) == 0 || c.diverged(t):
-		return Verdict{Unclear, detail}
-	}
-	return Verdict{Holds, detail}
-}
-
-func (c Curve) diverged(t int) bool { return c.At(t).DB > max(0, c.At(0).DB) }
-
-func (c Curve) breakdowns(t int) (int, string) {
-	broken, first, last := 0, t, 0
-	for _, row := range c {
-		if len(row) <= t {
-			broken, first, last = broken+1, min(first, len(row)), max(last, len(row))
-		}
-	}
-	detail := fmt.Sprintf("%d of %d broke down by t = %d", broken, len(c), t)
-	switch {
-	case broken == 0:
-		detail += fmt.Sprintf("; the error there is %.2f dB", c.At(t).DB)
-	case first == last:
-		detail += fmt.Sprintf(", at t = %d", first)
-	default:
-		detail += fmt.Sprintf(", at t = %d to %d", first, last)
-	}
-	return broken, detail
-}
-
-// difference is one curve less another, in decibels. Its bounds are NaN, and
-// so pass no test, when there are fewer than two pairs.
+// difference is one method less another. Its bounds are NaN, and so pass no
+// test, when the runs are too few to give an interval.
 type difference struct {
 	low, high           float64
 	broken, otherBroken int
 	detail              string
 }
 
-func compare(c, other Curve, t int) difference {
-	if len(c) != len(other) {
-		panic("stats: the curves differ in their number of realizations")
+func (s Scores) compare(other Scores, t int) difference {
+	a, b := s.At(t), other.At(t)
+	var d difference
+	if s.Scale != Success { // where a breakdown is just a failure
+		d.broken, d.otherBroken = len(s.Runs)-a.Alive, len(other.Runs)-b.Alive
 	}
-	var pairs []float64
-	for i := range c {
-		if t < len(c[i]) && t < len(other[i]) {
-			pairs = append(pairs, Decibels(c[i][t]/other[i][t]))
-		}
+	d.detail = fmt.Sprintf("at t = %d, %s against %s", t, s.describe(a), other.describe(b))
+
+	pairs, gap := s.pairs(other, t), a.Value-b.Value
+	centre, half := meanInterval(pairs)
+	d.low, d.high = centre-half, centre+half
+	switch {
+	case s.Median && s.Scale != Success:
+		slices.Sort(pairs)
+		d.low, d.high = medianInterval(pairs)
+	case other.Exact:
+		d.low, d.high = a.Low-b.Value, a.High-b.Value
 	}
-	mean, half := interval(pairs)
-	a, b := c.At(t), other.At(t)
-	d := difference{low: mean - half, high: mean + half, broken: len(c) - a.Alive, otherBroken: len(other) - b.Alive}
-	d.detail = fmt.Sprintf("at t = %d, %s against %s", t, a.describe(len(c)), b.describe(len(other)))
+	digits, unit := s.notation()
 	switch {
 	case len(pairs) == 1:
 		d.detail += "; one pair gives no interval"
-	case !math.IsNaN(half):
-		d.detail += fmt.Sprintf("; difference %+.2f ± %.2f dB", mean, half)
+	case math.IsNaN(d.low) && !math.IsNaN(half):
+		d.detail += "; an interval for the median takes six pairs"
+	case !math.IsNaN(d.low):
+		d.detail += fmt.Sprintf("; difference %+.*f ± %.*f%s", digits, (d.low+d.high)/2, digits, (d.high-d.low)/2, unit)
 	}
+	// A few bad runs can move an average, and so the figure, further than they move the pairs.
+	if slack := math.Pow10(-digits) / 2; gap < d.low-slack || gap > d.high+slack {
+		d.detail += fmt.Sprintf(" run by run, but %+.*f%s as drawn", digits, gap, unit)
+	}
+	d.low, d.high = min(d.low, gap), max(d.high, gap)
 	return d
 }
 
-func (s Summary) describe(realizations int) string {
-	switch s.Alive {
-	case 0:
-		return "all broken down"
-	case realizations:
-		return fmt.Sprintf("%.2f dB", s.DB)
+// pairs returns the difference in each realization that has both scores.
+func (s Scores) pairs(other Scores, t int) (differences []float64) {
+	if len(s.Runs) != len(other.Runs) && !other.Exact {
+		panic("stats: the curves differ in their number of realizations")
 	}
-	return fmt.Sprintf("%.2f dB (%d of %d alive)", s.DB, s.Alive, realizations)
+	for i := range s.Runs {
+		a, ok := s.score(i, t)
+		if b, otherOK := other.score(i, t); ok && otherOK {
+			differences = append(differences, a-b)
+		}
+	}
+	return differences
+}
+
+func (s Scores) score(run, t int) (float64, bool) {
+	if s.Exact {
+		run = 0
+	}
+	if row := s.Runs[run]; t < len(row) {
+		return s.shown(row[t]), true
+	}
+	return 0, s.Scale == Success
+}
+
+// notation returns the decimals and the unit in which scores are written.
+func (s Scores) notation() (int, string) {
+	if s.Scale == Ratio {
+		return 2, " dB"
+	}
+	return 4, ""
+}
+
+func (s Scores) describe(a Average) string {
+	digits, unit := s.notation()
+	switch {
+	case a.Alive == 0:
+		return "all broken down"
+	case math.IsNaN(a.Value):
+		return "no value"
+	case a.Alive == len(s.Runs):
+		return fmt.Sprintf("%.*f%s", digits, a.Value, unit)
+	}
+	return fmt.Sprintf("%.*f%s (%d of %d alive)", digits, a.Value, unit, a.Alive, len(s.Runs))
 }
