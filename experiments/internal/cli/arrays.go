@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/picture"
 )
@@ -34,7 +34,7 @@ func readArrayWith(c console, ref string, options arrayio.Options) (*arrayio.Arr
 }
 
 // checkOutput is checkOutputAs for a real signal.
-func checkOutput(output string, shape spec.Shape, inputs ...string) error {
+func checkOutput(output string, shape catalog.Shape, inputs ...string) error {
 	return checkOutputAs(output, &arrayio.Array{Rows: shape.Height, Cols: shape.Width}, inputs...)
 }
 
@@ -76,7 +76,7 @@ func sameEntry(a, b string) bool {
 }
 
 // writeSignal is writeArray for a real signal.
-func writeSignal(c console, ref string, x []float64, shape spec.Shape, white float64) error {
+func writeSignal(c console, ref string, x []float64, shape catalog.Shape, white float64) error {
 	return writeArray(c, ref, &arrayio.Array{Rows: shape.Height, Cols: max(shape.Width, 1), Data: x}, white)
 }
 

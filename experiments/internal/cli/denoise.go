@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/picture"
 )
@@ -31,9 +31,9 @@ func (d denoiseCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return badInput{err}
 	}
-	shape, white := spec.ShapeOf(in), 255.0
+	shape, white := catalog.ShapeOf(in), 255.0
 	if !picture.IsImage(d.In) {
-		white = spec.WhiteLevel(max(floats.Max(noisy)-5*d.Sigma, floats.Sum(noisy)/float64(len(noisy))))
+		white = catalog.WhiteLevel(max(floats.Max(noisy)-5*d.Sigma, floats.Sum(noisy)/float64(len(noisy))))
 	}
 	if err := checkOutput(d.Output, shape, d.In); err != nil {
 		return err

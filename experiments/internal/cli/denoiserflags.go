@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
@@ -18,7 +20,7 @@ type denoiserFlags struct {
 	jobsFlag
 }
 
-func (f denoiserFlags) kind(shape spec.Shape) string {
+func (f denoiserFlags) kind(shape catalog.Shape) string {
 	switch {
 	case f.Denoiser != "":
 		return strings.ToLower(f.Denoiser)
@@ -30,7 +32,7 @@ func (f denoiserFlags) kind(shape spec.Shape) string {
 
 // resolve returns the settings for a signal of the given shape. BM3D gets the
 // preset and the white level that are passed, unless the flags say otherwise.
-func (f denoiserFlags) resolve(shape spec.Shape, preset string, white float64) (spec.Denoiser, error) {
+func (f denoiserFlags) resolve(shape catalog.Shape, preset string, white float64) (catalog.Denoiser, error) {
 	kind := f.kind(shape)
 	own := [][2]string{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
 	switch kind {
@@ -39,15 +41,19 @@ func (f denoiserFlags) resolve(shape spec.Shape, preset string, white float64) (
 	case "bernoulli-gaussian":
 		own = append(own, [2]string{"learn", "true"})
 	}
-	var settings []spec.Setting
+	var settings []config.Setting
 	for _, pair := range given(own) {
-		settings = append(settings, spec.Setting{Flag: "--denoiser", Key: pair[0], Value: pair[1]})
+		settings = append(settings, config.Setting{Flag: "--denoiser", Key: pair[0], Value: pair[1]})
 	}
 	more, err := settingsOf(f.Set)
 	if err != nil {
 		return nil, badInput{err}
 	}
-	d, err := spec.NewDenoiser(append(settings, more...), shape)
+	e, err := catalog.Denoisers.FromFlags("--denoiser", "denoiser", append(settings, more...))
+	if err != nil {
+		return nil, badInput{err}
+	}
+	d, err := (&catalog.Env{Version: spec.Version}).Denoiser(e, catalog.Traits{Shape: shape})
 	if err != nil {
 		return nil, badInput{err}
 	}
@@ -55,19 +61,17 @@ func (f denoiserFlags) resolve(shape spec.Shape, preset string, white float64) (
 }
 
 // use starts the denoiser, lends it to do, and stops it.
-func (f denoiserFlags) use(ctx context.Context, settings spec.Denoiser, shape spec.Shape, do func(denoisers.Denoiser) error) (err error) {
+func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape catalog.Shape, do func(denoisers.Denoiser) error) (err error) {
 	cores, err := f.cores()
 	if err != nil {
 		return err
 	}
-	supply, err := settings.Open(ctx)
-	if err != nil {
+	host := catalog.Host{Programs: catalog.Programs{}, Workers: cores}
+	if err := host.Programs.Start(ctx, settings); err != nil {
 		return err
 	}
-	if supply.Close != nil {
-		defer func() { err = errors.Join(err, supply.Close()) }()
-	}
-	d, err := supply.New(shape, cores)
+	defer func() { err = errors.Join(err, host.Programs.Close()) }()
+	d, err := settings.New(host, shape)
 	if err != nil {
 		return badInput{err}
 	}

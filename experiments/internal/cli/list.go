@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"text/tabwriter"
 
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 )
 
 type listCommand struct{ specFlag }
@@ -19,13 +19,12 @@ func (l listCommand) Run(c console) error {
 	for _, name := range file.Names() {
 		fmt.Fprintf(w, "  %s\t%s\n", name, file.Title(name))
 	}
-	kinds := spec.Kinds()
 	for _, section := range []struct {
 		title string
-		kinds []spec.Kind
-	}{{"Algorithms", kinds.Algorithms}, {"Signals", kinds.Signals}, {"Operators", kinds.Operators}, {"Denoisers", kinds.Denoisers}} {
+		kinds *catalog.Family
+	}{{"Algorithms", catalog.Algorithms}, {"Signals", catalog.Signals}, {"Operators", catalog.Operators}, {"Denoisers", catalog.Denoisers}} {
 		fmt.Fprintf(w, "\n%s:\n", section.title)
-		for _, kind := range section.kinds {
+		for _, kind := range section.kinds.Kinds {
 			fmt.Fprintf(w, "  %s\t%s\n", kind.Name, kind.About)
 		}
 	}

@@ -29,7 +29,7 @@ type progress struct {
 func newProgress(c console, todo []spec.Run) *progress {
 	p := &progress{console: c, started: time.Now(), spoke: time.Now(), allRuns: len(todo)}
 	for _, run := range todo {
-		p.allIterations += run.Experiment.Iterations
+		p.allIterations += run.Iterations
 	}
 	if file, ok := c.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		p.screen = mpb.New(mpb.WithOutput(file), mpb.WithWidth(32))

@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/recovery"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
 type recoverCommand struct {
@@ -44,7 +44,7 @@ func (r recoverCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	m, n := task.Matrix.Dims()
+	_, n := task.Matrix.Dims()
 	shape := task.Shape
 	// A normalized matrix keeps x's power, and a photograph's is about that of mid-grey.
 	rms := floats.Norm(task.Matrix.Measurements(task.Y), 2) / math.Sqrt(float64(n))
@@ -52,15 +52,14 @@ func (r recoverCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	method, err := recovery.Method(task.Matrix, r.Algorithm, *cmp.Or(r.Inner, new(int)), settings)
+	method, err := recovery.Method(task.Matrix, r.Algorithm, *cmp.Or(r.Inner, new(int)), r.Iterations, settings)
 	if err != nil {
 		return badInput{err}
 	}
-	if need := 8 * float64(m+n) * float64(r.Iterations); method.KeepsHistory() && need > machine.Memory() {
-		return badInput{fmt.Errorf("the history of %d iterations needs %s of memory, and the limit here is %s; lower --iterations, or use --algorithm cg-vamp",
-			r.Iterations, machine.Size(need), machine.Size(machine.Memory()))}
+	if err := machine.Require(method.Plan().Bytes, fmt.Sprintf("a run of %d iterations", r.Iterations)); err != nil {
+		return badInput{err}
 	}
-	task.Algorithm = method.Build()
+	task.Algorithm = method.Plan().Algorithm
 	var result recovery.Result
 	if err := r.use(ctx, settings, shape, func(d denoisers.Denoiser) error {
 		task.Denoiser = d
@@ -70,7 +69,7 @@ func (r recoverCommand) Run(ctx context.Context, c console) error {
 		return err
 	}
 
-	white := spec.WhiteLevel(floats.Norm(result.Estimate, 2) / math.Sqrt(float64(n)))
+	white := catalog.WhiteLevel(floats.Norm(result.Estimate, 2) / math.Sqrt(float64(n)))
 	err = writeSignal(c, r.Output, result.Estimate, shape, white)
 	if err == nil && r.Trace != "" {
 		err = writeTrace(r.Trace, result.Trace)

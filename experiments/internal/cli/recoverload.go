@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/recovery"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/matrix"
 )
@@ -52,7 +52,7 @@ func (r recoverCommand) load(ctx context.Context, c console) (recovery.Task, err
 	case r.NoiseVariance != nil:
 		task.NoiseVariance = max(*r.NoiseVariance, 1e-12*power) // the method needs some
 	}
-	task.Shape = cmp.Or(r.Shape.Shape, spec.Shape{Height: a.Cols})
+	task.Shape = cmp.Or(r.Shape.Shape, catalog.Shape{Height: a.Cols})
 	if kind := r.kind(task.Shape); kind == "bernoulli-gaussian" || kind == "soft-threshold" {
 		task.ColumnNorms = matrix.Equalize(a) // these denoisers treat each entry alone
 	}
@@ -86,7 +86,7 @@ func (r recoverCommand) loadTruth(c console, n int) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := spec.ShapeOf(truth)
+	own := catalog.ShapeOf(truth)
 	if own.Len() != n || own.IsImage() && own != r.Shape.Shape {
 		return nil, fmt.Errorf("%s is %d×%d, which is neither a vector of %d values nor the --shape", r.Truth, truth.Rows, truth.Cols, n)
 	}

@@ -7,14 +7,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/recovery"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/atomicfile"
 	"github.com/warmstart/warmstart/stats"
 )
 
 // printRecovery says what was chosen and learned, and how far to trust the result.
-func printRecovery(c console, task recovery.Task, method spec.Method, denoiser spec.Denoiser, result recovery.Result) {
+func printRecovery(c console, task recovery.Task, method catalog.Algorithm, denoiser catalog.Denoiser, result recovery.Result) {
 	line := func(key, text string) { fmt.Fprintf(c.out, "%-16s%s\n", key+":", text) }
 	m, n := task.Matrix.Dims()
 	it := result.Chosen
@@ -24,9 +24,9 @@ func printRecovery(c console, task recovery.Task, method spec.Method, denoiser s
 	}
 	line("matrix", matrix)
 
-	name := method.Algorithm
-	if method.Correction != "" {
-		name += fmt.Sprintf(" (i = %d, with our quadrature correction)", method.Inner)
+	name := method.Name()
+	if inner, ok := catalog.Settings(method).Get("inner"); ok && method.Origin() != "" {
+		name += fmt.Sprintf(" (i = %d, with our quadrature correction)", inner.Value)
 	}
 	ending := "stopped"
 	if result.Settled {

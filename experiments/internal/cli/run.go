@@ -30,8 +30,8 @@ func (f jobsFlag) cores() (int, error) {
 	return *f.Jobs, nil
 }
 
-// effort is the part of the command line that says how to compute.
-type effort struct {
+// computeFlags is the part of the command line that says how to compute.
+type computeFlags struct {
 	jobsFlag
 	DryRun bool `help:"Compute nothing; count the missing runs and estimate their memory."`
 	Force  bool `help:"Compute stored runs again."`
@@ -39,7 +39,7 @@ type effort struct {
 
 type runCommand struct {
 	selection
-	effort
+	computeFlags
 	Shard runner.Shard `placeholder:"K/N" help:"Do only part K of N, counting from 0, and draw nothing."`
 }
 
@@ -57,7 +57,7 @@ func (r runCommand) Run(ctx context.Context, c console) error {
 
 type checkCommand struct {
 	selection
-	effort
+	computeFlags
 }
 
 func (k checkCommand) Run(ctx context.Context, c console) error {
@@ -86,7 +86,7 @@ func (k checkCommand) Run(ctx context.Context, c console) error {
 }
 
 // pending returns the runs that are to be computed.
-func (e effort) pending(j job, runs []spec.Run) ([]spec.Run, error) {
+func (e computeFlags) pending(j job, runs []spec.Run) ([]spec.Run, error) {
 	if e.Force {
 		return runs, nil
 	}
@@ -94,7 +94,7 @@ func (e effort) pending(j job, runs []spec.Run) ([]spec.Run, error) {
 }
 
 // compute does the shard's runs that are not stored yet.
-func (e effort) compute(ctx context.Context, c console, j job, shard runner.Shard) error {
+func (e computeFlags) compute(ctx context.Context, c console, j job, shard runner.Shard) error {
 	cores, err := e.cores()
 	if err != nil {
 		return err

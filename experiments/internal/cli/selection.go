@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
@@ -39,7 +40,7 @@ type selection struct {
 	specFlag
 	Out          string   `placeholder:"DIR" help:"Where to write. Default: results; under --quick, results/quick."`
 	Quick        bool     `help:"At most 512×512 pixels, n = 16384 and 4 realizations."`
-	Image        string   `placeholder:"FILE" help:"The image to recover."`
+	Image        []string `placeholder:"FILE" sep:"none" help:"The image to recover, or a folder of them. Repeatable."`
 	Realizations string   `placeholder:"N" help:"Realizations to average."`
 	Iterations   string   `placeholder:"N" help:"Outer iterations."`
 	Seed         string   `placeholder:"N" help:"The seed of every random draw."`
@@ -56,7 +57,7 @@ type job struct {
 }
 
 func (s selection) resolve(c console) (job, error) {
-	overrides := spec.Overrides{Quick: s.Quick, Image: s.Image}
+	overrides := spec.Overrides{Quick: s.Quick, Images: s.Image}
 	var err error
 	if overrides.Settings, err = settingsOf(s.Set); err != nil {
 		return job{}, badInput{err}
@@ -67,7 +68,7 @@ func (s selection) resolve(c console) (job, error) {
 			// Quoted, so that the spec reads forms such as .05 too.
 			value = `["` + strings.Join(strings.Split(strings.Trim(value, "[], "), ","), `","`) + `"]`
 		}
-		overrides.Settings = append(overrides.Settings, spec.Setting{Flag: "--" + flag[0], Key: flag[0], Value: value})
+		overrides.Settings = append(overrides.Settings, config.Setting{Flag: "--" + flag[0], Key: flag[0], Value: value})
 	}
 	file, err := s.open()
 	if err != nil {
@@ -110,14 +111,14 @@ func given(flags [][2]string) [][2]string {
 	return slices.DeleteFunc(flags, func(flag [2]string) bool { return flag[1] == "" })
 }
 
-func settingsOf(assignments []string) ([]spec.Setting, error) {
-	var settings []spec.Setting
+func settingsOf(assignments []string) ([]config.Setting, error) {
+	var settings []config.Setting
 	for _, assignment := range assignments {
 		key, value, ok := strings.Cut(assignment, "=")
 		if !ok {
 			return nil, fmt.Errorf("--set %s: want KEY=VALUE, such as denoiser.step=8", assignment)
 		}
-		settings = append(settings, spec.Setting{Flag: "--set", Key: strings.TrimSpace(key), Value: strings.TrimSpace(value)})
+		settings = append(settings, config.Setting{Flag: "--set", Key: strings.TrimSpace(key), Value: strings.TrimSpace(value)})
 	}
 	return settings, nil
 }
@@ -128,7 +129,11 @@ func (s selection) command(names ...string) string {
 	if s.Quick {
 		words = append(words, "--quick")
 	}
-	for _, flag := range append(given([][2]string{{"spec", s.Spec}, {"out", s.Out}, {"image", s.Image}}), s.keyFlags()...) {
+	flags := given([][2]string{{"spec", s.Spec}, {"out", s.Out}})
+	for _, image := range s.Image {
+		flags = append(flags, [2]string{"image", image})
+	}
+	for _, flag := range append(flags, s.keyFlags()...) {
 		words = append(words, "--"+flag[0], flag[1])
 	}
 	for _, assignment := range s.Set {

@@ -6,12 +6,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
 // shape is the value of --shape.
-type shape struct{ spec.Shape }
+type shape struct{ catalog.Shape }
 
 // UnmarshalText reads "HxW".
 func (s *shape) UnmarshalText(text []byte) error {
@@ -21,7 +21,7 @@ func (s *shape) UnmarshalText(text []byte) error {
 	if heightErr != nil || widthErr != nil || h < 1 || w < 1 {
 		return fmt.Errorf("want the height and the width, such as 64x96, but found %q", text)
 	}
-	s.Shape = spec.Shape{Height: int(h), Width: int(w)}
+	s.Shape = catalog.Shape{Height: int(h), Width: int(w)}
 	return nil
 }
 

@@ -2,34 +2,42 @@ package output
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
-	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
+	"github.com/warmstart/warmstart/stats"
 )
 
 // maxPanels is the most that one figure shows. The tables always hold everything.
 const maxPanels = 36
-
-const errorLabel = "NMSE (dB)"
 
 type renderer interface{ Render() (figure.Files, error) }
 
 // writeFigures writes those that suit the experiment, and removes any other
 // that an earlier form of it has left, which would pass for a current one.
 func (r *Results) writeFigures() ([]report.Figure, error) {
-	main, traces, maps := renderer(r.traceFigure()), renderer(nil), renderer(nil)
-	caption := "NMSE at each iteration."
-	if len(r.axes) > 0 {
-		main, traces, caption = r.sweepFigure(), main, "NMSE at the last iteration."
+	e := r.experiment
+	var main, traces, maps renderer
+	last, each := e.Metric.Label+" at the last iteration", r.traced().Label+" at each iteration"
+	caption := last + "."
+	switch {
+	case r.axes != nil:
+		main, traces = r.sweepFigure(), r.traceFigure()
+	case e.Metric.LastOnly:
+		main, traces = r.imagesFigure(), r.traceFigure()
+	default:
+		l := r.traceFigure()
+		l.XRange, l.Panels[0].Series = limits(e.Figure.X), append(l.Panels[0].Series, r.published()...)
+		main, caption = l, each+"."
 	}
-	if len(r.axes) > 1 {
+	if len(e.Sweep.Dims) > 1 {
 		maps = r.mapFigure()
 	}
 	var shown []report.Figure
@@ -38,9 +46,9 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 		figure          renderer
 	}{
 		{"", caption, main},
-		{".map", "NMSE at the last iteration, over two keys.", maps},
-		{".trace", "NMSE at each iteration, for each point of the sweep.", traces},
-		{".cost", "NMSE over the time and the products spent, probing of the spectrum included.", r.costFigure()},
+		{".map", last + ", over two keys.", maps},
+		{".trace", each + ", for each point of the sweep.", traces},
+		{".cost", r.traced().Label + " over the time and the products spent, probing of the spectrum included.", r.costFigure()},
 	} {
 		if f.figure == nil {
 			for _, ext := range []string{".svg", ".pdf", ".png"} {
@@ -61,162 +69,153 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 	return shown, nil
 }
 
-// setting describes what all of the experiment's runs have in common.
-func (r *Results) setting() string {
-	e := r.experiment
-	parts := []string{e.Operator.String()}
-	for _, fixed := range []struct {
-		key, format string
-		value       float64
-	}{{"kappa", "κ = %g", e.Operator.Kappa}, {"delta", "δ = %g", e.Operator.Delta}, {"snr_db", "SNR %g dB", e.SNR}} {
-		if !e.Sweep.Has(fixed.key) && (fixed.value != 0 || fixed.key == "snr_db") {
-			parts = append(parts, fmt.Sprintf(fixed.format, fixed.value))
-		}
+// traced returns the metric of the figures that show every iteration.
+func (r *Results) traced() *catalog.Metric {
+	if r.experiment.Metric.LastOnly {
+		return nmse
 	}
-	var names []string
-	for _, c := range e.Curves {
-		if !slices.Contains(names, c.Denoiser.Name()) {
-			names = append(names, c.Denoiser.Name())
-		}
+	return r.experiment.Metric
+}
+
+func scaleOf(m *catalog.Metric) figure.Scale {
+	switch {
+	case m.Scale == stats.Ratio:
+		return figure.ErrorDB
+	case m.Scale == stats.Loss:
+		return figure.Rate
+	case m.Decibels:
+		return figure.GainDB
 	}
-	mean := fmt.Sprintf("Mean of %d realizations", e.Realizations)
-	if e.Realizations == 1 {
-		mean = "One realization"
+	return figure.Share
+}
+
+func limits(pair []float64) figure.Range {
+	if len(pair) == 0 {
+		return figure.Range{}
 	}
-	return fmt.Sprintf("%s; %s; denoiser %s. %s", e.Signal, strings.Join(parts, ", "), strings.Join(names, ", "), mean)
+	return figure.Range{Min: pair[0], Max: pair[1]}
 }
 
 // lines returns a figure of as many of count panels as fit.
-func (r *Results) lines(count int, panel func(i int) figure.Panel) figure.Lines {
+func (r *Results) lines(m *catalog.Metric, count int, panel func(i int) figure.Panel) figure.Lines {
 	e := r.experiment
-	l := figure.Lines{Title: e.Title, YLabel: errorLabel, Width: e.Width, Height: e.Height, Note: r.setting() + "."}
-	if e.Realizations > 1 {
-		l.Note = r.setting() + ", with 95% intervals."
+	l := figure.Lines{Title: e.Title, YLabel: r.label(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height, Note: r.caption(count, true)}
+	if m == e.Metric {
+		l.YRange = limits(e.Figure.Y)
 	}
-	l.Note += cut(count)
 	for i := range min(count, maxPanels) {
 		l.Panels = append(l.Panels, panel(i))
 	}
 	return l
 }
 
-func cut(panels int) string {
-	if panels <= maxPanels {
-		return ""
+func (c *cell) point(m *catalog.Metric, t int, x float64) figure.Point {
+	a := c.scores(m).At(t)
+	if !c.Experiment.Figure.Bands {
+		a.Low, a.High = math.NaN(), math.NaN()
 	}
-	return fmt.Sprintf(" Only the first %d of %d panels are shown.", maxPanels, panels)
-}
-
-func (c cell) point(t int, x float64) figure.Point {
-	s := c.summaries[t]
-	return figure.Point{X: x, Y: s.DB, Low: s.LowDB, High: s.HighDB, Broken: s.Alive < len(c.records)}
+	return figure.Point{X: x, Y: a.Value, Low: a.Low, High: a.High, Broken: c.broken(m, a), Unreliable: a.Unreliable}
 }
 
 // trace returns the cell's whole curve, with x giving each iteration's place.
-func (c cell) trace(x func(t int) float64) figure.Series {
-	line := newLine(*c.run.Series)
-	for t := range c.summaries {
-		line.Points = append(line.Points, c.point(t, x(t)))
+func (c *cell) trace(m *catalog.Metric, x func(t int) float64) figure.Series {
+	line := newLine(c.Series)
+	for t := range c.Iterations {
+		line.Points = append(line.Points, c.point(m, t, x(t)))
 	}
 	return line
 }
 
-func newLine(s spec.Series) figure.Series {
-	return figure.Series{Label: s.Label, Style: s.Index, Predicted: s.Predicted}
+func styled(look spec.Look, label string, style int) figure.Series {
+	line := figure.Series{Label: label, Style: style, Dash: look.Dash}
+	if look.Color != "" {
+		line.Color, _ = figure.ParseColor(look.Color) // checked with the spec
+	}
+	return line
+}
+
+func newLine(s *spec.Series) figure.Series {
+	line := styled(s.Look, s.Caption(), s.Index)
+	line.Predicted = s.Predicted
+	return line
+}
+
+// published gives a curve the style of the one that a claim compares with it.
+func (r *Results) published() (lines []figure.Series) {
+	e := r.experiment
+	for i, p := range e.Published {
+		line := styled(p.Look, p.Label, len(e.Curves)+i)
+		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" }); k >= 0 {
+			line.Style = r.find(0, e.Claims[k].Curve, false).Series.Index
+		}
+		line.Published = true
+		for _, point := range p.Points {
+			line.Points = append(line.Points, figure.Point{X: point[0], Y: point[1], Low: math.NaN(), High: math.NaN()})
+		}
+		lines = append(lines, line)
+	}
+	return lines
 }
 
 func (r *Results) traceFigure() figure.Lines {
-	return r.lines(len(r.points), func(p int) figure.Panel {
-		panel := figure.Panel{Title: r.points[p].Describe(r.axes), XLabel: "iteration t"}
+	return r.lines(r.traced(), len(r.cells), func(p int) figure.Panel {
+		panel := figure.Panel{Title: spec.Describe(r.axes, p), XLabel: "iteration t"}
 		for _, c := range r.cells[p] {
-			panel.Series = append(panel.Series, c.trace(func(t int) float64 { return float64(t) }))
+			panel.Series = append(panel.Series, c.trace(r.traced(), func(t int) float64 { return float64(t) }))
 		}
 		return panel
 	})
 }
 
-func (r *Results) finalLabel() string {
-	return fmt.Sprintf("NMSE at t = %d (dB)", r.experiment.Iterations-1)
-}
-
-func (r *Results) sweepFigure() figure.Lines {
-	x := r.axes[0]
-	logX := x.Key == "kappa" || x.Key != "snr_db" && slices.Max(x.Values) >= 10*slices.Min(x.Values)
-	l := r.lines(len(r.points)/len(x.Values), func(i int) figure.Panel {
-		first := i * len(x.Values)
-		panel := figure.Panel{Title: r.points[first].Describe(r.axes[1:]), XLabel: x.Symbol(), LogX: logX}
-		for s, series := range r.series {
-			line := newLine(series)
-			for k, value := range x.Values {
-				line.Points = append(line.Points, r.cells[first+k][s].point(r.experiment.Iterations-1, value))
+// imagesFigure shows a metric of the last iterate, when nothing is swept.
+func (r *Results) imagesFigure() figure.Lines {
+	m := r.experiment.Metric
+	l := r.lines(m, 1, func(int) (panel figure.Panel) {
+		for _, c := range r.cells[0][0].rows() {
+			panel.Categories = append(panel.Categories, c.image())
+		}
+		for _, whole := range r.cells[0] {
+			line := newLine(whole.Series)
+			for i, c := range whole.rows() {
+				line.Points = append(line.Points, c.point(m, c.last(), float64(i)))
 			}
 			panel.Series = append(panel.Series, line)
 		}
 		return panel
 	})
-	l.Sweep, l.YLabel = true, r.finalLabel()
+	l.Sweep, l.YLabel = true, r.label(m, " at "+r.lastIteration())
 	return l
-}
-
-func (r *Results) mapFigure() figure.HeatMaps {
-	e, x, y := r.experiment, r.axes[0], r.axes[1]
-	h := figure.HeatMaps{
-		Title: e.Title, XLabel: x.Symbol(), YLabel: y.Symbol(), ValueLabel: r.finalLabel(),
-		X: x.Values, Y: y.Values, Width: e.Width, Height: e.Height,
-	}
-	size := len(x.Values) * len(y.Values)
-	count := len(r.points) / size * len(r.series)
-	h.Note = r.setting() + "." + cut(count)
-	for i := range min(count, maxPanels) {
-		first, s := i/len(r.series)*size, i%len(r.series)
-		m := figure.Map{Title: r.series[s].Label}
-		if r.series[s].Predicted {
-			m.Title += ", predicted"
-		}
-		if len(r.axes) > 2 {
-			m.Title += "; " + r.points[first].Describe(r.axes[2:])
-		}
-		var cells []figure.Cell
-		for _, row := range r.cells[first : first+size] {
-			p := row[s].point(e.Iterations-1, 0)
-			cells = append(cells, figure.Cell{Value: p.Y, Broken: p.Broken})
-		}
-		m.Cells = slices.Collect(slices.Chunk(cells, len(x.Values)))
-		h.Maps = append(h.Maps, m)
-	}
-	return h
 }
 
 // costFigure has a pair of panels for each point, except that the values of a
 // swept inner share a pair: which of them is cheapest is what the figure is for.
 func (r *Results) costFigure() figure.Lines {
-	others := slices.DeleteFunc(slices.Clone(r.axes), func(a spec.Axis) bool { return a.Key == "inner" })
+	inner := r.experiment.Sweep.Axis("inner")
+	others := slices.DeleteFunc(slices.Clone(r.axes), func(a *spec.Axis) bool { return a == inner })
 	var titles []string
 	groups := map[string][]int{}
-	for p, point := range r.points {
-		title := point.Describe(others)
+	for p := range r.cells {
+		title := spec.Describe(others, p)
 		if groups[title] == nil {
 			titles = append(titles, title)
 		}
 		groups[title] = append(groups[title], p)
 	}
-	costs := []struct {
-		label string
-		of    func(store.Step) float64
-	}{{"seconds", seconds}, {"products by A or its transpose", products}}
-	return r.lines(len(titles)*len(costs), func(i int) figure.Panel {
+	costs := [][2]string{{store.Seconds, "seconds"}, {store.Products, "products by A or its transpose"}}
+	return r.lines(r.traced(), len(titles)*len(costs), func(i int) figure.Panel {
 		title, cost := titles[i/len(costs)], costs[i%len(costs)]
 		// A log axis would bunch the inner counts together behind the cost of probing.
-		panel := figure.Panel{Title: title, XLabel: cost.label, LogX: len(others) == len(r.axes)}
-		for s, series := range r.series {
+		panel := figure.Panel{Title: title, XLabel: cost[1], LogX: inner == nil}
+		for s, series := range r.experiment.Series {
+			follows := inner != nil && series.Follows(inner)
 			for k, p := range groups[title] {
-				if series.Predicted || k > 0 && !series.FollowsInner() {
+				if series.Predicted || k > 0 && !follows {
 					break
 				}
 				c := r.cells[p][s]
-				line := c.trace(func(t int) float64 { return c.cost(t, cost.of) })
-				if line.Style = len(panel.Series); series.FollowsInner() {
-					line.Label += fmt.Sprintf(", i=%d", c.run.Method().Inner)
+				line := c.trace(r.traced(), func(t int) float64 { return c.cost(cost[0], t) })
+				if line.Style = len(panel.Series); follows {
+					line.Label, line.Color = line.Label+", i="+inner.At(p).Text, nil
 				}
 				panel.Series = append(panel.Series, line)
 			}

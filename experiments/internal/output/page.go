@@ -1,11 +1,13 @@
 package output
 
 import (
-	"encoding/json"
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -13,14 +15,14 @@ import (
 
 // page returns NAME.html.
 func (r *Results) page(command string, figures []report.Figure) ([]byte, error) {
+	const mostRows = 500
 	e := r.experiment
-	settings, err := r.settingsTables()
-	if err != nil {
-		return nil, err
-	}
 	p := report.Page{
-		Name: e.Name, Title: e.Title, Summary: r.setting() + ".", Command: command,
-		Figures: figures, Results: r.finalTable(500), Settings: settings,
+		Name: e.Name, Title: e.Title, Summary: r.setting() + ".", Notes: r.notes(), Command: command, Figures: figures,
+		Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: r.settingsTables(),
+	}
+	if e.IsSet() || r.axes != nil { // else it is one row of what the other has
+		p.Results = slices.Insert(p.Results, 0, r.shortened(r.paperTable(), mostRows))
 	}
 	for _, v := range r.Verdicts {
 		p.Verdicts = append(p.Verdicts, report.Verdict{Says: v.Says, Outcome: string(v.Outcome), Detail: v.Detail})
@@ -31,51 +33,21 @@ func (r *Results) page(command string, figures []report.Figure) ([]byte, error) 
 	return p.Render()
 }
 
-// finalTable gives each series' last iteration, in no more than most rows.
-func (r *Results) finalTable(most int) report.Table {
-	t := r.experiment.Iterations - 1
-	table := report.Table{Caption: fmt.Sprintf("At t = %d", t), Header: []string{"curve"}}
-	for _, a := range r.axes {
-		table.Header = append(table.Header, a.Symbol())
-	}
-	table.Header = append(table.Header, "NMSE (dB)", "± (95%)", "alive", "seconds", "products")
-	cells := r.bySeries()
-	if len(cells) > most {
-		table.Caption += fmt.Sprintf(", the first %d of %d rows (%s.csv has all)", most, len(cells), r.experiment.Name)
-	}
-	for _, c := range cells[:min(most, len(cells))] {
-		row, s := []string{columnName(*c.run.Series)}, c.final()
-		for _, a := range r.axes {
-			row = append(row, number(c.run.Point[a.Key]))
-		}
-		shown := func(format string, v float64, exists bool) string {
-			if !exists {
-				return ""
-			}
-			return fmt.Sprintf(format, v)
-		}
-		paid := s.Alive > 0 && !c.run.Series.Predicted
-		table.Rows = append(table.Rows, append(row,
-			shown("%.2f", s.DB, s.Alive > 0), shown("%.2f", s.HighDB-s.DB, s.Alive > 1), fmt.Sprintf("%d/%d", s.Alive, len(c.records)),
-			shown("%.2f", c.cost(t, seconds), paid), shown("%.0f", c.cost(t, products), paid)))
-	}
-	return table
-}
-
-func (r *Results) settingsTables() ([]report.Table, error) {
+func (r *Results) settingsTables() []report.Table {
 	e, build := r.experiment, machine.Program()
-	general := report.Table{Caption: "Experiment", Header: []string{"setting", "value"}, Rows: [][]string{
-		{"signal", e.Signal.String()}, {"operator", e.Operator.String()},
-		{"realizations", strconv.Itoa(e.Realizations)}, {"iterations", strconv.Itoa(e.Iterations)}, {"seed", strconv.Itoa(e.Seed)},
-	}}
+	general := report.Table{Caption: "Experiment", Header: []string{"setting", "value"}}
 	add := func(key, value string) { general.Rows = append(general.Rows, []string{key, value}) }
-	for _, a := range r.axes {
-		add(a.Key, strings.Trim(fmt.Sprint(a.Values), "[]"))
-	}
-	for _, fixed := range [][2]string{{"kappa", optional(e.Operator.Kappa)}, {"delta", optional(e.Operator.Delta)}, {"snr_db", number(e.SNR)}} {
-		if fixed[1] != "" && !e.Sweep.Has(fixed[0]) {
-			add(fixed[0], fixed[1])
+	add("version", strconv.Itoa(e.Version))
+	for _, f := range slices.Concat(r.resolved.Own, r.resolved.Parts) {
+		if !f.Omitted && f.Key != "title" && f.Key != "figure" {
+			add(f.Key, describe(f.Value))
 		}
+	}
+	for _, a := range r.axes {
+		add(a.Key, valuesOf(a))
+	}
+	for _, p := range e.Published {
+		add("source of "+p.ID, cmp.Or(p.Source, "not given"))
 	}
 	for _, input := range e.Inputs() {
 		add("SHA-256 of "+input.Name, input.SHA256)
@@ -86,40 +58,43 @@ func (r *Results) settingsTables() ([]report.Table, error) {
 	curves := report.Table{Caption: "Curves", Header: []string{"id", "label", "method"}}
 	denoisers := report.Table{Caption: "Denoisers", Header: []string{"curves", "settings"}}
 	rowOf := map[string]int{}
-	for _, c := range e.Curves {
-		method, err := describe(c.Method)
-		if err != nil {
-			return nil, err
+	for i, c := range e.Curves {
+		method := describe(append(slices.Clip(r.resolved.Curves[i].Algorithm), config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}))
+		for _, a := range c.Best.Axes {
+			method += fmt.Sprintf(", %s = the best of %s", a.Key, valuesOf(a))
 		}
-		curves.Rows = append(curves.Rows, []string{c.ID, c.Label, method})
-		denoiser, err := describe(c.Denoiser)
-		if err != nil {
-			return nil, err
-		}
-		if i, ok := rowOf[denoiser]; ok {
-			denoisers.Rows[i][0] += ", " + c.ID
-		} else {
+		curves.Rows = append(curves.Rows, []string{c.ID, c.Caption(), method})
+		denoiser := describe(r.resolved.Curves[i].Denoiser)
+		if row, ok := rowOf[denoiser]; ok {
+			denoisers.Rows[row][0] += ", " + c.ID
+		} else if denoiser != "" {
 			rowOf[denoiser], denoisers.Rows = len(denoisers.Rows), append(denoisers.Rows, []string{c.ID, denoiser})
 		}
 	}
-	return []report.Table{general, curves, denoisers}, nil
+	return []report.Table{general, curves, denoisers}
 }
 
-// describe writes a method's or a denoiser's settings as "key = value, …".
-func describe[T any](settings T) (string, error) {
-	var text strings.Builder
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", " ")
-	if err := encoder.Encode(settings); err != nil {
-		return "", err
+func valuesOf(a *spec.Axis) string {
+	texts := make([]string, len(a.Values))
+	for i, v := range a.Values {
+		texts[i] = v.Text
 	}
-	var words []string
-	for line := range strings.Lines(strings.Trim(text.String(), "{}\n")) {
-		if key, value, ok := strings.Cut(line, `": `); ok && strings.HasPrefix(line, ` "`) {
-			line = key[2:] + " = " + value
+	return strings.Join(texts, ", ")
+}
+
+// describe writes a value, and settings as "key = value, …".
+func describe(value any) string {
+	switch v := value.(type) {
+	case config.Fields:
+		var parts []string
+		for _, f := range v {
+			if !f.Omitted {
+				parts = append(parts, f.Key+" = "+describe(f.Value))
+			}
 		}
-		words = append(words, strings.TrimSpace(line))
+		return strings.Join(parts, ", ")
+	case []string:
+		return fmt.Sprintf("%q", v)
 	}
-	return strings.Join(words, " "), nil
+	return fmt.Sprint(value)
 }

@@ -6,64 +6,91 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/report"
-	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/picture"
-	"github.com/warmstart/warmstart/stats"
 )
 
-// addReconstructions shows x beside each curve's last estimate of it, in
+// A page of more pictures, or of larger ones, would pass ten megabytes or so.
+const (
+	mostPictures = 80
+	mostPixels   = 12 * 512 * 512
+)
+
+// addReconstructions shows each x beside each curve's last estimate of it, in
 // realization 0 at the first point of the sweep.
 func (r *Results) addReconstructions(p *report.Page) error {
-	captions, signals := []string{"Original"}, [][]float64{runner.Truth(r.cells[0][0].run)}
-	for _, c := range r.cells[0] {
-		if c.run.Series.Predicted || len(c.nmse[0]) == 0 || len(signals) == maxPanels {
-			continue
-		}
-		stored, err := r.store.Reconstruction(c.run.Key)
-		if err != nil {
-			return fmt.Errorf("%s: %w", c.run, err)
-		}
-		values := make([]float64, len(signals[0]))
-		for i := range min(len(values), len(stored)) {
-			values[i] = float64(stored[i])
-		}
-		t := len(c.nmse[0]) - 1
-		caption := fmt.Sprintf("%s: %.1f dB at t = %d", c.run.Series.Label, stats.Decibels(c.nmse[0][t]), t)
-		if c.records[0].Breakdown != "" {
-			caption += ", then broke down"
-		}
-		if len(r.axes) > 0 {
-			caption += " (" + c.run.Point.Describe(r.axes) + ")"
-		}
-		captions, signals = append(captions, caption), append(signals, values)
-	}
-	if r.experiment.Signal.Shape.IsImage() {
-		return r.addImages(p, captions, signals)
-	}
-	return addPlots(p, captions, signals)
-}
-
-func (r *Results) addImages(p *report.Page, captions []string, signals [][]float64) error {
-	const side = 512 // keeps the page to a few megabytes
-	shape, scale := r.experiment.Signal.Shape, 1.0
-	if r.experiment.Signal.Kind == "file" { // numbers on any scale
-		scale = 255 / spec.WhiteLevel(floats.Max(signals[0]))
-	}
-	for i, values := range signals {
-		image := picture.Grey{Height: shape.Height, Width: shape.Width, Pix: floats.ScaleTo(make([]float64, len(values)), scale, values)}
-		if max(shape.Height, shape.Width) > side {
-			image = image.Fit(side)
-		}
-		data, err := image.Encode(".png")
+	members := r.cells[0][0].members
+	each := min(1+len(r.experiment.Curves), maxPanels)
+	shown := min(len(members), max(mostPictures/each, 1))
+	side := min(512, int(math.Sqrt(float64(mostPixels/(shown*each)))))
+	for i, member := range members[:shown] {
+		captions, signals, err := r.reconstructions(i, each)
 		if err != nil {
 			return err
 		}
-		p.Pictures = append(p.Pictures, report.Picture{Caption: captions[i], PNG: data})
+		traits := member.Signal.Traits()
+		if traits.White == 0 {
+			return addPlots(p, captions, signals)
+		}
+		for k, values := range signals {
+			image := greyOf(values, traits)
+			if max(image.Height, image.Width) > side {
+				image = image.Fit(side)
+			}
+			data, err := image.Encode(".png")
+			if err != nil {
+				return err
+			}
+			p.Pictures = append(p.Pictures, report.Picture{Caption: captions[k], PNG: data, Original: k == 0})
+		}
 	}
 	return nil
+}
+
+// reconstructions returns a member's x and then its estimates, up to most in all.
+func (r *Results) reconstructions(member, most int) (captions []string, signals [][]float64, _ error) {
+	first := r.cells[0][0].members[member]
+	captions, signals = []string{"Original"}, [][]float64{first.Truth(0)}
+	if r.experiment.IsSet() {
+		captions[0] += ": " + first.image()
+	}
+	for _, whole := range r.cells[0] {
+		run := whole.members[member].runs[0]
+		if run.Series.Predicted || run.record.Len() == 0 || len(signals) == most {
+			continue
+		}
+		values, err := r.store.Reconstruction(run.Key)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", run, err)
+		}
+		captions, signals = append(captions, r.describeEstimate(run)), append(signals, values)
+	}
+	return captions, signals, nil
+}
+
+func (r *Results) describeEstimate(run storedRun) string {
+	t := run.record.Len() - 1
+	caption := run.Series.Caption() + ":"
+	for _, m := range catalog.Metrics {
+		if m.Decibels && m.Suits(run.Signal.Traits()) == nil {
+			one := cell{Case: run.Case, runs: []storedRun{run}}
+			caption += fmt.Sprintf(" %s %.2f dB,", m.Label, one.scores(m).At(t).Value)
+		}
+	}
+	if caption += fmt.Sprintf(" at t = %d", t); run.record.Breakdown != "" {
+		caption += ", then broke down"
+	}
+	if r.axes != nil {
+		caption += " (" + spec.Describe(r.axes, run.Point) + ")"
+	}
+	return caption
+}
+
+func greyOf(values []float64, x catalog.Traits) picture.Grey {
+	return picture.Grey{Height: x.Shape.Height, Width: x.Shape.Width, Pix: floats.ScaleTo(make([]float64, len(values)), 255/x.White, values)}
 }
 
 func addPlots(p *report.Page, captions []string, signals [][]float64) error {
@@ -77,6 +104,6 @@ func addPlots(p *report.Page, captions []string, signals [][]float64) error {
 		plots.Panels = append(plots.Panels, figure.Panel{Title: captions[i], XLabel: "index", Series: []figure.Series{line}})
 	}
 	files, err := plots.Render()
-	p.Figures = append(p.Figures, report.Figure{Caption: fmt.Sprintf("The first %d entries of the original and of each reconstruction.", shown), SVG: files.SVG})
+	p.Figures = append(p.Figures, report.Figure{Caption: fmt.Sprintf("The first %d values of the original and of each reconstruction.", shown), SVG: files.SVG})
 	return err
 }

@@ -5,104 +5,159 @@ package output
 import (
 	"fmt"
 	"maps"
-	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/internal/atomicfile"
-	"github.com/warmstart/warmstart/stats"
 )
 
 // Results holds all the runs of an experiment.
 type Results struct {
 	experiment *spec.Experiment
+	resolved   spec.Resolved
 	store      store.Store
-	axes       []spec.Axis
-	points     []spec.Point
-	series     []spec.Series
-	cells      [][]cell // by point, then series
+	axes       []*spec.Axis
+	cells      [][]*cell   // by point, then series: the best tuning
+	tunings    [][][]*cell // the same, then every tuning
 	processors []string
 	// Verdicts has one entry for each claim.
 	Verdicts []Verdict
 }
 
-// cell is one series at one point, over all realizations.
-type cell struct {
-	run       spec.Run // of realization 0
-	records   []store.Record
-	nmse      stats.Curve
-	summaries []stats.Summary // by iteration
-}
-
 // Load reads the experiment's runs, which must all be stored, and judges its claims.
 func Load(e *spec.Experiment, s store.Store) (*Results, error) {
-	r := &Results{experiment: e, store: s, axes: e.Sweep.Axes(), points: e.Sweep.Points(), series: e.Series()}
-	cells := make([]cell, len(r.points)*len(r.series))
-	processors := map[string]bool{}
+	r := &Results{experiment: e, resolved: e.Resolved(), store: s, axes: e.Sweep.Axes}
+	cases, processors := make([]cell, len(e.Cases)), map[string]bool{}
 	for i, run := range e.Runs() {
 		record, err := s.Get(run.Key)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", run, err)
 		}
-		processors[record.Processor] = true
-		c := &cells[i%len(cells)]
-		if run.Realization == 0 {
-			c.run = run
-		}
-		nmse := make([]float64, len(record.Steps))
-		for t, step := range record.Steps {
-			nmse[t] = step.NMSE
-		}
-		c.records, c.nmse = append(c.records, store.Record{Steps: record.Steps, Breakdown: record.Breakdown}), append(c.nmse, nmse)
+		processors[record.Processor], record.Settings, record.Processor = true, nil, ""
+		c := &cases[i%len(cases)]
+		c.Case, c.runs = run.Case, append(c.runs, storedRun{run, record})
 	}
-	for i := range cells {
-		for t := range e.Iterations {
-			cells[i].summaries = append(cells[i].summaries, cells[i].nmse.At(t))
-		}
+	r.processors = slices.Sorted(maps.Keys(processors))
+	perProblem := 0
+	for _, s := range e.Series {
+		perProblem += s.Best.Len()
 	}
-	r.cells, r.processors = slices.Collect(slices.Chunk(cells, len(r.series))), slices.Sorted(maps.Keys(processors))
+	for _, set := range e.Problems {
+		r.addPoint(cases[:len(set)*perProblem], perProblem)
+		cases = cases[len(set)*perProblem:]
+	}
 	for _, claim := range e.Claims {
 		r.Verdicts = append(r.Verdicts, r.judge(claim))
 	}
 	return r, nil
 }
 
-func (c cell) final() stats.Summary { return c.summaries[len(c.summaries)-1] }
-
-// cost returns the mean of a cost over the realizations alive at t.
-func (c cell) cost(t int, of func(store.Step) float64) float64 {
-	if c.summaries[t].Alive == 0 {
-		return math.NaN()
-	}
-	sum := 0.0
-	for _, record := range c.records {
-		if t < len(record.Steps) {
-			sum += of(record.Steps[t])
+// addPoint pools a point's cases over its set, and picks each curve's best tuning.
+func (r *Results) addPoint(cases []cell, perProblem int) {
+	var (
+		best    []*cell
+		tunings [][]*cell
+		next    int
+	)
+	for _, s := range r.experiment.Series {
+		all := make([]*cell, s.Best.Len())
+		for tuning := range all {
+			var members []*cell
+			for i := next; i < len(cases); i += perProblem {
+				members = append(members, &cases[i])
+			}
+			all[tuning], next = pool(members), next+1
+		}
+		if tunings = append(tunings, all); s.Predicted {
+			best = append(best, all[best[len(best)-1].Tuning])
+		} else {
+			best = append(best, slices.MinFunc(all, compareTunings))
 		}
 	}
-	return sum / float64(c.summaries[t].Alive)
+	r.cells, r.tunings = append(r.cells, best), append(r.tunings, tunings)
 }
 
-func seconds(s store.Step) float64 { return s.Seconds }
+// bySeries returns all cells, with each series' points together.
+func (r *Results) bySeries() (cells []*cell) {
+	for s := range r.experiment.Series {
+		for _, row := range r.cells {
+			cells = append(cells, row[s])
+		}
+	}
+	return cells
+}
 
-func products(s store.Step) float64 { return float64(s.Products) }
+// metrics lists those that some signal of the experiment has.
+func (r *Results) metrics() []*catalog.Metric {
+	return slices.DeleteFunc(slices.Clone(catalog.Metrics), func(m *catalog.Metric) bool {
+		return !slices.ContainsFunc(r.cells, func(row []*cell) bool { return m.Suits(row[0].Signal.Traits()) == nil })
+	})
+}
+
+// notes returns what a reader must know before trusting the results.
+func (r *Results) notes() (notes []string) {
+	var curable, unreliable []string
+	old := 0
+	for _, c := range r.bySeries() {
+		if id := c.Series.ID; c.guardWouldCure() && !slices.Contains(curable, id) {
+			curable = append(curable, id)
+		}
+		if id := c.Series.ID; c.final(nmse).Unreliable && !slices.Contains(unreliable, id) {
+			unreliable = append(unreliable, id)
+		}
+		for _, run := range c.runs {
+			if run.record.Format1 && run.Signal.Traits().White > 0 {
+				old++
+			}
+		}
+	}
+	if x := r.cells[0][0].Signal.Traits(); x.StandsInFor != "" && len(r.Verdicts) > 0 {
+		notes = append(notes, fmt.Sprintf("The image '%s' stands in for %s, which is absent, so these verdicts are no test of the paper.", x.Name, x.StandsInFor))
+	}
+	if curable != nil {
+		notes = append(notes, fmt.Sprintf(`The breakdowns of %s are of a kind that variance = "guarded" prevents. It is the default under version = 2.`, strings.Join(curable, ", ")))
+	}
+	if unreliable != nil {
+		notes = append(notes, fmt.Sprintf(`A few runs rule the mean NMSE of %s, so its interval is unreliable. Use average = "median", or more realizations.`, strings.Join(unreliable, ", ")))
+	}
+	if old > 0 {
+		notes = append(notes, fmt.Sprintf("SSIM is empty, since %d runs were stored in format 1, which has none. --force computes them again.", old))
+	}
+	return notes
+}
 
 // Write puts every output file in the store's folder, and returns the report's
 // path. The report gives command as the way to reproduce it.
 func (r *Results) Write(command string) (string, error) {
 	// The tables come first, so that no fault in a figure can cost the numbers.
-	for suffix, rows := range map[string]rowWriter{".csv": r.summaryRows, ".wide.csv": r.wideRows, ".runs.csv": r.runRows} {
+	for suffix, rows := range map[string]rowWriter{".csv": r.summaryRows, ".wide.csv": r.wideRows, ".runs.csv": r.runRows, ".table.csv": r.tableRows} {
 		if err := r.write(suffix)(encodeCSV(rows)); err != nil {
 			return "", err
 		}
 	}
+	if err := r.write(".table.tex")(r.latex(), nil); err != nil {
+		return "", err
+	}
 	if err := r.write(".json")(r.manifest(command)); err != nil {
 		return "", err
 	}
-	figures, err := r.writeFigures()
-	if err != nil {
+	var (
+		group   errgroup.Group
+		figures []report.Figure
+	)
+	group.Go(r.writeImages)
+	group.Go(func() (err error) {
+		figures, err = r.writeFigures()
+		return err
+	})
+	if err := group.Wait(); err != nil {
 		return "", err
 	}
 	return r.path(".html"), r.write(".html")(r.page(command, figures))

@@ -1,162 +1,144 @@
 package output
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/csv"
-	"math"
+	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/report"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+	"github.com/warmstart/warmstart/stats"
 )
 
-// rowWriter gives each row of a table to emit, the header first.
-type rowWriter func(emit func(cells ...string))
-
-func encodeCSV(rows rowWriter) ([]byte, error) {
-	var out bytes.Buffer
-	w := csv.NewWriter(&out)
-	rows(func(cells ...string) { _ = w.Write(cells) }) // Error reports it below
-	w.Flush()
-	return out.Bytes(), w.Error()
-}
-
-// text keeps a spreadsheet from taking a user's text for a formula.
-func text(s string) string {
-	if trimmed := strings.TrimSpace(s); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
-		return "'" + s
+// label names a metric, with its unit.
+func (r *Results) label(m *catalog.Metric, when string) string {
+	if m.Decibels {
+		return m.Label + when + " (dB)"
 	}
-	return s
+	return m.Label + when
 }
 
-func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
-
-// optional writes a number for which zero means that there is none.
-func optional(v float64) string {
-	if v == 0 {
-		return ""
+// lastIteration names the iteration that a table shows.
+func (r *Results) lastIteration() string {
+	if r.experiment.Sweep.Axis("iterations") != nil {
+		return "the last iteration"
 	}
-	return number(v)
+	return fmt.Sprintf("t = %d", r.cells[0][0].last())
 }
 
-func decibels(v float64) string {
-	if math.IsNaN(v) {
-		return ""
+// rounded writes a score for people.
+func rounded(m *catalog.Metric, v float64) string {
+	switch {
+	case m.Decibels || m.Scale == stats.Success:
+		return format(v, 'f', 2)
+	case m.Scale == stats.Loss:
+		return format(v, 'g', 3)
 	}
-	return strings.Replace(strconv.FormatFloat(v, 'f', 4, 64), "-0.0000", "0.0000", 1)
+	return format(v, 'f', 4)
 }
 
-// otherKeys lists the swept keys that have no fixed column.
-func (r *Results) otherKeys() (keys []string) {
-	for _, key := range []string{"snr_db", "inner"} {
-		if r.experiment.Sweep.Has(key) {
-			keys = append(keys, key)
-		}
-	}
-	return keys
-}
+// brokenMark follows a value that covers the surviving runs alone.
+const brokenMark = "†"
 
-// coordinates returns a cell's kappa and delta, and its values of the other swept keys.
-func (r *Results) coordinates(c cell) (kappa, delta string, others []string) {
-	o, n := c.run.Operator(), r.experiment.Signal.Shape.Len()
-	for _, key := range r.otherKeys() {
-		others = append(others, number(c.run.Point[key]))
-	}
-	return optional(o.Kappa), number(cmp.Or(o.Delta, float64(o.Rows(n))/float64(n))), others
-}
-
-// bySeries returns all cells, with each series' points together.
-func (r *Results) bySeries() (cells []cell) {
-	for s := range r.series {
-		for p := range r.points {
-			cells = append(cells, r.cells[p][s])
-		}
-	}
-	return cells
-}
-
-func (r *Results) summaryRows(emit func(...string)) {
-	emit(append(strings.Split("curve,kind,kappa,delta,t,nmse_db,ci_low_db,ci_high_db,alive,realizations", ","), r.otherKeys()...)...)
-	for _, c := range r.bySeries() {
-		kind := "measured"
-		if c.run.Series.Predicted {
-			kind = "predicted"
-		}
-		kappa, delta, others := r.coordinates(c)
-		for t, s := range c.summaries {
-			if s.Alive > 0 {
-				emit(append([]string{
-					text(c.run.Series.ID), kind, kappa, delta, strconv.Itoa(t), decibels(s.DB), decibels(s.LowDB), decibels(s.HighDB),
-					strconv.Itoa(s.Alive), strconv.Itoa(len(c.records)),
-				}, others...)...)
-			}
-		}
-	}
-}
-
-// wideRows writes nan where none is alive, which pgfplots leaves out.
-func (r *Results) wideRows(emit func(...string)) {
-	var header []string
+// paperTable has the chosen metric, with a column for each curve and a row for
+// each point and image. The best of each row is Strong.
+func (r *Results) paperTable() report.Table {
+	e, m := r.experiment, r.experiment.Metric
+	table := report.Table{Caption: r.label(m, " at "+r.lastIteration())}
 	for _, a := range r.axes {
-		header = append(header, a.Key)
+		table.Header = append(table.Header, a.Symbol())
 	}
-	if r.axes == nil {
-		header = []string{"t"}
+	named := e.IsSet() || r.axes == nil && r.cells[0][0].image() != ""
+	if named {
+		table.Header = append(table.Header, "image")
 	}
-	for _, s := range r.series {
-		header = append(header, text(columnName(s)))
+	for _, c := range e.Curves {
+		table.Header = append(table.Header, c.Caption())
 	}
-	emit(header...)
-	row := func(lead []string, point, t int) {
-		for _, c := range r.cells[point] {
-			lead = append(lead, cmp.Or(decibels(c.summaries[t].DB), "nan"))
+	for point, all := range r.cells {
+		cells := slices.DeleteFunc(slices.Clone(all), func(c *cell) bool { return c.Series.Predicted })
+		for i, first := range cells[0].rows() {
+			var row []string
+			for _, a := range r.axes {
+				row = append(row, a.At(point).Text)
+			}
+			if named {
+				row = append(row, first.image())
+			}
+			best, bestText := 0.0, ""
+			for _, whole := range cells {
+				c := whole.rows()[i]
+				value := c.tabulated(m)
+				shown := rounded(m, value)
+				if c.broken(m, c.final(m)) {
+					shown += brokenMark
+				} else if shown != "" && (bestText == "" || lead(m, value, best) > 0) {
+					best, bestText = value, shown
+				}
+				row = append(row, shown)
+			}
+			strong := make([]bool, len(row))
+			for k := len(row) - len(cells); k < len(row); k++ {
+				strong[k] = row[k] == bestText && bestText != "" && len(cells) > 1
+			}
+			table.Rows, table.Strong = append(table.Rows, row), append(table.Strong, strong)
 		}
-		emit(lead...)
 	}
-	if r.axes == nil {
-		for t := range r.experiment.Iterations {
-			row([]string{strconv.Itoa(t)}, 0, t)
-		}
-		return
-	}
-	for p, point := range r.points {
-		var lead []string
-		for _, a := range r.axes {
-			lead = append(lead, number(point[a.Key]))
-		}
-		row(lead, p, r.experiment.Iterations-1)
-	}
+	return table
 }
 
-func columnName(s spec.Series) string {
-	if s.Predicted {
-		return s.ID + ".predicted"
+// finalTable gives each series' last iteration, pooled over any set.
+func (r *Results) finalTable() report.Table {
+	e := r.experiment
+	all := columns{{"curve", func(c *cell) string { return seriesID(c.Series) }}}
+	for _, a := range r.axes {
+		all = append(all, column{a.Symbol(), func(c *cell) string { return a.At(c.Point).Text }})
 	}
-	return s.ID
-}
-
-// runRows gives a run that broke down one more row, with the cause and no numbers.
-func (r *Results) runRows(emit func(...string)) {
-	emit(append(strings.Split("curve,kappa,delta,realization,t,nmse,v_q,v_h,v_h_true,alpha,products,denoiser_calls,seconds,status", ","), r.otherKeys()...)...)
-	for _, c := range r.bySeries() {
-		if c.run.Series.Predicted {
+	if r.isTuned() {
+		all = append(all, column{"best", (*cell).tuning})
+	}
+	for _, m := range r.metrics() {
+		if m.Scale == stats.Success && m != e.Metric {
 			continue
 		}
-		kappa, delta, others := r.coordinates(c)
-		for realization, record := range c.records {
-			row := func(t int, status string, values ...string) {
-				lead := []string{text(c.run.Series.ID), kappa, delta, strconv.Itoa(realization), strconv.Itoa(t)}
-				emit(slices.Concat(lead, values, []string{status}, others)...)
-			}
-			for t, s := range record.Steps {
-				row(t, "ok", number(s.NMSE), optional(s.VQ), number(s.VH), number(s.TrueVH), number(s.Alpha),
-					strconv.Itoa(s.Products), strconv.Itoa(s.DenoiserCalls), strconv.FormatFloat(s.Seconds, 'f', 6, 64))
-			}
-			if record.Breakdown != "" {
-				row(len(record.Steps), record.Breakdown, make([]string, 8)...)
-			}
+		all = append(all, column{r.label(m, ""), func(c *cell) string { return rounded(m, c.tabulated(m)) }})
+		if m == nmse {
+			all = append(all, r.spreadColumn())
 		}
 	}
+	all = append(all,
+		column{"alive", func(c *cell) string { return strconv.Itoa(c.final(nmse).Alive) + "/" + strconv.Itoa(len(c.runs)) }},
+		column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 2) }},
+		column{"products", func(c *cell) string { return format(c.cost(store.Products, c.last()), 'f', 0) }})
+	cells := r.bySeries()
+	if slices.ContainsFunc(cells, func(c *cell) bool { return c.remark() != "" }) {
+		all = append(all, column{"note", (*cell).remark})
+	}
+	table := report.Table{Caption: "At " + r.lastIteration(), Header: all.header()}
+	for _, c := range cells {
+		table.Rows = append(table.Rows, all.row(c))
+	}
+	return table
+}
+
+func (r *Results) spreadColumn() column {
+	if r.experiment.Average == "median" {
+		return column{"quartiles", func(c *cell) string {
+			if a := c.final(nmse); a.Alive > 1 {
+				return fmt.Sprintf("%.2f to %.2f", a.Low, a.High)
+			}
+			return ""
+		}}
+	}
+	return column{"± (95%)", func(c *cell) string { return format(c.final(nmse).High-c.final(nmse).Value, 'f', 2) }}
+}
+
+// shortened returns the first rows of a table.
+func (r *Results) shortened(t report.Table, most int) report.Table {
+	if len(t.Rows) > most {
+		t.Caption += fmt.Sprintf(", the first %d of %d rows (%s.table.csv has all)", most, len(t.Rows), r.experiment.Name)
+		t.Rows = t.Rows[:most]
+	}
+	return t
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -22,60 +23,96 @@ var severity = []stats.Outcome{stats.Holds, stats.Unclear, stats.Fails}
 // judge tests a claim at every point and iteration that it covers. The worst
 // outcome decides, and the detail is that of the least favourable gap with that outcome.
 func (r *Results) judge(c spec.Claim) Verdict {
-	if last := r.experiment.Iterations - 1; c.At > last {
-		return Verdict{c.Says, stats.Unclear, fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", c.At, last)}
-	}
 	var (
-		worst       stats.Verdict
+		worst       = stats.Verdict{Detail: c.Of + " has no published value where the claim applies"}
 		widest      float64
 		cases, held int
 	)
-	for p, point := range r.points {
-		curve, other := r.find(p, c.Curve, false), r.find(p, c.Of, false)
-		if c.Is == "predicted" {
-			other = r.find(p, c.Curve, true)
+	for point := range r.cells {
+		curve := r.find(point, c.Curve, false)
+		from, at := c.Span(curve.Iterations)
+		if at > curve.last() {
+			return Verdict{c.Says, stats.Unclear, fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", at, curve.last())}
 		}
-		for t := c.From; t <= c.At; t++ {
-			v, gap := test(c, curve.nmse, other.nmse, t), 0.0
-			if other.nmse != nil {
-				if gap = curve.summaries[t].DB - other.summaries[t].DB; c.Is != "better" {
-					gap = math.Abs(gap)
-				}
+		for t := from; t <= at; t++ {
+			v, gap, applies := r.test(c, curve, t)
+			if !applies {
+				continue
 			}
 			if cases++; v.Outcome == stats.Holds {
 				held++
 			}
 			if worse := slices.Index(severity, v.Outcome) - slices.Index(severity, worst.Outcome); worse > 0 || worse == 0 && gap > widest {
-				if worst, widest = v, gap; len(point) > 0 {
-					worst.Detail = point.Describe(r.axes) + ": " + v.Detail
+				if worst, widest = v, gap; r.axes != nil {
+					worst.Detail = spec.Describe(r.axes, point) + ": " + v.Detail
 				}
 			}
 		}
 	}
-	if cases > 1 {
+	switch {
+	case cases == 0:
+		worst.Outcome = stats.Unclear
+	case cases > 1:
 		worst.Detail = fmt.Sprintf("holds in %d of %d cases; %s", held, cases, worst.Detail)
 	}
 	return Verdict{c.Says, worst.Outcome, worst.Detail}
 }
 
-func test(c spec.Claim, curve, other stats.Curve, t int) stats.Verdict {
+// test judges a claim at one point and iteration. The gap grows as the claim
+// comes nearer to failing.
+func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap float64, applies bool) {
+	errors := stats.Curve(curve.column(store.NMSE))
 	switch c.Is {
-	case "better":
-		return curve.Better(other, c.DB, t)
 	case "breaks":
-		return curve.Breaks(t)
-	case "survives":
-		return curve.Survives(t)
+		return errors.Breaks(t), 0, true
+	case "unstable", "survives":
+		v = errors.Unstable(curve.column(store.VH), curve.column(store.TrueVH), t)
+		if c.Is == "survives" && v.Outcome == stats.Fails {
+			v = errors.Survives(t)
+		} else if c.Is == "survives" {
+			v.Outcome = stats.Fails
+		}
+		return v, 0, true
 	}
-	return curve.Within(other, c.DB, t)
+	m := r.experiment.Metric
+	other, applies := r.yardstick(c, curve.Point, t)
+	if !applies {
+		return v, 0, false
+	}
+	own := curve.scores(m)
+	gap = -lead(m, own.At(t).Value, other.At(t).Value)
+	if c.Is == "better" {
+		return own.Better(other, c.DB+c.Margin, t), gap, true
+	}
+	return own.Within(other, c.DB+c.Margin, t), math.Abs(gap), true
 }
 
-// find returns a series' cell at a point, or an empty one.
-func (r *Results) find(point int, id string, predicted bool) cell {
-	for s, series := range r.series {
-		if series.ID == id && series.Predicted == predicted {
-			return r.cells[point][s]
+// yardstick returns what a claim compares its curve with, if that has a value here.
+func (r *Results) yardstick(c spec.Claim, point, t int) (stats.Scores, bool) {
+	m := r.experiment.Metric
+	if c.Is == "predicted" {
+		return r.find(point, c.Curve, true).scores(m), true
+	} else if other := r.find(point, c.Of, false); other != nil {
+		return other.scores(m), true
+	}
+	x := float64(t)
+	if r.axes != nil {
+		x = position(r.axes[0], point)
+	}
+	published := r.experiment.Published
+	value, ok := published[slices.IndexFunc(published, func(p spec.Published) bool { return p.ID == c.Of })].At(x)
+	if m.Scale == stats.Ratio {
+		value = math.Pow(10, value/10)
+	}
+	return stats.Scores{Runs: [][]float64{slices.Repeat([]float64{value}, t+1)}, Scale: m.Scale, Exact: true}, ok
+}
+
+// find returns a series' cell at a point, or nil.
+func (r *Results) find(point int, id string, predicted bool) *cell {
+	for _, c := range r.cells[point] {
+		if c.Series.ID == id && c.Series.Predicted == predicted {
+			return c
 		}
 	}
-	return cell{}
+	return nil
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
@@ -84,7 +84,7 @@ func structure(a linop.Operator) []string {
 // smoothBias reports an A that weighs smooth images unevenly, as the rows of a
 // Hadamard or Fourier matrix do. That is where an image's energy lies, and a
 // random A gives those patterns about the gain that it gives noise.
-func smoothBias(a linop.Operator, shape spec.Shape) []string {
+func smoothBias(a linop.Operator, shape catalog.Shape) []string {
 	if !shape.IsImage() {
 		return nil
 	}

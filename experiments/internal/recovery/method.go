@@ -3,37 +3,48 @@ package recovery
 import (
 	"fmt"
 	"math"
+	"strings"
 
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
 )
 
 // Method returns the named algorithm, set up for a matrix of finite size. An
 // empty name and an inner of zero pick the defaults.
-func Method(a *matrix.Conditioned, name string, inner int, d spec.Denoiser) (spec.Method, error) {
+func Method(a *matrix.Conditioned, name string, inner, iterations int, d catalog.Denoiser) (catalog.Algorithm, error) {
 	if name == "" {
 		if name = "ws-cg"; inner == 0 && suitsVAMP(a) {
 			name = "vamp"
 		}
 	}
-	method, err := spec.NewMethod(name, inner, d)
-	if method.Divergence == "polynomial" {
-		method.Divergence = "monte-carlo" // the other drifts, the more so as N is small
+	m, n := a.Dims()
+	settings := []config.Setting{{Flag: "--algorithm", Key: "algorithm", Value: name}}
+	set := func(key, value string) {
+		settings = append(settings, config.Setting{Flag: "--" + key, Key: key, Value: value})
 	}
-	switch m, n := a.Dims(); {
-	case err != nil:
-	case method.Spectrum == "exact" && m > linop.MaxDecomposeRows:
-		err = fmt.Errorf("--algorithm %s must factor %d rows, and the limit is %d; use ws-cg", name, m, linop.MaxDecomposeRows)
-	case method.Algorithm == "vamp" && float64(m) > 0.7*float64(n):
-		method.Variance = "theorem3" // v_h is then too far below v_q to be found as a difference
-	case method.Correction != "" && method.Divergence == "exact":
+	if inner != 0 {
+		set("inner", fmt.Sprint(inner))
+	}
+	switch {
+	case !d.Exact():
+		set("divergence", "monte-carlo") // the other drifts, the more so as N is small
+	case strings.HasPrefix(name, "ws-"):
 		// Without it, warm starts often diverge on a few hundred ill-conditioned
 		// rows. With an estimated α it does harm instead: it seeks out the
 		// estimates whose v_q is too low.
-		method.Damping = 3
+		set("damping", "3")
 	}
-	return method, err
+	if name == "vamp" && float64(m) > 0.7*float64(n) {
+		set("variance", "theorem3") // v_h is then too far below v_q to be found as a difference
+	}
+	e, err := catalog.Algorithms.FromFlags("--algorithm", "algorithm", settings)
+	if err != nil {
+		return nil, err
+	}
+	return (&catalog.Env{Version: 1}).Algorithm(e, algos.Outline{M: m, N: n, Iterations: iterations, Differentiable: d.Exact()})
 }
 
 // suitsVAMP reports whether factoring the matrix costs less than the products

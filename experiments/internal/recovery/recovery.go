@@ -13,7 +13,7 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/internal/matrix"
 	"github.com/warmstart/warmstart/stats"
 )
@@ -23,7 +23,7 @@ type Task struct {
 	Matrix *matrix.Conditioned
 	// ColumnNorms is what matrix.Equalize returned, if it was used.
 	ColumnNorms []float64
-	Shape       spec.Shape
+	Shape       catalog.Shape
 	Y           []float64
 	// NoiseVariance is zero when it is to be learned.
 	NoiseVariance float64

@@ -13,7 +13,8 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/matrix"
 	"github.com/warmstart/warmstart/internal/stream"
@@ -88,11 +89,11 @@ func (p problem) task(t *testing.T, algorithm string, scale float64, sparse bool
 	norms := matrix.Equalize(array)
 	a, err := matrix.Condition(t.Context(), array)
 	must(t, err)
-	prior, err := spec.NewDenoiser([]spec.Setting{{Key: "kind", Value: "bernoulli-gaussian"}}, spec.Shape{Height: cols})
+	prior, err := new(catalog.Env).Denoiser(config.Entry{Value: config.Table{"kind": {Value: "bernoulli-gaussian"}}}, catalog.Traits{})
 	must(t, err)
-	method, err := Method(a, algorithm, 0, prior)
+	method, err := Method(a, algorithm, 0, 200, prior)
 	must(t, err)
-	return Task{Matrix: a, ColumnNorms: norms, Y: floats.ScaleTo(slices.Clone(p.y), scale, p.y), Algorithm: method.Build(), Denoiser: &denoisers.LearnedSparse{}, Iterations: 200, Truth: p.x}
+	return Task{Matrix: a, ColumnNorms: norms, Y: floats.ScaleTo(slices.Clone(p.y), scale, p.y), Algorithm: method.Plan().Algorithm, Denoiser: &denoisers.LearnedSparse{}, Iterations: 200, Truth: p.x}
 }
 
 func run(t *testing.T, task Task) Result {
@@ -212,7 +213,7 @@ func TestABreakdownKeepsTheBestIterate(t *testing.T) {
 
 func TestHadamardRows(t *testing.T) {
 	const m, n = 100, 256
-	rng, shape := stream.New(1, "rows"), spec.Shape{Height: 16, Width: 16}
+	rng, shape := stream.New(1, "rows"), catalog.Shape{Height: 16, Width: 16}
 	kept, shuffled := append([]int{0}, rng.Perm(n - 1)[:m-1]...), rng.Perm(n)
 	for _, scrambled := range []bool{false, true} {
 		array := &arrayio.Array{Rows: m, Cols: n}

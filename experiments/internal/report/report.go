@@ -30,6 +30,8 @@ type Verdict struct {
 type Picture struct {
 	Caption string
 	PNG     []byte
+	// Original starts a new row.
+	Original bool
 }
 
 // A Table is rows of text. Columns of numbers are aligned to the right.
@@ -37,6 +39,8 @@ type Table struct {
 	Caption string
 	Header  []string
 	Rows    [][]string
+	// Strong is nil, or says of each cell of Rows whether it is in bold.
+	Strong [][]bool
 }
 
 // A Page is the report of one experiment. Every string is shown as plain
@@ -44,12 +48,14 @@ type Table struct {
 type Page struct {
 	// Name is the experiment's name, and its heading when Title is empty.
 	Name, Title, Summary string
+	// Notes are what a reader must know before trusting the results.
+	Notes []string
 	// Command reproduces the experiment.
 	Command  string
 	Figures  []Figure
 	Verdicts []Verdict
-	Results  Table
-	// Pictures holds the original first, then each reconstruction.
+	Results  []Table
+	// Pictures holds each original, followed by its reconstructions.
 	Pictures []Picture
 	Settings []Table
 }

@@ -17,8 +17,8 @@ func filled(text string) Page {
 		Name: text, Title: text, Summary: text, Command: text,
 		Figures:  []Figure{{text, []byte(`<svg xmlns="http://www.w3.org/2000/svg"/>`)}},
 		Verdicts: []Verdict{{text, text, text}},
-		Results:  table,
-		Pictures: []Picture{{text, []byte("\x89PNG\xff\xfe\xfb")}},
+		Results:  []Table{table},
+		Pictures: []Picture{{Caption: text, PNG: []byte("\x89PNG\xff\xfe\xfb")}},
 		Settings: []Table{table},
 	}
 }
@@ -86,7 +86,7 @@ func TestPageIsSelfContained(t *testing.T) {
 func TestEmptySectionsAreLeftOut(t *testing.T) {
 	headerOnly := Table{Caption: "none", Header: []string{"key"}}
 	for want, p := range map[string]Page{
-		"":                 {Name: "fig1", Results: headerOnly, Settings: []Table{headerOnly}},
+		"":                 {Name: "fig1", Settings: []Table{headerOnly}},
 		"Claims Reproduce": {Verdicts: []Verdict{{Outcome: "holds"}}, Command: "warmstart fig1"},
 		"Figures Claims Results Reconstructions Settings Reproduce": filled("text"),
 	} {
@@ -111,7 +111,7 @@ func TestNumericColumns(t *testing.T) {
 	if got, want := numericColumns(table), []bool{false, true, true, false, false, false}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if page := render(t, Page{Results: table}); !strings.Contains(page, `<td class="number">10/10</td>`) {
+	if page := render(t, Page{Results: []Table{table}}); !strings.Contains(page, `<td class="number">10/10</td>`) {
 		t.Error("a number is not set as one")
 	}
 }

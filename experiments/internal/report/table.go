@@ -6,7 +6,7 @@ import (
 )
 
 // number matches a cell of figures: "−17.3", "1e-3", "9 of 10", "2 ± 1 dB".
-var number = regexp.MustCompile(`^(?:[-+−±×%.,/()\[\] \de∞]|Inf|NaN|of|to|dB|s$)+$`)
+var number = regexp.MustCompile(`^(?:[-+−±×%.,/()\[\] \de∞†]|Inf|NaN|of|to|dB|s$)+$`)
 
 // numericColumns says of each column whether all that it holds is numbers,
 // apart from cells that are blank or a dash.

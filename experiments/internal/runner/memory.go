@@ -2,7 +2,6 @@ package runner
 
 import (
 	"fmt"
-	"math/bits"
 	"runtime/debug"
 
 	"github.com/warmstart/warmstart/experiments/internal/machine"
@@ -27,57 +26,26 @@ func FootprintOf(runs []spec.Run) Footprint {
 	for _, run := range runs {
 		if e := run.Experiment; !seen[e] {
 			seen[e] = true
-			f.Shared += e.InputBytes()
+			f.Shared += e.InputBytes
 		}
-		if bytes := runBytes(run); bytes > f.PerRun {
+		if bytes := runBytes(run.Case); bytes > f.PerRun {
 			f.PerRun, f.largest = bytes, run
 		}
 	}
 	return f
 }
 
-// runBytes counts the float64 values that one run holds at its end.
-func runBytes(run spec.Run) float64 {
-	method, operator, shape := run.Method(), run.Operator(), run.Experiment.Signal.Shape
-	n, m, t := float64(shape.Len()), float64(operator.Rows(shape.Len())), float64(run.Experiment.Iterations)
-
-	values := 6*n + 12*m // r, g, the solver's vectors, x or the kept estimate
-	if shape.IsImage() {
-		values += 2.5 * n // BM3D's workspace
+// runBytes returns the memory that one run holds at its end.
+func runBytes(c *spec.Case) float64 {
+	plan := c.Algorithm.Plan()
+	if c.Series.Predicted {
+		plan = c.Prediction
 	}
-	switch {
-	case method.Divergence == "monte-carlo" || run.Series.Predicted:
-		values += 3 * n
-	case method.Divergence == "polynomial" && method.Correction == "quadrature":
-		values += 5 * n // it too probes, now and then
+	bytes := plan.Bytes + c.Fit.Bytes + 8*float64(2*c.Shape().Len()+c.Fit.Rows) // x, the kept estimate and y
+	if c.Denoiser != nil {
+		bytes += c.Denoiser.Bytes(c.Shape())
 	}
-	switch {
-	case run.Series.Predicted:
-		values += 2*t*n + min(m, 2000)*t*(t/2+5)
-	case method.KeepsHistory():
-		values += t*(n+m) + 2*t*t
-	default:
-		values += float64(max(method.Damping-1, 1)) * (n + m)
-	}
-	if method.Correction == "quadrature" && method.Spectrum == "exact" {
-		values += 3 * t * m
-	}
-
-	if operator.Kind == "fijl" {
-		if bits.OnesCount(uint(shape.Len())) > 1 {
-			values += 10 * n // a length with a large prime factor needs a longer transform
-		}
-		return 8 * (values + 1.25*n + 14*m)
-	}
-	if operator.Kind == "gaussian" {
-		values += m * n
-	}
-	if method.Spectrum == "exact" || run.Series.Predicted {
-		values += 3 * m * m
-	} else if method.Spectrum == "moments" {
-		values += 1000 * m
-	}
-	return 8 * values
+	return bytes
 }
 
 // Total returns the memory needed with that many runs at once.

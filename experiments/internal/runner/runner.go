@@ -2,12 +2,14 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
@@ -24,77 +26,59 @@ type Runner struct {
 	Progress func(iterations, runs int)
 }
 
-// Missing returns the runs that the store lacks.
-func Missing(s store.Store, runs []spec.Run) ([]spec.Run, error) {
-	var missing []spec.Run
-	for _, run := range runs {
-		if _, err := s.Get(run.Key); errors.Is(err, store.ErrMissing) {
-			missing = append(missing, run)
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	return missing, nil
-}
-
 // Execute computes and stores the runs. A failure does not stop the others,
 // except those that would fail the same way: the runs of the same series, or,
-// when a shared denoiser has failed, all that use it.
+// if it runs programs of the user's, all that run the same ones.
 func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
-	supplies, err := openSupplies(ctx, runs)
-	defer func() { err = errors.Join(err, supplies.close()) }()
-	if err != nil {
-		return err
+	host := catalog.Host{Programs: catalog.Programs{}, Workers: max(r.Cores/max(min(r.Jobs, len(runs)), 1), 1)}
+	defer func() { err = errors.Join(err, host.Programs.Close()) }()
+	groupOf := map[*spec.Case]groupKey{}
+	for _, run := range runs {
+		if _, ok := groupOf[run.Case]; !ok {
+			if groupOf[run.Case], err = startPrograms(ctx, host.Programs, run.Case); err != nil {
+				return err
+			}
+		}
 	}
 	var (
-		group     errgroup.Group
-		fates     = map[kinship]fate{}
-		order     []fate
+		workers   errgroup.Group
+		groups    = map[groupKey]failureGroup{}
+		order     []failureGroup
 		processor = machine.Processor() + "; " + machine.Kernels()
-		workers   = max(r.Cores/max(min(r.Jobs, len(runs)), 1), 1)
 	)
-	group.SetLimit(r.Jobs)
+	workers.SetLimit(r.Jobs)
 	for _, run := range runs {
-		supply := supplies[run.Series]
-		kin := kinship{series: run.Series}
-		if supply.Close != nil {
-			kin = kinship{supply: supply}
-		}
-		f, ok := fates[kin]
+		g, ok := groups[groupOf[run.Case]]
 		if !ok {
-			f.ctx, f.fail = context.WithCancelCause(ctx)
-			defer f.fail(nil)
-			fates[kin], order = f, append(order, f)
+			g.ctx, g.fail = context.WithCancelCause(ctx)
+			defer g.fail(nil)
+			groups[groupOf[run.Case]], order = g, append(order, g)
 		}
-		group.Go(func() error {
-			if f.ctx.Err() == nil {
-				if err := r.do(f.ctx, run, supply, workers, processor); err != nil {
-					f.fail(fmt.Errorf("%s: %w", run, err))
+		workers.Go(func() error {
+			if g.ctx.Err() == nil {
+				if err := r.do(g.ctx, run, host, processor); err != nil {
+					g.fail(fmt.Errorf("%s: %w", run, err))
 				}
 			}
 			return ctx.Err()
 		})
 	}
-	if err := group.Wait(); err != nil {
+	if err := workers.Wait(); err != nil {
 		return err
 	}
-	for _, f := range order {
-		err = errors.Join(err, context.Cause(f.ctx))
+	for _, g := range order {
+		err = errors.Join(err, context.Cause(g.ctx))
 	}
 	return err
 }
 
-func (r Runner) do(ctx context.Context, run spec.Run, supply *spec.Supply, workers int, processor string) (err error) {
+func (r Runner) do(ctx context.Context, run spec.Run, host catalog.Host, processor string) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil { // perhaps in a method that the user has added
 			err = fmt.Errorf("the program failed: %v", fault)
 		}
 	}()
-	d, err := supply.New(run.Experiment.Signal.Shape, workers)
-	if err != nil {
-		return err
-	}
-	record, estimate, err := compute(ctx, run, d, workers, func() { r.Progress(1, 0) })
+	record, estimate, err := compute(ctx, run, host, func() { r.Progress(1, 0) })
 	if err != nil {
 		return err
 	}
@@ -102,18 +86,30 @@ func (r Runner) do(ctx context.Context, run spec.Run, supply *spec.Supply, worke
 	if err := r.Store.Put(run.Key, record, estimate); err != nil {
 		return err
 	}
-	r.Progress(run.Experiment.Iterations-len(record.Steps), 1)
+	r.Progress(run.Iterations-record.Len(), 1)
 	return nil
 }
 
-// kinship is what runs that would fail alike have in common.
-type kinship struct {
-	series *spec.Series
-	supply *spec.Supply
+// groupKey is what runs that would fail alike have in common.
+type groupKey struct {
+	series   *spec.Series
+	programs string
 }
 
-// fate is the context of such runs. The first failure ends it, as its cause.
-type fate struct {
+// failureGroup is the context of such runs. The first failure ends it, as its cause.
+type failureGroup struct {
 	ctx  context.Context
 	fail context.CancelCauseFunc
+}
+
+// startPrograms starts those that a case needs, and returns its group.
+func startPrograms(ctx context.Context, programs catalog.Programs, c *spec.Case) (groupKey, error) {
+	var key groupKey
+	for _, part := range c.Parts() {
+		if err := programs.Start(ctx, part); err != nil {
+			return key, err
+		}
+		key.programs += catalog.ProgramOf(part)
+	}
+	return cmp.Or(key, groupKey{series: c.Series}), nil
 }

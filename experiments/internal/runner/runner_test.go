@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 )
@@ -72,7 +72,7 @@ curve = [
 `
 
 // runsOf returns the runs of the study's experiments, or of the named ones.
-func runsOf(t *testing.T, settings []spec.Setting, names ...string) []spec.Run {
+func runsOf(t *testing.T, settings []config.Setting, names ...string) []spec.Run {
 	t.Helper()
 	file, err := spec.Parse([]byte(study), "study", ".")
 	if err != nil {
@@ -101,18 +101,19 @@ func newRunner(t *testing.T, jobs, cores int) Runner {
 	return r
 }
 
-func execute(t *testing.T, r Runner, runs []spec.Run) map[string][]store.Step {
+func execute(t *testing.T, r Runner, runs []spec.Run) map[string]store.Record {
 	t.Helper()
 	if err := r.Execute(t.Context(), runs); err != nil {
 		t.Fatal(err)
 	}
-	steps := map[string][]store.Step{}
+	steps := map[string]store.Record{}
 	for _, run := range runs {
 		record, err := r.Store.Get(run.Key)
 		if err != nil {
 			t.Fatal(err)
 		}
-		steps[run.Key] = record.Steps
+		delete(record.Trace, store.Seconds)
+		steps[run.Key] = record
 	}
 	return steps
 }
@@ -125,12 +126,12 @@ func TestNumericsVersion(t *testing.T) {
 	steps := execute(t, newRunner(t, 2, 2), runs)
 	var got []string
 	for _, run := range runs {
-		trace := steps[run.Key]
-		got = append(got, fmt.Sprintf("%.9e %s %s\n", trace[len(trace)-1].NMSE, run.Key, run))
+		trace := steps[run.Key].Trace[store.NMSE]
+		got = append(got, fmt.Sprintf("%.9e %s %s\n", trace[len(trace)-1], run.Key, run))
 	}
 	path := fmt.Sprintf("testdata/numerics%d.txt", spec.Numerics)
 	text, err := os.ReadFile(path)
-	if errors.Is(err, os.ErrNotExist) && *record {
+	if *record {
 		text = []byte(strings.Join(got, ""))
 		err = os.WriteFile(path, text, 0o644)
 	}
@@ -149,16 +150,16 @@ func TestNumericsVersion(t *testing.T) {
 		return errX == nil && errY == nil && keyX == keyY && math.Abs(x-y) <= tolerance*max(x, y)
 	})
 	if diff := cmp.Diff(slices.Collect(strings.Lines(string(text))), got, alike); diff != "" {
-		t.Errorf("results or keys have changed; if that is meant, raise spec.Numerics and run this test with -record\n%s", diff)
+		t.Errorf("results or keys have changed; if that is meant, raise the numerics of their kind, or spec.Numerics, and run this test with -record\n%s", diff)
 	}
 }
 
 func TestNumbersIgnoreJobsCoresAndOrder(t *testing.T) {
-	runs := runsOf(t, []spec.Setting{{Key: "realizations", Value: "2"}}, "sparse", "image")
+	runs := runsOf(t, []config.Setting{{Key: "realizations", Value: "2"}}, "sparse", "image")
 	want := execute(t, newRunner(t, 1, 1), runs)
 	slices.Reverse(runs)
 	for _, r := range []Runner{newRunner(t, 8, 8), newRunner(t, 1, 3)} {
-		if diff := cmp.Diff(want, execute(t, r, runs), cmpopts.IgnoreFields(store.Step{}, "Seconds")); diff != "" {
+		if diff := cmp.Diff(want, execute(t, r, runs)); diff != "" {
 			t.Errorf("%d jobs on %d cores:\n%s", r.Jobs, r.Cores, diff)
 		}
 	}
@@ -222,7 +223,7 @@ func TestShardsPartitionTheRuns(t *testing.T) {
 }
 
 func TestJobsFitTheMemory(t *testing.T) {
-	f := FootprintOf(runsOf(t, []spec.Setting{{Key: "signal.n", Value: "8388608"}, {Key: "iterations", Value: "100"}}, "settled"))
+	f := FootprintOf(runsOf(t, []config.Setting{{Key: "signal.n", Value: "8388608"}, {Key: "iterations", Value: "100"}}, "settled"))
 	const history = 100 * 8 * 1.5 * 8388608 // s and z
 	if f.PerRun < history || f.PerRun > 1.3*history {
 		t.Errorf("a run is put at %g bytes, and its history is %g", f.PerRun, history)

@@ -57,7 +57,7 @@ func Folder(out string) (string, error) {
 // Prepare copies the program and the resolved spec into the output folder, so
 // that later edits cannot reach queued tasks, and writes the scripts.
 func (j Job) Prepare() (Scripts, error) {
-	resolved, err := j.resolvedSpec()
+	resolved, err := spec.Encode(j.Experiments)
 	if err != nil {
 		return Scripts{}, err
 	}

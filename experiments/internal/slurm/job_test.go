@@ -16,6 +16,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
@@ -217,7 +218,7 @@ func TestCopiedSpecMeansTheSameRunsElsewhere(t *testing.T) {
 		return list
 	}
 	for name, overrides := range map[string]spec.Overrides{
-		"sweep":    {Settings: []spec.Setting{{Flag: "--seed", Key: "seed", Value: "7"}}},
+		"sweep":    {Settings: []config.Setting{{Flag: "--seed", Key: "seed", Value: "7"}}},
 		"image":    {},
 		"fallback": {Quick: true},
 		"matrix":   {},

@@ -1,29 +1,37 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 // Claim is a statement about an experiment's curves, to be judged on its runs.
 type Claim struct {
-	Says  string  `json:"says"`
-	Curve string  `json:"curve"`
-	Is    string  `json:"is" of:"within better breaks survives predicted"`
-	Of    string  `json:"of,omitzero"`
-	DB    float64 `json:"db,omitzero" in:"(0, 1000]"`
-	// The claim is about every iteration in From…At.
-	From int `json:"from" in:"[0, 1e6]"`
-	At   int `json:"at" in:"[0, 1e6]"`
+	Says  string `json:"says"`
+	Curve string `json:"curve"`
+	Is    string `json:"is" of:"within better breaks unstable survives predicted"`
+	Of    string `json:"of,omitzero"`
+	// DB is the margin for a metric in decibels, and Margin for any other.
+	DB     float64 `json:"db,omitzero" in:"(0, 1000]"`
+	Margin float64 `json:"margin,omitzero" in:"(0, 1]"`
+	// From and At are nil only where the number of iterations is swept; see Span.
+	From *int `json:"from,omitzero" in:"[0, 1e6]"`
+	At   *int `json:"at,omitzero" in:"[0, 1e6]"`
 }
 
-// claimNeeds lists the keys that each form of claim must have. Only
-// better has one that is optional, db.
-var claimNeeds = map[string][]string{"within": {"of", "db"}, "better": {"of"}, "predicted": {"db"}}
+// Span returns the first and the last iteration that the claim is about, in runs of that many.
+func (c Claim) Span(iterations int) (from, at int) {
+	at = *cmp.Or(c.At, new(iterations-1))
+	from = *cmp.Or(c.From, &at)
+	return from, max(from, at)
+}
 
-func (r resolver) readClaims(t table) error {
-	for _, e := range t["claim"].list() {
+func (r *resolver) readClaims() error {
+	for _, e := range r.table["claim"].List() {
 		c, err := r.readClaim(e)
 		if err != nil {
 			return err
@@ -33,74 +41,90 @@ func (r resolver) readClaims(t table) error {
 	return nil
 }
 
-func (r resolver) readClaim(e entry) (Claim, error) {
-	t, err := e.table()
+func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
+	t, err := e.Table()
 	if err != nil {
-		return Claim{}, err
+		return c, err
 	}
-	c := Claim{At: r.Iterations - 1, From: -1}
-	if err := t.decode(&c, keysOf(&c)); err != nil {
-		return Claim{}, err
+	if err := t.Decode(&c); err != nil {
+		return c, err
 	}
-	needs := append([]string{"curve", "is"}, claimNeeds[c.Is]...)
-	for _, key := range []string{"curve", "is", "of", "db"} {
-		if _, given := t[key]; !given && slices.Contains(needs, key) {
-			return Claim{}, e.place.errorf("%q is missing", key)
-		} else if given && !slices.Contains(needs, key) && (key != "db" || c.Is != "better") {
-			return Claim{}, t[key].place.errorf("a claim with is = %q has no use for it", c.Is)
-		}
+	if err := r.checkClaimKeys(c.Is, t, e.Place); err != nil {
+		return c, err
 	}
-	curve, err := r.curveNamed(c.Curve, t["curve"])
+	i, err := findID(c.Curve, r.ids()[:len(r.Curves)], t["curve"])
 	if err != nil {
-		return Claim{}, err
+		return c, err
 	}
-	c.Curve = curve.ID
-	if given, ok := t["of"]; ok {
-		other, err := r.curveNamed(c.Of, given)
-		if err != nil {
-			return Claim{}, err
+	if c.Curve = r.Curves[i].ID; c.Is == "predicted" && !r.Curves[i].Predict {
+		return c, e.Place.Errorf("the curve %q needs predict = true", c.Curve)
+	}
+	if t.Has("of") {
+		j, err := findID(c.Of, r.ids(), t["of"])
+		switch {
+		case err != nil:
+			return c, err
+		case j == i:
+			return c, t["of"].Place.Errorf("the claim compares %q with itself", c.Curve)
+		case j >= len(r.Curves) && len(r.Sweep.Dims) > 1:
+			return c, t["of"].Place.Errorf("over two swept keys a published curve is a line on the heat map, and has no values of the metric")
 		}
-		if c.Of = other.ID; c.Of == c.Curve {
-			return Claim{}, given.place.errorf("the claim compares %q with itself", c.Of)
-		}
+		c.Of = r.ids()[j]
 	}
-	if c.Is == "predicted" && !curve.Predict {
-		return Claim{}, e.place.errorf("the curve %q needs predict = true", c.Curve)
+	if c.From != nil && c.At != nil && *c.From > *c.At {
+		return c, e.Place.Errorf("from = %d lies after at = %d", *c.From, *c.At)
 	}
-	if _, given := t["at"]; given && c.From > c.At {
-		return Claim{}, e.place.errorf("from = %d lies after at = %d", c.From, c.At)
+	if r.Sweep.Axis("iterations") == nil {
+		from, at := c.Span(r.Cases[0].Iterations)
+		c.From, c.At = &from, &at
 	}
-	if c.At = max(c.At, c.From); c.From < 0 {
-		c.From = c.At
-	}
-	if c.Says == "" {
-		c.Says = c.sentence()
-	}
+	c.Says = cmp.Or(c.Says, c.sentence())
 	return c, nil
 }
 
-func (c Claim) sentence() string {
-	switch c.Is {
-	case "within":
-		return fmt.Sprintf("%s is within %g dB of %s", c.Curve, c.DB, c.Of)
-	case "better":
-		if c.DB > 0 {
-			return fmt.Sprintf("%s is more than %g dB better than %s", c.Curve, c.DB, c.Of)
+// checkClaimKeys checks the keys that a form of claim must have, and may have.
+func (r *resolver) checkClaimKeys(is string, t config.Table, at config.Place) error {
+	margin, other := "margin", "db"
+	if r.Metric.Decibels {
+		margin, other = other, margin
+	}
+	if t.Has(other) {
+		return t[other].Place.Errorf("with the metric %s, a claim takes %s in its place", r.Metric.Name, margin)
+	}
+	needs := append([]string{"curve", "is"}, map[string][]string{"within": {"of", margin}, "better": {"of"}, "predicted": {margin}}[is]...)
+	for _, key := range []string{"curve", "is", "of", margin} {
+		if needed := slices.Contains(needs, key); needed && !t.Has(key) {
+			return at.Errorf("%q is missing", key)
+		} else if t.Has(key) && !needed && (key != margin || is != "better") {
+			return t[key].Place.Errorf("a claim with is = %q has no use for it", is)
 		}
+	}
+	return nil
+}
+
+func (c Claim) sentence() string {
+	margin := fmt.Sprintf("%g dB", c.DB)
+	if c.DB == 0 {
+		margin = fmt.Sprint(c.Margin)
+	}
+	switch {
+	case c.Is == "within":
+		return fmt.Sprintf("%s is within %s of %s", c.Curve, margin, c.Of)
+	case c.Is == "better" && c.DB+c.Margin > 0:
+		return fmt.Sprintf("%s is more than %s better than %s", c.Curve, margin, c.Of)
+	case c.Is == "better":
 		return c.Curve + " is better than " + c.Of
-	case "predicted":
-		return fmt.Sprintf("%s is within %g dB of its prediction", c.Curve, c.DB)
+	case c.Is == "predicted":
+		return fmt.Sprintf("%s is within %s of its prediction", c.Curve, margin)
+	case c.Is == "unstable":
+		return c.Curve + " becomes unstable"
 	}
 	return c.Curve + " " + c.Is
 }
 
-func (r resolver) curveNamed(id string, e entry) (Curve, error) {
-	var ids []string
-	for _, c := range r.Curves {
-		if strings.EqualFold(c.ID, id) {
-			return c, nil
-		}
-		ids = append(ids, c.ID)
+func findID(id string, ids []string, e config.Entry) (int, error) {
+	if i := slices.IndexFunc(ids, func(known string) bool { return strings.EqualFold(known, id) }); i >= 0 {
+		return i, nil
 	}
-	return Curve{}, e.place.errorf("%w", unknown("curve", id, ids))
+	return 0, e.Place.Wrap(config.Unknown("curve", id, ids))
 }

@@ -5,113 +5,139 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/warmstart/warmstart/linop"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 // Curve is one method of an experiment.
 type Curve struct {
-	ID    string `json:"id"`
-	Label string `json:"label"`
-	Method
-	Denoiser Denoiser `json:"denoiser"`
-	Predict  bool     `json:"predict,omitzero"`
+	Look
+	Predict  bool   `json:"predict,omitzero"`
+	Revision string `json:"revision,omitzero"`
+	// Best holds the settings to try, of which each point shows the best.
+	Best Sweep
+
+	entry   config.Entry
+	follows []*Axis // of the sweep
+	caveats []string
 }
 
-func (r resolver) readCurves(t table) error {
-	taken := map[string]bool{}
-	for _, e := range t["curve"].list() {
-		c, err := r.readCurve(e, t["denoiser"])
-		if err != nil {
-			return err
-		}
-		id := strings.ToLower(c.ID)
-		if taken[id] {
-			return e.place.errorf("the id %q is taken by an earlier curve; give each curve its own id", c.ID)
-		}
-		taken[id], r.Curves = true, append(r.Curves, c)
+func curveKeys() []string { return append(config.Keys(&Curve{}), "denoiser", "best") }
+
+// Caption returns the label with what a reader must know of the curve.
+func (c *Curve) Caption() string {
+	if len(c.caveats) == 0 {
+		return c.Label
 	}
-	if r.Sweep.Has("inner") && !slices.ContainsFunc(r.Curves, Curve.FollowsInner) {
-		return t["sweep"].place.errorf("inner is swept, but every curve either sets its own or has none")
-	}
-	return nil
+	return c.Label + " (" + strings.Join(c.caveats, "; ") + ")"
 }
 
-// FollowsInner reports whether the curve takes its inner iterations from a sweep.
-func (c Curve) FollowsInner() bool { return c.kind().has("inner") && c.Inner == 0 }
-
-func (r resolver) readCurve(e, sharedDenoiser entry) (Curve, error) {
-	t, kind, err := pick(algorithms, e, "algorithm")
-	if err != nil {
-		return Curve{}, err
-	}
-	for _, key := range warmKeys {
-		if given, ok := t[key]; ok && !kind.has(key) {
-			return Curve{}, given.place.errorf("%s has no such setting; its own are %s", kind.Name, strings.Join(kind.Keys, ", "))
-		}
-	}
-	var c Curve
-	if err := t.decode(&c, keysOf(&c)); err != nil {
-		return Curve{}, err
-	}
-	c.Algorithm, c.ID = kind.Name, cmp.Or(c.ID, kind.Name)
-	if own, ok := t["denoiser"]; ok {
-		sharedDenoiser = mergeKinded(sharedDenoiser, own, kindsOf(denoiserKinds))
-	}
-	if sharedDenoiser.value == nil {
-		return Curve{}, r.at.errorf(`"denoiser" is missing`)
-	}
-	if c.Denoiser, err = r.readDenoiser(sharedDenoiser); err != nil {
-		return Curve{}, err
-	}
-	if err := c.complete(c.Denoiser.exact()); err != nil {
-		return Curve{}, e.place.errorf("%w", err)
-	}
-	if _, own := t["inner"]; !own && r.Sweep.Has("inner") {
-		c.Inner = 0
-	}
-	if c.Label == "" {
-		if c.Label = c.ID; c.Correction == "quadrature" {
-			c.Label += " (Q, not the paper's)"
-		}
-	}
-	if c.Predict {
-		inners := []int{c.Inner}
-		if c.FollowsInner() {
-			inners = r.Sweep.Inner
-		}
-		for _, inner := range inners {
-			m := c.Method
-			m.Inner = inner
-			if err := m.checkPredictable(); err != nil {
-				return Curve{}, t["predict"].place.errorf("%w", err)
-			}
-		}
-	}
-
-	o := r.Operator
-	o.Delta = slices.Max(append([]float64{o.Delta}, r.Sweep.Delta...))
-	if m := o.Rows(r.Signal.Shape.Len()); o.Kind != "fijl" && m > linop.MaxDecomposeRows && (c.Spectrum == "exact" || c.Predict) {
-		return Curve{}, e.place.errorf("the exact spectrum means factoring a matrix of %d rows, and the limit is %d; use ws-cg, without predict", m, linop.MaxDecomposeRows)
-	}
-	return c, nil
-}
+// Follows reports whether the curve takes that axis's values. A curve keeps a
+// key that it sets itself, and ignores one that it does not have.
+func (c *Curve) Follows(a *Axis) bool { return !a.ofCurves() || slices.Contains(c.follows, a) }
 
 // Series is one line of a figure: a curve as measured, or its prediction.
 type Series struct {
-	Curve
+	*Curve
 	// Index is the curve's place in the experiment.
 	Index     int
 	Predicted bool
 }
 
-// Series lists the experiment's curves, each followed by its prediction if it has one.
-func (e *Experiment) Series() []Series {
-	var all []Series
-	for i, c := range e.Curves {
-		all = append(all, Series{c, i, false})
+// idOf returns a curve's id, which is by default its algorithm.
+func idOf(curve config.Table) string {
+	id, _ := curve["id"].Text(nil)
+	return cmp.Or(id, curve["algorithm"].Word(), "curve")
+}
+
+func (r *resolver) readCurves() error {
+	for i, e := range r.table["curve"].List() {
+		c, err := readCurve(e)
+		if err != nil {
+			return err
+		}
+		if err := r.checkLook(c.Look, e); err != nil {
+			return err
+		}
+		r.Curves, r.Series = append(r.Curves, c), append(r.Series, &Series{c, i, false})
 		if c.Predict {
-			all = append(all, Series{c, i, true})
+			r.Series = append(r.Series, &Series{c, i, true})
 		}
 	}
-	return all
+	return nil
+}
+
+// readCurve reads the keys that are the same at every point.
+func readCurve(e config.Entry) (*Curve, error) {
+	t, err := e.Table()
+	if err != nil {
+		return nil, err
+	}
+	c, own := &Curve{entry: e}, config.Table{}
+	for _, key := range config.Keys(c) {
+		if t.Has(key) {
+			own[key] = t[key]
+		}
+	}
+	if err := own.Decode(c); err != nil {
+		return nil, err
+	}
+	c.ID = idOf(t)
+	if c.Best, err = newSweep(t["best"], nil, nil); err != nil {
+		return nil, err
+	}
+	for _, a := range c.Best.Axes {
+		if !a.ofCurves() {
+			return nil, a.written.Place.Errorf("all curves face the same %s; best takes keys of the algorithm and the denoiser", a.Key)
+		} else if c.sets(a) {
+			return nil, a.written.Place.Errorf("the curve also sets %s outright; keep one", a.Key)
+		}
+		c.caveats = []string{"tuned on the truth"}
+	}
+	return c, nil
+}
+
+// sets reports whether the curve's own table has an axis's key.
+func (c *Curve) sets(a *Axis) bool {
+	if a.table == "denoiser" {
+		return c.entry.Get("denoiser").Get(a.field).Value != nil
+	}
+	return c.entry.Get(a.field).Value != nil
+}
+
+// picks returns the values for one of the curve's tables, at a point of the
+// sweep and one of Best.
+func (c *Curve) picks(sweep Sweep, table string, point, tuning int) []pick {
+	picks := slices.DeleteFunc(picksAt(sweep.Axes, table, point), func(p pick) bool {
+		if p.curve != "" {
+			return !strings.EqualFold(p.curve, c.ID)
+		}
+		return c.sets(p.Axis) || c.Best.Axis(p.Key) != nil
+	})
+	return append(picks, picksAt(c.Best.Axes, table, tuning)...)
+}
+
+func (c *Curve) follow(picks []pick) {
+	for _, p := range picks {
+		if !slices.Contains(c.follows, p.Axis) {
+			c.follows = append(c.follows, p.Axis)
+		}
+	}
+}
+
+// name completes the label from the methods that the curve runs.
+func (c *Curve) name(methods []*Method) {
+	origin := methods[0].Algorithm.Origin()
+	for _, m := range methods {
+		if m.Algorithm.Origin() != origin {
+			origin = ""
+		}
+		if caveat := m.caveat(); caveat != "" && !slices.Contains(c.caveats, caveat) {
+			c.caveats = append(c.caveats, caveat)
+		}
+	}
+	if c.Label == "" {
+		if c.Label = c.ID; origin != "" {
+			c.Label += " (" + origin + ")"
+		}
+	}
 }

@@ -1,122 +1,172 @@
 package spec
 
 import (
-	"cmp"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/BurntSushi/toml"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 // Experiment is one experiment with every default filled in and its input
 // files read. It is not changed after Resolve, so runs may share it.
 type Experiment struct {
-	Name string `json:"-"`
+	Name    string
+	Version int
 	// Notes are remarks on the inputs, for the user.
-	Notes []string `json:"-"`
+	Notes []string
+	// InputBytes is the memory of the inputs that no earlier experiment had read.
+	InputBytes float64
 
-	Title        string   `json:"title"`
-	Width        float64  `json:"width,omitzero" in:"[2, 40]"`
-	Height       float64  `json:"height,omitzero" in:"[2, 40]"`
-	Realizations int      `json:"realizations" in:"[1, 100000]"`
-	Iterations   int      `json:"iterations" in:"[1, 10000]"`
-	Seed         int      `json:"seed" in:"[0, 9e15]"`
-	SNR          float64  `json:"snr_db" in:"[-100, 200]"`
-	Revision     string   `json:"revision,omitzero"`
-	Signal       Signal   `json:"signal"`
-	Operator     Operator `json:"operator"`
-	Sweep        Sweep    `json:"sweep,omitzero"`
-	Curves       []Curve  `json:"curve"`
-	Claims       []Claim  `json:"claim,omitempty"`
+	Title        string  `json:"title"`
+	Width        float64 `json:"width,omitzero" in:"[2, 40]"`
+	Height       float64 `json:"height,omitzero" in:"[2, 40]"`
+	Realizations int     `json:"realizations" in:"[1, 100000]"`
+	Average      string  `json:"average" of:"mean median"`
+	SuccessDB    float64 `json:"success_db" in:"[-400, 100]"`
+	Figure       Figure  `json:"figure"`
+
+	Metric    *catalog.Metric
+	Sweep     Sweep
+	Curves    []*Curve
+	Series    []*Series
+	Published []Published
+	Claims    []Claim
+	// Problems has each point's problems: one for each member of its set.
+	Problems [][]*Problem
+	// Cases is ordered by point, problem, series and tuning.
+	Cases []Case
+
+	table config.Table // as merged
+}
+
+func experimentKeys() []string {
+	keys := slices.Concat(config.Keys(&Experiment{}), config.Keys(&Conditions{}), []string{"metric", "sweep", "curve", "published", "claim"})
+	for name := range families {
+		keys = append(keys, name)
+	}
+	slices.Sort(keys)
+	return keys
 }
 
 // Overrides are the changes that the command line makes to an experiment.
 type Overrides struct {
 	// Settings apply in order.
-	Settings []Setting
-	// Image replaces the experiment's image, unless it is empty.
-	Image string
-	// Quick shrinks whatever Settings do not set.
+	Settings []config.Setting
+	// Images, if there are any, replace the experiment's image. They may be folders.
+	Images []string
+	// Quick shrinks whatever is neither swept nor set by Settings.
 	Quick bool
 }
 
-// The sizes that Quick allows.
-const (
-	quickRealizations = 4
-	quickSide         = 512
-	quickN            = 16384
-)
+const quickRealizations = 4
 
 // resolver holds what the parts of one experiment need to be resolved.
 type resolver struct {
 	*Experiment
-	file      *File
-	overrides Overrides
-	at        place
+	env   *catalog.Env
+	at    config.Place
+	quick bool
+	memo
 }
 
 // Resolve checks the named experiment and reads its inputs.
 func (f *File) Resolve(name string, o Overrides) (*Experiment, error) {
 	i := slices.IndexFunc(f.names, func(n string) bool { return strings.EqualFold(n, name) })
 	if i < 0 {
-		return nil, fmt.Errorf("%s: %w", f.source, unknown("experiment", name, f.names))
+		return nil, fmt.Errorf("%s: %w", f.env.Source, config.Unknown("experiment", name, f.names))
 	}
 	own := f.experiments[strings.ToLower(name)]
-	r := resolver{&Experiment{Name: f.names[i], Realizations: 10, Iterations: 30, Seed: 1, SNR: 40}, f, o, own.place}
-	t, err := own.table()
-	if err != nil {
+	e := &Experiment{Name: f.names[i], Version: f.env.Version, Realizations: 10, Average: "mean", SuccessDB: -40, Figure: Figure{Caption: true, Bands: true}}
+	r := &resolver{Experiment: e, env: f.env, at: own.Place, quick: o.Quick}
+	f.env.Notes, f.env.Bytes = nil, 0
+	if err := r.readTable(f.defaults, own, o); err != nil {
 		return nil, err
 	}
-	t = merge(f.defaults, t)
-	for _, s := range o.Settings {
-		if t, err = s.apply(t); err != nil {
+	var err error
+	if e.Sweep, err = newSweep(e.table["sweep"], slices.Concat(f.swept[strings.ToLower(name)], f.swept[""]), e.table["curve"].List()); err != nil {
+		return nil, err
+	}
+	// The cheap checks come before the signals and matrices are read.
+	for _, step := range []func() error{r.readCurves, r.readFigure, r.readPublished, r.readCases, r.readClaims} {
+		if err := step(); err != nil {
 			return nil, err
 		}
 	}
-	if err := t.without("curve", "claim").decode(r.Experiment, append(keysOf(r.Experiment), "denoiser")); err != nil {
-		return nil, err
+	e.Notes, e.InputBytes = f.env.Notes, f.env.Bytes
+	return e, nil
+}
+
+// readTable merges the experiment's levels, and reads the keys that no sweep can change.
+func (r *resolver) readTable(defaults config.Table, own config.Entry, o Overrides) error {
+	t, err := own.Table()
+	if err != nil {
+		return err
 	}
-	for _, key := range []string{"signal", "operator", "curve"} {
-		if len(t[key].list()) == 0 {
-			return nil, r.at.errorf("%q is missing", key)
+	t = merge(defaults, t)
+	for _, s := range o.Settings {
+		if t, err = apply(t, s); err != nil {
+			return err
 		}
 	}
-	if r.shrinks(t["realizations"]) {
+	if len(o.Images) > 0 {
+		if t, err = r.withImages(t, o.Images); err != nil {
+			return err
+		}
+	}
+	if err := t.Decode(r.Experiment, experimentKeys()...); err != nil {
+		return err
+	}
+	sweep, _ := t["sweep"].Table()
+	for _, key := range []string{"signal", "operator", "curve"} {
+		if len(t[key].List()) == 0 && !byColumn(sweep).Has(key+".kind") {
+			return r.at.Errorf("%q is missing", key)
+		}
+	}
+	if r.table = t; r.shrinks(t["realizations"]) {
 		r.Realizations = min(r.Realizations, quickRealizations)
 	}
-	// The cheap checks come before the files are read.
-	for _, step := range []func(table) error{r.readSweep, r.readOperator, r.readSignal, r.fitOperator, r.readCurves, r.readClaims, r.checkSize} {
-		if err := step(t); err != nil {
-			return nil, err
+	r.Metric, err = catalog.MetricNamed(t["metric"])
+	return err
+}
+
+func (r *resolver) withImages(t config.Table, paths []string) (config.Table, error) {
+	signal, _ := t["signal"].Table()
+	if kind := catalog.Signals.KindOf(signal); kind != nil && !kind.Has("fallback") {
+		return nil, fmt.Errorf("--image: the signal of %s is %s, not an image", r.Name, kind.Name)
+	}
+	at, list := config.Place{Source: "--image"}, make([]config.Entry, len(paths))
+	for i, path := range paths {
+		list[i] = config.Entry{Value: path, Place: at}
+	}
+	if signal != nil {
+		t = t.With(config.Table{"signal": {Value: signal.Without("name", "fallback").With(config.Table{"path": {Value: list, Place: at}}), Place: t["signal"].Place}})
+	}
+	return unswept(t, "signal.path"), nil
+}
+
+// shrinks reports whether Quick applies to the entries: a flag given outright beats it.
+func (r *resolver) shrinks(entries ...config.Entry) bool {
+	return r.quick && !slices.ContainsFunc(entries, func(e config.Entry) bool { return e.Value != nil && e.Place.Source != r.env.Source })
+}
+
+// IsSet reports whether any point has several signals.
+func (e *Experiment) IsSet() bool {
+	return slices.ContainsFunc(e.Problems, func(set []*Problem) bool { return len(set) > 1 })
+}
+
+// Inputs lists the files that the experiment's numbers depend on, each once.
+func (e *Experiment) Inputs() []catalog.Input {
+	inputs, seen := []catalog.Input{}, map[catalog.Input]bool{}
+	for i := range e.Cases {
+		for _, part := range e.Cases[i].Parts() {
+			for _, input := range part.Inputs() {
+				if !seen[input] {
+					seen[input], inputs = true, append(inputs, input)
+				}
+			}
 		}
 	}
-	return r.Experiment, nil
-}
-
-// shrinks reports whether Quick applies to e: a flag given outright beats it.
-func (r resolver) shrinks(e entry) bool {
-	return r.overrides.Quick && cmp.Or(e.place.source, r.file.source) == r.file.source
-}
-
-// Encode returns a spec that resolves to the same experiments with no flags,
-// provided that it is read with the same meaning for relative paths.
-func Encode(experiments []*Experiment) ([]byte, error) {
-	named := map[string]*Experiment{}
-	for _, e := range experiments {
-		named[e.Name] = e
-	}
-	// The structs' one set of tags is for JSON, so the TOML is made from that.
-	text, err := json.Marshal(named)
-	if err != nil {
-		return nil, err
-	}
-	decoder := json.NewDecoder(strings.NewReader(string(text)))
-	decoder.UseNumber()
-	var generic map[string]any
-	if err := decoder.Decode(&generic); err != nil {
-		return nil, err
-	}
-	return toml.Marshal(map[string]any{"version": version, "experiment": generic})
+	return inputs
 }

@@ -5,6 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 const sparseDefaults = `
@@ -22,7 +25,7 @@ const oneCurve = "\ncurve = [{ algorithm = \"ws-cg\" }]\n"
 func resolve(dir, text string, o Overrides, assignments ...string) (*Experiment, error) {
 	for _, assignment := range assignments {
 		key, value, _ := strings.Cut(assignment, "=")
-		o.Settings = append(o.Settings, Setting{Flag: "--set", Key: key, Value: value})
+		o.Settings = append(o.Settings, config.Setting{Flag: "--set", Key: key, Value: value})
 	}
 	file, err := Parse([]byte(text), "study.toml", dir)
 	if err != nil {
@@ -52,6 +55,24 @@ func keySet(e *Experiment) map[string]bool {
 		keys[run.Key] = true
 	}
 	return keys
+}
+
+func keyList(e *Experiment) (keys []string) {
+	for _, run := range e.Runs() {
+		keys = append(keys, run.Key)
+	}
+	return keys
+}
+
+// setting returns the value of one of a part's keys, or nil.
+func setting(p catalog.Part, key string) any {
+	f, _ := catalog.Settings(p).Get(key)
+	return f.Value
+}
+
+func innerOf(c *Case) int {
+	inner, _ := setting(c.Algorithm, "inner").(int)
+	return inner
 }
 
 func writeFile(t *testing.T, dir, name string, data []byte) {

@@ -5,131 +5,107 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/BurntSushi/toml"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-// Setting is one override from the command line.
-type Setting struct {
-	// Flag is what errors call it.
-	Flag string
-	// Key is a dotted path below an experiment. Value is TOML, or else plain text.
-	Key, Value string
-}
+// families gives the family of each table that names a kind.
+var families = map[string]*catalog.Family{"signal": catalog.Signals, "operator": catalog.Operators, "denoiser": catalog.Denoisers}
 
-// merge lays one level of an experiment over another.
-func merge(base, over table) table {
-	out := base.with(over)
-	for key, kinds := range map[string][]Kind{"signal": signals, "operator": operators, "denoiser": kindsOf(denoiserKinds), "sweep": nil} {
-		if _, ok := over[key]; ok {
-			out[key] = mergeKinded(base[key], over[key], kinds)
+// merge lays one level of an experiment, or of a curve, over another.
+func merge(base, over config.Table) config.Table {
+	out := base.With(over)
+	for key, e := range over {
+		old, _ := base[key].Table()
+		fresh, err := e.Table()
+		switch {
+		case err != nil: // no table; if it should be one, decoding says so
+		case families[key] != nil:
+			out[key] = families[key].Merge(base[key], e)
+		case key == "figure":
+			out[key] = config.Entry{Value: old.With(fresh), Place: e.Place}
+		case key == "sweep" || key == "best":
+			out[key] = config.Entry{Value: byColumn(old).With(byColumn(fresh)), Place: e.Place}
 		}
 	}
 	return out
 }
 
-// mergeKinded merges two tables key by key. When over names another kind, the
-// keys that only the old kind has are dropped.
-func mergeKinded(base, over entry, kinds []Kind) entry {
-	old, _ := base.table()
-	fresh, err := over.table()
-	if err != nil {
-		return over // to be reported when it is decoded
-	}
-	from, _ := find(kinds, old["kind"].word())
-	if to, ok := find(kinds, fresh["kind"].word()); ok && to.Name != from.Name {
-		old = old.without(slices.DeleteFunc(slices.Clone(from.Keys), func(key string) bool {
-			return to.has(key) && key != "threshold" && key != "radius" // which each denoiser means in its own way
-		})...)
-	}
-	// An image is either a file or a bundled one.
-	if _, ok := fresh["name"]; ok {
-		old = old.without("path", "fallback")
-	} else if _, ok := fresh["path"]; ok {
-		old = old.without("name")
-	}
-	return entry{old.with(fresh), over.place}
-}
-
-// homes gives the place of each key that can be swept, when it is not.
-var homes = map[string]string{"kappa": "operator.kappa", "delta": "operator.delta", "snr_db": "snr_db", "inner": "curve.inner"}
-
 // apply returns t with the setting made.
-func (s Setting) apply(t table) (table, error) {
-	at := place{source: s.Flag}
-	var parsed struct{ V any }
-	if _, err := toml.Decode("v = "+s.Value, &parsed); err != nil {
-		parsed.V = s.Value
-	}
-	if _, ok := parsed.V.(float64); ok {
-		parsed.V = s.Value // a number reads as well from text, and text keeps its digits
-	}
-	value, err := newEntry(parsed.V, at.child(s.Key))
+func apply(t config.Table, s config.Setting) (config.Table, error) {
+	value, err := s.Entry()
 	if err != nil {
 		return nil, err
 	}
 	key := strings.ToLower(s.Key)
-	for name, home := range homes {
-		if key != name && key != home {
-			continue
+	if column := columnOf(key); slices.Contains(firstColumns, column) {
+		// For these keys a list is short for a sweep.
+		if key = "sweep." + column; len(value.List()) == 1 {
+			key, value = homeOf(column), value.List()[0]
 		}
-		sweep, _ := t["sweep"].table()
-		if key = "sweep." + name; len(value.list()) == 1 {
-			// One value ends any sweep of that key, which would otherwise hide it.
-			key, value = home, value.list()[0]
-			if sweep["over"].word() == name {
-				sweep = sweep.without("over")
-			}
-			t = t.with(table{"sweep": {sweep.without(name), at}})
-		}
-		break
 	}
-	path := strings.Split(key, ".")
-	if len(path) == 1 && slices.Contains(keysOf(&Method{}), key) && key != "revision" || key == "predict" {
+	return set(t, key, value)
+}
+
+// set returns t with a dotted key set from the command line.
+func set(t config.Table, key string, value config.Entry) (config.Table, error) {
+	at, path := config.Place{Source: value.Place.Source}, strings.Split(key, ".")
+	if len(path) == 1 && catalog.Algorithms.Has(key) || key == "predict" {
 		path = []string{"curve", key}
 	}
+	t = unswept(t, columnOf(key))
 	if path[0] == "curve" && len(path) > 1 {
 		return setCurves(t, path[1:], value, at)
 	}
-	return merge(t, nest(path, value, at)), nil
+	return merge(t, config.Nest(path, value, at)), nil
 }
 
-// nest returns the table that holds value at path.
-func nest(path []string, value entry, at place) table {
-	if len(path) > 1 {
-		value = entry{nest(path[1:], value, at.child(path[0])), at.child(path[0])}
+// unswept ends any sweep of a key, which would otherwise hide a value set for it.
+func unswept(t config.Table, column string) config.Table {
+	old, _ := t["sweep"].Table()
+	sweep := byColumn(old)
+	if !sweep.Has(column) {
+		return t
 	}
-	return table{path[0]: value}
+	delete(sweep, column)
+	names := func(e config.Entry) bool { return columnOf(e.Word()) == column }
+	if names(sweep["over"]) {
+		delete(sweep, "over")
+	}
+	if together, ok := sweep["together"]; ok {
+		sweep["together"] = config.Entry{Value: slices.DeleteFunc(slices.Clone(together.List()), names), Place: together.Place}
+	}
+	return t.With(config.Table{"sweep": {Value: sweep, Place: t["sweep"].Place}})
 }
 
 // setCurves sets ID.KEY on one curve, or KEY on every curve that has that key.
-func setCurves(t table, path []string, value entry, at place) (table, error) {
-	curves := slices.Clone(t["curve"].list())
+func setCurves(t config.Table, path []string, value config.Entry, at config.Place) (config.Table, error) {
+	curves := slices.Clone(t["curve"].List())
 	var ids []string
 	matched := false
 	for i, e := range curves {
-		curve, err := e.table()
+		curve, err := e.Table()
 		if err != nil {
 			return nil, err
 		}
-		id := curve["algorithm"].word()
-		kind, _ := find(algorithms, id)
-		if own, err := curve["id"].text(nil); err == nil {
-			id = strings.ToLower(own)
-		}
+		id, kind := strings.ToLower(idOf(curve)), catalog.Algorithms.KindOf(curve)
 		ids = append(ids, id)
 		target := path
 		if rest, named := strings.CutPrefix(strings.Join(path, "."), id+"."); named {
 			target = strings.Split(rest, ".")
-		} else if len(path) > 1 || !kind.has(path[0]) && slices.Contains(warmKeys, path[0]) {
+		} else if key := path[0]; len(path) > 1 || kind != nil && key != "algorithm" && catalog.Algorithms.Has(key) && !kind.Has(key) {
 			continue
 		}
-		curves[i].value, matched = merge(curve, nest(target, value, at)), true
+		if best, err := curve["best"].Table(); err == nil && best != nil { // a value that is set is no longer tuned
+			curve = curve.With(config.Table{"best": {Value: byColumn(best).Without(strings.Join(target, ".")), Place: curve["best"].Place}})
+		}
+		curves[i].Value, matched = merge(curve, config.Nest(target, value, at)), true
 	}
 	switch {
 	case matched:
-		return t.with(table{"curve": {curves, t["curve"].place}}), nil
+		return t.With(config.Table{"curve": {Value: curves, Place: t["curve"].Place}}), nil
 	case len(path) > 1:
-		return nil, at.errorf("%w", unknown("curve", path[0], ids))
+		return nil, at.Wrap(config.Unknown("curve", path[0], ids))
 	}
-	return nil, fmt.Errorf("%s: no curve has the key %q", at.source, path[0])
+	return nil, fmt.Errorf("%s: no curve has the key %q", at.Source, path[0])
 }

@@ -1,44 +1,142 @@
 package spec
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-// Numerics is part of every run's key. Raise it whenever a change to the code
-// changes results, so that stored runs are computed again. The runner's
-// TestNumericsVersion fails until you do.
+// Numerics is part of every run's key. Raise it when a change to shared code
+// changes the results of all runs; a kind has a version of its own.
 const Numerics = 1
 
-// Run is the unit of work: one series, at one point of the sweep, on one
-// realization. It points into its experiment, and changes nothing there.
+// Method is an algorithm with its denoiser, planned for a problem.
+type Method struct {
+	Algorithm catalog.Algorithm
+	// Denoiser is nil for an algorithm that goes without.
+	Denoiser catalog.Denoiser
+	// Prediction is the plan of the state evolution, if the curve asks for one.
+	Prediction algos.Plan
+
+	denoiser, measured, predicted json.RawMessage // their identities
+}
+
+func (m *Method) caveat() string { return m.Algorithm.Caveat() }
+
+func (m *Method) identify(c *Curve, o algos.Outline) error {
+	revision := config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}
+	m.measured = marshal(append(catalog.Identity(m.Algorithm), revision))
+	if m.Denoiser != nil {
+		m.denoiser = marshal(catalog.Identity(m.Denoiser))
+	}
+	if !c.Predict {
+		return nil
+	}
+	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
+	m.Prediction, m.predicted = plan, marshal(append(identity, revision))
+	return err
+}
+
+// part is a part of a problem, with what stands for it in a run's hash.
+type part[T catalog.Part] struct {
+	settings T
+	identity json.RawMessage
+}
+
+func newPart[T catalog.Part](settings T, picks []pick) *part[T] {
+	record(picks, func() config.Fields { return catalog.Settings(settings) })
+	return &part[T]{settings, marshal(catalog.Identity(settings))}
+}
+
+func marshal(fields config.Fields) json.RawMessage {
+	text, err := fields.MarshalJSON()
+	if err != nil {
+		panic(err) // every number has been checked to be finite
+	}
+	return text
+}
+
+// Case is one series on one problem, at one point of the sweep and one of the curve's Best.
+type Case struct {
+	Experiment    *Experiment
+	Series        *Series
+	Point, Tuning int
+	*Problem
+	*Method
+}
+
+// Parts returns the parts that the case has.
+func (c *Case) Parts() []catalog.Part {
+	parts := []catalog.Part{c.Signal, c.Operator, c.Algorithm}
+	if c.Denoiser != nil {
+		parts = append(parts, c.Denoiser)
+	}
+	return parts
+}
+
+// Settings returns, as JSON, all that decides a run's numbers apart from the
+// realization. Files appear by content, and ids and labels not at all.
+func (c *Case) Settings() []byte {
+	shape := c.Shape()
+	text := fmt.Appendf(nil, `{"signal":%s,"shape":[%d,%d],"operator":%s`, c.signal, shape.Height, shape.Width, c.operator)
+	if c.denoiser != nil {
+		text = fmt.Appendf(text, `,"denoiser":%s`, c.denoiser)
+	}
+	if c.Series.Predicted {
+		text = fmt.Appendf(text, `,"method":%s,"predicted":true,`, c.predicted)
+	} else {
+		text = fmt.Appendf(text, `,"method":%s,`, c.measured)
+	}
+	return append(text, marshal(config.FieldsOf(&c.Conditions))[1:]...)
+}
+
+// SeriesName names the experiment and the series for the user.
+func (c *Case) SeriesName() string {
+	name := c.Experiment.Name + ": " + c.Series.ID
+	if c.Series.Predicted {
+		name += " (predicted)"
+	}
+	return name
+}
+
+// Run is the unit of work: one case on one realization.
 type Run struct {
-	Experiment  *Experiment
-	Series      *Series
-	Point       Point
+	*Case
 	Realization int
 	// Key is a hash of all that decides the run's numbers.
 	Key string
 }
 
-// Runs lists the experiment's runs by realization, then point, then series.
-// In that order, the first runs to finish already make a whole figure.
-func (e *Experiment) Runs() []Run {
-	series, points := e.Series(), e.Sweep.Points()
-	var firsts []Run
-	var settings [][]byte
-	for _, p := range points {
-		for i := range series {
-			run := Run{Experiment: e, Series: &series[i], Point: p}
-			firsts, settings = append(firsts, run), append(settings, run.Settings())
+// String names the run for the user.
+func (r Run) String() string {
+	name := r.SeriesName()
+	for _, where := range []string{Describe(r.Series.Best.Axes, r.Tuning), Describe(r.Experiment.Sweep.Axes, r.Point)} {
+		if where != "" {
+			name += ", " + where
 		}
 	}
-	runs := make([]Run, 0, len(firsts)*e.Realizations)
-	for realization := range e.Realizations {
-		for i, run := range firsts {
-			run.Realization = realization
-			run.Key = digest(fmt.Appendf(nil, "%d %d %s", Numerics, realization, settings[i]))[:32]
-			runs = append(runs, run)
+	if len(r.Experiment.Problems[r.Point]) > 1 {
+		name += ", " + r.Signal.Traits().Name
+	}
+	return fmt.Sprintf("%s, realization %d", name, r.Realization)
+}
+
+// Runs lists the experiment's runs by realization, and then by case. In that
+// order, the first runs to finish already make a whole figure.
+func (e *Experiment) Runs() []Run {
+	runs := make([]Run, len(e.Cases)*e.Realizations)
+	var text []byte
+	for i := range e.Cases {
+		settings := e.Cases[i].Settings()
+		for realization := range e.Realizations {
+			text = append(fmt.Appendf(text[:0], "%d %d ", Numerics, realization), settings...)
+			sum := sha256.Sum256(text)
+			runs[realization*len(e.Cases)+i] = Run{&e.Cases[i], realization, hex.EncodeToString(sum[:16])}
 		}
 	}
 	return runs
@@ -56,80 +154,4 @@ func Distinct(experiments []*Experiment) []Run {
 		}
 	}
 	return runs
-}
-
-func (r Run) swept(key string, otherwise float64) float64 {
-	if value, ok := r.Point[key]; ok {
-		return value
-	}
-	return otherwise
-}
-
-// SNR returns the run's signal-to-noise ratio, in decibels.
-func (r Run) SNR() float64 { return r.swept("snr_db", r.Experiment.SNR) }
-
-// Operator returns the experiment's operator at the run's point.
-func (r Run) Operator() Operator {
-	o := r.Experiment.Operator
-	o.Kappa, o.Delta = r.swept("kappa", o.Kappa), r.swept("delta", o.Delta)
-	return o
-}
-
-// Method returns the curve's method at the run's point.
-func (r Run) Method() Method {
-	m := r.Series.Method
-	if r.Series.FollowsInner() {
-		m.Inner = int(r.Point["inner"])
-	}
-	if r.Series.Predicted {
-		return m.ideal()
-	}
-	return m
-}
-
-// Settings returns, as JSON, all that decides the run's numbers apart from the
-// realization. Files appear by content, and ids and labels not at all.
-func (r Run) Settings() []byte {
-	e, o, d := r.Experiment, r.Operator(), r.Series.Denoiser
-	o.Path = o.digest
-	if c, ok := d.(*command); ok {
-		d = c.identity()
-	}
-	text, err := json.Marshal(struct {
-		Signal     Signal   `json:"signal"`
-		Shape      [2]int   `json:"shape"`
-		Operator   Operator `json:"operator"`
-		Denoiser   Denoiser `json:"denoiser"`
-		Method     Method   `json:"method"`
-		Predicted  bool     `json:"predicted,omitzero"`
-		SNR        float64  `json:"snr_db"`
-		Iterations int      `json:"iterations"`
-		Seed       int      `json:"seed"`
-		Revision   string   `json:"revision,omitzero"`
-	}{
-		Signal{Kind: e.Signal.Kind, Path: e.Signal.Digest, Sparsity: e.Signal.Sparsity}, [2]int{e.Signal.Shape.Height, e.Signal.Shape.Width},
-		o, d, r.Method(), r.Series.Predicted, r.SNR(), e.Iterations, e.Seed, e.Revision,
-	})
-	if err != nil {
-		panic(err) // every number has been checked to be finite
-	}
-	return text
-}
-
-// SeriesName names the run's experiment and series for the user.
-func (r Run) SeriesName() string {
-	name := r.Experiment.Name + ": " + r.Series.ID
-	if r.Series.Predicted {
-		name += " (predicted)"
-	}
-	return name
-}
-
-// String names the run for the user.
-func (r Run) String() string {
-	name := r.SeriesName()
-	if len(r.Point) > 0 {
-		name += ", " + r.Point.Describe(r.Experiment.Sweep.Axes())
-	}
-	return fmt.Sprintf("%s, realization %d", name, r.Realization)
 }

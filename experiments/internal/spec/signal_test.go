@@ -63,13 +63,13 @@ func TestAnImageIsTheSameHoweverStored(t *testing.T) {
 		}
 	}
 	for _, name := range []string{"8.png", "16.png", "rgba.png", "palette.png", "unit.npy", "wide.csv", "named.npz:x"} {
-		s := mustResolve(t, dir, imageSpec(name), Overrides{}).Signal
-		if s.Shape != (Shape{24, 40}) || !floats.EqualApprox(s.Draw(nil), want, 1e-12) {
+		s := mustResolve(t, dir, imageSpec(name), Overrides{}).Cases[0].Signal
+		if s.Traits().Shape.Width != 40 || !floats.EqualApprox(s.Draw(nil), want, 1e-12) {
 			t.Errorf("%s reads differently, as %s", name, s)
 		}
 	}
-	if e := mustResolve(t, dir, imageSpec("unit.npy"), Overrides{}, "signal.kind=file"); e.Curves[0].Denoiser.(*bm3d).Peak != 1 {
-		t.Errorf("BM3D's peak for a file of 0…1 floats is %v", e.Curves[0].Denoiser.(*bm3d).Peak)
+	if e := mustResolve(t, dir, imageSpec("unit.npy"), Overrides{}, "signal.kind=file"); setting(e.Cases[0].Denoiser, "peak") != 1.0 {
+		t.Errorf("BM3D's peak for a file of 0…1 floats is %v", setting(e.Cases[0].Denoiser, "peak"))
 	}
 }
 

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"maps"
+	"slices"
 	"strings"
 	"testing"
 
@@ -67,7 +68,7 @@ func TestErrorsNamePlaceCauseAndCure(t *testing.T) {
 			t.Errorf("%s\n got: %v\nwant: %s", text, err, want)
 		}
 	}
-	if _, err := resolve(".", "version = 2"+sparseDefaults+oneCurve, Overrides{}); err == nil || !strings.Contains(err.Error(), "reads version 1, not 2") {
+	if _, err := resolve(".", "version = 3"+sparseDefaults+oneCurve, Overrides{}); err == nil || !strings.Contains(err.Error(), "reads versions 1 to 2, not 3") {
 		t.Errorf("a later version: %v", err)
 	}
 	if _, err := resolve(".", sparseDefaults+oneCurve, Overrides{}, "denoiser.sparsty=0.2"); err == nil || !strings.HasPrefix(err.Error(), `--set: denoiser: unknown key "sparsty"`) {
@@ -131,12 +132,12 @@ func TestMoreRealizationsAndPointsKeepTheOldRuns(t *testing.T) {
 func TestSweep(t *testing.T) {
 	e := sparse(t, `sweep = { inner = [1, 5], kappa = [2, 3, 4] }
 		curve = [{ algorithm = "vamp" }, { algorithm = "ws-cg" }, { algorithm = "ws-gd", inner = 7 }]`)
-	if axes := e.Sweep.Axes(); axes[0].Key != "inner" || axes[1].Key != "kappa" {
+	if axes := e.Sweep.Axes; axes[0].Key != "inner" || axes[1].Key != "kappa" {
 		t.Errorf("axes %v, want them as written", axes)
 	}
 	var inners []int
 	for _, run := range e.Runs()[:6] {
-		inners = append(inners, run.Method().Inner)
+		inners = append(inners, innerOf(run.Case))
 	}
 	if diff := cmp.Diff([]int{0, 1, 7, 0, 5, 7}, inners); diff != "" {
 		t.Error(diff)
@@ -144,27 +145,27 @@ func TestSweep(t *testing.T) {
 	if got := len(Distinct([]*Experiment{e})); got != 2*3*(1+2+1) {
 		t.Errorf("%d distinct runs; a curve that ignores inner should run once for each κ", got)
 	}
-	if e := sparse(t, "sweep = { kappa = [2, 3] }"+oneCurve, "kappa=7"); e.Sweep.Axes() != nil || e.Operator.Kappa != 7 {
-		t.Errorf("one κ from a flag left %+v and %+v", e.Sweep, e.Operator)
+	if e := sparse(t, "sweep = { kappa = [2, 3] }"+oneCurve, "kappa=7"); e.Sweep.Axes != nil || e.Cases[0].Fit.Kappa != 7 {
+		t.Errorf("one κ from a flag left %+v and %+v", e.Sweep, e.Cases[0].Fit)
 	}
 }
 
 func TestSettingsReachCurves(t *testing.T) {
 	e := sparse(t, `curve = [{ algorithm = "vamp" }, { algorithm = "ws-cg", id = "a" }, { algorithm = "ws-cg", id = "b" }]`,
 		"inner=4", "curve.b.inner=6", "curve.a.denoiser.kind=soft-threshold")
-	got := []int{e.Curves[0].Inner, e.Curves[1].Inner, e.Curves[2].Inner}
-	if !cmp.Equal(got, []int{0, 4, 6}) || e.Curves[1].Denoiser.Name() != "soft-threshold" || e.Curves[2].Denoiser.Name() != "bernoulli-gaussian" {
+	got := []int{innerOf(&e.Cases[0]), innerOf(&e.Cases[1]), innerOf(&e.Cases[2])}
+	if !cmp.Equal(got, []int{0, 4, 6}) || e.Cases[1].Denoiser.Name() != "soft-threshold" || e.Cases[2].Denoiser.Name() != "bernoulli-gaussian" {
 		t.Errorf("got %+v", e.Curves)
 	}
 }
 
 func TestQuickYieldsToFlags(t *testing.T) {
 	text := sparseDefaults + "realizations = 10\nsignal = { n = 100000 }" + oneCurve
-	if e := mustResolve(t, ".", text, Overrides{Quick: true}); e.Realizations != 4 || e.Signal.N != 16384 {
-		t.Errorf("quick gives %d realizations of %d", e.Realizations, e.Signal.N)
+	if e := mustResolve(t, ".", text, Overrides{Quick: true}); e.Realizations != 4 || e.Cases[0].Shape().Len() != 16384 {
+		t.Errorf("quick gives %d realizations of %d", e.Realizations, e.Cases[0].Shape().Len())
 	}
-	if e := mustResolve(t, ".", text, Overrides{Quick: true}, "realizations=7", "signal.n=20000"); e.Realizations != 7 || e.Signal.N != 20000 {
-		t.Errorf("quick with flags gives %d realizations of %d", e.Realizations, e.Signal.N)
+	if e := mustResolve(t, ".", text, Overrides{Quick: true}, "realizations=7", "signal.n=20000"); e.Realizations != 7 || e.Cases[0].Shape().Len() != 20000 {
+		t.Errorf("quick with flags gives %d realizations of %d", e.Realizations, e.Cases[0].Shape().Len())
 	}
 }
 
@@ -182,8 +183,8 @@ func TestBundledSpec(t *testing.T) {
 		}
 		all = append(all, e)
 	}
-	if fig1, shared := all[0], len(Distinct(all[:2])); len(fig1.Runs()) != 80 || shared != 120 || fig1.Signal.Name != "bee" || len(fig1.Notes) != 1 {
-		t.Errorf("fig1 has %d runs on %s with notes %q, and %d with fig2; want 80 on bee with one note, and 120", len(fig1.Runs()), fig1.Signal, fig1.Notes, shared)
+	if fig1, shared := all[0], len(Distinct(all[:2])); len(fig1.Runs()) != 80 || shared != 120 || fig1.Cases[0].Signal.Traits().Name != "bee" || len(fig1.Notes) != 1 {
+		t.Errorf("fig1 has %d runs on %s with notes %q, and %d with fig2; want 80 on bee with one note, and 120", len(fig1.Runs()), fig1.Cases[0].Signal, fig1.Notes, shared)
 	}
 
 	text, err := Encode(all)
@@ -198,7 +199,7 @@ func TestBundledSpec(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !maps.Equal(keySet(again), keySet(e)) || !cmp.Equal(again.Claims, e.Claims) || !cmp.Equal(again.Sweep, e.Sweep) {
+		if !slices.Equal(keyList(again), keyList(e)) || !cmp.Equal(again.Claims, e.Claims) {
 			t.Errorf("%s changes when it is written out and read again", e.Name)
 		}
 	}
@@ -211,18 +212,18 @@ func FuzzSpec(f *testing.F) {
 		claim = [{ curve = "a", is = "predicted", db = 1, from = 0 }]`, "curve.a.label=x")
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, text, assignment string) {
-		if lower := strings.ToLower(text + assignment); strings.Contains(lower, "path") || strings.Contains(lower, "files") {
+		if lower := strings.ToLower(text + assignment); strings.Contains(lower, "path") || strings.Contains(lower, "file") || strings.Contains(lower, "mask") || strings.Contains(lower, "run") {
 			t.Skip("it would read whatever file the fuzzer names")
 		}
 		e, err := resolve(dir, text, Overrides{Quick: true}, assignment)
-		if err != nil || len(e.Sweep.Points())*e.Realizations > 1000 {
+		if err != nil || len(e.Cases)*e.Realizations > 1000 {
 			return
 		}
 		written, err := Encode([]*Experiment{e})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !maps.Equal(keySet(mustResolve(t, dir, string(written), Overrides{})), keySet(e)) {
+		if !slices.Equal(keyList(mustResolve(t, dir, string(written), Overrides{})), keyList(e)) {
 			t.Errorf("the runs change when the spec is written out:\n%s", written)
 		}
 	})

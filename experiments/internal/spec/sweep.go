@@ -4,133 +4,148 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-// Sweep lists the values to run, in every combination.
+// Sweep lists the points to run. A point is a number below Len, which each axis
+// turns into its value. Without a sweep there is one.
 type Sweep struct {
-	// Over is the key along a figure's x axis.
-	Over  string    `json:"over,omitzero" of:"kappa delta snr_db inner"`
-	Kappa []float64 `json:"kappa,omitempty" in:"[1, 1e12]"`
-	Delta []float64 `json:"delta,omitempty" in:"(0, 1]"`
-	SNR   []float64 `json:"snr_db,omitempty" in:"[-100, 200]"`
-	Inner []int     `json:"inner,omitempty" in:"[1, 10000]"`
+	// Dims holds the axes, in groups that move in step. The first group varies
+	// fastest, and its first axis lies along a figure's x axis.
+	Dims [][]*Axis
+	// Axes is all of them, in that order.
+	Axes []*Axis
 }
 
-// Axis is one swept key.
-type Axis struct {
-	Key    string
-	Values []float64
+// Len returns the number of points.
+func (s Sweep) Len() int { return int(s.size()) }
+
+// size cannot overflow, as Len can before the sweep has been checked.
+func (s Sweep) size() float64 {
+	count := 1.0
+	for _, dim := range s.Dims {
+		count *= float64(len(dim[0].Values))
+	}
+	return count
 }
 
-// Symbol returns the key as a figure writes it.
-func (a Axis) Symbol() string {
-	return map[string]string{"kappa": "κ", "delta": "δ", "snr_db": "SNR (dB)", "inner": "i"}[a.Key]
-}
-
-// Axes lists the swept keys, with Over first.
-func (s Sweep) Axes() []Axis {
-	inner := make([]float64, len(s.Inner))
-	for i, v := range s.Inner {
-		inner[i] = float64(v)
-	}
-	var axes []Axis
-	for _, a := range []Axis{{"kappa", s.Kappa}, {"delta", s.Delta}, {"snr_db", s.SNR}, {"inner", inner}} {
-		if len(a.Values) > 0 && a.Key == s.Over {
-			axes = slices.Insert(axes, 0, a)
-		} else if len(a.Values) > 0 {
-			axes = append(axes, a)
-		}
-	}
-	return axes
-}
-
-// Has reports whether key is swept.
-func (s Sweep) Has(key string) bool {
-	return slices.ContainsFunc(s.Axes(), func(a Axis) bool { return a.Key == key })
-}
-
-// Point holds the value of each swept key at one point of a sweep.
-type Point map[string]float64
-
-// Points returns every combination, with the first axis varying fastest.
-// Without a sweep there is one, which is empty.
-func (s Sweep) Points() []Point {
-	axes, count := s.Axes(), 1
-	for _, a := range axes {
-		count *= len(a.Values)
-	}
-	points := make([]Point, count)
-	for i := range points {
-		points[i] = Point{}
-		rest := i
-		for _, a := range axes {
-			points[i][a.Key], rest = a.Values[rest%len(a.Values)], rest/len(a.Values)
-		}
-	}
-	return points
-}
-
-// Describe writes out the point's values on the given axes.
-func (p Point) Describe(axes []Axis) string {
-	var parts []string
-	for _, a := range axes {
-		parts = append(parts, a.Symbol()+" = "+strconv.FormatFloat(p[a.Key], 'g', -1, 64))
-	}
-	return strings.Join(parts, ", ")
-}
-
-func (r resolver) readSweep(experiment table) error {
-	t, err := experiment["sweep"].table()
-	if err != nil {
-		return err
-	}
-	s := &r.Sweep
-	if err := t.decode(s, keysOf(s)); err != nil {
-		return err
-	}
-	for _, key := range slices.Sorted(maps.Keys(t)) {
-		if len(t[key].list()) == 0 {
-			return t[key].place.errorf("the list is empty")
-		}
-	}
-	axes := s.Axes()
-	for _, a := range axes {
-		if sorted := slices.Sorted(slices.Values(a.Values)); len(slices.Compact(sorted)) < len(a.Values) {
-			return t[a.Key].place.errorf("a value is listed twice")
-		}
-	}
-	switch written := cmp.Or(r.file.firstSwept[strings.ToLower(r.Name)], r.file.firstSwept[""]); {
-	case s.Over != "" && !s.Has(s.Over):
-		return t["over"].place.errorf("%s is not swept", s.Over)
-	case len(axes) == 0:
-		*s = Sweep{}
-	case s.Over == "" && s.Has(written):
-		s.Over = written
-	case s.Over == "":
-		s.Over = axes[0].Key
+// Axis returns the axis of a key, or nil.
+func (s Sweep) Axis(key string) *Axis {
+	if i := slices.IndexFunc(s.Axes, func(a *Axis) bool { return a.Key == key }); i >= 0 {
+		return s.Axes[i]
 	}
 	return nil
 }
 
-// The most that one experiment may ask for.
-const (
-	maxRuns       = 200_000
-	maxIterations = 20_000_000 // over all of its runs
-)
+// within returns the first point that gives the tables the same values as this one.
+func (s Sweep) within(point int, tables ...string) (first int) {
+	for _, dim := range s.Dims {
+		if slices.ContainsFunc(dim, func(a *Axis) bool { return slices.Contains(tables, a.table) }) {
+			first += dim[0].Index(point) * dim[0].stride
+		}
+	}
+	return first
+}
 
-func (r resolver) checkSize(table) error {
-	runs := float64(r.Realizations * len(r.Series()))
-	for _, a := range r.Sweep.Axes() {
-		runs *= float64(len(a.Values))
+// newSweep reads a table of lists. Unless it says otherwise, the first of the
+// written keys that it has comes first.
+func newSweep(e config.Entry, written []string, curves []config.Entry) (Sweep, error) {
+	t, err := e.Table()
+	if err != nil {
+		return Sweep{}, err
 	}
-	const cure = "use fewer realizations, curves or swept values"
-	if runs > maxRuns {
-		return r.at.errorf("it asks for %.0f runs, and the limit is %d; %s", runs, maxRuns, cure)
+	t = byColumn(t)
+	keys := slices.SortedFunc(maps.Keys(t.Without("over", "together")), ColumnOrder)
+	var s Sweep
+	for _, key := range keys {
+		a, err := newAxis(key, t[key], curves)
+		if err != nil {
+			return Sweep{}, err
+		}
+		s.Axes = append(s.Axes, a)
 	}
-	if total := runs * float64(r.Iterations); total > maxIterations {
-		return r.at.errorf("it asks for %.0f iterations in all, and the limit is %d; %s", total, maxIterations, cure)
+	named := func(e config.Entry) (*Axis, error) {
+		name, err := e.Text(nil)
+		a := s.Axis(columnOf(name))
+		if err == nil && a == nil {
+			err = e.Place.Errorf("%s is not swept", name)
+		}
+		return a, err
+	}
+	var over *Axis
+	for _, key := range written {
+		over = cmp.Or(over, s.Axis(key))
+	}
+	if t.Has("over") {
+		if over, err = named(t["over"]); err != nil {
+			return Sweep{}, err
+		}
+	}
+	if i := slices.Index(s.Axes, over); i > 0 {
+		s.Axes = slices.Insert(slices.Delete(s.Axes, i, i+1), 0, over)
+	}
+	var together []*Axis
+	for _, e := range t["together"].List() {
+		a, err := named(e)
+		if err != nil {
+			return Sweep{}, err
+		}
+		if together = append(together, a); len(a.Values) != len(together[0].Values) {
+			return Sweep{}, e.Place.Errorf("%s has %d values and %s has %d, so they cannot move together", together[0].Key, len(together[0].Values), a.Key, len(a.Values))
+		}
+	}
+	s.arrange(together)
+	return s, nil
+}
+
+// ColumnOrder is the order of swept keys, where nothing else decides it.
+func ColumnOrder(a, b string) int {
+	rank := func(key string) uint { return uint(slices.Index(firstColumns, key)) } // the others come last
+	return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(a, b))
+}
+
+// arrange groups the axes, and numbers the points.
+func (s *Sweep) arrange(together []*Axis) {
+	joint := -1
+	for _, a := range s.Axes {
+		switch inStep := slices.Contains(together, a); {
+		case inStep && joint >= 0:
+			s.Dims[joint] = append(s.Dims[joint], a)
+			continue
+		case inStep:
+			joint = len(s.Dims)
+		}
+		s.Dims = append(s.Dims, []*Axis{a})
+	}
+	s.Axes = slices.Concat(s.Dims...)
+	stride := 1
+	for _, dim := range s.Dims {
+		for _, a := range dim {
+			a.stride = stride
+		}
+		stride *= len(dim[0].Values)
+	}
+}
+
+// check is for a sweep whose points have all been resolved. whyNot says why an
+// axis might have reached no run.
+func (s Sweep) check(whyNot func(*Axis) string) error {
+	for _, dim := range s.Dims {
+		seen := map[string]bool{}
+		for _, a := range dim {
+			if err := a.check(whyNot(a)); err != nil {
+				return err
+			}
+		}
+		for i := range dim[0].Values {
+			step := Describe(dim, i*dim[0].stride)
+			if seen[step] {
+				return dim[0].written.Place.Errorf("%s is listed twice", step)
+			}
+			seen[step] = true
+		}
 	}
 	return nil
 }

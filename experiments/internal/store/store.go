@@ -1,18 +1,19 @@
 // Package store keeps finished runs, one file each, named by the run's key.
 //
 // A file is one line of JSON, then a line with that JSON's CRC-32, then the
-// reconstruction, if any, as little-endian float32. Files appear atomically and
-// equal keys mean equal numbers, so processes can share a folder without locks.
+// reconstruction, if any, as little-endian float32. From format 2 on, the JSON
+// holds the reconstruction's CRC-32, so that no byte goes unchecked. Files appear
+// atomically and equal keys mean equal numbers, so processes can share a folder
+// without locks.
 package store
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,39 +21,18 @@ import (
 	"github.com/warmstart/warmstart/internal/atomicfile"
 )
 
-const format = 1
+const format = 2
 
 // ErrMissing is the error for a run that is not stored, or whose file is damaged.
 var ErrMissing = errors.New("the run is not stored")
 
-// Record is a finished run.
-type Record struct {
-	// Settings and Realization say what was run, for whoever opens the file.
-	Settings    json.RawMessage `json:"settings"`
-	Realization int             `json:"realization"`
-	Processor   string          `json:"processor"`
-	// Breakdown is the cause that ended the run after its last step, if any.
-	Breakdown string `json:"breakdown,omitzero"`
-	Steps     []Step `json:"steps"`
-}
-
-// Step is one iteration. Its numbers are finite, and its costs cumulative.
-type Step struct {
-	NMSE          float64 `json:"nmse"`
-	VQ            float64 `json:"v_q,omitzero"` // zero for AMP, which has none
-	VH            float64 `json:"v_h"`
-	TrueVH        float64 `json:"v_h_true"`
-	Alpha         float64 `json:"alpha"`
-	Products      int     `json:"products"`
-	DenoiserCalls int     `json:"denoiser_calls"`
-	Seconds       float64 `json:"seconds"`
-}
-
 type header struct {
-	Format int    `json:"format"`
-	Key    string `json:"key"`
-	Values int    `json:"values"` // in the reconstruction
+	Format   int    `json:"format"`
+	Key      string `json:"key"`
+	Values   int    `json:"values"` // in the reconstruction
+	Checksum uint32 `json:"values_crc32"`
 	Record
+	Steps []format1Step `json:"steps,omitempty"`
 }
 
 // Store is an output folder. It is safe for concurrent use.
@@ -75,60 +55,67 @@ func (s Store) Create() error {
 
 // Put stores a run. The reconstruction may be nil.
 func (s Store) Put(key string, r Record, reconstruction []float32) error {
-	data, err := json.Marshal(header{format, key, len(reconstruction), r})
+	values, err := binary.Append(nil, binary.LittleEndian, reconstruction)
 	if err != nil {
 		return err
 	}
-	data = append(data, '\n')
-	data, err = binary.Append(append(data, checksum(data)...), binary.LittleEndian, reconstruction)
+	line, err := json.Marshal(header{Format: format, Key: key, Values: len(reconstruction), Checksum: crc32.ChecksumIEEE(values), Record: r})
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(s.path(key), data)
+	return atomicfile.Write(s.path(key), bytes.Join([][]byte{line, checksum(line), values}, newline))
 }
 
-func checksum(line []byte) string { return fmt.Sprintf("%08x\n", crc32.ChecksumIEEE(line)) }
+var newline = []byte{'\n'}
+
+// checksum returns the second line of a file, given the first.
+func checksum(line []byte) []byte {
+	return fmt.Appendf(nil, "%08x", crc32.Update(crc32.ChecksumIEEE(line), crc32.IEEETable, newline))
+}
 
 // Get returns a stored run.
 func (s Store) Get(key string) (Record, error) {
-	h, err := s.read(key, func(io.Reader, header) error { return nil })
-	return h.Record, err
+	record, _, err := s.read(key)
+	return record, err
 }
 
 // Reconstruction returns a stored run's last estimate, which may be empty.
-func (s Store) Reconstruction(key string) (values []float32, err error) {
-	_, err = s.read(key, func(rest io.Reader, h header) error {
-		values = make([]float32, h.Values)
-		return binary.Read(rest, binary.LittleEndian, values)
-	})
+func (s Store) Reconstruction(key string) ([]float64, error) {
+	_, data, err := s.read(key)
+	if err != nil {
+		return nil, err
+	}
+	single, values := make([]float32, len(data)/4), make([]float64, len(data)/4)
+	_, err = binary.Decode(data, binary.LittleEndian, single)
+	for i, v := range single {
+		values[i] = float64(v)
+	}
 	return values, err
 }
 
-// read checks a run's file, and hands what follows the header to rest.
-func (s Store) read(key string, rest func(io.Reader, header) error) (header, error) {
-	file, err := os.Open(s.path(key))
+// read checks a run's file, and returns its record and the bytes of its reconstruction.
+func (s Store) read(key string) (Record, []byte, error) {
+	data, err := os.ReadFile(s.path(key))
 	if errors.Is(err, fs.ErrNotExist) {
-		return header{}, ErrMissing
+		return Record{}, nil, ErrMissing
 	} else if err != nil {
-		return header{}, err
+		return Record{}, nil, err
 	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return header{}, err
+	parts := bytes.SplitN(data, newline, 3)
+	if len(parts) < 3 || !bytes.Equal(parts[1], checksum(parts[0])) {
+		return Record{}, nil, ErrMissing
 	}
-	reader := bufio.NewReader(file)
-	line, _ := reader.ReadBytes('\n') // a short read fails the checksum
-	sum, _ := reader.ReadString('\n')
 	var h header
-	err = json.Unmarshal(line, &h)
-	intact := sum == checksum(line)
-	if intact && h.Format > format {
-		return header{}, fmt.Errorf("%s has format %d, and this program reads up to %d; upgrade it, or use another --out", file.Name(), h.Format, format)
+	err, values := json.Unmarshal(parts[0], &h), parts[2]
+	switch {
+	case h.Format > format:
+		return Record{}, nil, fmt.Errorf("%s has format %d, and this program reads up to %d; upgrade it, or use another --out", s.path(key), h.Format, format)
+	case err != nil || h.Key != key || len(values)%4 != 0 || len(values)/4 != h.Values:
+		return Record{}, nil, ErrMissing
+	case h.Format == 1:
+		return h.fromFormat1(), values, nil
+	case h.Checksum != crc32.ChecksumIEEE(values) || !h.rectangular():
+		return Record{}, nil, ErrMissing
 	}
-	payload := info.Size() - int64(len(line)+len(sum))
-	if !intact || err != nil || h.Key != key || payload%4 != 0 || payload/4 != int64(h.Values) {
-		return header{}, ErrMissing
-	}
-	return h, rest(reader, h)
+	return h.Record, values, nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -15,7 +16,8 @@ import (
 var (
 	sample = Record{
 		Settings: json.RawMessage(`{"seed":1}`), Realization: 3, Processor: "p", Breakdown: "v_q not positive",
-		Steps: []Step{{NMSE: 0.1, VQ: 1.0 / 3, VH: 2e-9, TrueVH: 3, Alpha: 0.25, Products: 21, DenoiserCalls: 2, Seconds: 1.5}},
+		Trace: map[string][]float64{NMSE: {0.1}, VQ: {1.0 / 3}, VH: {2e-9}, TrueVH: {3}, Alpha: {0.25}, Products: {21}, DenoiserCalls: {2}, Seconds: {1.5}},
+		Final: map[string]float64{"ssim": 0.75},
 	}
 	estimate = []float32{1, -2.5, 10}
 )
@@ -34,15 +36,27 @@ func stored(t testing.TB) (Store, []byte) {
 	return s, data
 }
 
-// The file in testdata is of format 1, and must open in every later release.
+// testdata has a file of each format, which must open in every later release.
 func TestRunsOpenWhole(t *testing.T) {
 	fresh, _ := stored(t)
-	for _, s := range []Store{fresh, {"testdata/format1"}} {
+	old := sample
+	old.Format1, old.Final = true, nil
+	for s, want := range map[Store]Record{fresh: sample, {"testdata/format1"}: old, {"testdata/format2"}: sample} {
 		record, err := s.Get("key")
 		values, valuesErr := s.Reconstruction("key")
-		if diff := cmp.Diff(sample, record); diff != "" || err != nil || valuesErr != nil || !slices.Equal(values, estimate) {
+		if diff := cmp.Diff(want, record); diff != "" || err != nil || valuesErr != nil || !slices.Equal(values, []float64{1, -2.5, 10}) {
 			t.Errorf("%s: %v, %v, %v\n%s", s.Dir, values, err, valuesErr, diff)
 		}
+	}
+}
+
+func TestAQuantityThatIsNotFiniteHasNoColumn(t *testing.T) {
+	var r Record
+	for _, v := range []float64{1, math.NaN(), 1} {
+		r.Append(map[string]float64{NMSE: 0.5, VQ: math.NaN(), VH: v})
+	}
+	if diff := cmp.Diff(map[string][]float64{NMSE: {0.5, 0.5, 0.5}}, r.Trace); diff != "" || !math.IsNaN(r.At(VH, 0)) {
+		t.Error(diff)
 	}
 }
 
@@ -57,7 +71,9 @@ func TestDamagedRunsAreMissing(t *testing.T) {
 	s, whole := stored(t)
 	damaged := [][]byte{bytes.Replace(whole, []byte("0.1"), []byte("0.2"), 1), make([]byte, len(whole)), append(slices.Clone(whole), 0)}
 	for size := range whole {
-		damaged = append(damaged, whole[:size])
+		flipped := slices.Clone(whole)
+		flipped[size] ^= 1
+		damaged = append(damaged, whole[:size], flipped)
 	}
 	for _, data := range damaged {
 		overwrite(t, s, "key", data)
@@ -73,9 +89,9 @@ func TestDamagedRunsAreMissing(t *testing.T) {
 
 func TestALaterFormatIsNotOverwritten(t *testing.T) {
 	s, _ := stored(t)
-	line := []byte(`{"format":2,"steps":"changed"}` + "\n")
-	overwrite(t, s, "key", append(line, checksum(line)...))
-	if _, err := s.Get("key"); err == nil || !strings.Contains(err.Error(), "has format 2") {
+	line := []byte(`{"format":3,"trace":"changed"}`)
+	overwrite(t, s, "key", slices.Concat(line, newline, checksum(line), newline))
+	if _, err := s.Get("key"); err == nil || !strings.Contains(err.Error(), "has format 3") {
 		t.Errorf("got %v, want a refusal", err)
 	}
 }
@@ -85,8 +101,7 @@ func FuzzRun(f *testing.F) {
 	line, _, _ := bytes.Cut(whole, []byte("\n"))
 	f.Add(line, make([]byte, 12))
 	f.Fuzz(func(t *testing.T, line, rest []byte) {
-		line = append(slices.Clone(line), '\n')
-		overwrite(t, s, "key", slices.Concat(line, []byte(checksum(line)), rest))
+		overwrite(t, s, "key", slices.Concat(line, newline, checksum(line), newline, rest))
 		if values, err := s.Reconstruction("key"); err == nil && 4*len(values) != len(rest) {
 			t.Errorf("%d values from %d bytes", len(values), len(rest))
 		}

@@ -1,0 +1,113 @@
+package catalog
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+// Algorithm holds the settings of an algorithm. Its defaults, its refusals and
+// its memory are those of its plan in package algos.
+type Algorithm interface {
+	Part
+	// Plan returns the algorithm with its defaults, and the memory of a run.
+	Plan() algos.Plan
+	// New returns the algorithm for one run on x, which only the oracle looks at.
+	New(h Host, shape Shape, x []float64) algos.Algorithm
+	// Origin marks a default label, for a method that is not the published one.
+	Origin() string
+	// Caveat marks any label, for a method whose curve could otherwise mislead.
+	Caveat() string
+
+	// planner returns the algorithm as its settings give it, and adopt writes
+	// the defaults back, so that a run has one name whether they are given or not.
+	planner(env *Env) (algos.Planner, error)
+	adopt(planned algos.Algorithm)
+	setPlan(algos.Plan)
+}
+
+// Denoising says whether an algorithm takes a denoiser.
+type Denoising int
+
+// The ways of Denoising.
+const (
+	NeedsDenoiser Denoising = iota
+	MayDenoise
+	NoDenoiser
+)
+
+// Algorithm returns the algorithm that e describes, planned for runs of that
+// outline. The table may hold other keys too, which the caller reads.
+func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Algorithm, error) {
+	a, t, err := decode[Algorithm](Algorithms, e, others...)
+	if err != nil {
+		return nil, err
+	}
+	if p, ok := a.(interface {
+		locate(*Env, config.Table) error
+	}); ok {
+		if err := p.locate(env, t); err != nil {
+			return nil, e.Place.Wrap(err)
+		}
+	}
+	planner, err := a.planner(env)
+	if err != nil {
+		return nil, e.Place.Wrap(err)
+	}
+	plan, err := planner.Plan(o)
+	if err != nil {
+		return nil, e.Place.Wrap(plainly(err))
+	}
+	a.adopt(plan.Algorithm)
+	a.setPlan(plan)
+	return a, nil
+}
+
+// PlanPrediction returns the plan of a's state evolution, and all that decides its numbers.
+func PlanPrediction(a Algorithm, o algos.Outline) (algos.Plan, config.Fields, error) {
+	predictor, ok := a.Plan().Algorithm.(interface {
+		algos.Predictor
+		algos.Planner
+	})
+	if !ok {
+		return algos.Plan{}, nil, fmt.Errorf("%s cannot be predicted: the state evolution here is for methods whose linear step is corrected by γ", a.Name())
+	}
+	o.Predict = true
+	plan, err := predictor.Plan(o)
+	// A prediction is for exact γ, v_h and α, however a run would estimate them.
+	estimates := []string{"correction", "variance", "spectrum", "divergence", "memory"}
+	return plan, slices.DeleteFunc(Identity(a), func(f config.Field) bool { return slices.Contains(estimates, f.Key) }), plainly(err)
+}
+
+// plainly drops the package's name from a library's error.
+func plainly(err error) error {
+	if err == nil {
+		return nil
+	}
+	_, text, _ := strings.Cut(err.Error(), ": ")
+	return errors.New(text)
+}
+
+type algorithm struct {
+	part
+	planned
+}
+
+// planned gives an algorithm's usual answers.
+type planned struct{ plan algos.Plan }
+
+func (p *planned) Plan() algos.Plan { return p.plan }
+
+func (p *planned) setPlan(plan algos.Plan) { p.plan = plan }
+
+func (p *planned) New(Host, Shape, []float64) algos.Algorithm { return p.plan.Algorithm }
+
+func (*planned) Origin() string { return "" }
+
+func (*planned) Caveat() string { return "" }
+
+func (*planned) adopt(algos.Algorithm) {}

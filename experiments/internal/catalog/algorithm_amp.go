@@ -1,0 +1,25 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var ampKind = &Kind{
+	Name: "amp", About: "AMP, for Gaussian matrices",
+	alias:    map[string]string{"d-amp": "with an image denoiser", "damp": "with an image denoiser", "bm3d-amp": "with the denoiser bm3d"},
+	defaults: func(config.Table) Part { return &amp{} },
+}
+
+type amp struct {
+	algorithm
+	divergenceKey
+}
+
+func (m *amp) planner(*Env) (algos.Planner, error) {
+	return algos.AMP{Divergence: divergences[m.Divergence]}, nil
+}
+
+func (m *amp) adopt(planned algos.Algorithm) {
+	m.Divergence = wordFor(divergences, planned.(algos.AMP).Divergence)
+}

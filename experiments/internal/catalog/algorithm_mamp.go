@@ -1,0 +1,27 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var mampKind = &Kind{
+	Name: "mamp", About: "Memory AMP",
+	defaults: func(config.Table) Part { return &mamp{} },
+}
+
+type mamp struct {
+	algorithm
+	spectrumKey
+	divergenceKey
+	dampingKey
+}
+
+func (m *mamp) planner(*Env) (algos.Planner, error) {
+	return algos.MAMP{Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
+}
+
+func (m *mamp) adopt(planned algos.Algorithm) {
+	a := planned.(algos.MAMP)
+	m.Spectrum, m.Divergence, m.Damping = wordFor(sources, a.Spectrum), wordFor(divergences, a.Divergence), a.Damping
+}

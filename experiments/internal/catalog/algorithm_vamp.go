@@ -1,0 +1,40 @@
+package catalog
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var vampKind = &Kind{
+	Name: "vamp", About: "VAMP, with the exact inverse",
+	alias:    map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel"},
+	defaults: func(config.Table) Part { return &vamp{spectrumKey: spectrumKey{"exact"}} },
+}
+
+type vamp struct {
+	algorithm
+	varianceKey
+	spectrumKey
+	divergenceKey
+	dampingKey
+}
+
+func (m *vamp) Origin() string { return originOf("", m.Variance) }
+
+func (m *vamp) planner(env *Env) (algos.Planner, error) {
+	if m.Spectrum != "exact" {
+		return nil, errors.New(`vamp needs spectrum = "exact"; for products alone, use ws-chebyshev`)
+	}
+	if env.Version == 1 {
+		m.Variance = cmp.Or(m.Variance, "robust")
+	}
+	return algos.VAMP{Variance: variances[m.Variance], Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
+}
+
+func (m *vamp) adopt(planned algos.Algorithm) {
+	a := planned.(algos.VAMP)
+	m.Variance, m.Divergence, m.Damping = wordFor(variances, a.Variance), wordFor(divergences, a.Divergence), a.Damping
+}

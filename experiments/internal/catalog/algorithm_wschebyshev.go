@@ -1,0 +1,32 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var wsChebyshevKind = &Kind{
+	Name: "ws-chebyshev", About: "warm-started Chebyshev steps (ours); the one to start with",
+	defaults: func(config.Table) Part { return &wsChebyshev{} },
+}
+
+type wsChebyshev struct {
+	algorithm
+	innerKey
+	spectrumKey
+	divergenceKey
+	dampingKey
+	memoryKey
+}
+
+func (*wsChebyshev) Origin() string { return "ours" }
+
+func (m *wsChebyshev) planner(*Env) (algos.Planner, error) {
+	return algos.WSChebyshev{Inner: m.Inner, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory()}, nil
+}
+
+func (m *wsChebyshev) adopt(planned algos.Algorithm) {
+	a := planned.(algos.WSChebyshev)
+	m.Spectrum, m.Divergence, m.Damping = wordFor(sources, a.Spectrum), wordFor(divergences, a.Divergence), a.Damping
+	m.setMemory(a.Memory)
+}

@@ -1,0 +1,33 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var nlmKind = &Kind{
+	Name: "nlm", About: "non-local means, for images",
+	defaults: func(config.Table) Part { return &nlm{Patch: 7, Radius: 7, Strength: 0.7} },
+}
+
+type nlm struct {
+	imageDenoiser
+	Patch    int     `json:"patch" in:"[1, 63]"`
+	Radius   int     `json:"radius" in:"[1, 63]"`
+	Strength float64 `json:"strength" in:"(0, 100]"`
+}
+
+func (d *nlm) settings(workers int) denoisers.NLMSettings {
+	return denoisers.NLMSettings{Patch: d.Patch, Radius: d.Radius, Strength: d.Strength, Workers: workers}
+}
+
+func (d *nlm) resolve(_ *Env, _ config.Table, x Traits) error {
+	if err := d.suits(x.Shape); err != nil {
+		return err
+	}
+	return d.settings(1).Validate()
+}
+
+func (d *nlm) New(h Host, x Shape) (denoisers.Denoiser, error) {
+	return denoisers.NewNLM(x.Height, x.Width, d.settings(h.Workers))
+}

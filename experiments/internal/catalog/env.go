@@ -1,0 +1,107 @@
+package catalog
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/arrayio"
+)
+
+// Env turns tables into parts. It reads a file once, however many parts name
+// it, and is not safe for concurrent use. Without a spec, Version is all it needs.
+type Env struct {
+	// Version is that of the spec, which decides some defaults.
+	Version int
+	// Source is the spec's name in errors, and Dir the folder of its paths.
+	Source, Dir string
+	// Notes gathers remarks on the inputs, for the user.
+	Notes []string
+	// Bytes counts the memory that the inputs hold.
+	Bytes float64
+
+	loaded map[string]any
+}
+
+// Input is a file that a run's numbers depend on.
+type Input struct {
+	Name   string `json:"name"`
+	SHA256 string `json:"sha256"`
+	// array is the name of what was taken from the file, if the spec gave one.
+	array string
+}
+
+// identity names the input by its content.
+func (i Input) identity() string {
+	if i.array == "" {
+		return i.SHA256
+	}
+	return i.SHA256 + ":" + i.array
+}
+
+// Notef adds a note, unless it is there.
+func (env *Env) Notef(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(env.Notes, note) {
+		env.Notes = append(env.Notes, note)
+	}
+}
+
+// Locate returns the path that e gave, as seen from the working folder. A path
+// in the spec is relative to the spec; one from a flag already is as it should be.
+func (env *Env) Locate(path string, e config.Entry) string {
+	if path == "" || filepath.IsAbs(path) || e.Place.Source != env.Source {
+		return path
+	}
+	return filepath.Join(env.Dir, path)
+}
+
+// once returns what load gave when it was first called under this key.
+func once[T any](env *Env, key string, load func() (T, error)) (T, error) {
+	if known, ok := env.loaded[key]; ok {
+		return known.(T), nil
+	}
+	value, err := load()
+	if err == nil {
+		if env.loaded == nil {
+			env.loaded = map[string]any{}
+		}
+		env.loaded[key] = value
+	}
+	return value, err
+}
+
+// readArray reads the array at ref, for a caller that keeps it through once.
+func (env *Env) readArray(ref string, want arrayio.Want) (*arrayio.Array, Input, error) {
+	if ref == "" {
+		return nil, Input{}, errors.New(`"path" is missing`)
+	}
+	array, err := arrayio.Read(ref, want)
+	if err != nil {
+		return nil, Input{}, err
+	}
+	for _, note := range array.Notes {
+		env.Notef("%s", note)
+	}
+	path, name := arrayio.Split(ref)
+	sum, err := env.digestFile(path)
+	return array, Input{ref, sum, name}, err
+}
+
+func (env *Env) digestFile(path string) (string, error) {
+	return once(env, "digest "+path, func() (string, error) {
+		file, err := os.Open(path)
+		if err != nil {
+			return "", err
+		}
+		defer file.Close()
+		hash := sha256.New()
+		_, err = io.Copy(hash, file)
+		return hex.EncodeToString(hash.Sum(nil)), err
+	})
+}

@@ -1,0 +1,156 @@
+package catalog
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+// Kind describes one signal, operator, channel, denoiser or algorithm.
+type Kind struct {
+	Name, About string
+	// Denoising says whether an algorithm takes a denoiser.
+	Denoising Denoising
+	// numerics enters the hash of the kind's runs. Raise it when a change to the
+	// code changes their results.
+	numerics int
+	// alias maps names that people try, and no spelling would lead from, to advice.
+	alias map[string]string
+	// defaults returns the settings before t is decoded into them.
+	defaults func(t config.Table) Part
+
+	keys   []string
+	family *Family
+}
+
+// Has reports whether the kind has the key.
+func (k *Kind) Has(key string) bool { return slices.Contains(k.keys, key) }
+
+// Keys lists the kind's keys.
+func (k *Kind) Keys() []string { return slices.Clone(k.keys) }
+
+// Family is all the kinds of one part of a run.
+type Family struct {
+	// Key is the key that names a kind.
+	Key   string
+	Kinds []*Kind
+	keys  []string // of any kind
+}
+
+func newFamily(key string, kinds ...*Kind) *Family {
+	f := &Family{Key: key, Kinds: kinds, keys: []string{key}}
+	for _, k := range kinds {
+		k.family, k.keys = f, config.Keys(k.defaults(nil))
+		for _, key := range k.keys {
+			if !f.Has(key) {
+				f.keys = append(f.keys, key)
+			}
+		}
+	}
+	return f
+}
+
+// Has reports whether any kind has the key, or it is the family's own.
+func (f *Family) Has(key string) bool { return slices.Contains(f.keys, key) }
+
+// Keys lists the keys that Has accepts.
+func (f *Family) Keys() []string { return slices.Clone(f.keys) }
+
+// KindOf returns the kind that a table names, or nil.
+func (f *Family) KindOf(t config.Table) *Kind {
+	name := t[f.Key].Word()
+	for _, k := range f.Kinds {
+		if k.Name == name {
+			return k
+		}
+	}
+	return nil
+}
+
+// Trim drops the keys of t that belong to other kinds than its own.
+func (f *Family) Trim(t config.Table) config.Table {
+	k := f.KindOf(t)
+	if k == nil {
+		return t
+	}
+	return t.Without(slices.DeleteFunc(f.Keys(), func(key string) bool { return key == f.Key || k.Has(key) })...)
+}
+
+// Merge lays one table over another, key by key. When over names another kind,
+// the keys that only the old kind has are dropped.
+func (f *Family) Merge(base, over config.Entry) config.Entry {
+	old, _ := base.Table()
+	fresh, err := over.Table()
+	if err != nil {
+		return over // to be reported when it is decoded
+	}
+	if from, to := f.KindOf(old), f.KindOf(fresh); from != nil && to != nil && to != from {
+		old = old.Without(slices.DeleteFunc(from.Keys(), func(key string) bool {
+			return to.Has(key) && key != "threshold" && key != "radius" // which each denoiser means in its own way
+		})...)
+	}
+	// An image is either a file or a bundled one.
+	if fresh.Has("name") {
+		old = old.Without("path", "fallback")
+	} else if fresh.Has("path") {
+		old = old.Without("name")
+	}
+	return config.Entry{Value: old.With(fresh), Place: over.Place}
+}
+
+// FromFlags returns the table that the settings make, in order. Errors call the
+// whole of it flag, and its keys name.KEY, with or without that prefix in a setting.
+func (f *Family) FromFlags(flag, name string, settings []config.Setting) (config.Entry, error) {
+	var e config.Entry
+	for _, s := range settings {
+		key := strings.TrimPrefix(strings.ToLower(s.Key), name+".")
+		s.Key = name + "." + key
+		value, err := s.Entry()
+		if err != nil {
+			return e, err
+		}
+		e = f.Merge(e, config.Entry{Value: config.Table{key: value}})
+	}
+	e.Place = config.Place{Source: flag}
+	return e, nil
+}
+
+// decode returns the settings that e gives, and a copy of its table. The table
+// may hold other keys too, which the caller reads.
+func decode[T Part](f *Family, e config.Entry, others ...string) (settings T, t config.Table, err error) {
+	if t, err = e.Table(); err != nil {
+		return settings, nil, err
+	}
+	k := f.KindOf(t)
+	if k == nil {
+		return settings, nil, f.whyNoKind(e, t, others)
+	}
+	for _, key := range f.keys[1:] {
+		if f.Key != "kind" && t.Has(key) && !k.Has(key) {
+			return settings, nil, t[key].Place.Errorf("%s has no such setting; its own are %s", k.Name, strings.Join(append(k.Keys(), "revision"), ", "))
+		}
+	}
+	settings = k.defaults(t).(T)
+	settings.base().kind = k
+	return settings, t.With(nil), t.Decode(settings, append(slices.Clip(others), f.Key)...)
+}
+
+func (f *Family) whyNoKind(e config.Entry, t config.Table, others []string) error {
+	var names []string
+	for _, k := range f.Kinds {
+		if advice, ok := k.alias[t[f.Key].Word()]; ok {
+			return t[f.Key].Place.Errorf("unknown value %s; use %q, %s", t[f.Key].Describe(), k.Name, advice)
+		}
+		names = append(names, k.Name)
+	}
+	if t.Has(f.Key) {
+		_, err := t[f.Key].Text(names)
+		return err
+	}
+	// A misspelling is the likeliest reason for the key to be missing.
+	if err := t.CheckKeys(append(f.Keys(), others...)); err != nil {
+		return err
+	}
+	return e.Place.Errorf("%q is missing; it is one of %q", f.Key, names)
+}

@@ -1,0 +1,106 @@
+package catalog
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+// program holds the keys of the kinds that run a program of the user's.
+type program struct {
+	part
+	Run     []string `json:"run"`
+	Files   []string `json:"files,omitempty"`
+	Dir     string   `json:"dir,omitzero" path:""`
+	Workers int      `json:"workers,omitzero" in:"[1, 1024]" idle:""`
+	Timeout float64  `json:"timeout,omitzero" in:"(0, 1e6]" idle:""` // seconds
+
+	home string // Dir, made absolute
+}
+
+func newProgram() program { return program{Workers: 1, Timeout: 60} }
+
+// locate finds the program's folder and hashes its files.
+func (p *program) locate(env *Env, t config.Table) (err error) {
+	if len(p.Run) == 0 || p.Run[0] == "" {
+		return errors.New(`"run" is missing; give the program and its arguments, such as ["python3", "script.py"]`)
+	}
+	if _, text := t["run"].Value.(string); text && strings.Contains(p.Run[0], " ") {
+		return fmt.Errorf("no shell splits %q into words; write run as a list", p.Run[0])
+	}
+	// The default is the folder that the command was written in.
+	if p.Dir == "" {
+		p.Dir = env.Locate(".", t["run"])
+	} else {
+		p.Dir = env.Locate(p.Dir, t["dir"])
+	}
+	// A script that the command names counts too, whether or not it is listed.
+	names := slices.Clone(p.Files)
+	for i, word := range p.Run {
+		info, err := os.Stat(p.path(word))
+		if err == nil && info.Mode().IsRegular() && !slices.Contains(names, word) && (i == len(p.Run)-1 || !isInterpreter(word)) {
+			names = append(names, word)
+		}
+	}
+	for _, name := range names {
+		sum, err := env.digestFile(p.path(name))
+		if err != nil {
+			return fmt.Errorf("files: %w", err)
+		}
+		p.inputs = append(p.inputs, Input{Name: name, SHA256: sum})
+	}
+	p.home, err = filepath.Abs(p.Dir)
+	return err
+}
+
+// isInterpreter reports whether a word with arguments after it is an installed
+// program, whose upgrades should not discard results: an executable given by
+// its absolute path, unless it is a script that the PATH does not know.
+func isInterpreter(word string) bool {
+	if _, err := exec.LookPath(word); err != nil || !filepath.IsAbs(word) {
+		return false
+	}
+	if _, err := exec.LookPath(filepath.Base(word)); err == nil && filepath.Ext(word) == "" {
+		return true // such as a version manager's python3, which is a shell script
+	}
+	file, err := os.Open(word)
+	if err != nil {
+		return true
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, 2))
+	return string(start) != "#!"
+}
+
+func (p *program) path(name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(p.Dir, name)
+}
+
+// identity keeps only what decides the numbers: the command and its files'
+// content or, when no file is known, the folder that it runs in.
+func (p *program) identity() any {
+	id := &program{Run: p.Run}
+	if p.inputs == nil {
+		id.Dir = p.home
+	}
+	for _, input := range p.inputs {
+		id.Files = append(id.Files, input.SHA256)
+	}
+	return id
+}
+
+func (p *program) settings() denoisers.CommandSettings {
+	return denoisers.CommandSettings{Run: p.Run, Dir: p.Dir, Workers: p.Workers, Timeout: time.Duration(p.Timeout * float64(time.Second))}
+}

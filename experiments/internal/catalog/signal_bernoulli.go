@@ -1,0 +1,42 @@
+package catalog
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var bernoulliSignalKind = &Kind{
+	Name: "bernoulli-gaussian", About: "0, or N(0, 1/sparsity); drawn for each realization",
+	defaults: func(config.Table) Part { return &bernoulliSignal{} },
+}
+
+type bernoulliSignal struct {
+	drawnSignal
+	Sparsity float64 `json:"sparsity,omitzero" in:"(0, 1]"`
+}
+
+func (s *bernoulliSignal) resolve(_ *Env, _ config.Table, room Room) ([]Signal, error) {
+	return []Signal{s}, s.size(room, s.Sparsity)
+}
+
+// identity leaves out n, which enters the hash as the shape.
+func (s *bernoulliSignal) identity() any {
+	id := *s
+	id.N = 0
+	return &id
+}
+
+func (s *bernoulliSignal) Draw(rng *rand.Rand) []float64 {
+	return s.draw(rng, func(entry []float64) {
+		for k := range entry {
+			entry[k] = rng.NormFloat64() / math.Sqrt(s.Sparsity*float64(len(entry)))
+		}
+	})
+}
+
+func (s *bernoulliSignal) String() string {
+	return fmt.Sprintf("Bernoulli-Gaussian signal, N = %d, sparsity %g", s.N, s.Sparsity)
+}

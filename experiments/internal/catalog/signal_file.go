@@ -1,0 +1,42 @@
+package catalog
+
+import (
+	"path/filepath"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/arrayio"
+)
+
+var fileSignalKind = &Kind{
+	Name: "file", About: "a vector or an image from a file of numbers",
+	defaults: func(config.Table) Part { return &fileSignal{} },
+}
+
+type fileSignal struct {
+	storedSignal
+	Path string `json:"path" path:""`
+}
+
+func (s *fileSignal) resolve(env *Env, t config.Table, _ Room) ([]Signal, error) {
+	if err := require(t, "path"); err != nil {
+		return nil, err
+	}
+	s.Path = env.Locate(s.Path, t["path"])
+	loaded, err := once(env, "signal "+s.Path, func() (*fileSignal, error) {
+		array, input, err := env.readArray(s.Path, arrayio.Any)
+		if err != nil {
+			return nil, err
+		}
+		if s.values, err = array.Dense(); err != nil {
+			return nil, err
+		}
+		s.inputs, s.traits = []Input{input}, Traits{Shape: ShapeOf(array), Name: filepath.Base(s.Path)}
+		if s.traits.Shape.IsImage() {
+			s.traits.White = WhiteLevel(floats.Max(s.values))
+		}
+		return s, s.hold(env)
+	})
+	return []Signal{loaded}, t["path"].Place.Wrap(err)
+}

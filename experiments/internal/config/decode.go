@@ -1,0 +1,120 @@
+package config
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Decode sets the fields of the struct that dst points to from the keys that t
+// has, and leaves the others. A key that is neither a field nor one of others,
+// which the caller reads, is an error.
+func (t Table) Decode(dst any, others ...string) error {
+	if err := t.CheckKeys(append(Keys(dst), others...)); err != nil {
+		return err
+	}
+	v := reflect.ValueOf(dst).Elem()
+	for _, field := range schemaOf(v.Type()) {
+		if e, ok := t[field.key]; ok {
+			if err := e.decode(v.FieldByIndex(field.index), field.tag); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (e Entry) decode(dst reflect.Value, tag reflect.StructTag) error {
+	switch dst.Kind() {
+	case reflect.Pointer:
+		dst.Set(reflect.New(dst.Type().Elem()))
+		return e.decode(dst.Elem(), tag)
+	case reflect.Slice:
+		items := e.List()
+		dst.Set(reflect.MakeSlice(dst.Type(), len(items), len(items)))
+		for i, item := range items {
+			if err := item.decode(dst.Index(i), tag); err != nil {
+				return err
+			}
+		}
+	case reflect.String:
+		text, err := e.Text(strings.Fields(tag.Get("of")))
+		dst.SetString(text)
+		return err
+	case reflect.Bool:
+		yes, ok := e.Value.(bool)
+		if word := e.Word(); word == "true" || word == "false" {
+			yes, ok = word == "true", true
+		}
+		if !ok {
+			return e.Place.Errorf("want true or false, but found %s", e.Describe())
+		}
+		dst.SetBool(yes)
+	case reflect.Float64:
+		number, err := e.Number(tag.Get("in"))
+		dst.SetFloat(number)
+		return err
+	case reflect.Int:
+		number, err := e.Number(tag.Get("in"))
+		if err == nil && number != math.Trunc(number) {
+			return e.Place.Errorf("want a whole number, but found %s", e.Describe())
+		}
+		dst.SetInt(int64(number))
+		return err
+	case reflect.Struct:
+		t, err := e.Table()
+		if err != nil {
+			return err
+		}
+		return t.Decode(dst.Addr().Interface())
+	}
+	return nil
+}
+
+// Text reads one of the choices or, if there are none, any line of text.
+func (e Entry) Text(choices []string) (string, error) {
+	if _, whole := e.Value.(int64); whole { // but not a float, which may have lost digits: 1.10 is 1.1
+		e.Value = e.Describe()
+	}
+	text, ok := e.Value.(string)
+	switch {
+	case !ok:
+		return "", e.Place.Errorf("want text in quotes, but found %s", e.Describe())
+	case strings.ContainsFunc(text, unicode.IsControl):
+		return "", e.Place.Errorf("%q holds a control character; to write a backslash, use 'single quotes'", text)
+	case len(choices) == 0:
+		return text, nil
+	case !slices.Contains(choices, e.Word()):
+		return "", e.Place.Errorf("%w", Unknown("value", text, choices))
+	}
+	return e.Word(), nil
+}
+
+// Number reads a finite number in an interval such as "(0, 1]".
+func (e Entry) Number(interval string) (float64, error) {
+	var number float64
+	var err error
+	switch v := e.Value.(type) {
+	case int64:
+		number = float64(v)
+	case float64:
+		number = v
+	case string:
+		number, err = strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(v), "_", ""), 64)
+	default:
+		err = strconv.ErrSyntax
+	}
+	if err != nil {
+		return 0, e.Place.Errorf("want a number, but found %s", e.Describe())
+	}
+	lowText, highText, _ := strings.Cut(interval[1:len(interval)-1], ", ")
+	low, _ := strconv.ParseFloat(lowText, 64)
+	high, _ := strconv.ParseFloat(highText, 64)
+	if !(number > low || number == low && interval[0] == '[') || !(number <= high) {
+		return 0, e.Place.Errorf("%v is outside the allowed range, %s", e.Value, interval)
+	}
+	return number, nil
+}

@@ -1,0 +1,112 @@
+package config
+
+import (
+	"encoding/json"
+	"reflect"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+// A struct's tags make it a table's schema. The TOML library's own decoder
+// cannot serve, since it can neither merge tables nor name places.
+//
+//	json:"key"     the key, which is also its name in JSON output
+//	in:"(0, 1]"    the interval that a number must lie in
+//	of:"a b"       the words that text may be, in any letter case
+//
+// Package spec reads two more.
+//
+//	path:""        the value is a path, or a list of them
+//	idle:""        the value decides no run's numbers
+
+// Field is one key of a struct.
+type Field struct {
+	Key string
+	Tag reflect.StructTag
+	// Value is the field's own, in its own type.
+	Value any
+	// Omitted says that the tag leaves this value out of JSON.
+	Omitted bool
+}
+
+type schemaField struct {
+	key      string
+	tag      reflect.StructTag
+	index    []int
+	optional bool
+}
+
+var schemas sync.Map // of each struct type, since a sweep decodes thousands of tables
+
+func schemaOf(t reflect.Type) []schemaField {
+	if known, ok := schemas.Load(t); ok {
+		return known.([]schemaField)
+	}
+	var fields []schemaField
+	for _, f := range reflect.VisibleFields(t) {
+		if key, _, optional := strings.Cut(f.Tag.Get("json"), ","); key != "" && key != "-" {
+			fields = append(fields, schemaField{key, f.Tag, f.Index, optional})
+		}
+	}
+	schemas.Store(t, fields)
+	return fields
+}
+
+// Keys lists the keys of the struct that v points to.
+func Keys(v any) []string {
+	schema := schemaOf(reflect.TypeOf(v).Elem())
+	keys := make([]string, len(schema))
+	for i, f := range schema {
+		keys[i] = f.key
+	}
+	return keys
+}
+
+// Fields is the content of a struct, in its order.
+type Fields []Field
+
+// FieldsOf returns the content of the struct that v points to.
+func FieldsOf(v any) Fields {
+	s := reflect.ValueOf(v).Elem()
+	schema := schemaOf(s.Type())
+	fields := make(Fields, len(schema))
+	for i, f := range schema {
+		value := s.FieldByIndex(f.index)
+		omitted := f.optional && (value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0)
+		if value.Kind() == reflect.Pointer && !value.IsNil() {
+			value = value.Elem()
+		}
+		fields[i] = Field{f.key, f.tag, value.Interface(), omitted}
+	}
+	return fields
+}
+
+// Get returns the field of a key.
+func (fields Fields) Get(key string) (Field, bool) {
+	for _, f := range fields {
+		if f.Key == key {
+			return f, true
+		}
+	}
+	return Field{}, false
+}
+
+// MarshalJSON writes the fields as their struct would be written.
+func (fields Fields) MarshalJSON() ([]byte, error) {
+	text := append(make([]byte, 0, 128), '{')
+	for _, f := range fields {
+		if f.Omitted {
+			continue
+		}
+		value, err := json.Marshal(f.Value)
+		if err != nil {
+			return nil, err
+		}
+		if len(text) > 1 {
+			text = append(text, ',')
+		}
+		text = append(append(strconv.AppendQuote(text, f.Key), ':'), value...)
+	}
+	return append(text, '}'), nil
+}

@@ -1,0 +1,197 @@
+// Package config holds TOML tables whose values remember where they were
+// written, so that an error names the right place after defaults, experiments
+// and flags have been merged. It knows nothing of what the keys mean.
+package config
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Table is a TOML table whose keys are in lower case.
+type Table map[string]Entry
+
+// Entry holds a Table, a list of entries, or one of the TOML library's scalars.
+// The zero value is an absent one.
+type Entry struct {
+	Value any
+	Place Place
+}
+
+// Place is where a value came from: a file and a key's path, or a flag.
+type Place struct{ Source, Path string }
+
+// Child returns the place of a key in the table at p.
+func (p Place) Child(key string) Place {
+	if p.Path != "" {
+		key = p.Path + "." + key
+	}
+	return Place{p.Source, key}
+}
+
+func (p Place) parent() Place {
+	return Place{p.Source, p.Path[:max(strings.LastIndexByte(p.Path, '.'), 0)]}
+}
+
+// item counts from 1, as people do.
+func (p Place) item(i int) Place { return Place{p.Source, fmt.Sprintf("%s[%d]", p.Path, i+1)} }
+
+// Errorf returns an error that starts with the place.
+func (p Place) Errorf(format string, args ...any) error {
+	if p.Path == "" || p.Source == "--"+p.Path {
+		return Error{fmt.Errorf("%s: %w", p.Source, fmt.Errorf(format, args...))}
+	}
+	return Error{fmt.Errorf("%s: %s: %w", p.Source, p.Path, fmt.Errorf(format, args...))}
+}
+
+// Error is an error that names its place.
+type Error struct{ error }
+
+func (e Error) Unwrap() error { return e.error }
+
+// Wrap gives err this place, unless it is nil or has a place already.
+func (p Place) Wrap(err error) error {
+	if _, placed := err.(Error); placed || err == nil { //nolint:errorlint // a place deep inside a message does not count
+		return err
+	}
+	return p.Errorf("%w", err)
+}
+
+// Rebased returns e with that many bytes cut from the start of every path in it.
+func (e Entry) Rebased(cut int) Entry {
+	e.Place.Path = e.Place.Path[cut:]
+	switch v := e.Value.(type) {
+	case Table:
+		for key, child := range v {
+			v[key] = child.Rebased(cut)
+		}
+	case []Entry:
+		for i, item := range v {
+			v[i] = item.Rebased(cut)
+		}
+	}
+	return e
+}
+
+// Table returns e's table; an absent entry is an empty one.
+func (e Entry) Table() (Table, error) {
+	t, ok := e.Value.(Table)
+	if !ok && e.Value != nil {
+		return nil, e.Place.Errorf("want a table, such as { kind = \"…\" }, but found %s", e.Describe())
+	}
+	return t, nil
+}
+
+// Get returns the entry under a key of e, which is absent unless e is a table.
+func (e Entry) Get(key string) Entry {
+	t, _ := e.Value.(Table)
+	return t[key]
+}
+
+// List returns e's items. A lone value counts as a list of one.
+func (e Entry) List() []Entry {
+	if list, ok := e.Value.([]Entry); ok || e.Value == nil {
+		return list
+	}
+	return []Entry{e}
+}
+
+// Word returns e's text in lower case, or "" if it is not text.
+func (e Entry) Word() string {
+	text, _ := e.Value.(string)
+	return strings.ToLower(text)
+}
+
+// Plain returns e's value without its places.
+func (e Entry) Plain() any {
+	switch v := e.Value.(type) {
+	case Table:
+		plain := map[string]any{}
+		for key, child := range v {
+			plain[key] = child.Plain()
+		}
+		return plain
+	case []Entry:
+		plain := make([]any, len(v))
+		for i, item := range v {
+			plain[i] = item.Plain()
+		}
+		return plain
+	case int64:
+		return int(v)
+	}
+	return e.Value
+}
+
+// Describe names e's value in an error.
+func (e Entry) Describe() string {
+	switch v := e.Value.(type) {
+	case Table:
+		return "a table"
+	case []Entry:
+		return "a list"
+	case string:
+		return fmt.Sprintf("%q", v)
+	}
+	return fmt.Sprint(e.Value)
+}
+
+// Has reports whether t has the key.
+func (t Table) Has(key string) bool { return t[key].Value != nil }
+
+// With returns a copy of t in which over's entries replace its own.
+func (t Table) With(over Table) Table {
+	out := make(Table, len(t)+len(over))
+	maps.Copy(out, t)
+	maps.Copy(out, over)
+	return out
+}
+
+// Without returns a copy of t that lacks the given keys.
+func (t Table) Without(keys ...string) Table {
+	out := t.With(nil)
+	for _, key := range keys {
+		delete(out, key)
+	}
+	return out
+}
+
+// Flat returns t with the keys of its inner tables joined to theirs by dots.
+func (t Table) Flat() Table {
+	flat := Table{}
+	for key, e := range t {
+		inner, ok := e.Value.(Table)
+		if !ok {
+			flat[key] = e
+		}
+		for rest, e := range inner.Flat() {
+			flat[key+"."+rest] = e
+		}
+	}
+	return flat
+}
+
+// Nest returns the table, written at the given place, that holds value at path.
+func Nest(path []string, value Entry, at Place) Table {
+	if len(path) > 1 {
+		value = Entry{Nest(path[1:], value, at.Child(path[0])), at.Child(path[0])}
+	}
+	return Table{path[0]: value}
+}
+
+// CheckKeys refuses any key that is not allowed.
+func (t Table) CheckKeys(allowed []string) error {
+	var unknown []string
+	for key := range t {
+		if !slices.Contains(allowed, key) {
+			unknown = append(unknown, key)
+		}
+	}
+	if unknown == nil {
+		return nil
+	}
+	key := slices.Min(unknown)
+	return t[key].Place.parent().Wrap(Unknown("key", key, allowed))
+}

@@ -1,0 +1,175 @@
+package output
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+	"github.com/warmstart/warmstart/stats"
+)
+
+// cell is one series at one point: the runs that make one value of a figure.
+type cell struct {
+	*spec.Case // of its first run
+	runs       []storedRun
+	// members splits the runs by signal. Outside a set, the cell is its own member.
+	members []*cell
+	known   map[*catalog.Metric]stats.Scores
+}
+
+type storedRun struct {
+	spec.Run
+	record store.Record
+}
+
+var nmse = catalog.Metrics[0]
+
+// pool returns the cell of a set.
+func pool(members []*cell) *cell {
+	if len(members) == 1 {
+		members[0].members = members
+		return members[0]
+	}
+	c := &cell{Case: members[0].Case, members: members}
+	for _, m := range members {
+		c.runs = append(c.runs, m.runs...)
+	}
+	return c
+}
+
+func (c *cell) last() int { return c.Iterations - 1 }
+
+// column returns a stored quantity for each run and iteration.
+func (c *cell) column(name string) [][]float64 {
+	rows := make([][]float64, len(c.runs))
+	for i, run := range c.runs {
+		rows[i] = run.record.Trace[name]
+	}
+	return rows
+}
+
+func (c *cell) scores(m *catalog.Metric) stats.Scores {
+	if s, ok := c.known[m]; ok {
+		return s
+	}
+	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Median: c.Experiment.Average == "median"}
+	for i, run := range c.runs {
+		if m != nmse {
+			s.Runs[i] = run.scores(m)
+		}
+	}
+	if c.known == nil {
+		c.known = map[*catalog.Metric]stats.Scores{}
+	}
+	c.known[m] = s
+	return s
+}
+
+// scores returns a metric at each iteration, with NaN where it is not known.
+func (r storedRun) scores(m *catalog.Metric) []float64 {
+	values, traits := make([]float64, r.record.Len()), r.Signal.Traits()
+	derived := m.FromNMSE != nil && m.Suits(traits) == nil
+	for t := range values {
+		if values[t] = r.record.At(m.Name, t); derived {
+			values[t] = m.FromNMSE(r.record.At(store.NMSE, t), traits, r.Experiment.SuccessDB)
+		}
+	}
+	return values
+}
+
+func (c *cell) final(m *catalog.Metric) stats.Average { return c.scores(m).At(c.last()) }
+
+// tabulated returns the last value as a table has it. For a set that is its
+// members' mean wherever the metric is a score of each picture, as in papers.
+func (c *cell) tabulated(m *catalog.Metric) float64 {
+	if m.Scale != stats.Gain || len(c.members) < 2 {
+		return c.final(m).Value
+	}
+	sum := 0.0
+	for _, member := range c.members {
+		sum += member.final(m).Value
+	}
+	return sum / float64(len(c.members))
+}
+
+// broken reports whether a run that a metric would count has broken down by t.
+func (c *cell) broken(m *catalog.Metric, a stats.Average) bool {
+	return a.Alive < len(c.runs) && m.Scale != stats.Success
+}
+
+// cost returns the mean of a cost over the runs alive at t.
+func (c *cell) cost(name string, t int) float64 {
+	sum, alive := 0.0, 0.0
+	for _, run := range c.runs {
+		if t < run.record.Len() && !c.Series.Predicted {
+			sum, alive = sum+run.record.At(name, t), alive+1
+		}
+	}
+	return sum / alive
+}
+
+// lead is positive when a is the better value of a metric.
+func lead(m *catalog.Metric, a, b float64) float64 {
+	if m.Scale == stats.Gain || m.Scale == stats.Success {
+		return a - b
+	}
+	return b - a
+}
+
+// compareTunings puts first the cell with the fewest breakdowns, then the best
+// score, then the least error.
+func compareTunings(a, b *cell) int {
+	m := a.Experiment.Metric
+	x, y, alive := a.final(m), b.final(m), 0
+	if m.Scale != stats.Success {
+		alive = y.Alive - x.Alive
+	}
+	worse := func(m *catalog.Metric, x, y float64) int {
+		if math.IsNaN(x) || math.IsNaN(y) {
+			return cmp.Compare(y, x) // which puts NaN last
+		}
+		return cmp.Compare(0, lead(m, x, y))
+	}
+	return cmp.Or(alive, worse(m, x.Value, y.Value), worse(nmse, a.final(nmse).Value, b.final(nmse).Value))
+}
+
+// tuning names the values of the curve's best that the cell was run with.
+func (c *cell) tuning() string {
+	var parts []string
+	for _, a := range c.Series.Best.Axes {
+		parts = append(parts, a.Key+"="+a.At(c.Tuning).Text)
+	}
+	return strings.Join(parts, " ")
+}
+
+// remark says why runs broke down, and when the interval cannot be trusted.
+func (c *cell) remark() string {
+	causes := map[string]int{}
+	for _, run := range c.runs {
+		if cause := run.record.Breakdown; cause != "" {
+			causes[cause]++
+		}
+	}
+	var parts []string
+	for _, cause := range slices.Sorted(maps.Keys(causes)) {
+		parts = append(parts, fmt.Sprintf("%d broke down: %s", causes[cause], cause))
+	}
+	if c.final(nmse).Unreliable {
+		parts = append(parts, "unreliable interval")
+	}
+	return strings.Join(parts, "; ")
+}
+
+// guardWouldCure reports whether a run broke down as no guarded one does.
+func (c *cell) guardWouldCure() bool {
+	return !c.Series.Predicted && slices.ContainsFunc(c.runs, func(run storedRun) bool {
+		return run.record.Breakdown != "" && algos.GuardCures(run.Algorithm.Plan().Algorithm, algos.Cause(run.record.Breakdown))
+	})
+}

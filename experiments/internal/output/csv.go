@@ -1,0 +1,250 @@
+package output
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+	"github.com/warmstart/warmstart/stats"
+)
+
+// rowWriter gives each row of a table to emit, in parts, the header first.
+type rowWriter func(emit func(parts ...[]string))
+
+func encodeCSV(rows rowWriter) ([]byte, error) {
+	var out bytes.Buffer
+	w := csv.NewWriter(&out)
+	rows(func(parts ...[]string) { _ = w.Write(slices.Concat(parts...)) }) // Error reports it below
+	w.Flush()
+	return out.Bytes(), w.Error()
+}
+
+// text keeps a spreadsheet from taking a user's text for a formula.
+func text(s string) string {
+	if trimmed := strings.TrimSpace(s); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
+		return "'" + s
+	}
+	return s
+}
+
+// format is strconv.FormatFloat, but writes nothing for NaN.
+func format(v float64, style byte, digits int) string {
+	if math.IsNaN(v) {
+		return ""
+	}
+	s := strconv.FormatFloat(v, style, digits, 64)
+	if strings.Trim(s, "-0.") == "" {
+		return strings.TrimPrefix(s, "-")
+	}
+	return s
+}
+
+func number(v float64) string { return format(v, 'g', -1) }
+
+// optional writes a number for which zero means that there is none.
+func optional(v float64) string { return number(cmp.Or(v, math.NaN())) }
+
+func score(m *catalog.Metric, v float64) string {
+	if m.Decibels {
+		return format(v, 'f', 4)
+	}
+	return format(v, 'g', 6)
+}
+
+func interval(m *catalog.Metric, a stats.Average) []string {
+	return []string{score(m, a.Value), score(m, a.Low), score(m, a.High)}
+}
+
+// column is one that only some experiments have.
+type column struct {
+	name string
+	of   func(c *cell) string
+}
+
+type columns []column
+
+func (all columns) header() (names []string) {
+	for _, c := range all {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+func (all columns) row(c *cell) (values []string) {
+	for _, column := range all {
+		values = append(values, column.of(c))
+	}
+	return values
+}
+
+func axisColumn(a *spec.Axis) column {
+	if a.IsNumeric() {
+		return column{a.Key, func(c *cell) string { return a.At(c.Point).Text }}
+	}
+	return column{a.Key, func(c *cell) string { return text(a.At(c.Point).Text) }}
+}
+
+// keyColumns has the swept keys but those named, and then the tuning, if any.
+func (r *Results) keyColumns(but ...string) (all columns) {
+	for _, a := range slices.SortedFunc(slices.Values(r.axes), func(a, b *spec.Axis) int { return spec.ColumnOrder(a.Key, b.Key) }) {
+		if !slices.Contains(but, a.Key) {
+			all = append(all, axisColumn(a))
+		}
+	}
+	if r.isTuned() {
+		all = append(all, column{"best", (*cell).tuning})
+	}
+	return all
+}
+
+func (r *Results) isTuned() bool {
+	return slices.ContainsFunc(r.experiment.Curves, func(c *spec.Curve) bool { return c.Best.Axes != nil })
+}
+
+// trailingColumns tells apart the rows of a table that has kappa and delta already.
+func (r *Results) trailingColumns() columns {
+	all := r.keyColumns("kappa", "delta")
+	if r.experiment.IsSet() {
+		all = append(all, column{"image", func(c *cell) string { return text(c.image()) }})
+	}
+	return all
+}
+
+// image names the cell's signal.
+func (c *cell) image() string {
+	if len(c.members) > 1 {
+		return "mean"
+	}
+	return c.Signal.Traits().Name
+}
+
+// rows returns a set's members and then the set, or else the cell alone.
+func (c *cell) rows() []*cell {
+	if len(c.members) > 1 {
+		return append(slices.Clip(c.members), c)
+	}
+	return c.members
+}
+
+func (c *cell) kappaDelta() []string {
+	return []string{optional(c.Fit.Kappa), optional(cmp.Or(c.Fit.Delta, c.runs[0].record.Delta))}
+}
+
+func (r *Results) summaryRows(emit func(...[]string)) {
+	trailing, m := r.trailingColumns(), r.experiment.Metric
+	var chosen []string
+	if m != nmse {
+		chosen = []string{m.Column, m.Name + "_low", m.Name + "_high"}
+	}
+	emit(strings.Split("curve,kind,kappa,delta,t,nmse_db,ci_low_db,ci_high_db,alive,realizations", ","), trailing.header(), chosen)
+	for _, whole := range r.bySeries() {
+		kind := "measured"
+		if whole.Series.Predicted {
+			kind = "predicted"
+		}
+		for _, c := range whole.rows() {
+			name, place, rest := []string{text(c.Series.ID), kind}, c.kappaDelta(), trailing.row(c)
+			for t := range c.Iterations {
+				a := c.scores(nmse).At(t)
+				if m != nmse {
+					chosen = interval(m, c.scores(m).At(t))
+				}
+				if a.Alive > 0 || m.Scale == stats.Success {
+					emit(name, place, []string{strconv.Itoa(t)}, interval(nmse, a), []string{strconv.Itoa(a.Alive), strconv.Itoa(len(c.runs))}, rest, chosen)
+				}
+			}
+		}
+	}
+}
+
+func seriesID(s *spec.Series) string {
+	if s.Predicted {
+		return s.ID + ".predicted"
+	}
+	return s.ID
+}
+
+// runRows gives a run that broke down one more row, with the cause and no numbers.
+func (r *Results) runRows(emit func(...[]string)) {
+	trailing := r.trailingColumns()
+	stored := slices.DeleteFunc(r.metrics(), func(m *catalog.Metric) bool { return m.Score == nil })
+	scores := make([]string, len(stored))
+	for i, m := range stored {
+		scores[i] = m.Column
+	}
+	quantities := []string{store.NMSE, store.VQ, store.VH, store.TrueVH, store.Alpha, store.Products, store.DenoiserCalls, store.Seconds}
+	emit(strings.Split("curve,kappa,delta,realization,t", ","), quantities, []string{"status"}, trailing.header(), scores)
+	for _, c := range r.measuredMembers() {
+		name, place, rest := []string{text(c.Series.ID)}, c.kappaDelta(), trailing.row(c)
+		for _, run := range c.runs {
+			row := func(t int, status string) {
+				at := func(name string) float64 { return run.record.At(name, t) }
+				for i, m := range stored {
+					scores[i] = number(at(m.Name))
+				}
+				emit(name, place, []string{
+					strconv.Itoa(run.Realization), strconv.Itoa(t), number(at(store.NMSE)), number(at(store.VQ)), number(at(store.VH)), number(at(store.TrueVH)),
+					number(at(store.Alpha)), format(at(store.Products), 'f', 0), format(at(store.DenoiserCalls), 'f', 0), format(at(store.Seconds), 'f', 6), status,
+				}, rest, scores)
+			}
+			for t := range run.record.Len() {
+				row(t, "ok")
+			}
+			if run.record.Breakdown != "" {
+				row(run.record.Len(), run.record.Breakdown)
+			}
+		}
+	}
+}
+
+// measuredMembers returns a cell for every case that is not a prediction.
+func (r *Results) measuredMembers() (members []*cell) {
+	for s, series := range r.experiment.Series {
+		for _, point := range r.tunings {
+			for _, c := range point[s] {
+				if !series.Predicted {
+					members = append(members, c.members...)
+				}
+			}
+		}
+	}
+	return members
+}
+
+// fixedMetrics is how many metrics have a column in NAME.table.csv whatever the signal.
+const fixedMetrics = 4
+
+func (r *Results) tableRows(emit func(...[]string)) {
+	all := columns{
+		{"curve", func(c *cell) string { return text(seriesID(c.Series)) }},
+		{"image", func(c *cell) string { return text(c.image()) }},
+	}
+	var further columns
+	for i, m := range catalog.Metrics {
+		if column := (column{m.Column, func(c *cell) string { return score(m, c.tabulated(m)) }}); i < fixedMetrics {
+			all = append(all, column)
+		} else if slices.Contains(r.metrics(), m) {
+			further = append(further, column)
+		}
+	}
+	all = append(all, column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 6) }})
+	all = slices.Concat(all, r.keyColumns(), further)
+	var rows []*cell
+	for _, c := range r.bySeries() {
+		rows = append(rows, c.rows()...)
+	}
+	if slices.ContainsFunc(rows, func(c *cell) bool { return c.remark() != "" }) {
+		all = append(all, column{"note", (*cell).remark})
+	}
+	emit(all.header())
+	for _, c := range rows {
+		emit(all.row(c))
+	}
+}

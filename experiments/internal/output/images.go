@@ -1,0 +1,83 @@
+package output
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/atomicfile"
+)
+
+// writeImages fills NAME.images with realization 0's reconstructions: of an
+// image at every point, and of a vector at the first. It removes those that an
+// earlier form of the experiment has left.
+func (r *Results) writeImages() error {
+	dir := r.path(".images")
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	var group errgroup.Group
+	group.SetLimit(machine.Cores())
+	written := map[string]bool{} // in lower case, as some file systems compare names
+	for _, whole := range r.bySeries() {
+		for _, c := range whole.members {
+			run := c.runs[0]
+			if c.Series.Predicted || run.record.Len() == 0 || c.Point > 0 && c.Signal.Traits().White == 0 {
+				continue
+			}
+			name := unique(r.imageName(c), func(name string) bool { return written[strings.ToLower(name)] })
+			written[strings.ToLower(name)] = true
+			group.Go(func() error { return r.writeImage(filepath.Join(dir, name), run) })
+		}
+	}
+	err := group.Wait()
+	entries, listErr := os.ReadDir(dir)
+	for _, entry := range entries {
+		name := strings.ToLower(entry.Name())
+		if ext := filepath.Ext(name); (ext == ".png" || ext == ".npy") && !written[strings.TrimSuffix(name, ext)] {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return errors.Join(err, listErr)
+}
+
+// imageName returns CURVE-IMAGE and the point, as any system can name a file.
+func (r *Results) imageName(c *cell) string {
+	const longest = 200 // bytes, of the usual 255
+	image := c.Signal.Traits().Name
+	parts := []string{c.Series.ID, strings.TrimSuffix(image, filepath.Ext(image))}
+	for _, a := range r.axes {
+		parts = append(parts, a.Key+"="+a.At(c.Point).Text)
+	}
+	name := strings.Map(func(r rune) rune {
+		if strings.ContainsRune(`/\:*?"<>|`, r) || unicode.IsControl(r) {
+			return '_'
+		}
+		return r
+	}, strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "-"))
+	return strings.ToValidUTF8(name[:min(len(name), longest)], "")
+}
+
+func (r *Results) writeImage(path string, run storedRun) error {
+	values, err := r.store.Reconstruction(run.Key)
+	if err != nil {
+		return fmt.Errorf("%s: %w", run, err)
+	}
+	x := run.Signal.Traits()
+	if err := arrayio.Write(path+".npy", x.Shape.Array(values)); err != nil || x.White == 0 {
+		return err
+	}
+	data, err := greyOf(values, x).Encode(".png")
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path+".png", data)
+}

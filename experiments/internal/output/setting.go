@@ -1,0 +1,111 @@
+package output
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+)
+
+// distinct returns the descriptions that the experiment's cases have, each once.
+func (r *Results) distinct(describe func(*spec.Case) string) []string {
+	var all []string
+	seen := map[string]bool{"": true}
+	for i := range r.experiment.Cases {
+		if text := describe(&r.experiment.Cases[i]); !seen[text] {
+			seen[text], all = true, append(all, text)
+		}
+	}
+	return all
+}
+
+// signal describes what x is at every point.
+func (r *Results) signal() string {
+	e := r.experiment
+	var all []string
+	for point, set := range e.Problems {
+		if point == 0 || set[0].Signal != e.Problems[point-1][0].Signal {
+			all = append(all, set[0].Signal.String())
+		}
+	}
+	varies := len(slices.Compact(all)) > 1
+	switch {
+	case e.IsSet() && e.Sweep.Axis("signal.path") == nil:
+		return fmt.Sprintf("A set of %d images", len(e.Problems[0]))
+	case !varies && !e.IsSet():
+		return all[0]
+	}
+	// What the descriptions share is what is not swept.
+	shared := strings.Split(all[0], ", ")
+	for _, text := range all {
+		shared = slices.DeleteFunc(shared, func(part string) bool { return !slices.Contains(strings.Split(text, ", "), part) })
+	}
+	return cmp.Or(strings.Join(shared, ", "), "Several signals")
+}
+
+// setting describes what all of the experiment's runs have in common.
+func (r *Results) setting() string {
+	e, first := r.experiment, r.cells[0][0]
+	parts := []string{strings.Join(r.distinct(func(c *spec.Case) string { return c.Operator.String() }), " or ")}
+	operator, _ := r.resolved.Parts.Get("operator")
+	for _, fixed := range [][2]string{{"kappa", "κ = %g"}, {"delta", "δ = %g"}} {
+		if f, ok := operator.Value.(config.Fields).Get(fixed[0]); ok {
+			parts = append(parts, fmt.Sprintf(fixed[1], f.Value))
+		}
+	}
+	if e.Sweep.Axis("snr_db") == nil {
+		parts = append(parts, fmt.Sprintf("SNR %g dB", first.SNR))
+	}
+	text := r.signal() + "; " + strings.Join(parts, ", ")
+	if names := r.distinct(func(c *spec.Case) string {
+		if c.Denoiser == nil {
+			return ""
+		}
+		return c.Denoiser.Name()
+	}); names != nil {
+		text += "; denoiser " + strings.Join(names, ", ")
+	}
+	switch {
+	case e.Realizations == 1 && !e.IsSet():
+		return text + ". One realization"
+	case e.Realizations == 1:
+		return text + ". " + r.average() + " over the set"
+	case e.IsSet():
+		return fmt.Sprintf("%s. %s over the set and %d realizations", text, r.average(), e.Realizations)
+	}
+	return fmt.Sprintf("%s. %s of %d realizations", text, r.average(), e.Realizations)
+}
+
+func (r *Results) average() string {
+	if r.experiment.Average == "median" {
+		return "Median"
+	}
+	return "Mean"
+}
+
+// caption returns the note under a figure that has count panels.
+func (r *Results) caption(count int, banded bool) string {
+	e := r.experiment
+	var parts []string
+	if e.Figure.Caption {
+		bands := ""
+		if banded && e.Figure.Bands && len(r.cells[0][0].runs) > 1 {
+			if bands = ", with 95% intervals"; e.Average == "median" {
+				bands = ", with quartiles"
+			}
+		}
+		parts = append(parts, r.setting()+bands+".")
+		for _, p := range e.Published {
+			if source := "Published values: " + strings.TrimSuffix(p.Source, ".") + "."; p.Source != "" && !slices.Contains(parts, source) {
+				parts = append(parts, source)
+			}
+		}
+	}
+	if count > maxPanels {
+		parts = append(parts, fmt.Sprintf("Only the first %d of %d panels are shown.", maxPanels, count))
+	}
+	return strings.Join(parts, " ")
+}

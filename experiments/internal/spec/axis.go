@@ -1,0 +1,228 @@
+package spec
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+// Axis is a key that takes several values, in a sweep or in a curve's best.
+type Axis struct {
+	// Key is its name in tables.
+	Key    string
+	Values []Value
+
+	// It sets the key field of a table: "signal", "denoiser" and so on, "curve",
+	// or "" for the experiment's own. With a curve's id, it reaches that curve alone.
+	table, field, curve string
+	written             config.Entry
+	stride              int // between points that differ by one step along it
+}
+
+// Value is one value of an Axis.
+type Value struct {
+	Text string
+	// Number is NaN for a value that is none.
+	Number float64
+
+	setting config.Field // as some part has read it
+}
+
+// firstColumns are the keys that come first among the axes, in this order.
+var firstColumns = []string{"kappa", "delta", "snr_db", "inner"}
+
+// columnOf returns the one name by which a swept key goes.
+func columnOf(key string) string {
+	key = strings.ToLower(key)
+	if short := strings.TrimPrefix(key, "operator."); short == "kappa" || short == "delta" {
+		return short
+	} else if short := strings.TrimPrefix(key, "curve."); catalog.Algorithms.Has(short) {
+		return short
+	}
+	return key
+}
+
+// homeOf returns the key that a column stands for, as --set names it.
+func homeOf(column string) string {
+	if column == "kappa" || column == "delta" {
+		return "operator." + column
+	}
+	return column
+}
+
+// byColumn returns a sweep's table with one entry for each swept key.
+func byColumn(t config.Table) config.Table {
+	out, flat := config.Table{}, t.Flat()
+	for _, key := range slices.Sorted(maps.Keys(flat)) {
+		out[columnOf(key)] = flat[key]
+	}
+	return out
+}
+
+// sweepable lists the keys that can be swept, but for those of one curve alone.
+func sweepable() []string {
+	keys := slices.Concat(config.Keys(&Conditions{}), catalog.Algorithms.Keys())
+	for _, name := range slices.Sorted(maps.Keys(families)) {
+		for _, key := range families[name].Keys() {
+			keys = append(keys, columnOf(name+"."+key))
+		}
+	}
+	return keys
+}
+
+// newAxis reads the list of a key, which is named by its column.
+func newAxis(column string, e config.Entry, curves []config.Entry) (*Axis, error) {
+	a, key := &Axis{Key: column, Values: make([]Value, len(e.List())), written: e}, homeOf(column)
+	for _, c := range curves {
+		t, _ := c.Table()
+		id := strings.ToLower(idOf(t))
+		if rest, ok := strings.CutPrefix(column, "curve."+id+"."); ok {
+			a.curve, key = id, rest
+		}
+	}
+	var dotted bool
+	if a.table, a.field, dotted = strings.Cut(key, "."); !dotted {
+		if a.table, a.field = "", key; catalog.Algorithms.Has(key) {
+			a.table = "curve"
+		}
+	}
+	switch known := slices.Contains(sweepable(), columnOf(key)); {
+	case !known && slices.Contains(slices.Concat(experimentKeys(), curveKeys()), key) && families[key] == nil:
+		return nil, e.Place.Errorf("%s cannot be swept, since it decides no run's numbers", key)
+	case !known && families[key] != nil:
+		return nil, e.Place.Errorf("a whole table cannot be swept; sweep its keys, such as %s.kind", key)
+	case !known:
+		return nil, e.Place.Wrap(config.Unknown("key", column, sweepable()))
+	case a.curve != "" && !a.ofCurves():
+		return nil, e.Place.Errorf("all curves face the same %s, so sweep it for all", key)
+	case len(a.Values) == 0:
+		return nil, e.Place.Errorf("the list is empty")
+	}
+	return a, nil
+}
+
+func (a *Axis) ofCurves() bool { return a.table == "curve" || a.table == "denoiser" }
+
+// Index returns the place in Values of a point's value.
+func (a *Axis) Index(point int) int { return point / a.stride % len(a.Values) }
+
+// At returns a point's value.
+func (a *Axis) At(point int) Value { return a.Values[a.Index(point)] }
+
+// IsNumeric reports whether the values are numbers.
+func (a *Axis) IsNumeric() bool {
+	return !slices.ContainsFunc(a.Values, func(v Value) bool { return math.IsNaN(v.Number) })
+}
+
+var symbols = map[string]string{"kappa": "κ", "delta": "δ", "snr_db": "SNR (dB)", "inner": "i", "lambda": "λ", "signal.n": "N", "signal.sparsity": "sparsity"}
+
+// Symbol returns the key as a figure writes it.
+func (a *Axis) Symbol() string {
+	if symbol, ok := symbols[a.Key]; ok {
+		return symbol
+	}
+	return a.Key
+}
+
+// Describe writes out a point's values on the given axes.
+func Describe(axes []*Axis, point int) string {
+	var parts []string
+	for _, a := range axes {
+		parts = append(parts, a.Symbol()+" = "+a.At(point).Text)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// pick is one value of an axis, on its way into a table.
+type pick struct {
+	*Axis
+	index int
+}
+
+// picksAt returns a point's values for one table.
+func picksAt(axes []*Axis, table string, point int) (picks []pick) {
+	for _, a := range axes {
+		if a.table == table {
+			picks = append(picks, pick{a, a.Index(point)})
+		}
+	}
+	return picks
+}
+
+func (p pick) entry() config.Entry { return p.written.List()[p.index] }
+
+// lay returns e with the picks set in it, and those of them that its kind has.
+func lay(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick) {
+	t, err := e.Table()
+	if err != nil || picks == nil {
+		return e, nil
+	}
+	if i := slices.IndexFunc(picks, func(p pick) bool { return p.field == f.Key }); i >= 0 {
+		t = f.Trim(t.With(config.Table{f.Key: picks[i].entry()}))
+	}
+	kind, values := f.KindOf(t), config.Table{}
+	picks = slices.DeleteFunc(slices.Clone(picks), func(p pick) bool { return p.field != f.Key && (kind == nil || !kind.Has(p.field)) })
+	for _, p := range picks {
+		values[p.field] = p.entry()
+	}
+	return f.Merge(config.Entry{Value: t}, config.Entry{Value: values, Place: e.Place}), picks
+}
+
+// record notes how the picks were read, so that ".5" and 0.5 are one value.
+func record(picks []pick, settings func() config.Fields) {
+	for _, p := range picks {
+		if v := &p.Values[p.index]; v.setting.Key == "" || v.setting.Omitted {
+			v.setting, _ = settings().Get(p.field)
+			v.Text, v.Number = textOf(v.setting, p.entry())
+		}
+	}
+}
+
+func textOf(setting config.Field, written config.Entry) (text string, number float64) {
+	_, isPath := setting.Tag.Lookup("path")
+	switch v := setting.Value.(type) {
+	case int:
+		return strconv.Itoa(v), float64(v)
+	case float64:
+		return strconv.FormatFloat(v, 'g', -1, 64), v
+	case bool:
+		return strconv.FormatBool(v), math.NaN()
+	case string:
+		if !isPath && v != "" {
+			return v, math.NaN()
+		}
+	}
+	var items []string
+	for _, item := range written.List() {
+		items = append(items, fmt.Sprint(item.Plain()))
+	}
+	if items == nil {
+		return "none", math.NaN()
+	}
+	return strings.Join(items, ";"), math.NaN()
+}
+
+// check refuses an axis that reached no run, or cannot change one.
+func (a *Axis) check(whyNot string) error {
+	i := slices.IndexFunc(a.Values, func(v Value) bool { return v.setting.Key != "" })
+	if i < 0 {
+		return a.written.Place.Errorf("%s is swept, but %s", a.Key, whyNot)
+	}
+	if _, idle := a.Values[i].setting.Tag.Lookup("idle"); idle {
+		return a.written.Place.Errorf("%s cannot be swept, since it decides no run's numbers", a.Key)
+	}
+	// A value that moves together with a kind that lacks its key was never read.
+	for k, e := range a.written.List() {
+		if v := &a.Values[k]; v.setting.Key == "" {
+			v.setting = config.Field{Key: a.field, Value: e.Plain()}
+			v.Text, v.Number = textOf(v.setting, e)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,101 @@
+package store
+
+import (
+	"encoding/json"
+	"math"
+)
+
+// Record is a finished run. Its numbers are finite.
+type Record struct {
+	// Settings and Realization say what was run, for whoever opens the file.
+	Settings    json.RawMessage `json:"settings"`
+	Realization int             `json:"realization"`
+	Processor   string          `json:"processor"`
+	// Delta is the operator's δ, where the spec could not know it.
+	Delta float64 `json:"delta,omitzero"`
+	// Breakdown is the cause that ended the run after its last iteration, if any.
+	Breakdown string `json:"breakdown,omitzero"`
+	// Trace has a column for each quantity that the run reports, with a value
+	// for each iteration. Final has the metrics of the last iterate alone.
+	Trace map[string][]float64 `json:"trace"`
+	Final map[string]float64   `json:"final,omitempty"`
+	// Format1 says that the file was of that format, which has no metric but
+	// NMSE and no checksum over the reconstruction.
+	Format1 bool `json:"-"`
+}
+
+// The columns of a trace, other than further metrics. Costs are cumulative.
+const (
+	NMSE          = "nmse"
+	VQ            = "v_q"
+	VH            = "v_h"
+	TrueVH        = "v_h_true"
+	Alpha         = "alpha"
+	Products      = "products"
+	DenoiserCalls = "denoiser_calls"
+	Seconds       = "seconds"
+)
+
+// Len returns the number of iterations that were completed.
+func (r Record) Len() int { return len(r.Trace[NMSE]) }
+
+// At returns a quantity at an iteration, or NaN if the run has none.
+func (r Record) At(name string, t int) float64 {
+	if column := r.Trace[name]; t < len(column) {
+		return column[t]
+	}
+	if v, ok := r.Final[name]; ok && t == r.Len()-1 {
+		return v
+	}
+	return math.NaN()
+}
+
+// Append adds an iteration. A quantity that is not finite loses its column.
+func (r *Record) Append(values map[string]float64) {
+	if r.Trace == nil {
+		r.Trace = map[string][]float64{}
+	}
+	t := r.Len()
+	for name, v := range values {
+		if column := r.Trace[name]; len(column) == t && !math.IsNaN(v) && !math.IsInf(v, 0) {
+			r.Trace[name] = append(column, v)
+		} else {
+			delete(r.Trace, name)
+		}
+	}
+}
+
+func (r Record) rectangular() bool {
+	for _, column := range r.Trace {
+		if len(column) != r.Len() {
+			return false
+		}
+	}
+	return true
+}
+
+type format1Step struct {
+	NMSE          float64 `json:"nmse"`
+	VQ            float64 `json:"v_q"` // zero for AMP, which has none
+	VH            float64 `json:"v_h"`
+	TrueVH        float64 `json:"v_h_true"`
+	Alpha         float64 `json:"alpha"`
+	Products      float64 `json:"products"`
+	DenoiserCalls float64 `json:"denoiser_calls"`
+	Seconds       float64 `json:"seconds"`
+}
+
+func (h header) fromFormat1() Record {
+	r := h.Record
+	r.Format1, r.Trace = true, nil
+	for _, s := range h.Steps {
+		if s.VQ == 0 {
+			s.VQ = math.NaN()
+		}
+		r.Append(map[string]float64{
+			NMSE: s.NMSE, VQ: s.VQ, VH: s.VH, TrueVH: s.TrueVH, Alpha: s.Alpha,
+			Products: s.Products, DenoiserCalls: s.DenoiserCalls, Seconds: s.Seconds,
+		})
+	}
+	return r
+}
