@@ -19,12 +19,15 @@ type axis struct {
 	zero float64
 	// names, if set, label the places 0, 1, 2… If they do not fit side by side,
 	// words turn upward, and numbers are thinned out.
-	names []string
-	words bool
+	names     []string
+	words     bool
+	nameWidth vg.Length
 }
 
 func namedAxis(names []string, words bool) axis {
-	return axis{min: -0.5, max: float64(len(names)) - 0.5, names: names, words: words}
+	a := axis{min: -0.5, max: float64(len(names)) - 0.5, names: names, words: words}
+	a.nameWidth = a.labelWidth()
+	return a
 }
 
 // distinct says whether lo is far enough below hi to put ticks between them.

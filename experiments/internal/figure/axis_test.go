@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"math"
 	"strings"
 	"testing"
 
@@ -69,6 +70,41 @@ func TestBlowUpNeverSetsTheAxis(t *testing.T) {
 	signal.Amplitudes = true
 	if a := yAxisOf(signal); !a.contains(255) || !a.contains(-40) {
 		t.Error("amplitudes are clipped")
+	}
+}
+
+func TestScalesAndLimits(t *testing.T) {
+	for _, c := range []struct {
+		name     string
+		scale    Scale
+		limits   Range
+		ys       []float64
+		min, max float64
+	}{
+		{"PSNR, with a collapse", GainDB, Range{}, []float64{10, 30, 3, -200}, 9, 31},
+		{"PSNR that is merely poor", GainDB, Range{}, []float64{0, 60}, -3, 63},
+		{"shares", Share, Range{}, []float64{0, 1}, -0.05, 1.05},
+		{"all succeed", Share, Range{}, []float64{1, 1}, 0.9475, 1.0025},
+		{"both limits", ErrorDB, Range{-7, 40}, []float64{0, -20}, -7, 40},
+		{"one limit", ErrorDB, Range{-inf, 0}, []float64{0, -20}, -21, 0},
+		{"limits of a rate", Rate, Range{1e-6, 0.1}, []float64{0, 0.3}, 1e-6, 0.1},
+	} {
+		l := onePanel(curve("A", 0, c.ys...))
+		l.Scale, l.YRange = c.scale, c.limits
+		if a := yAxisOf(l); math.Abs(a.min-c.min)+math.Abs(a.max-c.max) > 1e-9 {
+			t.Errorf("%s: the axis runs from %g to %g, want %g to %g", c.name, a.min, a.max, c.min, c.max)
+		}
+	}
+}
+
+func TestRateOfZeroLiesBelowEveryDecade(t *testing.T) {
+	a := yAxisOf(rates())
+	want := "0 $10^{-5}$ $10^{-4}$ $10^{-3}$ 0.01 0.1 1"
+	if got := strings.Join(strings.Fields(strings.Join(labelsOf(a.yTicks(200)), " ")), " "); got != want {
+		t.Errorf("the ticks are %q, want %q", got, want)
+	}
+	if zero := a.fraction(0); !a.contains(0) || zero <= 0 || zero > a.fraction(1e-5)-0.1 {
+		t.Errorf("0 lies at %g of the axis, and its least decade at %g", zero, a.fraction(1e-5))
 	}
 }
 

@@ -24,3 +24,7 @@ func ParseColor(s string) (color.Color, error) {
 	}
 	return nil, fmt.Errorf(`%q is not a colour; give "#rrggbb", "#rgb" or a name such as "teal"`, s)
 }
+
+func nrgba(c color.Color) color.NRGBA { return color.NRGBAModel.Convert(c).(color.NRGBA) }
+
+func lightness(c color.Color) uint8 { return color.GrayModel.Convert(c).(color.Gray).Y }

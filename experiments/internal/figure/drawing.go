@@ -15,8 +15,6 @@ var (
 	deadShade = color.NRGBA{0xdd, 0xdd, 0xdd, 0xff}
 )
 
-func nrgba(c color.Color) color.NRGBA { return color.NRGBAModel.Convert(c).(color.NRGBA) }
-
 func withAlpha(c color.NRGBA, alpha float64) color.NRGBA {
 	c.A = uint8(alpha * 0xff)
 	return c

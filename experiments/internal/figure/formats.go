@@ -11,6 +11,7 @@ import (
 	"math"
 	"regexp"
 
+	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
@@ -27,10 +28,15 @@ func files(d *drawing, err error) (Files, error) {
 	if err != nil {
 		return Files{}, err
 	}
-	svg, svgErr := d.svg()
-	pdf, pdfErr := d.pdf()
-	png, pngErr := d.png()
-	return Files{SVG: svg, PDF: pdf, PNG: png}, errors.Join(svgErr, pdfErr, pngErr)
+	var (
+		f     Files
+		group errgroup.Group
+	)
+	group.Go(func() (err error) { f.SVG, err = d.svg(); return err })
+	group.Go(func() (err error) { f.PDF, err = d.pdf(); return err })
+	f.PNG, err = d.png()
+	err = errors.Join(err, group.Wait())
+	return f, err
 }
 
 // pdfDate matches the times that vgpdf stamps on a file.
@@ -52,7 +58,7 @@ type straightColors struct{ vg.Canvas }
 func (s straightColors) SetColor(c color.Color) { s.Canvas.SetColor(color.RGBA(nrgba(c))) }
 
 // png writes the file's chunks itself. image/png tries five filters on every
-// row, at any level of compression, which takes longer than all other rendering.
+// row, even at its best speed, which slows a figure and makes its file no smaller.
 func (d *drawing) png() ([]byte, error) {
 	w, h := d.width*d.scale, d.height*d.scale
 	dpi := max(1, min(pngDPI, int(math.Sqrt(maxPixels/(w.Dots(1)*h.Dots(1))))))
@@ -114,13 +120,17 @@ func (d *drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 		c.Stroke(path)
 	}
 	for _, t := range texts {
+		// Drawn from its own anchor, a label that recurs compresses to almost nothing.
 		path = path[:0]
 		for _, g := range t.glyphs {
-			g.appendTo(&path, func(p vg.Point) vg.Point { return d.onPage(t.place(p)) })
+			g.appendTo(&path, func(p vg.Point) vg.Point { p = t.offset(p); return pt(p.X, -p.Y).Scale(d.scale) })
 		}
 		if len(path) > 0 {
 			c.SetColor(t.color)
+			c.Push()
+			c.Translate(d.onPage(t.anchor))
 			c.Fill(path)
+			c.Pop()
 		}
 	}
 }

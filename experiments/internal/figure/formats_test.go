@@ -97,6 +97,12 @@ func TestBytesAreReproducible(t *testing.T) {
 	}
 }
 
+func TestSVGAloneIsTheSame(t *testing.T) {
+	if svg, err := rates().SVG(); err != nil || !bytes.Equal(svg, render(t, rates()).SVG) {
+		t.Errorf("SVG and Render differ; the error is %v", err)
+	}
+}
+
 func TestSizes(t *testing.T) {
 	files := render(t, sized(variants(), 5, 4))
 	if got := decodePNG(t, files.PNG).Bounds().Size(); got != image.Pt(1000, 800) {
@@ -123,7 +129,7 @@ func TestFormatsAgree(t *testing.T) {
 		{"pdftoppm -png -r 200", func(f Files) []byte { return f.PDF }},
 		{"rsvg-convert -d 200 -p 200", func(f Files) []byte { return f.SVG }},
 	}
-	figures := []Files{render(t, awkward()), render(t, heatMaps(1, 4, 3))}
+	figures := []Files{render(t, awkward()), render(t, heatMaps(1, 4, 3)), render(t, formulas())}
 	for _, viewer := range viewers {
 		args := strings.Fields(viewer.command)
 		t.Run(args[0], func(t *testing.T) {

@@ -39,8 +39,8 @@ const (
 	// mathAxis is the height of a minus sign, on which a fraction is centred.
 	mathAxis    = 0.33
 	scriptScale = 0.7
-	// A formula that is taller or deeper than this shrinks, to clear the next line.
-	maxAscent, maxDescent = 1, 0.45
+	// A formula that reaches further than these shrinks, to clear the next line.
+	maxAscent, maxDescent, maxHeight = 1, 0.45, 1.24
 	// maxTokens bounds the work on a formula, which is quadratic in its nesting.
 	maxTokens = 500
 )
@@ -64,7 +64,7 @@ func typesetFormula(tex string) (box, error) {
 		return box{}, errors.New("it is too long for a label")
 	}
 	b := f.list(texStyle{}, "")
-	return b.shrunk(1 / max(-b.top/maxAscent, b.bottom/maxDescent)), f.err
+	return b.shrunk(1 / max(-b.top/maxAscent, b.bottom/maxDescent, (b.bottom-b.top)/maxHeight)), f.err
 }
 
 func (f *formula) fail(format string, args ...any) {

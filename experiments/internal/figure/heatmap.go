@@ -62,7 +62,9 @@ func (h HeatMaps) draw() (*drawing, error) {
 		}
 	}
 	for _, s := range h.Lines {
-		p.legend.curves = append(p.legend.curves, entry{s.Label, func(d *drawing, at vg.Point) { s.style().drawCased(d, sampleLine(at)) }})
+		if plain(s.Label) != "" {
+			p.legend.curves = append(p.legend.curves, entry{s.Label, func(d *drawing, at vg.Point) { d.stroke(s.style().pen(), sampleLine(at)) }})
+		}
 	}
 	cross := func(d *drawing, at vg.Point) {
 		d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
@@ -148,7 +150,7 @@ func (h HeatMaps) annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBa
 	for y, row := range cells {
 		for x, c := range row {
 			at, contrast := f.at(float64(x), float64(y)), ink
-			if color.GrayModel.Convert(bar.color(c)).(color.Gray).Y < darkGrey {
+			if lightness(bar.color(c)) < darkGrey {
 				contrast = white
 			}
 			if withValues && c.alive() {

@@ -2,7 +2,10 @@ package figure
 
 import (
 	"image/color"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/plot/vg"
 )
 
 func TestCellsLieInOrderOfTheirValues(t *testing.T) {
@@ -41,8 +44,34 @@ func TestColorsGrowLighter(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i := 4; i < colorLevels; i++ {
-		if color.GrayModel.Convert(bar.colors[i]).(color.Gray).Y <= color.GrayModel.Convert(bar.colors[i-4]).(color.Gray).Y {
+		if lightness(bar.colors[i]) <= lightness(bar.colors[i-4]) {
 			t.Errorf("level %d is no lighter than level %d", i, i-4)
 		}
+	}
+}
+
+func TestGoodIsAlwaysDark(t *testing.T) {
+	for scale, values := range map[Scale][]float64{ErrorDB: {-30, -20, -5}, GainDB: {35, 20, 10}, Share: {1, 0.5, 0}, Rate: {0, 1e-4, 0.5}} {
+		bar, err := newColorBar(values, scale, Range{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i := range 2 {
+			if lightness(bar.color(Cell{Value: values[i]})) >= lightness(bar.color(Cell{Value: values[i+1]})) {
+				t.Errorf("%g is no darker than %g", values[i], values[i+1])
+			}
+		}
+	}
+}
+
+func TestOverlayPassesThroughCellCentres(t *testing.T) {
+	h := heatMaps(1, 3, 2)
+	h.X, h.Y = []float64{100, 1, 10}, []float64{0, 99}
+	h.Lines = []Series{{Label: "y = x − 1", Points: []Point{{X: 1, Y: 0}, {X: 1000, Y: 999}}}}
+	d := layOut(t, h)
+	f := frame{d.panels[0], axis{min: -0.5, max: 2.5}, axis{min: -0.5, max: 1.5}}
+	want := []vg.Point{f.at(0, 0), f.at(1, 9.0/99), f.at(2, 1), f.at(2.5, 144.0/99)}
+	if got := slices.Concat(drawnWith(d, styleOf(0).pen())...); !slices.EqualFunc(got, want, near) || count(d, "y = x − 1") != 1 {
+		t.Errorf("the line is %v, want %v and an entry in the legend", got, want)
 	}
 }

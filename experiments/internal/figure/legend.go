@@ -15,7 +15,7 @@ type entry struct {
 
 // A legend lies below the panels, where it can cover nothing.
 type legend struct {
-	// curves are set in columns, and the marks that they share in rows beneath.
+	// The marks that the curves share are set beneath them.
 	curves, marks []entry
 }
 
@@ -36,44 +36,25 @@ func (l *legend) explain(used bool, label string, sample func(d *drawing, middle
 
 // draw centres the legend in the given width and returns the area that it took.
 func (l legend) draw(d *drawing, corner vg.Point, width vg.Length) vg.Rectangle {
-	y := corner.Y
-	if len(l.curves) > 0 {
-		y = drawColumns(d, l.curves, corner, width)
-	}
-	for rest := l.marks; len(rest) > 0; {
-		n := len(rest)
-		for n > 1 && rowWidth(rest[:n], width) > width {
-			n--
-		}
-		x, top := corner.X+(width-rowWidth(rest[:n], width))/2, y+1
-		for _, e := range rest[:n] {
-			y = max(y, e.draw(d, pt(x, top), markSampleWidth, width))
-			x += e.width(markSampleWidth, width) + entryGap
-		}
-		rest = rest[n:]
+	y := drawColumns(d, l.curves, sampleWidth, corner, width)
+	if len(l.marks) > 0 {
+		y = drawColumns(d, l.marks, markSampleWidth, pt(corner.X, y+1), width)
 	}
 	return rect(corner.X, corner.Y, corner.X+width, y)
 }
 
-func rowWidth(marks []entry, limit vg.Length) vg.Length {
-	width := vg.Length(-entryGap)
-	for _, e := range marks {
-		width += e.width(markSampleWidth, limit) + entryGap
-	}
-	return width
-}
-
 // drawColumns sets the entries in the fewest rows that fit, reading down each
 // column, and returns where they end.
-func drawColumns(d *drawing, entries []entry, corner vg.Point, width vg.Length) vg.Length {
+func drawColumns(d *drawing, entries []entry, sample vg.Length, corner vg.Point, width vg.Length) vg.Length {
 	// On a wide page, one long label does not force all into a single column.
 	limit := width
 	if half := (width - entryGap) / 2; half > 190 && len(entries) > 3 {
 		limit = half - 1
 	}
-	widths := make([]vg.Length, len(entries))
+	labels, widths := make([][]box, len(entries)), make([]vg.Length, len(entries))
 	for i, e := range entries {
-		widths[i] = e.width(sampleWidth, limit)
+		labels[i] = legendSize.wrap(e.label, limit-sample-sampleGap)
+		widths[i] = sample + sampleGap + legendSize.width(labels[i]...)
 	}
 	total := func(rows int) vg.Length {
 		sum := vg.Length(-entryGap)
@@ -93,28 +74,14 @@ func drawColumns(d *drawing, entries []entry, corner vg.Point, width vg.Length) 
 	x, bottom := corner.X+(width-total(rows))/2, corner.Y
 	for first := 0; first < len(entries); first += rows {
 		last, y := min(first+rows, len(entries)), corner.Y
-		for _, e := range entries[first:last] {
-			y = e.draw(d, pt(x, y), sampleWidth, limit)
+		for i := first; i < last; i++ {
+			entries[i].sample(d, pt(x+sample/2, y+legendSize.height(1)/2))
+			d.writeLines(labels[i], pt(x+sample+sampleGap, y), flushLeft, legendSize, ink)
+			y += legendSize.height(len(labels[i])) + rowGap
 		}
 		x, bottom = x+slices.Max(widths[first:last])+entryGap, max(bottom, y)
 	}
 	return bottom
-}
-
-func (e entry) lines(sample, limit vg.Length) []box {
-	return legendSize.wrap(e.label, limit-sample-sampleGap)
-}
-
-func (e entry) width(sample, limit vg.Length) vg.Length {
-	return sample + sampleGap + legendSize.width(e.lines(sample, limit)...)
-}
-
-// draw returns where the next entry may start.
-func (e entry) draw(d *drawing, corner vg.Point, sample, limit vg.Length) vg.Length {
-	lines := e.lines(sample, limit)
-	e.sample(d, corner.Add(pt(sample/2, legendSize.height(1)/2)))
-	d.writeLines(lines, corner.Add(pt(sample+sampleGap, 0)), flushLeft, legendSize, ink)
-	return corner.Y + legendSize.height(len(lines)) + rowGap
 }
 
 // swatch returns the patch of a mark's sample.

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"fmt"
+	"image/color"
 	"slices"
 	"testing"
 
@@ -141,6 +142,71 @@ func TestCoincidingCurvesEachShowMarkers(t *testing.T) {
 		a, b := l.markerPlaces(f, l.Panels[0].Series[pair[0]]), l.markerPlaces(f, l.Panels[0].Series[pair[1]])
 		if len(a) < 2 || slices.ContainsFunc(a, func(p vg.Point) bool { return slices.Contains(b, p) }) {
 			t.Errorf("curves %v have markers at %v and %v", pair, a, b)
+		}
+	}
+}
+
+func TestUnreliableBandIsHatchedAndLeavesTheAxis(t *testing.T) {
+	s := curve("A", 0, 0, -10, -20, -20)
+	want := yAxisOf(onePanel(s))
+	for i, p := range s.Points {
+		s.Points[i].Low, s.Points[i].High = p.Y-0.1, p.Y+0.1
+	}
+	s.Points[3].Low, s.Points[3].Unreliable = -22, true
+	l := onePanel(s)
+	d := layOut(t, l)
+	f := firstFrame(l, d)
+	shaded, hatched := slices.Concat(drawnWith(d, pen{color: withAlpha(styleOf(0).color, bandAlpha)})...), drawnWith(d, styleOf(0).hatchPen())
+	if len(shaded) == 0 || slices.ContainsFunc(shaded, func(p vg.Point) bool { return p.X > f.atX(2) }) {
+		t.Errorf("the shaded band is %v", shaded)
+	}
+	if len(hatched) < 20 || slices.ContainsFunc(slices.Concat(hatched...), func(p vg.Point) bool { return p.X < f.atX(2) }) {
+		t.Errorf("the hatching is %v", hatched)
+	}
+	if f.y.min != want.min || count(d, "unreliable interval") != 1 {
+		t.Errorf("the axis starts at %g, want %g, and an entry in the legend", f.y.min, want.min)
+	}
+}
+
+func TestPublishedValuesAndCategoriesAreNotJoined(t *testing.T) {
+	s := curve("A", 1, -1, -2, -3)
+	categories := onePanel(s)
+	categories.Panels[0].Categories = []string{"a", "b", "c"}
+	s.Published = true
+	for key, l := range map[string]Lines{"published": onePanel(s), "c": categories} {
+		d := layOut(t, l)
+		lines, markers := drawnWith(d, s.style().pen()), drawnWith(d, pen{color: s.style().color})
+		if len(lines) != 0 || len(markers) != 3 || !near(mean(markers[2]), firstFrame(l, d).at(2, -3)) || count(d, key) != 1 {
+			t.Errorf("%s: the lines are %v and the markers %v", key, lines, markers)
+		}
+	}
+}
+
+func TestLongNamesAreAllShown(t *testing.T) {
+	l := named()
+	d := layOut(t, l)
+	for _, name := range slices.Concat(l.Panels[0].Categories, l.Panels[1].Categories) {
+		if count(d, name) != 1 {
+			t.Errorf("%q is not shown once", name)
+		}
+	}
+}
+
+func TestOwnColorAndDash(t *testing.T) {
+	for name, want := range map[string]color.NRGBA{"#1a2B3c": {0x1a, 0x2b, 0x3c, 0xff}, "#f08": {0xff, 0, 0x88, 0xff}, "Teal": {0, 0x80, 0x80, 0xff}} {
+		s := curve("A", 1, -1, -2)
+		var err error
+		if s.Color, err = ParseColor(name); err != nil {
+			t.Fatal(err)
+		}
+		s.Dash = "solid"
+		if !slices.ContainsFunc(layOut(t, onePanel(s)).shapes, func(s shape) bool { return s.color == want && s.width == curveWidth && s.dashes == nil }) {
+			t.Errorf("no solid line has the colour %s", name)
+		}
+	}
+	for _, name := range []string{"", "#", "#12", "#12345g", "#12345678", "123456", "teel"} {
+		if c, err := ParseColor(name); err == nil {
+			t.Errorf("%q is read as %v", name, c)
 		}
 	}
 }

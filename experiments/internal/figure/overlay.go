@@ -3,8 +3,6 @@ package figure
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/plot/vg"
 )
 
 // drawOverlay draws a curve over a map whose columns and rows have the sorted values xs and ys.
@@ -22,7 +20,8 @@ func drawOverlay(d *drawing, f frame, s Series, xs, ys []float64) {
 			d.outline(casing, stamp(s.style().marker, 1, f.visible(line))...)
 			s.style().drawMarkers(d, f.visible(line)...)
 		}
-		s.style().drawCased(d, f.polylines([][]Point{line})...)
+		d.stroke(casing, f.polylines([][]Point{line})...)
+		d.stroke(s.style().pen(), f.polylines([][]Point{line})...)
 	}
 }
 
@@ -51,8 +50,3 @@ func amongCells(values []float64, v float64) float64 {
 
 // casing lies under a line, so that it shows on any colour.
 var casing = pen{color: white, width: curveWidth + 1.6}
-
-func (s style) drawCased(d *drawing, lines ...[]vg.Point) {
-	d.stroke(casing, lines...)
-	d.stroke(s.pen(), lines...)
-}

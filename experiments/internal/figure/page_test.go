@@ -20,7 +20,7 @@ func layOut(t *testing.T, s sample) *drawing {
 }
 
 func (t text) area() vg.Rectangle {
-	a, b := t.place(pt(0, t.top)), t.place(pt(t.width, t.bottom))
+	a, b := t.anchor.Add(t.offset(pt(0, t.top))), t.anchor.Add(t.offset(pt(t.width, t.bottom)))
 	return rect(min(a.X, b.X), min(a.Y, b.Y), max(a.X, b.X), max(a.Y, b.Y))
 }
 
@@ -80,13 +80,25 @@ func TestLayoutOfRandomFigures(t *testing.T) {
 			}
 			return 20 * rng.NormFloat64()
 		}
-		words := func() string { return strings.Repeat([]string{"κ = 1 ", "W"}[rng.IntN(2)], rng.IntN(5)*rng.IntN(12)) }
+		words := func() string {
+			return strings.Repeat([]string{"κ = 1 ", "W"}[rng.IntN(2)], rng.IntN(5)*rng.IntN(12)) + strings.Repeat(`$\frac{\hat{A}}{g_y}$`, rng.IntN(2))
+		}
+		limits := func() Range {
+			if r := (Range{value(), value()}); rng.IntN(2) == 0 && r.check("") == nil {
+				return r
+			}
+			return Range{}
+		}
 		inches := func() float64 { return []float64{0, 0, 1, 3.5, 12}[rng.IntN(5)] }
 		l := Lines{Title: words(), Note: words(), YLabel: words(), Sweep: seed%2 == 0, Amplitudes: seed%7 == 0, Width: inches(), Height: inches()}
+		l.Scale, l.XRange, l.YRange = Scale(rng.IntN(4)), limits(), limits()
 		for range 1 + rng.IntN(4) {
 			panel := Panel{Title: words(), XLabel: words(), LogX: rng.IntN(2) == 0}
+			for range rng.IntN(4) / 3 * rng.IntN(15) {
+				panel.Categories = append(panel.Categories, words())
+			}
 			for range rng.IntN(4) {
-				s := Series{Label: words(), Style: rng.IntN(30) - 2, Predicted: rng.IntN(5) == 0}
+				s := Series{Label: words(), Style: rng.IntN(30) - 2, Predicted: rng.IntN(5) == 0, Published: rng.IntN(5) == 0}
 				for range rng.IntN(5) {
 					s.Points = append(s.Points, Point{value(), value(), value(), value(), rng.IntN(3) == 0, rng.IntN(4) == 0})
 				}
@@ -94,7 +106,13 @@ func TestLayoutOfRandomFigures(t *testing.T) {
 			}
 			l.Panels = append(l.Panels, panel)
 		}
+		h := heatMaps(1, 1+rng.IntN(3), 1+rng.IntN(3))
+		h.Scale, h.ValueRange, h.Lines, h.X[0] = l.Scale, limits(), l.Panels[0].Series, value()
+		for _, row := range h.Maps[0].Cells {
+			row[0].Value = value()
+		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			checkLayout(t, layOut(t, h))
 			before := fmt.Sprint(l)
 			d := layOut(t, l)
 			checkLayout(t, d)
@@ -115,7 +133,12 @@ func TestBadFiguresAreRefused(t *testing.T) {
 	ragged, short := heatMaps(1, 2, 2), heatMaps(1, 2, 2)
 	ragged.Maps[0].Cells[1] = nil
 	short.Y = short.Y[:1]
+	reversed, misnamed, wavy := variants(), namedMap(), onePanel(Series{Label: "A", Dash: "wavy"})
+	reversed.YRange, misnamed.XNames = Range{0, -20}, []string{"one"}
 	for want, s := range map[string]sample{
+		"y limits are 0 and -20":             reversed,
+		"1 and 2 names for 3 columns":        misnamed,
+		`"A" has the dash "wavy"`:            wavy,
 		"no panels":                          Lines{},
 		"no cells":                           HeatMaps{},
 		"a row of 0 cells for 2 values of x": ragged,

@@ -53,7 +53,7 @@ func defineGlyph(file *bytes.Buffer, g glyph) {
 }
 
 func (d *drawing) writeSVGText(file *bytes.Buffer, t text) {
-	origin, turn, words := t.place(pt(0, 0)).Scale(d.scale), "", html.EscapeString(t.words)
+	origin, turn, words := t.anchor.Add(t.offset(pt(0, 0))).Scale(d.scale), "", html.EscapeString(t.words)
 	if t.upward {
 		turn = " rotate(-90)"
 	}

@@ -79,10 +79,12 @@ func letters(s string) (boxes []box) {
 }
 
 func join(boxes []box) (line box) {
+	var words strings.Builder
 	for _, b := range boxes {
 		line.put(b, pt(line.width, 0), 1)
-		line.words += b.words
+		words.WriteString(b.words)
 	}
+	line.words = words.String()
 	return line
 }
 
@@ -159,13 +161,13 @@ type text struct {
 	upward bool
 }
 
-// place takes a point of the text's box to the drawing.
-func (t text) place(p vg.Point) vg.Point {
+// offset returns where a point of the text's box lies, from the anchor.
+func (t text) offset(p vg.Point) vg.Point {
 	const halfCapital = 0.35
 	if p = p.Add(pt(-vg.Length(t.align)*t.width, halfCapital)); t.upward {
 		p = pt(p.Y, -p.X)
 	}
-	return t.anchor.Add(p.Scale(vg.Length(t.size)))
+	return p.Scale(vg.Length(t.size))
 }
 
 func (d *drawing) write(line box, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {

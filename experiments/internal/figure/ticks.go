@@ -23,8 +23,8 @@ func (t tick) box() box { return tickSize.fit(typeset(t.label), maxTickWidth) }
 // upwardNames returns the height that the names take if they must turn upward
 // on an x axis of the given length, and otherwise 0.
 func (a axis) upwardNames(length vg.Length) vg.Length {
-	if a.words && times(len(a.names), a.labelWidth()+5) > length && a.labelWidth() > tickSize.height(1) {
-		return a.labelWidth()
+	if a.words && times(len(a.names), a.nameWidth+5) > length && a.nameWidth > tickSize.height(1) {
+		return a.nameWidth
 	}
 	return 0
 }
