@@ -55,7 +55,7 @@ func (d *Dense) SetWorkers(n int) { d.workers = n }
 // Entries implements [Stored].
 func (d *Dense) Entries() Entries {
 	read := func(dst []float64, row, col int) { copy(dst, d.a.RawRowView(row)[col:]) }
-	return Entries{Read: read, Workers: d.workers}
+	return Entries{Read: read, Workers: d.workers, owner: d}
 }
 
 // Stored is an operator that may have its entries at hand, as [Dense] and its
@@ -73,14 +73,24 @@ type Entries struct {
 	Read func(dst []float64, row, col int)
 	// Workers is how many goroutines may work on the entries. Less than 1 means 1.
 	Workers int
+
+	owner *Dense // where they come straight from one
 }
 
 // EntriesOf returns a's entries, of which Read is nil unless a has them at hand.
+//
+// A type that embeds a [Dense] may have changed its products, so the method that
+// it inherits does not count. A wrapper passes entries on by calling EntriesOf.
 func EntriesOf(a Operator) Entries {
-	if stored, ok := a.(Stored); ok {
-		return stored.Entries()
+	stored, ok := a.(Stored)
+	if !ok {
+		return Entries{}
 	}
-	return Entries{}
+	e := stored.Entries()
+	if e.owner != nil && stored != Stored(e.owner) {
+		return Entries{}
+	}
+	return Entries{Read: e.Read, Workers: e.Workers}
 }
 
 // ofRows returns the entries of the given rows.

@@ -73,7 +73,8 @@ func (e *Eigen) Spectrum() Spectrum {
 	return NewSpectrum(append(make([]float64, e.m-len(e.values), e.m), e.values...), e.n)
 }
 
-// Solve sets dst to μ = (ρI + G)⁻¹z. The two may be one slice. For Aᵀμ use [Eigen.Ridge].
+// Solve sets dst to μ = (ρI + G)⁻¹z, for a positive ρ. The two may be one
+// slice. For Aᵀμ use [Eigen.Ridge], which is also faster if M > N.
 func (e *Eigen) Solve(dst, z []float64, rho float64) {
 	switch {
 	case e.tall != nil:

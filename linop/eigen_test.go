@@ -217,6 +217,22 @@ func TestOneEigenServesManyGoroutines(t *testing.T) {
 	}
 }
 
+// doubled embeds a Dense, and is twice that matrix.
+type doubled struct{ *Dense }
+
+func (d doubled) Apply(dst, x []float64)   { Scale(d.Dense, 2).Apply(dst, x) }
+func (d doubled) Adjoint(dst, y []float64) { Scale(d.Dense, 2).Adjoint(dst, y) }
+
+func TestEmbeddingADenseDoesNotPassOnItsEntries(t *testing.T) {
+	a := doubled{plant(5, 9, 5, 3, 10).Dense}
+	if top := mustDecompose(t, a).Spectrum().Max; math.Abs(top-36) > 1e-12 {
+		t.Errorf("the largest eigenvalue is %v, want 36", top)
+	}
+	if EntriesOf(Scale(a.Dense, 2)).Read == nil {
+		t.Error("a wrapper lost the entries")
+	}
+}
+
 func TestDecomposeOfZeros(t *testing.T) {
 	for _, size := range [][2]int{{3, 30}, {30, 3}} {
 		a := NewDense(mat.NewDense(size[0], size[1], nil))

@@ -119,7 +119,7 @@ func (f *Factors) solve(dst, z []float64, rho, nullGain float64) {
 	}
 
 	shift := rho / f.scale
-	split := shift < f.gap
+	split := f.atGap != nil && shift < f.gap
 	if split {
 		f.splitOffNull(w.x, w.null)
 	}
