@@ -2,7 +2,7 @@
 # Counts the arm64 instructions that BM3D and a FIJL product execute under
 # qemu-user, with the NEON kernels and in plain Go. It is a count, not a time.
 # It needs a C compiler, QEMU 6 to 8 with plugins (Debian 12's qemu-user), and
-# about a minute.
+# a minute or two.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Tests the arm64 build under qemu-user: every NEON kernel against its plain Go
-# twin, and then a small fig1 against this machine's own.
+# Tests the arm64 build: the generator's encodings against a disassembler, and
+# then, under qemu-user, every NEON kernel against its plain Go twin and a small
+# fig1 against this machine's own.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -11,14 +12,17 @@ fail() {
 	exit 1
 }
 
-# Emulated arithmetic is some fifty times slower, so only the tests with Twin in their names run.
+go -C tools/asm test ./neon
+
+# Emulation is slow, so only the tests with Twin in their names run, and a few of whole algorithms.
+tests='Twin|AgainstNaiveBM3D/^(9x10|19x102|24x40)_'
 mapfile -t packages < <(GOOS=linux GOARCH=arm64 go list -f '{{if .SFiles}}{{.ImportPath}}{{end}}' ./...)
 ((${#packages[@]})) || fail "no package has assembly for arm64"
 for package in "${packages[@]}"; do
-	GOOS=linux GOARCH=arm64 go test -exec qemu-aarch64 -v -run Twin "$package" >"$scratch/log" 2>&1 || fail "$(cat "$scratch/log")"
+	GOOS=linux GOARCH=arm64 go test -exec qemu-aarch64 -v -run "$tests" "$package" >"$scratch/log" 2>&1 || fail "$(cat "$scratch/log")"
 	! grep -e '--- SKIP' "$scratch/log" || fail "$package skipped a test of its kernels"
-	passed=$(grep -c '^--- PASS' "$scratch/log") || fail "$package has assembly, but no test with Twin in its name"
-	echo "$(tail -n 1 "$scratch/log"), $passed tests"
+	grep -q '^--- PASS: .*Twin' "$scratch/log" || fail "$package has assembly, but no test with Twin in its name"
+	tail -n 1 "$scratch/log"
 done
 
 go build -o "$scratch/native" ./experiments
