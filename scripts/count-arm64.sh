@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Counts the arm64 instructions that BM3D and a FIJL product execute under
+# Counts the arm64 instructions that BM3D and the fast products execute under
 # qemu-user, with the NEON kernels and in plain Go. It is a count, not a time.
 # It needs a C compiler, QEMU 6 to 8 with plugins (Debian 12's qemu-user), and
 # a minute or two.
@@ -42,5 +42,6 @@ printf '%-28s %10s %10s %7s\n' 'millions of instructions' NEON 'plain Go' ratio
 compare 'BM3D fast, 256x256' ./denoisers 'BM3D$/fast/256$'
 compare 'FIJL Ax, N = 2^20' ./linop 'FIJLApply/N=1048576$'
 compare 'FIJL adjoint, N = 2^20' ./linop 'FIJLAdjoint/N=1048576$'
-compare 'FIJL Ax, N = 1000x1000' ./linop 'FIJLApply/N=1000000$'
 compare 'FIJL Ax, N = 481x321' ./linop 'FIJLApply/N=154401$'
+compare 'Hadamard Ax, N = 2^16' ./linop 'Hadamard$/N=65536/delta=0.05/^Apply$'
+compare 'dense Ax, 1024x2048' ./linop 'Dense$/1024x2048/Apply/workers=1'
