@@ -12,6 +12,7 @@ import (
 
 	"github.com/warmstart/warmstart/internal/bm3d"
 	"github.com/warmstart/warmstart/internal/dct"
+	"github.com/warmstart/warmstart/internal/dense"
 )
 
 // Cores returns how many cores the process may use, within its cgroup's limit.
@@ -45,8 +46,10 @@ func Size(bytes float64) string {
 	return fmt.Sprintf("%.1f GB", bytes/1e9)
 }
 
-// Kernels names the code that the DCT and BM3D run on this processor.
-func Kernels() string { return "dct " + dct.Kernels() + ", bm3d " + bm3d.Kernels() }
+// Kernels names the code that the DCT, BM3D and dense matrices run on this processor.
+func Kernels() string {
+	return "dct " + dct.Kernels() + ", bm3d " + bm3d.Kernels() + ", dense " + dense.Kernels()
+}
 
 // Processor names the processor, as nearly as the system allows.
 func Processor() string {
