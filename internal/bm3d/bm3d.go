@@ -56,6 +56,8 @@ type Denoiser struct {
 	grid
 	kernels      *kernelSet
 	noisy, pilot []float32 // the padded input and stage one's estimate
+	guide        []float32 // see SetGuide
+	guideUnit    float64   // of guide, or 0 if it is not in use
 	hard, wiener stage
 	strips       []strip
 	workers      []*worker
@@ -117,8 +119,12 @@ func (d *Denoiser) Denoise(ctx context.Context, dst, src []float64, l Levels) er
 		return nil
 	}
 	sigma := max(l.Sigma/unit, 1/headroom)
-	d.hard.tune(l.Threshold*sigma, l.HardBound*sigma*sigma)
-	d.wiener.tune(l.Wiener*sigma, l.WienerBound*sigma*sigma)
+	matched := sigma // in the unit of the image that is matched on
+	if d.guideUnit > 0 {
+		matched = max(l.Sigma/d.guideUnit, 1/headroom)
+	}
+	d.hard.tune(l.Threshold*sigma, l.HardBound*matched*matched)
+	d.wiener.tune(l.Wiener*sigma, l.WienerBound*matched*matched)
 
 	if err := d.run(ctx, &d.hard); err != nil {
 		return err
