@@ -65,7 +65,7 @@ func (r *request) choose(vars []variable, name string) (*Array, error) {
 		return nil, v.notNumbers()
 	}
 	a, err := v.load()
-	if err != nil && name == "" {
+	if err != nil && name == "" && v.other == "" {
 		return nil, fmt.Errorf("%q: %w", v.name, err)
 	}
 	if err == nil && name == "" && len(vars) > 1 {

@@ -39,12 +39,17 @@ const (
 	rounding = 1e-13
 )
 
-// inImage follows Chen, Zhu and Heng, "An efficient statistical method for image
-// noise level estimation" (2015). An image's patches fill few dimensions, so the
-// least eigenvalues of their covariance are the noise's. Those are spread evenly
-// about σ², so it drops the largest until the mean of the rest is their median.
-// It reports false for an image that is too small.
+// inImage estimates σ from all patches, and then again from those that vary no
+// more than such noise would, until that changes little: edges and texture only
+// add to the estimate. It reports false for an image that is too small.
 func inImage(pixels []float64, height, width int) (float64, bool) {
+	const (
+		// Pure noise fails the test so rarely that leaving those patches out adds no bias.
+		confidence = 0.999
+		// With fewer patches for each pixel of one, the least eigenvalues fall far under σ².
+		fewest  = 8
+		settled = 0.98
+	)
 	side := min(largestSide, height, width)
 	for side > 2 && (height-side+1)*(width-side+1) < patchesPerPixel*side*side {
 		side--
@@ -53,25 +58,44 @@ func inImage(pixels []float64, height, width int) (float64, bool) {
 		return 0, false
 	}
 	patches, size := patchesOf(pixels, height, width, side), side*side
-	if len(patches) <= size*size {
-		return 0, false
+	bound := distuv.ChiSquared{K: float64(size - 1)}.Quantile(confidence) / float64(size-1)
+	variance := math.Inf(1)
+	for len(patches) >= fewest*size*size {
+		previous := variance
+		if variance = min(variance, leastVariance(mat.NewDense(len(patches)/size, size, patches))); variance >= settled*previous {
+			break
+		}
+		smooth := patches[:0]
+		for patch := range slices.Chunk(patches, size) {
+			if stat.Variance(patch, nil) < bound*variance {
+				smooth = append(smooth, patch...)
+			}
+		}
+		patches = smooth
 	}
+	return math.Sqrt(variance), !math.IsInf(variance, 1)
+}
+
+// leastVariance follows Chen, Zhu and Heng, "An efficient statistical method for
+// image noise level estimation" (2015). An image's patches fill few dimensions,
+// so the least eigenvalues of their covariance are the noise's. Those lie evenly
+// about σ², so it drops the largest until the mean of the rest is their median.
+func leastVariance(patches *mat.Dense) float64 {
 	var covariance mat.SymDense
-	stat.CovarianceMatrix(&covariance, mat.NewDense(len(patches)/size, size, patches), nil)
+	stat.CovarianceMatrix(&covariance, patches, nil)
 	var eigen mat.EigenSym
-	if !eigen.Factorize(&covariance, false) {
-		return 0, false
+	if math.IsInf(covariance.Trace(), 0) || math.IsNaN(covariance.Trace()) || !eigen.Factorize(&covariance, false) {
+		return math.Inf(1)
 	}
 	values := eigen.Values(nil) // ascending
-	floor := rounding * values[size-1]
-	for n := size; ; n-- {
-		if mean := stat.Mean(values[:n], nil); mean <= (values[(n-1)/2]+values[n/2])/2 {
-			if mean <= floor {
-				return 0, true
-			}
-			return math.Sqrt(mean), true
-		}
+	n := len(values)
+	for stat.Mean(values[:n], nil) > (values[(n-1)/2]+values[n/2])/2 {
+		n--
 	}
+	if mean := stat.Mean(values[:n], nil); mean > rounding*values[len(values)-1] {
+		return mean
+	}
+	return 0
 }
 
 // patchesOf returns evenly spaced patches, one after another. It leaves out

@@ -2,12 +2,13 @@ package picture
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
 	"image/color"
 	"strings"
+
+	"golang.org/x/image/tiff"
 )
 
 // Decode reads a file as [Decoder.Decode] does, in grey. The note is empty if
@@ -33,11 +34,10 @@ func (d Decoder) Decode(data []byte) (m Image, notes []string, err error) {
 		m, err = d.decodePGM(data)
 		return m, nil, err
 	}
-	m, notes, err = d.decodeStandard(data)
-	if err == nil && (data[0] == 'I' || data[0] == 'M') && hasSecondPage(data) {
-		notes = append(notes, "only the first page was read")
+	if isTIFF(data) {
+		return d.decodeTIFF(data)
 	}
-	return m, notes, err
+	return d.decodeStandard(data)
 }
 
 // decodeStandard reads what package image can.
@@ -72,6 +72,9 @@ func (d Decoder) decodeStandard(data []byte) (Image, []string, error) {
 func decodeError(format string, err error) error {
 	if errors.Is(err, image.ErrFormat) {
 		return errors.New("not a PNG, JPEG, GIF, TIFF, BMP or PGM image; save it as PNG")
+	}
+	if feature, ok := errors.AsType[tiff.UnsupportedError](err); ok {
+		return unsupportedTIFF("this TIFF file's " + string(feature))
 	}
 	return fmt.Errorf("this %s image is damaged or of an unsupported kind (%w); save it as PNG", strings.ToUpper(format), err)
 }
@@ -124,14 +127,12 @@ func (d Decoder) convert(img image.Image) (m Image, notes []string) {
 				m.Pix = append(m.Pix, float64(c.R)/257, float64(c.G)/257, float64(c.B)/257)
 				continue
 			}
-			// The luma of ITU-R BT.601. Whole weights keep a grey pixel exact.
-			luma := 299*int(c.R) + 587*int(c.G) + 114*int(c.B)
-			m.Pix = append(m.Pix, float64(luma)/(1000*257))
+			m.Pix = append(m.Pix, luma(float64(c.R), float64(c.G), float64(c.B))/(lumaScale*257))
 		}
 	}
 	switch {
 	case coloured && !d.Colour:
-		notes = append(notes, "colour was converted to grey")
+		notes = append(notes, lostColour)
 	case !coloured && d.Colour:
 		for i := range m.Height * m.Width {
 			m.Pix[i] = m.Pix[3*i]
@@ -144,6 +145,14 @@ func (d Decoder) convert(img image.Image) (m Image, notes []string) {
 	return m, notes
 }
 
+const (
+	lostColour = "colour was converted to grey"
+	lumaScale  = 1000
+)
+
+// luma is that of ITU-R BT.601, times lumaScale. Whole weights keep a grey pixel exact.
+func luma(r, g, b float64) float64 { return 299*r + 587*g + 114*b }
+
 // straight returns c on a 16-bit scale, not multiplied by its alpha. The
 // colour models multiply and divide again, which loses bits.
 func straight(c color.Color) color.NRGBA64 {
@@ -155,18 +164,4 @@ func straight(c color.Color) color.NRGBA64 {
 		return straight(color.NRGBA{R: r, G: g, B: b, A: 255})
 	}
 	return color.NRGBA64Model.Convert(c).(color.NRGBA64)
-}
-
-// hasSecondPage reports whether a TIFF file's first directory links to another.
-func hasSecondPage(data []byte) bool {
-	var order binary.ByteOrder = binary.LittleEndian
-	if data[0] == 'M' {
-		order = binary.BigEndian
-	}
-	first := int64(order.Uint32(data[4:]))
-	if first+2 > int64(len(data)) {
-		return false
-	}
-	link := first + 2 + 12*int64(order.Uint16(data[first:]))
-	return link+4 <= int64(len(data)) && order.Uint32(data[link:]) != 0
 }

@@ -2,6 +2,7 @@ package picture
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"image"
 	"image/color"
@@ -43,6 +44,9 @@ func (m Image) Encode(ext string) ([]byte, error) {
 	case ".png":
 		err = png.Encode(&out, m.image())
 	case ".tif", ".tiff":
+		if m.Depth.Float || m.Channels == 3 {
+			return m.encodeTIFF()
+		}
 		err = tiff.Encode(&out, m.image(), &tiff.Options{Compression: tiff.Deflate})
 	case ".jpg", ".jpeg":
 		err = jpeg.Encode(&out, m.image(), &jpeg.Options{Quality: 95})
@@ -54,10 +58,10 @@ func (m Image) Encode(ext string) ([]byte, error) {
 		for i := range greys {
 			greys[i] = color.Gray{Y: uint8(i)}
 		}
-		err = gif.Encode(&out, &image.Paletted{Pix: m.samples(), Stride: m.Width, Rect: image.Rect(0, 0, m.Width, m.Height), Palette: greys}, nil)
+		err = gif.Encode(&out, &image.Paletted{Pix: m.samples(false), Stride: m.Width, Rect: image.Rect(0, 0, m.Width, m.Height), Palette: greys}, nil)
 	case ".pgm":
 		fmt.Fprintf(&out, "P5\n%d %d\n%d\n", m.Width, m.Height, m.Depth.White)
-		out.Write(m.samples())
+		out.Write(m.samples(false))
 	default:
 		err = fmt.Errorf("%q is not an image format; use one of %s", ext, strings.Join(Extensions(), " "))
 	}
@@ -68,7 +72,7 @@ func (m Image) Encode(ext string) ([]byte, error) {
 }
 
 func (m Image) image() image.Image {
-	pix, box := m.samples(), image.Rect(0, 0, m.Width, m.Height)
+	pix, box := m.samples(m.Channels == 3), image.Rect(0, 0, m.Width, m.Height)
 	stride := len(pix) / m.Height
 	switch deep := m.Depth != Bits8; {
 	case m.Channels == 3 && deep:
@@ -81,9 +85,9 @@ func (m Image) image() image.Image {
 	return &image.Gray{Pix: pix, Stride: stride, Rect: box}
 }
 
-// samples lays the pixels out as package image does: the high byte first, and
-// an opaque alpha after each colour.
-func (m Image) samples() []byte {
+// samples returns the pixels at m's depth, with the high byte first. Package
+// image wants an opaque alpha after each colour.
+func (m Image) samples(alpha bool) []byte {
 	out := make([]byte, 0, len(m.Pix))
 	put := func(sample uint16) {
 		if m.Depth != Bits8 {
@@ -93,11 +97,15 @@ func (m Image) samples() []byte {
 	}
 	scale := float64(m.Depth.White) / 255
 	for i, v := range m.Pix {
+		if m.Depth.Float {
+			out = binary.BigEndian.AppendUint32(out, math.Float32bits(float32(v)))
+			continue
+		}
 		if math.IsNaN(v) {
 			v = 0
 		}
 		put(uint16(math.Round(scale * min(max(v, 0), 255))))
-		if m.Channels == 3 && i%3 == 2 {
+		if alpha && i%3 == 2 {
 			put(0xffff)
 		}
 	}

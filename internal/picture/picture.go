@@ -48,9 +48,9 @@ var (
 // In returns what the format of a file with the given name keeps of d.
 func (d Depth) In(path string) Depth {
 	ext := strings.ToLower(filepath.Ext(path))
-	isTIFF := ext == ".tif" || ext == ".tiff"
+	inTIFF := ext == ".tif" || ext == ".tiff"
 	switch {
-	case d.Float && isTIFF, d.White > Bits8.White && (isTIFF || ext == ".png" || ext == ".pgm"):
+	case d.Float && inTIFF, d.White > Bits8.White && (inTIFF || ext == ".png" || ext == ".pgm"):
 		return d
 	}
 	return Bits8

@@ -90,7 +90,7 @@ func TestRefusals(t *testing.T) {
 	binary.BigEndian.PutUint32(huge[29:], crc32.ChecksumIEEE(huge[12:29]))
 	greyAndAlpha := samples(t, "unsupported.tif")["unsupported.tif"]
 	for data, says := range map[string]string{
-		string(greyAndAlpha):       "save it as PNG",
+		string(greyAndAlpha):       "2 channels",
 		"":                         "not a PNG",
 		"1,2,3\n":                  "not a PNG",
 		string(whole[:50]):         "PNG image is damaged",
@@ -186,18 +186,14 @@ func TestBundled(t *testing.T) {
 	}
 }
 
-// FuzzParsers covers the parsing done in this package; libraries do the rest.
-func FuzzParsers(f *testing.F) {
-	for _, pattern := range []string{"*.pgm", "*.tif"} {
-		for _, data := range samples(f, pattern) {
-			f.Add(data)
-		}
+func FuzzPGM(f *testing.F) {
+	for _, data := range samples(f, "*.pgm") {
+		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if len(data) < 8 {
 			return
 		}
-		hasSecondPage(data)
 		if g, err := (Decoder{}).decodePGM(data); err == nil && (len(g.Pix) != g.Height*g.Width || slices.Min(g.Pix) < 0 || slices.Max(g.Pix) > 255) {
 			t.Errorf("decoded %v", g)
 		}
