@@ -3,46 +3,70 @@ package arrayio
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"io"
+	"path/filepath"
 	"slices"
 	"testing"
 )
 
 // checkAnyInput decodes data, which must not panic, and checks that an array
 // that comes out survives being written and read again.
-func checkAnyInput(t *testing.T, data []byte, ext string, want Want) {
-	a, err := decodeBytes(data, ext, Options{Want: want})
+func checkAnyInput(t *testing.T, data []byte, ext, name string, want Want) {
+	o := everything
+	o.Want, o.Require = want, func(bytes float64, _ string) error {
+		if bytes > 1<<24 {
+			return errors.New("too slow to fuzz")
+		}
+		return nil
+	}
+	a, err := (&request{Options: o, name: name}).decode(inMemory(data), ext)
 	if err != nil || a.Cols > 1<<16 {
 		return
 	}
 	again := ext
-	if a.Sparse() || ext == ".npz" { // Deflating would take most of the time.
+	if a.Sparse() || a.Layers > 0 || a.Complex && ext == ".csv" || ext == ".npz" { // Deflating would take most of the time.
 		again = ".mat"
 	}
 	written, err := target{ext: again}.encode(a)
 	if err != nil {
 		t.Fatal(err)
 	}
-	b, err := decodeBytes(written, again, Options{Want: want})
+	o.Require = nil
+	b, err := decodeBytes(written, again, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if a.Rows != b.Rows || a.Cols != b.Cols || !slices.Equal(a.Data, b.Data) || !slices.Equal(a.Entries, b.Entries) {
+	if a.Size() != b.Size() || a.Complex != b.Complex || !slices.Equal(a.Data, b.Data) || !slices.Equal(a.Entries, b.Entries) {
 		t.Errorf("read %v, then %v", a, b)
 	}
 }
 
 func fuzzFormat(f *testing.F, ext string) {
-	for _, path := range glob(f, "*"+ext) {
+	inFolders, _ := filepath.Glob(sample("*/*" + ext))
+	for _, path := range append(glob(f, "*"+ext), inFolders...) {
 		f.Add(contents(f, path), uint8(Matrix))
 	}
-	f.Fuzz(func(t *testing.T, data []byte, want uint8) { checkAnyInput(t, data, ext, Want(want%3)) })
+	f.Fuzz(func(t *testing.T, data []byte, want uint8) { checkAnyInput(t, data, ext, "", Want(want%3)) })
 }
 
 func FuzzNPY(f *testing.F) { fuzzFormat(f, ".npy") }
 func FuzzNPZ(f *testing.F) { fuzzFormat(f, ".npz") }
 func FuzzMAT(f *testing.F) { fuzzFormat(f, ".mat") }
 func FuzzMTX(f *testing.F) { fuzzFormat(f, ".mtx") }
+
+func FuzzMATStruct(f *testing.F) {
+	f.Add(contents(f, sample("struct.mat")), "run.A")
+	f.Add(contents(f, sample("struct.mat")), "run.more.y")
+	f.Fuzz(func(t *testing.T, data []byte, name string) { checkAnyInput(t, data, ".mat", name, Any) })
+}
+
+func FuzzMAT4(f *testing.F) {
+	for _, path := range append(glob(f, "*v4.mat"), glob(f, "complex/*v4.mat")...) {
+		f.Add(contents(f, path))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) { checkAnyInput(t, data, ".mat", "", Any) })
+}
 
 func FuzzTable(f *testing.F) {
 	for _, c := range matrixSpellings {
@@ -58,7 +82,7 @@ func FuzzTable(f *testing.F) {
 // whole archive rarely get past its checksums.
 func FuzzSparseNPZ(f *testing.F) {
 	separator := []byte("<next>")
-	for _, path := range glob(f, "*_sparse*.npz") {
+	for _, path := range append(glob(f, "*_sparse*.npz"), glob(f, "complex/*.npz")...) {
 		z, err := openNPZ(inMemory(contents(f, path)))
 		if err != nil {
 			f.Fatal(err)
@@ -82,6 +106,6 @@ func FuzzSparseNPZ(f *testing.F) {
 			_, _ = w.Write(parts[1])
 		}
 		_ = archive.Close()
-		checkAnyInput(t, out.Bytes(), ".npz", Any)
+		checkAnyInput(t, out.Bytes(), ".npz", "", Any)
 	})
 }

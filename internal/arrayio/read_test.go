@@ -193,14 +193,14 @@ func TestRefusedSamples(t *testing.T) {
 
 // No shorter file may pass for the whole, and no changed byte of a compressed one may change a value.
 func TestDamagedFiles(t *testing.T) {
-	for _, name := range []string{"A_fortran.npy", "Ay_deflated.npz", "A_sparse_csr.npz", "A_single.mat", "A_sparse_octave.mat", "A_sparse.mtx.gz"} {
+	for _, name := range []string{"A_fortran.npy", "Ay_deflated.npz", "A_sparse_csr.npz", "A_single.mat", "A_sparse_octave.mat", "A_sparse.mtx.gz", "A_v4.mat"} {
 		data := contents(t, sample(name))
 		ext, _ := extension(name)
 		for n := range data {
 			if _, err := decodeBytes(data[:n], ext, Options{Want: Matrix}); err == nil {
 				t.Errorf("%s was read from its first %d bytes", name, n)
 			}
-			if name == "A_fortran.npy" || name == "A_single.mat" { // These have no checksum.
+			if name == "A_fortran.npy" || name == "A_single.mat" || name == "A_v4.mat" { // These have no checksum.
 				continue
 			}
 			data[n] ^= 4
@@ -245,6 +245,10 @@ func TestMATLABStorage(t *testing.T) {
 		"big-endian doubles as int16": {
 			matFile(binary.BigEndian, 6, 1, 3, matField{3, []byte{1, 0, 0xff, 0xfe, 0, 7}}),
 			[][]float64{{256, -2, 7}},
+		},
+		"big-endian, of version 4": {
+			[]byte("\x00\x00\x04\x06\x00\x00\x00\x01\x00\x00\x00\x02\x00\x00\x00\x00\x00\x00\x00\x02X\x00\x01\x00\xff\xfe"),
+			[][]float64{{256, -2}},
 		},
 		"sparse logical, with room to spare": {
 			matFile(binary.LittleEndian, 0x205, 2, 2,

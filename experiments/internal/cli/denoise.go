@@ -53,7 +53,7 @@ func (d denoiseCommand) Run(ctx context.Context, c console) error {
 		white = catalog.WhiteLevel(max(floats.Max(noisy)-5*sigma, stat.Mean(noisy, nil)))
 	}
 	if d.Sigma == nil {
-		fmt.Fprintf(c.out, "Estimated σ = %.4g%s\n", sigma, inCounts(sigma, in))
+		fmt.Fprintf(c.out, "Estimated σ = %.5g%s\n", sigma, inCounts(sigma, in))
 	} else if warning := sigmaWarning(sigma, estimated, white, in); warning != "" {
 		c.notef("warning: %s", warning)
 	}
@@ -78,7 +78,7 @@ func (d denoiseCommand) Run(ctx context.Context, c console) error {
 	if err := writeArray(c, d.Output, &out, white); err != nil {
 		return err
 	}
-	fmt.Fprintf(c.out, "Wrote %s, denoised by %s at σ = %.4g\n", d.Output, settings.Name(), sigma)
+	fmt.Fprintf(c.out, "Wrote %s, denoised by %s at σ = %.5g\n", d.Output, settings.Name(), sigma)
 	return nil
 }
 
@@ -121,7 +121,7 @@ func inCounts(sigma float64, in *arrayio.Array) string {
 	if in.Depth.White <= 255 {
 		return ""
 	}
-	return fmt.Sprintf(" on the scale 0…255, or %.4g counts", sigma*float64(in.Depth.White)/255)
+	return fmt.Sprintf(" on the scale 0…255, or %.5g counts", sigma*float64(in.Depth.White)/255)
 }
 
 // sigmaWarning returns a warning if the given σ seems to be on another scale
@@ -132,7 +132,7 @@ func sigmaWarning(given, estimated, white float64, in *arrayio.Array) string {
 	fits := func(sigma float64) bool { return sigma < slack*estimated && estimated < slack*sigma }
 	scale := fmt.Sprintf("the values run from %.4g to %.4g", floats.Min(in.Data), floats.Max(in.Data))
 	if in.Depth.White > 255 {
-		scale = fmt.Sprintf("σ is taken on 0…255, and not in a file's own counts, which here go to %d", in.Depth.White)
+		scale = fmt.Sprintf("this picture's counts of 0…%d are read as 0…255", in.Depth.White)
 	}
 	for _, other := range []float64{float64(in.Depth.White), 255, 1} {
 		if meant := given * white / other; !fits(given) && fits(meant) {
