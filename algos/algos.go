@@ -45,9 +45,11 @@ type Problem struct {
 	Y []float64
 	// NoiseVariance is v_w, the variance of each entry of w.
 	NoiseVariance float64
-	// LearnNoise estimates v_w at every iteration, for 20 to 300 products,
+	// LearnNoise estimates v_w at every iteration, for up to 300 products,
 	// starting from NoiseVariance or, if that is zero, from 30 dB below the
-	// power of Y. When A's singular values are all equal, nothing is learned.
+	// power of Y. When A's singular values are all equal, only a run with
+	// [VarianceGuarded] learns anything, and only as well as its denoiser fits x.
+	// The algorithms outside [Loop] keep the starting value.
 	LearnNoise bool
 	// Channel, unless nil, is what Ax + w passed through on its way to Y.
 	Channel *Channel

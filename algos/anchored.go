@@ -2,13 +2,16 @@ package algos
 
 import "context"
 
-// anchored is the Polynomial divergence as the Quadrature correction uses it.
+// anchored is the Polynomial divergence as the Quadrature correction and the guard use it.
 //
 // The quadratic behind Polynomial asks that r's error be as correlated with the
 // next s as it was with this one. Once s has stopped moving every α satisfies
 // that, so α drifts with the sampling error, and takes v_q to zero and below.
 // Hence, while r is still, α comes from one Monte Carlo probe and is held until
 // r has moved away from where it was probed.
+//
+// A guarded run also probes whenever the problem is too small, or too noisy, for
+// the residuals to show α.
 type anchored struct{}
 
 // Squared distances between two values of r, per entry, in units of v_h.
@@ -16,6 +19,10 @@ const (
 	stillBelow = 0.02 // from one iteration to the next
 	staleAbove = 0.1  // from the last probe
 )
+
+// roughAbove is the relative error at which the polynomial's α is no longer used.
+// Its errors add up over the iterations, and those of a probe do not.
+const roughAbove = 0.05
 
 func (anchored) values(m, n float64) float64 {
 	return Polynomial{}.values(m, n) + MonteCarlo{}.values(m, n) + 2*n
@@ -32,13 +39,14 @@ func (anchored) start(d *denoising) estimator {
 		alpha, err := polynomial(ctx)
 		still := previous != nil && meanSquareDistance(d.r, previous) < stillBelow*d.vh
 		previous = append(previous[:0], d.r...)
-		if err != nil || !still {
+		rough := d.guarded && !(d.doubt < roughAbove*alpha*d.vh)
+		if err != nil || !still && !rough {
 			return alpha, err
 		}
 		if probe == nil {
 			probe = newProbe(d)
 		}
-		if anchor == nil || meanSquareDistance(d.r, anchor) > staleAbove*d.vh {
+		if anchor == nil || !still || meanSquareDistance(d.r, anchor) > staleAbove*d.vh {
 			anchor = append(anchor[:0], d.r...)
 			held, err = probe(ctx)
 		}

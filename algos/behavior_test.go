@@ -94,11 +94,14 @@ func TestOnlyTheHistoryIsAllocated(t *testing.T) {
 }
 
 func TestLearnNoise(t *testing.T) {
-	for _, kappa := range []float64{3, 100} {
+	for _, kappa := range []float64{1, 100} {
 		c := fijlCase(t, 8192, kappa, 1)
 		truth, want := c.NoiseVariance, c.final(t, VAMP{}, 30)
 		c.NoiseVariance, c.LearnNoise = 0, true
-		for _, a := range []Algorithm{VAMP{}, WSCG{}} {
+		for _, a := range []Algorithm{VAMP{}, WSChebyshev{}, WSCG{Variance: VarianceRobust}} {
+			if kappa == 1 && GuardCures(a, VQNotPositive) {
+				continue // only the guard learns from a flat spectrum
+			}
 			end := c.complete(t, a, 40)[39]
 			near(t, "final dB", end.db(), want, 0.3)
 			near(t, "v_w over the true one", end.NoiseVariance/truth, 1, 0.2)

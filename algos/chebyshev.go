@@ -35,6 +35,10 @@ const (
 	mostInner = 320
 	// toleratedExcess is the ratio of v_h to an exact step's at which i doubles.
 	toleratedExcess = 1.3
+	// curableExcess is the same ratio for a cold start, in theory, below which i
+	// stays as it is. More steps could then gain under 0.1 dB, and the excess that
+	// was measured is sampling error.
+	curableExcess = 1.02
 )
 
 // Plan implements [Planner]. An Inner of zero stays zero.
@@ -81,17 +85,20 @@ func (w WSChebyshev) newStep(ctx context.Context, s *State) (LinearStep, error) 
 	follower := &restarted{state: s, rule: rule, memory: w.Memory, d: make([]float64, len(rule.Nodes))}
 	step := newSolver(s, newDescent(chebyshevSteps, cmp.Or(w.Inner, usualInner), rule), follower, false)
 	if w.Inner == 0 {
-		return doubling{step}, nil
+		return &doubling{solver: step, polynomial: follower}, nil
 	}
 	return step, nil
 }
 
 // doubling is a solver that chooses its number of steps. Halving it again, and
 // stopping by a tolerance, both did worse.
-type doubling struct{ *solver }
+type doubling struct {
+	*solver
+	polynomial *restarted
+}
 
-func (d doubling) Solve(ctx context.Context, s *State) (Solution, error) {
-	if s.excess > toleratedExcess {
+func (d *doubling) Solve(ctx context.Context, s *State) (Solution, error) {
+	if s.excess > toleratedExcess && d.polynomial.coldExcess > curableExcess {
 		d.inner.steps = min(2*d.inner.steps, mostInner)
 	}
 	return d.solver.Solve(ctx, s)
@@ -106,6 +113,10 @@ type restarted struct {
 	memory int
 	p      family    // stands for μ; its last row is Q
 	d      []float64 // the search direction that belongs to Q
+
+	// coldExcess is the v_h that the last Q would give from a cold start, over an
+	// exact step's. Being theory, it has no sampling error.
+	coldExcess float64
 }
 
 func (c *restarted) begin(bool) error {
@@ -120,6 +131,7 @@ func (c *restarted) turn(b float64) {
 func (c *restarted) step(a float64, _ []float64) { floats.AddScaled(c.p[len(c.p)-1], a, c.d) }
 
 func (c *restarted) finish(context.Context) (Solution, error) {
+	c.coldExcess = coldExcess(c.p[len(c.p)-1], c.rule, c.state.Rho())
 	c.turn(0) // leaves 1 − (ρ + λ)·Q in d
 	for _, row := range c.p[:len(c.p)-1] {
 		floats.Mul(row, c.d)
@@ -127,4 +139,15 @@ func (c *restarted) finish(context.Context) (Solution, error) {
 	solution := Solution{Gamma: c.p.gamma(c.rule)}
 	solution.Fold = fold(c.memory, c.rule, &c.p)
 	return solution, nil
+}
+
+// coldExcess returns Theorem 3's v_h for μ = Q(G)·z over that for μ = W⁻¹z.
+func coldExcess(q []float64, rule linop.Spectrum, rho float64) float64 {
+	var gamma, omega float64 // the second in units of v_q
+	for k, lambda := range rule.Nodes {
+		gamma += rule.Weights[k] * lambda * q[k]
+		omega += rule.Weights[k] * lambda * q[k] * q[k] * (rho + lambda)
+	}
+	exact := exactGamma(rule, rho)
+	return (omega/(gamma*gamma) - 1) * exact / max(1-exact, leastUnexplained)
 }

@@ -56,6 +56,17 @@ func newDamper(h *history, fresh []float64, length int) damper {
 	return zeta
 }
 
+// gain returns how much damping lowers the measured error variance. The best
+// combination is as correlated with each of its parts as with itself.
+func (d damper) gain(h *history, fresh []float64) float64 {
+	own := meanDot(fresh, fresh, h.n)
+	damped := d[len(d)-1] * own
+	for k, v := range last(h.vectors, len(d)-1) {
+		damped += d[k] * meanDot(v, fresh, h.n)
+	}
+	return own - damped
+}
+
 // apply replaces fresh by its combination with the latest of stored.
 func (d damper) apply(fresh []float64, stored [][]float64) {
 	if d == nil {

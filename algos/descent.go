@@ -52,7 +52,7 @@ func newDescent(kind stepKind, steps int, rule linop.Spectrum) descent {
 func (d *descent) run(ctx context.Context, sys system, rho, ee, zz float64) error {
 	var a float64
 	for k := range d.steps {
-		if ee <= 1e-26*zz {
+		if ee <= 1e-26*zz && (zz > 0 || d.kind != chebyshevSteps) { // those divide by nothing, and must find γ even for z = 0
 			d.b = 0 // solved, as at κ = 1 after one step: another would divide 0 by 0
 			break
 		}

@@ -96,8 +96,9 @@ func newProbe(d *denoising) func(context.Context) (float64, error) {
 // and no second call of the denoiser. AMP cannot use it.
 //
 // The quadratic says nothing once a run has converged, and α then drifts. The
-// [Quadrature] correction alone guards against that, with a rare Monte Carlo
-// probe; the paper's algorithms are left as they are.
+// [Quadrature] correction and [VarianceGuarded] prevent that with a rare Monte
+// Carlo probe, and the second probes on every iteration of a small problem. The
+// paper's algorithms are left as they are.
 type Polynomial struct{}
 
 func (Polynomial) values(m, _ float64) float64 { return 2 * m }

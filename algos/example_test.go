@@ -36,7 +36,7 @@ func Example() {
 
 	problem := algos.Problem{A: op, Y: y, NoiseVariance: noiseVariance}
 	prior := denoisers.BernoulliGaussian{Sparsity: 0.1}
-	for step, err := range (algos.WSCG{Inner: 10}).Iterate(context.Background(), problem, prior) {
+	for step, err := range (algos.WSChebyshev{}).Iterate(context.Background(), problem, prior) {
 		if err != nil {
 			log.Fatal(err)
 		}
@@ -49,7 +49,7 @@ func Example() {
 	}
 	// Output:
 	// t = 0: -4 dB
-	// t = 10: -35 dB
+	// t = 10: -41 dB
 	// t = 20: -42 dB
 }
 
@@ -58,7 +58,7 @@ func Example_learning() {
 	problem, _ := sparseProblem()
 	problem.NoiseVariance, problem.LearnNoise = 0, true
 	prior := &denoisers.LearnedSparse{}
-	for step, err := range (algos.WSCG{}).Iterate(context.Background(), problem, prior) {
+	for step, err := range (algos.WSChebyshev{}).Iterate(context.Background(), problem, prior) {
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -42,7 +42,7 @@ func (f matchedFilter) Solve(_ context.Context, s *algos.State) (algos.Solution,
 // Run a denoiser of your own. It has no divergence, so the loop estimates one.
 func Example_ownDenoiser() {
 	problem, x := sparseProblem()
-	steps := algos.WSCG{}.Iterate(context.Background(), problem, garrote{})
+	steps := algos.WSChebyshev{}.Iterate(context.Background(), problem, garrote{})
 	fmt.Printf("%.0f dB\n", finalError(steps, x))
 	// Output: -43 dB
 }

@@ -2,6 +2,7 @@ package algos
 
 import (
 	"context"
+	"math"
 
 	"github.com/warmstart/warmstart/linop"
 )
@@ -43,11 +44,18 @@ func (g *guard) firstVQ(s *State, measured float64) float64 {
 // vq weighs the measured and the expected v_q by their precisions, so that a
 // large problem follows the one and a small problem the other.
 func (g *guard) vq(s *State, measured, expected float64) float64 {
-	rho := s.vw / expected // in units of the expected v_q nothing can overflow
-	sampling := 2 / float64(s.n) * (s.delta()*rho*rho + 2*rho + g.chi2)
 	const prior = expectationError * expectationError
-	return max(expected+(measured-expected)*prior/(prior+sampling), leastOfExpected*expected)
+	return max(expected+(measured-expected)*prior/(prior+g.sampling(s, expected)), leastOfExpected*expected)
 }
+
+// sampling returns the variance of the measured v_q over the true one, which is vq.
+func (g *guard) sampling(s *State, vq float64) float64 {
+	rho := s.vw / vq
+	return 2 / float64(s.n) * (s.delta()*rho*rho + 2*rho + g.chi2)
+}
+
+// doubt returns the standard error of the measured v_q.
+func (g *guard) doubt(s *State, vq float64) float64 { return vq * math.Sqrt(g.sampling(s, vq)) }
 
 // leastVH returns the v_h of an exact linear step, which no other step can beat.
 func (g *guard) leastVH(s *State) float64 {

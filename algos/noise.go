@@ -16,6 +16,8 @@ type noiseLearner struct {
 	state *State
 	rule  linop.Spectrum
 	floor float64
+
+	back, fitted []float64 // Aᵀμ and Gμ
 }
 
 // guessedNoise is v_w over the power of y, 30 dB, where nothing better is known.
@@ -37,7 +39,7 @@ func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
 	return &noiseLearner{state: s, rule: rule, floor: 1e-12 * power}, err
 }
 
-// update refits v_w to the newest residual.
+// update refits v_w to the newest residual alone.
 func (l *noiseLearner) update(ctx context.Context) error {
 	const rounds = 20
 	s := l.state
@@ -64,11 +66,13 @@ func (l *noiseLearner) update(ctx context.Context) error {
 	return nil
 }
 
+// resolvedShare is the share of the least eigenvalue resolved that ρ is kept above.
+const resolvedShare = 0.1
+
 // solver returns zᵀW⁻²z/N as a function of ρ, and the least ρ that it can judge.
 // Below the eigenvalues that it resolves the estimate is too low, and since a
 // lower v_w means a lower ρ, it would fall to zero and stay there.
 func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) (squared func(rho float64) float64, leastRho float64, err error) {
-	const margin = 0.1
 	s := l.state
 	if s.eigen != nil {
 		mu, x := make([]float64, s.m), make([]float64, s.n)
@@ -81,12 +85,9 @@ func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) 
 				blend(mu, 1/rho, z, -1/rho, mu)
 			}
 			return meanDot(mu, mu, s.n)
-		}, margin * l.rule.Min, nil
+		}, resolvedShare * l.rule.Min, nil
 	}
-	// Lanczos converges in about twice the root of W's condition number.
-	rho := s.vw / (energy - s.delta()*s.vw)
-	steps := min(max(2*math.Sqrt((rho+l.rule.Max)/(rho+l.rule.Min)), 10), 150)
-	ritz, err := lanczos.Run(ctx, &s.a, z, int(steps), false)
+	ritz, err := l.lanczos(ctx, z, s.vw/(energy-s.delta()*s.vw))
 	if err != nil {
 		return nil, 0, err
 	}
@@ -95,5 +96,12 @@ func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) 
 			sum += energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
 		}
 		return sum
-	}, margin * ritz.Values[0], nil
+	}, resolvedShare * ritz.Values[0], nil
+}
+
+// lanczos takes as many steps from z as W⁻¹z needs, which is about twice the
+// root of W's condition number.
+func (l *noiseLearner) lanczos(ctx context.Context, z []float64, rho float64) (*lanczos.Ritz, error) {
+	steps := min(max(2*math.Sqrt((rho+l.rule.Max)/(rho+l.rule.Min)), 10), 150)
+	return lanczos.Run(ctx, &l.state.a, z, int(steps), false)
 }

@@ -71,11 +71,10 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 		return nil, err
 	}
 	g, u, r, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
-	size := a.Size
-	if size == 0 {
-		// Right for a random A, but too large for one that favours x, as a blur does an image.
-		size = cmp.Or(math.Sqrt(meanDot(p.Y, p.Y, s.n)), 1)
-	}
+	// ‖y‖/√N is x's size for a random A, but far above it for an A that favours
+	// x, as a blur does an image. So it only bounds the size read off r.
+	most := cmp.Or(a.Size, math.Sqrt(meanDot(p.Y, p.Y, s.n)), 1)
+	size := most
 	s.t = -1
 	return func() (Step, error) {
 		s.t++
@@ -93,6 +92,9 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 			return Step{}, err
 		}
 		floats.SubTo(u, r, g)
+		if a.Size == 0 && s.t < scheduleLength {
+			size = cmp.Or(min(most, math.Sqrt(meanDot(r, r, min(s.m, s.n)))), most) // r may lack all of x that A cannot see
+		}
 		return s.plainStep(g, s.t+1)
 	}, nil
 }

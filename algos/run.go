@@ -81,11 +81,12 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 	}
 	combine(l.stage.r, 1/c, solution.AdjointMu, gamma, last(l.estimates.vectors, len(gamma))) // r = (Aᵀμ + Σγs)/C
 
-	vh := meanSquareDistance(l.stage.r, l.estimates.newest()) - l.vq
+	distance := meanSquareDistance(l.stage.r, l.estimates.newest())
+	vh := distance - l.vq
 	if !finite(vh) {
 		return Step{}, &Breakdown{l.t, NotFinite}
 	}
-	l.stage.robustVH = vh
+	l.stage.robustVH = distance - l.residuals.newest() // the measured v_q, whose error cancels in the polynomial
 	if solution.HasVH {
 		vh = solution.VH
 	}
@@ -93,6 +94,7 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 		least := l.guard.leastVH(l.State)
 		vh = max(vh, least)
 		l.excess = vh / least
+		l.stage.doubt = l.guard.doubt(l.State, l.vq)
 	}
 	if l.output != nil {
 		l.excess = max(l.excess, l.output.update(solution, c, l.guard))
@@ -121,10 +123,14 @@ func (s Solution) check(n, stored int, memoryless bool) error {
 
 // findVQ sets v_q, and v_w if it is being learned, from the newest residual.
 func (l *loopRun) findVQ(ctx context.Context) error {
-	if l.noise != nil {
-		if err := l.noise.update(ctx); err != nil {
-			return err
-		}
+	var err error
+	if l.noise != nil && l.guard != nil {
+		err = l.noise.fit(ctx, l.guard, l.stage.expectedVQ())
+	} else if l.noise != nil {
+		err = l.noise.update(ctx)
+	}
+	if err != nil {
+		return err
 	}
 	l.residuals.offset = l.delta() * l.vw
 	switch l.vq = l.residuals.newest(); {
@@ -157,6 +163,9 @@ func (l *loopRun) advance() {
 		l.residualOf(z, s)
 	}
 	zeta := newDamper(&l.residuals, z, l.Damping)
+	if l.guard != nil && zeta != nil && zeta.gain(&l.residuals, z) < l.guard.doubt(l.State, stage.expectedVQ()) {
+		zeta = nil // it would only fit the noise
+	}
 	zeta.apply(s, l.unfolded)
 	zeta.apply(z, l.residuals.vectors)
 	l.remember(s, z)

@@ -180,7 +180,7 @@ func TestDivergenceEstimators(t *testing.T) {
 			c := fijlCase(t, 1<<15, 10, seed)
 			exact := c.complete(t, VAMP{}, 1)[0].Alpha
 			c.denoiser = blackBox(c.denoiser.Denoise)
-			step := c.complete(t, VAMP{Divergence: divergence}, 1)[0]
+			step := c.complete(t, VAMP{Variance: VarianceRobust, Divergence: divergence}, 1)[0]
 			bias += (step.Alpha - exact) / realizations
 			near(t, "denoiser calls", float64(step.DenoiserCalls), float64(calls), 0)
 		}
