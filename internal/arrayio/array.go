@@ -12,6 +12,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/warmstart/warmstart/internal/picture"
 )
 
@@ -150,10 +152,10 @@ func (a *Array) check() error {
 		}
 		return fmt.Errorf("%s (counting from 1) is %v; every value must be finite", place, v)
 	}
-	for i, v := range a.Data {
-		if !finite(v) {
+	if !finite(floats.Sum(a.Data)) { // A sum is quicker than a search, but may also overflow.
+		if i := slices.IndexFunc(a.Data, func(v float64) bool { return !finite(v) }); i >= 0 {
 			at := i / parts
-			return notFinite(at/layers/a.Cols, at/layers%a.Cols, at%layers, v)
+			return notFinite(at/layers/a.Cols, at/layers%a.Cols, at%layers, a.Data[i])
 		}
 	}
 	for _, e := range a.Entries {

@@ -119,11 +119,11 @@ func (d *Denoiser) Denoise(ctx context.Context, dst, src []float64, l Levels) er
 		return nil
 	}
 	sigma := max(l.Sigma/unit, 1/headroom)
-	matched := sigma // in the unit of the image that is matched on
+	matched := sigma // in the unit of the image that stage two matches on
 	if d.guideUnit > 0 {
 		matched = max(l.Sigma/d.guideUnit, 1/headroom)
 	}
-	d.hard.tune(l.Threshold*sigma, l.HardBound*matched*matched)
+	d.hard.tune(l.Threshold*sigma, l.HardBound*sigma*sigma)
 	d.wiener.tune(l.Wiener*sigma, l.WienerBound*matched*matched)
 
 	if err := d.run(ctx, &d.hard); err != nil {
