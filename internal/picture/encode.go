@@ -21,11 +21,6 @@ func (g Grey) Encode(ext string) ([]byte, error) {
 	return Image{Height: g.Height, Width: g.Width, Channels: 1, Pix: g.Pix}.Encode(ext)
 }
 
-// Encode16 is [Image.Encode] with 16 bits.
-func (g Grey) Encode16(ext string) ([]byte, error) {
-	return Image{Height: g.Height, Width: g.Width, Channels: 1, Pix: g.Pix, Depth: Bits16}.Encode(ext)
-}
-
 // Encode returns m as a file in the format of ext, such as ".png", with as much
 // of its depth as that format keeps. Whole samples are clipped to 0…255 before
 // they are rounded, and NaN becomes black.

@@ -120,7 +120,7 @@ func TestEncode(t *testing.T) {
 			want, tolerance := Grey{2, 3, []float64{0, 1, 99, 255, 255, 0}}, 0.0
 			encode := g.Encode
 			if deep {
-				encode = g.Encode16
+				encode = Image{Height: 2, Width: 3, Channels: 1, Pix: g.Pix, Depth: Bits16}.Encode
 			}
 			if strings.HasPrefix(ext, ".jp") {
 				tolerance = 12
