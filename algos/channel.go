@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Channel is a converter between Ax + w and y. All that y then tells of an entry
@@ -49,6 +51,14 @@ func NewClip(low, high float64) (*Channel, error) {
 		return nil, fmt.Errorf("algos: cannot clip to the range from %v to %v; the first limit must be below the second", low, high)
 	}
 	return &Channel{edges: []float64{math.Inf(-1), low, high, math.Inf(1)}, clips: true}, nil
+}
+
+// Scaled returns the channel that makes gain·y of gain·(Ax + w), for a positive
+// gain. It goes with an A that has been normalized by that gain.
+func (c *Channel) Scaled(gain float64) *Channel {
+	scaled := *c
+	scaled.edges = floats.ScaleTo(make([]float64, len(c.edges)), gain, c.edges)
+	return &scaled
 }
 
 // LosesScale reports whether y tells only x's direction, as signs do. Estimates

@@ -16,7 +16,7 @@ type denoiserFlags struct {
 	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, bernoulli-gaussian, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
 	Preset   string   `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
 	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
-	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]. Repeatable."`
+	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also algorithm.KEY, channel.KEY and operator.KEY. Repeatable."`
 	jobsFlag
 }
 

@@ -26,12 +26,23 @@ type progress struct {
 	allIterations, allRuns int
 }
 
+// quietTime is how long the program says nothing of its progress, off a terminal.
+const quietTime = 30 * time.Second
+
+// terminal returns where notes go if that is a terminal, and else nil.
+func (c console) terminal() *os.File {
+	if file, ok := c.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		return file
+	}
+	return nil
+}
+
 func newProgress(c console, todo []spec.Run) *progress {
 	p := &progress{console: c, started: time.Now(), spoke: time.Now(), allRuns: len(todo)}
 	for _, run := range todo {
 		p.allIterations += run.Iterations
 	}
-	if file, ok := c.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if file := c.terminal(); file != nil {
 		p.screen = mpb.New(mpb.WithOutput(file), mpb.WithWidth(32))
 		p.bar = p.screen.AddBar(int64(p.allIterations), mpb.BarRemoveOnComplete(),
 			mpb.AppendDecorators(decor.Any(func(decor.Statistics) string { return p.status() })))
@@ -42,7 +53,7 @@ func newProgress(c console, todo []spec.Run) *progress {
 func (p *progress) advance(iterations, runs int) {
 	p.mu.Lock()
 	p.iterations, p.runs = p.iterations+iterations, p.runs+runs
-	due := time.Since(p.spoke) > 30*time.Second
+	due := time.Since(p.spoke) > quietTime
 	if due {
 		p.spoke = time.Now()
 	}

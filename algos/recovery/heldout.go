@@ -1,0 +1,147 @@
+package recovery
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/stream"
+)
+
+// A candidate is a method that has been tested on rows set aside.
+type candidate struct {
+	name    string
+	problem *problem
+	// errors are those of its predictions, fold after fold.
+	errors []float64
+	// outcome is that on all rows. If it is nil, finish computes it.
+	outcome *outcome
+	finish  func() (*outcome, error)
+
+	// refit repeats on a fold what gave the outcome. A path has none, as it needs all folds to find its end.
+	refit   func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error)
+	folds   []foldFigures
+	passing bool
+}
+
+// foldFigures describes a run on one fold. Only message passing has them all.
+type foldFigures struct {
+	// observed and expected are sums of squared errors in the rows set aside.
+	observed, expected float64
+	// moved is the squared distance to the estimate from all rows, over the run's figure for its error.
+	moved float64
+}
+
+// errorsOn returns the errors with which x predicts the rows that a fold sets
+// aside. They are always those of the first system, so that they can be compared.
+func (t *task) errorsOn(fold *rowSet, x []float64) []float64 {
+	if t.Channel == nil {
+		return pick(t.first.residual(x), fold.aside, 1)
+	}
+	z := make([]float64, len(t.measured))
+	t.a.Apply(z, x)
+	t.Channel.Apply(z, z)
+	y := pick(t.measured, fold.aside, 1)
+	t.Channel.Apply(y, y) // y may write a cell as another of its values
+	return floats.SubTo(y, y, pick(z, fold.aside, 1))
+}
+
+// heldOutNMSE returns a candidate's squared errors over the power of y, less its constants. It is NaN without any.
+func (t *task) heldOutNMSE(c *candidate) float64 {
+	y := t.first.pinned.Y
+	if t.Channel != nil {
+		y = make([]float64, len(t.measured))
+		t.Channel.Apply(y, t.measured)
+	}
+	return meanSquare(c.errors) / meanSquare(y)
+}
+
+// test takes c through more folds, until it has predicted the wanted number of rows, or all.
+func (c *candidate) test(ctx context.Context, wanted int) error {
+	p := c.problem
+	for c.outcome.x != nil && len(c.folds) < len(p.folds) && len(c.errors) < wanted {
+		fold := p.folds[len(c.folds)]
+		x, figures, err := c.refit(ctx, fold)
+		if err != nil {
+			return err
+		}
+		errors := p.errorsOn(fold, x)
+		figures.observed = floats.Dot(errors, errors)
+		c.errors, c.folds = append(c.errors, errors...), append(c.folds, figures)
+	}
+	return nil
+}
+
+// refitPassing runs message passing on a fold, and notes what it expects there.
+func (c *candidate) refitPassing(ctx context.Context, fold *rowSet) (x []float64, _ foldFigures, err error) {
+	p := c.problem
+	o, err := p.pass(ctx, fold, "testing message passing")
+	if err != nil || o.x == nil {
+		return p.Signal(p.pinned.Known), foldFigures{moved: math.Inf(1)}, err
+	}
+	expected, err := p.expectedErrors(ctx, fold, o.last)
+	whole := c.outcome.x
+	return o.x, foldFigures{expected: expected, moved: squaredDistance(o.x, whole) / floats.Dot(whole, whole) / o.last.NMSE}, err
+}
+
+// expectedErrors returns the sum of the squared errors that an iterate should
+// make in the rows set aside. At a fixed point the estimate is that of the linear
+// step, so this draws an error of s and a noise, and sees what that step leaves.
+func (p *problem) expectedErrors(ctx context.Context, fold *rowSet, it Iterate) (float64, error) {
+	// Enough draws to give about this many values are good to a tenth.
+	const values, mostDraws = 200, 4
+	vw, vq := it.NoiseVariance*p.Gain()*p.Gain(), it.VQ
+	if math.IsNaN(vq) {
+		vq = it.VH * it.Alpha / (1 - it.Alpha)
+	}
+	if !(vq > 0) || p.throughChannel {
+		return math.NaN(), nil
+	}
+	f, err := p.on(ctx, fold, p.y)
+	if err != nil {
+		return 0, err
+	}
+	m, n := p.Dims()
+	a, rng, draws := p.Operator(), stream.New(0, "expected"), min(1+values/len(fold.aside), mostDraws)
+	e, fitted, z, w, all := make([]float64, n), make([]float64, n), make([]float64, len(f.y)), make([]float64, len(f.y)), make([]float64, m)
+	rho, sum := vw*f.gain*f.gain/vq, 0.0
+	for range draws {
+		f.a.Apply(z, stream.Gaussian(e, rng))
+		floats.AddScaled(z, math.Sqrt(rho), stream.Gaussian(w, rng))
+		clear(fitted)
+		f.ridge(ctx, fitted, z, rho, ridgeSteps)
+		a.Apply(all, floats.SubTo(e, e, fitted))
+		sum += meanSquare(pick(all, fold.aside, 1))
+	}
+	return float64(len(fold.aside)) * (vw + vq*sum/float64(draws)), ctx.Err()
+}
+
+// contradicted reports whether the folds belie message passing's figure for its error.
+func (c *candidate) contradicted() bool {
+	const (
+		// The figures rest on learned values, and may be off by slack. Beyond that, a
+		// mean of H squares varies by √(2/H).
+		slack, deviations = 1.3, 2
+		// More rows move an estimate by less than its error, and by nearly all of it
+		// only if they take it past the point at which recovery sets in.
+		mostMoved = 1.5
+	)
+	if !c.passing || len(c.folds) == 0 || math.IsNaN(c.outcome.last.NMSE) {
+		return false
+	}
+	var excess, moved []float64
+	for _, f := range c.folds {
+		excess, moved = append(excess, f.observed/f.expected), append(moved, f.moved)
+	}
+	limit := slack * (1 + deviations*math.Sqrt(2/float64(len(c.errors))))
+	return !(median(moved) <= mostMoved && (c.problem.throughChannel || median(excess) <= limit))
+}
+
+// median sorts its values. With a tenth of its rows gone, a run may fail where
+// that on all rows has not, and a mean would let one such fold decide.
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}

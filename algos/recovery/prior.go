@@ -1,0 +1,100 @@
+package recovery
+
+import (
+	"context"
+	"math"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// learnedPrior fits both a Bernoulli-Gaussian prior and a mixture to each input,
+// and uses the mixture only where it is clearly the more likely. Its seven
+// further parameters would otherwise just follow the noise.
+type learnedPrior struct {
+	sparse  denoisers.LearnedSparse
+	mixture denoisers.Mixture
+	mixed   bool
+	other   []float64
+}
+
+// mixturePrice is the log likelihood that the mixture must gain. By chance its
+// parameters gain about 3. At 9, compressible signals lost 2 dB on a few hundred rows.
+const mixturePrice = 5
+
+func newLearnedPrior(x linop.Field) *learnedPrior {
+	return &learnedPrior{sparse: denoisers.LearnedSparse{Complex: x == linop.Complex}}
+}
+
+func (d *learnedPrior) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
+	_, err := d.DenoiseDivergence(ctx, dst, r, variance)
+	return err
+}
+
+func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, variance float64) (float64, error) {
+	if d.other == nil {
+		d.other = make([]float64, len(r))
+	}
+	alpha, err := d.sparse.DenoiseDivergence(ctx, dst, r, variance)
+	if err != nil {
+		return 0, err
+	}
+	mixedAlpha, err := d.mixture.DenoiseDivergence(ctx, d.other, r, variance)
+	if err != nil {
+		return 0, err
+	}
+	gain := logLikelihood(d.mixture.Prior(), r, variance, 1) -
+		logLikelihood(components(d.sparse.Prior()), r, variance, parts(linop.Field(d.sparse.Complex)))
+	// Once taken, it is kept down to half the price, lest the iteration swing between the two.
+	if d.mixed = gain > mixturePrice || d.mixed && gain > mixturePrice/2.0; d.mixed {
+		copy(dst, d.other)
+		return mixedAlpha, nil
+	}
+	return alpha, nil
+}
+
+func components(p denoisers.BernoulliGaussian) []denoisers.Component {
+	return []denoisers.Component{{Weight: 1 - p.Sparsity}, {Weight: p.Sparsity, Variance: p.Variance}}
+}
+
+// logLikelihood is that of r, but for a constant, when each entry of so many parts
+// is drawn from the prior, and each part has noise of the given variance added.
+func logLikelihood(prior []denoisers.Component, r []float64, noise float64, parts int) (sum float64) {
+	logs, peaks, rates := make([]float64, len(prior)), make([]float64, len(prior)), make([]float64, len(prior))
+	for k, c := range prior {
+		variance := c.Variance/float64(parts) + noise
+		peaks[k], rates[k] = math.Log(c.Weight)-float64(parts)/2*math.Log(variance), 0.5/variance
+	}
+	for i := 0; i < len(r); i += parts {
+		top := math.Inf(-1)
+		for k, c := range prior {
+			logs[k] = peaks[k]
+			for _, v := range r[i : i+parts] {
+				logs[k] -= rates[k] * (v - c.Mean) * (v - c.Mean)
+			}
+			top = max(top, logs[k])
+		}
+		total := 0.0
+		for _, v := range logs {
+			total += math.Exp(v - top)
+		}
+		sum += top + math.Log(total)
+	}
+	return sum
+}
+
+// priorOf returns what a denoiser has learned, if it is one that learns.
+func priorOf(d denoisers.Denoiser) []denoisers.Component {
+	switch d := d.(type) {
+	case *learnedPrior:
+		if d.mixed {
+			return d.mixture.Prior()
+		}
+		return priorOf(&d.sparse)
+	case *denoisers.LearnedSparse:
+		return components(d.Prior())
+	case *denoisers.Mixture:
+		return d.Prior()
+	}
+	return nil
+}

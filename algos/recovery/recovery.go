@@ -1,0 +1,113 @@
+// Package recovery finds x from measurements y = Ax + w, and chooses or learns
+// whatever it is not told. It does all that the command "warmstart recover" does.
+//
+// Message passing is the best method when A is like a random matrix, and can be
+// far off, while sure of itself, when A is not. So [Recover] puts it to a test: it
+// sets rows aside, and predicts them from the rest. If message passing does that
+// as well as it expects to, its estimate stands, and so does its figure for the
+// error. Otherwise it competes with methods that assume nothing of A: the lasso,
+// or plug-and-play ADMM for an image, and ridge regression.
+//
+// A may have any scale, and is left unchanged. The numbers do not depend on
+// [Settings].Workers.
+package recovery
+
+import (
+	"context"
+	"errors"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Recover estimates x from y.
+//
+// If it is interrupted, or a denoiser fails, it returns the best estimate so far
+// beside the error. [Result].X is nil if there was none yet.
+func Recover(ctx context.Context, a linop.Operator, y []float64, s Settings) (Result, error) {
+	results, err := RecoverAll(ctx, a, [][]float64{y}, s)
+	if results == nil {
+		return Result{}, err
+	}
+	return results[0], err
+}
+
+// RecoverAll is [Recover] for several vectors y that one A has measured. It does
+// the work on A once, and stops testing message passing when that has passed on
+// the first few. With [Settings].Colour they are the three channels of one image.
+func RecoverAll(ctx context.Context, a linop.Operator, ys [][]float64, s Settings) ([]Result, error) {
+	if err := s.check(a, ys); err != nil {
+		return nil, err
+	}
+	j, err := newJob(ctx, a, len(ys), s)
+	if err != nil {
+		return nil, err
+	}
+	if s.Colour {
+		return j.colour(ctx, ys)
+	}
+	return j.batch(ctx, ys)
+}
+
+// ErrBadInput matches, by [errors.Is], the errors that blame A, y or the settings.
+var ErrBadInput = errors.New("bad input")
+
+// Result is the outcome for one y. All of it is on the scale of the A and y that were given.
+type Result struct {
+	X []float64
+	// Intercept is the constant in y, with [Settings].Intercept.
+	Intercept complex128
+
+	// Method names what gave X, and Reason says why it was chosen.
+	Method, Reason string
+	// Trials lists the methods that were tested on rows set aside.
+	Trials []Trial
+	// Trace has an entry for each iteration of Method on all of the rows. For the
+	// lasso, an iteration is a whole fit at the next smaller penalty.
+	Trace []Iterate
+
+	// NMSE estimates ‖X − x‖²/‖x‖². It is NaN if Method has no figure for that,
+	// or one that the tests contradict. With AtMost it is an upper bound, since
+	// the error lies in too few values to be foretold, or is lost in rounding.
+	NMSE   float64
+	AtMost bool
+	// NoiseVariance is that of each real value of w, or NaN if y does not show it.
+	NoiseVariance float64
+	// Prior is the distribution that was learned of x's entries, or nil. Where A's
+	// columns were given equal norms, it is of the entries times those norms.
+	Prior []denoisers.Component
+
+	// Outliers counts A's singular values that stood above the rest, and were scaled down.
+	Outliers int
+	// Equalized says that A's columns were given equal norms.
+	Equalized bool
+
+	// Warnings are reasons to doubt X.
+	Warnings []Warning
+}
+
+// Trial says how well a method predicted rows that it was not given.
+type Trial struct {
+	Method string
+	// NMSE is the squared error of the predictions over the squares of those rows.
+	NMSE   float64
+	Chosen bool
+}
+
+// Iterate describes one iteration. What a method does not have is NaN.
+type Iterate struct {
+	// VQ, VH and Alpha are those of [algos.Step].
+	VQ, VH, Alpha float64
+	NoiseVariance float64
+	// NMSE is the method's own figure for its error, unchecked.
+	NMSE float64
+	// Score is what [Settings].Score returned.
+	Score float64
+}
+
+// Warning is a reason to doubt an estimate.
+type Warning struct {
+	Text string
+	// Setting names the field of [Settings] that may cure it, or is empty.
+	Setting string
+}

@@ -1,0 +1,128 @@
+package recovery
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Settings holds what is known of a problem. The zero value is for a real vector
+// x of which nothing is known.
+type Settings struct {
+	// Height and Width, unless zero, say that x is an image, flattened by rows.
+	Height, Width int
+	// Colour says that the three vectors given to [RecoverAll] measure the red,
+	// green and blue of one image.
+	Colour bool
+	// X and Y say which of x and y are complex, with their parts interleaved.
+	X, Y linop.Field
+
+	// NoiseVariance is that of each real value of w. SNR gives it instead as
+	// ‖Ax‖²/‖w‖², not in decibels. If both are zero it is learned.
+	NoiseVariance, SNR float64
+	// Intercept says that y also holds an unknown constant.
+	Intercept bool
+	// Channel is the converter that Ax + w went through, or nil.
+	Channel *algos.Channel
+
+	// Algorithm, unless nil, is used with no other tried.
+	Algorithm algos.Algorithm
+	// Denoiser, unless nil, makes the denoiser for one run, and rules out the
+	// methods that would not use it. It is told the root mean square of x,
+	// roughly, and how many goroutines the denoiser may use. It may be called
+	// from several goroutines at once. For an image it makes a denoiser of one
+	// real plane. The default is BM3D there, and else a prior that is learned.
+	Denoiser func(size float64, workers int) (denoisers.Denoiser, error)
+	// Iterations is the most that one run takes. Zero means 200.
+	Iterations int
+
+	// Workers is the number of goroutines that may work at once. Zero means 1. It
+	// is passed to [linop.SetWorkers].
+	Workers int
+	// MaxBytes, unless zero, is the memory that may go to factoring A. Where that is
+	// too little, the slower [algos.WSChebyshev] takes the place of [algos.VAMP].
+	MaxBytes float64
+
+	// Progress, unless nil, is told now and then what is being done, and roughly
+	// what share of the work is over. The calls do not overlap.
+	Progress func(doing string, done float64)
+	// Score, unless nil, rates the estimate for the y of the given index at each
+	// iteration, for [Result].Trace alone. It may be called from several
+	// goroutines at once, and must not keep x.
+	Score func(index int, x []float64) float64
+}
+
+const usualIterations = 200
+
+func (s Settings) iterations() int { return cmp.Or(s.Iterations, usualIterations) }
+
+func (s Settings) isImage() bool { return s.Height > 0 }
+
+func parts(f linop.Field) int {
+	if f == linop.Complex {
+		return 2
+	}
+	return 1
+}
+
+// inputError is an ErrBadInput with a text of its own.
+type inputError struct{ error }
+
+func (inputError) Is(target error) bool { return target == ErrBadInput }
+
+func (e inputError) Unwrap() error { return e.error }
+
+func badInput(format string, args ...any) error {
+	return inputError{fmt.Errorf("recovery: "+format, args...)}
+}
+
+func (s Settings) check(a linop.Operator, ys [][]float64) error {
+	if a == nil || len(ys) == 0 {
+		return badInput("there is no operator, or no y")
+	}
+	m, n := a.Dims()
+	isSize := func(v float64) bool { return v >= 0 && !math.IsInf(v, 0) }
+	switch {
+	case m < 1 || n < 1 || m%parts(s.Y) != 0 || n%parts(s.X) != 0:
+		return badInput("A is %d×%d; it needs a row and a column at least, and two for each complex value", m, n)
+	case (s.Height != 0 || s.Width != 0) && (s.Height < 1 || s.Width < 1 || s.Height > n || s.Width > n || s.Height*s.Width*parts(s.X) != n):
+		return badInput("a %d×%d image does not fit the %d columns of A", s.Height, s.Width, n/parts(s.X))
+	case s.Colour && (!s.isImage() || len(ys) != 3 || s.X == linop.Complex):
+		return badInput("colour needs a real image's height and width, and three vectors y")
+	case !isSize(s.NoiseVariance) || !isSize(s.SNR) || s.NoiseVariance > 0 && s.SNR > 0:
+		return badInput("NoiseVariance is %v and SNR is %v; give one positive number at most", s.NoiseVariance, s.SNR)
+	case s.Iterations < 0 || s.Workers < 0:
+		return badInput("Iterations is %d and Workers is %d; neither may be negative", s.Iterations, s.Workers)
+	case s.Intercept && m <= parts(s.Y):
+		return badInput("an intercept takes up the only measurement")
+	case s.Channel != nil && (s.X == linop.Complex || s.Y == linop.Complex):
+		return badInput("a channel is for real data, and these are complex")
+	case s.Channel != nil && s.Intercept:
+		return badInput("an intercept cannot be fitted through a channel; add a column of ones to A")
+	}
+	for k, y := range ys {
+		name := "y"
+		if len(ys) > 1 {
+			name = fmt.Sprintf("y %d of %d", k+1, len(ys))
+		}
+		if len(y) != m {
+			return badInput("%s has %d values but A is %d×%d", name, len(y), m, n)
+		}
+		if power := floats.Dot(y, y); !isSize(power) {
+			return badInput("the squares of %s add up to %v; they must be finite", name, power)
+		}
+		if s.Channel == nil {
+			continue
+		}
+		if err := s.Channel.Check(y); err != nil {
+			return inputError{err}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,123 @@
+package recovery
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/algos"
+)
+
+// A task is the recovery of one y. It is for one goroutine.
+type task struct {
+	*job
+	index, workers int
+	measured       []float64
+	// guide is an image with the structure of x, or nil.
+	guide []float64
+	// trusted says that message passing has passed its test on other vectors y, and passed that it has on this one.
+	trusted, passed bool
+
+	first      *problem // on the job's first system
+	candidates []*candidate
+	done       float64 // the share that has been reported
+}
+
+// run returns the best estimate that it has come to, even with an error.
+func (t *task) run(ctx context.Context) (Result, error) {
+	defer func() { t.progress.report("recovering", 1-t.done) }()
+	t.first = newProblem(t, t.system)
+	if p := t.first; floats.Norm(p.pinned.Y, 2) <= 1e-14*p.Gain()*floats.Norm(t.measured, 2) && t.Channel == nil {
+		c := &candidate{name: "direct reading", problem: p, outcome: p.plainOutcome(p.Signal(p.pinned.Known))}
+		return t.result(c, "y holds nothing but constants"), nil
+	}
+	c, reason, err := t.choose(ctx)
+	if err == nil && c.outcome == nil {
+		c.outcome, err = c.finish()
+	}
+	if err != nil {
+		return t.salvage(), err
+	}
+	r := t.result(c, reason)
+	r.Warnings = t.warnings(c, r)
+	return r, nil
+}
+
+// salvage returns the most promising estimate of a task that was cut short.
+func (t *task) salvage() Result {
+	var best *candidate
+	for _, c := range t.candidates {
+		if c.outcome != nil && c.outcome.x != nil && (best == nil || len(c.errors) > 0 && meanSquare(c.errors) < meanSquare(best.errors)) {
+			best = c
+		}
+	}
+	if best == nil {
+		return Result{}
+	}
+	best.outcome.last.NMSE = math.NaN()
+	r := t.result(best, "it was the best when the work was cut short")
+	r.Warnings = []Warning{{Text: "the work was cut short, so this estimate is neither final nor checked"}}
+	return r
+}
+
+const (
+	// An error that is a sum of fewer than leastFreedom squares is more than 3 dB
+	// from its mean about one time in ten. Then its mean times boundFactor is given, as a bound.
+	leastFreedom, boundFactor = 15, 5
+	// Under leastNMSE, the floor on the noise decides a method's figure.
+	leastNMSE = 100 * leastNoise
+)
+
+func (t *task) result(c *candidate, reason string) Result {
+	o := c.outcome
+	r := Result{
+		X: o.x, Intercept: t.intercept(o.x), Method: c.name, Reason: reason, Trace: o.trace,
+		NMSE: o.last.NMSE, NoiseVariance: cmp.Or(t.first.noise/(t.system.Gain()*t.system.Gain()), o.last.NoiseVariance), Prior: o.prior,
+		Outliers: c.problem.Outliers(), Equalized: c.problem.Equalized(),
+	}
+	if c.contradicted() {
+		r.NMSE = math.NaN()
+	}
+	if r.AtMost = r.NMSE < poor && o.freedom < leastFreedom || r.NMSE < leastNMSE; r.AtMost {
+		r.NMSE = max(boundFactor*r.NMSE, leastNMSE)
+	}
+	for _, tried := range t.candidates {
+		if len(tried.errors) > 0 {
+			r.Trials = append(r.Trials, Trial{tried.name, t.heldOutNMSE(tried), tried == c})
+		}
+	}
+	return r
+}
+
+// intercept returns the mean of y − Ax, if one is being fitted.
+func (t *task) intercept(x []float64) complex128 {
+	if !t.Intercept {
+		return 0
+	}
+	fitted := make([]float64, len(t.measured))
+	t.a.Apply(fitted, x)
+	var means [2]float64
+	for i, v := range t.measured {
+		means[i%parts(t.Y)] += (v - fitted[i]) * float64(parts(t.Y)) / float64(len(fitted))
+	}
+	return complex(means[0], means[1])
+}
+
+func (t *task) score(x []float64) float64 {
+	if t.Score == nil {
+		return math.NaN()
+	}
+	return t.Score(t.index, x)
+}
+
+// errNoEstimate is for an algorithm that was given, and has no fallback.
+func errNoEstimate(b *algos.Breakdown) error {
+	if b == nil {
+		return errors.New("recovery: the algorithm gave no estimate")
+	}
+	return fmt.Errorf("recovery: the first iteration broke down (%s), so there is no estimate; check any noise level that you gave against the power of y, or leave the algorithm to be chosen", b.Cause)
+}

@@ -1,0 +1,108 @@
+package measured
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/matrix"
+	"github.com/warmstart/warmstart/linop"
+)
+
+func (l *loader) readMatrix() error {
+	a, err := l.read(l.Matrix, arrayio.Options{Want: arrayio.Matrix, Complex: true, Layers: true})
+	if err != nil {
+		return err
+	}
+	l.chooseFields(a.Complex)
+	stack := a.Layers > 0
+	if stack {
+		if a, err = l.flatten(a); err != nil {
+			return err
+		}
+	}
+	source := fmt.Sprintf("%s has %d rows (it is %s)", l.Matrix, a.Rows, a.Size())
+	if l.y.Rows == a.Cols || isVector(l.y) && l.y.Cols == a.Cols {
+		source += "; is the matrix transposed?"
+	}
+	if err := l.takeMeasurements(a.Rows, source); err != nil {
+		return err
+	}
+	if err := l.settleShape(a.Cols, fmt.Sprintf("%s has %d columns", l.Matrix, a.Cols)); err != nil {
+		return err
+	}
+	// The real form of a complex matrix has two or four values for each, and is made from a copy.
+	bytes := 8*float64(len(a.Data)) + 64*float64(len(a.Entries))
+	if l.Y == linop.Complex {
+		bytes *= float64(3+2*parts(l.X)) / float64(parts(linop.Field(a.Complex)))
+	}
+	if err := l.reserve(a.Rows, a.Cols, bytes); err != nil {
+		return fmt.Errorf("%s: %w", l.Matrix, err)
+	}
+	if l.ByColumns && !stack {
+		l.toRowOrder(a)
+	}
+	if l.Y == linop.Complex {
+		l.A, err = complexOperator(a, l.X)
+	} else {
+		l.A, err = matrix.Operator(a)
+	}
+	return err
+}
+
+// flatten makes a row of each pattern in a stack.
+func (l *loader) flatten(a *arrayio.Array) (*arrayio.Array, error) {
+	fits := func(m, height, width int) bool {
+		return (l.y.Rows == m || l.y.Cols == m) && (!l.Shape.IsImage() || l.Shape.Height == height && l.Shape.Width == width)
+	}
+	first, last := fits(a.Rows, a.Cols, a.Layers), fits(a.Layers, a.Rows, a.Cols)
+	if first && last {
+		path, _ := arrayio.Split(l.Matrix)
+		first = !strings.EqualFold(filepath.Ext(path), ".mat") // each as is usual where it comes from
+		l.notef("%s is %s, which fits both ways; it is taken as %s", l.Matrix, a.Size(), map[bool]string{true: "M×H×W", false: "H×W×M"}[first])
+	}
+	switch {
+	case !first && !last:
+		return nil, fmt.Errorf("%s is %s, which is neither M×H×W nor H×W×M for the M measurements in %s (it is %s) and any --shape",
+			l.Matrix, a.Size(), l.Measurements, l.y.Size())
+	case !first:
+		a = a.LayersFirst()
+	}
+	flat := &arrayio.Array{Rows: a.Rows, Cols: a.Cols * a.Layers, Complex: a.Complex, Data: a.Data}
+	return flat, l.settleSides(a.Cols, a.Layers, fmt.Sprintf("the patterns in %s are %d×%d", l.Matrix, a.Cols, a.Layers))
+}
+
+// toRowOrder rearranges a's columns, which stand for the pixels of an image
+// flattened by columns, so that they stand for it flattened by rows.
+func (l *loader) toRowOrder(a *arrayio.Array) {
+	step := parts(linop.Field(a.Complex))
+	for i, e := range a.Entries {
+		a.Entries[i].Col = l.Shape.byRows(e.Col/step)*step + e.Col%step
+	}
+	for row := range slices.Chunk(a.Data, a.Cols*step) {
+		moveEntries(row, step, l.Shape.byRows)
+	}
+}
+
+func complexOperator(a *arrayio.Array, x linop.Field) (linop.Operator, error) {
+	if a.Sparse() {
+		var entries []linop.ComplexEntry
+		for _, e := range a.ComplexEntries() {
+			entries = append(entries, linop.ComplexEntry(e))
+		}
+		return linop.NewComplexSparse(a.Rows, a.Cols, entries, x)
+	}
+	values := make([]complex128, a.Rows*a.Cols)
+	for i := range values {
+		if a.Complex {
+			values[i] = complex(a.Data[2*i], a.Data[2*i+1])
+		} else {
+			values[i] = complex(a.Data[i], 0)
+		}
+	}
+	return linop.NewComplexDense(mat.NewCDense(a.Rows, a.Cols, values), x), nil
+}

@@ -1,0 +1,186 @@
+// Package measured reads a user's own measurements, and what made them, into the
+// form that package recovery takes. Its errors name the file, the cause and the cure.
+package measured
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/internal/matrix"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Request names the inputs, as the flags of recover do.
+type Request struct {
+	Measurements, Truth string
+	// GivenShape is zero if none was. ByColumns says that images were flattened by columns.
+	GivenShape Shape
+	ByColumns  bool
+	// Real and Complex say what x is. With neither, that follows from A and y.
+	Real, Complex bool
+
+	// The operator is the first of these that is set.
+	Matrix   string
+	Hadamard *Hadamard
+	Fourier  *Fourier
+	Programs *external.Operators
+
+	// Note is told what had to be assumed.
+	Note func(text string)
+}
+
+// Problem is what was read. Its images are flattened by rows.
+type Problem struct {
+	A linop.Operator
+	// Ys has a vector for each problem of a batch, or for each colour. So has Truths, unless it is nil.
+	Ys, Truths [][]float64
+	X, Y       linop.Field
+	Shape      Shape
+	// Warnings are signs that the inputs are not what they were said to be.
+	Warnings []string
+
+	program *external.Operator
+}
+
+// loader is a Request at work.
+type loader struct {
+	Request
+	*Problem
+	y *arrayio.Array // dense
+}
+
+// Load reads and checks all the inputs. An operator in another process serves until ctx is done.
+func Load(ctx context.Context, r Request) (*Problem, error) {
+	l := &loader{Request: r, Problem: &Problem{Shape: r.GivenShape}}
+	err := l.readMeasurements()
+	switch {
+	case err != nil:
+	case r.Matrix != "":
+		err = l.readMatrix()
+	case r.Hadamard != nil:
+		err = l.readHadamard()
+	case r.Fourier != nil:
+		err = l.readFourier()
+	default:
+		err = l.openProgram(ctx)
+	}
+	if err == nil {
+		err = l.checkMeasurements()
+	}
+	if err == nil && r.Truth != "" {
+		err = l.readTruth()
+	}
+	return l.Problem, err
+}
+
+// Guard runs work that uses p.A, and returns the failure of a product in another process in place of its error.
+func (p *Problem) Guard(ctx context.Context, work func(context.Context) error) error {
+	if p.program == nil {
+		return work(ctx)
+	}
+	return p.program.Guard(ctx, work)
+}
+
+func (l *loader) notef(format string, args ...any) { l.Note(fmt.Sprintf(format, args...)) }
+
+func (l *loader) read(ref string, options arrayio.Options) (*arrayio.Array, error) {
+	options.Require = machine.Require
+	a, err := options.Read(ref)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range a.Notes {
+		l.Note(note)
+	}
+	return a, nil
+}
+
+// readDense is read for an array that is needed in full. It prefers a vector if
+// told to, which picks y from a file that also holds A, and reads "1,5" as one number.
+func (l *loader) readDense(ref string, options arrayio.Options, preferVector bool) (a *arrayio.Array, err error) {
+	var first error
+	if preferVector {
+		a, first = l.read(ref, arrayio.Options{Want: arrayio.Vector, Complex: options.Complex})
+	}
+	if options.Want = arrayio.Any; a == nil {
+		if a, err = l.read(ref, options); err != nil {
+			return nil, cmp.Or(first, err)
+		}
+	}
+	if a.Sparse() {
+		err = machine.Require(8*float64(a.Rows)*float64(a.Cols)*float64(parts(linop.Field(a.Complex))), "holding it in full")
+	}
+	if err == nil {
+		a.Data, err = a.Dense()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", ref, err)
+	}
+	a.Entries = nil
+	return a, nil
+}
+
+func (l *loader) readMeasurements() (err error) {
+	l.y, err = l.readDense(l.Measurements, arrayio.Options{Complex: true, Layers: l.Fourier != nil}, true)
+	return err
+}
+
+// chooseFields decides which of x and y are complex.
+func (l *loader) chooseFields(complexA bool) {
+	l.X = linop.Field(l.Complex || !l.Real && (complexA && !l.GivenShape.IsImage() || !complexA && l.y.Complex))
+	l.Y = linop.Field(complexA || l.y.Complex) || l.X
+	if l.Y && !linop.Field(l.y.Complex) {
+		l.notef("%s is real, so the imaginary parts of y are taken as zero", l.Measurements)
+	}
+}
+
+// takeMeasurements splits y into vectors of m entries. The text says where m comes from.
+func (l *loader) takeMeasurements(m int, source string) error {
+	var ok bool
+	if l.Ys, ok = vectorsOf(l.y, m, l.Y); ok {
+		return nil
+	}
+	if isVector(l.y) {
+		return fmt.Errorf("%s has %d values but %s", l.Measurements, l.y.Rows*l.y.Cols, source)
+	}
+	return fmt.Errorf("%s is %s but %s; give a column of measurements for each problem", l.Measurements, l.y.Size(), source)
+}
+
+// reserve refuses, before any of it is allocated, a problem of so many entries that is too large.
+func (l *loader) reserve(m, n int, matrixBytes float64) error {
+	const copies = 3 // each result is held, copied into the output and encoded
+	count := float64(len(l.Ys))
+	rows, cols := m*parts(l.Y), n*parts(l.X)
+	what := fmt.Sprintf("working with a %d×%d matrix", m, n)
+	if count > 1 {
+		what = fmt.Sprintf("a batch of %d problems of %d unknowns each", len(l.Ys), n)
+	}
+	err := machine.Require(matrixBytes+matrix.WorkingBytes(rows, cols)+8*count*(float64(rows)+copies*float64(cols)), what)
+	if err != nil && count > 1 {
+		return fmt.Errorf("%w; give fewer columns of %s at a time", err, l.Measurements)
+	}
+	return err
+}
+
+func (l *loader) checkMeasurements() error {
+	total := 0.0
+	for _, y := range l.Ys {
+		total += floats.Dot(y, y)
+	}
+	switch shape := l.Shape; {
+	case total == 0 || math.IsInf(total, 0):
+		return fmt.Errorf("%s: ‖y‖² is %g, so there is nothing to recover", l.Measurements, total)
+	case shape.Colour && len(l.Ys) != 3:
+		return fmt.Errorf("--shape %v needs three columns of measurements, for red, green and blue, but %s has %d", shape, l.Measurements, len(l.Ys))
+	case shape.Colour && l.X == linop.Complex:
+		return fmt.Errorf("a colour image cannot be complex; add --real, or give --shape %dx%d for three complex images", shape.Height, shape.Width)
+	}
+	return nil
+}
