@@ -34,7 +34,7 @@ func (l *noiseLearner) fit(ctx context.Context, g *guard, expected float64) erro
 	trace := func(f func(w float64) float64) float64 {
 		return l.rule.Trace(func(lambda float64) float64 { return f(rho / (rho + lambda)) })
 	}
-	prior := 2 / (float64(s.n) * expectationError * expectationError)
+	prior := 2 / (float64(s.n) * g.expectationError * g.expectationError)
 	scoreW := rho*plain/vq - trace(identity)
 	scoreQ := weighted/vq - trace(func(w float64) float64 { return 1 - w }) + prior*(1-vq/expected)*vq/expected
 	ww := trace(func(w float64) float64 { return w * w })

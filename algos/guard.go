@@ -13,6 +13,8 @@ import (
 type guard struct {
 	rule linop.Spectrum
 	chi2 float64 // tr(G²)/N
+
+	expectationError float64
 }
 
 const (
@@ -22,6 +24,10 @@ const (
 	// expectationError is the relative error assumed of the v_q that the last
 	// denoising lets us expect. It is weighed against the measurement's.
 	expectationError = 0.05
+	// roughExpectationError takes its place when the noise is learned and the
+	// denoiser has no exact divergence, and so is no posterior mean. Whatever the
+	// expectation misses would otherwise be put down to noise, at a cost of up to 2 dB.
+	roughExpectationError = 0.4
 	// leastOfExpected is the share of that v_q which no measurement can undercut.
 	leastOfExpected = 0.1
 	// leastUnexplained keeps 1 − γ above the rounding error of γ.
@@ -32,7 +38,7 @@ const (
 
 func newGuard(ctx context.Context, s *State, source SpectrumSource) (*guard, error) {
 	rule, err := s.Spectrum(ctx, source)
-	return &guard{rule, rule.Trace(func(lambda float64) float64 { return lambda * lambda })}, err
+	return &guard{rule, rule.Trace(func(lambda float64) float64 { return lambda * lambda }), expectationError}, err
 }
 
 // firstVQ returns v_q at t = 0, when nothing is expected of it.
@@ -44,7 +50,7 @@ func (g *guard) firstVQ(s *State, measured float64) float64 {
 // vq weighs the measured and the expected v_q by their precisions, so that a
 // large problem follows the one and a small problem the other.
 func (g *guard) vq(s *State, measured, expected float64) float64 {
-	const prior = expectationError * expectationError
+	prior := g.expectationError * g.expectationError
 	return max(expected+(measured-expected)*prior/(prior+g.sampling(s, expected)), leastOfExpected*expected)
 }
 

@@ -45,7 +45,7 @@ func TestGuardCuresWhatItClaims(t *testing.T) {
 
 func TestGuardedVQHasAFloor(t *testing.T) {
 	s := &State{m: 1 << 20, n: 1 << 20, vw: 1e-3} // so large that the measurement is trusted
-	g := guard{chi2: 1}
+	g := guard{chi2: 1, expectationError: expectationError}
 	near(t, "v_q", g.vq(s, 0.5, 1), 0.5, 1e-3)
 	near(t, "v_q after a negative measurement", g.vq(s, -3, 2), 0.2, 0)
 }

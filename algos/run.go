@@ -41,6 +41,9 @@ func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepp
 		if run.guard, err = newGuard(ctx, run.State, l.Guard); err != nil {
 			return nil, err
 		}
+		if _, exact := l.Divergence.(Exact); p.LearnNoise && !exact {
+			run.guard.expectationError = roughExpectationError
+		}
 	}
 	if p.Channel != nil {
 		run.output = newChannelStage(run.State)

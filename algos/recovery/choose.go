@@ -4,7 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
+
+	"github.com/warmstart/warmstart/denoisers"
 )
 
 const (
@@ -12,16 +13,18 @@ const (
 	testRows = 50
 	// poor is the NMSE from which an estimate is worth trying to beat, and a warning.
 	poor = 0.1
+	// With fewer rows than these, message passing is often a decibel or two behind
+	// another method even when it passes its test, and trying them all takes little time.
+	manyRowsOfVector, manyRowsOfImage = 400, 2000
 )
 
 // choose returns the method to finish with, and the reason for it.
 func (t *task) choose(ctx context.Context) (*candidate, string, error) {
-	passing, err := t.tryPassing(ctx, t.first, t.Channel != nil)
+	passing, err := t.first.tryPassing(ctx)
 	if err != nil {
 		return nil, "", err
 	}
-	sure := passing.outcome.x != nil && passing.outcome.last.NMSE < poor && t.Channel == nil
-	if sure && t.trusted && passing.outcome.settled {
+	if t.trusted && passing.isSure() && passing.outcome.settled {
 		return passing, "it passed its test on the first vectors y", nil
 	}
 	if err := passing.test(ctx, testRows); err != nil {
@@ -31,39 +34,56 @@ func (t *task) choose(ctx context.Context) (*candidate, string, error) {
 	case t.Algorithm != nil && passing.outcome.x == nil:
 		return nil, "", errNoEstimate(passing.outcome.breakdown)
 	case t.Algorithm != nil:
-		t.passed = !passing.contradicted()
+		t.passed = passing.isSure()
 		return passing, "it was asked for", nil
 	}
-	// Message passing can also be as bad as it expects, by taking what it cannot fit for noise.
-	t.passed = sure && !passing.contradicted()
-	if t.Denoiser == nil {
-		ridge, err := t.first.tryRidge(ctx)
-		if err == nil {
-			err = ridge.test(ctx, testRows)
-		}
-		if err != nil {
-			return nil, "", err
-		}
-		t.passed = t.passed && meanSquare(passing.errors) < meanSquare(ridge.errors)
+
+	enough, err := t.suffices(ctx, passing)
+	if err == nil && !enough {
+		err = t.tryOthers(ctx)
 	}
-	if t.passed {
-		return passing, fmt.Sprintf("it predicts %d rows set aside as well as it expects to", len(passing.errors)), nil
-	}
-	if err := t.tryOthers(ctx); err != nil {
+	if err != nil {
 		return nil, "", err
 	}
-	for _, c := range t.candidates {
-		if c.refit == nil {
-			continue
-		}
-		if err := c.test(ctx, math.MaxInt); err != nil {
-			return nil, "", err
+	best := passing
+	if !enough {
+		if best = t.best(); best == nil {
+			return nil, "", errNoEstimate(passing.outcome.breakdown)
 		}
 	}
-	return t.best()
+	rows := len(best.errors)
+	switch t.passed = best == passing && passing.isSure(); {
+	case rows == 0:
+		return best, "one measurement can test no method", nil
+	case best.isSure() && t.Channel == nil:
+		return best, fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows), nil
+	case best.members != nil:
+		return best, fmt.Sprintf("they predict %d rows set aside about equally well", rows), nil
+	}
+	return best, fmt.Sprintf("it predicts %d rows set aside best", rows), nil
 }
 
-// tryOthers tests the methods that the settings allow, on each form of A.
+// suffices reports whether message passing has done so well that no other method need be tried.
+func (t *task) suffices(ctx context.Context, passing *candidate) (bool, error) {
+	many := manyRowsOfVector
+	if t.isImage() {
+		many = manyRowsOfImage
+	}
+	if m, _ := t.system.Dims(); m < many || !passing.isSure() || t.Channel != nil || t.maySparse() {
+		return false, nil
+	}
+	if t.Denoiser != nil {
+		return true, nil
+	}
+	// It can be as bad as it expects to be, by taking what it cannot fit for noise.
+	ridge, err := t.first.tryRidge(ctx)
+	if err == nil {
+		err = ridge.test(ctx, testRows)
+	}
+	return err == nil && t.loss(passing.errors) < t.loss(ridge.errors), err
+}
+
+// tryOthers tests, on all folds, each method that the settings allow.
 func (t *task) tryOthers(ctx context.Context) error {
 	problems := []*problem{t.first}
 	if t.system.Equalized() {
@@ -74,34 +94,60 @@ func (t *task) tryOthers(ctx context.Context) error {
 		problems = append(problems, newProblem(t, s))
 	}
 	for _, p := range problems {
-		var err error
-		if t.Denoiser == nil && p != t.first {
-			_, err = p.tryRidge(ctx)
+		if err := p.tryBaselines(ctx); err != nil {
+			return err
 		}
-		switch {
-		case err != nil:
-		case t.isImage() || t.Denoiser != nil:
-			err = p.tryPath(ctx, "PnP-ADMM with "+p.denoiserName(), p.plugAndPlay)
-		default:
-			err = p.tryPath(ctx, "the lasso", p.lasso)
+	}
+	if t.maySparse() {
+		p := t.first.unpinned()
+		p.asVector = true
+		if _, err := p.tryPassing(ctx); err != nil {
+			return err
 		}
-		if err != nil {
+		if err := p.tryPath(ctx, "the lasso", p.lasso); err != nil {
+			return err
+		}
+	}
+	for _, c := range t.candidates {
+		if err := c.test(ctx, math.MaxInt); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (t *task) best() (*candidate, string, error) {
-	able := slices.DeleteFunc(slices.Clone(t.candidates), func(c *candidate) bool { return c.outcome != nil && c.outcome.x == nil })
-	if len(able) == 0 {
-		return nil, "", errNoEstimate(t.candidates[0].outcome.breakdown)
-	}
-	best := able[len(able)-1]
-	for _, c := range able {
-		if meanSquare(c.errors) < meanSquare(best.errors) {
-			best = c
+// tryBaselines adds the methods that assume nothing of A.
+func (p *problem) tryBaselines(ctx context.Context) error {
+	if p.Denoiser == nil && p.gaussian == nil {
+		if _, err := p.tryRidge(ctx); err != nil {
+			return err
 		}
 	}
-	return best, fmt.Sprintf("it predicts %d rows set aside best", len(best.errors)), nil
+	if !p.isImage() && p.Denoiser == nil {
+		return p.tryPath(ctx, "the lasso", p.lasso)
+	}
+	d, err := p.newDenoiser()
+	if err != nil {
+		return err
+	}
+	if _, symbols := d.(denoisers.Alphabet); symbols {
+		return nil // it would lock in its first decisions
+	}
+	return p.tryPath(ctx, "PnP-ADMM with "+nameOf(d), p.plugAndPlay)
+}
+
+// maySparse reports an image that some estimate shows to be mostly black, such as
+// a field of stars. A sparse prior may then suit it far better than BM3D.
+func (t *task) maySparse() bool {
+	// Gaussian values have a median size of 0.67 times their root mean square, and photographs more.
+	const dark = 0.3
+	if !t.isImage() || t.Denoiser != nil || t.guide != nil {
+		return false
+	}
+	for _, c := range t.candidates {
+		if c.outcome != nil && c.outcome.x != nil && typicalSize(c.outcome.x, 0) < dark {
+			return true
+		}
+	}
+	return false
 }

@@ -22,6 +22,9 @@ func (j *job) planeDenoiser(size float64, workers int) (denoisers.Denoiser, erro
 
 // newDenoiser makes the denoiser of the whole unknown, for one run.
 func (p *problem) newDenoiser() (denoisers.Denoiser, error) {
+	if p.asVector {
+		return newLearnedPrior(p.X), nil
+	}
 	size := p.size()
 	if p.guide != nil {
 		size = max(size, math.Sqrt(meanSquare(p.guide)))
@@ -36,12 +39,6 @@ func (p *problem) newDenoiser() (denoisers.Denoiser, error) {
 		d = &byParts{d, make([]float64, pixels), make([]float64, pixels)}
 	}
 	return d, err
-}
-
-// denoiserName describes the denoiser before any run.
-func (j *job) denoiserName() string {
-	d, _ := j.planeDenoiser(1, 1) // which has succeeded before
-	return nameOf(d)
 }
 
 // isScaleFree reports a denoiser that suits x as well when each entry has been

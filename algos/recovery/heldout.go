@@ -24,6 +24,28 @@ type candidate struct {
 	refit   func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error)
 	folds   []foldFigures
 	passing bool
+	// structured says that A is too structured for message passing's figure to be believed.
+	structured bool
+
+	// The members of a mean of several methods, and their weights.
+	members []*candidate
+	weights []float64
+}
+
+// title tells apart a method's runs on the two forms of A.
+func (c *candidate) title() string {
+	if c.members == nil && c.problem.job.system.Equalized() && !c.problem.Equalized() {
+		return c.name + " (on A's own columns)"
+	}
+	return c.name
+}
+
+// complete computes the outcome on all rows, unless it is there.
+func (c *candidate) complete() (err error) {
+	if c.outcome == nil {
+		c.outcome, err = c.finish()
+	}
+	return err
 }
 
 // foldFigures describes a run on one fold. Only message passing has them all.
@@ -59,9 +81,17 @@ func (t *task) heldOutNMSE(c *candidate) float64 {
 }
 
 // test takes c through more folds, until it has predicted the wanted number of rows, or all.
-func (c *candidate) test(ctx context.Context, wanted int) error {
+func (c *candidate) test(ctx context.Context, wanted int) (err error) {
+	if c.refit == nil || c.outcome.x == nil {
+		return nil
+	}
 	p := c.problem
-	for c.outcome.x != nil && len(c.folds) < len(p.folds) && len(c.errors) < wanted {
+	if c.passing && len(c.folds) == 0 {
+		if c.structured, err = p.isStructured(ctx, c.outcome.last); err != nil {
+			return err
+		}
+	}
+	for len(c.folds) < len(p.folds) && len(c.errors) < wanted {
 		fold := p.folds[len(c.folds)]
 		x, figures, err := c.refit(ctx, fold)
 		if err != nil {
@@ -128,8 +158,8 @@ func (c *candidate) contradicted() bool {
 		// only if they take it past the point at which recovery sets in.
 		mostMoved = 1.5
 	)
-	if !c.passing || len(c.folds) == 0 || math.IsNaN(c.outcome.last.NMSE) {
-		return false
+	if !c.passing || len(c.folds) == 0 || math.IsNaN(c.outcome.last.NMSE) || c.structured {
+		return c.structured
 	}
 	var excess, moved []float64
 	for _, f := range c.folds {

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -74,7 +75,15 @@ func (j *job) newSystem(ctx context.Context, equalize, tame bool) (*system, erro
 	if err != nil {
 		return nil, fmt.Errorf("recovery: examining A: %w", err)
 	}
-	return newSystem(c, aside, j.MaxBytes), nil
+	// A user who asks for another algorithm than VAMP does not want to wait for factors.
+	const quicklyFactored = 1024
+	s := newSystem(c, aside, j.MaxBytes)
+	m, n := c.Dims()
+	if _, vamp := j.Algorithm.(algos.VAMP); j.Algorithm != nil && !vamp && min(m, n) > quicklyFactored {
+		known, _ := linop.KnownGram(c.Operator())
+		s.factorable = known != nil
+	}
+	return s, nil
 }
 
 // probation is the number of vectors y on which message passing must pass its

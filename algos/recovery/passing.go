@@ -18,9 +18,11 @@ type outcome struct {
 	x     []float64 // on the user's scale
 	last  Iterate   // the one that gave x
 	trace []Iterate
-	// freedom is about how many independent values the error is a sum of.
+	prior []denoisers.Component
+	// freedom is about how many independent values the error is a sum of, and tail
+	// says that x seems to have many entries too small to be seen.
 	freedom float64
-	prior   []denoisers.Component
+	tail    bool
 
 	name      string
 	settled   bool
@@ -33,25 +35,38 @@ func (p *problem) plainOutcome(x []float64) *outcome {
 	return &outcome{x: x, settled: true, last: Iterate{VQ: nan, VH: nan, Alpha: nan, NoiseVariance: nan, NMSE: nan, Score: p.score(x)}}
 }
 
-// relativeError returns the NMSE of the user's x, when each entry of the unknown has the given error variance.
-func (p *problem) relativeError(variance float64, x []float64) float64 {
-	spread := p.Signal(slices.Repeat([]float64{1}, len(x)))
-	loss := variance * floats.Dot(spread, spread)
-	return loss / (floats.Dot(x, x) + loss)
+// tryPassing runs message passing on all rows. The candidate has yet to be tested.
+func (p *problem) tryPassing(ctx context.Context) (_ *candidate, err error) {
+	switch {
+	case p.Channel != nil:
+		if p, err = p.throughTheChannel(); err != nil {
+			return nil, err
+		}
+	case ignoresDenoiser(p.Algorithm): // which is what restores the pinned part
+		p = p.unpinned()
+	}
+	o, err := p.pass(ctx, p.whole, "message passing")
+	c := &candidate{name: o.name, problem: p, outcome: o, passing: true}
+	c.refit = c.refitPassing
+	p.candidates = append(p.candidates, c)
+	return c, err
 }
 
 // algorithm returns the one that was given, or else the best for the system.
 func (p *problem) algorithm(d denoisers.Denoiser) algos.Algorithm {
-	if p.Algorithm != nil {
-		return p.Algorithm
-	}
 	// Damping keeps a run stable where A is less than random. With an estimated α it
 	// does harm instead: it seeks out the estimates whose v_q is too low.
 	divergence, damping := algos.Divergence(algos.MonteCarlo{}), 1
 	if _, exact := d.(denoisers.Differentiable); exact {
 		divergence, damping = algos.Exact{}, 3
 	}
-	if p.factorable {
+	if p.throughChannel {
+		damping = 1
+	}
+	switch {
+	case p.Algorithm != nil:
+		return p.Algorithm
+	case p.factorable:
 		return algos.VAMP{Divergence: divergence, Damping: damping}
 	}
 	return algos.WSChebyshev{Spectrum: algos.SpectrumShortLanczos, Divergence: divergence, Damping: damping}
@@ -65,34 +80,20 @@ func ignoresDenoiser(a algos.Algorithm) bool {
 	return false
 }
 
-func algorithmName(a algos.Algorithm) string {
+func describe(a algos.Algorithm, d denoisers.Denoiser) string {
+	name := reflect.Indirect(reflect.ValueOf(a)).Type().Name()
 	switch a.(type) {
-	case algos.WSChebyshev:
-		return "WS-Chebyshev"
-	case algos.WSCG:
-		return "WS-CG"
+	case algos.FISTA, algos.Oracle:
+		return name
+	case algos.WSChebyshev, algos.WSCG, algos.WSGD, algos.CGVAMP:
+		name = name[:2] + "-" + name[2:]
+	case algos.PnPADMM:
+		name = "PnP-ADMM"
+	case algos.VAMP, algos.AMP, algos.MAMP, algos.CAMP:
+	default:
+		name = "the given algorithm"
 	}
-	return reflect.Indirect(reflect.ValueOf(a)).Type().Name()
-}
-
-// tryPassing runs message passing on all rows. The candidate has yet to be tested.
-func (t *task) tryPassing(ctx context.Context, p *problem, throughChannel bool) (*candidate, error) {
-	if ignoresDenoiser(t.Algorithm) { // which is what restores the pinned part
-		p = p.unpinned()
-	}
-	if throughChannel {
-		s, err := t.untamed()
-		if err != nil {
-			return nil, err
-		}
-		p = newProblem(t, s).unpinned()
-		p.throughChannel = true
-	}
-	o, err := p.pass(ctx, p.whole, "message passing")
-	c := &candidate{name: o.name, problem: p, outcome: o, passing: true}
-	c.refit = c.refitPassing
-	t.candidates = append(t.candidates, c)
-	return c, err
+	return name + " with " + nameOf(d)
 }
 
 // pass runs message passing on some rows until it has settled. A breakdown ends
@@ -112,12 +113,10 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcom
 	if p.throughChannel {
 		given.Y, given.Channel = pick(p.measured, rows.kept, gain), p.Channel.Scaled(gain)
 	}
-	score := p.score
-	if rows != p.whole {
-		score = func([]float64) float64 { return math.NaN() }
-	}
-	var watch settling
-	var s []float64
+	var (
+		watch  settling
+		recent recentSteps
+	)
 	for step, err := range algorithm.Iterate(ctx, given, p.pinned.Denoiser(d)) {
 		if errors.As(err, &o.breakdown) {
 			break
@@ -130,54 +129,77 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcom
 		if p.throughChannel && p.Channel.LosesScale() { // the estimate has been scaled, and the variances have not
 			variance *= meanSquare(step.Estimate) / max(meanSquare(step.Noisy)-step.VH, variance)
 		}
-		it := Iterate{
-			VQ: step.VQ, VH: step.VH, Alpha: step.Alpha, NoiseVariance: step.NoiseVariance / (gain * gain),
-			NMSE: p.relativeError(variance, x), Score: score(x),
+		it := Iterate{VQ: step.VQ, VH: step.VH, Alpha: step.Alpha, NoiseVariance: step.NoiseVariance / (gain * gain), NMSE: p.relativeError(variance, x)}
+		if rows == p.whole {
+			it.Score = p.score(x)
 		}
 		o.trace, o.settled = append(o.trace, it), watch.settled(x, it)
 		// A settled estimate is better judged than an early one, whose noise and prior were still being learned.
-		if o.settled || !(it.VH > o.last.VH) || o.x == nil {
-			o.x, o.last, o.prior, o.freedom = x, it, prior, freedom
-			if p.Algorithm == nil && !p.throughChannel {
-				s = floats.AddScaledTo(make([]float64, len(x)), step.Estimate, -step.Alpha, step.Noisy)
-				floats.Scale(1/(1-step.Alpha), s)
-			}
-			if o.name = algorithmName(algorithm); !ignoresDenoiser(algorithm) {
-				o.name += " with " + nameOf(d)
-			}
+		chosen := o.settled || !(it.VH > o.last.VH) || o.x == nil
+		if chosen {
+			o.x, o.last, o.prior, o.freedom, o.name = x, it, prior, freedom, describe(algorithm, d)
+		}
+		if p.Algorithm == nil && !p.throughChannel {
+			recent.add(step, chosen)
 		}
 		if o.settled || len(o.trace) == p.iterations() {
 			break
 		}
+	}
+	if o.x == nil {
+		return o, nil
+	}
+	o.tail = o.prior != nil && hasTail(p.Unknown(o.x), o.last.VH)
+	s := recent.chosen
+	if o.settled && watch.trembling() {
+		s, o.last = recent.mean, typical(o.trace[len(o.trace)-span:])
 	}
 	// One more linear step changes nothing at a fixed point. Short of one, it
 	// brings the estimate into line with y, and gains a few tenths of a decibel.
 	if s != nil {
 		step := make([]float64, len(s))
 		f.ridge(ctx, step, f.residual(s), o.last.NoiseVariance*gain*gain/o.last.VQ, ridgeSteps)
-		o.x = p.signal(floats.AddTo(s, s, step))
-		o.last.Score = score(o.x)
+		if o.x = p.signal(floats.AddTo(s, s, step)); rows == p.whole {
+			o.last.Score = p.score(o.x)
+		}
 		o.trace = append(o.trace, o.last)
 	}
-	return o, nil
+	return o, ctx.Err()
 }
 
-// ownError returns the error variance that a step puts on its estimate, and the
-// number of values that this error is spread over.
-func ownError(step algos.Step, prior []denoisers.Component) (variance, freedom float64) {
-	// g = (1 − α)s + αr, and the errors of s and r are orthogonal.
-	a, n := step.Alpha, float64(len(step.Estimate))
-	variance = (1-a)*(1-a)*step.VQ + a*a*step.VH
-	if math.IsNaN(variance) {
-		variance = a * step.VH // AMP has no v_q; this is exact for a posterior mean
+// recentSteps keeps s = (g − αr)/(1 − α), from which a linear step starts.
+type recentSteps struct {
+	latest, chosen []float64
+	mean           []float64 // mostly of the last few
+}
+
+func (r *recentSteps) add(step algos.Step, chosen bool) {
+	const memory = 4
+	if r.latest == nil {
+		r.latest, r.chosen = make([]float64, len(step.Estimate)), make([]float64, len(step.Estimate))
 	}
-	// Each mean that was fitted is off by the noise averaged over its entries.
-	// That is all the error there is when x takes only a few values.
-	means := 0.0
-	for _, c := range prior {
-		if c.Mean != 0 {
-			means++
+	floats.Scale(1/(1-step.Alpha), floats.AddScaledTo(r.latest, step.Estimate, -step.Alpha, step.Noisy))
+	if chosen {
+		copy(r.chosen, r.latest)
+	}
+	if r.mean == nil {
+		r.mean = slices.Clone(r.latest)
+	}
+	floats.Scale(1-1.0/memory, r.mean)
+	floats.AddScaled(r.mean, 1.0/memory, r.latest)
+}
+
+// typical returns the last iterate with each of its figures replaced by their median.
+func typical(trace []Iterate) Iterate {
+	of := func(field func(Iterate) float64) float64 {
+		values := make([]float64, len(trace))
+		for k, it := range trace {
+			values[k] = field(it)
 		}
+		return median(values)
 	}
-	return math.Abs(variance) + means*step.VH/n, a*n + means
+	it := trace[len(trace)-1]
+	it.VQ, it.NMSE = of(func(it Iterate) float64 { return it.VQ }), of(func(it Iterate) float64 { return it.NMSE })
+	it.NoiseVariance = of(func(it Iterate) float64 { return it.NoiseVariance })
+	return it
 }

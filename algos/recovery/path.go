@@ -19,8 +19,11 @@ func (p *problem) tryPath(ctx context.Context, name string, along path) error {
 		patience = 3
 		// clearly is a rise that is no mere stagnation, such as precedes the first
 		// gain when y's noise is far above the smaller singular values.
-		clearly = 1.05
+		clearly = 0.05
 	)
+	if len(p.folds) == 0 {
+		return nil
+	}
 	var folds []func() ([]float64, error, bool)
 	for _, fold := range p.folds {
 		next, stop := iter.Pull2(along(ctx, fold))
@@ -42,13 +45,13 @@ walk:
 			errors = append(errors, p.errorsOn(p.folds[i], x)...)
 		}
 		p.report("testing " + name)
-		loss := meanSquare(errors)
+		loss := p.loss(errors)
 		if k == 0 {
 			start = loss
 		}
 		if loss <= best {
 			best, stopAt, c.errors = loss, k, errors
-		} else if k >= stopAt+patience && (loss > clearly*best || start > clearly*best) {
+		} else if k >= stopAt+patience && (loss > best+clearly || start > best+clearly) {
 			break
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
@@ -22,6 +23,8 @@ type problem struct {
 	seesMean bool
 	// throughChannel says that message passing is to be told of the channel.
 	throughChannel bool
+	// asVector says that an image is to be taken for a sparse vector.
+	asVector bool
 
 	gaussian *gaussianFit // on first use
 }
@@ -37,7 +40,9 @@ func newProblem(t *task, s *system) *problem {
 	}
 	p.pinned = s.Pin(p.y, guess)
 	noise := t.NoiseVariance
-	if t.SNR > 0 {
+	if t.SNR > 0 && t.Intercept {
+		noise = stat.PopVariance(t.measured, nil) / (1 + t.SNR)
+	} else if t.SNR > 0 {
 		noise = meanSquare(t.measured) / (1 + t.SNR)
 	}
 	if noise > 0 {
@@ -51,6 +56,18 @@ func (p *problem) unpinned() *problem {
 	q := *p
 	q.pinned = condition.Pinned{Known: make([]float64, len(p.pinned.Known)), Y: p.y}
 	return &q
+}
+
+// throughTheChannel returns p as message passing must see it to take y through the
+// channel: with nothing pinned, and no two rows mixed.
+func (p *problem) throughTheChannel() (*problem, error) {
+	s, err := p.untamed()
+	if err != nil {
+		return nil, err
+	}
+	q := newProblem(p.task, s).unpinned()
+	q.throughChannel, q.asVector = true, p.asVector
+	return q, nil
 }
 
 // fitConstant returns the constant image that fits y best. Most of a picture's

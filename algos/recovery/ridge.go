@@ -60,6 +60,7 @@ const (
 	mostRho, leastRho, ridgeRatio = 1e2, 1e-26, 2.5
 	// Under this share of G's least eigenvalue, ρ changes the estimate by less than -60 dB.
 	negligibleRho = 1e-3
+	clearlyBetter = 0.99
 	// In units of −2 log likelihood: a model within plausible of the best is not
 	// ruled out, and past hopeless the search ends.
 	plausible, hopeless = 4, 100
@@ -83,6 +84,11 @@ func (p *problem) fitGaussian(ctx context.Context) (*gaussianFit, error) {
 	rows, cols := f.a.Dims()
 	m, n := float64(rows), float64(cols)
 	x, best := make([]float64, cols), math.Inf(1)
+	// A smooth x under a blur misleads the likelihood into too small a ρ, and then generalized cross-validation prefers a larger.
+	var (
+		crossValidated      gaussianFit
+		leastGCV, gcvOfBest = math.Inf(1), 0.0
+	)
 	for rho := mostRho * g.spectrum.Max; ctx.Err() == nil; rho /= ridgeRatio {
 		converged := f.ridge(ctx, x, f.y, rho, ridgeSteps)
 		z := f.residual(x)
@@ -92,9 +98,14 @@ func (p *problem) fitGaussian(ctx context.Context) (*gaussianFit, error) {
 			power = p.noise / rho
 		}
 		cost := spread/power + m*math.Log(power) + n*g.spectrum.Trace(func(lambda float64) float64 { return math.Log(rho + lambda) })
+		gcv := floats.Dot(z, z) / math.Pow(g.spectrum.Trace(func(lambda float64) float64 { return rho / (rho + lambda) }), 2)
+		if gcv < leastGCV {
+			leastGCV, crossValidated.rest, crossValidated.rho = gcv, slices.Clone(x), rho
+		}
 		// When G is flat all ρ are alike but for rounding, and the least is taken.
 		if cost < best+1e-6*m || g.rest == nil {
 			best, g.rest, g.rho, g.power = min(cost, best), slices.Clone(x), rho, power
+			gcvOfBest = gcv
 		}
 		if cost < best+plausible {
 			g.leastNoise = rho * power
@@ -102,6 +113,9 @@ func (p *problem) fitGaussian(ctx context.Context) (*gaussianFit, error) {
 		if negligible := p.noise == 0 && rho < negligibleRho*g.spectrum.Min; negligible || rho < leastRho || cost > best+hopeless || !converged {
 			if cost < best+plausible && p.noise == 0 {
 				g.leastNoise = 0
+			}
+			if crossValidated.rho > g.rho && leastGCV < clearlyBetter*gcvOfBest && g.leastNoise > 0 {
+				g.rest, g.rho, g.power = crossValidated.rest, crossValidated.rho, g.power*g.rho/crossValidated.rho
 			}
 			p.gaussian = g
 			return g, nil

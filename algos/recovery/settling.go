@@ -43,3 +43,6 @@ func (s *settling) settled(x []float64, it Iterate) bool {
 	}
 	return floats.Max(means)-floats.Min(means) < levelRange && means[2] > means[0]-levelFall
 }
+
+// trembling reports whether the estimate is still moving.
+func (s *settling) trembling() bool { return s.still < stillFor }

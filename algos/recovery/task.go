@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -36,8 +37,8 @@ func (t *task) run(ctx context.Context) (Result, error) {
 		return t.result(c, "y holds nothing but constants"), nil
 	}
 	c, reason, err := t.choose(ctx)
-	if err == nil && c.outcome == nil {
-		c.outcome, err = c.finish()
+	if err == nil {
+		err = c.complete()
 	}
 	if err != nil {
 		return t.salvage(), err
@@ -64,30 +65,24 @@ func (t *task) salvage() Result {
 	return r
 }
 
-const (
-	// An error that is a sum of fewer than leastFreedom squares is more than 3 dB
-	// from its mean about one time in ten. Then its mean times boundFactor is given, as a bound.
-	leastFreedom, boundFactor = 15, 5
-	// Under leastNMSE, the floor on the noise decides a method's figure.
-	leastNMSE = 100 * leastNoise
-)
-
 func (t *task) result(c *candidate, reason string) Result {
 	o := c.outcome
 	r := Result{
-		X: o.x, Intercept: t.intercept(o.x), Method: c.name, Reason: reason, Trace: o.trace,
-		NMSE: o.last.NMSE, NoiseVariance: cmp.Or(t.first.noise/(t.system.Gain()*t.system.Gain()), o.last.NoiseVariance), Prior: o.prior,
+		X: o.x, Intercept: t.intercept(o.x), Method: c.title(), Reason: reason, Trace: o.trace,
+		NoiseVariance: cmp.Or(t.first.noise/(t.system.Gain()*t.system.Gain()), o.last.NoiseVariance), Prior: o.prior,
 		Outliers: c.problem.Outliers(), Equalized: c.problem.Equalized(),
 	}
-	if c.contradicted() {
-		r.NMSE = math.NaN()
+	r.NMSE, r.AtMost = c.figure()
+	if t.Channel != nil && t.first.noise == 0 {
+		r.NoiseVariance = math.NaN() // a converter hides it
 	}
-	if r.AtMost = r.NMSE < poor && o.freedom < leastFreedom || r.NMSE < leastNMSE; r.AtMost {
-		r.NMSE = max(boundFactor*r.NMSE, leastNMSE)
+	tested := t.candidates
+	if c.members != nil {
+		tested = append(slices.Clip(tested), c)
 	}
-	for _, tried := range t.candidates {
+	for _, tried := range tested {
 		if len(tried.errors) > 0 {
-			r.Trials = append(r.Trials, Trial{tried.name, t.heldOutNMSE(tried), tried == c})
+			r.Trials = append(r.Trials, Trial{tried.title(), t.heldOutNMSE(tried), tried == c})
 		}
 	}
 	return r

@@ -27,8 +27,8 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	switch missed := t.heldOutNMSE(c); {
 	case r.NMSE > poor && !r.AtMost:
 		warn("", "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
-	case c.contradicted() && t.Algorithm != nil:
-		warn("", "the algorithm predicts rows set aside worse than it expects to, so A or x does not suit it; leave the method to be chosen")
+	case c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
+		warn("", "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
 	case math.IsNaN(r.NMSE) && missed > poor && !t.isImage():
 		warn("", "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
 	}

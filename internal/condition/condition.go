@@ -136,6 +136,15 @@ func (c *Matrix) Signal(unknown []float64) []float64 {
 	return floats.MulTo(make([]float64, len(unknown)), unknown, c.columns)
 }
 
+// SignalEnergy returns ‖Signal(u)‖² for an unknown u of ones.
+func (c *Matrix) SignalEnergy() float64 {
+	if c.columns == nil {
+		_, n := c.Dims()
+		return float64(n)
+	}
+	return floats.Dot(c.columns, c.columns)
+}
+
 // Unknown is the inverse of Signal.
 func (c *Matrix) Unknown(x []float64) []float64 {
 	if c.columns == nil {

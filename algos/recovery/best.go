@@ -1,0 +1,115 @@
+package recovery
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// Squared errors have heavier tails than a Gaussian likelihood assumes, so each
+	// row set aside counts as only this much of one. From 0.1 to 0.5 it matters little.
+	rowWorth = 0.25
+	// Under leastWeight, relative to the best's, a method is dropped. From sureWeight,
+	// message passing that has passed its test is taken alone: where noise hides the
+	// difference, it may be ten decibels ahead.
+	leastWeight, sureWeight = 0.1, 0.5
+)
+
+// loss scores errors in the rows set aside, as the mean of each fold's log mean
+// square. So one fold that lacks a vital row does not decide.
+func (t *task) loss(errors []float64) float64 {
+	const leastRows = 5 // a mean of fewer squares is too often near zero
+	folds, sum, all := t.system.folds, 0.0, float64(len(errors))
+	if len(errors) == 0 {
+		return 0
+	}
+	if len(folds[0].aside) < leastRows || t.Channel != nil {
+		return logMeanSquare(errors)
+	}
+	for _, fold := range folds {
+		rows := min(len(fold.aside), len(errors))
+		if rows > 0 {
+			sum, errors = sum+logMeanSquare(errors[:rows])*float64(rows)/all, errors[rows:]
+		}
+	}
+	return sum
+}
+
+// logMeanSquare is finite even for errors that are zero, or not finite.
+func logMeanSquare(errors []float64) float64 {
+	mean := meanSquare(errors)
+	if !(mean < math.MaxFloat64) {
+		mean = math.MaxFloat64
+	}
+	return math.Log(max(mean, math.SmallestNonzeroFloat64))
+}
+
+// best returns the candidate that predicts best or, where the rows cannot tell
+// several apart, their weighted mean. Its error is no more than the mean of theirs.
+// It returns nil if none has an estimate.
+func (t *task) best() *candidate {
+	able := slices.DeleteFunc(slices.Clone(t.candidates), func(c *candidate) bool { return c.outcome != nil && c.outcome.x == nil })
+	if len(able) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(able, func(a, b *candidate) int { return cmp.Compare(t.loss(a.errors), t.loss(b.errors)) })
+	least, rows := t.loss(able[0].errors), float64(len(able[0].errors))
+	mean := &candidate{problem: able[0].problem, errors: make([]float64, len(able[0].errors))}
+	for k, c := range able {
+		weight := math.Exp(rowWorth * rows / 2 * (least - t.loss(c.errors)))
+		switch {
+		case weight >= sureWeight && c.isSure():
+			return c
+		case k > 0 && c.blindSpots():
+		case weight >= leastWeight:
+			mean.members, mean.weights = append(mean.members, c), append(mean.weights, weight)
+		}
+	}
+	if mean.members[0].blindSpots() && len(mean.members) > 1 {
+		mean.members, mean.weights = mean.members[1:], mean.weights[1:]
+	}
+	if len(mean.members) == 1 {
+		return mean.members[0]
+	}
+	floats.Scale(1/floats.Sum(mean.weights), mean.weights)
+	var names []string
+	for k, c := range mean.members {
+		names = append(names, c.title())
+		floats.AddScaled(mean.errors, mean.weights[k], c.errors)
+	}
+	mean.name, mean.finish = "a mean of "+strings.Join(names, " and "), mean.average
+	return mean
+}
+
+// blindSpots reports a method whose estimate may be wild where no row set aside
+// would show it: message passing that has failed its test or never settled, or
+// ridge regression that has blown up the weakest columns.
+func (c *candidate) blindSpots() bool {
+	if c.passing {
+		return !c.outcome.settled || c.structured
+	}
+	return c.refit != nil && c.problem.Equalized()
+}
+
+// average finishes the members. Its trace is that of the first, which weighs most.
+func (c *candidate) average() (*outcome, error) {
+	_, n := c.problem.Dims()
+	x, figure := make([]float64, n), math.NaN()
+	for k, member := range c.members {
+		if err := member.complete(); err != nil {
+			return nil, err
+		}
+		floats.AddScaled(x, c.weights[k], member.outcome.x)
+		if own := member.outcome.last.NMSE; own > poor && !(own > figure) { // good news goes unchecked, but bad news is passed on
+			figure = own
+		}
+	}
+	o := c.problem.plainOutcome(x)
+	o.last.NMSE = figure
+	o.trace = append(slices.Clip(c.members[0].outcome.trace), o.last)
+	return o, nil
+}
