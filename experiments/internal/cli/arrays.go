@@ -9,16 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/picture"
 )
-
-// readArray reads a real matrix or vector.
-func readArray(c console, ref string, want arrayio.Want) (*arrayio.Array, error) {
-	return readArrayWith(c, ref, arrayio.Options{Want: want})
-}
 
 // readArrayWith reads a user's file, if it fits in memory, and passes on its notes.
 func readArrayWith(c console, ref string, options arrayio.Options) (*arrayio.Array, error) {
@@ -31,11 +25,6 @@ func readArrayWith(c console, ref string, options arrayio.Options) (*arrayio.Arr
 		c.notef("note: %s", note)
 	}
 	return a, nil
-}
-
-// checkOutput is checkOutputAs for a real signal.
-func checkOutput(output string, shape catalog.Shape, inputs ...string) error {
-	return checkOutputAs(output, &arrayio.Array{Rows: shape.Height, Cols: shape.Width}, inputs...)
 }
 
 // checkOutputAs refuses, before any work is done, an output that would replace
@@ -73,11 +62,6 @@ func sameEntry(a, b string) bool {
 	first, firstErr := os.Stat(a)
 	second, secondErr := os.Stat(b)
 	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
-}
-
-// writeSignal is writeArray for a real signal.
-func writeSignal(c console, ref string, x []float64, shape catalog.Shape, white float64) error {
-	return writeArray(c, ref, &arrayio.Array{Rows: shape.Height, Cols: max(shape.Width, 1), Data: x}, white)
 }
 
 // writeArray writes a dense array. A picture that keeps a's Depth stays as it is.
