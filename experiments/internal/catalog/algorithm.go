@@ -22,10 +22,12 @@ type Algorithm interface {
 	Origin() string
 	// Caveat marks any label, for a method whose curve could otherwise mislead.
 	Caveat() string
+	// TakesChannel reports whether it is told of a channel. If not, it sees one as noise.
+	TakesChannel() bool
 
 	// planner returns the algorithm as its settings give it, and adopt writes
 	// the defaults back, so that a run has one name whether they are given or not.
-	planner(env *Env) (algos.Planner, error)
+	planner(env *Env, o algos.Outline) (algos.Planner, error)
 	adopt(planned algos.Algorithm)
 	setPlan(algos.Plan)
 }
@@ -47,14 +49,13 @@ func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Al
 	if err != nil {
 		return nil, err
 	}
-	if p, ok := a.(interface {
-		locate(*Env, config.Table) error
-	}); ok {
+	if p, ok := a.(starter); ok {
 		if err := p.locate(env, t); err != nil {
 			return nil, e.Place.Wrap(err)
 		}
 	}
-	planner, err := a.planner(env)
+	o.Channel = o.Channel && a.TakesChannel()
+	planner, err := a.planner(env, o)
 	if err != nil {
 		return nil, e.Place.Wrap(err)
 	}
@@ -109,5 +110,7 @@ func (p *planned) New(Host, Shape, []float64) algos.Algorithm { return p.plan.Al
 func (*planned) Origin() string { return "" }
 
 func (*planned) Caveat() string { return "" }
+
+func (*planned) TakesChannel() bool { return false }
 
 func (*planned) adopt(algos.Algorithm) {}

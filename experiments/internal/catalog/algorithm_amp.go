@@ -16,7 +16,7 @@ type amp struct {
 	divergenceKey
 }
 
-func (m *amp) planner(*Env) (algos.Planner, error) {
+func (m *amp) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.AMP{Divergence: divergences[m.Divergence]}, nil
 }
 

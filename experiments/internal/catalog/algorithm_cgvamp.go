@@ -17,7 +17,7 @@ type cgVAMP struct {
 	dampingKey
 }
 
-func (m *cgVAMP) planner(*Env) (algos.Planner, error) {
+func (m *cgVAMP) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.CGVAMP{Inner: m.Inner, Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
 }
 

@@ -23,6 +23,9 @@ type (
 	memoryKey struct {
 		Memory *int `json:"memory,omitzero" in:"[0, 10000]"` // 0 keeps everything
 	}
+	asNoiseKey struct {
+		AsNoise bool `json:"as_noise,omitzero"`
+	}
 )
 
 // Their words. One that is not given maps to the zero value, which is the default.

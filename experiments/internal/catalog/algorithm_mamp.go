@@ -17,7 +17,7 @@ type mamp struct {
 	dampingKey
 }
 
-func (m *mamp) planner(*Env) (algos.Planner, error) {
+func (m *mamp) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.MAMP{Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
 }
 

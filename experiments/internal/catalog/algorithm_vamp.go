@@ -20,15 +20,18 @@ type vamp struct {
 	spectrumKey
 	divergenceKey
 	dampingKey
+	asNoiseKey
 }
+
+func (m *vamp) TakesChannel() bool { return !m.AsNoise }
 
 func (m *vamp) Origin() string { return originOf("", m.Variance) }
 
-func (m *vamp) planner(env *Env) (algos.Planner, error) {
+func (m *vamp) planner(env *Env, o algos.Outline) (algos.Planner, error) {
 	if m.Spectrum != "exact" {
 		return nil, errors.New(`vamp needs spectrum = "exact"; for products alone, use ws-chebyshev`)
 	}
-	if env.Version == 1 {
+	if env.Version == 1 && !o.Channel {
 		m.Variance = cmp.Or(m.Variance, "robust")
 	}
 	return algos.VAMP{Variance: variances[m.Variance], Divergence: divergences[m.Divergence], Damping: m.Damping}, nil

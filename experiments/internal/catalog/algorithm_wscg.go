@@ -27,7 +27,7 @@ var corrections = map[string]algos.Correction{"moments": algos.Moments{}, "recur
 
 func (m *wsCG) Origin() string { return originOf(m.Correction, m.Variance) }
 
-func (m *wsCG) planner(env *Env) (algos.Planner, error) { return m.settings(env), nil }
+func (m *wsCG) planner(env *Env, _ algos.Outline) (algos.Planner, error) { return m.settings(env), nil }
 
 func (m *wsCG) settings(env *Env) algos.WSCG {
 	a := algos.WSCG{

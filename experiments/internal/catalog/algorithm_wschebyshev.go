@@ -17,11 +17,14 @@ type wsChebyshev struct {
 	divergenceKey
 	dampingKey
 	memoryKey
+	asNoiseKey
 }
+
+func (m *wsChebyshev) TakesChannel() bool { return !m.AsNoise }
 
 func (*wsChebyshev) Origin() string { return "ours" }
 
-func (m *wsChebyshev) planner(*Env) (algos.Planner, error) {
+func (m *wsChebyshev) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.WSChebyshev{Inner: m.Inner, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory()}, nil
 }
 

@@ -12,6 +12,8 @@ var wsGDKind = &Kind{
 
 type wsGD struct{ wsCG }
 
-func (m *wsGD) planner(env *Env) (algos.Planner, error) { return algos.WSGD(m.settings(env)), nil }
+func (m *wsGD) planner(env *Env, _ algos.Outline) (algos.Planner, error) {
+	return algos.WSGD(m.settings(env)), nil
+}
 
 func (m *wsGD) adopt(planned algos.Algorithm) { m.wsCG.adopt(algos.WSCG(planned.(algos.WSGD))) }

@@ -10,15 +10,19 @@ package catalog
 // The families of kinds.
 var (
 	Signals = newFamily("kind",
-		imageKind, bernoulliSignalKind, fileSignalKind,
+		imageKind, bernoulliSignalKind, nonNegativeSignalKind, alphabetSignalKind, fileSignalKind,
 	)
 	Operators = newFamily("kind",
-		fijlKind, gaussianKind, fileOperatorKind,
+		fijlKind, gaussianKind, hadamardKind, fourierKind, fileOperatorKind, commandOperatorKind,
+	)
+	Channels = newFamily("kind",
+		noChannelKind, signKind, quantizeKind, clipKind,
 	)
 	Denoisers = newFamily("kind",
-		bm3dKind, nlmKind, bernoulliKind, softKind, commandDenoiserKind,
+		bm3dKind, nlmKind, bernoulliKind, mixtureKind, nonNegativeKind, alphabetKind, softKind, commandDenoiserKind,
 	)
 	Algorithms = newFamily("algorithm",
-		vampKind, cgVAMPKind, wsCGKind, wsGDKind, wsChebyshevKind, mampKind, ampKind,
+		wsChebyshevKind, wsCGKind, wsGDKind, vampKind, cgVAMPKind, mampKind, campKind, ampKind,
+		pnpKind, fistaKind, oracleKind, commandAlgorithmKind,
 	)
 )

@@ -1,10 +1,12 @@
 package catalog
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Denoiser holds the settings of a denoiser for one kind of signal.
@@ -41,6 +43,13 @@ func (*imageDenoiser) suits(x Shape) error {
 	if !x.IsImage() {
 		return errors.New("this denoiser is for images, but the signal is a vector with no shape")
 	}
+	return needReal(x)
+}
+
+func needReal(x Shape) error {
+	if x.Complex {
+		return errors.New("this denoiser is for real signals, but x is complex; use bernoulli-gaussian, soft-threshold or alphabet")
+	}
 	return nil
 }
 
@@ -49,4 +58,42 @@ type prior struct{ part }
 
 func (*prior) Exact() bool { return true }
 
-func (*prior) Bytes(Shape) float64 { return 0 }
+func (*prior) Bytes(x Shape) float64 { return 32 * float64(x.Len()) } // in a basis
+
+// basisKey is embedded last in every prior.
+type basisKey struct {
+	Basis string `json:"basis,omitzero" of:"dct haar db4"`
+}
+
+// inBasis returns d as it acts on x's coefficients, if there is a basis.
+func (k basisKey) inBasis(d denoisers.Differentiable, x Shape) (denoisers.Denoiser, error) {
+	if k.Basis == "" {
+		return d, nil
+	}
+	height, width := x.sides()
+	basis, err := linop.NewBasis(k.Basis, height, width, linop.Field(x.Complex))
+	if err != nil {
+		return nil, err
+	}
+	return denoisers.NewInBasis(basis, d)
+}
+
+// sparseKeys are those of a prior with a spike at zero. It is learned when
+// neither it nor the signal has a sparsity.
+type sparseKeys struct {
+	Sparsity float64 `json:"sparsity,omitzero" in:"(0, 1]"`
+	Variance float64 `json:"variance,omitzero" in:"(0, 1e100]"`
+	Learn    bool    `json:"learn,omitzero"`
+	basisKey
+}
+
+func (k *sparseKeys) complete(x Traits) error {
+	if !k.Learn && k.Basis == "" { // in a basis, the signal's own sparsity says nothing
+		k.Sparsity = cmp.Or(k.Sparsity, x.Sparsity)
+	}
+	k.Learn = k.Learn || k.Sparsity == 0
+	if k.Learn && k.Variance != 0 {
+		return errors.New("a variance needs a sparsity, and cannot go with learn")
+	}
+	return nil
+}

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"io"
 
@@ -19,16 +20,14 @@ func (*commandDenoiser) Exact() bool { return false }
 
 func (*commandDenoiser) Bytes(x Shape) float64 { return 8 * float64(x.Len()) }
 
-func (d *commandDenoiser) resolve(env *Env, t config.Table, _ Traits) error { return d.locate(env, t) }
+func (d *commandDenoiser) resolve(env *Env, t config.Table, x Traits) error {
+	return cmp.Or(needReal(x.Shape), d.locate(env, t))
+}
 
-func (d *commandDenoiser) start(ctx context.Context) (io.Closer, error) {
-	return denoisers.StartCommand(ctx, d.settings())
+func (d *commandDenoiser) start(ctx context.Context, _ int) (io.Closer, error) {
+	return denoisers.StartCommand(ctx, denoisers.CommandSettings(d.settings()))
 }
 
 func (d *commandDenoiser) New(h Host, x Shape) (denoisers.Denoiser, error) {
-	pool := h.Programs[ProgramOf(d)].(*denoisers.Command)
-	if x.IsImage() {
-		return pool.Shaped(x.Height, x.Width), nil
-	}
-	return pool.Shaped(x.Len()), nil
+	return h.Programs[ProgramOf(d)].(*denoisers.Command).Shaped(x.dims()...), nil
 }

@@ -13,10 +13,17 @@ var softKind = &Kind{
 type soft struct {
 	prior
 	Threshold float64 `json:"threshold" in:"(0, 100]"`
+	basisKey
 }
 
-func (*soft) resolve(*Env, config.Table, Traits) error { return nil }
+// resolve picks the minimax threshold for a tenth of the entries not zero.
+func (d *soft) resolve(_ *Env, t config.Table, x Traits) error {
+	if x.Shape.Complex && !t.Has("threshold") {
+		d.Threshold = 1.5
+	}
+	return nil
+}
 
-func (d *soft) New(Host, Shape) (denoisers.Denoiser, error) {
-	return denoisers.SoftThreshold{Threshold: d.Threshold}, nil
+func (d *soft) New(_ Host, x Shape) (denoisers.Denoiser, error) {
+	return d.inBasis(denoisers.SoftThreshold{Threshold: d.Threshold, Complex: x.Complex}, x)
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
@@ -77,11 +78,12 @@ func once[T any](env *Env, key string, load func() (T, error)) (T, error) {
 }
 
 // readArray reads the array at ref, for a caller that keeps it through once.
-func (env *Env) readArray(ref string, want arrayio.Want) (*arrayio.Array, Input, error) {
+func (env *Env) readArray(ref string, o arrayio.Options) (*arrayio.Array, Input, error) {
 	if ref == "" {
 		return nil, Input{}, errors.New(`"path" is missing`)
 	}
-	array, err := arrayio.Read(ref, want)
+	o.Require = machine.Require
+	array, err := o.Read(ref)
 	if err != nil {
 		return nil, Input{}, err
 	}

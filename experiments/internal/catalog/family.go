@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -10,6 +11,8 @@ import (
 // Kind describes one signal, operator, channel, denoiser or algorithm.
 type Kind struct {
 	Name, About string
+	// Baseline marks an algorithm that assumes nothing of A.
+	Baseline bool
 	// Denoising says whether an algorithm takes a denoiser.
 	Denoising Denoising
 	// numerics enters the hash of the kind's runs. Raise it when a change to the
@@ -25,10 +28,25 @@ type Kind struct {
 }
 
 // Has reports whether the kind has the key.
-func (k *Kind) Has(key string) bool { return slices.Contains(k.keys, key) }
+func (k *Kind) Has(key string) bool { return slices.Contains(k.keys, stem(key)) }
 
-// Keys lists the kind's keys.
-func (k *Kind) Keys() []string { return slices.Clone(k.keys) }
+// Parameters is the table in which a program of the user's has keys of its own.
+const Parameters = "parameters"
+
+// stem returns the key itself, unless it is one of the Parameters.
+func stem(key string) string {
+	if strings.HasPrefix(key, Parameters+".") {
+		return Parameters
+	}
+	return key
+}
+
+// without returns t without the keys that are picked.
+func without(t config.Table, picked func(key string) bool) config.Table {
+	t = t.With(nil)
+	maps.DeleteFunc(t, func(key string, _ config.Entry) bool { return picked(key) })
+	return t
+}
 
 // Family is all the kinds of one part of a run.
 type Family struct {
@@ -52,7 +70,7 @@ func newFamily(key string, kinds ...*Kind) *Family {
 }
 
 // Has reports whether any kind has the key, or it is the family's own.
-func (f *Family) Has(key string) bool { return slices.Contains(f.keys, key) }
+func (f *Family) Has(key string) bool { return slices.Contains(f.keys, stem(key)) }
 
 // Keys lists the keys that Has accepts.
 func (f *Family) Keys() []string { return slices.Clone(f.keys) }
@@ -74,7 +92,7 @@ func (f *Family) Trim(t config.Table) config.Table {
 	if k == nil {
 		return t
 	}
-	return t.Without(slices.DeleteFunc(f.Keys(), func(key string) bool { return key == f.Key || k.Has(key) })...)
+	return without(t, func(key string) bool { return key != f.Key && f.Has(key) && !k.Has(key) })
 }
 
 // Merge lays one table over another, key by key. When over names another kind,
@@ -86,9 +104,9 @@ func (f *Family) Merge(base, over config.Entry) config.Entry {
 		return over // to be reported when it is decoded
 	}
 	if from, to := f.KindOf(old), f.KindOf(fresh); from != nil && to != nil && to != from {
-		old = old.Without(slices.DeleteFunc(from.Keys(), func(key string) bool {
-			return to.Has(key) && key != "threshold" && key != "radius" // which each denoiser means in its own way
-		})...)
+		old = without(old, func(key string) bool {
+			return from.Has(key) && (!to.Has(key) || key == "threshold" || key == "radius") // which each denoiser means in its own way
+		})
 	}
 	// An image is either a file or a bundled one.
 	if fresh.Has("name") {
@@ -128,7 +146,7 @@ func decode[T Part](f *Family, e config.Entry, others ...string) (settings T, t 
 	}
 	for _, key := range f.keys[1:] {
 		if f.Key != "kind" && t.Has(key) && !k.Has(key) {
-			return settings, nil, t[key].Place.Errorf("%s has no such setting; its own are %s", k.Name, strings.Join(append(k.Keys(), "revision"), ", "))
+			return settings, nil, t[key].Place.Errorf("%s has no such setting; its own are %s", k.Name, strings.Join(append(slices.Clip(k.keys), "revision"), ", "))
 		}
 	}
 	settings = k.defaults(t).(T)

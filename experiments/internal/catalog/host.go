@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/external"
 )
 
 // Host is what a job lends to the parts of one run.
@@ -15,33 +16,40 @@ type Host struct {
 	Programs Programs
 	// Workers is how many cores the run may use.
 	Workers int
+	// Started, unless nil, is called when a run that has waited for a process gets one.
+	Started func()
 }
 
 // Programs holds the child processes of a job. Parts with equal settings share
 // theirs. Once all have been started, it is safe for concurrent use.
 type Programs map[string]io.Closer
 
-// external is a part that runs a program.
-type external interface {
-	settings() denoisers.CommandSettings
-	start(ctx context.Context) (io.Closer, error)
+// starter is a part that runs a program.
+type starter interface {
+	locate(env *Env, t config.Table) error
+	settings() external.Settings
+	// start is told how many runs go at once.
+	start(ctx context.Context, jobs int) (io.Closer, error)
 }
 
 // ProgramOf identifies the program that p runs, and is empty if it runs none.
 func ProgramOf(p Part) string {
-	if e, ok := p.(external); ok {
+	if e, ok := p.(starter); ok {
 		return fmt.Sprintf("%T %#v", p, e.settings())
 	}
 	return ""
 }
 
 // Start starts p's program, if it has one that is not running yet.
-func (all Programs) Start(ctx context.Context, p Part) error {
+func (all Programs) Start(ctx context.Context, p Part) error { return all.StartFor(ctx, p, 1) }
+
+// StartFor is Start for a job in which several runs go at once.
+func (all Programs) StartFor(ctx context.Context, p Part, jobs int) error {
 	key := ProgramOf(p)
 	if key == "" || all[key] != nil {
 		return nil
 	}
-	pool, err := p.(external).start(ctx)
+	pool, err := p.(starter).start(ctx, jobs)
 	if err == nil {
 		all[key] = pool
 	}

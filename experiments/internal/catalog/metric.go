@@ -3,6 +3,7 @@ package catalog
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/stats"
@@ -50,6 +51,7 @@ var Metrics = []*Metric{
 			return 0
 		},
 	},
+	{Name: "ser", Column: "ser", Label: "symbol error rate", Scale: stats.Loss, Suits: hasSymbols, Score: symbolErrors},
 }
 
 // MetricNamed returns the metric that e names.
@@ -66,6 +68,27 @@ func MetricNamed(e config.Entry) (*Metric, error) {
 }
 
 func anySignal(Traits) error { return nil }
+
+func hasSymbols(x Traits) error {
+	if x.Alphabet == nil {
+		return errors.New("it is for a signal of kind alphabet")
+	}
+	return nil
+}
+
+// symbolErrors returns the share of entries whose nearest symbol is not the true one.
+func symbolErrors(estimate, truth []float64, x Traits) float64 {
+	nearest, size, wrong := make([]float64, len(truth)), valuesIn(x.Shape.Complex), 0
+	if x.Alphabet.Nearest(nearest, estimate) != nil {
+		return math.NaN()
+	}
+	for i := 0; i < len(truth); i += size {
+		if !slices.Equal(nearest[i:i+size], truth[i:i+size]) {
+			wrong++
+		}
+	}
+	return float64(wrong) / float64(x.Shape.Entries())
+}
 
 func imageOfSide(least int) func(Traits) error {
 	return func(x Traits) error {

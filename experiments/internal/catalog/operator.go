@@ -1,12 +1,16 @@
 package catalog
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -15,14 +19,12 @@ type Operator interface {
 	Part
 	// String names it under a figure.
 	fmt.Stringer
-	// Columns returns the N that it needs, or zero if any will do.
+	// Columns returns the number of entries that x must have, or zero if any will do.
 	Columns() int
 	// Fit checks it against a signal.
 	Fit(x Shape) (Fit, error)
-	// Draw returns A for one realization, for one goroutine.
-	Draw(h Host, x Shape, rng *rand.Rand) (linop.Operator, error)
-	// Adapt returns an algorithm as it is to be run on this operator.
-	Adapt(a algos.Algorithm) algos.Algorithm
+	// Draw returns A for one realization, on a shape that it fits.
+	Draw(ctx context.Context, h Host, x Shape, rng *rand.Rand) (Drawn, error)
 
 	// resolve checks the settings and reads the files.
 	resolve(env *Env, t config.Table) error
@@ -30,8 +32,10 @@ type Operator interface {
 
 // Fit describes an operator on a signal of one shape.
 type Fit struct {
-	// Rows is M.
+	// Rows is M, in real values. It is zero if only a run can tell.
 	Rows int
+	// Complex says that the measurements are.
+	Complex bool
 	// Kappa and Delta are as tables give them, and zero where they are not known.
 	Kappa, Delta float64
 	// Orthogonal says that G's eigenvectors are known, so that it needs no factoring.
@@ -40,8 +44,27 @@ type Fit struct {
 	Fixed bool
 	// Bytes is the memory that one draw holds.
 	Bytes float64
-	// Note warns of what the operator will do to message passing.
+	// Structured says why message passing will do badly on it, if it will.
+	Structured string
+	// Uneven says how to give its rows like sizes, if a channel would need that.
+	Uneven string
+	// Note is any other remark for the user.
 	Note string
+}
+
+// Drawn is one realization's operator.
+type Drawn struct {
+	// A is for one goroutine.
+	A linop.Operator
+	// Complex says that the measurements are.
+	Complex bool
+
+	// The rest may be nil. Adapt returns message passing as it is to be run on A.
+	Adapt func(algos.Algorithm) algos.Algorithm
+	// Guard must enclose all that uses an A whose products can fail.
+	Guard func(ctx context.Context, work func(context.Context) error) error
+	// Definition returns the arrays that define an A that is too large to write out.
+	Definition func() []arrayio.Named
 }
 
 // Operator returns the operator that e describes.
@@ -57,16 +80,51 @@ type operator struct{ part }
 
 func (*operator) Columns() int { return 0 }
 
-func (*operator) Adapt(a algos.Algorithm) algos.Algorithm { return a }
-
-// samples returns how many samples of x a sampling ratio takes.
-func samples(delta float64, x Shape) int { return int(math.Round(delta * float64(x.Len()))) }
+// samples returns how many samples of x, real or complex, a sampling ratio takes.
+func samples(delta float64, x Shape) int { return int(math.Round(delta * float64(x.Entries()))) }
 
 // sampling starts the Fit of an operator that has a sampling ratio.
-func sampling(delta float64, x Shape) (Fit, error) {
-	f := Fit{Rows: samples(delta, x), Delta: delta}
-	if f.Rows < 1 {
-		return f, fmt.Errorf("delta = %g leaves no measurement of %d values; make it at least %g", delta, x.Len(), 1/float64(x.Len()))
+func sampling(delta float64, x Shape, isComplex bool) (Fit, error) {
+	f := Fit{Rows: samples(delta, x) * valuesIn(isComplex), Complex: isComplex, Delta: delta}
+	switch n := x.Entries(); {
+	case x.Complex && !isComplex:
+		return f, errors.New("this operator is for real signals, but x is complex; use gaussian or fourier")
+	case f.Rows < 1:
+		return f, fmt.Errorf("delta = %g leaves no measurement of %d values; make it at least %g", delta, n, 1/float64(n))
 	}
 	return f, nil
+}
+
+// signsKey is for a transform that may or may not flip x's signs first.
+type signsKey struct {
+	Signs bool `json:"signs"`
+}
+
+// draw returns nil for no signs. It draws them either way, so that the rows do not depend on the key.
+func (k signsKey) draw(x Shape, rng *rand.Rand) []float64 {
+	if signs := linop.RandomSigns(x.Entries(), rng); k.Signs {
+		return signs
+	}
+	return nil
+}
+
+// withoutSigns is the Structured of such a transform.
+const withoutSigns = "its errors are not white without random signs, which spread x over all rows; set operator.signs = true, or use pnp-admm or fista"
+
+// vector names a list of numbers in a Definition.
+func vector[T int | float64](name string, values ...T) arrayio.Named {
+	data := make([]float64, len(values))
+	for i, v := range values {
+		data[i] = float64(v)
+	}
+	_, whole := any(values).([]int)
+	return arrayio.Named{Name: name, Array: &arrayio.Array{Rows: len(data), Cols: 1, Data: data}, Integers: whole}
+}
+
+// signsOf names the signs in a Definition, where none means ones.
+func signsOf(signs []float64, x Shape) arrayio.Named {
+	if signs == nil {
+		signs = slices.Repeat([]float64{1}, x.Entries())
+	}
+	return arrayio.Named{Name: "signs", Array: Shape{Height: x.Height, Width: x.Width}.Array(signs)}
 }

@@ -6,12 +6,10 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 
-	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/matrix"
-	"github.com/warmstart/warmstart/linop"
 )
 
 var fileOperatorKind = &Kind{
@@ -23,54 +21,93 @@ type fileOperator struct {
 	operator
 	Path string `json:"path" path:""`
 
-	matrix *matrix.Conditioned
+	file *matrixFile
+}
+
+// matrixFile is a matrix as it was read, and as it acts on a real x and a complex one.
+type matrixFile struct {
+	array       *arrayio.Array
+	input       Input
+	conditioned map[bool]*matrix.Conditioned // by whether x is complex; Fit makes them
 }
 
 func (o *fileOperator) String() string { return fmt.Sprintf("matrix '%s'", filepath.Base(o.Path)) }
 
-func (o *fileOperator) identity() any { return &fileOperator{Path: o.inputs[0].identity()} }
+func (o *fileOperator) identity() any { return &fileOperator{Path: o.file.input.identity()} }
 
-func (o *fileOperator) resolve(env *Env, t config.Table) error {
+func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 	o.Path = env.Locate(o.Path, t["path"])
-	loaded, err := once(env, "matrix "+o.Path, func() (*fileOperator, error) {
-		array, input, err := env.readArray(o.Path, arrayio.Matrix)
+	o.file, err = once(env, "matrix "+o.Path, func() (*matrixFile, error) {
+		array, input, err := env.readArray(o.Path, arrayio.Options{Want: arrayio.Matrix, Complex: true})
 		if err != nil {
 			return nil, err
 		}
-		if err := machine.Require(matrix.WorkingBytes(array.Rows, array.Cols), fmt.Sprintf("working with a %d×%d matrix", array.Rows, array.Cols)); err != nil {
-			return nil, err
+		bytes := float64(8*len(array.Data) + 40*len(array.Entries))
+		if env.Bytes += bytes; array.Complex {
+			env.Bytes += 2 * bytes // its real form
 		}
-		if o.matrix, err = matrix.Condition(context.Background(), array); err != nil {
-			return nil, err
-		}
-		if count := o.matrix.Outliers(); count > 0 {
-			env.Notef("%s: outlying singular values scaled down to the rest: %d", o.Path, count)
-		}
-		env.Bytes += o.matrix.Bytes()
-		o.inputs = []Input{input}
-		return o, nil
+		return &matrixFile{array, input, map[bool]*matrix.Conditioned{}}, nil
 	})
 	if err == nil {
-		*o = *loaded
+		o.inputs = []Input{o.file.input}
 	}
 	return err
 }
 
-func (o *fileOperator) Columns() int {
-	_, n := o.matrix.Dims()
-	return n
-}
+func (o *fileOperator) Columns() int { return o.file.array.Cols }
 
-func (o *fileOperator) Fit(x Shape) (Fit, error) {
-	m, n := o.matrix.Dims()
-	if n != x.Len() {
-		return Fit{}, fmt.Errorf("the signal has %d values but %s has %d columns (it is %d×%d)", x.Len(), o.Path, n, m, n)
+func (o *fileOperator) Fit(x Shape) (_ Fit, err error) {
+	a := o.file.array
+	if a.Cols != x.Entries() {
+		return Fit{}, fmt.Errorf("the signal has %d values but %s has %d columns (it is %s)", x.Entries(), o.Path, a.Cols, a.Size())
 	}
-	return Fit{Rows: m, Delta: float64(m) / float64(n), Fixed: true}, nil
+	f := Fit{Complex: a.Complex || x.Complex, Delta: float64(a.Rows) / float64(a.Cols), Fixed: true}
+	f.Rows = a.Rows * valuesIn(f.Complex)
+	if o.file.conditioned[x.Complex] == nil {
+		if err := machine.Require(matrix.WorkingBytes(f.Rows, x.Len()), "working with a "+a.Size()+" matrix"); err != nil {
+			return f, err
+		}
+		if f.Complex {
+			a = realForm(a, x.Complex)
+		}
+		if o.file.conditioned[x.Complex], err = matrix.Condition(context.Background(), a); err != nil {
+			return f, err
+		}
+	}
+	if count := o.file.conditioned[x.Complex].Outliers(); count > 0 {
+		f.Note = fmt.Sprintf("%s: outlying singular values scaled down to the rest: %d", o.Path, count)
+	}
+	return f, nil
 }
 
-func (o *fileOperator) Draw(Host, Shape, *rand.Rand) (linop.Operator, error) {
-	return o.matrix.Operator(), nil
+func (o *fileOperator) Draw(_ context.Context, _ Host, x Shape, _ *rand.Rand) (Drawn, error) {
+	a := o.file.conditioned[x.Complex]
+	return Drawn{A: a.Operator(), Complex: o.file.array.Complex || x.Complex, Adapt: a.Pin}, nil
 }
 
-func (o *fileOperator) Adapt(a algos.Algorithm) algos.Algorithm { return o.matrix.Pin(a) }
+// realForm returns the real matrix that acts on interleaved parts as a does on x.
+func realForm(a *arrayio.Array, complexX bool) *arrayio.Array {
+	parts, own := valuesIn(complexX), valuesIn(a.Complex)
+	out := &arrayio.Array{Rows: 2 * a.Rows, Cols: parts * a.Cols}
+	if !a.Sparse() {
+		out.Data = make([]float64, out.Rows*out.Cols)
+	}
+	// put adds the real part (0) or the imaginary part (1) of entry (i, j).
+	put := func(i, j, part int, v float64) {
+		for k := range parts {
+			e := arrayio.Entry{Row: 2*i + (part+k)%2, Col: parts*j + k, Value: v * float64(1-2*part*k)}
+			if a.Sparse() {
+				out.Entries = append(out.Entries, e)
+			} else {
+				out.Data[e.Row*out.Cols+e.Col] = e.Value
+			}
+		}
+	}
+	for k, v := range a.Data {
+		put(k/own/a.Cols, k/own%a.Cols, k%own, v)
+	}
+	for _, e := range a.Entries {
+		put(e.Row, e.Col/own, e.Col%own, e.Value)
+	}
+	return out
+}

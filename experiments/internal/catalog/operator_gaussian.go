@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
@@ -15,6 +16,8 @@ var gaussianKind = &Kind{
 type gaussian struct {
 	operator
 	Delta float64 `json:"delta" in:"(0, 1000]"`
+	// Complex is implied by a complex x.
+	Complex bool `json:"complex,omitzero"`
 }
 
 func (*gaussian) String() string { return "Gaussian matrix" }
@@ -22,11 +25,16 @@ func (*gaussian) String() string { return "Gaussian matrix" }
 func (*gaussian) resolve(_ *Env, t config.Table) error { return require(t, "delta") }
 
 func (o *gaussian) Fit(x Shape) (Fit, error) {
-	f, err := sampling(o.Delta, x)
+	f, err := sampling(o.Delta, x, o.Complex || x.Complex)
 	f.Bytes = 8 * float64(f.Rows) * float64(x.Len())
 	return f, err
 }
 
-func (o *gaussian) Draw(_ Host, x Shape, rng *rand.Rand) (linop.Operator, error) {
-	return linop.NewGaussian(x.Len(), samples(o.Delta, x), rng)
+func (o *gaussian) Draw(_ context.Context, _ Host, x Shape, rng *rand.Rand) (Drawn, error) {
+	if o.Complex || x.Complex {
+		a, err := linop.NewComplexGaussian(samples(o.Delta, x), x.Entries(), linop.Field(x.Complex), rng)
+		return Drawn{A: a, Complex: true}, err
+	}
+	a, err := linop.NewGaussian(x.Len(), samples(o.Delta, x), rng)
+	return Drawn{A: a}, err
 }

@@ -12,6 +12,7 @@ import (
 type Part interface {
 	// Name returns the kind's name.
 	Name() string
+	Kind() *Kind
 	// Inputs lists the files that its numbers depend on.
 	Inputs() []Input
 
@@ -29,6 +30,8 @@ type part struct {
 
 func (p *part) Name() string { return p.kind.Name }
 
+func (p *part) Kind() *Kind { return p.kind }
+
 func (p *part) Inputs() []Input { return p.inputs }
 
 func (p *part) base() *part { return p }
@@ -45,14 +48,14 @@ func Identity(p Part) config.Fields {
 		settings = own
 	}
 	fields := named(p, settings)
-	if version := p.base().kind.numerics; version > 0 {
+	if version := p.Kind().numerics; version > 0 {
 		fields = append(fields, config.Field{Key: "numerics", Value: version})
 	}
 	return fields
 }
 
 func named(p Part, settings any) config.Fields {
-	k := p.base().kind
+	k := p.Kind()
 	return slices.Insert(config.FieldsOf(settings), 0, config.Field{Key: k.family.Key, Value: k.Name})
 }
 

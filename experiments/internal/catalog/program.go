@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/external"
 )
 
 // program holds the keys of the kinds that run a program of the user's.
@@ -28,6 +28,14 @@ type program struct {
 }
 
 func newProgram() program { return program{Workers: 1, Timeout: 60} }
+
+// parameterized is a program that is told keys of the user's own.
+type parameterized struct {
+	program
+	Parameters map[string]any `json:"parameters"`
+}
+
+func (p *parameterized) identity() any { return &parameterized{*p.byContent(), p.Parameters} }
 
 // locate finds the program's folder and hashes its files.
 func (p *program) locate(env *Env, t config.Table) (err error) {
@@ -90,7 +98,9 @@ func (p *program) path(name string) string {
 
 // identity keeps only what decides the numbers: the command and its files'
 // content or, when no file is known, the folder that it runs in.
-func (p *program) identity() any {
+func (p *program) identity() any { return p.byContent() }
+
+func (p *program) byContent() *program {
 	id := &program{Run: p.Run}
 	if p.inputs == nil {
 		id.Dir = p.home
@@ -101,6 +111,6 @@ func (p *program) identity() any {
 	return id
 }
 
-func (p *program) settings() denoisers.CommandSettings {
-	return denoisers.CommandSettings{Run: p.Run, Dir: p.Dir, Workers: p.Workers, Timeout: time.Duration(p.Timeout * float64(time.Second))}
+func (p *program) settings() external.Settings {
+	return external.Settings{Run: p.Run, Dir: p.Dir, Workers: p.Workers, Timeout: time.Duration(p.Timeout * float64(time.Second))}
 }

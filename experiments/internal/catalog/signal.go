@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
 // Signal says what x is.
@@ -35,13 +35,15 @@ type Traits struct {
 	Power float64
 	// Sparsity is the share of entries that are not zero, if that is known.
 	Sparsity float64
+	// Alphabet holds its symbols, if it has any.
+	Alphabet *denoisers.Alphabet
 	// StandsInFor is the absent file that it replaces, if any.
 	StandsInFor string
 }
 
 // Room limits the size of a signal.
 type Room struct {
-	// Columns is the N that the operator needs, or zero if any will do.
+	// Columns is the number of entries that the operator needs, or zero if any will do.
 	Columns int
 	// Quick shrinks a signal that is free to shrink.
 	Quick bool
@@ -52,28 +54,6 @@ const (
 	quickSide = 512
 	quickN    = 16384
 )
-
-// Shape is the size of a signal. A vector has no Width.
-type Shape struct{ Height, Width int }
-
-// Len returns N.
-func (s Shape) Len() int { return s.Height * max(s.Width, 1) }
-
-// IsImage reports whether the signal has two dimensions.
-func (s Shape) IsImage() bool { return s.Width > 0 }
-
-// ShapeOf returns the shape of an array as a signal: one row or column is a vector.
-func ShapeOf(a *arrayio.Array) Shape {
-	if min(a.Rows, a.Cols) == 1 {
-		return Shape{Height: a.Rows * a.Cols}
-	}
-	return Shape{Height: a.Rows, Width: a.Cols}
-}
-
-// Array returns a signal's values with its shape.
-func (s Shape) Array(values []float64) *arrayio.Array {
-	return &arrayio.Array{Rows: s.Height, Cols: max(s.Width, 1), Data: values}
-}
 
 // WhiteLevel guesses the scale of an image in a file of numbers, from its
 // brightest value: that of floats, of 8 bits or of 16 bits.
@@ -108,6 +88,8 @@ func (s *signal) Traits() Traits { return s.traits }
 type drawnSignal struct {
 	signal
 	N int `json:"n,omitzero" in:"[2, 1e9]"`
+
+	chance float64 // of an entry that draw fills
 }
 
 // size sets the shape of a signal of that sparsity.
@@ -125,18 +107,17 @@ func (s *drawnSignal) size(room Room, sparsity float64) error {
 	case float64(s.N)*sparsity < 1:
 		return fmt.Errorf("n·sparsity is %g, so the signal would mostly be zero; make it at least 1", float64(s.N)*sparsity)
 	}
-	s.traits.Shape.Height, s.traits.Sparsity = s.N, sparsity
+	s.traits.Shape.Height, s.chance = s.N, sparsity
 	return nil
 }
 
-// draw has fill set each entry that is not zero. The signal's power is then
-// that of what fill writes.
+// draw has fill set each entry that is not to be zero.
 func (s *drawnSignal) draw(rng *rand.Rand, fill func(entry []float64)) []float64 {
 	x := make([]float64, s.traits.Shape.Len())
 	size := len(x) / s.N
 	for floats.Dot(x, x) == 0 { // a zero signal has no NMSE
 		for i := 0; i < len(x); i += size {
-			if rng.Float64() < s.traits.Sparsity {
+			if rng.Float64() < s.chance {
 				fill(x[i : i+size])
 			}
 		}

@@ -16,9 +16,11 @@ var bernoulliSignalKind = &Kind{
 type bernoulliSignal struct {
 	drawnSignal
 	Sparsity float64 `json:"sparsity,omitzero" in:"(0, 1]"`
+	Complex  bool    `json:"complex,omitzero"`
 }
 
 func (s *bernoulliSignal) resolve(_ *Env, _ config.Table, room Room) ([]Signal, error) {
+	s.traits.Shape.Complex, s.traits.Sparsity = s.Complex, s.Sparsity
 	return []Signal{s}, s.size(room, s.Sparsity)
 }
 
@@ -38,5 +40,9 @@ func (s *bernoulliSignal) Draw(rng *rand.Rand) []float64 {
 }
 
 func (s *bernoulliSignal) String() string {
-	return fmt.Sprintf("Bernoulli-Gaussian signal, N = %d, sparsity %g", s.N, s.Sparsity)
+	name := "Bernoulli-Gaussian"
+	if s.Complex {
+		name = "Complex " + name
+	}
+	return fmt.Sprintf("%s signal, N = %d, sparsity %g", name, s.N, s.Sparsity)
 }

@@ -25,7 +25,7 @@ func (s *fileSignal) resolve(env *Env, t config.Table, _ Room) ([]Signal, error)
 	}
 	s.Path = env.Locate(s.Path, t["path"])
 	loaded, err := once(env, "signal "+s.Path, func() (*fileSignal, error) {
-		array, input, err := env.readArray(s.Path, arrayio.Any)
+		array, input, err := env.readArray(s.Path, arrayio.Options{Want: arrayio.Any, Complex: true})
 		if err != nil {
 			return nil, err
 		}
@@ -33,7 +33,7 @@ func (s *fileSignal) resolve(env *Env, t config.Table, _ Room) ([]Signal, error)
 			return nil, err
 		}
 		s.inputs, s.traits = []Input{input}, Traits{Shape: ShapeOf(array), Name: filepath.Base(s.Path)}
-		if s.traits.Shape.IsImage() {
+		if s.traits.Shape.IsImage() && !array.Complex {
 			s.traits.White = WhiteLevel(floats.Max(s.values))
 		}
 		return s, s.hold(env)

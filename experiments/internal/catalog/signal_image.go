@@ -168,7 +168,7 @@ func readBundled(name string) (original, error) {
 }
 
 func (env *Env) readImage(path string) (original, error) {
-	array, input, err := env.readArray(path, arrayio.Matrix)
+	array, input, err := env.readArray(path, arrayio.Options{Want: arrayio.Matrix})
 	if err != nil {
 		return original{}, err
 	}
@@ -176,7 +176,7 @@ func (env *Env) readImage(path string) (original, error) {
 	if err != nil {
 		return original{}, err
 	}
-	if white := WhiteLevel(floats.Max(pixels)); white != 255 && !picture.IsImage(path) {
+	if white := WhiteLevel(floats.Max(pixels)); white != 255 && array.Depth.White == 0 {
 		env.Notef("%s: the value %g is taken as white", path, white)
 		floats.Scale(255/white, pixels)
 	}

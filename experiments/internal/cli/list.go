@@ -22,7 +22,7 @@ func (l listCommand) Run(c console) error {
 	for _, section := range []struct {
 		title string
 		kinds *catalog.Family
-	}{{"Algorithms", catalog.Algorithms}, {"Signals", catalog.Signals}, {"Operators", catalog.Operators}, {"Denoisers", catalog.Denoisers}} {
+	}{{"Algorithms", catalog.Algorithms}, {"Signals", catalog.Signals}, {"Operators", catalog.Operators}, {"Channels", catalog.Channels}, {"Denoisers", catalog.Denoisers}} {
 		fmt.Fprintf(w, "\n%s:\n", section.title)
 		for _, kind := range section.kinds.Kinds {
 			fmt.Fprintf(w, "  %s\t%s\n", kind.Name, kind.About)

@@ -40,13 +40,18 @@ type computeFlags struct {
 type runCommand struct {
 	selection
 	computeFlags
-	Shard runner.Shard `placeholder:"K/N" help:"Do only part K of N, counting from 0, and draw nothing."`
+	Shard    runner.Shard `placeholder:"K/N" help:"Do only part K of N, counting from 0, and draw nothing."`
+	Export   string       `placeholder:"DIR" help:"Compute nothing; write each draw's x, y, v_w and A into DIR."`
+	ExportAs string       `default:"npz" enum:"npz,mat" placeholder:"FORMAT" help:"The format of those files: npz (the default) or mat."`
 }
 
 func (r runCommand) Run(ctx context.Context, c console) error {
 	j, err := r.resolve(c)
 	if err != nil {
 		return err
+	}
+	if r.Export != "" {
+		return r.export(ctx, c, j)
 	}
 	if err := r.compute(ctx, c, j, r.Shard); err != nil || r.DryRun || r.Shard.Count > 0 {
 		return err

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding/json"
 	"math"
 	"reflect"
 	"slices"
@@ -13,11 +14,22 @@ import (
 // has, and leaves the others. A key that is neither a field nor one of others,
 // which the caller reads, is an error.
 func (t Table) Decode(dst any, others ...string) error {
-	if err := t.CheckKeys(append(Keys(dst), others...)); err != nil {
+	v := reflect.ValueOf(dst).Elem()
+	schema, allowed := schemaOf(v.Type()), append(Keys(dst), others...)
+	for _, field := range schema {
+		if target := v.FieldByIndex(field.index); target.Kind() == reflect.Map {
+			open, keys, err := t.openTable(field.key)
+			if err != nil {
+				return err
+			}
+			target.Set(reflect.ValueOf(open))
+			allowed = append(allowed, keys...)
+		}
+	}
+	if err := t.CheckKeys(allowed); err != nil {
 		return err
 	}
-	v := reflect.ValueOf(dst).Elem()
-	for _, field := range schemaOf(v.Type()) {
+	for _, field := range schema {
 		if e, ok := t[field.key]; ok {
 			if err := e.decode(v.FieldByIndex(field.index), field.tag); err != nil {
 				return err
@@ -25,6 +37,33 @@ func (t Table) Decode(dst any, others ...string) error {
 		}
 	}
 	return nil
+}
+
+// openTable gathers the values of a table that has been spread, and their dotted keys.
+func (t Table) openTable(name string) (open map[string]any, keys []string, _ error) {
+	if _, err := t[name].Table(); err != nil {
+		return nil, nil, err
+	}
+	for key, e := range t {
+		own, ok := strings.CutPrefix(key, name+".")
+		if !ok {
+			continue
+		}
+		value := e.Plain()
+		if text, ok := value.(string); ok && strings.HasPrefix(e.Place.Source, "--") { // a flag keeps a number as text
+			if number, err := strconv.ParseFloat(text, 64); err == nil {
+				value = number
+			}
+		}
+		if _, err := json.Marshal(value); err != nil {
+			return nil, nil, e.Place.Errorf("want finite numbers, but found %v", value)
+		}
+		if open == nil {
+			open = map[string]any{}
+		}
+		open[own], keys = value, append(keys, key)
+	}
+	return open, keys, nil
 }
 
 func (e Entry) decode(dst reflect.Value, tag reflect.StructTag) error {

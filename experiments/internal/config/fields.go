@@ -2,8 +2,9 @@ package config
 
 import (
 	"encoding/json"
+	"maps"
 	"reflect"
-	"strconv"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -15,7 +16,10 @@ import (
 //	in:"(0, 1]"    the interval that a number must lie in
 //	of:"a b"       the words that text may be, in any letter case
 //
-// Package spec reads two more.
+// A field that is a map is an open table, whose keys are the user's own. They go
+// by dotted names, such as "parameters.step"; see Table.Spread.
+//
+// Package spec reads two more tags.
 //
 //	path:""        the value is a path, or a list of them
 //	idle:""        the value decides no run's numbers
@@ -70,14 +74,21 @@ type Fields []Field
 func FieldsOf(v any) Fields {
 	s := reflect.ValueOf(v).Elem()
 	schema := schemaOf(s.Type())
-	fields := make(Fields, len(schema))
-	for i, f := range schema {
+	fields := make(Fields, 0, len(schema)+2) // with room for a caller's own
+	for _, f := range schema {
 		value := s.FieldByIndex(f.index)
+		if value.Kind() == reflect.Map {
+			open := value.Interface().(map[string]any)
+			for _, key := range slices.Sorted(maps.Keys(open)) {
+				fields = append(fields, Field{Key: f.key + "." + key, Value: open[key]})
+			}
+			continue
+		}
 		omitted := f.optional && (value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0)
 		if value.Kind() == reflect.Pointer && !value.IsNil() {
 			value = value.Elem()
 		}
-		fields[i] = Field{f.key, f.tag, value.Interface(), omitted}
+		fields = append(fields, Field{f.key, f.tag, value.Interface(), omitted})
 	}
 	return fields
 }
@@ -99,6 +110,7 @@ func (fields Fields) MarshalJSON() ([]byte, error) {
 		if f.Omitted {
 			continue
 		}
+		key, _ := json.Marshal(f.Key) // text always can be
 		value, err := json.Marshal(f.Value)
 		if err != nil {
 			return nil, err
@@ -106,7 +118,7 @@ func (fields Fields) MarshalJSON() ([]byte, error) {
 		if len(text) > 1 {
 			text = append(text, ',')
 		}
-		text = append(append(strconv.AppendQuote(text, f.Key), ':'), value...)
+		text = append(append(append(text, key...), ':'), value...)
 	}
 	return append(text, '}'), nil
 }

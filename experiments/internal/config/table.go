@@ -173,6 +173,30 @@ func (t Table) Flat() Table {
 	return flat
 }
 
+// Spread returns e with every table of that name, at any depth, replaced by its
+// entries under dotted keys. They can then be merged and swept as other keys are.
+func (e Entry) Spread(name string) Entry {
+	switch v := e.Value.(type) {
+	case Table:
+		t := make(Table, len(v))
+		for key, child := range v {
+			if _, open := child.Value.(Table); open && key == name {
+				maps.Copy(t, Table{key: child}.Flat())
+			} else {
+				t[key] = child.Spread(name)
+			}
+		}
+		e.Value = t
+	case []Entry:
+		list := make([]Entry, len(v))
+		for i, item := range v {
+			list[i] = item.Spread(name)
+		}
+		e.Value = list
+	}
+	return e
+}
+
 // Nest returns the table, written at the given place, that holds value at path.
 func Nest(path []string, value Entry, at Place) Table {
 	if len(path) > 1 {

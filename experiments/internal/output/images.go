@@ -11,7 +11,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/atomicfile"
 )
@@ -26,15 +28,14 @@ func (r *Results) writeImages() error {
 	}
 	var group errgroup.Group
 	group.SetLimit(machine.Cores())
-	written := map[string]bool{} // in lower case, as some file systems compare names
+	written := fileNames{}
 	for _, whole := range r.bySeries() {
 		for _, c := range whole.members {
 			run := c.runs[0]
 			if c.Series.Predicted || run.record.Len() == 0 || c.Point > 0 && c.Signal.Traits().White == 0 {
 				continue
 			}
-			name := unique(r.imageName(c), func(name string) bool { return written[strings.ToLower(name)] })
-			written[strings.ToLower(name)] = true
+			name := written.claim(fileName(c.Series.ID, c.Signal, r.axes, c.Point))
 			group.Go(func() error { return r.writeImage(filepath.Join(dir, name), run) })
 		}
 	}
@@ -49,13 +50,23 @@ func (r *Results) writeImages() error {
 	return errors.Join(err, listErr)
 }
 
-// imageName returns CURVE-IMAGE and the point, as any system can name a file.
-func (r *Results) imageName(c *cell) string {
+// fileNames holds names in lower case, as some file systems compare them.
+type fileNames map[string]bool
+
+// claim returns the name, numbered if it is taken.
+func (taken fileNames) claim(name string) string {
+	name = unique(name, func(name string) bool { return taken[strings.ToLower(name)] })
+	taken[strings.ToLower(name)] = true
+	return name
+}
+
+// fileName returns START-IMAGE-KEY=VALUE…, as any system can name a file.
+func fileName(start string, x catalog.Signal, axes []*spec.Axis, point int) string {
 	const longest = 200 // bytes, of the usual 255
-	image := c.Signal.Traits().Name
-	parts := []string{c.Series.ID, strings.TrimSuffix(image, filepath.Ext(image))}
-	for _, a := range r.axes {
-		parts = append(parts, a.Key+"="+a.At(c.Point).Text)
+	image := x.Traits().Name
+	parts := []string{start, strings.TrimSuffix(image, filepath.Ext(image))}
+	for _, a := range axes {
+		parts = append(parts, a.Key+"="+a.At(point).Text)
 	}
 	name := strings.Map(func(r rune) rune {
 		if strings.ContainsRune(`/\:*?"<>|`, r) || unicode.IsControl(r) {

@@ -59,6 +59,9 @@ func (r *Results) setting() string {
 	if e.Sweep.Axis("snr_db") == nil {
 		parts = append(parts, fmt.Sprintf("SNR %g dB", first.SNR))
 	}
+	if channels := r.distinct(func(c *spec.Case) string { return c.Channel.String() }); len(channels) == 1 {
+		parts = append(parts, channels[0])
+	}
 	text := r.signal() + "; " + strings.Join(parts, ", ")
 	if names := r.distinct(func(c *spec.Case) string {
 		if c.Denoiser == nil {

@@ -13,10 +13,22 @@ import (
 
 // label names a metric, with its unit.
 func (r *Results) label(m *catalog.Metric, when string) string {
-	if m.Decibels {
-		return m.Label + when + " (dB)"
+	label, directions := m.Label, 0
+	for _, row := range r.cells {
+		if m == nmse && row[0].ScoresDirection() {
+			directions++
+		}
 	}
-	return m.Label + when
+	if directions == len(r.cells) {
+		label = "error of direction, 1 − cos²"
+	}
+	if label += when; m.Decibels {
+		label += " (dB)"
+	}
+	if directions > 0 && directions < len(r.cells) {
+		label += "; 1 − cos² for signs"
+	}
+	return label
 }
 
 // lastIteration names the iteration that a table shows.

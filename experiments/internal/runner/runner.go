@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -35,7 +36,7 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	groupOf := map[*spec.Case]groupKey{}
 	for _, run := range runs {
 		if _, ok := groupOf[run.Case]; !ok {
-			if groupOf[run.Case], err = startPrograms(ctx, host.Programs, run.Case); err != nil {
+			if groupOf[run.Case], err = startPrograms(ctx, host.Programs, run.Case, r.Jobs); err != nil {
 				return err
 			}
 		}
@@ -44,6 +45,7 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 		workers   errgroup.Group
 		groups    = map[groupKey]failureGroup{}
 		order     []failureGroup
+		sharing   sharing
 		processor = machine.Processor() + "; " + machine.Kernels()
 	)
 	workers.SetLimit(r.Jobs)
@@ -54,9 +56,10 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 			defer g.fail(nil)
 			groups[groupOf[run.Case]], order = g, append(order, g)
 		}
+		t := &task{Run: run, host: host, shared: sharing.of(run), tick: func() { r.Progress(1, 0) }}
 		workers.Go(func() error {
 			if g.ctx.Err() == nil {
-				if err := r.do(g.ctx, run, host, processor); err != nil {
+				if err := r.do(g.ctx, t, processor); err != nil {
 					g.fail(fmt.Errorf("%s: %w", run, err))
 				}
 			}
@@ -72,22 +75,43 @@ func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	return err
 }
 
-func (r Runner) do(ctx context.Context, run spec.Run, host catalog.Host, processor string) (err error) {
+func (r Runner) do(ctx context.Context, t *task, processor string) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil { // perhaps in a method that the user has added
 			err = fmt.Errorf("the program failed: %v", fault)
 		}
 	}()
-	record, estimate, err := compute(ctx, run, host, func() { r.Progress(1, 0) })
-	if err != nil {
+	if err := t.compute(ctx); err != nil {
 		return err
 	}
-	record.Processor = processor
-	if err := r.Store.Put(run.Key, record, estimate); err != nil {
+	t.record.Processor = processor
+	if err := r.Store.Put(t.Key, t.record, t.estimate); err != nil {
 		return err
 	}
-	r.Progress(run.Iterations-record.Len(), 1)
+	r.Progress(t.Iterations-t.record.Len(), 1)
 	return nil
+}
+
+// sharing lets runs on one operator share its factors and its probed spectrum.
+// A file's are kept for the whole job. A drawn operator's last only while
+// consecutive runs use it, so that memory does not grow with a sweep.
+type sharing struct {
+	known map[string]*algos.Shared
+	drawn string // the key of the last drawn operator
+}
+
+func (s *sharing) of(run spec.Run) *algos.Shared {
+	key := run.OperatorKey(run.Realization)
+	if s.known == nil {
+		s.known = map[string]*algos.Shared{}
+	}
+	if s.known[key] == nil {
+		if s.known[key] = new(algos.Shared); !run.Fit.Fixed {
+			delete(s.known, s.drawn)
+			s.drawn = key
+		}
+	}
+	return s.known[key]
 }
 
 // groupKey is what runs that would fail alike have in common.
@@ -103,10 +127,10 @@ type failureGroup struct {
 }
 
 // startPrograms starts those that a case needs, and returns its group.
-func startPrograms(ctx context.Context, programs catalog.Programs, c *spec.Case) (groupKey, error) {
+func startPrograms(ctx context.Context, programs catalog.Programs, c *spec.Case, jobs int) (groupKey, error) {
 	var key groupKey
 	for _, part := range c.Parts() {
-		if err := programs.Start(ctx, part); err != nil {
+		if err := programs.StartFor(ctx, part, jobs); err != nil {
 			return key, err
 		}
 		key.programs += catalog.ProgramOf(part)

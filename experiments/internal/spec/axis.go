@@ -65,7 +65,7 @@ func byColumn(t config.Table) config.Table {
 	return out
 }
 
-// sweepable lists the keys that can be swept, but for those of one curve alone.
+// sweepable lists the keys that can be swept, for an error to suggest one.
 func sweepable() []string {
 	keys := slices.Concat(config.Keys(&Conditions{}), catalog.Algorithms.Keys())
 	for _, name := range slices.Sorted(maps.Keys(families)) {
@@ -86,20 +86,23 @@ func newAxis(column string, e config.Entry, curves []config.Entry) (*Axis, error
 			a.curve, key = id, rest
 		}
 	}
-	var dotted bool
-	if a.table, a.field, dotted = strings.Cut(key, "."); !dotted {
-		if a.table, a.field = "", key; catalog.Algorithms.Has(key) {
-			a.table = "curve"
-		}
+	known := true
+	switch table, field, _ := strings.Cut(key, "."); {
+	case catalog.Algorithms.Has(key):
+		a.table, a.field = "curve", key
+	case families[table] != nil && families[table].Has(field):
+		a.table, a.field = table, field
+	default:
+		a.field, known = key, slices.Contains(config.Keys(&Conditions{}), key)
 	}
-	switch known := slices.Contains(sweepable(), columnOf(key)); {
+	switch {
 	case !known && slices.Contains(slices.Concat(experimentKeys(), curveKeys()), key) && families[key] == nil:
 		return nil, e.Place.Errorf("%s cannot be swept, since it decides no run's numbers", key)
 	case !known && families[key] != nil:
 		return nil, e.Place.Errorf("a whole table cannot be swept; sweep its keys, such as %s.kind", key)
 	case !known:
 		return nil, e.Place.Wrap(config.Unknown("key", column, sweepable()))
-	case a.curve != "" && !a.ofCurves():
+	case a.curve != "" && !a.OfCurves():
 		return nil, e.Place.Errorf("all curves face the same %s, so sweep it for all", key)
 	case len(a.Values) == 0:
 		return nil, e.Place.Errorf("the list is empty")
@@ -107,7 +110,8 @@ func newAxis(column string, e config.Entry, curves []config.Entry) (*Axis, error
 	return a, nil
 }
 
-func (a *Axis) ofCurves() bool { return a.table == "curve" || a.table == "denoiser" }
+// OfCurves reports whether the key is one of the methods, and not of the problem.
+func (a *Axis) OfCurves() bool { return a.table == "curve" || a.table == "denoiser" }
 
 // Index returns the place in Values of a point's value.
 func (a *Axis) Index(point int) int { return point / a.stride % len(a.Values) }

@@ -15,6 +15,7 @@ import (
 type memo struct {
 	signals   map[[2]int][]*part[catalog.Signal] // by point and the operator's columns
 	operators map[int]*part[catalog.Operator]
+	channels  map[int]*part[catalog.Channel]
 	methods   map[methodKey]*Method
 }
 
@@ -74,6 +75,9 @@ func (r *resolver) readCases() error {
 					if err != nil {
 						return r.atPoint(point, err)
 					}
+					if p.Fit.Structured != "" && !m.Algorithm.Kind().Baseline {
+						r.env.Notef("%s: message passing will do badly on %s: %s", r.Name, p.Operator, p.Fit.Structured)
+					}
 					r.Cases = append(r.Cases, Case{r.Experiment, s, point, tuning, p, m})
 				}
 			}
@@ -101,7 +105,7 @@ func (r *resolver) atPoint(point int, err error) error {
 }
 
 func (r *resolver) whyUnswept(a *Axis) string {
-	if a.ofCurves() {
+	if a.OfCurves() {
 		return "every curve either sets its own or has none"
 	}
 	return fmt.Sprintf("a %s %s has none", cmp.Or(r.table[a.table].Get("kind").Word(), "swept"), a.table)
@@ -149,6 +153,17 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	channel, err := remember(&r.channels, r.Sweep.within(point, "channel"), func() (*part[catalog.Channel], error) {
+		e, picks := lay(catalog.Channels, r.entryOf("channel"), picksAt(r.Sweep.Axes, "channel", point))
+		c, err := r.env.Channel(e)
+		if err != nil {
+			return nil, err
+		}
+		return newPart(c, picks), nil
+	})
+	if err != nil {
+		return nil, err
+	}
 	columns := operator.settings.Columns()
 	signals, err := remember(&r.signals, [2]int{r.Sweep.within(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
 		return r.signalsAt(point, columns)
@@ -158,19 +173,35 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	}
 	set := make([]*Problem, len(signals))
 	for i, signal := range signals {
-		p := &Problem{Conditions: conditions, Signal: signal.settings, Operator: operator.settings, signal: signal.identity, operator: operator.identity}
-		if p.Fit, err = p.Operator.Fit(p.Shape()); err != nil {
-			if len(signals) > 1 {
-				err = fmt.Errorf("%s: %w", p.Signal, err)
-			}
-			return nil, r.entryOf("operator").Place.Wrap(err)
+		p := &Problem{
+			Conditions: conditions, Signal: signal.settings, Operator: operator.settings, Channel: channel.settings,
+			signal: signal.identity, operator: operator.identity, channel: channel.identity,
 		}
-		if p.Fit.Note != "" {
-			r.env.Notef("%s", p.Fit.Note)
+		if err := r.fit(p, len(signals) > 1); err != nil {
+			return nil, err
 		}
 		set[i] = p
 	}
 	return set, nil
+}
+
+// fit checks a problem's parts against each other.
+func (r *resolver) fit(p *Problem, inSet bool) (err error) {
+	if p.Fit, err = p.Operator.Fit(p.Shape()); err != nil {
+		if inSet {
+			err = fmt.Errorf("%s: %w", p.Signal, err)
+		}
+		return r.entryOf("operator").Place.Wrap(err)
+	}
+	if p.Fit.Note != "" {
+		r.env.Notef("%s", p.Fit.Note)
+	}
+	if p.HasChannel() && p.Fit.Complex {
+		return r.entryOf("channel").Place.Wrap(errComplexChannel)
+	} else if p.HasChannel() && p.Fit.Uneven != "" {
+		r.env.Notef("%s: a channel needs rows of like size, and this operator's differ; %s", r.Name, p.Fit.Uneven)
+	}
+	return nil
 }
 
 func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error) {
@@ -195,7 +226,7 @@ func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error
 }
 
 func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, error) {
-	outline := algos.Outline{M: p.Fit.Rows, N: p.Shape().Len(), Iterations: p.Iterations, Orthogonal: p.Fit.Orthogonal}
+	outline := algos.Outline{M: max(p.Fit.Rows, 1), N: p.Shape().Len(), Iterations: p.Iterations, Orthogonal: p.Fit.Orthogonal, Channel: p.HasChannel()}
 	return remember(&r.methods, methodKey{c, r.Sweep.within(point, "curve", "denoiser"), tuning, p.Signal, outline}, func() (*Method, error) {
 		m := &Method{}
 		e, picks := lay(catalog.Algorithms, c.entry, c.picks(r.Sweep, "curve", point, tuning))
@@ -210,6 +241,7 @@ func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, e
 		if m.Algorithm, err = r.env.Algorithm(e, outline, curveKeys()...); err != nil {
 			return nil, err
 		}
+		m.AsNoise = outline.Channel && !m.Algorithm.TakesChannel()
 		c.follow(picks)
 		record(picks, func() config.Fields { return catalog.Settings(m.Algorithm) })
 		return m, t["predict"].Place.Wrap(m.identify(c, outline))

@@ -33,7 +33,7 @@ func (c *Curve) Caption() string {
 
 // Follows reports whether the curve takes that axis's values. A curve keeps a
 // key that it sets itself, and ignores one that it does not have.
-func (c *Curve) Follows(a *Axis) bool { return !a.ofCurves() || slices.Contains(c.follows, a) }
+func (c *Curve) Follows(a *Axis) bool { return !a.OfCurves() || slices.Contains(c.follows, a) }
 
 // Series is one line of a figure: a curve as measured, or its prediction.
 type Series struct {
@@ -86,7 +86,7 @@ func readCurve(e config.Entry) (*Curve, error) {
 		return nil, err
 	}
 	for _, a := range c.Best.Axes {
-		if !a.ofCurves() {
+		if !a.OfCurves() {
 			return nil, a.written.Place.Errorf("all curves face the same %s; best takes keys of the algorithm and the denoiser", a.Key)
 		} else if c.sets(a) {
 			return nil, a.written.Place.Errorf("the curve also sets %s outright; keep one", a.Key)
@@ -131,8 +131,10 @@ func (c *Curve) name(methods []*Method) {
 		if m.Algorithm.Origin() != origin {
 			origin = ""
 		}
-		if caveat := m.caveat(); caveat != "" && !slices.Contains(c.caveats, caveat) {
-			c.caveats = append(c.caveats, caveat)
+		for _, caveat := range m.caveats() {
+			if caveat != "" && !slices.Contains(c.caveats, caveat) {
+				c.caveats = append(c.caveats, caveat)
+			}
 		}
 	}
 	if c.Label == "" {

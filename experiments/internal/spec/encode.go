@@ -30,7 +30,7 @@ type ResolvedCurve struct{ Algorithm, Denoiser config.Fields }
 // Resolved returns the experiment's settings.
 func (e *Experiment) Resolved() Resolved {
 	r := Resolved{experiment: e}
-	var conditions, signals, operators []config.Fields
+	var conditions, signals, operators, channels []config.Fields
 	seen := map[any]bool{}
 	unseen := func(v any) bool {
 		defer func() { seen[v] = true }()
@@ -43,6 +43,9 @@ func (e *Experiment) Resolved() Resolved {
 		if unseen(set[0].Operator) {
 			operators = append(operators, catalog.Settings(set[0].Operator))
 		}
+		if unseen(set[0].Channel) {
+			channels = append(channels, catalog.Settings(set[0].Channel))
+		}
 		if unseen(set[0].Signal) {
 			members := make([]catalog.Signal, len(set))
 			for i, p := range set {
@@ -52,9 +55,10 @@ func (e *Experiment) Resolved() Resolved {
 		}
 	}
 	r.Own = slices.Concat(config.FieldsOf(e), config.Fields{{Key: "metric", Value: e.Metric.Name}}, common(conditions, config.Entry{}, e.Sweep.Axes, ""))
-	for i, all := range [][]config.Fields{signals, operators} {
-		name := []string{"signal", "operator"}[i]
-		r.Parts = append(r.Parts, config.Field{Key: name, Value: common(all, e.table[name], e.Sweep.Axes, name)})
+	for i, all := range [][]config.Fields{signals, operators, channels} {
+		name := []string{"signal", "operator", "channel"}[i]
+		fields := common(all, e.table[name], e.Sweep.Axes, name)
+		r.Parts = append(r.Parts, config.Field{Key: name, Value: fields, Omitted: !e.table.Has(name) && e.Sweep.Axis(name+".kind") == nil})
 	}
 	for _, c := range e.Curves {
 		var algorithms, denoisers []config.Fields

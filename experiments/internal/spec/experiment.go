@@ -100,11 +100,11 @@ func (f *File) Resolve(name string, o Overrides) (*Experiment, error) {
 
 // readTable merges the experiment's levels, and reads the keys that no sweep can change.
 func (r *resolver) readTable(defaults config.Table, own config.Entry, o Overrides) error {
-	t, err := own.Table()
+	t, err := own.Spread(catalog.Parameters).Table()
 	if err != nil {
 		return err
 	}
-	t = merge(defaults, t)
+	t = merge(spread(defaults), t)
 	for _, s := range o.Settings {
 		if t, err = apply(t, s); err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
@@ -123,7 +124,7 @@ func (r *resolver) readPoints(e config.Entry) ([][]float64, error) {
 		return nil, err
 	}
 	path := r.env.Locate(name, e)
-	array, err := arrayio.Read(path, arrayio.Matrix)
+	array, err := arrayio.Options{Want: arrayio.Matrix, Require: machine.Require}.Read(path)
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // families gives the family of each table that names a kind.
-var families = map[string]*catalog.Family{"signal": catalog.Signals, "operator": catalog.Operators, "denoiser": catalog.Denoisers}
+var families = map[string]*catalog.Family{"signal": catalog.Signals, "operator": catalog.Operators, "channel": catalog.Channels, "denoiser": catalog.Denoisers}
 
 // merge lays one level of an experiment, or of a curve, over another.
 func merge(base, over config.Table) config.Table {
@@ -29,6 +29,12 @@ func merge(base, over config.Table) config.Table {
 		}
 	}
 	return out
+}
+
+// spread gives a program's parameters dotted keys, like any other.
+func spread(t config.Table) config.Table {
+	t, _ = config.Entry{Value: t}.Spread(catalog.Parameters).Table()
+	return t
 }
 
 // apply returns t with the setting made.
@@ -50,14 +56,14 @@ func apply(t config.Table, s config.Setting) (config.Table, error) {
 // set returns t with a dotted key set from the command line.
 func set(t config.Table, key string, value config.Entry) (config.Table, error) {
 	at, path := config.Place{Source: value.Place.Source}, strings.Split(key, ".")
-	if len(path) == 1 && catalog.Algorithms.Has(key) || key == "predict" {
+	if catalog.Algorithms.Has(key) || key == "predict" {
 		path = []string{"curve", key}
 	}
 	t = unswept(t, columnOf(key))
 	if path[0] == "curve" && len(path) > 1 {
 		return setCurves(t, path[1:], value, at)
 	}
-	return merge(t, config.Nest(path, value, at)), nil
+	return merge(t, spread(config.Nest(path, value, at))), nil
 }
 
 // unswept ends any sweep of a key, which would otherwise hide a value set for it.
@@ -99,7 +105,7 @@ func setCurves(t config.Table, path []string, value config.Entry, at config.Plac
 		if best, err := curve["best"].Table(); err == nil && best != nil { // a value that is set is no longer tuned
 			curve = curve.With(config.Table{"best": {Value: byColumn(best).Without(strings.Join(target, ".")), Place: curve["best"].Place}})
 		}
-		curves[i].Value, matched = merge(curve, config.Nest(target, value, at)), true
+		curves[i].Value, matched = merge(curve, spread(config.Nest(target, value, at))), true
 	}
 	switch {
 	case matched:

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 
 	"github.com/warmstart/warmstart/algos"
@@ -22,11 +23,18 @@ type Method struct {
 	Denoiser catalog.Denoiser
 	// Prediction is the plan of the state evolution, if the curve asks for one.
 	Prediction algos.Plan
+	// AsNoise says that there is a channel, of which the algorithm is not told.
+	AsNoise bool
 
 	denoiser, measured, predicted json.RawMessage // their identities
 }
 
-func (m *Method) caveat() string { return m.Algorithm.Caveat() }
+func (m *Method) caveats() []string {
+	if m.AsNoise {
+		return []string{m.Algorithm.Caveat(), "channel taken as noise"}
+	}
+	return []string{m.Algorithm.Caveat()}
+}
 
 func (m *Method) identify(c *Curve, o algos.Outline) error {
 	revision := config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}
@@ -36,6 +44,9 @@ func (m *Method) identify(c *Curve, o algos.Outline) error {
 	}
 	if !c.Predict {
 		return nil
+	}
+	if o.Channel {
+		return errors.New("the state evolution here is not for a channel")
 	}
 	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
 	m.Prediction, m.predicted = plan, marshal(append(identity, revision))
@@ -72,7 +83,7 @@ type Case struct {
 
 // Parts returns the parts that the case has.
 func (c *Case) Parts() []catalog.Part {
-	parts := []catalog.Part{c.Signal, c.Operator, c.Algorithm}
+	parts := []catalog.Part{c.Signal, c.Operator, c.Channel, c.Algorithm}
 	if c.Denoiser != nil {
 		parts = append(parts, c.Denoiser)
 	}
@@ -82,8 +93,7 @@ func (c *Case) Parts() []catalog.Part {
 // Settings returns, as JSON, all that decides a run's numbers apart from the
 // realization. Files appear by content, and ids and labels not at all.
 func (c *Case) Settings() []byte {
-	shape := c.Shape()
-	text := fmt.Appendf(nil, `{"signal":%s,"shape":[%d,%d],"operator":%s`, c.signal, shape.Height, shape.Width, c.operator)
+	text := c.measuring(make([]byte, 0, 1024))
 	if c.denoiser != nil {
 		text = fmt.Appendf(text, `,"denoiser":%s`, c.denoiser)
 	}

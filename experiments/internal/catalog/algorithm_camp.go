@@ -1,0 +1,27 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var campKind = &Kind{
+	Name: "camp", About: "convolutional AMP",
+	defaults: func(config.Table) Part { return &camp{} },
+}
+
+type camp struct {
+	algorithm
+	Taps []float64 `json:"taps,omitempty" in:"[-1e6, 1e6]"`
+	spectrumKey
+	divergenceKey
+}
+
+func (m *camp) planner(*Env, algos.Outline) (algos.Planner, error) {
+	return algos.CAMP{Taps: m.Taps, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence]}, nil
+}
+
+func (m *camp) adopt(planned algos.Algorithm) {
+	a := planned.(algos.CAMP)
+	m.Taps, m.Spectrum, m.Divergence = a.Taps, wordFor(sources, a.Spectrum), wordFor(divergences, a.Divergence)
+}

@@ -1,0 +1,43 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"io"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/external"
+)
+
+var commandAlgorithmKind = &Kind{
+	Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
+	defaults: func(config.Table) Part {
+		m := &commandAlgorithm{parameterized: parameterized{program: newProgram()}}
+		m.Workers = 0 // a run holds its process, so by default each job has one
+		return m
+	},
+}
+
+type commandAlgorithm struct {
+	parameterized
+	planned
+}
+
+func (*commandAlgorithm) planner(*Env, algos.Outline) (algos.Planner, error) {
+	return external.Algorithm{}, nil
+}
+
+func (m *commandAlgorithm) start(ctx context.Context, jobs int) (io.Closer, error) {
+	settings := m.settings()
+	settings.Workers = cmp.Or(settings.Workers, jobs)
+	return external.StartAlgorithms(ctx, settings)
+}
+
+func (m *commandAlgorithm) New(h Host, x Shape, _ []float64) algos.Algorithm {
+	shape := x.dims()
+	if x.Complex {
+		shape = append(shape, 2)
+	}
+	return external.Algorithm{Pool: h.Programs[ProgramOf(m)].(*external.Algorithms), Shape: shape, Parameters: m.Parameters, Started: h.Started}
+}

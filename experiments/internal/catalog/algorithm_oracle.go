@@ -1,0 +1,27 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var oracleKind = &Kind{
+	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Denoising: NoDenoiser,
+	defaults: func(config.Table) Part { return &oracle{} },
+}
+
+type oracle struct{ algorithm }
+
+func (*oracle) Caveat() string { return "a bound, told the support" }
+
+func (*oracle) planner(*Env, algos.Outline) (algos.Planner, error) { return algos.Oracle{}, nil }
+
+func (*oracle) New(_ Host, _ Shape, x []float64) algos.Algorithm {
+	var a algos.Oracle
+	for i, v := range x {
+		if v != 0 {
+			a.Support = append(a.Support, i)
+		}
+	}
+	return a
+}

@@ -1,0 +1,41 @@
+package catalog
+
+import (
+	"fmt"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+// Channel says what happens to Ax + w on its way to y.
+type Channel interface {
+	Part
+	// String names it under a figure. It is empty for the kind that changes nothing.
+	fmt.Stringer
+	// New returns the channel for an Ax of that root mean square, or nil for none.
+	New(rms float64) (*algos.Channel, error)
+}
+
+var noChannelKind = &Kind{
+	Name: "none", About: "y = Ax + w, the default",
+	defaults: func(config.Table) Part { return &noChannel{} },
+}
+
+type noChannel struct{ part }
+
+func (*noChannel) String() string { return "" }
+
+func (*noChannel) New(float64) (*algos.Channel, error) { return nil, nil }
+
+// Channel returns the channel that e describes. An absent e is none.
+func (env *Env) Channel(e config.Entry) (Channel, error) {
+	if e.Value == nil {
+		return &noChannel{part{kind: noChannelKind}}, nil
+	}
+	c, _, err := decode[Channel](Channels, e)
+	if err != nil {
+		return nil, err
+	}
+	_, err = c.New(1)
+	return c, e.Place.Wrap(err)
+}

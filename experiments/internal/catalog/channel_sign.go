@@ -1,0 +1,17 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var signKind = &Kind{
+	Name: "sign", About: "one bit, which loses x's scale",
+	defaults: func(config.Table) Part { return &sign{} },
+}
+
+type sign struct{ part }
+
+func (*sign) String() string { return "signs" }
+
+func (*sign) New(float64) (*algos.Channel, error) { return algos.NewSign(), nil }

@@ -1,0 +1,45 @@
+package catalog
+
+import (
+	"errors"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var alphabetKind = &Kind{
+	Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's",
+	defaults: func(config.Table) Part { return &alphabetPrior{} },
+}
+
+type alphabetPrior struct {
+	prior
+	alphabetKeys
+	basisKey
+
+	symbols denoisers.Alphabet
+}
+
+func (d *alphabetPrior) resolve(_ *Env, t config.Table, x Traits) (err error) {
+	if x.Alphabet != nil && !t.Has("symbols") && !t.Has("points") {
+		d.symbols = *x.Alphabet
+		return nil
+	}
+	if d.symbols, err = d.alphabet(); err != nil {
+		return err
+	}
+	if d.symbols.Complex && !x.Shape.Complex {
+		return errors.New("the symbols are complex, but x is real; give real ones, such as bpsk")
+	} else if x.Shape.Complex && !d.symbols.Complex { // on the real axis
+		pairs := make([]float64, 2*len(d.symbols.Points))
+		for i, point := range d.symbols.Points {
+			pairs[2*i] = point
+		}
+		d.symbols = denoisers.Alphabet{Points: pairs, Complex: true}
+	}
+	return nil
+}
+
+func (d *alphabetPrior) New(_ Host, x Shape) (denoisers.Denoiser, error) {
+	return d.inBasis(d.symbols, x)
+}

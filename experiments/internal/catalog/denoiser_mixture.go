@@ -1,0 +1,22 @@
+package catalog
+
+import (
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var mixtureKind = &Kind{
+	Name: "mixture", About: "a spike and three Gaussians, fitted to the signal",
+	defaults: func(config.Table) Part { return &mixture{} },
+}
+
+type mixture struct {
+	prior
+	basisKey
+}
+
+func (*mixture) resolve(_ *Env, _ config.Table, x Traits) error { return needReal(x.Shape) }
+
+func (d *mixture) New(_ Host, x Shape) (denoisers.Denoiser, error) {
+	return d.inBasis(&denoisers.Mixture{}, x)
+}

@@ -1,0 +1,32 @@
+package catalog
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+var nonNegativeSignalKind = &Kind{
+	Name: "non-negative", About: "0, or the size of an N(0, 1/sparsity); drawn for each realization",
+	defaults: func(config.Table) Part { return &nonNegativeSignal{} },
+}
+
+type nonNegativeSignal struct {
+	drawnSignal
+	Sparsity float64 `json:"sparsity" in:"(0, 1]"`
+}
+
+func (s *nonNegativeSignal) resolve(_ *Env, _ config.Table, room Room) ([]Signal, error) {
+	s.traits.Sparsity = s.Sparsity
+	return []Signal{s}, s.size(room, s.Sparsity)
+}
+
+func (s *nonNegativeSignal) Draw(rng *rand.Rand) []float64 {
+	return s.draw(rng, func(entry []float64) { entry[0] = math.Abs(rng.NormFloat64()) / math.Sqrt(s.Sparsity) })
+}
+
+func (s *nonNegativeSignal) String() string {
+	return fmt.Sprintf("Non-negative signal, N = %d, sparsity %g", s.N, s.Sparsity)
+}

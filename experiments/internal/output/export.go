@@ -1,0 +1,102 @@
+package output
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// Export writes each distinct draw of an experiment into dir, as a file with
+// that extension, and returns how many there are. It runs no algorithm.
+func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int, err error) {
+	host := catalog.Host{Programs: catalog.Programs{}, Workers: 1}
+	defer func() { err = errors.Join(err, host.Programs.Close()) }()
+	axes := slices.DeleteFunc(slices.Clone(e.Sweep.Axes), (*spec.Axis).OfCurves)
+	names, seen := fileNames{}, map[string]bool{}
+	for point, set := range e.Problems {
+		for _, p := range set {
+			if seen[p.DrawKey()] {
+				continue
+			}
+			if err := host.Programs.Start(ctx, p.Operator); err != nil {
+				return count, err
+			}
+			name := names.claim(fileName(e.Name, p.Signal, axes, point))
+			for realization := range e.Realizations {
+				var arrays []arrayio.Named
+				if err := p.WithDraw(ctx, host, realization, func(ctx context.Context, d spec.Draw) (err error) {
+					arrays, err = arraysOf(ctx, d, p.Shape())
+					return err
+				}); err != nil {
+					return count, err
+				}
+				if err := arrayio.WriteAll(filepath.Join(dir, fmt.Sprintf("%s-%d%s", name, realization, ext)), arrays); err != nil {
+					return count, err
+				}
+				count++
+			}
+			seen[p.DrawKey()] = true
+		}
+	}
+	return count, nil
+}
+
+// Up to this many values, A is written out even when something shorter defines it.
+const smallMatrix = 1 << 20
+
+func arraysOf(ctx context.Context, d spec.Draw, x catalog.Shape) ([]arrayio.Named, error) {
+	m, n := d.A.Dims()
+	y := catalog.Shape{Height: m, Complex: d.Operator.Complex}
+	if y.Complex {
+		y.Height /= 2
+	}
+	arrays := []arrayio.Named{
+		{Name: "x", Array: x.Array(d.X)}, {Name: "y", Array: y.Array(d.Y)},
+		{Name: "v_w", Array: catalog.Shape{Height: 1}.Array([]float64{d.NoiseVariance})},
+	}
+	if d.Channel != nil {
+		arrays = append(arrays, arrayio.Named{Name: "rms", Array: catalog.Shape{Height: 1}.Array([]float64{d.RMS})})
+	}
+	if d.Operator.Definition != nil {
+		if arrays = append(arrays, d.Operator.Definition()...); float64(m)*float64(n) > smallMatrix {
+			return arrays, ctx.Err()
+		}
+	}
+	a, err := entriesOf(ctx, d.A, y, x)
+	return append(arrays, arrayio.Named{Name: "A", Array: a}), err
+}
+
+// entriesOf returns an operator as a real or complex matrix.
+func entriesOf(ctx context.Context, a linop.Operator, y, x catalog.Shape) (*arrayio.Array, error) {
+	m, n := a.Dims()
+	out := &arrayio.Array{Rows: y.Height, Cols: x.Entries(), Complex: y.Complex}
+	size := float64(m) * float64(out.Cols)
+	if err := machine.Require(2*8*size, "writing out the "+out.Size()+" matrix"); err != nil {
+		return nil, err
+	}
+	out.Data = make([]float64, int(size))
+	stored, unit, row := linop.EntriesOf(a).Read, make([]float64, m), make([]float64, n)
+	// A real row gives one part of a sample. What it takes from x's real parts is that part of the entries.
+	parts, stride := m/out.Rows, n/out.Cols
+	for i := 0; i < m && ctx.Err() == nil; i++ {
+		if stored != nil {
+			stored(row, i, 0)
+		} else {
+			unit[i] = 1
+			a.Adjoint(row, unit)
+			unit[i] = 0
+		}
+		for j := range out.Cols {
+			out.Data[(i/parts*out.Cols+j)*parts+i%parts] = row[j*stride]
+		}
+	}
+	return out, ctx.Err()
+}
