@@ -191,8 +191,10 @@ lost_task() {
 	expect "--shard 2/4" "$log"
 	[[ ! -e $out/study.csv ]] || fail "collect wrote a table although runs are missing"
 
-	# Paste the commands that the log gives, as a user would, from another folder.
-	retry=$(cd / && sh -c "$(grep '^  sbatch ' "$log")")
+	# Paste the commands that the log gives, as a user would, from another folder,
+	# with the memory raised as the manual says.
+	retry=$(cd / && SBATCH_TIMELIMIT=9 sh -c "$(sed -n '/^  sbatch /s/=400M/=500M/p' "$log")")
+	expect_job "${retry##* }" MinMemoryNode=500M TimeLimit=00:05:00 ArrayTaskThrottle=2
 	await "the retried task" queue_is_empty
 	expect "9 runs: 0 stored, 9 to compute" "$logs/${retry##* }_2.log"
 	(cd / && sh -c "$(grep '^  sh ' "$log")") >collect.log

@@ -63,7 +63,7 @@ func (k collectCommand) explain(j job, missing []spec.Run) error {
 	}
 	if scripts, found := slurm.Find(j.store.Dir, name, count); found {
 		fmt.Fprintf(&text, "\nor, through Slurm:\n  %s\nand when that has ended:\n  %s",
-			shell.Join("sbatch", "--array="+ranges, scripts.Array), shell.Join("sh", scripts.Collect))
+			scripts.Command(ranges), shell.Join("sh", scripts.Collect))
 	}
 	return errors.New(text.String())
 }

@@ -103,7 +103,7 @@ func addPlots(p *report.Page, captions []string, signals [][]float64) error {
 		}
 		plots.Panels = append(plots.Panels, figure.Panel{Title: captions[i], XLabel: "index", Series: []figure.Series{line}})
 	}
-	files, err := plots.Render()
-	p.Figures = append(p.Figures, report.Figure{Caption: fmt.Sprintf("The first %d values of the original and of each reconstruction.", shown), SVG: files.SVG})
+	svg, err := plots.SVG()
+	p.Figures = append(p.Figures, report.Figure{Caption: fmt.Sprintf("The first %d values of the original and of each reconstruction.", shown), SVG: svg})
 	return err
 }

@@ -2,10 +2,13 @@ package spec
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"image"
 	"image/color"
 	"image/png"
 	"maps"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -84,6 +87,88 @@ func TestColourIsNotedAndBlackRefused(t *testing.T) {
 		if _, err := resolve(dir, imageSpec(name), Overrides{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v, want %q", name, err, want)
 		}
+	}
+}
+
+func TestSetsOfImages(t *testing.T) {
+	dir := t.TempDir()
+	for _, folder := range []string{"set", "other", "empty"} {
+		if err := os.Mkdir(filepath.Join(dir, folder), 0o755); err != nil {
+			t.Fatal(err)
+		}
+	}
+	writeImage(t, dir, "set/b.png", image.NewGray(image.Rect(0, 0, 600, 24)), grey)
+	writeImage(t, dir, "set/a.png", image.NewGray(bounds), grey)
+	writeImage(t, dir, "other/a.png", image.NewGray(bounds), grey)
+	writeFile(t, dir, "set/.DS_Store", []byte("x"))
+	writeFile(t, dir, "set/Thumbs.db", []byte("x"))
+	describe := func(e *Experiment) (text string) {
+		for _, p := range e.Problems[0] {
+			text += fmt.Sprint(strings.TrimPrefix(p.Signal.Traits().Name, filepath.ToSlash(dir)), " ", p.Shape().Width, ";")
+		}
+		checkEncoding(t, e)
+		return text
+	}
+	set := mustResolve(t, dir, imageSpec("set"), Overrides{Quick: true})
+	if got := describe(set); got != "a.png 40;b.png 512;" {
+		t.Errorf("the folder gives %s", got)
+	}
+	if got := describe(mustResolve(t, dir, imageSpec("absent"), Overrides{Images: []string{filepath.Join(dir, "other/a.png"), filepath.Join(dir, "set")}})); got != "/other/a.png 40;/set/a.png 40;b.png 600;" {
+		t.Errorf("--image twice gives %s", got)
+	}
+	for key := range keySet(mustResolve(t, dir, imageSpec("set/a.png"), Overrides{})) {
+		if !keySet(set)[key] {
+			t.Error("a set does not use the runs of its image alone")
+		}
+	}
+	checkEncoding(t, mustResolve(t, dir, imageSpec("set"), Overrides{}, fmt.Sprintf("sweep.signal.path=[%q, %q]", filepath.Join(dir, "set"), filepath.Join(dir, "other"))))
+
+	writeFile(t, dir, "other/notes.txt", []byte("1 2\n3 4\n"))
+	writeFile(t, dir, "set/c.png", []byte("not a picture"))
+	for name, want := range map[string]string{"empty": "holds no image", "other": "notes.txt is no image", "set": "c.png"} {
+		if _, err := resolve(dir, imageSpec(name), Overrides{}); err == nil || !strings.Contains(err.Error(), "study.toml: e.signal.path: ") || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v, want its place and %q", name, err, want)
+		}
+	}
+}
+
+// Points share one copy of a file, which shows that it was read once.
+func TestAFileIsReadOnce(t *testing.T) {
+	dir := t.TempDir()
+	writeImage(t, dir, "a.png", image.NewGray(bounds), grey)
+	file, err := Parse([]byte(imageSpec("a.png")+"sweep = { signal.max_size = [50, 60], delta = [0.2, 0.4] }"), "study.toml", dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	first, err := file.Resolve("e", Overrides{})
+	if err := errors.Join(err, os.Remove(filepath.Join(dir, "a.png"))); err != nil {
+		t.Fatal(err)
+	}
+	again, err := file.Resolve("e", Overrides{})
+	if err != nil || &again.Cases[3].Truth(0)[0] != &first.Cases[0].Truth(0)[0] {
+		t.Errorf("the file was read again: %v", err)
+	}
+}
+
+func TestAScriptCountsByItsAbsolutePathToo(t *testing.T) {
+	dir := t.TempDir()
+	script, interpreter := filepath.Join(dir, "net.py"), filepath.Join(dir, "python.exe")
+	keys := func() map[string]bool {
+		return keySet(sparse(t, fmt.Sprintf("denoiser = { kind = 'command', run = [%q, %q, '-v'] }", interpreter, script)+oneCurve))
+	}
+	write := func(path, text string) {
+		if err := os.WriteFile(path, []byte(text), 0o755); err != nil {
+			t.Fatal(err)
+		}
+	}
+	write(script, "#!/bin/sh\n1")
+	write(interpreter, "\x7fELF 1")
+	before := keys()
+	if write(interpreter, "\x7fELF 2"); !maps.Equal(keys(), before) {
+		t.Error("an upgraded interpreter makes new runs")
+	}
+	if write(script, "#!/bin/sh\n2"); maps.Equal(keys(), before) {
+		t.Error("an edited script keeps its runs")
 	}
 }
 
