@@ -11,7 +11,7 @@ import (
 
 // MaxDecomposeRows is a number of rows that [Decompose] always accepts.
 //
-// The limit is higher, and is on the shorter side. Ask [DecomposeBytes].
+// Deprecated: The limit is higher, and is on the shorter side. Ask [DecomposeBytes].
 const MaxDecomposeRows = 4096
 
 // maxShorterSide takes about a minute to factor on one core, with the other
