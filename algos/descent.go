@@ -41,11 +41,28 @@ type descent struct {
 	kind  stepKind
 	steps int
 	rule  linop.Spectrum // for its extremes, which conjugate steps do not need
+	least float64        // the least eigenvalue that Chebyshev steps must serve
 	b     float64        // of conjugate steps, carried over from one outer iteration to the next
 }
 
 func newDescent(kind stepKind, steps int, rule linop.Spectrum) descent {
-	return descent{kind: kind, steps: steps, rule: rule}
+	return descent{kind: kind, steps: steps, rule: rule, least: leastNonZero(rule)}
+}
+
+// leastNonZero returns λ_min outside G's null space, which a tall A has. Aᵀ takes
+// that part of μ to zero, so no step need be spent on it.
+func leastNonZero(rule linop.Spectrum) float64 {
+	zero := 1e-10 * rule.Max // above rounding, and far below what any i can reach
+	if rule.Min > zero {
+		return rule.Min
+	}
+	least := rule.Max
+	for _, lambda := range rule.Nodes {
+		if lambda > zero {
+			least = min(least, lambda)
+		}
+	}
+	return least
 }
 
 // run improves μ, given ‖e‖² and ‖z‖².
@@ -83,7 +100,7 @@ func (d *descent) chebyshev(k int, rho, last float64) (a, b float64) {
 	high := rho + headroom*d.rule.Max
 	// i steps can do nothing below high/i². Aiming lower would only leave more error everywhere else.
 	reach := float64(max(d.steps, 2))
-	low := max(rho+max(d.rule.Min, 0), high/(reach*reach))
+	low := max(rho+d.least, high/(reach*reach))
 	centre, half := (high+low)/2, (high-low)/2
 	if k == 0 {
 		return 1 / centre, 0

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -104,4 +106,14 @@ func TestOwnStepCanDoWhatOursDo(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "Fold must have") {
 		t.Errorf("a fold with too many weights: %v", err)
 	}
+}
+
+func TestChebyshevIgnoresTheNullSpace(t *testing.T) {
+	a, err := linop.NewGaussian(128, 256, stream.New(1, "operator"))
+	must(t, err)
+	c := sparseCase(a, 1)
+	c.A.Apply(c.Y, c.x)
+	c.NoiseVariance = 1e-12
+	floats.AddScaled(c.Y, 1e-6, stream.Gaussian(make([]float64, len(c.Y)), stream.New(1, "noise")))
+	near(t, "dB after 8 iterations", c.final(t, WSChebyshev{Spectrum: SpectrumShortLanczos}, 8), c.final(t, VAMP{}, 8), 1)
 }
