@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -74,6 +75,9 @@ func TestCostOfAnIteration(t *testing.T) {
 }
 
 func TestOnlyTheHistoryIsAllocated(t *testing.T) {
+	// A pooled workspace is made anew on another processor, and after a collection.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	const n = 1 << 16
 	a, err := linop.NewFIJL(n, n/20, 1000, stream.New(1, "operator"))
 	must(t, err)
