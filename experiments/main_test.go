@@ -19,6 +19,8 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"warmstart": main, "faulty": faultyDenoiser})
 }
 
+func TestScripts(t *testing.T) { runScripts(t, "testdata/script") }
+
 func runScripts(t *testing.T, dir string) {
 	testscript.Run(t, testscript.Params{
 		Dir:  dir,

@@ -71,6 +71,22 @@ func TestReleasedRunsGiveTheReleasedTables(t *testing.T) {
 	}
 }
 
+// Format 1 has no checksum over its reconstruction.
+func TestADamagedReleasedRunIsMissing(t *testing.T) {
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS(filepath.Join(released, "stored"))))
+	path := filepath.Join(dir, "results", "runs", "001f8b2567dbd884a996f40b2413d71d.run")
+	data, err := os.ReadFile(path)
+	check(t, err)
+	clear(data[len(data)-1000:])
+	check(t, os.WriteFile(path, data, 0o644))
+	var out strings.Builder
+	cli.Execute([]string{"methods", "swept", "image", "--dry-run", "--spec", filepath.Join(dir, "study.toml"), "--out", filepath.Join(dir, "results")}, &out, &out)
+	if !strings.Contains(out.String(), " stored, 1 to compute") {
+		t.Error(out.String())
+	}
+}
+
 // seriesKeys returns the lines of keys.txt for a spec.
 func seriesKeys(t *testing.T, text []byte) []string {
 	t.Helper()

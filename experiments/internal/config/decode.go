@@ -17,7 +17,7 @@ func (t Table) Decode(dst any, others ...string) error {
 	v := reflect.ValueOf(dst).Elem()
 	schema, allowed := schemaOf(v.Type()), append(Keys(dst), others...)
 	for _, field := range schema {
-		if target := v.FieldByIndex(field.index); target.Kind() == reflect.Map {
+		if target := v.FieldByIndex(field.index); target.Type() == openType {
 			open, keys, err := t.openTable(field.key)
 			if err != nil {
 				return err

@@ -16,7 +16,7 @@ import (
 //	in:"(0, 1]"    the interval that a number must lie in
 //	of:"a b"       the words that text may be, in any letter case
 //
-// A field that is a map is an open table, whose keys are the user's own. They go
+// A field that is a map[string]any is an open table, whose keys are the user's own. They go
 // by dotted names, such as "parameters.step"; see Table.Spread.
 //
 // Package spec reads two more tags.
@@ -40,6 +40,8 @@ type schemaField struct {
 	index    []int
 	optional bool
 }
+
+var openType = reflect.TypeFor[map[string]any]()
 
 var schemas sync.Map // of each struct type, since a sweep decodes thousands of tables
 
@@ -77,7 +79,7 @@ func FieldsOf(v any) Fields {
 	fields := make(Fields, 0, len(schema)+2) // with room for a caller's own
 	for _, f := range schema {
 		value := s.FieldByIndex(f.index)
-		if value.Kind() == reflect.Map {
+		if value.Type() == openType {
 			open := value.Interface().(map[string]any)
 			for _, key := range slices.Sorted(maps.Keys(open)) {
 				fields = append(fields, Field{Key: f.key + "." + key, Value: open[key]})

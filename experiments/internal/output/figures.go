@@ -145,7 +145,7 @@ func (r *Results) published() (lines []figure.Series) {
 	e := r.experiment
 	for i, p := range e.Published {
 		line := styled(p.Look, p.Label, len(e.Curves)+i)
-		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" }); k >= 0 {
+		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" && !r.isAboutLine(c) }); k >= 0 {
 			line.Style = r.find(0, e.Claims[k].Curve, false).Series.Index
 		}
 		line.Published = true

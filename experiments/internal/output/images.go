@@ -66,7 +66,9 @@ func fileName(start string, x catalog.Signal, axes []*spec.Axis, point int) stri
 	image := x.Traits().Name
 	parts := []string{start, strings.TrimSuffix(image, filepath.Ext(image))}
 	for _, a := range axes {
-		parts = append(parts, a.Key+"="+a.At(point).Text)
+		if value := a.At(point).Text; value != "" {
+			parts = append(parts, a.Key+"="+value)
+		}
 	}
 	name := strings.Map(func(r rune) rune {
 		if strings.ContainsRune(`/\:*?"<>|`, r) || unicode.IsControl(r) {

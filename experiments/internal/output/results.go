@@ -125,7 +125,7 @@ func (r *Results) notes() (notes []string) {
 		notes = append(notes, fmt.Sprintf(`The breakdowns of %s are of a kind that variance = "guarded" prevents. It is the default under version = 2.`, strings.Join(curable, ", ")))
 	}
 	if unreliable != nil {
-		notes = append(notes, fmt.Sprintf(`A few runs rule the mean NMSE of %s, so its interval is unreliable. Use average = "median", or more realizations.`, strings.Join(unreliable, ", ")))
+		notes = append(notes, fmt.Sprintf(`The interval is unreliable for %s, since the runs are too few or a few of them rule the mean. Use average = "median", or more realizations.`, strings.Join(unreliable, ", ")))
 	}
 	if old > 0 {
 		notes = append(notes, fmt.Sprintf("SSIM is empty, since %d runs were stored in format 1, which has none. --force computes them again.", old))

@@ -2,6 +2,7 @@ package output
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -41,10 +42,11 @@ func dimTicks(dim []*spec.Axis) (label string, places []float64, names []string)
 	}
 	names = make([]string, len(places))
 	for i := range places {
-		places[i], names[i] = float64(i), dim[0].Values[i].Text
-		for _, a := range dim[1:] {
-			names[i] += ", " + a.Values[i].Text
+		var texts []string
+		for _, a := range dim {
+			texts = append(texts, a.Values[i].Text)
 		}
+		places[i], names[i] = float64(i), strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), ", ")
 	}
 	for _, a := range dim[1:] {
 		label += ", " + a.Symbol()

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -24,11 +25,14 @@ var severity = []stats.Outcome{stats.Holds, stats.Unclear, stats.Fails}
 // outcome decides, and the detail is that of the least favourable gap with that outcome.
 func (r *Results) judge(c spec.Claim) Verdict {
 	var (
-		worst       = stats.Verdict{Detail: c.Of + " has no published value where the claim applies"}
+		worst       = stats.Verdict{Detail: "no point that was run is one that the claim, or its published curve, is about"}
 		widest      float64
 		cases, held int
 	)
 	for point := range r.cells {
+		if !c.Where.Covers(r.experiment.Sweep, point) {
+			continue
+		}
 		curve := r.find(point, c.Curve, false)
 		from, at := c.Span(curve.Iterations)
 		if at > curve.last() {
@@ -44,7 +48,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 			}
 			if worse := slices.Index(severity, v.Outcome) - slices.Index(severity, worst.Outcome); worse > 0 || worse == 0 && gap > widest {
 				if worst, widest = v, gap; r.axes != nil {
-					worst.Detail = spec.Describe(r.axes, point) + ": " + v.Detail
+					worst.Detail = spec.Describe(r.axesOf(c), point) + ": " + v.Detail
 				}
 			}
 		}
@@ -74,6 +78,9 @@ func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap f
 		}
 		return v, 0, true
 	}
+	if r.isAboutLine(c) {
+		return r.testTransition(c, curve.Point, t)
+	}
 	m := r.experiment.Metric
 	other, applies := r.yardstick(c, curve.Point, t)
 	if !applies {
@@ -99,12 +106,20 @@ func (r *Results) yardstick(c spec.Claim, point, t int) (stats.Scores, bool) {
 	if r.axes != nil {
 		x = position(r.axes[0], point)
 	}
-	published := r.experiment.Published
-	value, ok := published[slices.IndexFunc(published, func(p spec.Published) bool { return p.ID == c.Of })].At(x)
+	value, ok := r.publishedAs(c.Of).At(x)
 	if m.Scale == stats.Ratio {
 		value = math.Pow(10, value/10)
 	}
 	return stats.Scores{Runs: [][]float64{slices.Repeat([]float64{value}, t+1)}, Scale: m.Scale, Exact: true}, ok
+}
+
+// publishedAs returns the published curve of that id, or nil.
+func (r *Results) publishedAs(id string) *spec.Published {
+	all := r.experiment.Published
+	if i := slices.IndexFunc(all, func(p spec.Published) bool { return p.ID == id }); i >= 0 {
+		return &all[i]
+	}
+	return nil
 }
 
 // find returns a series' cell at a point, or nil.

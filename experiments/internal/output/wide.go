@@ -47,7 +47,7 @@ func (r *Results) wideRows(emit func(...[]string)) {
 // nothing of CSV's quotes, and reads the rest as TeX does.
 func plottable(s string) string {
 	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(`,"%#{}\`, r) {
+		if strings.ContainsRune(`,"%#{}~\`, r) {
 			return '_'
 		}
 		return r

@@ -138,7 +138,9 @@ func (a *Axis) Symbol() string {
 func Describe(axes []*Axis, point int) string {
 	var parts []string
 	for _, a := range axes {
-		parts = append(parts, a.Symbol()+" = "+a.At(point).Text)
+		if text := a.At(point).Text; text != "" {
+			parts = append(parts, a.Symbol()+" = "+text)
+		}
 	}
 	return strings.Join(parts, ", ")
 }
@@ -221,11 +223,11 @@ func (a *Axis) check(whyNot string) error {
 	if _, idle := a.Values[i].setting.Tag.Lookup("idle"); idle {
 		return a.written.Place.Errorf("%s cannot be swept, since it decides no run's numbers", a.Key)
 	}
-	// A value that moves together with a kind that lacks its key was never read.
+	// A value that moves together with a kind that lacks its key was never read, and has no text.
 	for k, e := range a.written.List() {
 		if v := &a.Values[k]; v.setting.Key == "" {
 			v.setting = config.Field{Key: a.field, Value: e.Plain()}
-			v.Text, v.Number = textOf(v.setting, e)
+			_, v.Number = textOf(v.setting, e)
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/stats"
 )
 
 // Claim is a statement about an experiment's curves, to be judged on its runs.
@@ -18,9 +19,44 @@ type Claim struct {
 	// DB is the margin for a metric in decibels, and Margin for any other.
 	DB     float64 `json:"db,omitzero" in:"(0, 1000]"`
 	Margin float64 `json:"margin,omitzero" in:"(0, 1]"`
+	// Where, if it is given, has the values of swept keys that the claim is about.
+	Where Where `json:"where,omitempty"`
 	// From and At are nil only where the number of iterations is swept; see Span.
 	From *int `json:"from,omitzero" in:"[0, 1e6]"`
 	At   *int `json:"at,omitzero" in:"[0, 1e6]"`
+}
+
+// Where maps the keys of a sweep to some of their values, as text.
+type Where map[string][]string
+
+// Covers reports whether a point has one of the values of each key.
+func (w Where) Covers(s Sweep, point int) bool {
+	for key, values := range w {
+		if a := s.Axis(key); a == nil || !slices.Contains(values, a.At(point).Text) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *resolver) readWhere(e config.Entry) (Where, error) {
+	t, err := e.Table()
+	if len(t) == 0 {
+		return nil, err
+	}
+	where := Where{}
+	for key, list := range byColumn(t) {
+		// A key or a value that the sweep lacks is no error, since a flag may have narrowed it.
+		if r.Sweep.Axis(key) == nil && !slices.Contains(sweepable(), key) {
+			return nil, list.Place.Wrap(config.Unknown("key", key, sweepable()))
+		}
+		where[key] = []string{}
+		for _, item := range list.List() {
+			text, _ := textOf(config.Field{Value: item.Plain()}, item)
+			where[key] = append(where[key], text)
+		}
+	}
+	return where, nil
 }
 
 // Span returns the first and the last iteration that the claim is about, in runs of that many.
@@ -46,7 +82,10 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 	if err != nil {
 		return c, err
 	}
-	if err := t.Decode(&c); err != nil {
+	if err := t.Without("where").Decode(&c); err != nil {
+		return c, err
+	}
+	if c.Where, err = r.readWhere(t["where"]); err != nil {
 		return c, err
 	}
 	if err := r.checkClaimKeys(c.Is, t, e.Place); err != nil {
@@ -66,8 +105,8 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 			return c, err
 		case j == i:
 			return c, t["of"].Place.Errorf("the claim compares %q with itself", c.Curve)
-		case j >= len(r.Curves) && len(r.Sweep.Dims) > 1:
-			return c, t["of"].Place.Errorf("over two swept keys a published curve is a line on the heat map, and has no values of the metric")
+		case j >= len(r.Curves) && len(r.Sweep.Dims) > 1 && (c.Is != "within" || r.Metric.Scale != stats.Success || !r.Sweep.Dims[1][0].IsNumeric()):
+			return c, t["of"].Place.Errorf(`over two swept keys a published curve is a line on the heat map; the one claim about it is "within", for the metric success over numbers`)
 		}
 		c.Of = r.ids()[j]
 	}

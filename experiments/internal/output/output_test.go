@@ -1,0 +1,194 @@
+package output
+
+import (
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/stats"
+)
+
+const study = `version = 2
+[experiment.e]
+iterations = 2
+operator = { kind = "fijl", kappa = 10, delta = 0.5 }
+denoiser = { kind = "soft-threshold" }
+`
+
+const vectors = study + `signal = { kind = "bernoulli-gaussian", n = 64, sparsity = 0.1 }
+`
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// invented loads an experiment whose runs end at the given errors, in decibels.
+// NaN is a breakdown after the first iteration.
+func invented(t *testing.T, text, dir string, final func(spec.Run) float64) *Results {
+	t.Helper()
+	file, err := spec.Parse([]byte(text), "study.toml", dir)
+	check(t, err)
+	e, err := file.Resolve("e", spec.Overrides{})
+	check(t, err)
+	s := store.Store{Dir: t.TempDir()}
+	check(t, s.Create())
+	for _, run := range e.Runs() {
+		record := store.Record{Trace: map[string][]float64{store.NMSE: {1}}, Breakdown: string(algos.VQNotPositive)}
+		if db := final(run); !math.IsNaN(db) {
+			record = store.Record{Trace: map[string][]float64{store.NMSE: {1, math.Pow(10, db/10)}}, Final: map[string]float64{"ssim": -db / 100}}
+		}
+		check(t, s.Put(run.Key, record, make([]float32, run.Shape().Len())))
+	}
+	r, err := Load(e, s)
+	check(t, err)
+	return r
+}
+
+func csvOf(t *testing.T, rows rowWriter) string {
+	t.Helper()
+	data, err := encodeCSV(rows)
+	check(t, err)
+	return string(data)
+}
+
+func contains(t *testing.T, got string, wants ...string) {
+	t.Helper()
+	for _, want := range wants {
+		if !strings.Contains(got, want) {
+			t.Errorf("want %q in\n%s", want, got)
+		}
+	}
+}
+
+func TestASetMakesAPapersTable(t *testing.T) {
+	dir := t.TempDir()
+	// At a tenth of white, PSNR is 20 dB less the NMSE; at all of it, just less the NMSE.
+	for name, level := range map[string]float64{"a_b&c%.npy": 25.5, "=x.npy": 255} {
+		check(t, arrayio.Write(filepath.Join(dir, name), &arrayio.Array{Rows: 12, Cols: 12, Data: slices.Repeat([]float64{level}, 144)}))
+	}
+	r := invented(t, study+`realizations = 2
+		metric = "psnr"
+		signal = { kind = "image", path = "." }
+		sweep.delta = [0.5]
+		curve = [{ algorithm = "vamp", label = '$\kappa_1$ & co' }, { algorithm = "amp", id = "a/b" }]`, dir, func(run spec.Run) float64 {
+		if run.Series.ID == "a/b" && run.Signal.Traits().Name == "=x.npy" {
+			return -40
+		}
+		return -10 - 10*float64(run.Realization+run.Series.Index%2*(run.Realization-1))
+	})
+	want := `curve,image,nmse_db,psnr_db,ssim,success,seconds,delta,note
+vamp,'=x.npy,-12.5964,15.0000,0.15,0,,0.5,unreliable interval
+vamp,a_b&c%.npy,-12.5964,35.0000,0.15,0,,0.5,unreliable interval
+vamp,mean,-12.5964,25.0000,0.15,0,,0.5,unreliable interval
+a/b,'=x.npy,-40.0000,40.0000,0.4,0,,0.5,
+a/b,a_b&c%.npy,-2.9671,30.0000,0.1,0,,0.5,unreliable interval
+a/b,mean,-5.9765,35.0000,0.25,0,,0.5,unreliable interval
+`
+	if got := csvOf(t, r.tableRows); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+	contains(t, string(r.latex()), `$\delta$ & image & $\kappa_1$ \& co & a/b \\`, `0.5 & a\_b\&c\%.npy & $\mathbf{35.00}$ & $30.00$ \\`, "\\midrule\n0.5 & mean & $25.00$ & $\\mathbf{35.00}$")
+	contains(t, csvOf(t, r.summaryRows), "realizations,image,psnr_db,psnr_low,psnr_high\n", ",4,4,mean,25.0000,")
+
+	stale := filepath.Join(r.path(".images"), "gone.png")
+	check(t, errors.Join(os.Mkdir(r.path(".images"), 0o755), os.WriteFile(stale, nil, 0o644), r.writeImages()))
+	files, err := filepath.Glob(filepath.Join(r.path(".images"), "*"))
+	if check(t, err); len(files) != 8 || !slices.Contains(files, filepath.Join(r.path(".images"), "a_b-a_b&c%-delta=0.5.png")) {
+		t.Errorf("the reconstructions are %q", files)
+	}
+}
+
+func TestBestIsChosenAtEachPoint(t *testing.T) {
+	r := invented(t, vectors+`realizations = 2
+		sweep.kappa = [1, 2]
+		curve = [{ algorithm = "fista", best.lambda = [0.1, 0.2, 0.3] }]`, ".", func(run spec.Run) float64 {
+		switch {
+		case run.Tuning == 2 && run.Realization == 0:
+			return math.NaN() // its survivor must not win
+		case run.Tuning == 2:
+			return -90
+		case run.Tuning == run.Point:
+			return -30
+		}
+		return -20
+	})
+	contains(t, csvOf(t, r.tableRows), "fista,,-30.0000,,,0,,1,lambda=0.1\n", "fista,,-30.0000,,,0,,2,lambda=0.2\n")
+	contains(t, csvOf(t, r.runRows), "v_q not positive,lambda=0.3\n")
+	contains(t, r.sweepFigure().Panels[0].Series[0].Label, "tuned on the truth")
+}
+
+func TestBreakdownsAreExplained(t *testing.T) {
+	r := invented(t, vectors+`curve = [{ algorithm = "vamp", variance = "robust" }, { algorithm = "ws-cg", correction = "moments" }]`, ".", func(spec.Run) float64 { return math.NaN() })
+	var text strings.Builder
+	check(t, r.Print(&text))
+	contains(t, text.String(), "10 broke down: v_q not positive", `The breakdowns of vamp are of a kind that variance = "guarded" prevents`)
+	contains(t, csvOf(t, r.tableRows), "vamp,,,,,0,,10 broke down: v_q not positive\n")
+}
+
+func TestClaims(t *testing.T) {
+	const curves = `curve = [{ algorithm = "vamp" }, { algorithm = "amp" }]
+		published = [{ id = "near", points = [[1, -20.1], [7, 0]] }, { id = "elsewhere", points = [[7, 0]] }, { id = "line", points = [[1, 0.25], [2, 0.35]] }]
+		`
+	final := func(run spec.Run) float64 {
+		if run.Signal.Traits().Sparsity > 0.25 || run.Series.ID == "amp" && run.Fit.Kappa == 2 {
+			return 11 // and so unstable
+		}
+		return -20 - float64(run.Realization%2)/100
+	}
+	const grid = "metric = 'success'\nsuccess_db = -15\nsweep = { kappa = [1, 2], signal.sparsity = [0.4, 0.1, 0.2, 0.3] }\n"
+	for _, c := range []struct {
+		keys, claim string
+		want        stats.Outcome
+		detail      string
+	}{
+		{"", "curve = 'vamp', is = 'within', of = 'near', db = 0.2, from = 0", stats.Holds, "against -20.10 dB"},
+		{"", "curve = 'vamp', is = 'within', of = 'near', db = 0.05", stats.Fails, ""},
+		{"", "curve = 'vamp', is = 'within', of = 'elsewhere', db = 1", stats.Unclear, "no point"},
+		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'survives'", stats.Fails, "κ = 2: 10 of 10 became unstable"},
+		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'survives', where.kappa = 1.0", stats.Holds, ""},
+		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'unstable', where.operator.kappa = [2]", stats.Holds, ""},
+		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'unstable', where.kappa = 3", stats.Unclear, "no point"},
+		{grid, "curve = 'vamp', is = 'within', of = 'line', margin = 0.03, where.kappa = 1", stats.Holds, "half succeed at sparsity = 0.25 (0.231 to 0.269)"},
+		{grid, "curve = 'vamp', is = 'within', of = 'line', margin = 0.03", stats.Fails, "holds in 1 of 2 cases; κ = 2: "},
+		{grid, "curve = 'amp', is = 'within', of = 'line', margin = 0.03", stats.Unclear, "does not clearly pass"},
+		{grid, "curve = 'vamp', is = 'better', of = 'amp', margin = 0.5, where = { kappa = 2, signal.sparsity = 0.1 }", stats.Holds, ""},
+	} {
+		r := invented(t, vectors+c.keys+curves+"claim = [{ "+c.claim+" }]", ".", final)
+		if v := r.Verdicts[0]; v.Outcome != c.want || !strings.Contains(v.Detail, c.detail) {
+			t.Errorf("%s: got %+v, want %s with %q", c.claim, v, c.want, c.detail)
+		}
+	}
+}
+
+// pgfplots 1.18 fails on each character that is replaced here, and reads those that are kept.
+func TestOnlyUnplottableNamesChange(t *testing.T) {
+	got := plottableNames([]string{"t", "ws-cg, i=5", "t", "t_2", "a%b", "a#b", `~{\"}`, "a_b c&$^=é[x]'"})
+	if want := []string{"t", "ws-cg_ i=5", "t_3", "t_2", "a_b", "a_b_2", "_____", "a_b c&$^=é[x]'"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestLaTeXKeepsTextAsText(t *testing.T) {
+	for label, want := range map[string]string{
+		`$\input{x}$`:  `\$\textbackslash{}input\{x\}\$`,
+		`$5 to $10`:    `\$5 to \$10`,
+		`$x^2$ \$ 5%`:  `$x^2$ \$ 5\%`,
+		`[a]--é κ`:     `{[}a]-{}-\'{e} $\kappa$`,
+		"two\nlines 中": `two{[U+000A]}lines \ifdefined\Umathchar 中\else{[U+4E2D]}\fi{}`,
+	} {
+		if got := latexLabel(label); got != want {
+			t.Errorf("%q becomes %s, want %s", label, got, want)
+		}
+	}
+}
