@@ -1,7 +1,6 @@
 package output
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -65,14 +64,14 @@ func (r *Results) judge(c spec.Claim) Verdict {
 // test judges a claim at one point and iteration. The gap grows as the claim
 // comes nearer to failing.
 func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap float64, applies bool) {
-	errors := stats.Curve(curve.column(store.NMSE))
+	traces := stats.Curve(curve.column(store.NMSE))
 	switch c.Is {
 	case "breaks":
-		return errors.Breaks(t), 0, true
+		return traces.Breaks(t), 0, true
 	case "unstable", "survives":
-		v = errors.Unstable(curve.column(store.VH), curve.column(store.TrueVH), t)
+		v = traces.Unstable(curve.column(store.VH), curve.column(store.TrueVH), t)
 		if c.Is == "survives" && v.Outcome == stats.Fails {
-			v = errors.Survives(t)
+			v = traces.Survives(t)
 		} else if c.Is == "survives" {
 			v.Outcome = stats.Fails
 		}
