@@ -30,29 +30,45 @@ var (
 	prices = regexp.MustCompile(`^\$[^\\^_]*( \$|\$\d)$`)
 )
 
-// pieces typesets a user's text: a box for each formula, and one for each
-// character outside of them.
-func pieces(s string) (boxes []box, firstErr error) {
-	for s = plain(s); ; {
+// A Piece is plain text, or the source of a formula without its dollar signs.
+type Piece struct {
+	Text    string
+	Formula bool
+}
+
+// Split separates the formulas of a text from the rest.
+func Split(s string) (all []Piece) {
+	for {
 		m := dollars.FindStringSubmatchIndex(s)
 		switch {
 		case m == nil:
-			return append(boxes, letters(s)...), firstErr
+			return append(all, Piece{Text: s})
 		case m[2] < 0:
-			boxes, s = append(boxes, letters(s[:m[0]]+"$")...), s[m[1]:]
+			all, s = append(all, Piece{Text: s[:m[0]] + "$"}), s[m[1]:]
 		case prices.MatchString(s[m[0]:m[1]]):
-			boxes, s = append(boxes, letters(s[:m[2]])...), s[m[2]:]
+			all, s = append(all, Piece{Text: s[:m[2]]}), s[m[2]:]
 		default:
-			source := s[m[0]:m[4]]
-			b, err := typesetFormula(s[m[2]:m[3]])
-			boxes, s = append(boxes, letters(s[:m[0]])...), s[m[4]:]
-			if b.words = source; err == nil {
-				boxes = append(boxes, b)
-			} else {
-				boxes, firstErr = append(boxes, letters(source)...), cmp.Or(firstErr, fmt.Errorf(`the formula %s: %w (a plain dollar sign is \$)`, source, err))
-			}
+			all, s = append(all, Piece{Text: s[:m[0]]}, Piece{s[m[2]:m[3]], true}), s[m[4]:]
 		}
 	}
+}
+
+// pieces typesets a user's text: a box for each formula, and one for each
+// character outside of them.
+func pieces(s string) (boxes []box, firstErr error) {
+	for _, p := range Split(plain(s)) {
+		if !p.Formula {
+			boxes = append(boxes, letters(p.Text)...)
+			continue
+		}
+		b, err := typesetFormula(p.Text)
+		if b.words = "$" + p.Text + "$"; err == nil {
+			boxes = append(boxes, b)
+		} else {
+			boxes, firstErr = append(boxes, letters(b.words)...), cmp.Or(firstErr, fmt.Errorf(`the formula %s: %w (a plain dollar sign is \$)`, b.words, err))
+		}
+	}
+	return boxes, firstErr
 }
 
 // plain makes one line of s, without the characters that XML forbids or that

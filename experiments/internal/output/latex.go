@@ -2,6 +2,7 @@ package output
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -60,19 +61,23 @@ func latexNumber(s string) string {
 // latexLabel keeps a label's formulas, provided that a figure can draw them too.
 // Their commands are then all of a harmless kind.
 func latexLabel(label string) string {
-	parts := strings.Split(strings.ReplaceAll(label, `\$`, "\x00"), "$")
-	if len(parts)%2 == 0 || figure.CheckText(label) != nil {
-		return latexText(label)
-	}
-	for i, part := range parts {
-		if i%2 == 0 {
-			parts[i] = latexText(strings.ReplaceAll(part, "\x00", "$"))
-		} else if part == "" || strings.ContainsFunc(part, func(r rune) bool { return r > unicode.MaxASCII || strings.ContainsRune("%&#\x00", r) }) {
-			return latexText(label)
+	var out strings.Builder
+	for _, p := range figure.Split(label) {
+		source := "$" + p.Text + "$"
+		switch {
+		case !p.Formula:
+			out.WriteString(latexText(p.Text))
+		case figure.CheckText(source) != nil || unsafeInFormula.MatchString(p.Text):
+			out.WriteString(latexText(source))
+		default:
+			out.WriteString(strings.ReplaceAll(source, `\text{`, `\mbox{`)) // which needs no package
 		}
 	}
-	return strings.Join(parts, "$")
+	return out.String()
 }
+
+// unsafeInFormula matches what a figure would draw but TeX would act on, or lacks.
+var unsafeInFormula = regexp.MustCompile(`[^ -~]|(^|[^\\])[%&#]|\^\^`)
 
 var (
 	latexSymbols = map[rune]string{

@@ -46,7 +46,10 @@ func invented(t *testing.T, text, dir string, final func(spec.Run) float64) *Res
 	for _, run := range e.Runs() {
 		record := store.Record{Trace: map[string][]float64{store.NMSE: {1}}, Breakdown: string(algos.VQNotPositive)}
 		if db := final(run); !math.IsNaN(db) {
-			record = store.Record{Trace: map[string][]float64{store.NMSE: {1, math.Pow(10, db/10)}}, Final: map[string]float64{"ssim": -db / 100}}
+			record = store.Record{Trace: map[string][]float64{store.NMSE: {1, math.Pow(10, db/10)}}, Final: map[string]float64{}}
+			if run.Shape().IsImage() {
+				record.Final["ssim"] = -db / 100
+			}
 		}
 		check(t, s.Put(run.Key, record, make([]float32, run.Shape().Len())))
 	}
