@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Builds release archives and their checksums. Run it in a git checkout.
+# Builds release archives, Python wheels and their checksums. Run it in a git checkout.
 #
 #   scripts/package.sh [FOLDER [OS/ARCH...]]
 #
 # FOLDER is dist/ by default. The targets are Linux, macOS and Windows, each for
-# amd64 and arm64. Windows archives need zip.
+# amd64 and arm64. Windows archives need zip, and wheels Python 3.10 or later.
 set -euo pipefail
 
 fail() {
@@ -64,7 +64,8 @@ archives=()
 for target in "${targets[@]}"; do
 	export GOOS=${target%/*} GOARCH=${target#*/} CGO_ENABLED=0
 	name=warmstart-${version//\//-}-${GOOS/darwin/macos}-$GOARCH
-	go build -buildvcs=true -trimpath -ldflags='-s -w' -o "$stage/$name/warmstart$(go env GOEXE)" ./experiments
+	program=$stage/$name/warmstart$(go env GOEXE)
+	go build -buildvcs=true -trimpath -ldflags='-s -w' -o "$program" ./experiments
 	# The documents show the figures in results/paper.
 	git -c core.quotePath=false ls-files -- "${documents[@]}" results/paper | copy_to "$stage/$name"
 	copy_licenses "$stage/$name/licenses"
@@ -78,6 +79,15 @@ for target in "${targets[@]}"; do
 	mv "$stage/$archive" "$dist/"
 	archives+=("$archive")
 	echo "$dist/$archive"
+	if ! command -v python3 >/dev/null; then
+		echo "package: no wheel for $target, since python3 is not installed" >&2
+		continue
+	fi
+	wheel=$(python3 python/build_wheel.py "$dist" "$target" "$program" "$stage/$name/licenses")
+	if [[ -n $wheel ]]; then # Some targets have no name among wheels.
+		archives+=("$wheel")
+		echo "$dist/$wheel"
+	fi
 done
 
 cd "$dist"

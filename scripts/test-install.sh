@@ -34,7 +34,7 @@ check_fig1() (
 )
 
 echo "== go install"
-GOBIN=$dir/bin go install -C "$dir/clone" ./experiments
+GOBIN=$dir/bin go install -C "$dir/clone" ./experiments/warmstart
 
 echo "== package"
 "$dir/clone/scripts/package.sh" "$dir/dist" "linux/$(go env GOARCH)"
@@ -107,7 +107,7 @@ go run -mod=mod .
 
 rm -rf "$dir/clone" # neither program may need its source
 echo "== fig1, by the installed program"
-check_fig1 "$dir/bin/experiments"
+check_fig1 "$dir/bin/warmstart"
 echo "== fig1, by the archive's program"
 check_fig1 "$dir/archive/warmstart"
 echo "ok: go install, the archive and the library"

@@ -1,0 +1,26 @@
+"""scripts/test-python.sh installs the package and runs these tests."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def nothing_left_behind(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iterator[None]:
+    """Work in a copy of the examples, and fail a test that leaves a process, a descriptor or a temporary file."""
+    temporary, work = tmp_path / "temporary", tmp_path / "work"
+    temporary.mkdir()
+    shutil.copytree(Path(__file__).parents[2] / "examples", work)
+    monkeypatch.chdir(work)
+    monkeypatch.setenv("TMPDIR", str(temporary))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    descriptors = len(os.listdir("/dev/fd"))
+    yield
+    assert not list(temporary.iterdir())
+    assert len(os.listdir("/dev/fd")) == descriptors
+    with pytest.raises(ChildProcessError):
+        os.waitpid(-1, os.WNOHANG)

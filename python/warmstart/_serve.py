@@ -1,0 +1,191 @@
+"""Answers the program as a denoiser, an operator or an algorithm."""
+
+import contextlib
+import functools
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._link import COMPLEX, REAL, Array, Closed, Line, Link, checked
+
+Denoiser = Callable[[Array, float], ArrayLike]
+
+
+class Problem:
+    """What an algorithm knows of y = Ax + w. Its products and denoisings are counted.
+
+    Attributes:
+        y: The measurements.
+        m, n: A is m×n, and scaled so that the squares of its entries add up to n.
+        shape: That of x. Vectors come flat, an image row by row.
+        noise_variance: The variance of each entry of w.
+        seed: For the algorithm's own random numbers.
+        parameters: The curve's `parameters` in the spec.
+    """
+
+    def __init__(self, link: Link, line: Line) -> None:
+        self._link = link
+        self.y: Array = link.read_values(line["values"])
+        self.m: int = line["rows"]
+        self.n: int = line["columns"]
+        self.shape: tuple[int, ...] = tuple(line["shape"])
+        self.noise_variance: float = line["noise_variance"]
+        self.seed: int = line["seed"]
+        self.parameters: dict[str, Any] = line.get("parameters", {})
+
+    def apply(self, x: ArrayLike) -> Array:
+        """Return Ax."""
+        return self._ask({"request": "apply"}, checked(x, self.shape, "the argument of apply"))[0]
+
+    def adjoint(self, y: ArrayLike) -> Array:
+        """Return Aᵀy."""
+        return self._ask({"request": "adjoint"}, checked(y, (self.m,), "the argument of adjoint"))[0]
+
+    def denoise(self, r: ArrayLike, sigma: float) -> Array:
+        """Return the spec's denoiser's estimate from r, whose noise has the deviation sigma."""
+        return self._denoise(r, sigma, False)[0]
+
+    def denoise_with_divergence(self, r: ArrayLike, sigma: float) -> tuple[Array, float]:
+        """Return the estimate g and the mean of ∂gᵢ/∂rᵢ: exact, or else by a second denoising."""
+        estimate, line = self._denoise(r, sigma, True)
+        return estimate, line["divergence"]
+
+    def _denoise(self, r: ArrayLike, sigma: float, divergence: bool) -> tuple[Array, Line]:
+        line = {"request": "denoise", "sigma": float(sigma) if math.isfinite(sigma) else None, "divergence": divergence}
+        estimate, answer = self._ask(line, checked(r, self.shape, "the argument of denoise"))
+        return estimate.reshape(np.shape(r)), answer
+
+    def _ask(self, line: Line, values: Array) -> tuple[Array, Line]:
+        self._link.send(line, values)
+        answer = self._link.read_line()
+        return self._link.read_values(answer["values"]), answer
+
+    def _run(self, algorithm: "Algorithm") -> None:
+        iterates = algorithm(self)
+        if iterates is None:
+            raise ValueError("the algorithm returned None; it must yield its iterates")
+        for x in [iterates] if isinstance(iterates, np.ndarray) else iterates:
+            if self._ask({"request": "iterate"}, checked(x, self.shape, "the iterate"))[1].get("stop"):
+                return
+        self._link.send({"request": "done"})
+
+
+Algorithm = Callable[[Problem], Iterable[ArrayLike]]
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Which operator is wanted. Equal draws must give equal operators.
+
+    Attributes:
+        shape: That of x, or None if the operator is to decide.
+        seed: It differs from one realization to the next.
+        parameters: The operator's `parameters` in the spec.
+    """
+
+    shape: tuple[int, ...] | None
+    seed: int
+    parameters: dict[str, Any]
+
+    @property
+    def n(self) -> int | None:
+        """The number of entries of x."""
+        return math.prod(self.shape) if self.shape else None
+
+
+class Products:
+    """The two products of a matrix, or of anything with matvec and rmatvec."""
+
+    def __init__(self, a: Any, rows: int | None = None) -> None:
+        if not hasattr(a, "matvec"):
+            transposed = a.conj().T
+            self.apply, self.adjoint = a.dot, transposed.dot
+        elif hasattr(a, "rmatvec"):
+            self.apply, self.adjoint = a.matvec, a.rmatvec
+        else:
+            raise ValueError("the operator has matvec but no rmatvec, its conjugate transpose")
+        if hasattr(a, "shape"):
+            self.m, self.n = map(int, a.shape)
+        elif rows:
+            self.m, self.n = rows, np.size(self.adjoint(np.zeros(rows)))
+        else:
+            raise ValueError("the operator has no shape; give it one, (rows, columns)")
+        # A declared type is often wrong, as when a LinearOperator is made from an FFT.
+        is_complex = np.iscomplexobj(a) or np.iscomplexobj(self.apply(np.zeros(self.n)))
+        self.dtype = COMPLEX if is_complex else REAL
+
+    def answer(self, link: Link, line: Line) -> None:
+        if line["request"] == "size":
+            link.send({"rows": self.m, "columns": self.n, "complex": self.dtype == COMPLEX})
+            return
+        vector = link.read_values(line["values"]).view(self.dtype)
+        if line["request"] == "apply":
+            link.send(values=checked(self.apply(vector), (self.m,), "the result of matvec", self.dtype))
+        else:
+            link.send(values=checked(self.adjoint(vector), (self.n,), "the result of rmatvec", self.dtype))
+
+
+def _operators(operator: Any) -> Callable[[str], Products]:
+    """Return a function from a draw, as JSON, to its operator."""
+    if hasattr(operator, "matvec") or not callable(operator):
+        only = operator if isinstance(operator, Products) else Products(operator)
+        return lambda _: only
+
+    # Runs take turns, and there is at most one for each core.
+    @functools.lru_cache(maxsize=os.cpu_count() or 1)
+    def build(draw: str) -> Products:
+        shape, seed, parameters = json.loads(draw)
+        return Products(operator(Draw(shape and tuple(shape), seed, parameters)))
+
+    return build
+
+
+def answer(link: Link, denoiser: Denoiser | None, operator: Any, algorithm: Algorithm | None = None) -> None:
+    """Answer requests until the program closes the link."""
+    given = {"denoiser": denoiser, "operator": operator, "algorithm": algorithm}
+    operators = None if operator is None else _operators(operator)
+    with contextlib.suppress(Closed):
+        while True:
+            line = link.read_line()
+            if "protocol" in line:
+                role = line["protocol"].removeprefix("warmstart-")
+                if given.get(role) is None:
+                    raise ValueError(f"this script is named as the {role}, but does not call serve({role}=...)")
+                link.send({"protocol": line["protocol"], "version": 1})
+            elif denoiser is not None and "sigma" in line:
+                shape = tuple(line["shape"])
+                noisy = link.read_values(math.prod(shape)).reshape(shape)
+                link.send(values=checked(denoiser(noisy, float(line["sigma"])), shape, "the denoiser's result"))
+            elif operators is not None and "request" in line:
+                operators(json.dumps([line.get("shape"), line["seed"], line.get("parameters", {})])).answer(link, line)
+            elif algorithm is not None:
+                Problem(link, line)._run(algorithm)
+
+
+def serve(*, algorithm: Algorithm | None = None, operator: Any = None, denoiser: Denoiser | None = None) -> None:
+    """Be the algorithm, operator or denoiser of the spec that names this script as a `command`.
+
+    It returns when the program has finished. From the call on, all that is printed goes to standard error.
+
+    Args:
+        algorithm: A generator that takes a Problem and yields each estimate of x.
+        operator: A matrix, or anything with shape, matvec and rmatvec; or a function that makes one from a Draw.
+        denoiser: A function of the noisy array and of sigma, its noise's standard deviation.
+    """
+    if algorithm is None and operator is None and denoiser is None:
+        raise ValueError("serve needs an algorithm, an operator or a denoiser")
+    if sys.stdin.isatty():
+        raise RuntimeError('serve is for a script that warmstart starts; name it in a spec: run = ["python3", "FILE"]')
+    # At the level of descriptors, so that a C library's prints move too.
+    outgoing = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    sys.stdout.flush()
+    sys.stdout = sys.stderr
+    answer(Link(sys.stdin.buffer, outgoing), denoiser, operator, algorithm)
