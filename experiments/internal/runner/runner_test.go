@@ -60,6 +60,32 @@ operator = { kind = "file", path = "testdata/mask.csv" }
 denoiser = { kind = "bernoulli-gaussian" }
 curve = [{ algorithm = "vamp" }]
 
+[experiment.kinds]
+signal = { kind = "bernoulli-gaussian", n = 512, sparsity = 0.1 }
+denoiser = { kind = "bernoulli-gaussian" }
+curve = [
+  { algorithm = "vamp", variance = "guarded", denoiser = { kind = "mixture" } },
+  { algorithm = "ws-chebyshev", spectrum = "exact", memory = 1, denoiser = { kind = "non-negative", basis = "haar" } },
+  { algorithm = "camp", spectrum = "exact", taps = [0.1] },
+  { algorithm = "pnp-admm" },
+  { algorithm = "fista" },
+  { algorithm = "oracle" },
+]
+
+[experiment.operators]
+signal = { kind = "non-negative", n = 256, sparsity = 0.1 }
+denoiser = { kind = "non-negative" }
+sweep.operator = { kind = ["hadamard", "fourier", "fourier", "gaussian"], masks = [1, 1, 2, 1], complex = [true, true, true, true] }
+sweep.together = ["operator.kind", "operator.masks", "operator.complex"]
+curve = [{ algorithm = "vamp", variance = "guarded" }]
+
+[experiment.channels]
+signal = { kind = "alphabet", n = 512, points = [0, 0, 0, 0, 0, 0, -2, 2] }
+operator = { mix = true }
+denoiser = { kind = "alphabet" }
+sweep.channel = { kind = ["sign", "quantize", "clip"], bits = [2] }
+curve = [{ algorithm = "vamp" }, { id = "noise", algorithm = "vamp", variance = "guarded", as_noise = true }]
+
 [experiment.image]
 iterations = 2
 signal = { kind = "image", name = "bee", size = 77 }
@@ -118,7 +144,7 @@ func execute(t *testing.T, r Runner, runs []spec.Run) map[string]store.Record {
 	return steps
 }
 
-var record = flag.Bool("record", false, "write the results of a new numerics version")
+var record = flag.Bool("record", false, "write the results of a new kind, or a new numerics version")
 
 // Stored runs are reused by key, so results must never change under one version.
 func TestNumericsVersion(t *testing.T) {
