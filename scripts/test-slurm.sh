@@ -4,6 +4,7 @@
 #
 # Needs root, Go, and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
 export PATH=$PATH:/usr/sbin:/sbin
 
 fail() {
@@ -22,7 +23,7 @@ if [[ ${1-} != --inside ]]; then
 	unshare --net --uts true || fail "cannot make a network namespace; a container needs CAP_SYS_ADMIN for that"
 	dir=$(mktemp -d /tmp/warmstart-slurm.XXXXXX) # short, as a socket's path must be
 	trap 'rm -rf "$dir"' EXIT
-	root=$(cd "$(dirname "$0")/.." && pwd)
+	root=$(cd "$root" && pwd)
 	go build -C "$root" -o "$dir/warmstart" ./experiments
 	cp -r "$root/examples" "$dir" # for the cases' specs to name
 	exec unshare --net --uts bash "$0" --inside "$dir"
@@ -213,6 +214,30 @@ strict_site() {
 	expect "12 to compute, 2 at a time" "$logs/${array}_0.log"
 }
 
+# A set of images, swept, with an algorithm in another process.
+own_method() {
+	mkdir photographs
+	cp "$root/internal/picture/bundled/bee.png" "photographs/a b&c.png"
+	cp "$root/internal/picture/testdata/ramp_grey8.png" photographs
+	cat >own.toml <<-SPEC
+		version = 2
+		[experiment.own]
+		realizations = 2
+		iterations   = 4
+		metric       = "psnr"
+		signal       = { kind = "image", path = "photographs", size = 32 }
+		operator     = { kind = "gaussian" }
+		denoiser     = { kind = "nlm" }
+		sweep        = { delta = [0.3, 0.6] }
+		curve        = [{ algorithm = "amp" }, { algorithm = "command", run = ["/usr/bin/python3", "examples/amp.py"] }]
+	SPEC
+	PYTHONPATH=$root/python PYTHONDONTWRITEBYTECODE=1 submit own --tasks 3
+	expect "16 runs in 3 tasks" submit.log
+	compare own
+	cmp {"$dir/local","$out"}/own.table.tex
+	cmp {"$dir/local","$out"}/"own.images/command-a b&c-delta=0.6.npy"
+}
+
 cd "$dir"
 start_cluster
 echo "Slurm is up, on $(xargs <listeners.log)"
@@ -220,3 +245,4 @@ echo "Slurm is up, on $(xargs <listeners.log)"
 # A new case writes NAME.toml and its inputs, and calls "submit NAME" and "compare NAME".
 lost_task
 strict_site
+own_method
