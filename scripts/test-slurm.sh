@@ -23,7 +23,6 @@ if [[ ${1-} != --inside ]]; then
 	unshare --net --uts true || fail "cannot make a network namespace; a container needs CAP_SYS_ADMIN for that"
 	dir=$(mktemp -d /tmp/warmstart-slurm.XXXXXX) # short, as a socket's path must be
 	trap 'rm -rf "$dir"' EXIT
-	root=$(cd "$root" && pwd)
 	go build -C "$root" -o "$dir/warmstart" ./experiments
 	cp -r "$root/examples" "$dir" # for the cases' specs to name
 	exec unshare --net --uts bash "$0" --inside "$dir"

@@ -17,10 +17,11 @@ awk '
 	target { print > target; next }
 	match($0, /Save it as `[^`]+`/) { name = substr($0, RSTART + 12, RLENGTH - 13) }
 ' docs/walkthrough.md
-bash -eux commands.sh
+bash -eux commands.sh | tee printed.txt
 
 for file in mine.{html,pdf,wide.csv,table.tex}; do
 	[[ -s results/$file ]] || { echo "results/$file was not written" && exit 1; }
 done
 grep -q '^mine,.*,parameters.step=' results/mine.table.csv
+grep -q 'holds in 1 of 2 cases; κ = 30' printed.txt
 echo "ok: the walk-through"
