@@ -20,6 +20,11 @@ const (
 
 // choose returns the method to finish with, and the reason for it.
 func (t *task) choose(ctx context.Context) (*candidate, string, error) {
+	if skip, err := t.rulesOutPassing(ctx); err != nil {
+		return nil, "", err
+	} else if skip {
+		return t.compare(ctx)
+	}
 	passing, err := t.first.tryPassing(ctx)
 	if err != nil {
 		return nil, "", err
@@ -34,33 +39,48 @@ func (t *task) choose(ctx context.Context) (*candidate, string, error) {
 	case t.Algorithm != nil && passing.outcome.x == nil:
 		return nil, "", errNoEstimate(passing.outcome.breakdown)
 	case t.Algorithm != nil:
-		t.passed = passing.isSure()
 		return passing, "it was asked for", nil
 	}
-
-	enough, err := t.suffices(ctx, passing)
-	if err == nil && !enough {
-		err = t.tryOthers(ctx)
+	if enough, err := t.suffices(ctx, passing); enough || err != nil {
+		return passing, passing.reason(), err
 	}
-	if err != nil {
+	return t.compare(ctx)
+}
+
+// compare tries all methods, and returns the best.
+func (t *task) compare(ctx context.Context) (*candidate, string, error) {
+	if err := t.tryOthers(ctx); err != nil {
 		return nil, "", err
 	}
-	best := passing
-	if !enough {
-		if best = t.best(); best == nil {
-			return nil, "", errNoEstimate(passing.outcome.breakdown)
-		}
+	best := t.best()
+	if best == nil {
+		return nil, "", errNoEstimate(nil)
 	}
-	rows := len(best.errors)
-	switch t.passed = best == passing && passing.isSure(); {
+	return best, best.reason(), nil
+}
+
+func (c *candidate) reason() string {
+	switch rows := len(c.errors); {
 	case rows == 0:
-		return best, "one measurement can test no method", nil
-	case best.isSure() && t.Channel == nil:
-		return best, fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows), nil
-	case best.members != nil:
-		return best, fmt.Sprintf("they predict %d rows set aside about equally well", rows), nil
+		return "one measurement can test no method"
+	case c.isSure() && !c.problem.throughChannel:
+		return fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows)
+	case c.members != nil:
+		return fmt.Sprintf("they predict %d rows set aside about equally well", rows)
+	default:
+		return fmt.Sprintf("it predicts %d rows set aside best", rows)
 	}
-	return best, fmt.Sprintf("it predicts %d rows set aside best", rows), nil
+}
+
+// rulesOutPassing reports an image under an A that is too structured. Message
+// passing would take hundreds of slow denoisings there, and lose.
+func (t *task) rulesOutPassing(ctx context.Context) (bool, error) {
+	// A linear step is at about this ρ once an image's error is ten times the noise.
+	const usualRho = 0.1
+	if !t.isImage() || t.Algorithm != nil || t.Channel != nil || len(t.system.folds) == 0 {
+		return false, nil
+	}
+	return t.first.isStructured(ctx, usualRho)
 }
 
 // suffices reports whether message passing has done so well that no other method need be tried.

@@ -70,10 +70,10 @@ func hasTail(unknown []float64, vh float64) bool {
 	return typicalSize(unknown, detectable*math.Sqrt(vh)) < crowded
 }
 
-// isStructured reports whether the linear step confuses an entry of x with some
+// isStructured reports whether the linear step at ρ confuses an entry of x with some
 // other, or does not see it, as under a blur or a mask. Message passing assumes
 // that it does neither, and rows set aside share the blind spots of the rest.
-func (p *problem) isStructured(ctx context.Context, it Iterate) (bool, error) {
+func (p *problem) isStructured(ctx context.Context, rho float64) (bool, error) {
 	const (
 		samples = 5
 		// Under a random A, two entries' errors have a correlation of a few times 1/√M.
@@ -86,7 +86,6 @@ func (p *problem) isStructured(ctx context.Context, it Iterate) (bool, error) {
 		return false, err
 	}
 	m, n := p.Dims()
-	rho := it.NoiseVariance * p.Gain() * p.Gain() / it.VQ
 	if !(rho > 0) {
 		rho = 1
 	}

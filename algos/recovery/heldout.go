@@ -87,7 +87,7 @@ func (c *candidate) test(ctx context.Context, wanted int) (err error) {
 	}
 	p := c.problem
 	if c.passing && len(c.folds) == 0 {
-		if c.structured, err = p.isStructured(ctx, c.outcome.last); err != nil {
+		if c.structured, err = p.isStructured(ctx, c.outcome.last.NoiseVariance*p.Gain()*p.Gain()/c.outcome.last.VQ); err != nil {
 			return err
 		}
 	}

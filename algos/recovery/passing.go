@@ -108,6 +108,9 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcom
 	if err != nil {
 		return o, err
 	}
+	if learner, ok := d.(*learnedPrior); ok && rows != p.whole && p.sparseSuffices {
+		d = &learner.sparse
+	}
 	algorithm, gain := p.algorithm(d), p.Gain()*f.gain
 	given := algos.Problem{A: f.a, Y: f.y, NoiseVariance: p.noise * f.gain * f.gain, LearnNoise: p.noise == 0, Shared: f.shared}
 	if p.throughChannel {
@@ -133,7 +136,8 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcom
 		if rows == p.whole {
 			it.Score = p.score(x)
 		}
-		o.trace, o.settled = append(o.trace, it), watch.settled(x, it)
+		stop, settled := watch.observe(x, it)
+		o.trace, o.settled = append(o.trace, it), settled
 		// A settled estimate is better judged than an early one, whose noise and prior were still being learned.
 		chosen := o.settled || !(it.VH > o.last.VH) || o.x == nil
 		if chosen {
@@ -142,12 +146,15 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcom
 		if p.Algorithm == nil && !p.throughChannel {
 			recent.add(step, chosen)
 		}
-		if o.settled || len(o.trace) == p.iterations() {
+		if stop || len(o.trace) == p.iterations() {
 			break
 		}
 	}
 	if o.x == nil {
 		return o, nil
+	}
+	if learner, ok := d.(*learnedPrior); ok && rows == p.whole {
+		p.sparseSuffices = !learner.everMixed
 	}
 	o.tail = o.prior != nil && hasTail(p.Unknown(o.x), o.last.VH)
 	s := recent.chosen

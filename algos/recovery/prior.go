@@ -14,13 +14,20 @@ import (
 type learnedPrior struct {
 	sparse  denoisers.LearnedSparse
 	mixture denoisers.Mixture
-	mixed   bool
-	other   []float64
+	// mixed says which was used in the last call.
+	mixed, everMixed bool
+
+	other        []float64
+	lastVariance float64
 }
 
 // mixturePrice is the log likelihood that the mixture must gain. By chance its
 // parameters gain about 3. At 9, compressible signals lost 2 dB on a few hundred rows.
 const mixturePrice = 5
+
+// quickFall is the ratio of one noise variance to the last under which the sparse
+// prior is doing well enough. The mixture, which takes five times as long, then waits.
+const quickFall = 0.85
 
 func newLearnedPrior(x linop.Field) *learnedPrior {
 	return &learnedPrior{sparse: denoisers.LearnedSparse{Complex: x == linop.Complex}}
@@ -36,8 +43,9 @@ func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, 
 		d.other = make([]float64, len(r))
 	}
 	alpha, err := d.sparse.DenoiseDivergence(ctx, dst, r, variance)
-	if err != nil {
-		return 0, err
+	gaining := variance < quickFall*d.lastVariance || d.lastVariance == 0
+	if d.lastVariance = variance; err != nil || gaining && !d.mixed {
+		return alpha, err
 	}
 	mixedAlpha, err := d.mixture.DenoiseDivergence(ctx, d.other, r, variance)
 	if err != nil {
@@ -48,6 +56,7 @@ func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, 
 	// Once taken, it is kept down to half the price, lest the iteration swing between the two.
 	if d.mixed = gain > mixturePrice || d.mixed && gain > mixturePrice/2.0; d.mixed {
 		copy(dst, d.other)
+		d.everMixed = true
 		return mixedAlpha, nil
 	}
 	return alpha, nil

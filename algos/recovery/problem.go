@@ -25,6 +25,8 @@ type problem struct {
 	throughChannel bool
 	// asVector says that an image is to be taken for a sparse vector.
 	asVector bool
+	// sparseSuffices says that the run on all rows had no use for the mixture, so that the folds can spare it.
+	sparseSuffices bool
 
 	gaussian *gaussianFit // on first use
 }

@@ -24,7 +24,7 @@ func (p *progress) report(doing string, gained float64) {
 // report counts one iteration. How many a task takes is not known beforehand, so
 // each is taken for a fixed share of what is left.
 func (t *task) report(doing string) {
-	const share = 1.0 / 60
+	const share = 1.0 / 50
 	gained := share * (1 - t.done)
 	t.done += gained
 	t.progress.report(doing, gained)

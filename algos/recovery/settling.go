@@ -2,13 +2,13 @@ package recovery
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // settling decides when to stop: once the estimate has stood still or, for a
-// denoiser that keeps it trembling, once v_h has been level for a while.
+// denoiser that keeps it trembling, once v_h has stopped falling.
 type settling struct {
 	previous []float64
 	still    int       // iterations in a row
@@ -23,9 +23,13 @@ const (
 	// less than levelRange, and falls by less than levelFall. It takes three, since
 	// while the noise is being learned v_h can rise and then fall again.
 	span, levelRange, levelFall = 8, 0.1, 0.02
+	// A run that has gained nothing in three spans over the three before is stopped
+	// in any case. It has settled if its log v_h then scatters by less than this.
+	mostScatter = 0.5
 )
 
-func (s *settling) settled(x []float64, it Iterate) bool {
+// observe takes the next iterate, and says whether to stop, and if so whether the run has settled.
+func (s *settling) observe(x []float64, it Iterate) (stop, settled bool) {
 	own := it.NMSE
 	if math.IsNaN(own) {
 		own = unknownError
@@ -34,14 +38,18 @@ func (s *settling) settled(x []float64, it Iterate) bool {
 		s.still = 0
 	}
 	s.previous, s.logVH = x, append(s.logVH, math.Log(it.VH))
-	if s.still >= stillFor || len(s.logVH) < 3*span {
-		return s.still >= stillFor
+	// spans returns the values of so many spans, ending so many spans back.
+	spans := func(count, back int) []float64 { return s.logVH[len(s.logVH)-(count+back)*span:][:count*span] }
+	mean := func(count, back int) float64 { return stat.Mean(spans(count, back), nil) }
+	if !s.trembling() || len(s.logVH) < 3*span {
+		return !s.trembling(), !s.trembling()
 	}
-	var means []float64
-	for values := range slices.Chunk(s.logVH[len(s.logVH)-3*span:], span) {
-		means = append(means, floats.Sum(values)/span)
+	first, second, third := mean(1, 2), mean(1, 1), mean(1, 0)
+	if max(first, second, third)-min(first, second, third) < levelRange && third > first-levelFall {
+		return true, true
 	}
-	return floats.Max(means)-floats.Min(means) < levelRange && means[2] > means[0]-levelFall
+	stop = len(s.logVH) >= 6*span && mean(3, 0) > mean(3, 3)-levelFall
+	return stop, stop && stat.StdDev(spans(3, 0), nil) < mostScatter && third < floats.Min(s.logVH)+3*mostScatter
 }
 
 // trembling reports whether the estimate is still moving.

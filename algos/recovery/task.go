@@ -43,6 +43,7 @@ func (t *task) run(ctx context.Context) (Result, error) {
 	if err != nil {
 		return t.salvage(), err
 	}
+	t.passed = c.isSure() && c == t.candidates[0]
 	r := t.result(c, reason)
 	r.Warnings = t.warnings(c, r)
 	return r, nil

@@ -19,8 +19,10 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	switch {
 	case o.breakdown != nil:
 		warn("", "the run broke down at t = %d (%s); the estimate is that of the iteration whose v_h was least", o.breakdown.T, o.breakdown.Cause)
+	case !o.settled && len(o.trace) < t.iterations():
+		warn("", "the run kept swinging; the estimate is that of the iteration whose v_h was least")
 	case !o.settled:
-		warn("Iterations", "the estimate had not settled after %d iterations", len(o.trace))
+		warn("Iterations", "the estimate had not settled after %d iterations", t.iterations())
 	}
 
 	const advice = "the measurements are too few or too noisy, or x is not of the kind assumed"

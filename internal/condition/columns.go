@@ -17,6 +17,8 @@ const (
 	columnProbes = 256
 	// sumProbes serve when only the sum over the columns is wanted.
 	sumProbes = 32
+	// Under this share of another energy, a column's is zero but for rounding.
+	negligible = 1e-26
 )
 
 // columnEnergies returns the sum of squares of each column. Unless each is set,
@@ -58,23 +60,24 @@ func columnEnergies(ctx context.Context, a linop.Operator, each bool) ([]float64
 	return energies, nil
 }
 
+// discardRounding zeroes the energies of the constant columns, which an intercept has all but cancelled.
+func (c *Matrix) discardRounding(energies []float64) {
+	for _, s := range c.stretches {
+		for j, removed := range s.back {
+			if energies[j] < negligible*removed*removed {
+				energies[j] = 0
+			}
+		}
+	}
+}
+
 // equalize sets D, if the columns differ much, and changes energies to match.
 func (c *Matrix) equalize(energies []float64) {
-	const (
-		// tolerated is the ratio of norms that message passing does not mind.
-		tolerated = 2
-		// Under this share of the mean energy, or of what removing an intercept
-		// took from it, a column is zero but for rounding. It stays so.
-		negligible = 1e-26
-	)
+	const tolerated = 2 // the ratio of norms that message passing does not mind
 	mean := floats.Sum(energies) / float64(len(energies))
 	factors := make([]float64, len(energies))
 	for j, energy := range energies {
-		scale := mean
-		for _, s := range c.stretches {
-			scale = max(scale, s.back[j]*s.back[j])
-		}
-		if factors[j] = 1; energy > negligible*scale {
+		if factors[j] = 1; energy > negligible*mean {
 			factors[j] = math.Sqrt(mean / energy)
 		}
 	}

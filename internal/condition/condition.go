@@ -66,7 +66,7 @@ func New(ctx context.Context, a linop.Operator, s Settings) (*Matrix, error) {
 		if err != nil {
 			return nil, err
 		}
-		if s.Equalize {
+		if c.discardRounding(energies); s.Equalize {
 			c.equalize(energies)
 		}
 		energy = floats.Sum(energies)
