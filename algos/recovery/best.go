@@ -39,6 +39,11 @@ func (t *task) loss(errors []float64) float64 {
 	return sum
 }
 
+// weightOf returns the likelihood of so many rows under a loss that is higher by excess, over that under the least.
+func weightOf(excess float64, rows int) float64 {
+	return math.Exp(-rowWorth * float64(rows) / 2 * excess)
+}
+
 // logMeanSquare is finite even for errors that are zero, or not finite.
 func logMeanSquare(errors []float64) float64 {
 	mean := meanSquare(errors)
@@ -57,10 +62,10 @@ func (t *task) best() *candidate {
 		return nil
 	}
 	slices.SortStableFunc(able, func(a, b *candidate) int { return cmp.Compare(t.loss(a.errors), t.loss(b.errors)) })
-	least, rows := t.loss(able[0].errors), float64(len(able[0].errors))
+	least := t.loss(able[0].errors)
 	mean := &candidate{problem: able[0].problem, errors: make([]float64, len(able[0].errors))}
 	for k, c := range able {
-		weight := math.Exp(rowWorth * rows / 2 * (least - t.loss(c.errors)))
+		weight := weightOf(t.loss(c.errors)-least, len(c.errors))
 		switch {
 		case weight >= sureWeight && c.isSure():
 			return c
@@ -90,7 +95,7 @@ func (t *task) best() *candidate {
 // ridge regression that has blown up the weakest columns.
 func (c *candidate) blindSpots() bool {
 	if c.passing {
-		return !c.outcome.settled || c.structured
+		return !c.outcome.settled || c.structure != likeRandom
 	}
 	return c.refit != nil && c.problem.Equalized()
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -56,7 +57,25 @@ func (t *task) compare(ctx context.Context) (*candidate, string, error) {
 	if best == nil {
 		return nil, "", errNoEstimate(nil)
 	}
+	if exact := t.exactSolution(best); exact != nil {
+		return exact, "it fits y exactly, and y shows no noise", nil
+	}
 	return best, best.reason(), nil
+}
+
+// exactSolution returns least squares, if A determines x and y may be free of
+// noise, unless the best method has shown a prior that is worth much. Rows set
+// aside cannot speak for it: without them a square A determines nothing.
+func (t *task) exactSolution(best *candidate) *candidate {
+	const muchBetter = math.Ln2
+	for _, c := range t.candidates {
+		if g := c.problem.gaussian; !c.passing && c.refit != nil && g.exact && c != best && !best.isSure() {
+			if t.loss(c.errors) < t.loss(best.errors)+muchBetter || len(best.errors) <= 2*foldsOfRows {
+				return c
+			}
+		}
+	}
+	return nil
 }
 
 func (c *candidate) reason() string {
@@ -80,7 +99,8 @@ func (t *task) rulesOutPassing(ctx context.Context) (bool, error) {
 	if !t.isImage() || t.Algorithm != nil || t.Channel != nil || len(t.system.folds) == 0 {
 		return false, nil
 	}
-	return t.first.isStructured(ctx, usualRho)
+	s, err := t.first.structure(ctx, usualRho)
+	return s != likeRandom, err
 }
 
 // suffices reports whether message passing has done so well that no other method need be tried.
@@ -89,7 +109,7 @@ func (t *task) suffices(ctx context.Context, passing *candidate) (bool, error) {
 	if t.isImage() {
 		many = manyRowsOfImage
 	}
-	if m, _ := t.system.Dims(); m < many || !passing.isSure() || t.Channel != nil || t.maySparse() {
+	if m, _ := t.system.Dims(); m < many || !passing.isSure() || t.Channel != nil {
 		return false, nil
 	}
 	if t.Denoiser != nil {
@@ -100,7 +120,7 @@ func (t *task) suffices(ctx context.Context, passing *candidate) (bool, error) {
 	if err == nil {
 		err = ridge.test(ctx, testRows)
 	}
-	return err == nil && t.loss(passing.errors) < t.loss(ridge.errors), err
+	return err == nil && t.loss(passing.errors) < t.loss(ridge.errors) && !t.maySparse(), err
 }
 
 // tryOthers tests, on all folds, each method that the settings allow.
@@ -156,18 +176,14 @@ func (p *problem) tryBaselines(ctx context.Context) error {
 	return p.tryPath(ctx, "PnP-ADMM with "+nameOf(d), p.plugAndPlay)
 }
 
-// maySparse reports an image that some estimate shows to be mostly black, such as
-// a field of stars. A sparse prior may then suit it far better than BM3D.
+// maySparse reports an image that is mostly black, such as a field of stars. A
+// sparse prior may then suit it far better than BM3D, which smooths stars away.
 func (t *task) maySparse() bool {
-	// Gaussian values have a median size of 0.67 times their root mean square, and photographs more.
-	const dark = 0.3
+	const dark = 0.5 // a photograph's mean holds more of its energy than this
 	if !t.isImage() || t.Denoiser != nil || t.guide != nil {
 		return false
 	}
-	for _, c := range t.candidates {
-		if c.outcome != nil && c.outcome.x != nil && typicalSize(c.outcome.x, 0) < dark {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(t.candidates, func(c *candidate) bool {
+		return c.outcome != nil && c.outcome.x != nil && meanSquare(t.first.pinned.Known) < dark*meanSquare(c.outcome.x)
+	})
 }

@@ -30,11 +30,12 @@ func (p *problem) newDenoiser() (denoisers.Denoiser, error) {
 		size = max(size, math.Sqrt(meanSquare(p.guide)))
 	}
 	d, err := p.planeDenoiser(size, p.workers)
+	_, prior := d.(denoisers.Differentiable)
 	switch {
 	case err != nil:
 	case p.guide != nil:
 		err = d.(denoisers.Guided).SetGuide(p.guide)
-	case p.isImage() && p.X == linop.Complex && !isScaleFree(d):
+	case p.isImage() && p.X == linop.Complex && !prior:
 		pixels := p.Height * p.Width
 		d = &byParts{d, make([]float64, pixels), make([]float64, pixels)}
 	}

@@ -1,14 +1,12 @@
 package recovery
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/stream"
 )
 
 // This file is about a method's figure for its own error, and how far to believe it.
@@ -17,28 +15,44 @@ const (
 	// A sum of fewer than leastFreedom squares is over 3 dB from its mean about one
 	// time in ten. Such a figure times boundFactor is given as a bound instead.
 	leastFreedom, boundFactor = 15, 6
+	// An estimate that a tenth of the rows moves by more than this share of its error
+	// has entries on the brink of being missed, and those few then decide the error.
+	steadyMove = 0.5
 	// Under leastNMSE, it is the floor on the noise that decides a figure.
 	leastNMSE = 100 * leastNoise
 )
 
 // ownError returns the error variance that a step puts on its estimate, and the
 // number of values that this error is spread over.
-func ownError(step algos.Step, prior []denoisers.Component) (variance, freedom float64) {
+func ownError(step algos.Step, d denoisers.Denoiser) (variance, freedom float64) {
+	const (
+		// An image denoiser is no posterior mean, and its errors are correlated over
+		// neighbouring pixels. On small photographs its figure was 1.2 dB hopeful on average.
+		imageExcess, imageCorrelation = 1.3, 4
+		// A mixture's many parameters follow the noise, and so add to the scatter.
+		mixtureScatter = 2.5
+	)
 	// g = (1 − α)s + αr, and the errors of s and r are orthogonal.
 	a, n := step.Alpha, float64(len(step.Estimate))
 	variance = (1-a)*(1-a)*step.VQ + a*a*step.VH
 	if math.IsNaN(variance) {
 		variance = a * step.VH // AMP has no v_q; this is exact for a posterior mean
 	}
+	if _, prior := d.(denoisers.Differentiable); !prior {
+		return imageExcess * math.Abs(variance), a * n / imageCorrelation
+	}
 	// Each mean that was fitted is off by the noise averaged over its entries.
 	// That is all the error there is when x takes only a few values.
 	means := 0.0
-	for _, c := range prior {
+	for _, c := range priorOf(d) {
 		if c.Mean != 0 {
 			means++
 		}
 	}
-	return math.Abs(variance) + means*step.VH/n, a*n + means
+	if freedom = a * n; means > 0 {
+		freedom /= mixtureScatter
+	}
+	return math.Abs(variance) + means*step.VH/n, freedom
 }
 
 // relativeError returns the NMSE of the user's x, when each entry of the unknown has the given error variance.
@@ -55,9 +69,6 @@ func typicalSize(values []float64, threshold float64) float64 {
 			sizes = append(sizes, math.Abs(v))
 		}
 	}
-	if sizes == nil {
-		return math.NaN()
-	}
 	return median(sizes) / math.Sqrt(meanSquare(sizes))
 }
 
@@ -66,42 +77,8 @@ func typicalSize(values []float64, threshold float64) float64 {
 // make the true error up to boundFactor times the figure.
 func hasTail(unknown []float64, vh float64) bool {
 	// Gaussian entries have a typical size of 0.67 or more, and a power law's is near 0.2.
-	const detectable, crowded = 3, 0.45
+	const detectable, crowded = 3, 0.5
 	return typicalSize(unknown, detectable*math.Sqrt(vh)) < crowded
-}
-
-// isStructured reports whether the linear step at ρ confuses an entry of x with some
-// other, or does not see it, as under a blur or a mask. Message passing assumes
-// that it does neither, and rows set aside share the blind spots of the rest.
-func (p *problem) isStructured(ctx context.Context, rho float64) (bool, error) {
-	const (
-		samples = 5
-		// Under a random A, two entries' errors have a correlation of a few times 1/√M.
-		mostCorrelation = 0.5
-		// An entry is unseen if it comes back under this share of the average's size.
-		unseen = 0.01
-	)
-	f, err := p.on(ctx, p.whole, p.y)
-	if err != nil {
-		return false, err
-	}
-	m, n := p.Dims()
-	if !(rho > 0) {
-		rho = 1
-	}
-	unit, back, rng := make([]float64, n), make([]float64, n), stream.New(0, "entries")
-	var own, others [samples]float64
-	for k := range samples {
-		j := rng.IntN(n)
-		clear(back)
-		unit[j] = 1
-		f.a.Apply(f.z, unit)
-		f.ridge(ctx, back, f.z, rho, admmSteps)
-		own[k], unit[j], back[j] = back[j], 0, 0
-		others[k] = floats.Norm(back, math.Inf(1)) / own[k]
-	}
-	blind := floats.Min(own[:]) <= unseen*min(floats.Max(own[:]), float64(m)/float64(n))
-	return blind || median(others[:]) > mostCorrelation, ctx.Err()
 }
 
 // isSure reports message passing whose figure for its error is good, and has not been contradicted.
@@ -114,7 +91,7 @@ func (c *candidate) figure() (nmse float64, atMost bool) {
 	switch o := c.outcome; {
 	case c.contradicted() && o.last.NMSE < poor:
 		return math.NaN(), false
-	case o.last.NMSE < leastNMSE || o.last.NMSE < poor && (o.freedom < leastFreedom || o.tail):
+	case o.last.NMSE < leastNMSE || o.last.NMSE < poor && (o.freedom < leastFreedom || o.tail || c.passing && c.overFolds(foldFigures.move) > steadyMove):
 		return max(boundFactor*o.last.NMSE, leastNMSE), true
 	default:
 		return o.last.NMSE, false

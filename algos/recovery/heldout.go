@@ -24,8 +24,8 @@ type candidate struct {
 	refit   func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error)
 	folds   []foldFigures
 	passing bool
-	// structured says that A is too structured for message passing's figure to be believed.
-	structured bool
+	// structure is A's, as message passing meets it.
+	structure structure
 
 	// The members of a mean of several methods, and their weights.
 	members []*candidate
@@ -87,7 +87,7 @@ func (c *candidate) test(ctx context.Context, wanted int) (err error) {
 	}
 	p := c.problem
 	if c.passing && len(c.folds) == 0 {
-		if c.structured, err = p.isStructured(ctx, c.outcome.last.NoiseVariance*p.Gain()*p.Gain()/c.outcome.last.VQ); err != nil {
+		if c.structure, err = p.structure(ctx, c.outcome.last.NoiseVariance*p.Gain()*p.Gain()/c.outcome.last.VQ); err != nil {
 			return err
 		}
 	}
@@ -157,21 +157,36 @@ func (c *candidate) contradicted() bool {
 		// More rows move an estimate by less than its error, and by nearly all of it
 		// only if they take it past the point at which recovery sets in.
 		mostMoved = 1.5
+		// Predictions that are much better than expected show the figure to be as wrong.
+		leastExcess = 0.45
 	)
-	if !c.passing || len(c.folds) == 0 || math.IsNaN(c.outcome.last.NMSE) || c.structured {
-		return c.structured
+	if !c.passing || len(c.folds) == 0 || math.IsNaN(c.outcome.last.NMSE) || c.structure != likeRandom {
+		return c.structure != likeRandom
 	}
-	var excess, moved []float64
-	for _, f := range c.folds {
-		excess, moved = append(excess, f.observed/f.expected), append(moved, f.moved)
-	}
-	limit := slack * (1 + deviations*math.Sqrt(2/float64(len(c.errors))))
-	return !(median(moved) <= mostMoved && (c.problem.throughChannel || median(excess) <= limit))
+	limit, excess := slack*(1+deviations*math.Sqrt(2/float64(len(c.errors)))), c.overFolds(foldFigures.excess)
+	return !(c.overFolds(foldFigures.move) <= mostMoved && (c.problem.throughChannel || excess <= limit && excess >= leastExcess))
 }
 
-// median sorts its values. With a tenth of its rows gone, a run may fail where
-// that on all rows has not, and a mean would let one such fold decide.
+func (f foldFigures) excess() float64 { return f.observed / f.expected }
+
+func (f foldFigures) move() float64 { return f.moved }
+
+// overFolds returns the median of a figure, or NaN if there has been no fold. With a
+// tenth of its rows gone, a run may fail where that on all rows has not, and a
+// mean would let one such fold decide.
+func (c *candidate) overFolds(figure func(foldFigures) float64) float64 {
+	var values []float64
+	for _, f := range c.folds {
+		values = append(values, figure(f))
+	}
+	return median(values)
+}
+
+// median sorts its values. It is NaN if there are none.
 func median(values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
 	slices.Sort(values)
 	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
 }

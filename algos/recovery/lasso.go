@@ -15,7 +15,8 @@ const (
 	lassoRatio, lassoLength = 2, 24
 	// A fit ends when a step moves it by less than lassoSlack of the way that it
 	// has come from the last λ. It cannot take many more steps than 1/lassoSlack.
-	lassoSlack = 0.05
+	// The fit that counts, on all rows, is held to finalSlack.
+	lassoSlack, finalSlack = 0.05, 0.01
 	// lassoThreshold is λ/ρ over the size of x. From 1 to 3 it makes little difference.
 	lassoThreshold = 2
 	// relaxation speeds ADMM up; Boyd et al. (2011) advise 1.5 to 1.8.
@@ -41,10 +42,13 @@ func (p *problem) lasso(ctx context.Context, rows *rowSet) estimates {
 		shrink := denoisers.SoftThreshold{Threshold: 1, Complex: p.X == linop.Complex}
 		p.Operator().Adjoint(from, p.y)
 		rho := floats.Norm(from, math.Inf(1)) / threshold
-		ahead := make([]float64, n)
+		ahead, slack := make([]float64, n), lassoSlack
+		if rows == p.whole {
+			slack = finalSlack
+		}
 		for range lassoLength {
 			copy(from, r)
-			for moved := math.Inf(1); moved > lassoSlack*floats.Distance(r, from, 2) && err == nil; {
+			for moved := math.Inf(1); moved > slack*floats.Distance(r, from, 2) && err == nil; {
 				f.ridge(ctx, step, f.residual(floats.SubTo(ahead, x, u)), rho, admmSteps)
 				floats.SubTo(ahead, step, u)
 				floats.AddScaled(r, relaxation, ahead)

@@ -128,7 +128,7 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcom
 		}
 		p.report(doing)
 		x, prior := p.signal(step.Estimate), priorOf(d)
-		variance, freedom := ownError(step, prior)
+		variance, freedom := ownError(step, d)
 		if p.throughChannel && p.Channel.LosesScale() { // the estimate has been scaled, and the variances have not
 			variance *= meanSquare(step.Estimate) / max(meanSquare(step.Noisy)-step.VH, variance)
 		}

@@ -4,6 +4,9 @@ import (
 	"context"
 	"iter"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // estimates are a method's answers for one set of rows, from the most cautious
@@ -30,35 +33,41 @@ func (p *problem) tryPath(ctx context.Context, name string, along path) error {
 		defer stop()
 		folds = append(folds, next)
 	}
-	c := &candidate{name: name, problem: p}
-	start, best, stopAt := 0.0, math.Inf(1), 0
-walk:
-	for k := 0; ; k++ {
-		var errors []float64
+	var (
+		errors [][]float64
+		losses []float64
+	)
+	for more := true; more; {
+		var all []float64
 		for i, next := range folds {
-			x, err, more := next()
+			x, err, ok := next()
 			if err != nil {
 				return err
-			} else if !more {
-				break walk
 			}
-			errors = append(errors, p.errorsOn(p.folds[i], x)...)
+			if more = more && ok; more {
+				all = append(all, p.errorsOn(p.folds[i], x)...)
+			}
 		}
-		p.report("testing " + name)
-		loss := p.loss(errors)
-		if k == 0 {
-			start = loss
-		}
-		if loss <= best {
-			best, stopAt, c.errors = loss, k, errors
-		} else if k >= stopAt+patience && (loss > best+clearly || start > best+clearly) {
-			break
+		if more {
+			p.report("testing " + name)
+			errors, losses = append(errors, all), append(losses, p.loss(all))
+			last, best := len(losses)-1, floats.MinIdx(losses)
+			more = last < best+patience || max(losses[0], losses[last]) <= losses[best]+clearly
 		}
 	}
-	c.finish = func() (*outcome, error) { return p.follow(ctx, name, along, stopAt) }
-	if c.errors != nil {
-		p.candidates = append(p.candidates, c)
+	if losses == nil {
+		return nil
 	}
+	// Where the losses are nearly level, their least lies at random, and their middle is the safer end.
+	places, weights := make([]float64, len(losses)), make([]float64, len(losses))
+	for k, loss := range losses {
+		places[k], weights[k] = float64(k), weightOf(loss-floats.Min(losses), len(errors[k]))
+	}
+	end := int(math.Round(stat.Mean(places, weights)))
+	p.candidates = append(p.candidates, &candidate{
+		name: name, problem: p, errors: errors[end],
+		finish: func() (*outcome, error) { return p.follow(ctx, name, along, end) },
+	})
 	return nil
 }
 

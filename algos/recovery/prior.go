@@ -21,9 +21,10 @@ type learnedPrior struct {
 	lastVariance float64
 }
 
-// mixturePrice is the log likelihood that the mixture must gain. By chance its
-// parameters gain about 3. At 9, compressible signals lost 2 dB on a few hundred rows.
-const mixturePrice = 5
+// mixturePrice is the log likelihood that the mixture must gain: by chance its
+// parameters gain as much about once in a hundred times. Where x has a tail of small
+// entries it gains little, as they pass for noise, and yet is often 2 dB better.
+const mixturePrice, priceWithTail = 9.0, 3.0
 
 // quickFall is the ratio of one noise variance to the last under which the sparse
 // prior is doing well enough. The mixture, which takes five times as long, then waits.
@@ -53,8 +54,12 @@ func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, 
 	}
 	gain := logLikelihood(d.mixture.Prior(), r, variance, 1) -
 		logLikelihood(components(d.sparse.Prior()), r, variance, parts(linop.Field(d.sparse.Complex)))
+	price := mixturePrice
+	if hasTail(dst, variance) {
+		price = priceWithTail
+	}
 	// Once taken, it is kept down to half the price, lest the iteration swing between the two.
-	if d.mixed = gain > mixturePrice || d.mixed && gain > mixturePrice/2.0; d.mixed {
+	if d.mixed = gain > price || d.mixed && gain > price/2; d.mixed {
 		copy(dst, d.other)
 		d.everMixed = true
 		return mixedAlpha, nil

@@ -36,8 +36,9 @@ type Settings struct {
 	// Denoiser, unless nil, makes the denoiser for one run, and rules out the
 	// methods that would not use it. It is told the root mean square of x,
 	// roughly, and how many goroutines the denoiser may use. It may be called
-	// from several goroutines at once. For an image it makes a denoiser of one
-	// real plane. The default is BM3D there, and else a prior that is learned.
+	// from several goroutines at once. A complex image's parts are denoised in turn,
+	// unless the denoiser is [denoisers.Differentiable], as priors are. The default
+	// is BM3D for an image, and else a prior that is learned.
 	Denoiser func(size float64, workers int) (denoisers.Denoiser, error)
 	// Iterations is the most that one run takes. Zero means 200.
 	Iterations int
@@ -105,6 +106,11 @@ func (s Settings) check(a linop.Operator, ys [][]float64) error {
 		return badInput("a channel is for real data, and these are complex")
 	case s.Channel != nil && s.Intercept:
 		return badInput("an intercept cannot be fitted through a channel; add a column of ones to A")
+	}
+	if planner, ok := s.Algorithm.(algos.Planner); ok && s.Channel != nil {
+		if _, err := planner.Plan(algos.Outline{M: m, N: n, Differentiable: true, Orthogonal: true, Channel: true}); err != nil {
+			return inputError{err}
+		}
 	}
 	for k, y := range ys {
 		name := "y"

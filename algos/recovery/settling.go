@@ -25,7 +25,7 @@ const (
 	span, levelRange, levelFall = 8, 0.1, 0.02
 	// A run that has gained nothing in three spans over the three before is stopped
 	// in any case. It has settled if its log v_h then scatters by less than this.
-	mostScatter = 0.5
+	mostScatter = 1
 )
 
 // observe takes the next iterate, and says whether to stop, and if so whether the run has settled.
@@ -49,7 +49,7 @@ func (s *settling) observe(x []float64, it Iterate) (stop, settled bool) {
 		return true, true
 	}
 	stop = len(s.logVH) >= 6*span && mean(3, 0) > mean(3, 3)-levelFall
-	return stop, stop && stat.StdDev(spans(3, 0), nil) < mostScatter && third < floats.Min(s.logVH)+3*mostScatter
+	return stop, stop && stat.StdDev(spans(3, 0), nil) < mostScatter && third < floats.Min(s.logVH)+2*mostScatter
 }
 
 // trembling reports whether the estimate is still moving.

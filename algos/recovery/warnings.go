@@ -29,10 +29,12 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	switch missed := t.heldOutNMSE(c); {
 	case r.NMSE > poor && !r.AtMost:
 		warn("", "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
-	case c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
+	case o.settled && c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
 		warn("", "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
 	case math.IsNaN(r.NMSE) && missed > poor && !t.isImage():
 		warn("", "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
+	case math.IsNaN(r.NMSE) && !t.isImage() && t.candidates[0].structure == ambiguous:
+		warn("", "many of A's columns are nearly zero or nearly equal to another, so very different x explain y equally well")
 	}
 
 	if !t.first.seesMean {
@@ -48,11 +50,10 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	if meanSquare(z) < leastNMSE*meanSquare(t.first.y) && r.NMSE < poor {
 		return all // y is explained exactly
 	}
-	if !t.Intercept && t.showsConstant(z) {
-		warn("Intercept", "y seems to hold a constant that Ax does not explain, such as a detector's offset or ambient light")
-	}
 	if sign := signOfChannel(t.measured); sign != "" && t.Y == linop.Real {
 		warn("Channel", "%s", sign)
+	} else if !t.Intercept && t.showsConstant(z) {
+		warn("Intercept", "y seems to hold a constant that Ax does not explain, such as a detector's offset or ambient light")
 	}
 	return all
 }

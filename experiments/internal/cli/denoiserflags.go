@@ -13,7 +13,7 @@ import (
 
 // denoiserFlags choose a denoiser outside any spec.
 type denoiserFlags struct {
-	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, bernoulli-gaussian, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
+	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
 	Preset   string   `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
 	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
 	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also algorithm.KEY, channel.KEY and operator.KEY. Repeatable."`
@@ -24,7 +24,7 @@ func (f denoiserFlags) kind(shape catalog.Shape) string {
 	switch {
 	case f.Denoiser != "":
 		return strings.ToLower(f.Denoiser)
-	case shape.IsImage():
+	case shape.IsImage() && f.Sparsity == "":
 		return "bm3d"
 	}
 	return "bernoulli-gaussian"

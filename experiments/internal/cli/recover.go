@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -87,7 +86,7 @@ func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
 	})
 	bar.finish()
 	if errors.Is(failure, recovery.ErrBadInput) {
-		return badInput{fmt.Errorf("%s: %s", cmp.Or(r.Matrix, r.Measurements), strings.TrimPrefix(failure.Error(), "recovery: "))}
+		return badInput{errors.New(strings.NewReplacer("recovery: ", "", "algos: ", "").Replace(failure.Error()))}
 	}
 	if !slices.ContainsFunc(results, func(r recovery.Result) bool { return r.X != nil }) {
 		return failure

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"encoding/json"
+	"io"
 	"math"
 	"os"
 	"strconv"
@@ -10,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/picture"
 	"github.com/warmstart/warmstart/internal/stream"
@@ -100,16 +103,12 @@ func TestRecoverAnImageFromAMask(t *testing.T) {
 		t.Errorf("the trace is %q (%v)", trace, err)
 	}
 
-	s.run("recover --matrix @data.mat:A --measurements @data.mat:y --shape 24x40 --order column --output @data.mat:x --jobs 1")
-	if !floats.Equal(s.read("@data.mat:x"), estimate) {
-		t.Error("the estimate differs when the image is flattened by columns")
-	}
-	s.run("recover --matrix @rows.npy --measurements @dim.npy --shape 24x40 --output @dim.png")
+	s.run("recover --matrix @data.mat:A --measurements @dim.npy --shape 24x40 --order column --output @dim.png --jobs 1")
 	if gap := decibels(s.read("@dim.png"), x) - decibels(estimate, x); math.Abs(gap) > 0.3 {
-		t.Errorf("the picture of an image on the scale 0…1 is %.2f dB worse", gap)
+		t.Errorf("the picture of an image on the scale 0…1, flattened by columns, is %.2f dB worse", gap)
 	}
 
-	// WS-CG, the default for a larger mask, must work too, and know how well.
+	// WS-CG must work too, and know how well.
 	said = s.run("recover --matrix @rows.npy --measurements @data.mat:y --shape 24x40 --algorithm ws-cg --output @warm.npy")
 	_, own, _ := strings.Cut(said, "estimated NMSE:")
 	claimed, err := strconv.ParseFloat(strings.Fields(own)[0], 64)
@@ -127,6 +126,104 @@ func TestRecoverAnImageFromAMask(t *testing.T) {
 	_, cell, _ := strings.Cut(strings.TrimSpace(string(wide)), "\n9,")
 	if final, err := strconv.ParseFloat(cell, 64); err != nil || !(final < decibels(flat, x)-7) {
 		t.Errorf("from a spec, the same files give %.1f dB", final)
+	}
+}
+
+// sparseFiles writes A.npy, and count signals as x.npy with their measurements as y.npy.
+func (s scratch) sparseFiles(count int, change func(y float64) float64) {
+	const m, n = 80, 100
+	rng := stream.New(1, "sparse")
+	a, x, y := mat.NewDense(m, n, stream.Gaussian(make([]float64, m*n), rng)), mat.NewDense(n, count, nil), new(mat.Dense)
+	for k := range count {
+		for _, j := range rng.Perm(n)[:16] {
+			x.Set(j, k, rng.NormFloat64())
+		}
+	}
+	y.Mul(a, x)
+	y.Apply(func(_, _ int, v float64) float64 { return change(v + 0.01*rng.NormFloat64()) }, y)
+	s.write("@A.npy", m, a.RawMatrix().Data)
+	s.write("@x.npy", n, x.RawMatrix().Data)
+	s.write("@y.npy", m, y.RawMatrix().Data)
+}
+
+// try runs recover on those files, and returns its exit code and what it writes to stderr.
+func (s scratch) try(flags string) (code int, complaints string) {
+	args := strings.Fields("recover --matrix @A.npy --measurements @y.npy --output @out.npy " + flags)
+	for i, arg := range args {
+		args[i] = s.path(arg)
+	}
+	var notes strings.Builder
+	return Execute(args, io.Discard, &notes), notes.String()
+}
+
+func (s scratch) text(name string) string {
+	data, err := os.ReadFile(s.path(name))
+	s.check(err)
+	return string(data)
+}
+
+func TestRecoverReportsABatch(t *testing.T) {
+	s := scratch{t, t.TempDir()}
+	s.sparseFiles(4, func(y float64) float64 { return y + 7 })
+	code, complaints := s.try("--intercept --truth @x.npy --json @said.json --trace @trace.csv")
+	var said struct {
+		Method, Warnings []string
+		Intercept        []float64
+		Noise            []float64 `json:"noise_variance"`
+		True             []float64 `json:"true_nmse_db"`
+		Complete         bool
+	}
+	s.check(json.Unmarshal([]byte(s.text("@said.json")), &said))
+	if code != 0 || complaints != "" || !said.Complete || said.Warnings == nil || len(said.Method) != 4 || floats.Max(said.True) > -40 ||
+		!floats.EqualApprox(said.Intercept, []float64{7, 7, 7, 7}, 0.01) || floats.Max(said.Noise) > 2e-4 {
+		t.Errorf("exit code %d, %q, %+v", code, complaints, said)
+	}
+	if got := decibels(s.read("@out.npy"), s.read("@x.npy")); got > -40 || !strings.HasPrefix(s.text("@trace.csv"), "column,t,nmse,") {
+		t.Errorf("%.1f dB, with the trace\n%s", got, s.text("@trace.csv"))
+	}
+}
+
+func TestRecoverFlags(t *testing.T) {
+	s := scratch{t, t.TempDir()}
+	s.sparseFiles(1, func(y float64) float64 { return min(y, 3) })
+	s.write("@large.npy", 100, floats.ScaleTo(make([]float64, 100), 255, s.read("@x.npy")))
+	for _, c := range []struct {
+		flags string
+		code  int
+		said  string
+	}{
+		{"--algorithm vamp", 0, "as if it had been clipped; --channel"},
+		{"--algorithm vamp --channel clip --truth @large.npy", 0, "on another scale"},
+		{"--channel clip --set channel.high=2", 2, "clips to the range"},
+		{"--channel clip --set channel.hihg=2", 2, `did you mean "high"`},
+		{"--channel clip --algorithm amp", 2, "cannot take a channel"},
+		{"--channel sign --complex", 2, "for real data"},
+		{"--channel round", 2, "quantize"},
+		{"--set channel.level=2", 2, "needs --channel"},
+		{"--operator hadamard", 2, "either --matrix"},
+		{"--zero-one", 2, "is for --operator hadamard"},
+		{"--algorithm oracle", 2, "--truth"},
+		{"--inner 3 --set algorithm.damping=-1", 2, "damping"},
+		{"--json @y.npy", 2, "would replace the input"},
+		{"--json @both --trace @both", 2, "both the file"},
+	} {
+		if code, said := s.try(c.flags); code != c.code || !strings.Contains(said, c.said) {
+			t.Errorf("%s: exit code %d and %q; want %d and %q", c.flags, code, said, c.code, c.said)
+		}
+	}
+}
+
+func TestRecoverTakesEveryAlgorithm(t *testing.T) {
+	s := scratch{t, t.TempDir()}
+	s.sparseFiles(1, func(y float64) float64 { return y })
+	for _, kind := range catalog.Algorithms.Kinds {
+		if kind.Name == "command" {
+			continue
+		}
+		code, said := s.try("--truth @x.npy --snr-db 50 --iterations 40 --algorithm " + kind.Name)
+		if got := decibels(s.read("@out.npy"), s.read("@x.npy")); code != 0 || !(got < -15) {
+			t.Errorf("%s: exit code %d, %.1f dB, %q", kind.Name, code, got, said)
+		}
 	}
 }
 

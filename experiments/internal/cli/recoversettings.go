@@ -43,11 +43,12 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	}
 
 	shape, flags := catalog.Shape{Height: p.Shape.Height, Width: p.Shape.Width}, r.denoiserFlags
-	if !shape.IsImage() {
-		_, shape.Height = p.A.Dims()
-	}
-	flags.Set = keys.denoiser
+	flags.Set, shape.Complex = keys.denoiser, bool(p.X)
 	denoiser, err := flags.resolve(shape, "fast", 255)
+	if shape.IsImage() && shape.Complex && (err != nil || !denoiser.Exact()) {
+		shape.Complex = false // it is an image denoiser, and is given the two parts in turn
+		denoiser, err = flags.resolve(shape, "fast", 255)
+	}
 	if err != nil {
 		return s, err
 	}
@@ -82,6 +83,7 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	if err := programs.Start(ctx, algorithm); err != nil {
 		return s, err
 	}
+	shape.Complex = bool(p.X)
 	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, shape, truth)
 	return s, nil
 }

@@ -1,0 +1,39 @@
+package recovery_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/linop"
+)
+
+func TestKnowingTheChannelHelps(t *testing.T) {
+	a, x := linop.NewDense(fill(450, 300, gaussian)), sparse(300, 30, 1)
+	exact, _ := measure(a, x, 40)
+	size := floats.Norm(exact, 2) / math.Sqrt(450)
+	quantizer, err := algos.NewQuantizer([]float64{-size, 0, size})
+	must(t, err)
+	clip, err := algos.NewClip(-size/2, size)
+	must(t, err)
+	for name, channel := range map[string]*algos.Channel{"sign": algos.NewSign(), "two bits": quantizer, "clipping": clip} {
+		y := make([]float64, len(exact))
+		channel.Apply(y, exact)
+		plain, told := run(t, a, y, x, recovery.Settings{}), run(t, a, y, x, recovery.Settings{Channel: channel})
+		direction := func(o outcome) float64 {
+			return 10 * math.Log10(1-math.Pow(floats.Dot(o.X, x)/floats.Norm(o.X, 2)/floats.Norm(x, 2), 2))
+		}
+		if !plain.suggests("Channel") || !(direction(told) < direction(plain)-2) {
+			t.Errorf("%s: the direction is found to %.1f dB, and without the channel to %.1f dB with the warnings %q", name, direction(told), direction(plain), plain.Warnings)
+		}
+		if !channel.LosesScale() {
+			told.want(t, direction(plain)-2)
+		} else if len(told.Warnings) != 1 || !strings.Contains(told.Warnings[0].Text, "scale") {
+			t.Errorf("signs give the warnings %q", told.Warnings)
+		}
+	}
+}

@@ -1,0 +1,137 @@
+package recovery_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+const side, pixels = 32, side * side
+
+var image = recovery.Settings{Height: side, Width: side}
+
+// constant returns the error of the best constant image.
+func constant(x []float64) float64 {
+	return decibels(slices.Repeat([]float64{floats.Sum(x) / float64(len(x))}, len(x)), x)
+}
+
+func signedHadamard(t *testing.T, m int) linop.Operator {
+	t.Helper()
+	rng := stream.New(1, "patterns")
+	kept, err := linop.RandomRows(m, pixels, rng)
+	must(t, err)
+	a, err := linop.NewHadamard(kept, pixels, linop.RandomSigns(pixels, rng))
+	must(t, err)
+	return a
+}
+
+func TestStructuredMatricesBeatTheBestRidge(t *testing.T) {
+	lowest, err := linop.LowestSequencies(pixels/4, side, side)
+	must(t, err)
+	kept, shuffled := stream.New(1, "kept").Perm(pixels), stream.New(1, "shuffled").Perm(pixels)
+	x := photograph(t, side)
+	for name, c := range map[string]struct {
+		m         int
+		entry     func(i, j int) float64
+		snr, gain float64 // over ridge, or over a constant if that is better
+	}{
+		"the lowest sequencies, as zeros and ones": {pixels / 4, func(i, j int) float64 { return (walsh(lowest[i], j) + 1) / 2 }, 60, 0.5},
+		"a blur": {pixels, func(i, j int) float64 {
+			return math.Exp(-(math.Pow(math.Remainder(float64(i/side-j/side), side), 2) + math.Pow(math.Remainder(float64(i-j), side), 2)) / 3)
+		}, 40, 0.2},
+		"inpainting": {400, func(i, j int) float64 { return max(1-math.Abs(float64(kept[i]-j)), 0) }, 40, 5},
+		"permuted Hadamard rows, with that of ones": {400, func(i, j int) float64 { return walsh(kept[i]*min(i, 1), shuffled[j]) }, 40, 5},
+	} {
+		t.Run(name, func(t *testing.T) {
+			a := linop.NewDense(fill(c.m, pixels, func(i, j int, _ *rand.Rand) float64 { return c.entry(i, j) }))
+			y, _ := measure(a, x, c.snr)
+			run(t, a, y, x, image).want(t, min(bestRidge(t, a, y, x), constant(x))-c.gain)
+		})
+	}
+}
+
+func TestTenRowsOfANearlyFlatImage(t *testing.T) {
+	a, x := linop.NewDense(fill(10, pixels, gaussian)), photograph(t, side)
+	floats.AddConst(3000, x)
+	y, _ := measure(a, x, math.Inf(1))
+	if o := run(t, a, y, x, image); !(o.db < -30) {
+		t.Errorf("%.1f dB, where the best constant gives %.1f", o.db, constant(x))
+	}
+}
+
+func TestAmbientLight(t *testing.T) {
+	a, x := linop.NewDense(fill(400, pixels, coin)), photograph(t, side)
+	y, _ := measure(a, x, 70)
+	floats.AddConst(0.3*floats.Sum(y)/400, y)
+	if o := run(t, a, y, x, image); !o.suggests("Intercept") || !math.IsNaN(o.NMSE) {
+		t.Error("no warning of the constant, or a figure for the error in spite of it")
+	}
+	s := image
+	s.Intercept = true
+	run(t, a, y, x, s).want(t, constant(x)-6)
+}
+
+func TestAMeanThatIsNotMeasured(t *testing.T) {
+	shuffled := stream.New(1, "shuffled").Perm(256)
+	a, x := linop.NewDense(fill(100, 256, func(i, j int, _ *rand.Rand) float64 { return walsh(1+i, shuffled[j]) })), photograph(t, 16)
+	y, _ := measure(a, x, 40)
+	o := run(t, a, y, x, recovery.Settings{Height: 16, Width: 16})
+	if len(o.Warnings) == 0 || !strings.Contains(o.Warnings[0].Text, "mean") || !math.IsNaN(o.NMSE) {
+		t.Error("no warning of the mean, or a figure for the error in spite of it")
+	}
+}
+
+func TestAFieldOfStars(t *testing.T) {
+	a, x := signedHadamard(t, 300), sparse(pixels, 40, 1)
+	y, _ := measure(a, x, 50)
+	run(t, a, y, x, image).want(t, -50)
+}
+
+func TestColourIsNoWorseThanItsChannels(t *testing.T) {
+	a, grey := signedHadamard(t, 400), photograph(t, side)
+	var xs, ys [][]float64
+	for channel := range 3 {
+		x := slices.Clone(grey)
+		for j := range x {
+			x[j] = x[j]*(1-0.1*float64(channel)) + float64(channel*(j%side))
+		}
+		y := make([]float64, 400)
+		a.Apply(y, x)
+		floats.AddScaled(y, 10, stream.Gaussian(make([]float64, 400), stream.New(uint64(channel), "noise")))
+		xs, ys = append(xs, x), append(ys, y)
+	}
+	errorOf := func(s recovery.Settings) float64 {
+		r, err := recovery.RecoverAll(t.Context(), a, ys, s)
+		must(t, err)
+		return decibels(slices.Concat(r[0].X, r[1].X, r[2].X), slices.Concat(xs...))
+	}
+	colour := image
+	colour.Colour = true
+	if together, apart := errorOf(colour), errorOf(image); !(together < apart) {
+		t.Errorf("%.2f dB together, and %.2f dB apart", together, apart)
+	}
+}
+
+func TestAComplexImage(t *testing.T) {
+	mask, err := linop.VariableMask(pixels/3, side, side, stream.New(1, "mask"))
+	must(t, err)
+	a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, X: linop.Complex, Mask: mask})
+	must(t, err)
+	var x []float64
+	for j, v := range photograph(t, side) {
+		sin, cos := math.Sincos(float64(j/side) / side)
+		x = append(x, v*cos, v*sin)
+	}
+	y, _ := measure(a, x, 50)
+	s := image
+	s.X, s.Y = linop.Complex, linop.Complex
+	run(t, a, y, x, s).want(t, bestRidge(t, a, y, x)-1)
+}

@@ -1,0 +1,191 @@
+package recovery_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+func TestScaleDoesNotMatter(t *testing.T) {
+	a, x := linop.NewDense(fill(40, 64, gaussian)), sparse(64, 5, 1)
+	y, _ := measure(a, x, 40)
+	want := run(t, a, y, x, recovery.Settings{})
+	for _, c := range [][2]float64{{1e-40, 1e40}, {1e30, 1e-70}} { // of A and of x
+		got := run(t, linop.Scale(a, c[0]), floats.ScaleTo(slices.Clone(y), c[0]*c[1], y), floats.ScaleTo(slices.Clone(x), c[1], x), recovery.Settings{})
+		if math.Abs(got.db-want.db) > 0.01 {
+			t.Errorf("%.2f dB at the scales %v, and %.2f dB at 1", got.db, c, want.db)
+		}
+	}
+}
+
+// counted counts the products of a dense matrix.
+type counted struct {
+	linop.Operator
+	products *int
+}
+
+func (c counted) Apply(dst, x []float64) {
+	*c.products++
+	c.Operator.Apply(dst, x)
+}
+
+func TestABatchSharesTheWorkOnA(t *testing.T) {
+	a := linop.NewDense(fill(60, 100, gaussian))
+	var xs, ys [][]float64
+	for k := range 12 {
+		x := sparse(100, 8, uint64(k))
+		switch k {
+		case 8:
+			clear(x)
+		case 9:
+			stream.Gaussian(x, stream.New(1, "not sparse"))
+		}
+		y, _ := measure(a, x, 40)
+		xs, ys = append(xs, x), append(ys, y)
+	}
+	var last float64
+	results, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{Workers: 3, Progress: func(_ string, done float64) {
+		if done < last {
+			t.Errorf("the progress goes back from %v to %v", last, done)
+		}
+		last = done
+	}})
+	must(t, err)
+	for k, r := range results {
+		if k == 8 && floats.Norm(r.X, 2) != 0 || k == 9 && r.Warnings == nil || k != 8 && k != 9 && !(decibels(r.X, xs[k]) < -35) {
+			t.Errorf("column %d: %.1f dB by %s, with the warnings %q", k, decibels(r.X, xs[k]), r.Method, r.Warnings)
+		}
+	}
+	alone, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{})
+	must(t, err)
+	if !slices.EqualFunc(results, alone, func(a, b recovery.Result) bool { return floats.Equal(a.X, b.X) }) || last < 0.999 {
+		t.Errorf("the numbers depend on the workers, or the progress ends at %v", last)
+	}
+
+	var products [2]int
+	for k, count := range []int{3, 8} {
+		_, err := recovery.RecoverAll(t.Context(), counted{a, &products[k]}, ys[:count], recovery.Settings{})
+		must(t, err)
+	}
+	if first, later := products[0]/3, (products[1]-products[0])/5; 10*later > first {
+		t.Errorf("the first columns take %d products each, and later ones %d", first, later)
+	}
+}
+
+// failing does something else at one of its calls.
+type failing struct {
+	denoisers.Denoiser
+	calls *int
+	at    int
+	do    func() error
+}
+
+func (f failing) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
+	if *f.calls++; *f.calls == f.at {
+		return f.do()
+	}
+	return f.Denoiser.Denoise(ctx, dst, r, variance)
+}
+
+func TestAFailureKeepsTheBestSoFar(t *testing.T) {
+	a, x := linop.NewDense(fill(100, 200, gaussian)), sparse(200, 10, 1)
+	y, _ := measure(a, x, 40)
+	crash := errors.New("crash")
+	for _, at := range []int{1, 6, 60} { // before any iterate, on all rows, and in the test
+		for _, want := range []error{crash, context.Canceled} {
+			ctx, cancel := context.WithCancel(t.Context())
+			d := failing{denoisers.BernoulliGaussian{Sparsity: 0.05, Variance: 1}, new(int), at, func() error {
+				if errors.Is(want, context.Canceled) {
+					cancel()
+				}
+				return want
+			}}
+			r, err := recovery.Recover(ctx, a, y, recovery.Settings{Denoiser: func(float64, int) (denoisers.Denoiser, error) { return d, nil }})
+			cancel()
+			if !errors.Is(err, want) || (r.X == nil) != (at == 1) {
+				t.Fatalf("at call %d: the error is %v, and X has %d values", at, err, len(r.X))
+			}
+			if at > 1 && (decibels(r.X, x) > -10 || len(r.Trace) < 2 || r.Warnings == nil || !math.IsNaN(r.NMSE)) {
+				t.Errorf("at call %d: %.1f dB, %d iterations, and the warnings %q", at, decibels(r.X, x), len(r.Trace), r.Warnings)
+			}
+		}
+	}
+}
+
+func TestWhatIsGivenIsUsed(t *testing.T) {
+	a, x := linop.NewDense(fill(100, 160, coin)), sparse(160, 10, 1)
+	y, vw := measure(a, x, 40)
+	soft := func(float64, int) (denoisers.Denoiser, error) { return denoisers.SoftThreshold{}, nil }
+	for want, s := range map[string]recovery.Settings{
+		"WS-CG with":         {Algorithm: algos.WSCG{Damping: 3}, NoiseVariance: vw},
+		"AMP with":           {Algorithm: algos.AMP{}, SNR: 1e4},
+		"FISTA":              {Algorithm: algos.FISTA{}},
+		"the given denoiser": {Denoiser: soft},
+	} {
+		o := run(t, a, y, x, s)
+		if !strings.Contains(o.Method, want) || o.db > -25 || s.NoiseVariance+s.SNR > 0 && math.Abs(o.NoiseVariance/vw-1) > 0.01 {
+			t.Errorf("%.1f dB by %s, with a noise of %v; want %q", o.db, o.Method, o.NoiseVariance, want)
+		}
+	}
+	if o := run(t, a, y, x, recovery.Settings{Algorithm: algos.VAMP{}, Iterations: 2}); !o.suggests("Iterations") || len(o.Trace) != 2 {
+		t.Errorf("%d iterations, with the warnings %q", len(o.Trace), o.Warnings)
+	}
+}
+
+func TestBadInput(t *testing.T) {
+	a, y := linop.NewDense(fill(4, 6, gaussian)), []float64{1, 2, 3, 4}
+	for want, c := range map[string]struct {
+		a linop.Operator
+		y []float64
+		s recovery.Settings
+	}{
+		"no operator":       {nil, y, recovery.Settings{}},
+		"is zero":           {linop.NewDense(mat.NewDense(4, 6, nil)), y, recovery.Settings{}},
+		"has 3 values":      {a, y[:3], recovery.Settings{}},
+		"must be finite":    {a, []float64{1, math.NaN(), 3, 4}, recovery.Settings{}},
+		"2×2 image":         {a, y, recovery.Settings{Height: 2, Width: 2}},
+		"three vectors":     {a, y, recovery.Settings{Height: 2, Width: 3, Colour: true}},
+		"one positive":      {a, y, recovery.Settings{NoiseVariance: 1, SNR: 1}},
+		"one value for":     {a, y, recovery.Settings{Channel: algos.NewSign()}},
+		"for real data":     {a, y, recovery.Settings{Channel: algos.NewSign(), Y: linop.Complex}},
+		"through a channel": {a, y, recovery.Settings{Channel: algos.NewSign(), Intercept: true}},
+	} {
+		if _, err := recovery.Recover(t.Context(), c.a, c.y, c.s); !errors.Is(err, recovery.ErrBadInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// No size or degeneracy may end in a panic, an error or a value that is not finite.
+func TestTinyProblems(t *testing.T) {
+	rng := stream.New(1, "tiny")
+	for trial := range 60 {
+		m, n := 1+rng.IntN(5), 1+rng.IntN(6)
+		a, y := mat.NewDense(m, n, nil), make([]float64, m)
+		a.Apply(func(int, int, float64) float64 { return float64(rng.IntN(3)) }, a)
+		a.Set(0, 0, 3)
+		for i := range y {
+			y[i] = float64(rng.IntN(3) - 1)
+		}
+		s := recovery.Settings{Intercept: m > 1 && trial%2 == 0, NoiseVariance: float64(trial%3/2) / 10}
+		if trial%5 == 0 {
+			s.Height, s.Width = 1, n
+		}
+		r, err := recovery.Recover(t.Context(), linop.NewDense(a), y, s)
+		if err != nil || len(r.X) != n || !(floats.Norm(r.X, 2) < 100) {
+			t.Errorf("A = %v, y = %v, trial %d: x = %v by %s (%v)", mat.Formatted(a, mat.FormatMATLAB()), y, trial, r.X, r.Method, err)
+		}
+	}
+}
