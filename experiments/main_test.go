@@ -2,6 +2,8 @@ package main
 
 import (
 	"bufio"
+	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -13,6 +15,7 @@ import (
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"gonum.org/v1/gonum/floats"
 )
 
 func TestMain(m *testing.M) {
@@ -100,13 +103,30 @@ func faultyDenoiser() {
 	requests := bufio.NewReader(os.Stdin)
 	_, _ = requests.ReadString('\n')
 	fmt.Println(`{"protocol": "warmstart-denoiser", "version": 1}`)
+	if os.Args[1] == "sixth" {
+		halve(requests, 5)
+	}
 	_, _ = requests.ReadString('\n')
 	fmt.Fprintln(os.Stderr, "last words")
 	switch os.Args[1] {
-	case "crash":
+	case "crash", "sixth":
 		os.Exit(3)
 	case "nonsense":
 		fmt.Println(strings.Repeat("nonsense", 5000))
 	}
 	time.Sleep(time.Minute)
+}
+
+// halve answers so many requests for a vector, each with half of it.
+func halve(requests *bufio.Reader, count int) {
+	for range count {
+		var request struct{ Shape [1]int }
+		line, _ := requests.ReadBytes('\n')
+		_ = json.Unmarshal(line, &request)
+		values := make([]float64, request.Shape[0])
+		_ = binary.Read(requests, binary.LittleEndian, values)
+		floats.Scale(0.5, values)
+		_ = binary.Write(os.Stdout, binary.LittleEndian, values)
+		fmt.Println("end of reply")
+	}
 }

@@ -180,7 +180,7 @@ func (p *problem) tryBaselines(ctx context.Context) error {
 // sparse prior may then suit it far better than BM3D, which smooths stars away.
 func (t *task) maySparse() bool {
 	const dark = 0.5 // a photograph's mean holds more of its energy than this
-	if !t.isImage() || t.Denoiser != nil || t.guide != nil {
+	if !t.isImage() || t.Denoiser != nil || t.guide != nil || t.Channel != nil {
 		return false
 	}
 	return slices.ContainsFunc(t.candidates, func(c *candidate) bool {

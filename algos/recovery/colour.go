@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // opponent takes red, green and blue to their mean and two differences. Its rows
@@ -18,9 +19,10 @@ var opponent = [3][3]float64{
 	{1 / math.Sqrt(18), -2 / math.Sqrt(18), 1 / math.Sqrt(18)},
 }
 
-// colour recovers the luminance, which holds most of the detail and a third of the
-// noise, and lets it guide the denoising of the two differences. One run on all
-// three would not do, since their errors are of unlike sizes.
+// colour recovers the image twice, and takes the mean: once channel by channel, and
+// once as a luminance, which then guides the denoising of two differences of colour.
+// The second is ahead where noise matters, and else up to 0.2 dB behind, since one
+// A shows the same parts of every channel. Their errors differ, so the mean beats both.
 func (j *job) colour(ctx context.Context, ys [][]float64) ([]Result, error) {
 	d, err := j.planeDenoiser(1, 1)
 	if err != nil {
@@ -29,48 +31,46 @@ func (j *job) colour(ctx context.Context, ys [][]float64) ([]Result, error) {
 	if _, guided := d.(denoisers.Guided); !guided || j.Channel != nil {
 		return j.batch(ctx, ys) // other denoisers may expect a picture's range, and a channel is not linear
 	}
-	if j.SNR > 0 {
-		j.NoiseVariance, j.SNR = meanSquare(slices.Concat(ys...))/(1+j.SNR), 0
+	j.progress.tasks *= 2
+	results, err := j.batch(ctx, ys)
+	if err != nil {
+		return results, err
 	}
-	j.NoiseVariance, j.Score = j.NoiseVariance/3, nil
-
-	var planes []Result
-	for k := 0; k < 3 && err == nil; k++ {
-		t := &task{job: j, index: k, measured: make([]float64, len(ys[0])), workers: j.Workers}
-		for channel, y := range ys {
-			floats.AddScaled(t.measured, opponent[k][channel], y)
-		}
-		if k > 0 {
-			t.guide = planes[0].X
-		}
-		var r Result
-		if r, err = t.run(ctx); r.X != nil {
-			planes = append(planes, r)
-		}
+	planes, err := j.opponents(ctx, ys)
+	if err != nil {
+		return results, err
 	}
-	if planes == nil {
-		return nil, err
+	for channel := range results {
+		x := results[channel].X
+		for k, plane := range planes {
+			floats.AddScaled(x, 3*opponent[k][channel], plane)
+		}
+		floats.Scale(0.5, x)
 	}
-	return fromOpponents(planes), err
+	return results, nil
 }
 
-// fromOpponents returns red, green and blue. Each is described as the luminance
-// is, but for its error and noise. Differences that are missing count as zero.
-func fromOpponents(planes []Result) []Result {
-	results := slices.Repeat(planes[:1], 3)
-	for channel := range results {
-		r := &results[channel]
-		r.X, r.Intercept, r.NoiseVariance = make([]float64, len(r.X)), 0, 3*r.NoiseVariance
-		loss := 0.0
-		for k, plane := range planes {
-			weight := 3 * opponent[k][channel]
-			floats.AddScaled(r.X, weight, plane.X)
-			r.Intercept += complex(weight, 0) * plane.Intercept
-			if energy := floats.Dot(plane.X, plane.X); energy > 0 {
-				loss += weight * weight * energy * plane.NMSE / (1 - plane.NMSE)
-			}
-		}
-		r.NMSE = loss / (floats.Dot(r.X, r.X) + loss)
+// opponents recovers the luminance and the two differences. One run on all three
+// would not do, since their errors are of unlike sizes.
+func (j *job) opponents(ctx context.Context, ys [][]float64) (planes [][]float64, _ error) {
+	if j.SNR > 0 {
+		j.NoiseVariance, j.SNR = j.noiseOf(slices.Concat(ys...)), 0
 	}
-	return results
+	j.NoiseVariance, j.Score = j.NoiseVariance/3, nil
+	linop.SetWorkers(j.a, j.Workers)
+	for k, row := range opponent {
+		t := &task{job: j, index: k, measured: make([]float64, len(ys[0])), workers: j.Workers}
+		for channel, y := range ys {
+			floats.AddScaled(t.measured, row[channel], y)
+		}
+		if k > 0 {
+			t.guide = planes[0]
+		}
+		r, err := t.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		planes = append(planes, r.X)
+	}
+	return planes, nil
 }

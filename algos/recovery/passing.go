@@ -2,12 +2,8 @@ package recovery
 
 import (
 	"context"
-	"errors"
 	"math"
 	"reflect"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
@@ -94,119 +90,4 @@ func describe(a algos.Algorithm, d denoisers.Denoiser) string {
 		name = "the given algorithm"
 	}
 	return name + " with " + nameOf(d)
-}
-
-// pass runs message passing on some rows until it has settled. A breakdown ends
-// it too, and is no error. The outcome's x is nil if no iteration was completed.
-func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (*outcome, error) {
-	o := new(outcome)
-	f, err := p.on(ctx, rows, p.pinned.Y)
-	if err != nil {
-		return o, err
-	}
-	d, err := p.newDenoiser()
-	if err != nil {
-		return o, err
-	}
-	if learner, ok := d.(*learnedPrior); ok && rows != p.whole && p.sparseSuffices {
-		d = &learner.sparse
-	}
-	algorithm, gain := p.algorithm(d), p.Gain()*f.gain
-	given := algos.Problem{A: f.a, Y: f.y, NoiseVariance: p.noise * f.gain * f.gain, LearnNoise: p.noise == 0, Shared: f.shared}
-	if p.throughChannel {
-		given.Y, given.Channel = pick(p.measured, rows.kept, gain), p.Channel.Scaled(gain)
-	}
-	var (
-		watch  settling
-		recent recentSteps
-	)
-	for step, err := range algorithm.Iterate(ctx, given, p.pinned.Denoiser(d)) {
-		if errors.As(err, &o.breakdown) {
-			break
-		} else if err != nil {
-			return o, err
-		}
-		p.report(doing)
-		x, prior := p.signal(step.Estimate), priorOf(d)
-		variance, freedom := ownError(step, d)
-		if p.throughChannel && p.Channel.LosesScale() { // the estimate has been scaled, and the variances have not
-			variance *= meanSquare(step.Estimate) / max(meanSquare(step.Noisy)-step.VH, variance)
-		}
-		it := Iterate{VQ: step.VQ, VH: step.VH, Alpha: step.Alpha, NoiseVariance: step.NoiseVariance / (gain * gain), NMSE: p.relativeError(variance, x)}
-		if rows == p.whole {
-			it.Score = p.score(x)
-		}
-		stop, settled := watch.observe(x, it)
-		o.trace, o.settled = append(o.trace, it), settled
-		// A settled estimate is better judged than an early one, whose noise and prior were still being learned.
-		chosen := o.settled || !(it.VH > o.last.VH) || o.x == nil
-		if chosen {
-			o.x, o.last, o.prior, o.freedom, o.name = x, it, prior, freedom, describe(algorithm, d)
-		}
-		if p.Algorithm == nil && !p.throughChannel {
-			recent.add(step, chosen)
-		}
-		if stop || len(o.trace) == p.iterations() {
-			break
-		}
-	}
-	if o.x == nil {
-		return o, nil
-	}
-	if learner, ok := d.(*learnedPrior); ok && rows == p.whole {
-		p.sparseSuffices = !learner.everMixed
-	}
-	o.tail = o.prior != nil && hasTail(p.Unknown(o.x), o.last.VH)
-	s := recent.chosen
-	if o.settled && watch.trembling() {
-		s, o.last = recent.mean, typical(o.trace[len(o.trace)-span:])
-	}
-	// One more linear step changes nothing at a fixed point. Short of one, it
-	// brings the estimate into line with y, and gains a few tenths of a decibel.
-	if s != nil {
-		step := make([]float64, len(s))
-		f.ridge(ctx, step, f.residual(s), o.last.NoiseVariance*gain*gain/o.last.VQ, ridgeSteps)
-		if o.x = p.signal(floats.AddTo(s, s, step)); rows == p.whole {
-			o.last.Score = p.score(o.x)
-		}
-		o.trace = append(o.trace, o.last)
-	}
-	return o, ctx.Err()
-}
-
-// recentSteps keeps s = (g − αr)/(1 − α), from which a linear step starts.
-type recentSteps struct {
-	latest, chosen []float64
-	mean           []float64 // mostly of the last few
-}
-
-func (r *recentSteps) add(step algos.Step, chosen bool) {
-	const memory = 4
-	if r.latest == nil {
-		r.latest, r.chosen = make([]float64, len(step.Estimate)), make([]float64, len(step.Estimate))
-	}
-	floats.Scale(1/(1-step.Alpha), floats.AddScaledTo(r.latest, step.Estimate, -step.Alpha, step.Noisy))
-	if chosen {
-		copy(r.chosen, r.latest)
-	}
-	if r.mean == nil {
-		r.mean = slices.Clone(r.latest)
-	}
-	floats.Scale(1-1.0/memory, r.mean)
-	floats.AddScaled(r.mean, 1.0/memory, r.latest)
-}
-
-// typical returns the last iterate with each of its figures replaced by their median.
-func typical(trace []Iterate) Iterate {
-	of := func(field func(Iterate) float64) float64 {
-		values := make([]float64, len(trace))
-		for k, it := range trace {
-			values[k] = field(it)
-		}
-		return median(values)
-	}
-	it := trace[len(trace)-1]
-	it.VQ, it.NMSE = of(func(it Iterate) float64 { return it.VQ }), of(func(it Iterate) float64 { return it.NMSE })
-	it.NoiseVariance = of(func(it Iterate) float64 { return it.NoiseVariance })
-	return it
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
@@ -41,13 +40,7 @@ func newProblem(t *task, s *system) *problem {
 		guess = p.fitConstant()
 	}
 	p.pinned = s.Pin(p.y, guess)
-	noise := t.NoiseVariance
-	if t.SNR > 0 && t.Intercept {
-		noise = stat.PopVariance(t.measured, nil) / (1 + t.SNR)
-	} else if t.SNR > 0 {
-		noise = meanSquare(t.measured) / (1 + t.SNR)
-	}
-	if noise > 0 {
+	if noise := t.noiseOf(t.measured); noise > 0 {
 		p.noise = max(noise*s.Gain()*s.Gain(), leastNoise*meanSquare(p.pinned.Y))
 	}
 	return p

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
@@ -64,6 +65,17 @@ const usualIterations = 200
 func (s Settings) iterations() int { return cmp.Or(s.Iterations, usualIterations) }
 
 func (s Settings) isImage() bool { return s.Height > 0 }
+
+// noiseOf returns the variance that was given of y's noise, or zero.
+func (s Settings) noiseOf(y []float64) float64 {
+	switch {
+	case s.SNR == 0:
+		return s.NoiseVariance
+	case s.Intercept:
+		return stat.PopVariance(y, nil) / (1 + s.SNR)
+	}
+	return meanSquare(y) / (1 + s.SNR)
+}
 
 func parts(f linop.Field) int {
 	if f == linop.Complex {

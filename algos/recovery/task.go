@@ -77,8 +77,8 @@ func (t *task) result(c *candidate, reason string) Result {
 		Outliers: c.problem.Outliers(), Equalized: c.problem.Equalized(),
 	}
 	r.NMSE, r.AtMost = c.figure()
-	if t.Channel != nil && t.first.noise == 0 {
-		r.NoiseVariance = math.NaN() // a converter hides it
+	if t.first.noise == 0 && t.hidesNoise(o) {
+		r.NoiseVariance = math.NaN()
 	}
 	tested := t.candidates
 	if c.members != nil {
@@ -90,6 +90,16 @@ func (t *task) result(c *candidate, reason string) Result {
 		}
 	}
 	return r
+}
+
+// hidesNoise reports whether the noise that a run has learned means nothing. A
+// converter hides it. So does a flat spectrum, unless a learned prior tells it from x's error.
+func (t *task) hidesNoise(o *outcome) bool {
+	if eigen := t.system.whole.eigen; t.Channel == nil && eigen != nil && t.isImage() && o.prior == nil {
+		spectrum := eigen.Spectrum()
+		return spectrum.Min > 0.99*spectrum.Max
+	}
+	return t.Channel != nil
 }
 
 // intercept returns the mean of y − Ax, if one is being fitted.

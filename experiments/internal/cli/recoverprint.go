@@ -140,7 +140,7 @@ func (a account) describeError() string {
 	}
 	switch {
 	case text == "":
-		return "unknown; y does not show how much of x lies where A measures little"
+		return "unknown; only message passing has a figure for it, and only on an A that is like a random one"
 	case unknown > 0:
 		return fmt.Sprintf("%s; unknown for %d of %d", text, unknown, len(a.results))
 	case len(a.results) == 1 && a.results[0].AtMost:
