@@ -68,7 +68,7 @@ func (s Scores) At(t int) Average {
 	switch {
 	case s.Scale == Success && !s.Exact:
 		a.Value, a.Low, a.High = wilson(floats.Sum(values), float64(len(s.Runs)))
-	case s.Median && !math.IsNaN(half):
+	case s.Median && a.Alive > 1 && !floats.HasNaN(values):
 		slices.Sort(values)
 		a.Value, a.Low, a.High = s.shown(quantile(values, 0.5)), s.shown(quantile(values, 0.25)), s.shown(quantile(values, 0.75))
 	case s.Scale == Ratio:
@@ -117,6 +117,9 @@ func medianInterval(sorted []float64) (low, high float64) {
 func quantile(sorted []float64, p float64) float64 {
 	whole, part := math.Modf(p * float64(len(sorted)-1))
 	low, high := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
+	if part == 0 || low == high { // either may be infinite
+		return low
+	}
 	return low + part*(high-low)
 }
 

@@ -170,3 +170,16 @@ func TestAVerdictNeverContradictsTheAverages(t *testing.T) {
 		t.Errorf("only %d claims were decided", decided)
 	}
 }
+
+func TestAMedianIgnoresARunThatBlewUp(t *testing.T) {
+	for _, worst := range []float64{1e200, math.Inf(1)} {
+		got := Scores{Runs: [][]float64{{0.001}, {worst}, {0.01}, {0.1}, {1}}, Median: true}.At(0)
+		if math.Abs(got.Value+10) > 1e-12 || math.Abs(got.Low+20) > 1e-12 || got.High != 0 || math.IsNaN(got.Value+got.Low) {
+			t.Errorf("with a run at %v: %+v, want −10 dB, between −20 and 0", worst, got)
+		}
+	}
+	// An image that is recovered exactly has an infinite PSNR.
+	if got := (Scores{Runs: [][]float64{{30}, {math.Inf(1)}, {math.Inf(1)}, {math.Inf(1)}}, Scale: Gain, Median: true}).At(0); !math.IsInf(got.Value, 1) {
+		t.Errorf("mostly exact runs give %+v", got)
+	}
+}
