@@ -65,11 +65,20 @@ func leastNonZero(rule linop.Spectrum) float64 {
 	return least
 }
 
+// solvedBelow is the ‖e‖²/‖z‖² at which only rounding is left of the residual.
+const solvedBelow = 1e-26
+
 // run improves μ, given ‖e‖² and ‖z‖².
 func (d *descent) run(ctx context.Context, sys system, rho, ee, zz float64) error {
+	if zz == 0 && ee == 0 {
+		// μ is right already, but without a step γ would be 0, and r would be 0/0.
+		// No step moves μ, so take a gradient step that is safe wherever λ_max is known.
+		sys.turn(0)
+		sys.step(1 / (rho + max(d.rule.Max, 1)))
+	}
 	var a float64
 	for k := range d.steps {
-		if ee <= 1e-26*zz && (zz > 0 || d.kind != chebyshevSteps) { // those divide by nothing, and must find γ even for z = 0
+		if ee <= solvedBelow*zz {
 			d.b = 0 // solved, as at κ = 1 after one step: another would divide 0 by 0
 			break
 		}

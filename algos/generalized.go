@@ -35,7 +35,7 @@ func newChannelStage(s *State) *channelStage {
 		c.power = 1
 	default:
 		total := c.fitVariance()
-		c.power = s.delta() * max(total-c.vw, leastFirstVQ*total)
+		c.power = s.delta() * max(total-c.vw, leastFirstVQ*max(total, c.vw))
 	}
 	if channel.LosesScale() {
 		c.scaled = make([]float64, s.n)

@@ -20,12 +20,16 @@ type noiseLearner struct {
 	back, fitted []float64 // Aᵀμ and Gμ
 }
 
-// guessedNoise is v_w over the power of y, 30 dB, where nothing better is known.
-const guessedNoise = 1e-3
+const (
+	// guessedNoise is v_w over the power of y, 30 dB, where nothing better is known.
+	guessedNoise = 1e-3
+	// noiseOfZeros is the guess for a y of zeros: next to nothing, but far from underflow.
+	noiseOfZeros = 1e-60
+)
 
 // noiseOrGuess returns the v_w that a problem gives, or that learning would start from.
 func noiseOrGuess(p Problem) float64 {
-	return cmp.Or(p.NoiseVariance, guessedNoise*meanDot(p.Y, p.Y, len(p.Y)))
+	return cmp.Or(p.NoiseVariance, guessedNoise*meanDot(p.Y, p.Y, len(p.Y)), noiseOfZeros)
 }
 
 func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {

@@ -34,6 +34,10 @@ const (
 	scheduleLength             = 29
 )
 
+// leastSize is the share of ‖y‖/√N below which x's size is not believed. In heavy
+// noise a smaller size gives a smaller r, and σ would fall until it underflowed.
+const leastSize = 1e-6
+
 // Plan implements [Planner]. A Size of zero stays zero.
 func (a PnPADMM) Plan(o Outline) (Plan, error) {
 	if err := cmp.Or(o.refuseBaseline("PnP-ADMM"), checkInner(a.Inner)); err != nil {
@@ -93,7 +97,8 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 		}
 		floats.SubTo(u, r, g)
 		if a.Size == 0 && s.t < scheduleLength {
-			size = cmp.Or(min(most, math.Sqrt(meanDot(r, r, min(s.m, s.n)))), most) // r may lack all of x that A cannot see
+			seen := math.Sqrt(meanDot(r, r, min(s.m, s.n))) // r may lack all of x that A cannot see
+			size = min(max(cmp.Or(seen, most), leastSize*most), most)
 		}
 		return s.plainStep(g, s.t+1)
 	}, nil

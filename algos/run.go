@@ -141,7 +141,9 @@ func (l *loopRun) findVQ(ctx context.Context) error {
 	case l.output != nil && l.t == 0:
 		l.vq = l.output.power
 	case l.output != nil:
-		l.vq = l.stage.expectedVQ() // ṽ is too rough to measure v_q against
+		// ṽ is too rough to measure v_q against. No v_h is truly below v_w, but ṽ
+		// follows v_p down, so without that floor the two would shrink each other for ever.
+		l.vq = max(l.stage.expectedVQ(), leastAlpha*l.output.vw)
 	case l.t == 0:
 		l.vq = l.guard.firstVQ(l.State, l.vq)
 	default:
