@@ -60,14 +60,14 @@ func (o Outline) refuseBaseline(name string) error {
 // spectrumValues returns the memory that learning the spectrum takes, and
 // refuses a matrix that is too large to factor.
 func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
-	m, n, _ := o.sizes()
+	m, _, _ := o.sizes()
 	switch {
 	case source < 0 || source > SpectrumShortLanczos:
 		return 0, fmt.Errorf("algos: unknown spectrum source %d", source)
 	case source == 0:
 		return 0, nil
 	case source == SpectrumMoments && !o.Orthogonal:
-		return momentProbes*m + n, nil
+		return o.probingValues(), nil
 	case source == SpectrumLanczos || source == SpectrumShortLanczos:
 		return 2 * o.nodes(source), nil
 	case o.Orthogonal:
@@ -78,6 +78,16 @@ func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 		return 0, fmt.Errorf("algos: the exact spectrum is out of reach (%w); use a warm start with the lanczos spectrum, and no prediction", err)
 	}
 	return float64(bytes)/8 + 2*m, nil
+}
+
+// probingValues returns the memory of [linop.ProbeMoments] on an operator whose G
+// is not known. It is a bound, since only a stored matrix has half of G formed.
+func (o Outline) probingValues() float64 {
+	m, n, _ := o.sizes()
+	if _, err := linop.DecomposeBytes(o.M, o.N); err != nil || m > n {
+		return momentProbes*m + n
+	}
+	return momentProbes*m + n + m*m/2
 }
 
 // nodes returns about how many nodes the rule from a source has.

@@ -77,13 +77,32 @@ func TestPlanRefusals(t *testing.T) {
 	planned(t, VAMP{}, large)
 }
 
+func TestPlanKnowsTheMemoryOfProbing(t *testing.T) {
+	const m = 480 // whole blocks, since the plan leaves out their padding
+	a, err := linop.NewGaussian(m, m, stream.New(1, "operator"))
+	must(t, err)
+	checkPlannedMemory(t, sparseCase(a, 1), WSCG{Inner: 1, Correction: Moments{}}, 1)
+}
+
 func TestPlanKnowsTheMemory(t *testing.T) {
 	const n, iterations = 1 << 14, 20
 	a, err := linop.NewFIJL(n, n/2, 3, stream.New(1, "operator"))
 	must(t, err)
 	c := sparseCase(a, 1)
+	for _, a := range []Planner{
+		AMP{}, VAMP{}, CGVAMP{Inner: 2, Damping: 3}, MAMP{}, WSCG{Inner: 1}, WSGD{Inner: 2, Spectrum: SpectrumExact, Memory: KeepAll},
+		WSChebyshev{Inner: 2, Memory: 3, Damping: 3},
+	} {
+		checkPlannedMemory(t, c, a, iterations)
+	}
+}
+
+func checkPlannedMemory(t *testing.T, c testCase, a Planner, iterations int) {
+	t.Helper()
 	o := c.outline(c.denoiser)
 	o.Iterations = iterations
+	plan, err := a.Plan(o)
+	must(t, err)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // a pool of workspaces holds one for each processor
 	live := func() float64 {
 		var stats runtime.MemStats
@@ -91,21 +110,14 @@ func TestPlanKnowsTheMemory(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}
-	for _, a := range []Planner{
-		AMP{}, VAMP{}, CGVAMP{Inner: 2, Damping: 3}, MAMP{}, WSCG{Inner: 1}, WSGD{Inner: 2, Spectrum: SpectrumExact, Memory: KeepAll},
-		WSChebyshev{Inner: 2, Memory: 3, Damping: 3},
-	} {
-		plan, err := a.Plan(o)
+	before := live()
+	for step, err := range a.Iterate(t.Context(), c.Problem, c.denoiser) {
 		must(t, err)
-		before := live()
-		for step, err := range a.Iterate(t.Context(), c.Problem, c.denoiser) {
-			must(t, err)
-			if step.T == iterations-1 {
-				if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.2) {
-					t.Errorf("%#v plans %.2f of the memory that it holds", a, ratio)
-				}
-				break
+		if step.T == iterations-1 {
+			if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.2) {
+				t.Errorf("%#v plans %.2f of the memory that it holds", a, ratio)
 			}
+			break
 		}
 	}
 }

@@ -21,10 +21,18 @@ type momentSource interface {
 type probing struct {
 	turnstile
 	seed    uint64
-	lent    struct{ linop.Operator } // the operator of the run whose turn it is
+	lent    lentOperator
 	moments *linop.Moments
 	costs   []cost // of all the moments through each j
 }
+
+// lentOperator is the operator of the run whose turn it is. It passes on what
+// lets [linop.ProbeMoments] spare the products.
+type lentOperator struct{ linop.Operator }
+
+func (l *lentOperator) GramEigen() ([]float64, linop.Operator) { return linop.KnownGram(l.Operator) }
+
+func (l *lentOperator) Entries() linop.Entries { return linop.EntriesOf(l.Operator) }
 
 type cost struct {
 	products int
@@ -62,11 +70,7 @@ func (p *probedMoments) Through(ctx context.Context, j int) ([]float64, error) {
 func (p *probedMoments) extend(ctx context.Context) error {
 	began := time.Now()
 	if p.moments == nil {
-		var a linop.Operator = &p.lent
-		if values, vectors := linop.KnownGram(p.lent.Operator); values != nil && vectors == nil {
-			a = p.lent.Operator // its diagonal is read at once, and no product follows
-		}
-		p.moments = linop.ProbeMoments(a, p.scale, momentProbes, stream.New(p.seed, "moments"))
+		p.moments = linop.ProbeMoments(&p.lent, p.scale, momentProbes, stream.New(p.seed, "moments"))
 	}
 	_, err := p.moments.Through(ctx, len(p.costs))
 	took := time.Since(began)

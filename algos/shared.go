@@ -29,7 +29,12 @@ type Shared struct {
 
 // NewShared returns a Shared that has the operator's factors already, unless eigen is nil.
 func NewShared(eigen *linop.Eigen) *Shared {
-	return &Shared{eigen: task[*linop.Eigen]{value: eigen, done: eigen != nil}}
+	s := new(Shared)
+	if eigen != nil {
+		s.m, s.n = eigen.Dims()
+		s.eigen.value, s.eigen.done = eigen, true
+	}
+	return s
 }
 
 // Eigen returns what [linop.Decompose] would, but factors a only once.
@@ -59,7 +64,7 @@ func (s *Shared) check(a linop.Operator) error {
 		s.m, s.n = m, n
 	}
 	if m != s.m || n != s.n {
-		return fmt.Errorf("algos: A is %d×%d, but this Shared has served an operator of %d×%d; make one for each operator", m, n, s.m, s.n)
+		return fmt.Errorf("algos: A is %d×%d, but this Shared belongs to an operator of %d×%d; make one for each operator", m, n, s.m, s.n)
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -102,5 +103,44 @@ func TestCancelledWorkIsNotShared(t *testing.T) {
 		if got := c.complete(t, a, 1)[0]; got.nmse != want.nmse || got.Products != want.Products {
 			t.Errorf("after a cancelled run: %v with %d products, want %v with %d", got.nmse, got.Products, want.nmse, want.Products)
 		}
+	}
+}
+
+func TestFactorsOfAnotherSizeAreRefused(t *testing.T) {
+	c := fijlCase(t, 64, 3, 1)
+	c.A = opaque(c.A, new(atomic.Int64))
+	eigen, err := linop.Decompose(t.Context(), fijlCase(t, 32, 3, 1).A)
+	must(t, err)
+	c.Shared = NewShared(eigen)
+	if _, err := c.run(t, VAMP{}, 1); err == nil || !strings.Contains(err.Error(), "one for each operator") {
+		t.Errorf("%v, want a refusal", err)
+	}
+}
+
+func TestARunAloneSavesNothing(t *testing.T) {
+	c := fijlCase(t, 64, 3, 1)
+	if saved := c.complete(t, WSCG{Inner: 1, Correction: Moments{}}, 1)[0].Saved; saved != 0 {
+		t.Errorf("Saved is %v", saved)
+	}
+}
+
+// storedOperator counts the products of a matrix whose entries it passes on.
+type storedOperator struct {
+	linop.Operator
+	matrix *linop.Dense
+}
+
+func (s storedOperator) Entries() linop.Entries { return linop.EntriesOf(s.matrix) }
+
+func TestAStoredMatrixIsProbedByItsEntries(t *testing.T) {
+	matrix, err := linop.NewGaussian(40, 20, stream.New(1, "operator"))
+	must(t, err)
+	var fast, slow atomic.Int64
+	a := WSCG{Inner: 1, Correction: Moments{}}
+	got := sparseCase(storedOperator{opaque(matrix, &fast), matrix}, 1).complete(t, a, 1)[0]
+	want := sparseCase(opaque(matrix, &slow), 1).complete(t, a, 1)[0]
+	near(t, "v_h", got.VH, want.VH, 1e-10)
+	if got.Products != want.Products || slow.Load()-fast.Load() < momentProbes {
+		t.Errorf("it made %d products and counted %d; without the entries, %d and %d", fast.Load(), got.Products, slow.Load(), want.Products)
 	}
 }

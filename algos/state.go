@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -44,6 +45,7 @@ type State struct {
 	excess    float64 // the last v_h over that of an exact linear step, in a guarded run
 
 	// What has been learned of the spectrum, each part on first use.
+	shared   *Shared // the problem's, or one for this run alone
 	eigen    *linop.Eigen
 	exact    linop.Spectrum
 	estimate *linop.Spectrum
@@ -52,10 +54,10 @@ type State struct {
 
 func newState(p Problem) *State {
 	m, n := p.A.Dims()
-	if p.Shared == nil {
-		p.Shared = new(Shared)
+	return &State{
+		problem: p, a: countedOperator{Operator: p.A}, m: m, n: n, y: p.Y, vw: p.NoiseVariance,
+		residuals: history{n: n}, shared: cmp.Or(p.Shared, new(Shared)),
 	}
-	return &State{problem: p, a: countedOperator{Operator: p.A}, m: m, n: n, y: p.Y, vw: p.NoiseVariance, residuals: history{n: n}}
 }
 
 // Operator returns A. Products made through it count in [Step.Products].
@@ -88,7 +90,7 @@ func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spec
 		return s.exact, nil
 	case 0, SpectrumLanczos, SpectrumShortLanczos, SpectrumMoments:
 		if s.estimate == nil {
-			rule, saved, err := s.problem.Shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed, source == SpectrumShortLanczos})
+			rule, saved, err := s.shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed, source == SpectrumShortLanczos})
 			if err == nil {
 				err = checkNormalized(rule.Spectrum)
 			}
@@ -108,7 +110,7 @@ func (s *State) decompose(ctx context.Context) error {
 	var err error
 	if s.eigen == nil {
 		var saved time.Duration
-		if s.eigen, saved, err = s.problem.Shared.decompose(ctx, s.problem.A); err == nil {
+		if s.eigen, saved, err = s.shared.decompose(ctx, s.problem.A); err == nil {
 			s.saved += saved
 			s.exact = s.eigen.Spectrum()
 			err = checkNormalized(s.exact)
@@ -131,7 +133,7 @@ func (s *State) moments(source SpectrumSource, rule linop.Spectrum) momentSource
 	if source != SpectrumMoments {
 		return rule.Moments(rule.Max)
 	}
-	return &probedMoments{probing: s.problem.Shared.probingOf(s.problem.Seed), state: s, scale: rule.Max}
+	return &probedMoments{probing: s.shared.probingOf(s.problem.Seed), state: s, scale: rule.Max}
 }
 
 func (s *State) delta() float64 { return float64(s.m) / float64(s.n) }
@@ -155,10 +157,14 @@ func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 		return Step{}, &Breakdown{s.t, NotFinite}
 	}
 	none := math.NaN()
-	return Step{
+	step := Step{
 		T: s.t, Estimate: estimate, NoiseVariance: s.vw, VQ: none, VH: none, Alpha: none, GammaSum: none,
-		Products: s.a.products, Saved: s.saved, DenoiserCalls: denoiserCalls,
-	}, nil
+		Products: s.a.products, DenoiserCalls: denoiserCalls,
+	}
+	if s.problem.Shared != nil { // a run alone must give the same steps every time
+		step.Saved = s.saved
+	}
+	return step, nil
 }
 
 // midpoint returns λ†.

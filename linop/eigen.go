@@ -55,6 +55,9 @@ func factoredEigen(a Operator, factors *dense.Factors) *Eigen {
 	return e
 }
 
+// Dims returns M and N of the operator that was factored.
+func (e *Eigen) Dims() (m, n int) { return e.m, e.n }
+
 // Scaled returns the Eigen of cA, for any c but zero. It shares the factors.
 func (e *Eigen) Scaled(c float64) *Eigen {
 	s := *e

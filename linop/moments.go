@@ -40,14 +40,16 @@ func powerSums(nodes, weights []float64, scale float64) extender {
 // ProbeMoments estimates χ_j as the mean of uᵀ(G/scale)^j u/N over Gaussian
 // probes u, the same for every j. It holds one vector of length M per probe.
 //
-// Where G is diagonal (see [KnownGram]) the same numbers follow from the mean
-// square of each probe entry, and no product is made. Nor is one made with a
-// [Stored] operator that is not tall: the probes are multiplied by half of G,
-// which takes 4M² bytes.
+// With a [KnownGram] it holds none, since the same numbers follow from the mean
+// square of the probes along each eigenvector. A [Stored] operator with M ≤ N, of
+// a size that [Decompose] accepts, needs no products: the probes are multiplied
+// by G, half of which is formed in a further 4M² bytes.
 func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moments {
 	m, n := a.Dims()
 	each := 1 / (float64(probes) * float64(n))
-	if values, vectors := KnownGram(a); values != nil && vectors == nil {
+	if values, vectors := KnownGram(a); vectors != nil {
+		return &Moments{probes: probes, extend: rotatedPowers(values, vectors, scale, each, probes, rng)}
+	} else if values != nil {
 		weights := make([]float64, m)
 		for range probes {
 			for k := range weights {
@@ -80,6 +82,29 @@ func ProbeMoments(a Operator, scale float64, probes int, rng *rand.Rand) *Moment
 		}
 		return append(chi, even, odd), nil
 	}}
+}
+
+// rotatedPowers takes each probe into the basis of G's eigenvectors, once.
+func rotatedPowers(values []float64, vectors Operator, scale, each float64, probes int, rng *rand.Rand) extender {
+	var sums extender
+	return func(ctx context.Context, chi []float64) ([]float64, error) {
+		if sums != nil {
+			return sums(ctx, chi)
+		}
+		m, k := vectors.Dims()
+		probe, rotated, weights, total := make([]float64, m), make([]float64, k), make([]float64, k), 0.0
+		for range probes {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			vectors.Adjoint(rotated, stream.Gaussian(probe, rng))
+			floats.AddScaled(weights, each, floats.MulTo(rotated, rotated, rotated))
+			total += each * floats.Dot(probe, probe)
+		}
+		// What the eigenvectors leave out lies in G's null space.
+		sums = powerSums(append(values, 0), append(weights, total-floats.Sum(weights)), scale)
+		return sums(ctx, chi)
+	}
 }
 
 // storedPowers multiplies the probes by G itself, many at a time.

@@ -1,6 +1,7 @@
 package linop
 
 import (
+	"errors"
 	"math"
 	"testing"
 
@@ -82,6 +83,22 @@ func TestStoredMomentsEqualRealProducts(t *testing.T) {
 	want, wantErr := ProbeMoments(opaque(a), 4, 50, stream.New(1, "probes")).Through(t.Context(), 6)
 	if err != nil || wantErr != nil || !floats.EqualApprox(got, want, 1e-13) {
 		t.Errorf("got %v, %v; want %v, %v", got, err, want, wantErr)
+	}
+}
+
+func TestRotatedMomentsEqualRealProducts(t *testing.T) {
+	fijl, err := NewFIJL(64, 32, 10, stream.New(1, "a"))
+	mixed, mixErr := Mix(fijl, stream.New(1, "mix"))
+	repeated, subsetErr := Subset(fijl, []int{0, 5, 0, 7}) // has a null space
+	if err := errors.Join(err, mixErr, subsetErr); err != nil {
+		t.Fatal(err)
+	}
+	for _, a := range []Operator{mixed, repeated} {
+		got, err := ProbeMoments(a, 10, 50, stream.New(1, "probes")).Through(t.Context(), 6)
+		want, wantErr := ProbeMoments(opaque(a), 10, 50, stream.New(1, "probes")).Through(t.Context(), 6)
+		if err != nil || wantErr != nil || !floats.EqualApprox(got, want, 1e-13) {
+			t.Errorf("got %v, %v; want %v, %v", got, err, want, wantErr)
+		}
 	}
 }
 
