@@ -79,7 +79,7 @@ func actAsAMP(problem message, y []float64) {
 		case "hangs at 2":
 			time.Sleep(time.Minute)
 		case "never yields at 2":
-			for {
+			for range time.Tick(20 * time.Millisecond) {
 				ask(`{"request":"apply"}`, x)
 			}
 		case "prints at 2":
@@ -217,8 +217,8 @@ func TestAMPOverThePipeIsOurAMP(t *testing.T) {
 func TestAlgorithmFailsAndThePoolRecovers(t *testing.T) {
 	for name, says := range map[string]string{
 		"crashes":      "it ended (exit status 3)",
-		"hangs":        "timeout of 1s",
-		"never yields": "timeout of 1s",
+		"hangs":        "timeout of 2s",
+		"never yields": "timeout of 2s",
 		"prints":       `it wrote "iteration 2" in place of a line`,
 		"mistakes":     `its request is "truth"`,
 		"short":        "short: it ended after 1024 bytes",
@@ -230,7 +230,7 @@ func TestAlgorithmFailsAndThePoolRecovers(t *testing.T) {
 			t.Parallel()
 			var timeout time.Duration
 			if strings.Contains(says, "timeout") {
-				timeout = time.Second
+				timeout = 2 * time.Second
 			}
 			pool := start(t, StartAlgorithms, timeout)
 			_, err := collect(t, Algorithm{Pool: pool, Parameters: habit(name)}, prior, 5)
@@ -260,8 +260,8 @@ func TestAlgorithmEndsEarly(t *testing.T) {
 
 func TestWaitingForUsIsNotTheAlgorithmsTime(t *testing.T) {
 	t.Parallel()
-	pool := start(t, StartAlgorithms, time.Second)
-	if _, err := collect(t, Algorithm{Pool: pool}, opaque{prior, 600 * time.Millisecond}, 1); err != nil {
+	pool := start(t, StartAlgorithms, 2*time.Second)
+	if _, err := collect(t, Algorithm{Pool: pool}, opaque{prior, 1100 * time.Millisecond}, 1); err != nil {
 		t.Error(err)
 	}
 }
@@ -315,4 +315,9 @@ func TestOperatorFails(t *testing.T) {
 		})
 		checkError(t, err, "operator command", says, "last words")
 	}
+}
+
+func TestNoCallerIsThere(t *testing.T) {
+	_, err := StartOperators(t.Context(), Settings{Run: []string{"-"}})
+	checkError(t, err, "name a program to run")
 }
