@@ -2,32 +2,35 @@
 
 import contextlib
 import subprocess
-import tempfile
 import time
-import timeit
 import warnings
-from functools import partial
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 
 import warmstart
-from warmstart._program import locate
 
 
 def call_overhead(m: int, n: int, tries: int) -> float:
-    """Return the seconds of recover(), less those of the same command on files that are already written."""
+    """Return the seconds of recover(), less those in which it waits for the program to end."""
     rng = np.random.default_rng(1)
     a = rng.standard_normal((m, n))
     y = a @ (rng.standard_normal(n) * (rng.random(n) < 0.1))
-    with tempfile.TemporaryDirectory() as folder:
-        np.save(f"{folder}/A.npy", a)
-        np.save(f"{folder}/y.npy", y)
-        flags = "--matrix=A.npy --measurements=y.npy --output=x.npy --algorithm=amp --iterations=1".split()
-        bare = partial(subprocess.run, [locate(), "recover", *flags], cwd=folder, capture_output=True, check=True)
-        ours = partial(warmstart.recover, a, y, algorithm="amp", iterations=1)
-        times = [[timeit.timeit(call, number=1) for call in (ours, bare)] for _ in range(tries)]
-    return float(np.subtract(*np.min(times, axis=0)))
+    wait, overheads = subprocess.Popen.wait, []
+
+    def unclocked_wait(process: subprocess.Popen, timeout: float | None = None) -> int:
+        start = time.perf_counter()
+        status = wait(process, timeout)
+        overheads[-1] -= time.perf_counter() - start
+        return status
+
+    with mock.patch.object(subprocess.Popen, "wait", unclocked_wait):
+        for _ in range(tries):
+            overheads.append(-time.perf_counter())
+            warmstart.recover(a, y, algorithm="amp", iterations=1)
+            overheads[-1] += time.perf_counter()
+    return min(overheads)
 
 
 def callback_overhead(n: int, tries: int) -> float:
