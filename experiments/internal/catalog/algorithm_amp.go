@@ -8,7 +8,7 @@ import (
 var ampKind = &Kind{
 	Name: "amp", About: "AMP, for Gaussian matrices",
 	alias:    map[string]string{"d-amp": "with an image denoiser", "damp": "with an image denoiser", "bm3d-amp": "with the denoiser bm3d"},
-	defaults: func(config.Table) Part { return &amp{} },
+	defaults: typed(func(config.Table) Algorithm { return &amp{} }),
 }
 
 type amp struct {

@@ -7,7 +7,7 @@ import (
 
 var campKind = &Kind{
 	Name: "camp", About: "convolutional AMP",
-	defaults: func(config.Table) Part { return &camp{} },
+	defaults: typed(func(config.Table) Algorithm { return &camp{} }),
 }
 
 type camp struct {

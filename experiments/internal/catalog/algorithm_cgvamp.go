@@ -7,7 +7,7 @@ import (
 
 var cgVAMPKind = &Kind{
 	Name: "cg-vamp", About: "VAMP with conjugate gradients from a cold start",
-	defaults: func(config.Table) Part { return &cgVAMP{} },
+	defaults: typed(func(config.Table) Algorithm { return &cgVAMP{} }),
 }
 
 type cgVAMP struct {

@@ -12,11 +12,11 @@ import (
 
 var commandAlgorithmKind = &Kind{
 	Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
-	defaults: func(config.Table) Part {
+	defaults: typed(func(config.Table) Algorithm {
 		m := &commandAlgorithm{parameterized: parameterized{program: newProgram()}}
 		m.Workers = 0 // a run holds its process, so by default each job has one
 		return m
-	},
+	}),
 }
 
 type commandAlgorithm struct {

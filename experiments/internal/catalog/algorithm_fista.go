@@ -8,7 +8,7 @@ import (
 var fistaKind = &Kind{
 	Name: "fista", About: "the lasso, by FISTA", Baseline: true, Denoising: NoDenoiser,
 	alias:    map[string]string{"lasso": "which solves it"},
-	defaults: func(config.Table) Part { return &fista{} },
+	defaults: typed(func(config.Table) Algorithm { return &fista{} }),
 }
 
 type fista struct {

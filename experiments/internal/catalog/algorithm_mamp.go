@@ -7,7 +7,7 @@ import (
 
 var mampKind = &Kind{
 	Name: "mamp", About: "Memory AMP",
-	defaults: func(config.Table) Part { return &mamp{} },
+	defaults: typed(func(config.Table) Algorithm { return &mamp{} }),
 }
 
 type mamp struct {

@@ -7,7 +7,7 @@ import (
 
 var oracleKind = &Kind{
 	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Denoising: NoDenoiser,
-	defaults: func(config.Table) Part { return &oracle{} },
+	defaults: typed(func(config.Table) Algorithm { return &oracle{} }),
 }
 
 type oracle struct{ algorithm }

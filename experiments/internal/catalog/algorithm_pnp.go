@@ -8,7 +8,7 @@ import (
 var pnpKind = &Kind{
 	Name: "pnp-admm", About: "plug-and-play ADMM, which assumes nothing of A", Baseline: true,
 	alias:    map[string]string{"pnp": "with any denoiser", "admm": "with any denoiser"},
-	defaults: func(config.Table) Part { return &pnp{} },
+	defaults: typed(func(config.Table) Algorithm { return &pnp{} }),
 }
 
 type pnp struct {

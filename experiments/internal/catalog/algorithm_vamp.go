@@ -11,7 +11,7 @@ import (
 var vampKind = &Kind{
 	Name: "vamp", About: "VAMP, with the exact inverse",
 	alias:    map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel"},
-	defaults: func(config.Table) Part { return &vamp{spectrumKey: spectrumKey{"exact"}} },
+	defaults: typed(func(config.Table) Algorithm { return &vamp{spectrumKey: spectrumKey{"exact"}} }),
 }
 
 type vamp struct {

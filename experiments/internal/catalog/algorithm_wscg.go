@@ -9,7 +9,7 @@ import (
 
 var wsCGKind = &Kind{
 	Name: "ws-cg", About: "warm-started conjugate gradients",
-	defaults: func(config.Table) Part { return &wsCG{} },
+	defaults: typed(func(config.Table) Algorithm { return &wsCG{} }),
 }
 
 type wsCG struct {

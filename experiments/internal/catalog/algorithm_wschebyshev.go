@@ -7,7 +7,7 @@ import (
 
 var wsChebyshevKind = &Kind{
 	Name: "ws-chebyshev", About: "warm-started Chebyshev steps (ours); the one to start with",
-	defaults: func(config.Table) Part { return &wsChebyshev{} },
+	defaults: typed(func(config.Table) Algorithm { return &wsChebyshev{} }),
 }
 
 type wsChebyshev struct {

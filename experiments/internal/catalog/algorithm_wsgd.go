@@ -7,7 +7,7 @@ import (
 
 var wsGDKind = &Kind{
 	Name: "ws-gd", About: "warm-started gradient descent",
-	defaults: func(config.Table) Part { return &wsGD{} },
+	defaults: typed(func(config.Table) Algorithm { return &wsGD{} }),
 }
 
 type wsGD struct{ wsCG }

@@ -9,7 +9,7 @@ import (
 
 var clipKind = &Kind{
 	Name: "clip", About: "cut off at ±level",
-	defaults: func(config.Table) Part { return &clip{Level: 1} },
+	defaults: typed(func(config.Table) Channel { return &clip{Level: 1} }),
 }
 
 type clip struct {

@@ -14,7 +14,7 @@ import (
 var quantizeKind = &Kind{
 	Name: "quantize", About: "a converter of some bits, or with given thresholds",
 	alias:    map[string]string{"quantise": "spelt so"},
-	defaults: func(config.Table) Part { return &quantize{} },
+	defaults: typed(func(config.Table) Channel { return &quantize{} }),
 }
 
 type quantize struct {

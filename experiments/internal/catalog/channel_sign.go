@@ -7,7 +7,7 @@ import (
 
 var signKind = &Kind{
 	Name: "sign", About: "one bit, which loses x's scale",
-	defaults: func(config.Table) Part { return &sign{} },
+	defaults: typed(func(config.Table) Channel { return &sign{} }),
 }
 
 type sign struct{ part }

@@ -9,7 +9,7 @@ import (
 
 var alphabetKind = &Kind{
 	Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's",
-	defaults: func(config.Table) Part { return &alphabetPrior{} },
+	defaults: typed(func(config.Table) Denoiser { return &alphabetPrior{} }),
 }
 
 type alphabetPrior struct {

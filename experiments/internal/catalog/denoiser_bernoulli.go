@@ -7,7 +7,7 @@ import (
 
 var bernoulliKind = &Kind{
 	Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal",
-	defaults: func(config.Table) Part { return &bernoulli{} },
+	defaults: typed(func(config.Table) Denoiser { return &bernoulli{} }),
 }
 
 type bernoulli struct {

@@ -7,12 +7,12 @@ import (
 
 var bm3dKind = &Kind{
 	Name: "bm3d", About: "two-stage BM3D, for images",
-	defaults: func(t config.Table) Part {
+	defaults: typed(func(t config.Table) Denoiser {
 		if t["preset"].Word() == "quality" {
 			return &bm3d{Preset: "quality", bm3dSettings: bm3dSettings(denoisers.BM3DQuality())}
 		}
 		return &bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}
-	},
+	}),
 }
 
 type bm3d struct {

@@ -11,7 +11,7 @@ import (
 
 var commandDenoiserKind = &Kind{
 	Name: "command", About: "a program of your own, in any language",
-	defaults: func(config.Table) Part { return &commandDenoiser{newProgram()} },
+	defaults: typed(func(config.Table) Denoiser { return &commandDenoiser{newProgram()} }),
 }
 
 type commandDenoiser struct{ program }

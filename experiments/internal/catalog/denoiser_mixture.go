@@ -7,7 +7,7 @@ import (
 
 var mixtureKind = &Kind{
 	Name: "mixture", About: "a spike and three Gaussians, fitted to the signal",
-	defaults: func(config.Table) Part { return &mixture{} },
+	defaults: typed(func(config.Table) Denoiser { return &mixture{} }),
 }
 
 type mixture struct {

@@ -7,7 +7,7 @@ import (
 
 var nlmKind = &Kind{
 	Name: "nlm", About: "non-local means, for images",
-	defaults: func(config.Table) Part { return &nlm{Patch: 7, Radius: 7, Strength: 0.7} },
+	defaults: typed(func(config.Table) Denoiser { return &nlm{Patch: 7, Radius: 7, Strength: 0.7} }),
 }
 
 type nlm struct {

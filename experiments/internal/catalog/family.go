@@ -27,6 +27,11 @@ type Kind struct {
 	family *Family
 }
 
+// typed lets the compiler check that a kind has its family's methods.
+func typed[T Part](defaults func(config.Table) T) func(config.Table) Part {
+	return func(t config.Table) Part { return defaults(t) }
+}
+
 // Has reports whether the kind has the key.
 func (k *Kind) Has(key string) bool { return slices.Contains(k.keys, stem(key)) }
 

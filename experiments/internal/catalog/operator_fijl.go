@@ -13,7 +13,7 @@ import (
 
 var fijlKind = &Kind{
 	Name: "fijl", About: "the paper's fast ill-conditioned transform",
-	defaults: func(config.Table) Part { return &fijl{} },
+	defaults: typed(func(config.Table) Operator { return &fijl{} }),
 }
 
 type fijl struct {

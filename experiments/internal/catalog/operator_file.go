@@ -14,7 +14,7 @@ import (
 
 var fileOperatorKind = &Kind{
 	Name: "file", About: "your own matrix, dense or sparse",
-	defaults: func(config.Table) Part { return &fileOperator{} },
+	defaults: typed(func(config.Table) Operator { return &fileOperator{} }),
 }
 
 type fileOperator struct {

@@ -16,10 +16,10 @@ import (
 
 var fourierKind = &Kind{
 	Name: "fourier", About: "samples of the 2-D Fourier transform, or coded diffraction",
-	defaults: func(t config.Table) Part {
+	defaults: typed(func(t config.Table) Operator {
 		// Signs would undo a mask that favours low frequencies, and coded diffraction has its own.
 		return &fourier{signsKey: signsKey{t["density"].Word() != "variable" && !t.Has("mask") && !t.Has("masks")}}
-	},
+	}),
 }
 
 type fourier struct {

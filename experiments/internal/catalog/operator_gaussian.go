@@ -10,7 +10,7 @@ import (
 
 var gaussianKind = &Kind{
 	Name: "gaussian", About: "dense, with independent Gaussian entries",
-	defaults: func(config.Table) Part { return &gaussian{} },
+	defaults: typed(func(config.Table) Operator { return &gaussian{} }),
 }
 
 type gaussian struct {

@@ -13,9 +13,9 @@ import (
 
 var hadamardKind = &Kind{
 	Name: "hadamard", About: "rows of the Walsh-Hadamard transform, as in a single-pixel camera",
-	defaults: func(t config.Table) Part {
+	defaults: typed(func(t config.Table) Operator {
 		return &hadamard{Rows: "random", signsKey: signsKey{t["rows"].Word() != "sequency"}} // signs would undo that order
-	},
+	}),
 }
 
 type hadamard struct {

@@ -16,7 +16,7 @@ import (
 
 var alphabetSignalKind = &Kind{
 	Name: "alphabet", About: "symbols, such as QPSK, all equally likely; drawn for each realization",
-	defaults: func(config.Table) Part { return &alphabetSignal{} },
+	defaults: typed(func(config.Table) Signal { return &alphabetSignal{} }),
 }
 
 type alphabetSignal struct {

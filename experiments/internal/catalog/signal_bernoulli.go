@@ -10,7 +10,7 @@ import (
 
 var bernoulliSignalKind = &Kind{
 	Name: "bernoulli-gaussian", About: "0, or N(0, 1/sparsity); drawn for each realization",
-	defaults: func(config.Table) Part { return &bernoulliSignal{} },
+	defaults: typed(func(config.Table) Signal { return &bernoulliSignal{} }),
 }
 
 type bernoulliSignal struct {

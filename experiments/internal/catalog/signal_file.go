@@ -11,7 +11,7 @@ import (
 
 var fileSignalKind = &Kind{
 	Name: "file", About: "a vector or an image from a file of numbers",
-	defaults: func(config.Table) Part { return &fileSignal{} },
+	defaults: typed(func(config.Table) Signal { return &fileSignal{} }),
 }
 
 type fileSignal struct {

@@ -20,7 +20,7 @@ import (
 
 var imageKind = &Kind{
 	Name: "image", About: "a grey image, or a set of them, flattened by rows",
-	defaults: func(config.Table) Part { return &image{} },
+	defaults: typed(func(config.Table) Signal { return &image{} }),
 }
 
 type image struct {

@@ -10,7 +10,7 @@ import (
 
 var nonNegativeSignalKind = &Kind{
 	Name: "non-negative", About: "0, or the size of an N(0, 1/sparsity); drawn for each realization",
-	defaults: func(config.Table) Part { return &nonNegativeSignal{} },
+	defaults: typed(func(config.Table) Signal { return &nonNegativeSignal{} }),
 }
 
 type nonNegativeSignal struct {

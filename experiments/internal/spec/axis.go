@@ -1,11 +1,9 @@
 package spec
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
@@ -143,75 +141,6 @@ func Describe(axes []*Axis, point int) string {
 		}
 	}
 	return strings.Join(parts, ", ")
-}
-
-// pick is one value of an axis, on its way into a table.
-type pick struct {
-	*Axis
-	index int
-}
-
-// picksAt returns a point's values for one table.
-func picksAt(axes []*Axis, table string, point int) (picks []pick) {
-	for _, a := range axes {
-		if a.table == table {
-			picks = append(picks, pick{a, a.Index(point)})
-		}
-	}
-	return picks
-}
-
-func (p pick) entry() config.Entry { return p.written.List()[p.index] }
-
-// lay returns e with the picks set in it, and those of them that its kind has.
-func lay(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick) {
-	t, err := e.Table()
-	if err != nil || picks == nil {
-		return e, nil
-	}
-	if i := slices.IndexFunc(picks, func(p pick) bool { return p.field == f.Key }); i >= 0 {
-		t = f.Trim(t.With(config.Table{f.Key: picks[i].entry()}))
-	}
-	kind, values := f.KindOf(t), config.Table{}
-	picks = slices.DeleteFunc(slices.Clone(picks), func(p pick) bool { return p.field != f.Key && (kind == nil || !kind.Has(p.field)) })
-	for _, p := range picks {
-		values[p.field] = p.entry()
-	}
-	return f.Merge(config.Entry{Value: t}, config.Entry{Value: values, Place: e.Place}), picks
-}
-
-// record notes how the picks were read, so that ".5" and 0.5 are one value.
-func record(picks []pick, settings func() config.Fields) {
-	for _, p := range picks {
-		if v := &p.Values[p.index]; v.setting.Key == "" || v.setting.Omitted {
-			v.setting, _ = settings().Get(p.field)
-			v.Text, v.Number = textOf(v.setting, p.entry())
-		}
-	}
-}
-
-func textOf(setting config.Field, written config.Entry) (text string, number float64) {
-	_, isPath := setting.Tag.Lookup("path")
-	switch v := setting.Value.(type) {
-	case int:
-		return strconv.Itoa(v), float64(v)
-	case float64:
-		return strconv.FormatFloat(v, 'g', -1, 64), v
-	case bool:
-		return strconv.FormatBool(v), math.NaN()
-	case string:
-		if !isPath && v != "" {
-			return v, math.NaN()
-		}
-	}
-	var items []string
-	for _, item := range written.List() {
-		items = append(items, fmt.Sprint(item.Plain()))
-	}
-	if items == nil {
-		return "none", math.NaN()
-	}
-	return strings.Join(items, ";"), math.NaN()
 }
 
 // check refuses an axis that reached no run, or cannot change one.

@@ -4,10 +4,8 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
-	"errors"
 	"fmt"
 
-	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
@@ -15,43 +13,6 @@ import (
 // Numerics is part of every run's key. Raise it when a change to shared code
 // changes the results of all runs; a kind has a version of its own.
 const Numerics = 1
-
-// Method is an algorithm with its denoiser, planned for a problem.
-type Method struct {
-	Algorithm catalog.Algorithm
-	// Denoiser is nil for an algorithm that goes without.
-	Denoiser catalog.Denoiser
-	// Prediction is the plan of the state evolution, if the curve asks for one.
-	Prediction algos.Plan
-	// AsNoise says that there is a channel, of which the algorithm is not told.
-	AsNoise bool
-
-	denoiser, measured, predicted json.RawMessage // their identities
-}
-
-func (m *Method) caveats() []string {
-	if m.AsNoise {
-		return []string{m.Algorithm.Caveat(), "channel taken as noise"}
-	}
-	return []string{m.Algorithm.Caveat()}
-}
-
-func (m *Method) identify(c *Curve, o algos.Outline) error {
-	revision := config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}
-	m.measured = marshal(append(catalog.Identity(m.Algorithm), revision))
-	if m.Denoiser != nil {
-		m.denoiser = marshal(catalog.Identity(m.Denoiser))
-	}
-	if !c.Predict {
-		return nil
-	}
-	if o.Channel {
-		return errors.New("the state evolution here is not for a channel")
-	}
-	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
-	m.Prediction, m.predicted = plan, marshal(append(identity, revision))
-	return err
-}
 
 // part is a part of a problem, with what stands for it in a run's hash.
 type part[T catalog.Part] struct {

@@ -1,0 +1,98 @@
+package spec
+
+import (
+	"encoding/json"
+	"errors"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+// Method is an algorithm with its denoiser, planned for a problem.
+type Method struct {
+	Algorithm catalog.Algorithm
+	// Denoiser is nil for an algorithm that goes without.
+	Denoiser catalog.Denoiser
+	// Prediction is the plan of the state evolution, if the curve asks for one.
+	Prediction algos.Plan
+	// AsNoise says that there is a channel, of which the algorithm is not told.
+	AsNoise bool
+
+	denoiser, measured, predicted json.RawMessage // their identities
+}
+
+func (m *Method) caveats() []string {
+	if m.AsNoise {
+		return []string{m.Algorithm.Caveat(), "channel taken as noise"}
+	}
+	return []string{m.Algorithm.Caveat()}
+}
+
+func (m *Method) identify(c *Curve, o algos.Outline) error {
+	revision := config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}
+	m.measured = marshal(append(catalog.Identity(m.Algorithm), revision))
+	if m.Denoiser != nil {
+		m.denoiser = marshal(catalog.Identity(m.Denoiser))
+	}
+	if !c.Predict {
+		return nil
+	}
+	if o.Channel {
+		return errors.New("the state evolution here is not for a channel")
+	}
+	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
+	m.Prediction, m.predicted = plan, marshal(append(identity, revision))
+	return err
+}
+
+func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, error) {
+	outline := algos.Outline{M: max(p.Fit.Rows, 1), N: p.Shape().Len(), Iterations: p.Iterations, Orthogonal: p.Fit.Orthogonal, Channel: p.HasChannel()}
+	return remember(&r.methods, methodKey{c, r.Sweep.within(point, "curve", "denoiser"), tuning, p.Signal, outline}, func() (*Method, error) {
+		m := &Method{}
+		e, picks := lay(catalog.Algorithms, c.entry, c.picks(r.Sweep, "curve", point, tuning))
+		t, _ := e.Table()
+		var err error
+		if kind := catalog.Algorithms.KindOf(t); kind != nil {
+			if m.Denoiser, err = r.denoiserAt(c, kind, p, point, tuning); err != nil {
+				return nil, err
+			}
+		}
+		outline.Differentiable = m.Denoiser != nil && m.Denoiser.Exact()
+		if m.Algorithm, err = r.env.Algorithm(e, outline, curveKeys()...); err != nil {
+			return nil, err
+		}
+		m.AsNoise = outline.Channel && !m.Algorithm.TakesChannel()
+		c.follow(picks)
+		record(picks, func() config.Fields { return catalog.Settings(m.Algorithm) })
+		return m, t["predict"].Place.Wrap(m.identify(c, outline))
+	})
+}
+
+// denoiserAt returns nil for an algorithm that goes without one.
+func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, point, tuning int) (catalog.Denoiser, error) {
+	e, own := r.entryOf("denoiser"), c.entry.Get("denoiser")
+	if algorithm.Denoising == catalog.NoDenoiser {
+		if own.Value != nil && c.entry.Get("algorithm").Value != nil {
+			return nil, own.Place.Errorf("%s takes no denoiser", algorithm.Name)
+		}
+		return nil, nil
+	}
+	if own.Value != nil {
+		e = catalog.Denoisers.Merge(e, own)
+	}
+	e, picks := lay(catalog.Denoisers, e, c.picks(r.Sweep, "denoiser", point, tuning))
+	if t, err := e.Table(); len(t) == 0 && err == nil {
+		if algorithm.Denoising == catalog.MayDenoise {
+			return nil, nil
+		}
+		return nil, r.at.Errorf(`"denoiser" is missing`)
+	}
+	d, err := r.env.Denoiser(e, p.Signal.Traits())
+	if err != nil {
+		return nil, err
+	}
+	c.follow(picks)
+	record(picks, func() config.Fields { return catalog.Settings(d) })
+	return d, nil
+}

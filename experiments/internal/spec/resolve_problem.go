@@ -1,0 +1,120 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+)
+
+func (r *resolver) problemsAt(point int) ([]*Problem, error) {
+	conditions, picks, t := Conditions{Iterations: 30, Seed: 1, SNR: 40}, picksAt(r.Sweep.Axes, "", point), config.Table{}
+	for _, key := range config.Keys(&conditions) {
+		if r.table.Has(key) {
+			t[key] = r.table[key]
+		}
+	}
+	for _, p := range picks {
+		t[p.field] = p.entry()
+	}
+	if err := t.Decode(&conditions); err != nil {
+		return nil, err
+	}
+	record(picks, func() config.Fields { return config.FieldsOf(&conditions) })
+
+	operator, err := remember(&r.operators, r.Sweep.within(point, "operator"), func() (*part[catalog.Operator], error) {
+		e, picks := lay(catalog.Operators, r.entryOf("operator"), picksAt(r.Sweep.Axes, "operator", point))
+		o, err := r.env.Operator(e)
+		if err != nil {
+			return nil, err
+		}
+		return newPart(o, picks), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	channel, err := remember(&r.channels, r.Sweep.within(point, "channel"), func() (*part[catalog.Channel], error) {
+		e, picks := lay(catalog.Channels, r.entryOf("channel"), picksAt(r.Sweep.Axes, "channel", point))
+		c, err := r.env.Channel(e)
+		if err != nil {
+			return nil, err
+		}
+		return newPart(c, picks), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	columns := operator.settings.Columns()
+	signals, err := remember(&r.signals, [2]int{r.Sweep.within(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
+		return r.signalsAt(point, columns)
+	})
+	if err != nil {
+		return nil, err
+	}
+	set := make([]*Problem, len(signals))
+	for i, signal := range signals {
+		p := &Problem{
+			Conditions: conditions, Signal: signal.settings, Operator: operator.settings, Channel: channel.settings,
+			signal: signal.identity, operator: operator.identity, channel: channel.identity,
+		}
+		if err := r.fit(p, len(signals) > 1); err != nil {
+			return nil, err
+		}
+		set[i] = p
+	}
+	return set, nil
+}
+
+// fit checks a problem's parts against each other.
+func (r *resolver) fit(p *Problem, inSet bool) (err error) {
+	if p.Fit, err = p.Operator.Fit(p.Shape()); err != nil {
+		if inSet {
+			err = fmt.Errorf("%s: %w", p.Signal, err)
+		}
+		return r.entryOf("operator").Place.Wrap(err)
+	}
+	if p.Fit.Note != "" {
+		r.env.Notef("%s", p.Fit.Note)
+	}
+	if p.HasChannel() && p.Fit.Complex {
+		return r.entryOf("channel").Place.Wrap(errComplexChannel)
+	} else if p.HasChannel() && p.Fit.Uneven != "" {
+		r.env.Notef("%s: a channel needs rows of like size, and this operator's differ; %s", r.Name, p.Fit.Uneven)
+	}
+	return nil
+}
+
+func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error) {
+	e, picks := lay(catalog.Signals, r.entryOf("signal"), picksAt(r.Sweep.Axes, "signal", point))
+	quick := true
+	for _, key := range []string{"n", "size", "max_size"} {
+		quick = quick && r.shrinks(e.Get(key)) && r.Sweep.Axis("signal."+key) == nil
+	}
+	signals, err := r.env.Signals(e, catalog.Room{Columns: columns, Quick: quick})
+	if err != nil {
+		return nil, err
+	}
+	record(picks, func() config.Fields { return settingsOfSet(signals) })
+	var parts []*part[catalog.Signal]
+	for _, s := range signals {
+		if err := r.Metric.Suits(s.Traits()); err != nil {
+			return nil, r.table["metric"].Place.Errorf("%s cannot score this signal (%s): %w", r.Metric.Name, s, err)
+		}
+		parts = append(parts, newPart(s, nil))
+	}
+	return parts, nil
+}
+
+// settingsOfSet returns a set's settings, with the paths of all its members.
+func settingsOfSet(signals []catalog.Signal) config.Fields {
+	fields := catalog.Settings(signals[0])
+	for _, s := range signals[1:] {
+		for i, f := range catalog.Settings(s) {
+			if paths, ok := f.Value.([]string); ok {
+				fields[i].Value = append(slices.Clip(fields[i].Value.([]string)), paths...)
+			}
+		}
+	}
+	return fields
+}
