@@ -113,13 +113,24 @@ func (f *Family) Merge(base, over config.Entry) config.Entry {
 			return from.Has(key) && (!to.Has(key) || key == "threshold" || key == "radius") // which each denoiser means in its own way
 		})
 	}
-	// An image is either a file or a bundled one.
-	if fresh.Has("name") {
-		old = old.Without("path", "fallback")
-	} else if fresh.Has("path") {
-		old = old.Without("name")
+	merged := old.With(nil)
+	for key := range fresh {
+		f.Displace(merged, key)
 	}
-	return config.Entry{Value: old.With(fresh), Place: over.Place}
+	maps.Copy(merged, fresh)
+	return config.Entry{Value: merged, Place: over.Place}
+}
+
+// Displace removes from t the keys that one about to be set replaces: an image
+// is either a file or a bundled one.
+func (*Family) Displace(t config.Table, key string) {
+	switch key {
+	case "name":
+		delete(t, "path")
+		delete(t, "fallback")
+	case "path":
+		delete(t, "name")
+	}
 }
 
 // FromFlags returns the table that the settings make, in order. Errors call the
@@ -139,7 +150,7 @@ func (f *Family) FromFlags(flag, name string, settings []config.Setting) (config
 	return e, nil
 }
 
-// decode returns the settings that e gives, and a copy of its table. The table
+// decode returns the settings that e gives, and its table. The table
 // may hold other keys too, which the caller reads.
 func decode[T Part](f *Family, e config.Entry, others ...string) (settings T, t config.Table, err error) {
 	if t, err = e.Table(); err != nil {
@@ -156,7 +167,7 @@ func decode[T Part](f *Family, e config.Entry, others ...string) (settings T, t 
 	}
 	settings = k.defaults(t).(T)
 	settings.base().kind = k
-	return settings, t.With(nil), t.Decode(settings, append(slices.Clip(others), f.Key)...)
+	return settings, t, t.Decode(settings, append(slices.Clip(others), f.Key)...)
 }
 
 func (f *Family) whyNoKind(e config.Entry, t config.Table, others []string) error {

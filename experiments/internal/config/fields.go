@@ -112,7 +112,6 @@ func (fields Fields) MarshalJSON() ([]byte, error) {
 		if f.Omitted {
 			continue
 		}
-		key, _ := json.Marshal(f.Key) // text always can be
 		value, err := json.Marshal(f.Value)
 		if err != nil {
 			return nil, err
@@ -120,7 +119,13 @@ func (fields Fields) MarshalJSON() ([]byte, error) {
 		if len(text) > 1 {
 			text = append(text, ',')
 		}
-		text = append(append(append(text, key...), ':'), value...)
+		if strings.Contains(f.Key, ".") { // perhaps the user's own, and so any text
+			key, _ := json.Marshal(f.Key)
+			text = append(text, key...)
+		} else {
+			text = append(append(append(text, '"'), f.Key...), '"')
+		}
+		text = append(append(text, ':'), value...)
 	}
 	return append(text, '}'), nil
 }

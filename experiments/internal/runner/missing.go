@@ -11,8 +11,16 @@ import (
 
 // Missing returns the runs that the store lacks, or holds damaged.
 func Missing(s store.Store, runs []spec.Run) ([]spec.Run, error) {
+	stored, err := s.Keys()
+	if err != nil {
+		return nil, err
+	}
 	var missing []spec.Run
 	for _, run := range runs {
+		if !stored[run.Key] {
+			missing = append(missing, run)
+			continue
+		}
 		record, err := s.Get(run.Key)
 		if err == nil && record.Format1 && run.Realization == 0 && record.Len() > 0 {
 			err = checkReconstruction(s, run, record.At(store.NMSE, record.Len()-1))

@@ -12,10 +12,11 @@ import (
 // A point of a sweep is a set of overrides, so resolving one is resolving the
 // experiment again. Each part is kept for the points that agree on what it reads.
 type memo struct {
-	signals   map[[2]int][]*part[catalog.Signal] // by point and the operator's columns
-	operators map[int]*part[catalog.Operator]
-	channels  map[int]*part[catalog.Channel]
-	methods   map[methodKey]*Method
+	conditions map[int]*part[Conditions]
+	signals    map[[2]int][]*part[catalog.Signal] // by point and the operator's columns
+	operators  map[int]*part[catalog.Operator]
+	channels   map[int]*part[catalog.Channel]
+	methods    map[methodKey]*Method
 }
 
 type methodKey struct {

@@ -29,7 +29,8 @@ func picksAt(axes []*Axis, table string, point int) (picks []pick) {
 
 func (p pick) entry() config.Entry { return p.written.List()[p.index] }
 
-// lay returns e with the picks set in it, and those of them that its kind has.
+// lay returns e with the picks set in it, and those of them that its kind has, which
+// take the place of the rest in the slice.
 func lay(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick) {
 	t, err := e.Table()
 	if err != nil || picks == nil {
@@ -38,12 +39,13 @@ func lay(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick)
 	if i := slices.IndexFunc(picks, func(p pick) bool { return p.field == f.Key }); i >= 0 {
 		t = f.Trim(t.With(config.Table{f.Key: picks[i].entry()}))
 	}
-	kind, values := f.KindOf(t), config.Table{}
-	picks = slices.DeleteFunc(slices.Clone(picks), func(p pick) bool { return p.field != f.Key && (kind == nil || !kind.Has(p.field)) })
+	kind, t := f.KindOf(t), t.With(nil)
+	picks = slices.DeleteFunc(picks, func(p pick) bool { return p.field != f.Key && (kind == nil || !kind.Has(p.field)) })
 	for _, p := range picks {
-		values[p.field] = p.entry()
+		f.Displace(t, p.field)
+		t[p.field] = p.entry()
 	}
-	return f.Merge(config.Entry{Value: t}, config.Entry{Value: values, Place: e.Place}), picks
+	return config.Entry{Value: t, Place: e.Place}, picks
 }
 
 // record notes how the picks were read, so that ".5" and 0.5 are one value.

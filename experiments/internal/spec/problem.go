@@ -26,7 +26,7 @@ type Problem struct {
 	Channel  catalog.Channel
 	Fit      catalog.Fit
 
-	signal, operator, channel json.RawMessage // their identities
+	conditions, signal, operator, channel json.RawMessage // their identities
 }
 
 var errComplexChannel = errors.New("a channel is for real measurements, but this operator's are complex")
@@ -44,11 +44,15 @@ func (p *Problem) ScoresDirection() bool {
 // measuring appends the start of a run's settings, which says what is measured and how.
 func (p *Problem) measuring(text []byte) []byte {
 	shape := p.Shape()
-	text = fmt.Appendf(text, `{"signal":%s,"shape":[%d,%d],"operator":%s`, p.signal, shape.Height, shape.Width, p.operator)
-	if p.HasChannel() {
-		text = fmt.Appendf(text, `,"channel":%s`, p.channel)
+	text = fmt.Appendf(member(text, `{"signal":`, p.signal), `,"shape":[%d,%d]`, shape.Height, shape.Width)
+	if text = member(text, `,"operator":`, p.operator); p.HasChannel() {
+		text = member(text, `,"channel":`, p.channel)
 	}
 	return text
+}
+
+func member(text []byte, start string, value json.RawMessage) []byte {
+	return append(append(text, start...), value...)
 }
 
 // DrawKey is the same for problems whose realizations are.

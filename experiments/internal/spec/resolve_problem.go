@@ -9,20 +9,10 @@ import (
 )
 
 func (r *resolver) problemsAt(point int) ([]*Problem, error) {
-	conditions, picks, t := Conditions{Iterations: 30, Seed: 1, SNR: 40}, picksAt(r.Sweep.Axes, "", point), config.Table{}
-	for _, key := range config.Keys(&conditions) {
-		if r.table.Has(key) {
-			t[key] = r.table[key]
-		}
-	}
-	for _, p := range picks {
-		t[p.field] = p.entry()
-	}
-	if err := t.Decode(&conditions); err != nil {
+	conditions, err := remember(&r.conditions, r.Sweep.within(point, ""), func() (*part[Conditions], error) { return r.conditionsAt(point) })
+	if err != nil {
 		return nil, err
 	}
-	record(picks, func() config.Fields { return config.FieldsOf(&conditions) })
-
 	operator, err := remember(&r.operators, r.Sweep.within(point, "operator"), func() (*part[catalog.Operator], error) {
 		e, picks := lay(catalog.Operators, r.entryOf("operator"), picksAt(r.Sweep.Axes, "operator", point))
 		o, err := r.env.Operator(e)
@@ -55,8 +45,8 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	set := make([]*Problem, len(signals))
 	for i, signal := range signals {
 		p := &Problem{
-			Conditions: conditions, Signal: signal.settings, Operator: operator.settings, Channel: channel.settings,
-			signal: signal.identity, operator: operator.identity, channel: channel.identity,
+			Conditions: conditions.settings, Signal: signal.settings, Operator: operator.settings, Channel: channel.settings,
+			conditions: conditions.identity, signal: signal.identity, operator: operator.identity, channel: channel.identity,
 		}
 		if err := r.fit(p, len(signals) > 1); err != nil {
 			return nil, err
@@ -64,6 +54,23 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 		set[i] = p
 	}
 	return set, nil
+}
+
+func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
+	c, picks, t := Conditions{Iterations: 30, Seed: 1, SNR: 40}, picksAt(r.Sweep.Axes, "", point), config.Table{}
+	for _, key := range config.Keys(&c) {
+		if r.table.Has(key) {
+			t[key] = r.table[key]
+		}
+	}
+	for _, p := range picks {
+		t[p.field] = p.entry()
+	}
+	if err := t.Decode(&c); err != nil {
+		return nil, err
+	}
+	record(picks, func() config.Fields { return config.FieldsOf(&c) })
+	return &part[Conditions]{c, marshal(config.FieldsOf(&c))}, nil
 }
 
 // fit checks a problem's parts against each other.

@@ -15,7 +15,7 @@ import (
 const Numerics = 1
 
 // part is a part of a problem, with what stands for it in a run's hash.
-type part[T catalog.Part] struct {
+type part[T any] struct {
 	settings T
 	identity json.RawMessage
 }
@@ -53,17 +53,19 @@ func (c *Case) Parts() []catalog.Part {
 
 // Settings returns, as JSON, all that decides a run's numbers apart from the
 // realization. Files appear by content, and ids and labels not at all.
-func (c *Case) Settings() []byte {
-	text := c.measuring(make([]byte, 0, 1024))
+func (c *Case) Settings() []byte { return c.appendSettings(nil) }
+
+func (c *Case) appendSettings(text []byte) []byte {
+	text = c.measuring(text)
 	if c.denoiser != nil {
-		text = fmt.Appendf(text, `,"denoiser":%s`, c.denoiser)
+		text = member(text, `,"denoiser":`, c.denoiser)
 	}
 	if c.Series.Predicted {
-		text = fmt.Appendf(text, `,"method":%s,"predicted":true,`, c.predicted)
+		text = append(member(text, `,"method":`, c.predicted), `,"predicted":true`...)
 	} else {
-		text = fmt.Appendf(text, `,"method":%s,`, c.measured)
+		text = member(text, `,"method":`, c.measured)
 	}
-	return append(text, marshal(config.FieldsOf(&c.Conditions))[1:]...)
+	return member(text, ",", c.conditions[1:]) // without its opening brace
 }
 
 // SeriesName names the experiment and the series for the user.
@@ -101,9 +103,9 @@ func (r Run) String() string {
 // order, the first runs to finish already make a whole figure.
 func (e *Experiment) Runs() []Run {
 	runs := make([]Run, len(e.Cases)*e.Realizations)
-	var text []byte
+	var text, settings []byte
 	for i := range e.Cases {
-		settings := e.Cases[i].Settings()
+		settings = e.Cases[i].appendSettings(settings[:0])
 		for realization := range e.Realizations {
 			text = append(fmt.Appendf(text[:0], "%d %d ", Numerics, realization), settings...)
 			sum := sha256.Sum256(text)

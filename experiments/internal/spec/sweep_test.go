@@ -155,12 +155,12 @@ func TestMessagePassingWithoutSignsGetsANote(t *testing.T) {
 }
 
 func BenchmarkPlanning(b *testing.B) {
-	var values []string
+	var values, kappas []string
 	for i := range 100 {
 		values = append(values, fmt.Sprint(0.2+float64(i)/200))
+		kappas = append(kappas, fmt.Sprint(i+1))
 	}
-	list := strings.Join(values, ", ")
-	text := sparseDefaults + "realizations = 1\nsweep = { delta = [" + list + "], snr_db = [" + list + "] }" + oneCurve
+	text := sparseDefaults + "realizations = 1\nsweep = { delta = [" + strings.Join(values, ",") + "], kappa = [" + strings.Join(kappas, ",") + "] }" + oneCurve
 	for b.Loop() {
 		if e, err := resolve(".", text, Overrides{}); err != nil || len(e.Runs()) != 10000 {
 			b.Fatal(err)

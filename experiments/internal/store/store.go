@@ -17,6 +17,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/warmstart/warmstart/internal/atomicfile"
 )
@@ -71,6 +72,22 @@ var newline = []byte{'\n'}
 // checksum returns the second line of a file, given the first.
 func checksum(line []byte) []byte {
 	return fmt.Appendf(nil, "%08x", crc32.Update(crc32.ChecksumIEEE(line), crc32.IEEETable, newline))
+}
+
+// Keys returns those that have a file, whether or not it is whole. One listing
+// costs far less than a look for each of thousands, above all over a network.
+func (s Store) Keys() (map[string]bool, error) {
+	entries, err := os.ReadDir(filepath.Join(s.Dir, "runs"))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	keys := make(map[string]bool, len(entries))
+	for _, entry := range entries {
+		if key, ok := strings.CutSuffix(entry.Name(), ".run"); ok {
+			keys[key] = true
+		}
+	}
+	return keys, err
 }
 
 // Get returns a stored run.
