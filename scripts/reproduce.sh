@@ -3,7 +3,9 @@
 #
 #   scripts/reproduce.sh [IMAGE]     the default is data/5.3.01.tiff
 #
-# It takes about 25 minutes on two cores, and resumes when interrupted.
+# It takes about half an hour on two cores, and resumes when interrupted. All the
+# outputs go to results/all. Since some hold pictures of the image, results/paper
+# gets only each summary CSV and JSON, and the figures that the manual names.
 set -eu
 
 image=${1:-data/5.3.01.tiff}
@@ -19,5 +21,16 @@ if [ ! -f "$image" ]; then
 fi
 
 go build -buildvcs=auto -o warmstart ./experiments
-./warmstart fig1 fig2 damping hundreds quadrature prediction-image kappa delta inner --image "$image" --out results/paper
-./warmstart stability prediction phase --out results/paper
+on_image="fig1 fig2 damping hundreds quadrature prediction-image kappa delta inner imaging"
+others="stability prediction phase memory-amp donoho-tanner baselines mimo quantized"
+# shellcheck disable=SC2086 # the names are words
+./warmstart $on_image --image "$image" --out results/all && ./warmstart $others --out results/all || exit
+
+rm -rf results/paper
+mkdir results/paper
+for name in $on_image $others; do
+	cp "results/all/$name.csv" "results/all/$name.json" results/paper
+done
+grep -oh 'results/paper/[a-z0-9.-]*\.svg' README.md docs/*.md | while read -r figure; do
+	cp "results/all/${figure##*/}" "$figure"
+done

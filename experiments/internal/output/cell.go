@@ -161,7 +161,7 @@ func (c *cell) remark() string {
 	for _, cause := range slices.Sorted(maps.Keys(causes)) {
 		parts = append(parts, fmt.Sprintf("%d broke down: %s", causes[cause], cause))
 	}
-	if c.final(nmse).Unreliable {
+	if c.final(c.Experiment.Metric).Unreliable {
 		parts = append(parts, "unreliable interval")
 	}
 	return strings.Join(parts, "; ")

@@ -90,13 +90,13 @@ func TestASetMakesAPapersTable(t *testing.T) {
 		}
 		return -10 - 10*float64(run.Realization+run.Series.Index%2*(run.Realization-1))
 	})
-	want := `curve,image,nmse_db,psnr_db,ssim,success,seconds,delta,note
-vamp,'=x.npy,-12.5964,15.0000,0.15,0,,0.5,unreliable interval
-vamp,a_b&c%.npy,-12.5964,35.0000,0.15,0,,0.5,unreliable interval
-vamp,mean,-12.5964,25.0000,0.15,0,,0.5,unreliable interval
-a/b,'=x.npy,-40.0000,40.0000,0.4,0,,0.5,
-a/b,a_b&c%.npy,-2.9671,30.0000,0.1,0,,0.5,unreliable interval
-a/b,mean,-5.9765,35.0000,0.25,0,,0.5,unreliable interval
+	want := `curve,image,nmse_db,psnr_db,ssim,success,seconds,delta
+vamp,'=x.npy,-12.5964,15.0000,0.15,0,,0.5
+vamp,a_b&c%.npy,-12.5964,35.0000,0.15,0,,0.5
+vamp,mean,-12.5964,25.0000,0.15,0,,0.5
+a/b,'=x.npy,-40.0000,40.0000,0.4,0,,0.5
+a/b,a_b&c%.npy,-2.9671,30.0000,0.1,0,,0.5
+a/b,mean,-5.9765,35.0000,0.25,0,,0.5
 `
 	if got := csvOf(t, r.tableRows); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
@@ -137,6 +137,19 @@ func TestBreakdownsAreExplained(t *testing.T) {
 	check(t, r.Print(&text))
 	contains(t, text.String(), "10 broke down: v_q not positive", `The breakdowns of vamp are of a kind that variance = "guarded" prevents`)
 	contains(t, csvOf(t, r.tableRows), "vamp,,,,,0,,10 broke down: v_q not positive\n")
+}
+
+func TestAFewFailuresPointToTheMedian(t *testing.T) {
+	oneFails := func(run spec.Run) float64 { return -50 * float64(min(run.Realization, 1)) }
+	mean := invented(t, vectors+`curve = [{ algorithm = "vamp" }]`, ".", oneFails)
+	contains(t, csvOf(t, mean.tableRows)+strings.Join(mean.notes(), ""), ",0.9,,unreliable interval\n", `average = "median"`)
+	if !mean.traceFigure().Panels[0].Series[0].Points[1].Unreliable {
+		t.Error("the band is not marked")
+	}
+	median := invented(t, vectors+"average = 'median'\ncurve = [{ algorithm = 'vamp' }]", ".", oneFails)
+	if got := csvOf(t, median.tableRows); !strings.HasSuffix(got, "vamp,,-50.0000,,,0.9,\n") || median.notes() != nil {
+		t.Errorf("the median gives %s, with notes %q", got, median.notes())
+	}
 }
 
 func TestClaims(t *testing.T) {

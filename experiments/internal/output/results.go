@@ -109,7 +109,7 @@ func (r *Results) notes() (notes []string) {
 		if id := c.Series.ID; c.guardWouldCure() && !slices.Contains(curable, id) {
 			curable = append(curable, id)
 		}
-		if id := c.Series.ID; c.final(nmse).Unreliable && !slices.Contains(unreliable, id) {
+		if id := c.Series.ID; c.final(r.experiment.Metric).Unreliable && !slices.Contains(unreliable, id) {
 			unreliable = append(unreliable, id)
 		}
 		for _, run := range c.runs {

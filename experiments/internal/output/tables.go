@@ -2,6 +2,7 @@ package output
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -115,8 +116,8 @@ func (r *Results) finalTable() report.Table {
 			continue
 		}
 		all = append(all, column{r.label(m, ""), func(c *cell) string { return rounded(m, c.tabulated(m)) }})
-		if m == nmse {
-			all = append(all, r.spreadColumn())
+		if m == e.Metric {
+			all = append(all, r.spreadColumn(m))
 		}
 	}
 	all = append(all,
@@ -134,16 +135,20 @@ func (r *Results) finalTable() report.Table {
 	return table
 }
 
-func (r *Results) spreadColumn() column {
-	if r.experiment.Average == "median" {
-		return column{"quartiles", func(c *cell) string {
-			if a := c.final(nmse); a.Alive > 1 {
-				return fmt.Sprintf("%.2f to %.2f", a.Low, a.High)
-			}
-			return ""
-		}}
+// spreadColumn gives the band of the figures.
+func (r *Results) spreadColumn(m *catalog.Metric) column {
+	name := "quartiles"
+	if m.Scale == stats.Success {
+		name = "95% interval" // which is not symmetric
+	} else if r.experiment.Average != "median" {
+		return column{"± (95%)", func(c *cell) string { return rounded(m, c.final(m).High-c.final(m).Value) }}
 	}
-	return column{"± (95%)", func(c *cell) string { return format(c.final(nmse).High-c.final(nmse).Value, 'f', 2) }}
+	return column{name, func(c *cell) string {
+		if a := c.final(m); !math.IsNaN(a.Low) {
+			return rounded(m, a.Low) + " to " + rounded(m, a.High)
+		}
+		return ""
+	}}
 }
 
 // shortened returns the first rows of a table.
