@@ -2,8 +2,6 @@ package algos
 
 import (
 	"cmp"
-	"context"
-	"fmt"
 	"math"
 	"time"
 
@@ -11,24 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/linop"
-)
-
-// SpectrumSource says how an algorithm learns the spectrum of G.
-type SpectrumSource int
-
-// The sources of the spectrum. The zero value is SpectrumMoments for the [Moments]
-// correction and SpectrumLanczos otherwise.
-const (
-	// SpectrumLanczos is [linop.EstimateSpectrum].
-	SpectrumLanczos SpectrumSource = iota + 1
-	// SpectrumMoments takes moments from 1000 Gaussian probes, as the paper does, and
-	// the extreme eigenvalues from Lanczos.
-	SpectrumMoments
-	// SpectrumExact is the true eigenvalues, from [linop.Decompose].
-	SpectrumExact
-	// SpectrumShortLanczos is [linop.EstimateSpectrumTo]: Lanczos that stops once
-	// the rule has converged, which is far sooner when A is well-conditioned.
-	SpectrumShortLanczos
 )
 
 // State is what a [LinearStep] may know of a run. It belongs to that run and
@@ -79,63 +59,6 @@ func (s *State) NoiseVariance() float64 { return s.vw }
 // unless the loop is memoryless or has folded its estimates.
 func (s *State) Psi() *mat.Dense { return s.residuals.matrix(s.residuals.len()) }
 
-// Spectrum returns a quadrature rule for G, which the caller must not change.
-// The costly part is done once a run: the first Lanczos rule asked for serves it.
-func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spectrum, error) {
-	switch source {
-	case SpectrumExact:
-		if err := s.decompose(ctx); err != nil {
-			return linop.Spectrum{}, err
-		}
-		return s.exact, nil
-	case 0, SpectrumLanczos, SpectrumShortLanczos, SpectrumMoments:
-		if s.estimate == nil {
-			rule, saved, err := s.shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed, source == SpectrumShortLanczos})
-			if err == nil {
-				err = checkNormalized(rule.Spectrum)
-			}
-			if err != nil {
-				return linop.Spectrum{}, err
-			}
-			s.estimate = &rule.Spectrum
-			s.a.products += rule.products
-			s.saved += saved
-		}
-		return *s.estimate, nil
-	}
-	return linop.Spectrum{}, fmt.Errorf("algos: unknown spectrum source %d", source)
-}
-
-func (s *State) decompose(ctx context.Context) error {
-	var err error
-	if s.eigen == nil {
-		var saved time.Duration
-		if s.eigen, saved, err = s.shared.decompose(ctx, s.problem.A); err == nil {
-			s.saved += saved
-			s.exact = s.eigen.Spectrum()
-			err = checkNormalized(s.exact)
-		}
-	}
-	return err
-}
-
-// checkNormalized catches an operator that was never scaled, which would pass
-// for a breakdown. The bounds leave room for the error of a few probes.
-func checkNormalized(rule linop.Spectrum) error {
-	if trace := rule.Trace(identity); !(trace > 1.0/3 && trace < 3) {
-		return fmt.Errorf("algos: tr(AAᵀ)/N is %.3g, not 1; divide A and Y by its root, and NoiseVariance by it", trace)
-	}
-	return nil
-}
-
-// moments returns those of G/rule.Max, where rule came from the same source.
-func (s *State) moments(source SpectrumSource, rule linop.Spectrum) momentSource {
-	if source != SpectrumMoments {
-		return rule.Moments(rule.Max)
-	}
-	return &probedMoments{probing: s.shared.probingOf(s.problem.Seed), state: s, scale: rule.Max}
-}
-
 func (s *State) delta() float64 { return float64(s.m) / float64(s.n) }
 
 // ridge sets dst to Aᵀ(ρI + G)⁻¹z, by G's factors. It counts one product, and not
@@ -166,12 +89,6 @@ func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 	}
 	return step, nil
 }
-
-// midpoint returns λ†.
-func midpoint(rule linop.Spectrum) float64 { return (rule.Min + rule.Max) / 2 }
-
-// isFlat reports whether G is a multiple of the identity.
-func isFlat(rule linop.Spectrum) bool { return rule.Max-rule.Min <= 1e-8*midpoint(rule) }
 
 type countedOperator struct {
 	linop.Operator

@@ -55,6 +55,17 @@ func (d *BM3D) Denoise(ctx context.Context, dst, r []float64, variance float64) 
 	return d.engine.Denoise(ctx, dst, r, d.settings.levels(math.Sqrt(variance)))
 }
 
+// SetGuide implements [Guided]. Stage two then groups blocks by their likeness
+// in image, which should be nearly free of noise and on the scale of the input.
+// It keeps a copy, of 4 bytes a pixel.
+func (d *BM3D) SetGuide(image []float64) error {
+	if image != nil && len(image) != d.n {
+		return fmt.Errorf("denoisers: the guide has %d values; want %d", len(image), d.n)
+	}
+	d.engine.SetGuide(image)
+	return nil
+}
+
 // checkImageSize reports a size that no image denoiser serves.
 func checkImageSize(height, width int) error {
 	const maxSide, maxPixels = 1 << 24, 1 << 30

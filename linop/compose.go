@@ -3,7 +3,6 @@ package linop
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -19,28 +18,6 @@ func Compose(left, right Operator) (Operator, error) {
 		return nil, fmt.Errorf("linop: cannot multiply a %d×%d operator by a %d×%d one; the first needs a column for each row of the second", lm, ln, rm, rn)
 	}
 	return compose(left, right), nil
-}
-
-// Mix returns QA, where the orthogonal Q is a random permutation, then random
-// signs, then a DCT. QA has A's singular values, and rows of like norm, as
-// quantized and clipped measurements need; those of a [FIJL] differ by κ. It
-// keeps [KnownGram], and is not safe for concurrent use.
-func Mix(a Operator, rng *rand.Rand) (Operator, error) {
-	m, _ := a.Dims()
-	order, err := RandomRows(m, m, rng)
-	if err != nil {
-		return nil, err
-	}
-	return compose(newFIJL(RandomSigns(m, rng), inOrder(m), 1), subset(a, order)), nil
-}
-
-// inOrder returns 0 … n−1.
-func inOrder(n int) []int {
-	rows := make([]int, n)
-	for i := range rows {
-		rows[i] = i
-	}
-	return rows
 }
 
 type composed struct {

@@ -3,6 +3,7 @@ package arrayio
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -130,18 +131,22 @@ func TestPicturesKeepTheirDepth(t *testing.T) {
 		}
 		a.Depth = picture.Bits16
 		for _, ext := range []string{".png", ".tif"} {
-			data, err := Encode(ext, a)
-			if err != nil {
+			path := filepath.Join(t.TempDir(), "a"+ext)
+			if err := Write(path, a); err != nil {
 				t.Fatal(err)
 			}
-			got := readWith(t, everything, tempFile(t, "a"+ext, data))
+			got := readWith(t, everything, path)
 			if checkSame(t, ext, got, a); got.Depth != picture.Bits16 {
 				t.Errorf("%s: depth %v", ext, got.Depth)
 			}
 		}
 	}
 	const counts = "P5\n2 1\n4095\n\x00\x07\x0f\xfe"
-	if data, err := Encode(".pgm", mustRead(t, tempFile(t, "a.pgm", []byte(counts)), Any)); string(data) != counts {
+	copied := filepath.Join(t.TempDir(), "b.pgm")
+	if err := Write(copied, mustRead(t, tempFile(t, "a.pgm", []byte(counts)), Any)); err != nil {
+		t.Fatal(err)
+	}
+	if data, err := os.ReadFile(copied); string(data) != counts {
 		t.Errorf("12 bits came back as %q, %v", data, err)
 	}
 }

@@ -32,15 +32,6 @@ func Write(ref string, a *Array) error {
 	return nil
 }
 
-// Encode returns the bytes that Write would put in a new file with the given
-// extension, such as ".npy" or ".png".
-func Encode(ext string, a *Array) ([]byte, error) {
-	if err := a.check(); err != nil {
-		return nil, err
-	}
-	return target{ext: strings.ToLower(ext)}.encode(a)
-}
-
 // Named is one of the arrays that WriteAll stores.
 type Named struct {
 	Name  string
