@@ -71,7 +71,7 @@ func Example_learning() {
 }
 
 // Predict a run from the spectrum alone, with no product by A.
-func ExampleWSCG_Predict() {
+func ExampleWSChebyshev_Predict() {
 	problem, x := sparseProblem()
 	ctx := context.Background()
 	eigen, err := linop.Decompose(ctx, problem.A)
@@ -79,7 +79,7 @@ func ExampleWSCG_Predict() {
 		log.Fatal(err)
 	}
 	model := algos.Model{X: x, Spectrum: eigen.Spectrum(), NoiseVariance: problem.NoiseVariance}
-	method, prior := algos.WSCG{Inner: 3}, denoisers.BernoulliGaussian{Sparsity: 0.1}
+	method, prior := algos.WSChebyshev{Inner: 3}, denoisers.BernoulliGaussian{Sparsity: 0.1}
 	fmt.Printf("predicted %.0f dB\n", finalError(method.Predict(ctx, model, prior), x))
 	fmt.Printf("measured %.0f dB\n", finalError(method.Iterate(ctx, problem, prior), x))
 	// Output:
