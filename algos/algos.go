@@ -49,7 +49,7 @@ type Problem struct {
 	// starting from NoiseVariance or, if that is zero, from 30 dB below the
 	// power of Y. When A's singular values are all equal, only a run with
 	// [VarianceGuarded] learns anything, and only as well as its denoiser fits x.
-	// The algorithms outside [Loop] keep the starting value.
+	// [AMP], [CAMP], [PnPADMM], [FISTA] and [Oracle] learn nothing.
 	LearnNoise bool
 	// Channel, unless nil, is what Ax + w passed through on its way to Y.
 	Channel *Channel
@@ -109,7 +109,8 @@ type Step struct {
 	// the spectrum included. Factoring G does not count as products.
 	Products, DenoiserCalls int
 	// Saved is the time that [Problem.Shared] has spared the run so far, less any
-	// spent waiting for it. Added to the time taken, it gives that of a run alone.
+	// spent waiting for it, so it may be negative. Added to the time taken, it
+	// gives that of a run alone. Without a Shared it is zero.
 	Saved time.Duration
 }
 

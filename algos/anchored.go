@@ -39,7 +39,7 @@ func (anchored) start(d *denoising) estimator {
 		alpha, err := polynomial(ctx)
 		still := previous != nil && meanSquareDistance(d.r, previous) < stillBelow*d.vh
 		previous = append(previous[:0], d.r...)
-		rough := d.guarded && !(d.doubt < roughAbove*alpha*d.vh)
+		rough := d.guarded && !(d.vqError < roughAbove*alpha*d.vh)
 		if err != nil || !still && !rough {
 			return alpha, err
 		}

@@ -16,7 +16,7 @@ import (
 // size, as [linop.Mix] makes them. A Channel is safe for concurrent use.
 type Channel struct {
 	// Power is the mean square of x. With zero it is estimated from y, or taken
-	// as 1 if the channel loses x's scale.
+	// as 1 if the channel loses x's scale. Set it before any run starts.
 	Power float64
 
 	edges []float64 // cell k is (edges[k], edges[k+1]], from −∞ to ∞

@@ -21,6 +21,9 @@ func planDamping(length, usual int) (int, error) {
 	return cmp.Or(length, usual), nil
 }
 
+// singularBelow is the ratio of V's extreme eigenvalues at which V⁻¹1 is mostly rounding.
+const singularBelow = 1e-12
+
 // newDamper weighs fresh, the next vector of h, against length−1 stored ones.
 func newDamper(h *history, fresh []float64, length int) damper {
 	old := min(length-1, h.len())
@@ -42,7 +45,7 @@ func newDamper(h *history, fresh []float64, length int) damper {
 		return nil
 	}
 	values := eigen.Values(nil)
-	if values[0] <= 1e-12*values[old] {
+	if values[0] <= singularBelow*values[old] {
 		return nil // the estimates have converged, or V is not a covariance
 	}
 	var vectors mat.Dense

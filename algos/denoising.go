@@ -18,7 +18,7 @@ type denoising struct {
 	r, g      []float64
 	vh, alpha float64
 	robustVH  float64   // ‖r − s‖²/N − v_q, whichever v_h the denoiser is given
-	doubt     float64   // the sampling error of v_q, in a guarded run
+	vqError   float64   // the sampling error of v_q, in a guarded run
 	zr, zg    []float64 // y − Ar and y − Ag, when the estimator has them
 }
 

@@ -55,7 +55,7 @@ func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (step
 	}
 	x, ahead, descent, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
 	s.a.Adjoint(descent, p.Y)
-	cut, pace := f.Lambda*floats.Norm(descent, math.Inf(1))/top, 1.0
+	cut, momentum := f.Lambda*floats.Norm(descent, math.Inf(1))/top, 1.0
 	copy(x, f.Start)
 	copy(ahead, f.Start)
 	s.t = -1
@@ -72,11 +72,11 @@ func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (step
 			x[i], ahead[i] = v, v-x[i]
 		}
 		if uphill > 0 {
-			pace = 1 // the momentum has overshot
+			momentum = 1 // it has overshot
 		}
-		next := (1 + math.Sqrt(1+4*pace*pace)) / 2
-		blend(ahead, 1, x, (pace-1)/next, ahead)
-		pace = next
+		next := (1 + math.Sqrt(1+4*momentum*momentum)) / 2
+		blend(ahead, 1, x, (momentum-1)/next, ahead)
+		momentum = next
 		return s.plainStep(x, 0)
 	}, nil
 }

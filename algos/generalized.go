@@ -82,22 +82,22 @@ func (c *channelStage) linearize() {
 	s, edges := c.state, c.channel.edges
 	target := c.targets.blank(s.m)
 	sigma, gain := math.Sqrt(c.vp+c.vw), c.vp/(c.vp+c.vw)
-	var doubt, surprise float64 // of (u + w − p)/σ: the mean variance and the mean square
+	var meanVariance, meanSquare float64 // of (u + w − p)/σ, given y
 	for i, cell := range c.cells {
 		mean, variance := (s.problem.Y[i]-c.p[i])/sigma, 0.0
 		if cell != unclipped {
 			mean, variance = truncatedMoments((edges[cell]-c.p[i])/sigma, (edges[cell+1]-c.p[i])/sigma)
 		}
 		target[i] = gain * sigma * mean // ū − p
-		doubt += variance / float64(s.m)
-		surprise += (mean*mean + variance) / float64(s.m)
+		meanVariance += variance / float64(s.m)
+		meanSquare += (mean*mean + variance) / float64(s.m)
 	}
-	k := min(max(1-gain+gain*doubt, leastAlpha), mostAlpha) // u's posterior variance over v_p
+	k := min(max(1-gain+gain*meanVariance, leastAlpha), mostAlpha) // u's posterior variance over v_p
 	blend(target, 1/(1-k), target, 1, c.p)
 	c.targets.push(target)
 	s.y, s.vw = target, c.vp*k/(1-k)
 	if s.problem.LearnNoise {
-		c.vw *= gain + (1-gain)*surprise // the posterior mean of w²
+		c.vw *= gain + (1-gain)*meanSquare // the posterior mean of w²
 	}
 }
 

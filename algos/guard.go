@@ -51,17 +51,19 @@ func (g *guard) firstVQ(s *State, measured float64) float64 {
 // large problem follows the one and a small problem the other.
 func (g *guard) vq(s *State, measured, expected float64) float64 {
 	prior := g.expectationError * g.expectationError
-	return max(expected+(measured-expected)*prior/(prior+g.sampling(s, expected)), leastOfExpected*expected)
+	return max(expected+(measured-expected)*prior/(prior+g.relativeVariance(s, expected)), leastOfExpected*expected)
 }
 
-// sampling returns the variance of the measured v_q over the true one, which is vq.
-func (g *guard) sampling(s *State, vq float64) float64 {
+// relativeVariance returns the variance of the measured v_q/vq, where vq is the true one.
+func (g *guard) relativeVariance(s *State, vq float64) float64 {
 	rho := s.vw / vq
 	return 2 / float64(s.n) * (s.delta()*rho*rho + 2*rho + g.chi2)
 }
 
-// doubt returns the standard error of the measured v_q.
-func (g *guard) doubt(s *State, vq float64) float64 { return vq * math.Sqrt(g.sampling(s, vq)) }
+// standardError returns that of the measured v_q.
+func (g *guard) standardError(s *State, vq float64) float64 {
+	return vq * math.Sqrt(g.relativeVariance(s, vq))
+}
 
 // leastVH returns the v_h of an exact linear step, which no other step can beat.
 func (g *guard) leastVH(s *State) float64 {

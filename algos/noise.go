@@ -23,6 +23,9 @@ type noiseLearner struct {
 const (
 	// guessedNoise is v_w over the power of y, 30 dB, where nothing better is known.
 	guessedNoise = 1e-3
+	// leastLearnedNoise is the same ratio, 120 dB, at which learning stops, so that
+	// a y without noise keeps ρ clear of the eigenvalues' rounding.
+	leastLearnedNoise = 1e-12
 	// noiseOfZeros is the guess for a y of zeros: next to nothing, but far from underflow.
 	noiseOfZeros = 1e-60
 )
@@ -40,7 +43,7 @@ func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
 	rule, err := s.Spectrum(ctx, source)
 	power := meanDot(s.problem.Y, s.problem.Y, s.m)
 	s.vw = noiseOrGuess(s.problem)
-	return &noiseLearner{state: s, rule: rule, floor: 1e-12 * power}, err
+	return &noiseLearner{state: s, rule: rule, floor: leastLearnedNoise * power}, err
 }
 
 // update refits v_w to the newest residual alone.

@@ -14,15 +14,16 @@ import (
 
 // PnPADMM is plug-and-play ADMM (Venkatakrishnan, Bouman and Wohlberg, 2013). It
 // alternates a least-squares step with a denoising, at a noise level σ that falls
-// on a fixed schedule, from half of x's size to 3% of it at t = 29. It assumes
-// nothing of A, and so serves where message passing does not: masks, blurs and
-// transforms without random signs. The problem's noise is not learned.
+// on a fixed schedule, from half of x's size to 3% of it at t = 29. It asks
+// only that A be normalized, and so serves where message passing does not: masks,
+// blurs and transforms without random signs. The problem's noise is not learned.
 type PnPADMM struct {
 	// Inner is the number of conjugate gradient steps an iteration. Zero means 10.
 	Inner int
 	// Exact takes that step exactly instead, as [VAMP] does.
 	Exact bool
-	// Size is the root mean square of x. With zero it is estimated.
+	// Size is the root mean square of x. With zero it is estimated, and too low
+	// when the SNR is under about 10 dB.
 	Size float64
 	// LastSigma is where σ ends, over Size. Zero means 0.03.
 	LastSigma float64

@@ -19,7 +19,7 @@ type momentSource interface {
 
 // probing is the probed moments of one seed, which runs extend as they need them.
 type probing struct {
-	turnstile
+	cancellableLock
 	seed    uint64
 	lent    lentOperator
 	moments *linop.Moments
@@ -49,10 +49,10 @@ type probedMoments struct {
 
 func (p *probedMoments) Through(ctx context.Context, j int) ([]float64, error) {
 	asked := time.Now()
-	if err := p.enter(ctx); err != nil {
+	if err := p.lock(ctx); err != nil {
 		return nil, err
 	}
-	defer p.leave()
+	defer p.unlock()
 	p.lent.Operator = p.state.problem.A
 	for len(p.costs) <= j {
 		if err := p.extend(ctx); err != nil {

@@ -97,7 +97,7 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 		least := l.guard.leastVH(l.State)
 		vh = max(vh, least)
 		l.excess = vh / least
-		l.stage.doubt = l.guard.doubt(l.State, l.vq)
+		l.stage.vqError = l.guard.standardError(l.State, l.vq)
 	}
 	if l.output != nil {
 		l.excess = max(l.excess, l.output.update(solution, c, l.guard))
@@ -168,7 +168,7 @@ func (l *loopRun) advance() {
 		l.residualOf(z, s)
 	}
 	zeta := newDamper(&l.residuals, z, l.Damping)
-	if l.guard != nil && zeta != nil && zeta.gain(&l.residuals, z) < l.guard.doubt(l.State, stage.expectedVQ()) {
+	if l.guard != nil && zeta != nil && zeta.gain(&l.residuals, z) < l.guard.standardError(l.State, stage.expectedVQ()) {
 		zeta = nil // it would only fit the noise
 	}
 	zeta.apply(s, l.unfolded)

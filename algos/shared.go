@@ -17,8 +17,8 @@ import (
 // Sharing changes no number. A run still counts the products that it would have
 // made alone, and [Step.Saved] is the time that it was spared.
 //
-// The zero value is ready, and safe for concurrent use. Nothing of the signal
-// or the noise is kept.
+// The zero value is ready, and safe for concurrent use. It keeps a rule of up to
+// 60 kB for every Seed that it has served, and nothing of the signal or the noise.
 type Shared struct {
 	mu      sync.Mutex
 	m, n    int
@@ -27,7 +27,8 @@ type Shared struct {
 	probing *probing // of the latest seed only, since it may hold a thousand vectors
 }
 
-// NewShared returns a Shared that has the operator's factors already, unless eigen is nil.
+// NewShared returns a Shared that starts with eigen, which is what [linop.Decompose]
+// gave for the operator. With nil it starts empty.
 func NewShared(eigen *linop.Eigen) *Shared {
 	s := new(Shared)
 	if eigen != nil {

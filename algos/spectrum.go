@@ -21,13 +21,16 @@ const (
 	SpectrumMoments
 	// SpectrumExact is the true eigenvalues, from [linop.Decompose].
 	SpectrumExact
-	// SpectrumShortLanczos is [linop.EstimateSpectrumTo]: Lanczos that stops once
-	// the rule has converged, which is far sooner when A is well-conditioned.
+	// SpectrumShortLanczos is [linop.EstimateSpectrumTo] at ρ = 0: each probe stops
+	// once its rule has converged. It takes a quarter of SpectrumLanczos's products
+	// for a Gaussian A with M = N/2, and as many from a condition number of about
+	// 100. Where it stops sooner, a run's numbers differ slightly.
 	SpectrumShortLanczos
 )
 
 // Spectrum returns a quadrature rule for G, which the caller must not change.
-// The costly part is done once a run: the first Lanczos rule asked for serves it.
+// A run makes one Lanczos rule at most, so the first that it asks for, short or
+// not, answers every later call for a source other than SpectrumExact.
 func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spectrum, error) {
 	switch source {
 	case SpectrumExact:
@@ -86,5 +89,8 @@ func (s *State) moments(source SpectrumSource, rule linop.Spectrum) momentSource
 // midpoint returns λ†.
 func midpoint(rule linop.Spectrum) float64 { return (rule.Min + rule.Max) / 2 }
 
+// flatWithin is the relative spread of eigenvalues that Lanczos's rounding may leave of equal ones.
+const flatWithin = 1e-8
+
 // isFlat reports whether G is a multiple of the identity.
-func isFlat(rule linop.Spectrum) bool { return rule.Max-rule.Min <= 1e-8*midpoint(rule) }
+func isFlat(rule linop.Spectrum) bool { return rule.Max-rule.Min <= flatWithin*midpoint(rule) }

@@ -6,13 +6,13 @@ import (
 	"time"
 )
 
-// turnstile is a lock that a cancelled run need not wait for. Its zero value is open.
-type turnstile struct {
+// cancellableLock is a mutex that a cancelled run need not wait for. Its zero value is unlocked.
+type cancellableLock struct {
 	once sync.Once
 	slot chan struct{}
 }
 
-func (t *turnstile) enter(ctx context.Context) error {
+func (t *cancellableLock) lock(ctx context.Context) error {
 	t.once.Do(func() { t.slot = make(chan struct{}, 1) })
 	select {
 	case t.slot <- struct{}{}:
@@ -22,11 +22,11 @@ func (t *turnstile) enter(ctx context.Context) error {
 	}
 }
 
-func (t *turnstile) leave() { <-t.slot }
+func (t *cancellableLock) unlock() { <-t.slot }
 
 // task is work that the first run to need it does. If that fails, the next tries again.
 type task[T any] struct {
-	turnstile
+	cancellableLock
 	done  bool
 	value T
 	took  time.Duration
@@ -35,10 +35,10 @@ type task[T any] struct {
 // get also returns the time that the work took, less the time spent in this call.
 func (t *task[T]) get(ctx context.Context, work func() (T, error)) (value T, saved time.Duration, err error) {
 	asked := time.Now()
-	if err := t.enter(ctx); err != nil {
+	if err := t.lock(ctx); err != nil {
 		return value, 0, err
 	}
-	defer t.leave()
+	defer t.unlock()
 	if t.done {
 		return t.value, t.took - time.Since(asked), nil
 	}

@@ -5,7 +5,7 @@ import "fmt"
 // Variance chooses how v_q and v_h are estimated.
 type Variance int
 
-// The estimates. The zero value is VarianceGuarded, but for the paper's
+// The estimates. The zero value is VarianceGuarded, except with the paper's
 // corrections: VarianceTheorem3 for [Moments] and VarianceRobust for [Recursion].
 const (
 	// VarianceRobust is v_h = ‖r − s‖²/N − v_q, with v_q = ‖z‖²/N − δv_w.

@@ -11,15 +11,17 @@ import (
 
 // WSCG is WS-CG-VAMP. Each iteration takes a few conjugate gradient steps
 // towards μ from where the last one stopped, and so reaches VAMP's fixed point
-// with any number of them (Theorem 1).
+// with any number of them (Theorem 1). On small problems [WSChebyshev] is safer.
 type WSCG struct {
 	// Inner is the number of steps, i. Zero means 10. An iteration costs
 	// 2i + 1 products.
 	Inner int
 	// Correction is nil for [Quadrature].
 	Correction Correction
-	Variance   Variance
-	Spectrum   SpectrumSource
+	// Variance and Spectrum are zero for the correction's own choice, which for
+	// [Quadrature] is [VarianceGuarded] and [SpectrumLanczos].
+	Variance Variance
+	Spectrum SpectrumSource
 	// Divergence and Damping are as in [Loop].
 	Divergence Divergence
 	Damping    int

@@ -11,9 +11,9 @@ import (
 //
 // The name "dct" gives the DCT-II along both axes. "haar" and "db4" (Daubechies'
 // filter of eight taps) give periodic wavelets, laid out as by coeffs_to_array of
-// PyWavelets' wavedec2 with mode "periodization". Any size serves: an axis is
-// split for as long as the filter fits in it, and where its length is odd the
-// last value joins the smooth half.
+// PyWavelets' wavedec2 with mode "periodization". An axis of any length is
+// split for as long as it has at least 2 values for "haar" or 14 for "db4", and where its
+// length is odd the last value joins the smooth half.
 func NewBasis(name string, height, width int, x Field) (Orthogonal, error) {
 	if err := checkShape(height, width); err != nil {
 		return nil, err

@@ -54,7 +54,8 @@ func NewComplexDense(a *mat.CDense, x Field) *Dense {
 
 // NewComplexGaussian draws a complex m×n matrix of independent circular Gaussian
 // entries, which acts on an x of the given field. It is scaled so that
-// tr(AAᵀ)/N is exactly 1, which gives its columns unit norm on average.
+// tr(AAᵀ)/N is exactly 1, which gives its columns unit norm on average. The rows
+// come first here, unlike in [NewGaussian].
 func NewComplexGaussian(m, n int, x Field, rng *rand.Rand) (*Dense, error) {
 	if m < 1 || n < 1 || m > math.MaxInt/4/n {
 		return nil, fmt.Errorf("linop: cannot make a complex Gaussian matrix of %d rows and %d columns", m, n)

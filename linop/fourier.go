@@ -36,7 +36,7 @@ type FourierSettings struct {
 //	Ax = gain · fft2(p * signs * x, norm="ortho")[mask],
 //
 // with real and imaginary parts interleaved. It has a [KnownGram] when there are
-// no patterns. With patterns of modulus 1 it has one if every frequency is kept,
+// no patterns. With patterns of modulus 1 it has one too if every frequency is kept,
 // or if there is one pattern and x is complex.
 //
 // A product takes O(N log N) time for each pattern and allocates nothing. It is

@@ -18,7 +18,8 @@ type Orthogonal interface {
 // as [Fourier] and what [Scale], [Compose], [Stack], [Subset] and [Mix] return.
 type Diagonalizable interface {
 	Operator
-	// GramEigen returns what [KnownGram] does.
+	// GramEigen returns G's eigenvalues and eigenvectors, or two nils, in the form
+	// that [KnownGram] describes.
 	GramEigen() (values []float64, vectors Operator)
 }
 

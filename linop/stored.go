@@ -4,7 +4,7 @@ package linop
 // wrappers do. [Decompose] then needs no products, and is many times faster.
 type Stored interface {
 	Operator
-	// Entries returns what [EntriesOf] does.
+	// Entries gives access to them. Callers should go through [EntriesOf].
 	Entries() Entries
 }
 

@@ -26,8 +26,10 @@ const (
 
 // Scores holds one method's values of a metric. Its methods only read it.
 type Scores struct {
-	// Runs is indexed as a [Curve] is. NaN is a value that is not known.
-	Runs  [][]float64
+	// Runs is indexed as a [Curve] is. NaN is a value that is not known, and makes
+	// the average at its iteration NaN.
+	Runs [][]float64
+	// Scale is zero for Ratio.
 	Scale Scale
 	// Median takes the median and the quartiles, in place of the mean and its
 	// interval. A share of successes is always a mean.
