@@ -97,7 +97,7 @@ func (c *candidate) blindSpots() bool {
 	if c.passing {
 		return !c.outcome.settled || c.structure != likeRandom
 	}
-	return c.refit != nil && c.problem.Equalized()
+	return c.isRidge() && c.problem.Equalized()
 }
 
 // average finishes the members. Its trace is that of the first, which weighs most.

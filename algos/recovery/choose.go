@@ -26,7 +26,7 @@ func (t *task) choose(ctx context.Context) (*candidate, string, error) {
 	} else if skip {
 		return t.compare(ctx)
 	}
-	passing, err := t.first.tryPassing(ctx)
+	passing, err := t.first.tryPassing(ctx, t.Channel != nil)
 	if err != nil {
 		return nil, "", err
 	}
@@ -69,7 +69,7 @@ func (t *task) compare(ctx context.Context) (*candidate, string, error) {
 func (t *task) exactSolution(best *candidate) *candidate {
 	const muchBetter = math.Ln2
 	for _, c := range t.candidates {
-		if g := c.problem.gaussian; !c.passing && c.refit != nil && g.exact && c != best && !best.isSure() {
+		if c.isExact() && c != best && !best.isSure() {
 			if t.loss(c.errors) < t.loss(best.errors)+muchBetter || len(best.errors) <= 2*foldsOfRows {
 				return c
 			}
@@ -78,11 +78,15 @@ func (t *task) exactSolution(best *candidate) *candidate {
 	return nil
 }
 
+func (c *candidate) isRidge() bool { return !c.passing && c.refit != nil }
+
+func (c *candidate) isExact() bool { return c.isRidge() && c.problem.gaussian.exact }
+
 func (c *candidate) reason() string {
 	switch rows := len(c.errors); {
 	case rows == 0:
 		return "one measurement can test no method"
-	case c.isSure() && !c.problem.throughChannel:
+	case c.isSure() && c.problem.Channel == nil:
 		return fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows)
 	case c.members != nil:
 		return fmt.Sprintf("they predict %d rows set aside about equally well", rows)
@@ -138,10 +142,15 @@ func (t *task) tryOthers(ctx context.Context) error {
 			return err
 		}
 	}
+	if t.Channel != nil && t.system.Pins() > 0 { // outliers cannot be tamed through a channel, and may ruin that run
+		if _, err := t.first.tryPassing(ctx, false); err != nil {
+			return err
+		}
+	}
 	if t.maySparse() {
 		p := t.first.unpinned()
 		p.asVector = true
-		if _, err := p.tryPassing(ctx); err != nil {
+		if _, err := p.tryPassing(ctx, false); err != nil {
 			return err
 		}
 		if err := p.tryPath(ctx, "the lasso", p.lasso); err != nil {

@@ -2,6 +2,7 @@ package recovery
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,6 +19,8 @@ const (
 	// An estimate that a tenth of the rows moves by more than this share of its error
 	// has entries on the brink of being missed, and those few then decide the error.
 	steadyMove = 0.5
+	// Predictions whose errors are under this share of those expected show a figure to be too high.
+	leastExcess = 0.45
 	// Under leastNMSE, it is the floor on the noise that decides a figure.
 	leastNMSE = 100 * leastNoise
 )
@@ -88,12 +91,39 @@ func (c *candidate) isSure() bool {
 
 // figure returns what may be said of a candidate's NMSE.
 func (c *candidate) figure() (nmse float64, atMost bool) {
-	switch o := c.outcome; {
-	case c.contradicted() && o.last.NMSE < poor:
-		return math.NaN(), false
-	case o.last.NMSE < leastNMSE || o.last.NMSE < poor && (o.freedom < leastFreedom || o.tail || c.passing && c.overFolds(foldFigures.move) > steadyMove):
-		return max(boundFactor*o.last.NMSE, leastNMSE), true
-	default:
+	o := c.outcome
+	rough := o.freedom < leastFreedom || o.tail || o.last.NMSE < leastNMSE ||
+		c.passing && (c.overFolds(foldFigures.move) > steadyMove || c.overFolds(foldFigures.excess) < leastExcess)
+	switch {
+	case !(o.last.NMSE < poor):
 		return o.last.NMSE, false
+	case c.contradicted():
+		return math.NaN(), false
+	case rough:
+		return max(boundFactor*o.last.NMSE, c.hiddenError(), leastNMSE), true
 	}
+	return o.last.NMSE, false
+}
+
+// hiddenError returns the NMSE that may have passed for noise, where a mixture has
+// put x on a few exact values. Any scatter about them is as white as the noise, and
+// shows only by filling the larger singular vectors more than the smaller.
+func (c *candidate) hiddenError() float64 {
+	const deviations = 2
+	p, o := c.problem, c.outcome
+	if p.noise > 0 || p.throughChannel || !slices.ContainsFunc(o.prior, func(c denoisers.Component) bool { return c.Mean != 0 }) {
+		return 0
+	}
+	z := p.residual(o.x)
+	m, n := float64(len(z)), float64(len(o.x))
+	variance := floats.Dot(z, z) / n // if none of the residual is noise
+	if p.whole.eigen != nil {
+		back := make([]float64, len(o.x))
+		p.Operator().Adjoint(back, z)
+		if spread := p.whole.eigen.Spectrum().Trace(func(lambda float64) float64 { return lambda * lambda }) - n/m; spread > 0 {
+			shown := (meanSquare(back) - meanSquare(z)) / spread
+			variance = min(variance, max(shown, 0)+deviations*meanSquare(z)*math.Sqrt(2/(n*spread)))
+		}
+	}
+	return p.relativeError(variance, o.x)
 }

@@ -21,6 +21,8 @@ type gaussianFit struct {
 	leastNoise float64
 	// exact says that it could, and that A determines x. The estimate is then that of least squares.
 	exact bool
+	// overruled says that ρ is that of cross-validation, and so that the model does not fit.
+	overruled bool
 }
 
 // A ridgePoint is the model at one ρ = v_w/v_x.
@@ -95,7 +97,7 @@ func (p *problem) fitGaussian(ctx context.Context) (*gaussianFit, error) {
 		g.leastNoise = 0
 	case validated.rho > g.rho && validated.gcv < overruling*g.gcv:
 		// A smooth x under a blur misleads the likelihood into too small a ρ.
-		g.rest, g.rho, g.power = validated.rest, validated.rho, g.power*g.rho/validated.rho
+		g.rest, g.rho, g.power, g.overruled = validated.rest, validated.rho, g.power*g.rho/validated.rho, true
 	}
 	p.gaussian = g
 	return g, nil

@@ -32,8 +32,11 @@ type candidate struct {
 	weights []float64
 }
 
-// title tells apart a method's runs on the two forms of A.
+// title tells apart a method's runs on different forms of the problem.
 func (c *candidate) title() string {
+	if c.passing && c.problem.Channel != nil && !c.problem.throughChannel {
+		return c.name + " (without the channel)"
+	}
 	if c.members == nil && c.problem.job.system.Equalized() && !c.problem.Equalized() {
 		return c.name + " (on A's own columns)"
 	}
@@ -126,7 +129,7 @@ func (p *problem) expectedErrors(ctx context.Context, fold *rowSet, it Iterate) 
 	if math.IsNaN(vq) {
 		vq = it.VH * it.Alpha / (1 - it.Alpha)
 	}
-	if !(vq > 0) || p.throughChannel {
+	if !(vq > 0) || p.Channel != nil {
 		return math.NaN(), nil
 	}
 	f, err := p.on(ctx, fold, p.y)
@@ -157,14 +160,12 @@ func (c *candidate) contradicted() bool {
 		// More rows move an estimate by less than its error, and by nearly all of it
 		// only if they take it past the point at which recovery sets in.
 		mostMoved = 1.5
-		// Predictions that are much better than expected show the figure to be as wrong.
-		leastExcess = 0.45
 	)
 	if !c.passing || len(c.folds) == 0 || math.IsNaN(c.outcome.last.NMSE) || c.structure != likeRandom {
 		return c.structure != likeRandom
 	}
 	limit, excess := slack*(1+deviations*math.Sqrt(2/float64(len(c.errors)))), c.overFolds(foldFigures.excess)
-	return !(c.overFolds(foldFigures.move) <= mostMoved && (c.problem.throughChannel || excess <= limit && excess >= leastExcess))
+	return !(c.overFolds(foldFigures.move) <= mostMoved && (c.problem.Channel != nil || excess <= limit))
 }
 
 func (f foldFigures) excess() float64 { return f.observed / f.expected }

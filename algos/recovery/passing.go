@@ -32,9 +32,9 @@ func (p *problem) plainOutcome(x []float64) *outcome {
 }
 
 // tryPassing runs message passing on all rows. The candidate has yet to be tested.
-func (p *problem) tryPassing(ctx context.Context) (_ *candidate, err error) {
+func (p *problem) tryPassing(ctx context.Context, throughChannel bool) (_ *candidate, err error) {
 	switch {
-	case p.Channel != nil:
+	case throughChannel:
 		if p, err = p.throughTheChannel(); err != nil {
 			return nil, err
 		}

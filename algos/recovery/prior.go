@@ -19,6 +19,7 @@ type learnedPrior struct {
 
 	other        []float64
 	lastVariance float64
+	chances      int // that the mixture has left
 }
 
 // mixturePrice is the log likelihood that the mixture must gain: by chance its
@@ -29,6 +30,10 @@ const mixturePrice, priceWithTail = 9.0, 3.0
 // quickFall is the ratio of one noise variance to the last under which the sparse
 // prior is doing well enough. The mixture, which takes five times as long, then waits.
 const quickFall = 0.85
+
+// Once the noise is under clearView of the input's power, and has stopped falling,
+// the mixture gets so many more chances. What it has not found by then is not there.
+const clearView, chances = 0.05, 2
 
 func newLearnedPrior(x linop.Field) *learnedPrior {
 	return &learnedPrior{sparse: denoisers.LearnedSparse{Complex: x == linop.Complex}}
@@ -45,9 +50,13 @@ func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, 
 	}
 	alpha, err := d.sparse.DenoiseDivergence(ctx, dst, r, variance)
 	gaining := variance < quickFall*d.lastVariance || d.lastVariance == 0
-	if d.lastVariance = variance; err != nil || gaining && !d.mixed {
+	if gaining || variance > clearView*meanSquare(r) {
+		d.chances = chances
+	}
+	if d.lastVariance = variance; err != nil || !d.mixed && (gaining || d.chances == 0) {
 		return alpha, err
 	}
+	d.chances = max(d.chances-1, 0)
 	mixedAlpha, err := d.mixture.DenoiseDivergence(ctx, d.other, r, variance)
 	if err != nil {
 		return 0, err

@@ -61,7 +61,7 @@ func (p *problem) throughTheChannel() (*problem, error) {
 		return nil, err
 	}
 	q := newProblem(p.task, s).unpinned()
-	q.throughChannel, q.asVector = true, p.asVector
+	q.throughChannel = true
 	return q, nil
 }
 

@@ -80,7 +80,7 @@ func (p *problem) ridgeOutcome(g *gaussianFit) *outcome {
 		}
 	}
 	// An image is too unlike the prior, unless that has little say.
-	if p.whole.eigen != nil && (!p.isImage() || floats.Max(shares) < 0.5) {
+	if p.whole.eigen != nil && (!p.isImage() && !g.overruled || floats.Max(shares) < 0.5) {
 		o.last.NMSE = p.relativeError(g.power*floats.Sum(shares)/float64(n), o.x)
 		o.freedom = math.Pow(floats.Sum(shares), 2) / floats.Dot(shares, shares)
 	}

@@ -26,9 +26,11 @@ const (
 func (p *problem) structure(ctx context.Context, rho float64) (structure, error) {
 	const (
 		samples = 7
-		// mostEcho is by how much an entry's largest echo in another may pass the
+		// By so much may an entry's largest echo in another pass the
 		// largest of N random ones of the same mean square. A twin's is nearly 1.
-		mostEcho, twinEcho = 0.2, 0.9
+		// A prior on each entry bears more than an image denoiser does, which takes
+		// an echo in the next pixel for a part of the picture.
+		vectorEcho, imageEcho, twinEcho = 0.45, 0.2, 0.9
 		// An entry is unseen if it comes back under this share of the size of others.
 		unseen = 0.01
 	)
@@ -51,6 +53,10 @@ func (p *problem) structure(ctx context.Context, rho float64) (structure, error)
 		own[k], unit[j], back[j] = back[j], 0, 0
 		peaks[k] = floats.Norm(back, math.Inf(1)) / own[k]
 		excesses[k] = peaks[k] - math.Sqrt(2*math.Log(float64(n))*meanSquare(back))/own[k]
+	}
+	mostEcho := vectorEcho
+	if p.isImage() && !p.asVector {
+		mostEcho = imageEcho
 	}
 	lost, faint := 0, unseen*min(floats.Max(own[:]), float64(m)/float64(n))
 	for k := range samples {

@@ -46,7 +46,7 @@ func (t *task) run(ctx context.Context) (Result, error) {
 	t.passed = c.isSure() && c == t.candidates[0]
 	r := t.result(c, reason)
 	r.Warnings = t.warnings(c, r)
-	if misfit := func(w Warning) bool { return w.Setting == "Intercept" || w.Setting == "Channel" }; !t.first.seesMean || slices.ContainsFunc(r.Warnings, misfit) {
+	if misfit := func(w Warning) bool { return w.Setting == "Intercept" || w.Setting == "Channel" }; c.lacksMean() || slices.ContainsFunc(r.Warnings, misfit) {
 		r.NMSE, r.AtMost = math.NaN(), false // it is the figure for a model that does not hold
 	}
 	return r, nil

@@ -102,6 +102,26 @@ func TestTheMixtureFindsAFewValues(t *testing.T) {
 	run(t, a, y, x, recovery.Settings{}).want(t, -45) // a sparse prior gives about -33
 }
 
+func TestScatterAboutAFewValuesIsNotOverlooked(t *testing.T) {
+	a, x := linop.NewDense(fill(rows, rows, gaussian)), stream.Gaussian(make([]float64, rows), stream.New(1, "scatter"))
+	floats.AddConst(200, x)
+	y, _ := measure(a, x, 40)
+	run(t, a, y, x, recovery.Settings{}).want(t, -45)
+}
+
+func TestAnInterceptTakesAConstantColumn(t *testing.T) {
+	const n = 4096
+	kept, err := linop.RandomRows(1500, n, stream.New(1, "rows"))
+	must(t, err)
+	a, err := linop.NewHadamard(kept, n, nil)
+	must(t, err)
+	x := sparse(n, 100, 1)
+	x[0] = 0
+	y, _ := measure(a, x, 40)
+	floats.AddConst(3, y)
+	run(t, a, y, x, recovery.Settings{Intercept: true, MaxBytes: 1}).want(t, -45)
+}
+
 func TestAnExactFitIsExact(t *testing.T) {
 	for _, x := range [][]float64{{3, 0, 7, 0}, {1, -2, 3, -4, 5, -6}} {
 		for _, m := range []int{len(x), 24} {

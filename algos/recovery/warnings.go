@@ -31,16 +31,19 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 		warn("", "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
 	case o.settled && c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
 		warn("", "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
-	case math.IsNaN(r.NMSE) && missed > poor && !t.isImage():
+	case math.IsNaN(r.NMSE) && missed > poor && !t.isImage() && !c.isExact():
 		warn("", "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
-	case math.IsNaN(r.NMSE) && !t.isImage() && t.candidates[0].structure == ambiguous:
+	case math.IsNaN(r.NMSE) && !t.isImage() && !c.isExact() && t.candidates[0].structure == ambiguous:
 		warn("", "many of A's columns are nearly zero or nearly equal to another, so very different x explain y equally well")
 	}
 
-	if !t.first.seesMean {
+	if c.lacksMean() {
 		warn("", "A does not measure the image's mean, so its level is arbitrary")
 	}
 	if t.Channel != nil {
+		if !c.problem.throughChannel {
+			warn("", "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
+		}
 		if t.Channel.LosesScale() {
 			warn("", "signs do not tell x's scale: only the direction of the estimate means anything")
 		}
@@ -57,6 +60,9 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	}
 	return all
 }
+
+// lacksMean reports an estimate of an image whose level nothing has decided. A sparse prior would.
+func (c *candidate) lacksMean() bool { return !c.problem.seesMean && !c.problem.asVector }
 
 // showsConstant reports whether a conditioned residual follows what a constant in y would add to it.
 func (t *task) showsConstant(z []float64) bool {

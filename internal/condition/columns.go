@@ -17,8 +17,9 @@ const (
 	columnProbes = 256
 	// sumProbes serve when only the sum over the columns is wanted.
 	sumProbes = 32
-	// Under this share of another energy, a column's is zero but for rounding.
-	negligible = 1e-26
+	// A column is zero but for rounding under negligible times the mean energy, or
+	// under cancelled times what an intercept took from it, which is a sum over the rows.
+	negligible, cancelled = 1e-26, 1e-20
 )
 
 // columnEnergies returns the sum of squares of each column. Unless each is set,
@@ -64,7 +65,7 @@ func columnEnergies(ctx context.Context, a linop.Operator, each bool) ([]float64
 func (c *Matrix) discardRounding(energies []float64) {
 	for _, s := range c.stretches {
 		for j, removed := range s.back {
-			if energies[j] < negligible*removed*removed {
+			if energies[j] < cancelled*removed*removed {
 				energies[j] = 0
 			}
 		}

@@ -112,7 +112,7 @@ func (l *loader) takeSamples(places []int, grid Shape) error {
 	whole, ok := imagesOf(l.y, grid, linop.Complex)
 	if !ok && len(places) < grid.Len() {
 		whole, ok = vectorsOf(l.y, grid.Len(), linop.Complex)
-		ok = ok && l.y.Rows != len(places) && !(l.ByColumns && l.Shape.IsImage())
+		ok = ok && l.y.Rows != len(places) && !l.ByColumns
 	}
 	if !ok {
 		return l.takeMeasurements(len(places), fmt.Sprintf("%s keeps %d frequencies of its %d×%d", l.Fourier.Mask, len(places), grid.Height, grid.Width))
