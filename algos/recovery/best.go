@@ -63,18 +63,20 @@ func (t *task) best() *candidate {
 	}
 	slices.SortStableFunc(able, func(a, b *candidate) int { return cmp.Compare(t.loss(a.errors), t.loss(b.errors)) })
 	least := t.loss(able[0].errors)
-	mean := &candidate{problem: able[0].problem, errors: make([]float64, len(able[0].errors))}
+	weights := make([]float64, len(able))
 	for k, c := range able {
-		weight := weightOf(t.loss(c.errors)-least, len(c.errors))
-		switch {
-		case weight >= sureWeight && c.isSure():
+		if weights[k] = weightOf(t.loss(c.errors)-least, len(c.errors)); weights[k] >= sureWeight && c.isSure() {
 			return c
-		case k > 0 && c.blindSpots():
-		case weight >= leastWeight:
-			mean.members, mean.weights = append(mean.members, c), append(mean.weights, weight)
 		}
 	}
-	if mean.members[0].blindSpots() && len(mean.members) > 1 {
+	t.hedge(able, weights)
+	mean := &candidate{problem: able[0].problem, errors: make([]float64, len(able[0].errors))}
+	for k, c := range able {
+		if weights[k] >= leastWeight && (k == 0 || !c.blindSpots()) {
+			mean.members, mean.weights = append(mean.members, c), append(mean.weights, weights[k])
+		}
+	}
+	if first := mean.members[0]; first.ridge && first.blindSpots() && len(mean.members) > 1 {
 		mean.members, mean.weights = mean.members[1:], mean.weights[1:]
 	}
 	if len(mean.members) == 1 {
@@ -90,17 +92,41 @@ func (t *task) best() *candidate {
 	return mean
 }
 
+// hedge raises the weight of a cautious method where the best predictions, which
+// come first, say little about the error in x.
+func (t *task) hedge(ranked []*candidate, weights []float64) {
+	const (
+		// Message passing that has failed its test may have chosen among like columns, and
+		// wrongly. The lasso shares between them. It is kept unless its loss is higher by farBehind.
+		lassoWeight, farBehind = 1.5, math.Ln2
+		// Predictions that miss this share are no reason to drop what ridge finds in the rows themselves.
+		useless = 0.5
+	)
+	if t.isImage() || t.Denoiser != nil || t.Channel != nil {
+		return
+	}
+	best := ranked[0]
+	lasso := slices.IndexFunc(ranked, func(c *candidate) bool { return c.refit == nil })
+	if lasso > 0 && best.contradicted() && t.loss(ranked[lasso].errors) < t.loss(best.errors)+farBehind {
+		weights[lasso] = lassoWeight
+	}
+	ridge := slices.IndexFunc(ranked, func(c *candidate) bool { return c.ridge && !c.blindSpots() })
+	if ridge > 0 && t.heldOutNMSE(best) > useless {
+		weights[ridge] = 1
+	}
+}
+
 // blindSpots reports a method whose estimate may be wild where no row set aside
-// would show it: message passing that has failed its test or never settled, or
+// would show it: message passing that never settled or met a structured A, or
 // ridge regression that has blown up the weakest columns.
 func (c *candidate) blindSpots() bool {
 	if c.passing {
 		return !c.outcome.settled || c.structure != likeRandom
 	}
-	return c.isRidge() && c.problem.Equalized()
+	return c.ridge && c.problem.Equalized()
 }
 
-// average finishes the members. Its trace is that of the first, which weighs most.
+// average finishes the members. Its trace is that of the first, which predicts best.
 func (c *candidate) average() (*outcome, error) {
 	_, n := c.problem.Dims()
 	x, figure := make([]float64, n), math.NaN()

@@ -2,6 +2,7 @@ package recovery_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -35,5 +36,21 @@ func TestKnowingTheChannelHelps(t *testing.T) {
 		} else if len(told.Warnings) != 1 || !strings.Contains(told.Warnings[0].Text, "scale") {
 			t.Errorf("signs give the warnings %q", told.Warnings)
 		}
+	}
+}
+
+// The mean of such a matrix ruins the run through the channel.
+func TestASaturatedCamera(t *testing.T) {
+	a, x := linop.NewDense(fill(150, 200, coin)), sparse(200, 20, 1)
+	for j, v := range x {
+		x[j] = math.Abs(v)
+	}
+	y, _ := measure(a, x, 50)
+	clip, err := algos.NewClip(math.Inf(-1), slices.Sorted(slices.Values(y))[90])
+	must(t, err)
+	clip.Apply(y, y)
+	o := run(t, a, y, x, recovery.Settings{Channel: clip})
+	if o.want(t, -35); !strings.Contains(o.Method, "not clipped") {
+		t.Errorf("the method is %s", o.Method)
 	}
 }

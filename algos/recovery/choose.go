@@ -69,8 +69,8 @@ func (t *task) compare(ctx context.Context) (*candidate, string, error) {
 func (t *task) exactSolution(best *candidate) *candidate {
 	const muchBetter = math.Ln2
 	for _, c := range t.candidates {
-		if c.isExact() && c != best && !best.isSure() {
-			if t.loss(c.errors) < t.loss(best.errors)+muchBetter || len(best.errors) <= 2*foldsOfRows {
+		if c.isExact() && c != best {
+			if t.loss(c.errors) < t.loss(best.errors)+muchBetter || len(best.errors) <= 2*foldsOfRows && !best.isSure() {
 				return c
 			}
 		}
@@ -78,9 +78,7 @@ func (t *task) exactSolution(best *candidate) *candidate {
 	return nil
 }
 
-func (c *candidate) isRidge() bool { return !c.passing && c.refit != nil }
-
-func (c *candidate) isExact() bool { return c.isRidge() && c.problem.gaussian.exact }
+func (c *candidate) isExact() bool { return c.ridge && c.problem.gaussian.exact }
 
 func (c *candidate) reason() string {
 	switch rows := len(c.errors); {
@@ -89,7 +87,7 @@ func (c *candidate) reason() string {
 	case c.isSure() && c.problem.Channel == nil:
 		return fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows)
 	case c.members != nil:
-		return fmt.Sprintf("they predict %d rows set aside about equally well", rows)
+		return fmt.Sprintf("they predict %d rows set aside nearly as well as one another", rows)
 	default:
 		return fmt.Sprintf("it predicts %d rows set aside best", rows)
 	}
@@ -124,7 +122,7 @@ func (t *task) suffices(ctx context.Context, passing *candidate) (bool, error) {
 	if err == nil {
 		err = ridge.test(ctx, testRows)
 	}
-	return err == nil && t.loss(passing.errors) < t.loss(ridge.errors) && !t.maySparse(), err
+	return err == nil && t.loss(passing.errors) < t.loss(ridge.errors) && !ridge.isExact() && !t.maySparse(), err
 }
 
 // tryOthers tests, on all folds, each method that the settings allow.
@@ -142,8 +140,8 @@ func (t *task) tryOthers(ctx context.Context) error {
 			return err
 		}
 	}
-	if t.Channel != nil && t.system.Pins() > 0 { // outliers cannot be tamed through a channel, and may ruin that run
-		if _, err := t.first.tryPassing(ctx, false); err != nil {
+	if t.Channel != nil && t.system.Pins() > 0 && len(t.system.folds) > 0 {
+		if err := t.tryAroundChannel(ctx); err != nil {
 			return err
 		}
 	}

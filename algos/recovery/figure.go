@@ -21,6 +21,8 @@ const (
 	steadyMove = 0.5
 	// Predictions whose errors are under this share of those expected show a figure to be too high.
 	leastExcess = 0.45
+	// An entry is told from noise at so many of its standard deviations.
+	detectable = 3
 	// Under leastNMSE, it is the floor on the noise that decides a figure.
 	leastNMSE = 100 * leastNoise
 )
@@ -31,7 +33,7 @@ func ownError(step algos.Step, d denoisers.Denoiser) (variance, freedom float64)
 	const (
 		// An image denoiser is no posterior mean, and its errors are correlated over
 		// neighbouring pixels. On small photographs its figure was 1.2 dB hopeful on average.
-		imageExcess, imageCorrelation = 1.3, 4
+		imageExcess, imageCorrelation = 1.3, 6
 		// A mixture's many parameters follow the noise, and so add to the scatter.
 		mixtureScatter = 2.5
 	)
@@ -80,7 +82,7 @@ func typicalSize(values []float64, threshold float64) float64 {
 // make the true error up to boundFactor times the figure.
 func hasTail(unknown []float64, vh float64) bool {
 	// Gaussian entries have a typical size of 0.67 or more, and a power law's is near 0.2.
-	const detectable, crowded = 3, 0.5
+	const crowded = 0.5
 	return typicalSize(unknown, detectable*math.Sqrt(vh)) < crowded
 }
 

@@ -21,9 +21,10 @@ type candidate struct {
 	finish  func() (*outcome, error)
 
 	// refit repeats on a fold what gave the outcome. A path has none, as it needs all folds to find its end.
-	refit   func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error)
-	folds   []foldFigures
-	passing bool
+	refit func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error)
+	folds []foldFigures
+	// Which kind of method it is, if one of these.
+	passing, ridge, unclipped bool
 	// structure is A's, as message passing meets it.
 	structure structure
 

@@ -53,18 +53,6 @@ func (p *problem) unpinned() *problem {
 	return &q
 }
 
-// throughTheChannel returns p as message passing must see it to take y through the
-// channel: with nothing pinned, and no two rows mixed.
-func (p *problem) throughTheChannel() (*problem, error) {
-	s, err := p.untamed()
-	if err != nil {
-		return nil, err
-	}
-	q := newProblem(p.task, s).unpinned()
-	q.throughChannel = true
-	return q, nil
-}
-
 // fitConstant returns the constant image that fits y best. Most of a picture's
 // energy is there, and a few rows tell it well enough to start from.
 func (p *problem) fitConstant() []float64 {

@@ -46,7 +46,7 @@ func (p *problem) tryRidge(ctx context.Context) (*candidate, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &candidate{name: "ridge regression", problem: p, outcome: p.ridgeOutcome(g)}
+	c := &candidate{name: "ridge regression", problem: p, outcome: p.ridgeOutcome(g), ridge: true}
 	if g.exact {
 		c.name = "least squares"
 	}

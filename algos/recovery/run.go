@@ -3,6 +3,7 @@ package recovery
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -125,7 +126,12 @@ func (r *run) keepS(step algos.Step, chosen bool) {
 // conclude takes one more linear step, which changes nothing at a fixed point. Short
 // of one, it brings the estimate into line with y, and gains a few tenths of a decibel.
 func (r *run) conclude(ctx context.Context) {
-	r.tail = r.prior != nil && hasTail(r.Unknown(r.x), r.last.VH)
+	if r.prior != nil {
+		// What a prior says of the entries lost in the noise, it has learned from those above it.
+		unknown, limit := r.Unknown(r.x), detectable*math.Sqrt(r.last.VH)
+		seen := floats.Count(func(v float64) bool { return math.Abs(v) > limit }, unknown)
+		r.tail, r.freedom = hasTail(unknown, r.last.VH), min(r.freedom, float64(seen))
+	}
 	s := r.chosenS
 	if s == nil {
 		return

@@ -41,7 +41,7 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 		warn("", "A does not measure the image's mean, so its level is arbitrary")
 	}
 	if t.Channel != nil {
-		if !c.problem.throughChannel {
+		if !c.problem.throughChannel && !c.unclipped {
 			warn("", "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
 		}
 		if t.Channel.LosesScale() {
