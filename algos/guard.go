@@ -28,6 +28,10 @@ const (
 	// denoiser has no exact divergence, and so is no posterior mean. Whatever the
 	// expectation misses would otherwise be put down to noise, at a cost of up to 2 dB.
 	roughExpectationError = 0.4
+	// contradicts is how many standard errors above the expectation a measurement
+	// must be to stand alone. The denoiser is then no posterior mean for this x, and
+	// whatever v_q left out would count in v_h, which near δ = 1 is far smaller.
+	contradicts = 3
 	// leastOfExpected is the share of that v_q which no measurement can undercut.
 	leastOfExpected = 0.1
 	// leastUnexplained keeps 1 − γ above the rounding error of γ.
@@ -50,8 +54,11 @@ func (g *guard) firstVQ(s *State, measured float64) float64 {
 // vq weighs the measured and the expected v_q by their precisions, so that a
 // large problem follows the one and a small problem the other.
 func (g *guard) vq(s *State, measured, expected float64) float64 {
-	prior := g.expectationError * g.expectationError
-	return max(expected+(measured-expected)*prior/(prior+g.relativeVariance(s, expected)), leastOfExpected*expected)
+	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(s, expected)
+	if measured > expected*(1+contradicts*math.Sqrt(prior+sampling)) {
+		return measured
+	}
+	return max(expected+(measured-expected)*prior/(prior+sampling), leastOfExpected*expected)
 }
 
 // relativeVariance returns the variance of the measured v_q/vq, where vq is the true one.

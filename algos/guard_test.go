@@ -3,11 +3,13 @@ package algos
 import (
 	"context"
 	"errors"
+	"math"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -50,6 +52,22 @@ func TestGuardedVQHasAFloor(t *testing.T) {
 	g := guard{chi2: 1, expectationError: expectationError}
 	near(t, "v_q", g.vq(s, 0.5, 1), 0.5, 1e-3)
 	near(t, "v_q after a negative measurement", g.vq(s, -3, 2), 0.2, 0)
+}
+
+// A soft threshold is no posterior mean for an x with many small entries. With every row
+// and little noise, y alone gives x to 80 dB, and a v_q drawn towards its expectation lost 30 of them.
+func TestGuardYieldsToAClearMeasurement(t *testing.T) {
+	const n, vw = 4096, 1e-8
+	a, err := linop.NewFIJL(n, n, 1, stream.New(1, "operator"))
+	must(t, err)
+	c := sparseCase(a, 1)
+	floats.AddScaled(c.x, 0.1, stream.Gaussian(make([]float64, n), stream.New(1, "tail")))
+	a.Apply(c.Y, c.x)
+	floats.AddScaled(c.Y, math.Sqrt(vw), stream.Gaussian(make([]float64, n), stream.New(1, "noise")))
+	c.NoiseVariance, c.denoiser = vw, denoisers.SoftThreshold{Threshold: 1.14}
+	for _, s := range c.complete(t, VAMP{}, 10) {
+		near(t, "dB", s.db(), c.final(t, VAMP{Variance: VarianceTheorem3}, 1), 0.5)
+	}
 }
 
 // On so few rows the measured v_h says that the step is poor when it is not.

@@ -107,6 +107,7 @@ func checkPlannedMemory(t *testing.T, c testCase, a Planner, iterations int) {
 	live := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()
+		runtime.GC() // which empties the pools that earlier tests have filled
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}
