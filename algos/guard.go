@@ -15,6 +15,7 @@ type guard struct {
 	chi2 float64 // tr(G²)/N
 
 	expectationError float64
+	contradicted     bool // the last measured v_q was far above the expected one
 }
 
 const (
@@ -28,10 +29,10 @@ const (
 	// denoiser has no exact divergence, and so is no posterior mean. Whatever the
 	// expectation misses would otherwise be put down to noise, at a cost of up to 2 dB.
 	roughExpectationError = 0.4
-	// contradicts is how many standard errors above the expectation a measurement
-	// must be to stand alone. The denoiser is then no posterior mean for this x, and
-	// whatever v_q left out would count in v_h, which near δ = 1 is far smaller.
-	contradicts = 3
+	// A precise measurement so many standard errors above the expectation shows that the denoiser is
+	// no posterior mean for this x. What v_q leaves out of it would swamp a v_h that is under
+	// smallVH·v_q, as near δ = 1, so there it is taken off. Doing so always can make a warm start diverge.
+	contradicts, smallVH = 3, 0.25
 	// leastOfExpected is the share of that v_q which no measurement can undercut.
 	leastOfExpected = 0.1
 	// leastUnexplained keeps 1 − γ above the rounding error of γ.
@@ -42,7 +43,8 @@ const (
 
 func newGuard(ctx context.Context, s *State, source SpectrumSource) (*guard, error) {
 	rule, err := s.Spectrum(ctx, source)
-	return &guard{rule, rule.Trace(func(lambda float64) float64 { return lambda * lambda }), expectationError}, err
+	chi2 := rule.Trace(func(lambda float64) float64 { return lambda * lambda })
+	return &guard{rule: rule, chi2: chi2, expectationError: expectationError}, err
 }
 
 // firstVQ returns v_q at t = 0, when nothing is expected of it.
@@ -55,9 +57,7 @@ func (g *guard) firstVQ(s *State, measured float64) float64 {
 // large problem follows the one and a small problem the other.
 func (g *guard) vq(s *State, measured, expected float64) float64 {
 	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(s, expected)
-	if measured > expected*(1+contradicts*math.Sqrt(prior+sampling)) {
-		return measured
-	}
+	g.contradicted = sampling < prior && measured > expected*(1+contradicts*math.Sqrt(prior+sampling))
 	return max(expected+(measured-expected)*prior/(prior+sampling), leastOfExpected*expected)
 }
 

@@ -73,7 +73,7 @@ func TestPlanRefusals(t *testing.T) {
 			t.Errorf("%#v: %v, want a refusal about %q", c.given, err, c.want)
 		}
 	}
-	large.Orthogonal = true
+	large.KnownGram = true
 	planned(t, VAMP{}, large)
 }
 
@@ -103,11 +103,10 @@ func checkPlannedMemory(t *testing.T, c testCase, a Planner, iterations int) {
 	o.Iterations = iterations
 	plan, err := a.Plan(o)
 	must(t, err)
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // a pool of workspaces holds one for each processor
 	live := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()
-		runtime.GC() // which empties the pools that earlier tests have filled
+		runtime.GC() // which empties the pools of workspaces
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}
@@ -115,7 +114,8 @@ func checkPlannedMemory(t *testing.T, c testCase, a Planner, iterations int) {
 	for step, err := range a.Iterate(t.Context(), c.Problem, c.denoiser) {
 		must(t, err)
 		if step.T == iterations-1 {
-			if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.2) {
+			// The plan also counts pooled workspaces, which are at most a quarter of a run.
+			if ratio := plan.Bytes / (live() - before); !(ratio > 0.9 && ratio < 1.3) {
 				t.Errorf("%#v plans %.2f of the memory that it holds", a, ratio)
 			}
 			break

@@ -95,6 +95,9 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 	}
 	if l.guard != nil {
 		least := l.guard.leastVH(l.State)
+		if !solution.HasVH && l.guard.contradicted && least < smallVH*l.vq {
+			vh = l.stage.robustVH
+		}
 		vh = max(vh, least)
 		l.excess = vh / least
 		l.stage.vqError = l.guard.standardError(l.State, l.vq)
