@@ -23,9 +23,9 @@ type Outline struct {
 	M, N, Iterations int
 	// Differentiable says that the denoiser has an exact divergence.
 	Differentiable bool
-	// Orthogonal says that G needs no factoring, as when it is diagonal: see
+	// KnownGram says that G needs no factoring, as when it is diagonal: see
 	// [linop.KnownGram].
-	Orthogonal bool
+	KnownGram bool
 	// Channel says that the problem has one.
 	Channel bool
 	// Predict asks for the plan of the state evolution instead of the run.
@@ -66,11 +66,11 @@ func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 		return 0, fmt.Errorf("algos: unknown spectrum source %d", source)
 	case source == 0:
 		return 0, nil
-	case source == SpectrumMoments && !o.Orthogonal:
+	case source == SpectrumMoments && !o.KnownGram:
 		return o.probingValues(), nil
 	case source == SpectrumLanczos || source == SpectrumShortLanczos:
 		return 2 * o.nodes(source), nil
-	case o.Orthogonal:
+	case o.KnownGram:
 		return 3 * m, nil
 	}
 	bytes, err := linop.DecomposeBytes(o.M, o.N)
@@ -104,7 +104,7 @@ func (p Problem) outline(d denoisers.Denoiser) Outline {
 	o.M, o.N = p.A.Dims()
 	_, o.Differentiable = d.(denoisers.Differentiable)
 	known, _ := linop.KnownGram(p.A)
-	o.Orthogonal, o.Channel = known != nil, p.Channel != nil
+	o.KnownGram, o.Channel = known != nil, p.Channel != nil
 	return o
 }
 

@@ -97,7 +97,7 @@ func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoi
 		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
 			return nil, fmt.Errorf("algos: NoiseVariance is %v; want a positive number", m.NoiseVariance)
 		}
-		o := Outline{M: len(m.Spectrum.Nodes), N: n, Orthogonal: true, Predict: true} // the model has its spectrum already
+		o := Outline{M: len(m.Spectrum.Nodes), N: n, KnownGram: true, Predict: true} // the model has its spectrum already
 		_, o.Differentiable = d.(denoisers.Differentiable)
 		plan, err := a.Plan(o)
 		if err != nil {

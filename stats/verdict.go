@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Outcome is what the runs say of a claim.
@@ -85,13 +87,16 @@ func (s Scores) compare(other Scores, t int) difference {
 	}
 	d.detail = fmt.Sprintf("at t = %d, %s against %s", t, s.describe(a), other.describe(b))
 
-	pairs, gap := s.pairs(other, t), a.Value-b.Value
+	pairs, gap := s.pairs(other, t), minus(a.Value, b.Value)
 	centre, half := meanInterval(pairs)
 	d.low, d.high = centre-half, centre+half
 	switch {
 	case s.Median && s.Scale != Success:
 		slices.Sort(pairs)
 		d.low, d.high = medianInterval(pairs)
+	case len(pairs) > 1 && math.IsInf(floats.Norm(pairs, math.Inf(1)), 1): // there is no mean, so all pairs must agree
+		d.low, d.high = min(floats.Min(pairs), gap), max(floats.Max(pairs), gap)
+		return d
 	case other.Exact:
 		d.low, d.high = a.Low-b.Value, a.High-b.Value
 	}
@@ -120,10 +125,18 @@ func (s Scores) pairs(other Scores, t int) (differences []float64) {
 	for i := range s.Runs {
 		a, ok := s.score(i, t)
 		if b, otherOK := other.score(i, t); ok && otherOK {
-			differences = append(differences, a-b)
+			differences = append(differences, minus(a, b))
 		}
 	}
 	return differences
+}
+
+// minus takes two exact recoveries, whose scores are infinite, to be equal.
+func minus(a, b float64) float64 {
+	if a == b {
+		return 0
+	}
+	return a - b
 }
 
 func (s Scores) score(run, t int) (float64, bool) {

@@ -120,7 +120,7 @@ func (s Settings) check(a linop.Operator, ys [][]float64) error {
 		return badInput("an intercept cannot be fitted through a channel; add a column of ones to A")
 	}
 	if planner, ok := s.Algorithm.(algos.Planner); ok && s.Channel != nil {
-		if _, err := planner.Plan(algos.Outline{M: m, N: n, Differentiable: true, Orthogonal: true, Channel: true}); err != nil {
+		if _, err := planner.Plan(algos.Outline{M: m, N: n, Differentiable: true, KnownGram: true, Channel: true}); err != nil {
 			return inputError{err}
 		}
 	}

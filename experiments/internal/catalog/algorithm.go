@@ -22,6 +22,8 @@ type Algorithm interface {
 	Origin() string
 	// Caveat marks any label, for a method whose curve could otherwise mislead.
 	Caveat() string
+	// Fit checks it against a signal, and says why it will do badly there, if it will.
+	Fit(x Traits) (note string, _ error)
 	// TakesChannel reports whether it is told of a channel. If not, it sees one as noise.
 	TakesChannel() bool
 
@@ -110,6 +112,8 @@ func (p *planned) New(Host, Shape, []float64) algos.Algorithm { return p.plan.Al
 func (*planned) Origin() string { return "" }
 
 func (*planned) Caveat() string { return "" }
+
+func (*planned) Fit(Traits) (string, error) { return "", nil }
 
 func (*planned) TakesChannel() bool { return false }
 

@@ -1,8 +1,13 @@
 package catalog
 
 import (
+	"context"
+	"iter"
+
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/linop"
 )
 
 var fistaKind = &Kind{
@@ -14,6 +19,7 @@ var fistaKind = &Kind{
 type fista struct {
 	algorithm
 	Lambda float64 `json:"lambda,omitzero" in:"(0, 1]"`
+	basisKey
 }
 
 func (m *fista) planner(*Env, algos.Outline) (algos.Planner, error) {
@@ -21,3 +27,49 @@ func (m *fista) planner(*Env, algos.Outline) (algos.Planner, error) {
 }
 
 func (m *fista) adopt(planned algos.Algorithm) { m.Lambda = planned.(algos.FISTA).Lambda }
+
+func (m *fista) Fit(x Traits) (note string, err error) {
+	if m.Basis != "" {
+		_, err = m.newBasis(x.Shape)
+	} else if x.White > 0 {
+		note = `fista takes the pixels themselves to be sparse; give its curve a basis, such as basis = "db4"`
+	}
+	return note, plainly(err)
+}
+
+func (m *fista) New(_ Host, x Shape, _ []float64) algos.Algorithm {
+	if m.Basis == "" {
+		return m.plan.Algorithm
+	}
+	return fistaInBasis{m, x}
+}
+
+// fistaInBasis solves the lasso for x's coefficients c, with x = Bᵀc.
+type fistaInBasis struct {
+	*fista
+	x Shape
+}
+
+func (f fistaInBasis) Iterate(ctx context.Context, p algos.Problem, _ denoisers.Denoiser) iter.Seq2[algos.Step, error] {
+	return func(yield func(algos.Step, error) bool) {
+		n, p := f.x.Len(), p
+		basis, err := f.newBasis(f.x)
+		if err == nil {
+			p.A, err = linop.Compose(p.A, linop.Func{M: n, N: n, Forward: basis.Adjoint, Transpose: basis.Apply})
+		}
+		if err != nil {
+			yield(algos.Step{}, err)
+			return
+		}
+		x := make([]float64, n)
+		for step, err := range f.plan.Algorithm.Iterate(ctx, p, nil) {
+			if err == nil {
+				basis.Adjoint(x, step.Estimate)
+				step.Estimate = x
+			}
+			if !yield(step, err) {
+				return
+			}
+		}
+	}
+}

@@ -14,6 +14,13 @@ type oracle struct{ algorithm }
 
 func (*oracle) Caveat() string { return "a bound, told the support" }
 
+func (*oracle) Fit(x Traits) (note string, _ error) {
+	if x.White > 0 {
+		note = "the oracle is told which pixels are zero, and is no bound for an image"
+	}
+	return note, nil
+}
+
 func (*oracle) planner(*Env, algos.Outline) (algos.Planner, error) { return algos.Oracle{}, nil }
 
 func (*oracle) New(_ Host, _ Shape, x []float64) algos.Algorithm {

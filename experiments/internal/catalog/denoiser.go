@@ -60,7 +60,7 @@ func (*prior) Exact() bool { return true }
 
 func (*prior) Bytes(x Shape) float64 { return 32 * float64(x.Len()) } // in a basis
 
-// basisKey is embedded last in every prior.
+// basisKey is embedded last in every prior, and in the lasso.
 type basisKey struct {
 	Basis string `json:"basis,omitzero" of:"dct haar db4"`
 }
@@ -70,12 +70,16 @@ func (k basisKey) inBasis(d denoisers.Differentiable, x Shape) (denoisers.Denois
 	if k.Basis == "" {
 		return d, nil
 	}
-	height, width := x.sides()
-	basis, err := linop.NewBasis(k.Basis, height, width, linop.Field(x.Complex))
+	basis, err := k.newBasis(x)
 	if err != nil {
 		return nil, err
 	}
 	return denoisers.NewInBasis(basis, d)
+}
+
+func (k basisKey) newBasis(x Shape) (linop.Orthogonal, error) {
+	height, width := x.sides()
+	return linop.NewBasis(k.Basis, height, width, linop.Field(x.Complex))
 }
 
 // sparseKeys are those of a prior with a spike at zero. It is learned when

@@ -6,7 +6,7 @@ import (
 )
 
 var bm3dKind = &Kind{
-	Name: "bm3d", About: "two-stage BM3D, for images",
+	Name: "bm3d", About: "two-stage BM3D, for images", private: []string{"threshold", "radius"},
 	defaults: typed(func(t config.Table) Denoiser {
 		if t["preset"].Word() == "quality" {
 			return &bm3d{Preset: "quality", bm3dSettings: bm3dSettings(denoisers.BM3DQuality())}

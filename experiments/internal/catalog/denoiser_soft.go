@@ -6,7 +6,7 @@ import (
 )
 
 var softKind = &Kind{
-	Name: "soft-threshold", About: "soft thresholding",
+	Name: "soft-threshold", About: "soft thresholding", private: []string{"threshold"},
 	defaults: typed(func(config.Table) Denoiser { return &soft{Threshold: 1.14} }),
 }
 

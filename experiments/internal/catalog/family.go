@@ -20,6 +20,10 @@ type Kind struct {
 	numerics int
 	// alias maps names that people try, and no spelling would lead from, to advice.
 	alias map[string]string
+	// private lists the keys that another kind has in another sense, and so must not inherit.
+	private []string
+	// displaces maps a key to those that it replaces when it is set over them.
+	displaces map[string][]string
 	// defaults returns the settings before t is decoded into them.
 	defaults func(t config.Table) Part
 
@@ -110,7 +114,7 @@ func (f *Family) Merge(base, over config.Entry) config.Entry {
 	}
 	if from, to := f.KindOf(old), f.KindOf(fresh); from != nil && to != nil && to != from {
 		old = without(old, func(key string) bool {
-			return from.Has(key) && (!to.Has(key) || key == "threshold" || key == "radius") // which each denoiser means in its own way
+			return from.Has(key) && (!to.Has(key) || slices.Contains(from.private, key))
 		})
 	}
 	merged := old.With(nil)
@@ -121,15 +125,28 @@ func (f *Family) Merge(base, over config.Entry) config.Entry {
 	return config.Entry{Value: merged, Place: over.Place}
 }
 
-// Displace removes from t the keys that one about to be set replaces: an image
-// is either a file or a bundled one.
-func (*Family) Displace(t config.Table, key string) {
-	switch key {
-	case "name":
-		delete(t, "path")
-		delete(t, "fallback")
-	case "path":
-		delete(t, "name")
+// CheckInherited refuses a key that a sweep has carried from one kind's table to a kind that means something else by it.
+func (f *Family) CheckInherited(given, swept config.Entry) error {
+	old, _ := given.Table()
+	fresh, _ := swept.Table()
+	from, to := f.KindOf(old), f.KindOf(fresh)
+	if from == nil || to == nil || from == to {
+		return nil
+	}
+	for _, key := range from.private {
+		if fresh.Has(key) && fresh[key].Place == old[key].Place {
+			return old[key].Place.Errorf("%s means something else by it than %s; sweep it together with the kind", to.Name, from.Name)
+		}
+	}
+	return nil
+}
+
+// Displace removes from t the keys that one about to be set replaces.
+func (f *Family) Displace(t config.Table, key string) {
+	for _, k := range f.Kinds {
+		for _, other := range k.displaces[key] {
+			delete(t, other)
+		}
 	}
 }
 

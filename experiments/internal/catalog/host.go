@@ -40,11 +40,8 @@ func ProgramOf(p Part) string {
 	return ""
 }
 
-// Start starts p's program, if it has one that is not running yet.
-func (all Programs) Start(ctx context.Context, p Part) error { return all.StartFor(ctx, p, 1) }
-
-// StartFor is Start for a job in which several runs go at once.
-func (all Programs) StartFor(ctx context.Context, p Part, jobs int) error {
+// Start starts p's program, if it has one that is not running yet, for that many runs at once.
+func (all Programs) Start(ctx context.Context, p Part, jobs int) error {
 	key := ProgramOf(p)
 	if key == "" || all[key] != nil {
 		return nil

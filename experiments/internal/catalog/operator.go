@@ -38,8 +38,8 @@ type Fit struct {
 	Complex bool
 	// Kappa and Delta are as tables give them, and zero where they are not known.
 	Kappa, Delta float64
-	// Orthogonal says that G's eigenvectors are known, so that it needs no factoring.
-	Orthogonal bool
+	// KnownGram says that G's eigenvectors are known, so that it needs no factoring.
+	KnownGram bool
 	// Fixed says that every realization has the same A.
 	Fixed bool
 	// Bytes is the memory that one draw holds.

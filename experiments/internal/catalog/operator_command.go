@@ -43,7 +43,9 @@ func (o *commandOperator) Draw(ctx context.Context, h Host, x Shape, rng *rand.R
 	if err != nil {
 		return Drawn{}, err
 	}
-	if _, n := a.Dims(); n != x.Len() {
+	if x.Complex && !a.Complex() {
+		return Drawn{}, fmt.Errorf("the %s is real, but x is complex; have it answer that it is complex", o)
+	} else if _, n := a.Dims(); n != x.Len() {
 		return Drawn{}, fmt.Errorf("the %s takes %d real values, but the signal has %d", o, n, x.Len())
 	}
 	var trace float64

@@ -58,6 +58,8 @@ func (o *fourier) identity() any {
 	return &id
 }
 
+func (o *fourier) Columns() int { return len(o.given.kept) }
+
 func (o *fourier) patterns() int { return max(o.Masks, 1) }
 
 func (o *fourier) resolve(env *Env, t config.Table) (err error) {
@@ -120,7 +122,7 @@ func (o *fourier) Fit(x Shape) (Fit, error) {
 	} else if kept < 1 {
 		return f, fmt.Errorf("delta = %g leaves no measurement of %d values; make it at least %g", o.Delta, n, float64(o.patterns())/float64(n))
 	}
-	f.Orthogonal = o.Masks == 0 || kept == n || o.Masks == 1 && x.Complex
+	f.KnownGram = o.Masks == 0 || kept == n || o.Masks == 1 && x.Complex
 	if f.Bytes = float64(n)*(45+32*float64(o.Masks)) + 24*float64(f.Rows); !x.IsImage() {
 		f.Bytes += 200 * float64(n)
 	}

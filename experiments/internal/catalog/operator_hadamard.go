@@ -36,11 +36,11 @@ func (*hadamard) resolve(_ *Env, t config.Table) error { return require(t, "delt
 
 func (o *hadamard) Fit(x Shape) (Fit, error) {
 	if n := x.Entries(); bits.OnesCount(uint(n)) != 1 {
-		return Fit{}, fmt.Errorf("a Hadamard transform needs a power of two, but the signal has %d entries; make n or each side one, such as %d in all, or use fijl or fourier",
+		return Fit{}, fmt.Errorf("a Hadamard transform needs a power of two, but the signal has %d entries; crop or scale it to %d, or use fijl or fourier",
 			n, 1<<(bits.Len(uint(n))-1))
 	}
 	f, err := sampling(o.Delta, x, false)
-	if f.Orthogonal, f.Bytes = true, 24*float64(x.Len()+f.Rows); !o.Signs {
+	if f.KnownGram, f.Bytes = true, 24*float64(x.Len()+f.Rows); !o.Signs {
 		f.Structured = withoutSigns
 	}
 	return f, err

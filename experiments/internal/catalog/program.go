@@ -66,8 +66,19 @@ func (p *program) locate(env *Env, t config.Table) (err error) {
 		}
 		p.inputs = append(p.inputs, Input{Name: name, SHA256: sum})
 	}
-	p.home, err = filepath.Abs(p.Dir)
-	return err
+	if p.home, err = filepath.Abs(p.Dir); err != nil {
+		return err
+	}
+	if p.inputs == nil {
+		env.Notef("%q names no file, so its runs are not computed again when it is edited; list its code in files", p.Run)
+	}
+	// The folder is not in the hash, so that stored runs can move to another machine.
+	id := p.byContent()
+	first, _ := once(env, fmt.Sprintf("program %q %q %q", id.Run, id.Files, id.Dir), func() (string, error) { return p.home, nil })
+	if first != p.home {
+		return fmt.Errorf("%q has the same files in %s as in %s, so the two would share their runs; list in files what differs", p.Run, first, p.home)
+	}
+	return nil
 }
 
 // isInterpreter reports whether a word with arguments after it is an installed

@@ -21,7 +21,7 @@ type Signal interface {
 	Draw(rng *rand.Rand) []float64
 
 	// resolve checks the settings and reads the files. A set gives several signals.
-	resolve(env *Env, t config.Table, room Room) ([]Signal, error)
+	resolve(env *Env, t config.Table, limits Limits) ([]Signal, error)
 }
 
 // Traits is what the other parts of a run may know of its signal.
@@ -41,8 +41,8 @@ type Traits struct {
 	StandsInFor string
 }
 
-// Room limits the size of a signal.
-type Room struct {
+// Limits bound the size of a signal.
+type Limits struct {
 	// Columns is the number of entries that the operator needs, or zero if any will do.
 	Columns int
 	// Quick shrinks a signal that is free to shrink.
@@ -67,13 +67,13 @@ func WhiteLevel(brightest float64) float64 {
 }
 
 // Signals returns the signal that e describes, or the members of its set.
-func (env *Env) Signals(e config.Entry, room Room) ([]Signal, error) {
+func (env *Env) Signals(e config.Entry, limits Limits) ([]Signal, error) {
 	s, t, err := decode[Signal](Signals, e)
 	if err != nil {
 		return nil, err
 	}
-	room.Quick = room.Quick && room.Columns == 0
-	set, err := s.resolve(env, t, room)
+	limits.Quick = limits.Quick && limits.Columns == 0
+	set, err := s.resolve(env, t, limits)
 	return set, e.Place.Wrap(err)
 }
 
@@ -93,10 +93,10 @@ type drawnSignal struct {
 }
 
 // size sets the shape of a signal of that sparsity.
-func (s *drawnSignal) size(room Room, sparsity float64) error {
+func (s *drawnSignal) size(limits Limits, sparsity float64) error {
 	if s.N == 0 {
-		s.N = room.Columns
-	} else if room.Quick {
+		s.N = limits.Columns
+	} else if limits.Quick {
 		s.N = min(s.N, quickN)
 	}
 	switch {

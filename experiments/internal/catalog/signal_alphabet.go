@@ -50,13 +50,13 @@ func (k *alphabetKeys) alphabet() (a denoisers.Alphabet, err error) {
 	return a, nil
 }
 
-func (s *alphabetSignal) resolve(_ *Env, _ config.Table, room Room) ([]Signal, error) {
+func (s *alphabetSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Signal, error) {
 	a, err := s.alphabet()
 	if err != nil {
 		return nil, err
 	}
 	s.traits.Alphabet, s.traits.Shape.Complex = &a, a.Complex
-	return []Signal{s}, s.size(room, 1)
+	return []Signal{s}, s.size(limits, 1)
 }
 
 func (s *alphabetSignal) Draw(rng *rand.Rand) []float64 {

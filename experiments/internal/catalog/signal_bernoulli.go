@@ -19,9 +19,9 @@ type bernoulliSignal struct {
 	Complex  bool    `json:"complex,omitzero"`
 }
 
-func (s *bernoulliSignal) resolve(_ *Env, _ config.Table, room Room) ([]Signal, error) {
+func (s *bernoulliSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Signal, error) {
 	s.traits.Shape.Complex, s.traits.Sparsity = s.Complex, s.Sparsity
-	return []Signal{s}, s.size(room, s.Sparsity)
+	return []Signal{s}, s.size(limits, s.Sparsity)
 }
 
 // identity leaves out n, which enters the hash as the shape.

@@ -19,7 +19,7 @@ type fileSignal struct {
 	Path string `json:"path" path:""`
 }
 
-func (s *fileSignal) resolve(env *Env, t config.Table, _ Room) ([]Signal, error) {
+func (s *fileSignal) resolve(env *Env, t config.Table, _ Limits) ([]Signal, error) {
 	if err := require(t, "path"); err != nil {
 		return nil, err
 	}

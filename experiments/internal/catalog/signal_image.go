@@ -20,7 +20,8 @@ import (
 
 var imageKind = &Kind{
 	Name: "image", About: "a grey image, or a set of them, flattened by rows",
-	defaults: typed(func(config.Table) Signal { return &image{} }),
+	displaces: map[string][]string{"name": {"path", "fallback"}, "path": {"name"}},
+	defaults:  typed(func(config.Table) Signal { return &image{} }),
 }
 
 type image struct {
@@ -33,11 +34,13 @@ type image struct {
 	MaxSize  int      `json:"max_size,omitzero" in:"[8, 11585]"`
 }
 
-func (s *image) resolve(env *Env, t config.Table, room Room) ([]Signal, error) {
-	if (len(s.Paths) == 0) == (s.Bundled == "") {
+func (s *image) resolve(env *Env, t config.Table, limits Limits) ([]Signal, error) {
+	if len(s.Paths) == 0 && s.Bundled == "" {
+		return nil, errors.New("an image needs a path or a name")
+	} else if len(s.Paths) > 0 && s.Bundled != "" {
 		return nil, errors.New("an image needs a path or a name, and not both")
 	}
-	if room.Quick {
+	if limits.Quick {
 		s.MaxSize = min(cmp.Or(s.MaxSize, quickSide), quickSide)
 	}
 	written, fallback := t["path"].List(), s.Fallback
@@ -68,6 +71,15 @@ func (s *image) resolve(env *Env, t config.Table, room Room) ([]Signal, error) {
 				return nil, e.Place.Wrap(err)
 			}
 			set = append(set, &member)
+		}
+	}
+	first := map[string]string{}
+	for _, member := range set {
+		input := member.Inputs()[0]
+		if twin := cmp.Or(first[input.identity()], input.Name); twin == input.Name {
+			first[input.identity()] = twin
+		} else {
+			env.Notef("%s is a copy of %s, so that image counts twice in the set", input.Name, twin)
 		}
 	}
 	return set, t["path"].Place.Wrap(nameApart(set))

@@ -18,9 +18,9 @@ type nonNegativeSignal struct {
 	Sparsity float64 `json:"sparsity" in:"(0, 1]"`
 }
 
-func (s *nonNegativeSignal) resolve(_ *Env, _ config.Table, room Room) ([]Signal, error) {
+func (s *nonNegativeSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Signal, error) {
 	s.traits.Sparsity = s.Sparsity
-	return []Signal{s}, s.size(room, s.Sparsity)
+	return []Signal{s}, s.size(limits, s.Sparsity)
 }
 
 func (s *nonNegativeSignal) Draw(rng *rand.Rand) []float64 {

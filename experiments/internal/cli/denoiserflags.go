@@ -67,7 +67,7 @@ func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape
 		return err
 	}
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: cores}
-	if err := host.Programs.Start(ctx, settings); err != nil {
+	if err := host.Programs.Start(ctx, settings, 1); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()

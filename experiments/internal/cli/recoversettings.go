@@ -53,7 +53,7 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 		return s, err
 	}
 	if flags.Denoiser+flags.Preset+flags.Sparsity != "" || flags.Set != nil {
-		if err := programs.Start(ctx, denoiser); err != nil {
+		if err := programs.Start(ctx, denoiser, 1); err != nil {
 			return s, err
 		}
 		s.Denoiser = func(size float64, workers int) (denoisers.Denoiser, error) {
@@ -80,7 +80,7 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 		}
 		truth = p.Truths[0]
 	}
-	if err := programs.Start(ctx, algorithm); err != nil {
+	if err := programs.Start(ctx, algorithm, 1); err != nil {
 		return s, err
 	}
 	shape.Complex = bool(p.X)
@@ -155,7 +155,7 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	outline := algos.Outline{Iterations: r.Iterations, Differentiable: exact, Channel: channel}
 	outline.M, outline.N = p.A.Dims()
 	known, _ := linop.KnownGram(p.A)
-	outline.Orthogonal = known != nil
+	outline.KnownGram = known != nil
 	algorithm, err := (&catalog.Env{Version: spec.Version}).Algorithm(e, outline)
 	if err != nil {
 		return nil, err

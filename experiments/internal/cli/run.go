@@ -52,6 +52,8 @@ func (r runCommand) Run(ctx context.Context, c console) error {
 	}
 	if r.Export != "" {
 		return r.export(ctx, c, j)
+	} else if r.ExportAs != "npz" {
+		return badInput{errors.New("--export-as needs --export DIR")}
 	}
 	if err := r.compute(ctx, c, j, r.Shard); err != nil || r.DryRun || r.Shard.Count > 0 {
 		return err

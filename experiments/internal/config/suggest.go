@@ -8,8 +8,8 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// meant maps words that people try to what they are after, where no spelling would.
-var meant = map[string]string{
+// intended maps words that people try to what they are after, where no spelling would.
+var intended = map[string]string{
 	"kappa": "operator.kappa", "delta": "operator.delta", "n": "signal.n", "sparsity": "signal.sparsity", "size": "signal.size",
 	"image": "signal.path", "snr": "snr_db", "a": "moments", "b": "recursion", "q": "quadrature",
 }
@@ -22,7 +22,7 @@ func Unknown(what, name string, choices []string) error {
 			best, least = choice, d
 		}
 	}
-	if hint := meant[strings.ToLower(name)]; slices.Contains(choices, hint) || slices.Contains(choices, strings.Split(hint, ".")[0]) {
+	if hint := intended[strings.ToLower(name)]; slices.Contains(choices, hint) || slices.Contains(choices, strings.Split(hint, ".")[0]) {
 		best = hint
 	}
 	if best != "" {

@@ -59,7 +59,7 @@ func (p Place) Wrap(err error) error {
 	return p.Errorf("%w", err)
 }
 
-// Rebased returns e with that many bytes cut from the start of every path in it.
+// Rebased cuts that many bytes from the start of every path in e. It changes e's tables and lists in place.
 func (e Entry) Rebased(cut int) Entry {
 	e.Place.Path = e.Place.Path[cut:]
 	switch v := e.Value.(type) {

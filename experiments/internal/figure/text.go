@@ -36,6 +36,9 @@ type Piece struct {
 	Formula bool
 }
 
+// Literal returns the text that is drawn as s, with no formula in it.
+func Literal(s string) string { return strings.ReplaceAll(s, "$", `\$`) }
+
 // Split separates the formulas of a text from the rest.
 func Split(s string) (all []Piece) {
 	for {

@@ -19,14 +19,16 @@ import (
 func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int, err error) {
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: 1}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()
-	axes := slices.DeleteFunc(slices.Clone(e.Sweep.Axes), (*spec.Axis).OfCurves)
+	axes := slices.DeleteFunc(slices.Clone(e.Sweep.Axes), func(a *spec.Axis) bool {
+		return a.OfCurves() || a.Key == "iterations" || a.Key == "revision" // none of which changes a draw
+	})
 	names, seen := fileNames{}, map[string]bool{}
 	for point, set := range e.Problems {
 		for _, p := range set {
 			if seen[p.DrawKey()] {
 				continue
 			}
-			if err := host.Programs.Start(ctx, p.Operator); err != nil {
+			if err := host.Programs.Start(ctx, p.Operator, 1); err != nil {
 				return count, err
 			}
 			name := names.claim(fileName(e.Name, p.Signal, axes, point))

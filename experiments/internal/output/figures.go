@@ -159,7 +159,7 @@ func (r *Results) published() (lines []figure.Series) {
 
 func (r *Results) traceFigure() figure.Lines {
 	return r.lines(r.traced(), len(r.cells), func(p int) figure.Panel {
-		panel := figure.Panel{Title: spec.Describe(r.axes, p), XLabel: "iteration t"}
+		panel := figure.Panel{Title: figure.Literal(spec.Describe(r.axes, p)), XLabel: "iteration t"}
 		for _, c := range r.cells[p] {
 			panel.Series = append(panel.Series, c.trace(r.traced(), func(t int) float64 { return float64(t) }))
 		}
@@ -172,7 +172,7 @@ func (r *Results) imagesFigure() figure.Lines {
 	m := r.experiment.Metric
 	l := r.lines(m, 1, func(int) (panel figure.Panel) {
 		for _, c := range r.cells[0][0].rows() {
-			panel.Categories = append(panel.Categories, c.image())
+			panel.Categories = append(panel.Categories, figure.Literal(c.image()))
 		}
 		for _, whole := range r.cells[0] {
 			line := newLine(whole.Series)
@@ -195,7 +195,7 @@ func (r *Results) costFigure() figure.Lines {
 	var titles []string
 	groups := map[string][]int{}
 	for p := range r.cells {
-		title := spec.Describe(others, p)
+		title := figure.Literal(spec.Describe(others, p))
 		if groups[title] == nil {
 			titles = append(titles, title)
 		}

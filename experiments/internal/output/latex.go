@@ -55,7 +55,7 @@ func latexNumber(s string) string {
 	} else if s == "" {
 		return `\mbox{--}`
 	}
-	return s
+	return strings.Replace(s, "Inf", `\infty`, 1) // the score of an exact recovery
 }
 
 // latexLabel keeps a label's formulas, provided that a figure can draw them too.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
@@ -100,7 +101,7 @@ func (r *Results) caption(count int, banded bool) string {
 				bands = ", with quartiles"
 			}
 		}
-		parts = append(parts, r.setting()+bands+".")
+		parts = append(parts, figure.Literal(r.setting())+bands+".")
 		for _, p := range e.Published {
 			if source := "Published values: " + strings.TrimSuffix(p.Source, ".") + "."; p.Source != "" && !slices.Contains(parts, source) {
 				parts = append(parts, source)

@@ -23,7 +23,7 @@ func ticks(a *spec.Axis) (places []float64, names []string) {
 		if numeric {
 			places = append(places, v.Number)
 		} else {
-			places, names = append(places, float64(i)), append(names, v.Text)
+			places, names = append(places, float64(i)), append(names, figure.Literal(v.Text))
 		}
 	}
 	return places, names
@@ -44,7 +44,7 @@ func dimTicks(dim []*spec.Axis) (label string, places []float64, names []string)
 	for i := range places {
 		var texts []string
 		for _, a := range dim {
-			texts = append(texts, a.Values[i].Text)
+			texts = append(texts, figure.Literal(a.Values[i].Text))
 		}
 		places[i], names[i] = float64(i), strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), ", ")
 	}
@@ -61,7 +61,7 @@ func (r *Results) sweepFigure() figure.Lines {
 	logX := names == nil && (dim[0].Key == "kappa" || dim[0].Key != "snr_db" && slices.Min(places) > 0 && slices.Max(places) >= 10*slices.Min(places))
 	l := r.lines(e.Metric, len(r.cells)/len(places), func(i int) figure.Panel {
 		first := i * len(places)
-		panel := figure.Panel{Title: spec.Describe(r.axes[len(dim):], first), XLabel: label, LogX: logX, Categories: names}
+		panel := figure.Panel{Title: figure.Literal(spec.Describe(r.axes[len(dim):], first)), XLabel: label, LogX: logX, Categories: names}
 		for s, series := range e.Series {
 			line := newLine(series)
 			for k, x := range places {
@@ -97,7 +97,7 @@ func (r *Results) mapFigure() figure.HeatMaps {
 			m.Title += ", predicted"
 		}
 		if len(dims) > 2 {
-			m.Title += "; " + spec.Describe(slices.Concat(dims[2:]...), first)
+			m.Title += "; " + figure.Literal(spec.Describe(slices.Concat(dims[2:]...), first))
 		}
 		var cells []figure.Cell
 		for _, row := range r.cells[first : first+size] {

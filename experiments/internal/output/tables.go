@@ -115,7 +115,7 @@ func (r *Results) finalTable() report.Table {
 		if m.Scale == stats.Success && m != e.Metric {
 			continue
 		}
-		all = append(all, column{r.label(m, ""), func(c *cell) string { return rounded(m, c.tabulated(m)) }})
+		all = append(all, column{r.label(m, ""), func(c *cell) string { return rounded(m, c.final(m).Value) }})
 		if m == e.Metric {
 			all = append(all, r.spreadColumn(m))
 		}

@@ -34,7 +34,9 @@ func (r *Results) judge(c spec.Claim) Verdict {
 		}
 		curve := r.find(point, c.Curve, false)
 		from, at := c.Span(curve.Iterations)
-		if at > curve.last() {
+		if at > curve.last() && r.experiment.Sweep.Axis("iterations") != nil {
+			continue
+		} else if at > curve.last() {
 			return Verdict{c.Says, stats.Unclear, fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", at, curve.last())}
 		}
 		for t := from; t <= at; t++ {
@@ -81,7 +83,7 @@ func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap f
 		return r.testTransition(c, curve.Point, t)
 	}
 	m := r.experiment.Metric
-	other, applies := r.yardstick(c, curve.Point, t)
+	other, applies := r.comparand(c, curve.Point, t)
 	if !applies {
 		return v, 0, false
 	}
@@ -93,8 +95,8 @@ func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap f
 	return own.Within(other, c.DB+c.Margin, t), math.Abs(gap), true
 }
 
-// yardstick returns what a claim compares its curve with, if that has a value here.
-func (r *Results) yardstick(c spec.Claim, point, t int) (stats.Scores, bool) {
+// comparand returns what a claim compares its curve with, if that has a value here.
+func (r *Results) comparand(c spec.Claim, point, t int) (stats.Scores, bool) {
 	m := r.experiment.Metric
 	if c.Is == "predicted" {
 		return r.find(point, c.Curve, true).scores(m), true

@@ -130,7 +130,7 @@ type failureGroup struct {
 func startPrograms(ctx context.Context, programs catalog.Programs, c *spec.Case, jobs int) (groupKey, error) {
 	var key groupKey
 	for _, part := range c.Parts() {
-		if err := programs.StartFor(ctx, part, jobs); err != nil {
+		if err := programs.Start(ctx, part, jobs); err != nil {
 			return key, err
 		}
 		key.programs += catalog.ProgramOf(part)

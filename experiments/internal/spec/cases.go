@@ -3,6 +3,7 @@ package spec
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
@@ -87,7 +88,7 @@ func (r *resolver) readCases() error {
 		if err := c.Best.check(func(*Axis) string { return "the curve has no such key" }); err != nil {
 			return err
 		}
-		c.name(r.methodsOf(c))
+		c.completeLabel(r.methodsOf(c))
 	}
 	return r.Sweep.check(r.whyUnswept)
 }
@@ -97,16 +98,16 @@ func (r *resolver) atPoint(point int, err error) error {
 	if point == 0 {
 		return err
 	}
-	var written []any
+	var written []string
 	for _, a := range r.Sweep.Axes {
-		written = append(written, fmt.Sprintf("%s=%v", a.Key, pick{a, a.Index(point)}.entry().Plain()))
+		written = append(written, fmt.Sprintf("%s = %v", a.Key, pick{a, a.Index(point)}.entry().Plain()))
 	}
-	return fmt.Errorf("%w (at the point %v)", err, written)
+	return fmt.Errorf("%w (at %s)", err, strings.Join(written, ", "))
 }
 
 func (r *resolver) whyUnswept(a *Axis) string {
 	if a.OfCurves() {
-		return "every curve either sets its own or has none"
+		return "every curve either sets its own, tunes it in best or has none"
 	}
 	return fmt.Sprintf("a %s %s has none", cmp.Or(r.table[a.table].Get("kind").Word(), "swept"), a.table)
 }

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,39 +27,6 @@ type Claim struct {
 	At   *int `json:"at,omitzero" in:"[0, 1e6]"`
 }
 
-// Where maps the keys of a sweep to some of their values, as text.
-type Where map[string][]string
-
-// Covers reports whether a point has one of the values of each key.
-func (w Where) Covers(s Sweep, point int) bool {
-	for key, values := range w {
-		if a := s.Axis(key); a == nil || !slices.Contains(values, a.At(point).Text) {
-			return false
-		}
-	}
-	return true
-}
-
-func (r *resolver) readWhere(e config.Entry) (Where, error) {
-	t, err := e.Table()
-	if len(t) == 0 {
-		return nil, err
-	}
-	where := Where{}
-	for key, list := range byColumn(t) {
-		// A key or a value that the sweep lacks is no error, since a flag may have narrowed it.
-		if r.Sweep.Axis(key) == nil && !slices.Contains(sweepable(), key) {
-			return nil, list.Place.Wrap(config.Unknown("key", key, sweepable()))
-		}
-		where[key] = []string{}
-		for _, item := range list.List() {
-			text, _ := textOf(config.Field{Value: item.Plain()}, item)
-			where[key] = append(where[key], text)
-		}
-	}
-	return where, nil
-}
-
 // Span returns the first and the last iteration that the claim is about, in runs of that many.
 func (c Claim) Span(iterations int) (from, at int) {
 	at = *cmp.Or(c.At, new(iterations-1))
@@ -68,14 +36,25 @@ func (c Claim) Span(iterations int) (from, at int) {
 
 func (r *resolver) readClaims() error {
 	for _, e := range r.table["claim"].List() {
-		c, err := r.readClaim(e)
-		if err != nil {
-			return err
+		if slices.ContainsFunc(r.dropped, func(id string) bool { return strings.EqualFold(id, e.Get("of").Word()) }) {
+			r.env.Notef("%v", e.Place.Errorf("the claim is left out, with its published curve"))
+			continue
 		}
-		r.Claims = append(r.Claims, c)
+		c, err := r.readClaim(e)
+		switch {
+		case errors.As(err, new(otherMetric)) && r.fromFlag(r.table["metric"]) && !r.fromFlag(e):
+			r.env.Notef("%v", e.Place.Errorf("the claim is left out, since it does not suit the metric %s", r.Metric.Name))
+		case err != nil:
+			return err
+		default:
+			r.Claims = append(r.Claims, c)
+		}
 	}
 	return nil
 }
+
+// otherMetric is the fault of a claim that would suit another metric.
+type otherMetric struct{ error }
 
 func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 	t, err := e.Table()
@@ -105,6 +84,8 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 			return c, err
 		case j == i:
 			return c, t["of"].Place.Errorf("the claim compares %q with itself", c.Curve)
+		case j >= len(r.Curves) && !r.Published[j-len(r.Curves)].isFunction():
+			return c, t["of"].Place.Errorf("%q has two values at one x, so nothing can be compared with it", c.Of)
 		case j >= len(r.Curves) && len(r.Sweep.Dims) > 1 && (c.Is != "within" || r.Metric.Scale != stats.Success || !r.Sweep.Dims[1][0].IsNumeric()):
 			return c, t["of"].Place.Errorf(`over two swept keys a published curve is a line on the heat map; the one claim about it is "within", for the metric success over numbers`)
 		}
@@ -117,6 +98,12 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 		from, at := c.Span(r.Cases[0].Iterations)
 		c.From, c.At = &from, &at
 	}
+	if scored := c.Of != "" || c.Is == "predicted"; scored && r.Metric.LastOnly && slices.ContainsFunc(r.Cases, func(one Case) bool {
+		from, _ := c.Span(one.Iterations)
+		return from < one.Iterations-1
+	}) {
+		return c, otherMetric{e.Place.Errorf("%s is known for the last iterate only; leave out at and from", r.Metric.Name)}
+	}
 	c.Says = cmp.Or(c.Says, c.sentence())
 	return c, nil
 }
@@ -128,7 +115,7 @@ func (r *resolver) checkClaimKeys(is string, t config.Table, at config.Place) er
 		margin, other = other, margin
 	}
 	if t.Has(other) {
-		return t[other].Place.Errorf("with the metric %s, a claim takes %s in its place", r.Metric.Name, margin)
+		return otherMetric{t[other].Place.Errorf("with the metric %s, a claim takes %s in its place", r.Metric.Name, margin)}
 	}
 	needs := append([]string{"curve", "is"}, map[string][]string{"within": {"of", margin}, "better": {"of"}, "predicted": {margin}}[is]...)
 	for _, key := range []string{"curve", "is", "of", margin} {

@@ -58,6 +58,11 @@ func (r *resolver) readCurves() error {
 		if err := r.checkLook(c.Look, e); err != nil {
 			return err
 		}
+		for _, a := range c.Best.Axes {
+			if c.hasOwnSweep(r.Sweep, a) {
+				return a.written.Place.Errorf("%s is also swept for this curve; keep one", a.Key)
+			}
+		}
 		r.Curves, r.Series = append(r.Curves, c), append(r.Series, &Series{c, i, false})
 		if c.Predict {
 			r.Series = append(r.Series, &Series{c, i, true})
@@ -104,6 +109,13 @@ func (c *Curve) sets(a *Axis) bool {
 	return c.entry.Get(a.field).Value != nil
 }
 
+// hasOwnSweep reports whether an axis's key is swept for this curve alone.
+func (c *Curve) hasOwnSweep(sweep Sweep, a *Axis) bool {
+	return slices.ContainsFunc(sweep.Axes, func(own *Axis) bool {
+		return strings.EqualFold(own.curve, c.ID) && own.table == a.table && own.field == a.field
+	})
+}
+
 // picks returns the values for one of the curve's tables, at a point of the
 // sweep and one of Best.
 func (c *Curve) picks(sweep Sweep, table string, point, tuning int) []pick {
@@ -111,7 +123,7 @@ func (c *Curve) picks(sweep Sweep, table string, point, tuning int) []pick {
 		if p.curve != "" {
 			return !strings.EqualFold(p.curve, c.ID)
 		}
-		return c.sets(p.Axis) || c.Best.Axis(p.Key) != nil
+		return c.sets(p.Axis) || c.Best.Axis(p.Key) != nil || c.hasOwnSweep(sweep, p.Axis)
 	})
 	return append(picks, picksAt(c.Best.Axes, table, tuning)...)
 }
@@ -124,8 +136,8 @@ func (c *Curve) follow(picks []pick) {
 	}
 }
 
-// name completes the label from the methods that the curve runs.
-func (c *Curve) name(methods []*Method) {
+// completeLabel goes by the methods that the curve runs.
+func (c *Curve) completeLabel(methods []*Method) {
 	origin := methods[0].Algorithm.Origin()
 	for _, m := range methods {
 		if m.Algorithm.Origin() != origin {

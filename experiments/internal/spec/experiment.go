@@ -68,6 +68,10 @@ type resolver struct {
 	env   *catalog.Env
 	at    config.Place
 	quick bool
+	// redrawn says that a flag has changed what the main figure's axes show.
+	redrawn bool
+	// dropped holds the ids of the published curves that were left out for that reason.
+	dropped []string
 	memo
 }
 
@@ -105,6 +109,7 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 		return err
 	}
 	t = merge(spread(defaults), t)
+	written := axesOf(t)
 	for _, s := range o.Settings {
 		if t, err = apply(t, s); err != nil {
 			return err
@@ -115,6 +120,7 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 			return err
 		}
 	}
+	r.redrawn = axesOf(t) != written
 	if err := t.Decode(r.Experiment, experimentKeys()...); err != nil {
 		return err
 	}
@@ -148,7 +154,11 @@ func (r *resolver) withImages(t config.Table, paths []string) (config.Table, err
 
 // shrinks reports whether Quick applies to the entries: a flag given outright beats it.
 func (r *resolver) shrinks(entries ...config.Entry) bool {
-	return r.quick && !slices.ContainsFunc(entries, func(e config.Entry) bool { return e.Value != nil && e.Place.Source != r.env.Source })
+	return r.quick && !slices.ContainsFunc(entries, r.fromFlag)
+}
+
+func (r *resolver) fromFlag(e config.Entry) bool {
+	return e.Value != nil && e.Place.Source != r.env.Source
 }
 
 // IsSet reports whether any point has several signals.

@@ -18,9 +18,9 @@ type Figure struct {
 }
 
 func (r *resolver) readFigure() error {
-	for key, limits := range map[string][]float64{"x": r.Figure.X, "y": r.Figure.Y} {
+	for i, limits := range [][]float64{r.Figure.X, r.Figure.Y} {
 		if len(limits) != 0 && (len(limits) != 2 || limits[0] >= limits[1]) {
-			return r.table["figure"].Get(key).Place.Errorf("want the lower limit and then the upper, such as [-40, 0]")
+			return r.table["figure"].Get([]string{"x", "y"}[i]).Place.Errorf("want the lower limit and then the upper, such as [-40, 0]")
 		}
 	}
 	r.noteFormula(r.Title, r.table["title"])

@@ -3,6 +3,8 @@ package spec
 import (
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
@@ -47,10 +49,10 @@ func (m *Method) identify(c *Curve, o algos.Outline) error {
 }
 
 func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, error) {
-	outline := algos.Outline{M: max(p.Fit.Rows, 1), N: p.Shape().Len(), Iterations: p.Iterations, Orthogonal: p.Fit.Orthogonal, Channel: p.HasChannel()}
-	return remember(&r.methods, methodKey{c, r.Sweep.within(point, "curve", "denoiser"), tuning, p.Signal, outline}, func() (*Method, error) {
+	outline := algos.Outline{M: max(p.Fit.Rows, 1), N: p.Shape().Len(), Iterations: p.Iterations, KnownGram: p.Fit.KnownGram, Channel: p.HasChannel()}
+	return remember(&r.methods, methodKey{c, r.Sweep.firstAlike(point, "curve", "denoiser"), tuning, p.Signal, outline}, func() (*Method, error) {
 		m := &Method{}
-		e, picks := lay(catalog.Algorithms, c.entry, c.picks(r.Sweep, "curve", point, tuning))
+		e, picks := withPicks(catalog.Algorithms, c.entry, c.picks(r.Sweep, "curve", point, tuning))
 		t, _ := e.Table()
 		var err error
 		if kind := catalog.Algorithms.KindOf(t); kind != nil {
@@ -62,9 +64,14 @@ func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, e
 		if m.Algorithm, err = r.env.Algorithm(e, outline, curveKeys()...); err != nil {
 			return nil, err
 		}
+		if note, err := m.Algorithm.Fit(p.Signal.Traits()); err != nil {
+			return nil, e.Place.Wrap(err)
+		} else if note != "" {
+			r.env.Notef("%s: %s", r.Name, note)
+		}
 		m.AsNoise = outline.Channel && !m.Algorithm.TakesChannel()
 		c.follow(picks)
-		record(picks, func() config.Fields { return catalog.Settings(m.Algorithm) })
+		noteValues(picks, func() config.Fields { return catalog.Settings(m.Algorithm) })
 		return m, t["predict"].Place.Wrap(m.identify(c, outline))
 	})
 }
@@ -78,10 +85,15 @@ func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, poi
 		}
 		return nil, nil
 	}
+	r.noteUnreached(c, e)
 	if own.Value != nil {
 		e = catalog.Denoisers.Merge(e, own)
 	}
-	e, picks := lay(catalog.Denoisers, e, c.picks(r.Sweep, "denoiser", point, tuning))
+	given := e
+	e, picks := withPicks(catalog.Denoisers, e, c.picks(r.Sweep, "denoiser", point, tuning))
+	if err := catalog.Denoisers.CheckInherited(given, e); err != nil {
+		return nil, err
+	}
 	if t, err := e.Table(); len(t) == 0 && err == nil {
 		if algorithm.Denoising == catalog.MayDenoise {
 			return nil, nil
@@ -93,6 +105,16 @@ func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, poi
 		return nil, err
 	}
 	c.follow(picks)
-	record(picks, func() config.Fields { return catalog.Settings(d) })
+	noteValues(picks, func() config.Fields { return catalog.Settings(d) })
 	return d, nil
+}
+
+// noteUnreached points out the flags for the experiment's denoiser that a curve overrules.
+func (r *resolver) noteUnreached(c *Curve, denoiser config.Entry) {
+	t, _ := denoiser.Table()
+	for _, key := range slices.Sorted(maps.Keys(t)) {
+		if r.fromFlag(t[key]) && (c.entry.Get("denoiser").Get(key).Value != nil || c.Best.Axis("denoiser."+key) != nil) {
+			r.env.Notef("%s: the curve %s keeps its own denoiser.%s; to change it, use --set curve.%[2]s.denoiser.%[3]s", r.Name, c.ID, key)
+		}
+	}
 }

@@ -29,9 +29,9 @@ func picksAt(axes []*Axis, table string, point int) (picks []pick) {
 
 func (p pick) entry() config.Entry { return p.written.List()[p.index] }
 
-// lay returns e with the picks set in it, and those of them that its kind has, which
+// withPicks returns e with the picks set in it, and those of them that its kind has, which
 // take the place of the rest in the slice.
-func lay(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick) {
+func withPicks(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick) {
 	t, err := e.Table()
 	if err != nil || picks == nil {
 		return e, nil
@@ -48,8 +48,8 @@ func lay(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick)
 	return config.Entry{Value: t, Place: e.Place}, picks
 }
 
-// record notes how the picks were read, so that ".5" and 0.5 are one value.
-func record(picks []pick, settings func() config.Fields) {
+// noteValues notes how the picks were read, so that ".5" and 0.5 are one value.
+func noteValues(picks []pick, settings func() config.Fields) {
 	for _, p := range picks {
 		if v := &p.Values[p.index]; v.setting.Key == "" || v.setting.Omitted {
 			v.setting, _ = settings().Get(p.field)

@@ -41,8 +41,8 @@ func (p *Problem) ScoresDirection() bool {
 	return channel != nil && channel.LosesScale()
 }
 
-// measuring appends the start of a run's settings, which says what is measured and how.
-func (p *Problem) measuring(text []byte) []byte {
+// appendMeasurement appends the start of a run's settings, which says what is measured and how.
+func (p *Problem) appendMeasurement(text []byte) []byte {
 	shape := p.Shape()
 	text = fmt.Appendf(member(text, `{"signal":`, p.signal), `,"shape":[%d,%d]`, shape.Height, shape.Width)
 	if text = member(text, `,"operator":`, p.operator); p.HasChannel() {
@@ -56,7 +56,9 @@ func member(text []byte, start string, value json.RawMessage) []byte {
 }
 
 // DrawKey is the same for problems whose realizations are.
-func (p *Problem) DrawKey() string { return fmt.Sprintf("%s %v %v", p.measuring(nil), p.SNR, p.Seed) }
+func (p *Problem) DrawKey() string {
+	return fmt.Sprintf("%s %v %v", p.appendMeasurement(nil), p.SNR, p.Seed)
+}
 
 // OperatorKey is the same for realizations that have the same A.
 func (p *Problem) OperatorKey(realization int) string {

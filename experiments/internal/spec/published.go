@@ -2,8 +2,11 @@ package spec
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"slices"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/arrayio"
@@ -25,6 +28,21 @@ func (p Published) At(x float64) (float64, bool) {
 	return 0, false
 }
 
+// isFunction reports whether it has one value at most for each x.
+func (p Published) isFunction() bool {
+	return !slices.ContainsFunc(p.Points, func(point []float64) bool {
+		first, _ := p.At(point[0])
+		return first != point[1]
+	})
+}
+
+// axesOf sums up what an experiment's main figure has along its axes.
+func axesOf(t config.Table) string {
+	sweep, _ := t["sweep"].Table()
+	sweep = byColumn(sweep)
+	return fmt.Sprint(cmp.Or(t["metric"].Word(), catalog.Metrics[0].Name), slices.Sorted(maps.Keys(sweep)), columnOf(sweep["over"].Word()))
+}
+
 func (r *resolver) readPublished() error {
 	for _, e := range r.table["published"].List() {
 		t, err := e.Table()
@@ -36,10 +54,16 @@ func (r *resolver) readPublished() error {
 			return err
 		}
 		switch {
+		case r.redrawn && !r.fromFlag(e):
+			r.env.Notef("%s: the published curve %s is left out, since a flag has changed the metric or the swept keys", r.Name, p.ID)
+			r.dropped = append(r.dropped, p.ID)
+			continue
 		case p.ID == "":
 			return e.Place.Errorf(`"id" is missing`)
-		case t.Has("file") == (len(p.Points) > 0):
-			return e.Place.Errorf("a published curve needs points or a file, and not both")
+		case !t.Has("file") && len(p.Points) == 0:
+			return e.Place.Errorf("a published curve needs points or a file")
+		case t.Has("file") && len(p.Points) > 0:
+			return e.Place.Errorf("a published curve takes points or a file, and not both")
 		case t.Has("file"):
 			if p.Points, err = r.readPoints(t["file"]); err != nil {
 				return t["file"].Place.Wrap(err)
@@ -52,6 +76,9 @@ func (r *resolver) readPublished() error {
 		}
 		if err := r.checkLook(p.Look, e); err != nil {
 			return err
+		}
+		if r.Metric.LastOnly && r.Sweep.Axes == nil {
+			r.env.Notef("%s: the published curve %s is not drawn, since %s has no x axis without a sweep", r.Name, p.ID, r.Metric.Name)
 		}
 		p.Label = cmp.Or(p.Label, p.ID)
 		r.Published = append(r.Published, p)

@@ -9,12 +9,12 @@ import (
 )
 
 func (r *resolver) problemsAt(point int) ([]*Problem, error) {
-	conditions, err := remember(&r.conditions, r.Sweep.within(point, ""), func() (*part[Conditions], error) { return r.conditionsAt(point) })
+	conditions, err := remember(&r.conditions, r.Sweep.firstAlike(point, ""), func() (*part[Conditions], error) { return r.conditionsAt(point) })
 	if err != nil {
 		return nil, err
 	}
-	operator, err := remember(&r.operators, r.Sweep.within(point, "operator"), func() (*part[catalog.Operator], error) {
-		e, picks := lay(catalog.Operators, r.entryOf("operator"), picksAt(r.Sweep.Axes, "operator", point))
+	operator, err := remember(&r.operators, r.Sweep.firstAlike(point, "operator"), func() (*part[catalog.Operator], error) {
+		e, picks := withPicks(catalog.Operators, r.entryOf("operator"), picksAt(r.Sweep.Axes, "operator", point))
 		o, err := r.env.Operator(e)
 		if err != nil {
 			return nil, err
@@ -24,8 +24,8 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	channel, err := remember(&r.channels, r.Sweep.within(point, "channel"), func() (*part[catalog.Channel], error) {
-		e, picks := lay(catalog.Channels, r.entryOf("channel"), picksAt(r.Sweep.Axes, "channel", point))
+	channel, err := remember(&r.channels, r.Sweep.firstAlike(point, "channel"), func() (*part[catalog.Channel], error) {
+		e, picks := withPicks(catalog.Channels, r.entryOf("channel"), picksAt(r.Sweep.Axes, "channel", point))
 		c, err := r.env.Channel(e)
 		if err != nil {
 			return nil, err
@@ -36,7 +36,7 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 		return nil, err
 	}
 	columns := operator.settings.Columns()
-	signals, err := remember(&r.signals, [2]int{r.Sweep.within(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
+	signals, err := remember(&r.signals, [2]int{r.Sweep.firstAlike(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
 		return r.signalsAt(point, columns)
 	})
 	if err != nil {
@@ -69,7 +69,7 @@ func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
 	if err := t.Decode(&c); err != nil {
 		return nil, err
 	}
-	record(picks, func() config.Fields { return config.FieldsOf(&c) })
+	noteValues(picks, func() config.Fields { return config.FieldsOf(&c) })
 	return &part[Conditions]{c, marshal(config.FieldsOf(&c))}, nil
 }
 
@@ -93,16 +93,16 @@ func (r *resolver) fit(p *Problem, inSet bool) (err error) {
 }
 
 func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error) {
-	e, picks := lay(catalog.Signals, r.entryOf("signal"), picksAt(r.Sweep.Axes, "signal", point))
+	e, picks := withPicks(catalog.Signals, r.entryOf("signal"), picksAt(r.Sweep.Axes, "signal", point))
 	quick := true
 	for _, key := range []string{"n", "size", "max_size"} {
 		quick = quick && r.shrinks(e.Get(key)) && r.Sweep.Axis("signal."+key) == nil
 	}
-	signals, err := r.env.Signals(e, catalog.Room{Columns: columns, Quick: quick})
+	signals, err := r.env.Signals(e, catalog.Limits{Columns: columns, Quick: quick})
 	if err != nil {
 		return nil, err
 	}
-	record(picks, func() config.Fields { return settingsOfSet(signals) })
+	noteValues(picks, func() config.Fields { return settingsOfSet(signals) })
 	var parts []*part[catalog.Signal]
 	for _, s := range signals {
 		if err := r.Metric.Suits(s.Traits()); err != nil {

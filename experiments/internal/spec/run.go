@@ -21,7 +21,7 @@ type part[T any] struct {
 }
 
 func newPart[T catalog.Part](settings T, picks []pick) *part[T] {
-	record(picks, func() config.Fields { return catalog.Settings(settings) })
+	noteValues(picks, func() config.Fields { return catalog.Settings(settings) })
 	return &part[T]{settings, marshal(catalog.Identity(settings))}
 }
 
@@ -56,7 +56,7 @@ func (c *Case) Parts() []catalog.Part {
 func (c *Case) Settings() []byte { return c.appendSettings(nil) }
 
 func (c *Case) appendSettings(text []byte) []byte {
-	text = c.measuring(text)
+	text = c.appendMeasurement(text)
 	if c.denoiser != nil {
 		text = member(text, `,"denoiser":`, c.denoiser)
 	}

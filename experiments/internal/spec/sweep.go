@@ -39,8 +39,8 @@ func (s Sweep) Axis(key string) *Axis {
 	return nil
 }
 
-// within returns the first point that gives the tables the same values as this one.
-func (s Sweep) within(point int, tables ...string) (first int) {
+// firstAlike returns the first point that gives the tables the same values as this one.
+func (s Sweep) firstAlike(point int, tables ...string) (first int) {
 	for _, dim := range s.Dims {
 		if slices.ContainsFunc(dim, func(a *Axis) bool { return slices.Contains(tables, a.table) }) {
 			first += dim[0].Index(point) * dim[0].stride

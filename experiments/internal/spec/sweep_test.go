@@ -2,6 +2,8 @@ package spec
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -38,6 +40,7 @@ func TestAnyKeySweeps(t *testing.T) {
 		{"sweep.algorithm = ['vamp', 'ws-cg']\ncurve = [{ inner = 4 }]", algorithmOf, "inner", "<nil> 4"},
 		{"sweep.denoiser.threshold = [1, 2]\ncurve = [{ algorithm = 'vamp' }, { algorithm = 'amp', denoiser.kind = 'soft-threshold' }]", denoiserOf, "threshold", "<nil> 1 <nil> 2"},
 		{"sweep.taps = [[], [0.1, -0.7]]\ncurve = [{ algorithm = 'camp' }]", algorithmOf, "taps", "[] [0.1 -0.7]"},
+		{"sweep = { inner = [4], curve.b.inner = [2] }\ncurve = [{ algorithm = 'ws-cg' }, { id = 'b', algorithm = 'ws-cg' }]", algorithmOf, "inner", "4 2"},
 		{"sweep.memory = [0, 4]" + oneCurve, algorithmOf, "memory", "0 4"},
 		{"sweep = { delta = [0.3, 0.3, 0.6], inner = [1, 2, 3], together = ['operator.delta', 'inner'] }" + oneCurve, algorithmOf, "inner", "1 2 3"},
 		{"sweep.lambda = [0.5]\ncurve = [{ algorithm = 'fista' }, { id = 'b', algorithm = 'fista', best.lambda = [0.1, 0.2] }]", algorithmOf, "lambda", "0.5 0.1 0.2"},
@@ -100,40 +103,53 @@ func TestNewKeysAreCheckedWithTheirPlace(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, dir, "words.csv", []byte("x,y\n1,much\n2,3\n"))
 	writeFile(t, dir, "three.csv", []byte("1,2,3\n4,5,6\n"))
+	for _, folder := range []string{"a", "b"} {
+		if err := os.Mkdir(filepath.Join(dir, folder), 0o777); err != nil {
+			t.Fatal(err)
+		}
+		writeFile(t, dir, folder+"/m.py", []byte("load('weights')"))
+	}
+	writeFile(t, dir, "mask.csv", []byte(strings.Repeat("1\n0\n", 128)))
 	published := func(keys string) string { return oneCurve + "published = [{ id = 'p', " + keys + " }]" }
 	for text, want := range map[string]string{
-		"sweep.realizations = [1, 2]" + oneCurve:                                                    `e.sweep.realizations: realizations cannot be swept`,
-		"sweep.label = ['a', 'b']" + oneCurve:                                                       `e.sweep.label: label cannot be swept`,
-		"sweep.signal.sparsty = [0.1]" + oneCurve:                                                   `e.sweep.signal.sparsty: unknown key "signal.sparsty"; did you mean "signal.sparsity"?`,
-		"sweep.signal.n = [64, 1]" + oneCurve:                                                       `e.sweep.signal.n[2]: 1 is outside`,
-		"sweep.signal.n = [64, 4]" + oneCurve:                                                       `mostly be zero; make it at least 1 (at the point [signal.n=4])`,
-		"sweep.denoiser.step = [1]" + oneCurve:                                                      `denoiser.step is swept, but every curve either sets its own or has none`,
-		"sweep.timeout = [1, 2]\ncurve = [{ algorithm = 'command', run = ['x'] }]":                  `timeout cannot be swept`,
-		"sweep = { kappa = [1, 2], inner = [1], together = ['kappa', 'inner'] }" + oneCurve:         `e.sweep.together[2]: kappa has 2 values and inner has 1`,
-		"sweep = { kappa = [1, 2], together = ['kappa', 'inner'] }" + oneCurve:                      `e.sweep.together[2]: inner is not swept`,
-		"curve = [{ algorithm = 'vamp', best.lambda = [1] }]":                                       `e.curve[1].best.lambda: lambda is swept, but the curve has no such key`,
-		"curve = [{ algorithm = 'vamp', best.delta = [1] }]":                                        `all curves face the same delta`,
-		"curve = [{ algorithm = 'd-amp' }]":                                                         `use "amp", with an image denoiser`,
-		"curve = [{ algorithm = 'vamp', color = 'bleu' }]":                                          `e.curve[1].color:`,
-		"curve = [{ algorithm = 'fista', denoiser.kind = 'mixture' }]":                              `fista takes no denoiser`,
-		"metric = 'psnr'" + oneCurve:                                                                `e.metric: psnr cannot score this signal`,
-		"metric = 'ser'" + oneCurve:                                                                 `kind alphabet`,
-		"figure.y = [0, -40]" + oneCurve:                                                            `e.figure.y: want the lower limit`,
-		"metric = 'success'" + oneCurve + "claim = [{ curve = 'ws-cg', is = 'predicted', db = 1 }]": `takes margin in its place`,
-		published("file = 'absent.csv'"):                                                            `e.published[1].file: `,
-		published("file = 'words.csv'"):                                                             `much`,
-		published("file = 'three.csv'"):                                                             `want two columns`,
-		published("points = [1, 2]"):                                                                `e.published[1].points[1]: want a pair`,
-		"signal.n = 100\noperator.kind = 'hadamard'" + oneCurve:                                     `needs a power of two, but the signal has 100 entries; make n or each side one, such as 64`,
-		"operator = { kind = 'fourier', mask = 'three.csv' }" + oneCurve:                            `has the shape [2 3] and the signal [256]; give a mask of the signal's shape`,
-		"signal.complex = true" + oneCurve:                                                          `x is complex; use gaussian or fourier`,
-		"signal.complex = true\noperator.kind = 'gaussian'\ndenoiser.kind = 'mixture'" + oneCurve:   `is for real signals, but x is complex; use bernoulli-gaussian`,
-		"operator.kind = 'fourier'\nchannel.kind = 'sign'" + oneCurve:                               `e.channel: a channel is for real measurements`,
-		"channel = { kind = 'quantize', thresholds = [1, 0] }" + oneCurve:                           `e.channel: the threshold 0 follows 1`,
-		"channel.kind = 'sign'\ncurve = [{ algorithm = 'vamp', predict = true }]":                   `not for a channel`,
-		"title = " + strings.Repeat("{ b = ", 3000) + "1" + strings.Repeat("}", 3000):               `study.toml:8: tables and lists are nested beyond the limit`,
-		strings.Repeat("b.", 3000) + "b = 1":                                                        `nested beyond the limit`,
-		"title = 'caf\xe9'":                                                                         `save it as UTF-8`,
+		"sweep.realizations = [1, 2]" + oneCurve:                                                            `e.sweep.realizations: realizations cannot be swept`,
+		"sweep.label = ['a', 'b']" + oneCurve:                                                               `e.sweep.label: label cannot be swept`,
+		"sweep.signal.sparsty = [0.1]" + oneCurve:                                                           `e.sweep.signal.sparsty: unknown key "signal.sparsty"; did you mean "signal.sparsity"?`,
+		"sweep.signal.n = [64, 1]" + oneCurve:                                                               `e.sweep.signal.n[2]: 1 is outside`,
+		"sweep.signal.n = [64, 4]" + oneCurve:                                                               `mostly be zero; make it at least 1 (at signal.n = 4)`,
+		"sweep.denoiser.step = [1]" + oneCurve:                                                              `denoiser.step is swept, but every curve either sets its own, tunes it in best or has none`,
+		"sweep.timeout = [1, 2]\ncurve = [{ algorithm = 'command', run = ['x'] }]":                          `timeout cannot be swept`,
+		"sweep = { kappa = [1, 2], inner = [1], together = ['kappa', 'inner'] }" + oneCurve:                 `e.sweep.together[2]: kappa has 2 values and inner has 1`,
+		"sweep = { kappa = [1, 2], together = ['kappa', 'inner'] }" + oneCurve:                              `e.sweep.together[2]: inner is not swept`,
+		"curve = [{ algorithm = 'vamp', best.lambda = [1] }]":                                               `e.curve[1].best.lambda: lambda is swept, but the curve has no such key`,
+		"curve = [{ algorithm = 'vamp', best.delta = [1] }]":                                                `all curves face the same delta`,
+		"curve = [{ algorithm = 'd-amp' }]":                                                                 `use "amp", with an image denoiser`,
+		"curve = [{ algorithm = 'vamp', color = 'bleu' }]":                                                  `e.curve[1].color:`,
+		"curve = [{ algorithm = 'fista', denoiser.kind = 'mixture' }]":                                      `fista takes no denoiser`,
+		"metric = 'psnr'" + oneCurve:                                                                        `e.metric: psnr cannot score this signal`,
+		"metric = 'ser'" + oneCurve:                                                                         `kind alphabet`,
+		"figure.y = [0, -40]" + oneCurve:                                                                    `e.figure.y: want the lower limit`,
+		"metric = 'success'" + oneCurve + "claim = [{ curve = 'ws-cg', is = 'predicted', db = 1 }]":         `takes margin in its place`,
+		published("file = 'absent.csv'"):                                                                    `e.published[1].file: `,
+		published("file = 'words.csv'"):                                                                     `much`,
+		published("file = 'three.csv'"):                                                                     `want two columns`,
+		published("points = [1, 2]"):                                                                        `e.published[1].points[1]: want a pair`,
+		"signal.n = 100\noperator.kind = 'hadamard'" + oneCurve:                                             `needs a power of two, but the signal has 100 entries; crop or scale it to 64`,
+		"operator = { kind = 'fourier', mask = 'three.csv' }" + oneCurve:                                    `has the shape [2 3] and the signal [256]; give a mask of the signal's shape`,
+		"signal.complex = true" + oneCurve:                                                                  `x is complex; use gaussian or fourier`,
+		"signal.complex = true\noperator.kind = 'gaussian'\ndenoiser.kind = 'mixture'" + oneCurve:           `is for real signals, but x is complex; use bernoulli-gaussian`,
+		"operator.kind = 'fourier'\nchannel.kind = 'sign'" + oneCurve:                                       `e.channel: a channel is for real measurements`,
+		"channel = { kind = 'quantize', thresholds = [1, 0] }" + oneCurve:                                   `e.channel: the threshold 0 follows 1`,
+		"channel.kind = 'sign'\ncurve = [{ algorithm = 'vamp', predict = true }]":                           `not for a channel`,
+		"title = " + strings.Repeat("{ b = ", 3000) + "1" + strings.Repeat("}", 3000):                       `study.toml:8: tables and lists are nested beyond the limit`,
+		strings.Repeat("b.", 3000) + "b = 1":                                                                `nested beyond the limit`,
+		"sweep.dir = ['a', 'b']\ncurve = [{ algorithm = 'command', run = ['x', 'm.py'] }]":                  `would share their runs; list in files`,
+		"sweep.curve.fista.lambda = [0.1]\ncurve = [{ algorithm = 'fista', best.lambda = [1] }]":            `lambda is also swept for this curve`,
+		"sweep.delta = [0.1, 0.2]\noperator = { kind = 'fourier', mask = 'mask.csv' }" + oneCurve:           `delta is swept, but another key`,
+		published("points = [[1, 2], [1, 3]]") + "\nclaim = [{ curve = 'ws-cg', is = 'better', of = 'p' }]": `two values at one x`,
+		"metric = 'ssim'\nsignal = { kind = 'image', name = 'bee', size = 16 }" + published("points = [[1, 2]]") + "\nclaim = [{ curve = 'ws-cg', is = 'better', of = 'p', at = 1 }]": `for the last iterate only`,
+		"denoiser = { kind = 'bm3d', threshold = 3 }\nsweep.denoiser.kind = ['soft-threshold']" + oneCurve:                                                                            `e.denoiser.threshold: soft-threshold means something else by it than bm3d`,
+		"title = 'caf\xe9'": `save it as UTF-8`,
 	} {
 		if _, err := resolve(dir, sparseDefaults+text, Overrides{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200s\n got: %v\nwant: %s", text, err, want)
@@ -150,6 +166,21 @@ func TestMessagePassingWithoutSignsGetsANote(t *testing.T) {
 	} {
 		if notes := sparse(t, text).Notes; len(notes) != want || want == 1 && !strings.Contains(notes[0], "random signs") {
 			t.Errorf("%s: notes %q, want %d", text, notes, want)
+		}
+	}
+}
+
+func TestWhatWouldMisleadGetsANote(t *testing.T) {
+	const bee = "signal = { kind = 'image', name = 'bee', size = 16 }\n"
+	for text, want := range map[string]string{
+		bee + "curve = [{ algorithm = 'fista' }]":                                                                  "give its curve a basis",
+		bee + "curve = [{ algorithm = 'oracle' }]":                                                                 "no bound for an image",
+		"curve = [{ algorithm = 'command', run = ['python3', '-m', 'mine'] }]":                                     "names no file",
+		"curve = [{ algorithm = 'vamp', denoiser.sparsity = 0.3 }]":                                                "use --set curve.vamp.denoiser.sparsity",
+		"sweep.kappa = [1, 2]" + oneCurve + "claim = [{ curve = 'ws-cg', is = 'survives', where.kappa = [1, 3] }]": "3 is not among the swept values",
+	} {
+		if notes := sparse(t, text, "denoiser.sparsity=0.2").Notes; len(notes) != 1 || !strings.Contains(notes[0], want) {
+			t.Errorf("%s: notes %q, want one with %q", text, notes, want)
 		}
 	}
 }
