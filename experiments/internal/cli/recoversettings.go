@@ -160,5 +160,8 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	if err != nil {
 		return nil, err
 	}
+	if basis, ok := catalog.Settings(algorithm).Get("basis"); ok && !basis.Omitted {
+		return nil, errors.New("here a basis belongs to the denoiser; leave out --algorithm, and use --denoiser soft-threshold --set basis=…")
+	}
 	return algorithm, machine.Require(algorithm.Plan().Bytes, fmt.Sprintf("a run of %d iterations", r.Iterations))
 }
