@@ -103,7 +103,7 @@ func TestLearnNoise(t *testing.T) {
 		truth, want := c.NoiseVariance, c.final(t, VAMP{}, 30)
 		c.NoiseVariance, c.LearnNoise = 0, true
 		for _, a := range []Algorithm{VAMP{}, WSChebyshev{}, WSCG{Variance: VarianceRobust}} {
-			if kappa == 1 && GuardCures(a, VQNotPositive) {
+			if _, unguarded := a.(WSCG); kappa == 1 && unguarded {
 				continue // only the guard learns from a flat spectrum
 			}
 			end := c.complete(t, a, 40)[39]

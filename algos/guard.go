@@ -82,23 +82,3 @@ func (g *guard) leastVH(s *State) float64 {
 func exactGamma(rule linop.Spectrum, rho float64) float64 {
 	return rule.Trace(func(lambda float64) float64 { return lambda / (rho + lambda) })
 }
-
-// GuardCures reports whether a breakdown of a with that cause is of a kind that
-// [VarianceGuarded] rules out, and a could be given that variance but was not.
-func GuardCures(a Algorithm, cause Cause) bool {
-	if cause != VQNotPositive && cause != VHNotPositive && cause != BadDivergence {
-		return false
-	}
-	switch a := a.(type) {
-	case VAMP:
-		return a.Variance != 0 && a.Variance != VarianceGuarded
-	case WSGD:
-		return GuardCures(WSCG(a), cause)
-	case WSCG:
-		switch a.Correction.(type) {
-		case nil, Quadrature, *Quadrature:
-			return a.Variance != 0 && a.Variance != VarianceGuarded
-		}
-	}
-	return false
-}

@@ -19,7 +19,7 @@ func NewBasis(name string, height, width int, x Field) (Orthogonal, error) {
 		return nil, err
 	}
 	longest := max(height, width)
-	b := &basis{height: height, width: width, parts: x.parts(), in: make([]float64, longest), out: make([]float64, longest)}
+	b := &basis{height: height, width: width, parts: x.Parts(), in: make([]float64, longest), out: make([]float64, longest)}
 	if name == "dct" {
 		cosines := func(n int) Operator { return newFIJL(slices.Repeat([]float64{1}, n), inOrder(n), 1) }
 		if width > 1 {

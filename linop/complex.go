@@ -20,8 +20,8 @@ const (
 	Complex Field = true
 )
 
-// parts returns the number of values that hold one entry.
-func (f Field) parts() int {
+// Parts returns the number of real values that hold one entry: 1 or 2.
+func (f Field) Parts() int {
 	if f == Complex {
 		return 2
 	}
@@ -30,7 +30,7 @@ func (f Field) parts() int {
 
 // embed calls set for each real entry that stands for the complex entry (i, j).
 func (f Field) embed(i, j int, v complex128, set func(i, j int, v float64)) {
-	j *= f.parts()
+	j *= f.Parts()
 	set(2*i, j, real(v))
 	set(2*i+1, j, imag(v))
 	if f == Complex {
@@ -43,7 +43,7 @@ func (f Field) embed(i, j int, v complex128, set func(i, j int, v float64)) {
 // field. For a complex x the copy takes twice a's memory.
 func NewComplexDense(a *mat.CDense, x Field) *Dense {
 	m, n := a.Dims()
-	embedded := mat.NewDense(2*m, x.parts()*n, nil)
+	embedded := mat.NewDense(2*m, x.Parts()*n, nil)
 	for i := range m {
 		for j := range n {
 			x.embed(i, j, a.At(i, j), embedded.Set)
@@ -80,12 +80,12 @@ func NewComplexSparse(rows, cols int, entries []ComplexEntry, x Field) (*Sparse,
 	if rows < 1 || cols < 1 {
 		return nil, fmt.Errorf("linop: cannot make a %d×%d matrix", rows, cols)
 	}
-	embedded := make([]Entry, 0, 2*x.parts()*len(entries))
+	embedded := make([]Entry, 0, 2*x.Parts()*len(entries))
 	for _, e := range entries {
 		if err := checkEntry(e.Row, e.Col, rows, cols); err != nil {
 			return nil, err
 		}
 		x.embed(e.Row, e.Col, e.Value, func(i, j int, v float64) { embedded = append(embedded, Entry{i, j, v}) })
 	}
-	return NewSparse(2*rows, x.parts()*cols, embedded)
+	return NewSparse(2*rows, x.Parts()*cols, embedded)
 }

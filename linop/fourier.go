@@ -128,7 +128,7 @@ func (s FourierSettings) check() error {
 
 // Dims returns M, which is twice the number of complex measurements, and N.
 func (f *Fourier) Dims() (m, n int) {
-	return 2 * f.samples * max(f.patterns, 1), f.x.parts() * len(f.mask)
+	return 2 * f.samples * max(f.patterns, 1), f.x.Parts() * len(f.mask)
 }
 
 // Gain returns the factor on the unitary transform that makes tr(AAᵀ)/N = 1.

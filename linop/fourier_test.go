@@ -40,7 +40,7 @@ func TestLargeFourierEqualsGonum(t *testing.T) {
 			}
 			signs := RandomSigns(n, rng)
 			a := must(NewFourier(FourierSettings{Height: height, Width: width, X: field, Mask: mask, Signs: signs}))
-			x, z := normals(field.parts()*n, rng), make([]complex128, n)
+			x, z := normals(field.Parts()*n, rng), make([]complex128, n)
 			for i, d := range signs {
 				if field == Complex {
 					z[i] = complex(d*x[2*i], d*x[2*i+1])

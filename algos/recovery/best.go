@@ -27,13 +27,17 @@ func (t *task) loss(errors []float64) float64 {
 	if len(errors) == 0 {
 		return 0
 	}
-	if len(folds[0].aside) < leastRows || t.Channel != nil {
+	if len(folds[0].aside) < leastRows {
 		return logMeanSquare(errors)
+	}
+	least := math.Inf(-1)
+	if t.Channel != nil { // through which a whole fold may be predicted without error
+		least = logMeanSquare(errors) + math.Log(0.1)
 	}
 	for _, fold := range folds {
 		rows := min(len(fold.aside), len(errors))
 		if rows > 0 {
-			sum, errors = sum+logMeanSquare(errors[:rows])*float64(rows)/all, errors[rows:]
+			sum, errors = sum+max(logMeanSquare(errors[:rows]), least)*float64(rows)/all, errors[rows:]
 		}
 	}
 	return sum
@@ -141,6 +145,6 @@ func (c *candidate) average() (*outcome, error) {
 	}
 	o := c.problem.plainOutcome(x)
 	o.last.NMSE = figure
-	o.trace = append(slices.Clip(c.members[0].outcome.trace), o.last)
+	o.trace = c.problem.endingWith(c.members[0].outcome.trace, o.last)
 	return o, nil
 }

@@ -2,6 +2,7 @@ package recovery_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -28,13 +29,13 @@ func TestKnowingTheChannelHelps(t *testing.T) {
 		direction := func(o outcome) float64 {
 			return 10 * math.Log10(1-math.Pow(floats.Dot(o.X, x)/floats.Norm(o.X, 2)/floats.Norm(x, 2), 2))
 		}
-		if !plain.suggests("Channel") || !(direction(told) < direction(plain)-2) {
-			t.Errorf("%s: the direction is found to %.1f dB, and without the channel to %.1f dB with the warnings %q", name, direction(told), direction(plain), plain.Warnings)
+		if !plain.suggests(recovery.CureChannel) || !(direction(told) < direction(plain)-2) {
+			t.Errorf("%s: the direction is found to %.1f dB, and without the channel to %.1f dB with the warnings %v", name, direction(told), direction(plain), plain.Warnings)
 		}
 		if !channel.LosesScale() {
 			told.want(t, direction(plain)-2)
 		} else if len(told.Warnings) != 1 || !strings.Contains(told.Warnings[0].Text, "scale") {
-			t.Errorf("signs give the warnings %q", told.Warnings)
+			t.Errorf("signs give the warnings %v", told.Warnings)
 		}
 	}
 }
@@ -52,5 +53,18 @@ func TestASaturatedCamera(t *testing.T) {
 	o := run(t, a, y, x, recovery.Settings{Channel: clip})
 	if o.want(t, -35); !strings.Contains(o.Method, "not clipped") {
 		t.Errorf("the method is %s", o.Method)
+	}
+}
+
+func TestTheSNROfSignsHasNoUnits(t *testing.T) {
+	x := sparse(100, 6, 1)
+	for _, unit := range []float64{1, 1e-3} {
+		a := linop.NewDense(fill(300, 100, func(i, j int, rng *rand.Rand) float64 { return unit * gaussian(i, j, rng) }))
+		y, _ := measure(a, x, 30)
+		algos.NewSign().Apply(y, y)
+		o := run(t, a, y, x, recovery.Settings{Channel: algos.NewSign(), SNR: 1000})
+		if cosine := floats.Dot(o.X, x) / floats.Norm(o.X, 2) / floats.Norm(x, 2); !(1-cosine*cosine < 0.03) {
+			t.Errorf("in units of %g, 1 − cos² is %g", unit, 1-cosine*cosine)
+		}
 	}
 }

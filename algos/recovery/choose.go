@@ -101,6 +101,10 @@ func (t *task) rulesOutPassing(ctx context.Context) (bool, error) {
 	if !t.isImage() || t.Algorithm != nil || t.Channel != nil || len(t.system.folds) == 0 {
 		return false, nil
 	}
+	d, err := t.first.newDenoiser()
+	if _, prior := d.(denoisers.Differentiable); prior || err != nil { // which is quick, and may have no other method
+		return false, err
+	}
 	s, err := t.first.structure(ctx, usualRho)
 	return s != likeRandom, err
 }

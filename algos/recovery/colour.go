@@ -46,6 +46,7 @@ func (j *job) colour(ctx context.Context, ys [][]float64) ([]Result, error) {
 			floats.AddScaled(x, 3*opponent[k][channel], plane)
 		}
 		floats.Scale(0.5, x)
+		results[channel].Intercept = (&task{job: j, measured: ys[channel]}).intercept(x)
 	}
 	return results, nil
 }

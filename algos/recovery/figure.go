@@ -77,6 +77,12 @@ func typicalSize(values []float64, threshold float64) float64 {
 	return median(sizes) / math.Sqrt(meanSquare(sizes))
 }
 
+// countSeen returns how many values stand out from noise of that variance.
+func countSeen(values []float64, variance float64) float64 {
+	limit := detectable * math.Sqrt(variance)
+	return float64(floats.Count(func(v float64) bool { return math.Abs(v) > limit }, values))
+}
+
 // hasTail reports an estimate whose entries crowd towards the least size that can
 // be told from noise. Many more are then likely below it. They pass for noise, and
 // make the true error up to boundFactor times the figure.

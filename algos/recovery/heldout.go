@@ -132,6 +132,8 @@ func (p *problem) expectedErrors(ctx context.Context, fold *rowSet, it Iterate) 
 	}
 	if !(vq > 0) || p.Channel != nil {
 		return math.NaN(), nil
+	} else if math.IsNaN(vw) { // as in AMP, whose v_h is the variance of its residual
+		return float64(len(fold.aside)) * it.VH / (fold.gain * fold.gain), nil
 	}
 	f, err := p.on(ctx, fold, p.y)
 	if err != nil {

@@ -76,7 +76,7 @@ func run(t *testing.T, a linop.Operator, y, x []float64, s recovery.Settings) ou
 	r, err := recovery.Recover(t.Context(), a, y, s)
 	must(t, err)
 	o := outcome{r, decibels(r.X, x)}
-	t.Logf("%.1f dB by %s, which says %.1f (at most: %t); %q", o.db, r.Method, stats.Decibels(r.NMSE), r.AtMost, r.Warnings)
+	t.Logf("%.1f dB by %s, which says %.1f (at most: %t); %v", o.db, r.Method, stats.Decibels(r.NMSE), r.AtMost, r.Warnings)
 	return o
 }
 
@@ -84,15 +84,15 @@ func run(t *testing.T, a linop.Operator, y, x []float64, s recovery.Settings) ou
 func (o outcome) want(t *testing.T, db float64) {
 	t.Helper()
 	if !(o.db < db) || o.Warnings != nil {
-		t.Errorf("%.1f dB with the warnings %q; want under %.1f dB and none", o.db, o.Warnings, db)
+		t.Errorf("%.1f dB with the warnings %v; want under %.1f dB and none", o.db, o.Warnings, db)
 	}
 	if hope := o.db - stats.Decibels(o.NMSE); o.AtMost && hope > 0 || !o.AtMost && math.Abs(hope) > 3 {
 		t.Errorf("the error is %.1f dB, and is said to be %.1f dB (at most: %t)", o.db, stats.Decibels(o.NMSE), o.AtMost)
 	}
 }
 
-func (o outcome) suggests(setting string) bool {
-	return slices.ContainsFunc(o.Warnings, func(w recovery.Warning) bool { return w.Setting == setting })
+func (o outcome) suggests(cure recovery.Cure) bool {
+	return slices.ContainsFunc(o.Warnings, func(w recovery.Warning) bool { return w.Cure == cure })
 }
 
 // bestRidge returns the error of the best ridge estimate, chosen with x in hand.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -71,7 +72,7 @@ func TestAmbientLight(t *testing.T) {
 	a, x := linop.NewDense(fill(400, pixels, coin)), photograph(t, side)
 	y, _ := measure(a, x, 70)
 	floats.AddConst(0.3*floats.Sum(y)/400, y)
-	if o := run(t, a, y, x, image); !o.suggests("Intercept") || !math.IsNaN(o.NMSE) {
+	if o := run(t, a, y, x, image); !o.suggests(recovery.CureIntercept) || !math.IsNaN(o.NMSE) {
 		t.Error("no warning of the constant, or a figure for the error in spite of it")
 	}
 	s := image
@@ -134,4 +135,19 @@ func TestAComplexImage(t *testing.T) {
 	s := image
 	s.X, s.Y = linop.Complex, linop.Complex
 	run(t, a, y, x, s).want(t, bestRidge(t, a, y, x)-1)
+}
+
+func TestABinaryImageUnderAMask(t *testing.T) {
+	x := photograph(t, 16)
+	for j, v := range x {
+		x[j] = math.Round(v / 255)
+	}
+	a := linop.NewDense(fill(240, 256, func(i, j int, _ *rand.Rand) float64 { return float64(1 - min(i^j, 1)) }))
+	y, _ := measure(a, x, 40)
+	o := run(t, a, y, x, recovery.Settings{Height: 16, Width: 16, Denoiser: func(float64, int) (denoisers.Denoiser, error) {
+		return denoisers.Alphabet{Points: []float64{0, 1}}, nil
+	}})
+	if db := decibels(o.X[:240], x[:240]); db > -20 {
+		t.Errorf("the pixels that were measured are at %.1f dB", db)
+	}
 }

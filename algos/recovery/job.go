@@ -27,12 +27,18 @@ type job struct {
 	unequalized func() (*system, error)
 	// untamed keeps A's rows apart, as a channel needs.
 	untamed func() (*system, error)
+	// blind stays empty for an image, whose denoiser fills such gaps.
+	blind blindColumns
 }
 
 // The rows to set aside, over all folds. An image's denoiser is too slow for as many as a vector gets.
 const vectorRowsAside, imageRowsAside = 500, 150
 
 func newJob(ctx context.Context, a linop.Operator, count int, s Settings) (*job, error) {
+	if shared, ok := a.(*linop.Dense); ok {
+		own := *shared // with the same entries, and workers of its own
+		a = &own
+	}
 	j := &job{Settings: s, a: a, progress: &progress{tell: s.Progress, tasks: count}}
 	j.Workers = max(j.Workers, 1)
 	linop.SetWorkers(a, j.Workers)
@@ -41,9 +47,14 @@ func newJob(ctx context.Context, a linop.Operator, count int, s Settings) (*job,
 	if err != nil {
 		return nil, err
 	}
-	equalize := isScaleFree(d)
+	equalize := isScaleFree(d) && !ignoresDenoiser(j.Algorithm)
 	if j.system, err = j.newSystem(ctx, equalize, true); err != nil {
 		return nil, err
+	}
+	if !j.isImage() {
+		if j.blind, err = findBlindColumns(ctx, j.system.Operator()); err != nil {
+			return nil, err
+		}
 	}
 	j.unequalized = sync.OnceValues(func() (*system, error) { return j.newSystem(ctx, false, true) })
 	j.untamed = sync.OnceValues(func() (*system, error) {
@@ -58,7 +69,7 @@ func newJob(ctx context.Context, a linop.Operator, count int, s Settings) (*job,
 func (j *job) newSystem(ctx context.Context, equalize, tame bool) (*system, error) {
 	settings, aside := condition.Settings{Equalize: equalize}, vectorRowsAside
 	if j.Intercept {
-		settings.Intercepts = parts(j.Y)
+		settings.Intercepts = j.Y.Parts()
 	}
 	if j.isImage() {
 		aside = imageRowsAside
@@ -77,7 +88,11 @@ func (j *job) newSystem(ctx context.Context, equalize, tame bool) (*system, erro
 	}
 	// A user who asks for another algorithm than VAMP does not want to wait for factors.
 	const quicklyFactored = 1024
-	s := newSystem(c, aside, j.MaxBytes)
+	budget := j.MaxBytes
+	if j.system != nil && budget > 0 { // two more systems at most share what the first has left
+		budget = max((budget-j.system.bytes)/2, 1)
+	}
+	s := newSystem(c, aside, budget)
 	m, n := c.Dims()
 	if _, vamp := j.Algorithm.(algos.VAMP); j.Algorithm != nil && !vamp && min(m, n) > quicklyFactored {
 		known, _ := linop.KnownGram(c.Operator())
@@ -118,7 +133,7 @@ func (j *job) batch(ctx context.Context, ys [][]float64) ([]Result, error) {
 		return group.Wait()
 	}
 	first := min(probation, len(ys))
-	if err := run(0, first, false); err != nil || first == len(ys) {
+	if err := run(0, first, false); err != nil {
 		return results, err
 	}
 	if err := run(first, len(ys), !slices.Contains(passed[:first], false)); err != nil {

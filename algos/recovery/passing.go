@@ -76,18 +76,25 @@ func ignoresDenoiser(a algos.Algorithm) bool {
 	return false
 }
 
-func describe(a algos.Algorithm, d denoisers.Denoiser) string {
+// guessesNoise reports an algorithm that keeps its first guess of an unknown noise.
+func guessesNoise(a algos.Algorithm) bool {
+	switch a.(type) {
+	case algos.CAMP, algos.PnPADMM, algos.Oracle:
+		return true
+	}
+	return false
+}
+
+func nameOfAlgorithm(a algos.Algorithm) string {
 	name := reflect.Indirect(reflect.ValueOf(a)).Type().Name()
 	switch a.(type) {
-	case algos.FISTA, algos.Oracle:
-		return name
 	case algos.WSChebyshev, algos.WSCG, algos.WSGD, algos.CGVAMP:
 		name = name[:2] + "-" + name[2:]
 	case algos.PnPADMM:
 		name = "PnP-ADMM"
-	case algos.VAMP, algos.AMP, algos.MAMP, algos.CAMP:
+	case algos.VAMP, algos.AMP, algos.MAMP, algos.CAMP, algos.FISTA, algos.Oracle:
 	default:
 		name = "the given algorithm"
 	}
-	return name + " with " + nameOf(d)
+	return name
 }

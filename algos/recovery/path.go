@@ -85,5 +85,8 @@ func (p *problem) follow(ctx context.Context, name string, along path, stopAt in
 			break
 		}
 	}
+	if o == nil {
+		return nil, errNoEstimate(nil)
+	}
 	return o, nil
 }

@@ -62,11 +62,12 @@ func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, 
 		return 0, err
 	}
 	gain := logLikelihood(d.mixture.Prior(), r, variance, 1) -
-		logLikelihood(components(d.sparse.Prior()), r, variance, parts(linop.Field(d.sparse.Complex)))
+		logLikelihood(components(d.sparse.Prior()), r, variance, linop.Field(d.sparse.Complex).Parts())
 	price := mixturePrice
 	if hasTail(dst, variance) {
 		price = priceWithTail
 	}
+	price *= overfitting(countSeen(dst, variance))
 	// Once taken, it is kept down to half the price, lest the iteration swing between the two.
 	if d.mixed = gain > price || d.mixed && gain > price/2; d.mixed {
 		copy(dst, d.other)
@@ -74,6 +75,14 @@ func (d *learnedPrior) DenoiseDivergence(ctx context.Context, dst, r []float64, 
 		return mixedAlpha, nil
 	}
 	return alpha, nil
+}
+
+// overfitting is the factor by which the mixture's chance gain grows when it has only
+// so many entries to fit, as in the corrected Akaike criterion. It is at most 2.
+func overfitting(entries float64) float64 {
+	const parameters = 7
+	entries = max(entries, 1)
+	return entries / max(entries-parameters-1, entries/2)
 }
 
 func components(p denoisers.BernoulliGaussian) []denoisers.Component {

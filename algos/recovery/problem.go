@@ -59,7 +59,7 @@ func (p *problem) fitConstant() []float64 {
 	// A random A gives a constant the same gain as any other image, 1 in energy.
 	const leastGain = 1e-3
 	m, n := p.Dims()
-	a, step := p.Operator(), parts(p.X)
+	a, step := p.Operator(), p.X.Parts()
 	guess, ones, seen := make([]float64, n), make([]float64, n), make([]float64, m)
 	for part := range step {
 		clear(ones)

@@ -35,6 +35,7 @@ func Recover(ctx context.Context, a linop.Operator, y []float64, s Settings) (Re
 // RecoverAll is [Recover] for several vectors y that one A has measured. It does
 // the work on A once, and stops testing message passing when that has passed on
 // the first few. With [Settings].Colour they are the three channels of one image.
+// Each X is then the mean of two recoveries, and the reports are of that channel by channel.
 func RecoverAll(ctx context.Context, a linop.Operator, ys [][]float64, s Settings) ([]Result, error) {
 	if err := s.check(a, ys); err != nil {
 		return nil, err
@@ -108,6 +109,16 @@ type Iterate struct {
 // Warning is a reason to doubt an estimate.
 type Warning struct {
 	Text string
-	// Setting names the field of [Settings] that may cure it, or is empty.
-	Setting string
+	// Cure is zero unless a setting may remove the doubt.
+	Cure Cure
 }
+
+// Cure stands for a field of [Settings].
+type Cure int
+
+// The settings that a [Warning] can point to.
+const (
+	CureIterations Cure = iota + 1
+	CureIntercept
+	CureChannel
+)

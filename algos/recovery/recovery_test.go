@@ -65,7 +65,7 @@ func TestABatchSharesTheWorkOnA(t *testing.T) {
 	must(t, err)
 	for k, r := range results {
 		if k == 8 && floats.Norm(r.X, 2) != 0 || k == 9 && r.Warnings == nil || k != 8 && k != 9 && !(decibels(r.X, xs[k]) < -35) {
-			t.Errorf("column %d: %.1f dB by %s, with the warnings %q", k, decibels(r.X, xs[k]), r.Method, r.Warnings)
+			t.Errorf("column %d: %.1f dB by %s, with the warnings %v", k, decibels(r.X, xs[k]), r.Method, r.Warnings)
 		}
 	}
 	alone, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{})
@@ -118,7 +118,7 @@ func TestAFailureKeepsTheBestSoFar(t *testing.T) {
 				t.Fatalf("at call %d: the error is %v, and X has %d values", at, err, len(r.X))
 			}
 			if at > 1 && (decibels(r.X, x) > -10 || len(r.Trace) < 2 || r.Warnings == nil || !math.IsNaN(r.NMSE)) {
-				t.Errorf("at call %d: %.1f dB, %d iterations, and the warnings %q", at, decibels(r.X, x), len(r.Trace), r.Warnings)
+				t.Errorf("at call %d: %.1f dB, %d iterations, and the warnings %v", at, decibels(r.X, x), len(r.Trace), r.Warnings)
 			}
 		}
 	}
@@ -139,8 +139,8 @@ func TestWhatIsGivenIsUsed(t *testing.T) {
 			t.Errorf("%.1f dB by %s, with a noise of %v; want %q", o.db, o.Method, o.NoiseVariance, want)
 		}
 	}
-	if o := run(t, a, y, x, recovery.Settings{Algorithm: algos.VAMP{}, Iterations: 2}); !o.suggests("Iterations") || len(o.Trace) != 2 {
-		t.Errorf("%d iterations, with the warnings %q", len(o.Trace), o.Warnings)
+	if o := run(t, a, y, x, recovery.Settings{Algorithm: algos.VAMP{}, Iterations: 2}); !o.suggests(recovery.CureIterations) || len(o.Trace) != 2 {
+		t.Errorf("%d iterations, with the warnings %v", len(o.Trace), o.Warnings)
 	}
 }
 
@@ -188,4 +188,15 @@ func TestTinyProblems(t *testing.T) {
 			t.Errorf("A = %v, y = %v, trial %d: x = %v by %s (%v)", mat.Formatted(a, mat.FormatMATLAB()), y, trial, r.X, r.Method, err)
 		}
 	}
+}
+
+func TestBaselinesLearnNoNoise(t *testing.T) {
+	a, x := linop.NewDense(fill(100, 200, gaussian)), sparse(200, 10, 1)
+	y, _ := measure(a, x, 40)
+	for _, algorithm := range []algos.Algorithm{algos.AMP{}, algos.CAMP{}, algos.PnPADMM{}, algos.FISTA{}} {
+		if o := run(t, a, y, x, recovery.Settings{Algorithm: algorithm, Iterations: 40}); !math.IsNaN(o.NoiseVariance) || len(o.Trace) > 40 {
+			t.Errorf("%s reports the noise %g, after %d iterations", o.Method, o.NoiseVariance, len(o.Trace))
+		}
+	}
+	run(t, a, y, x, recovery.Settings{Algorithm: algos.AMP{}}).want(t, -35)
 }

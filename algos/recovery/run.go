@@ -1,6 +1,7 @@
 package recovery
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -47,6 +48,9 @@ func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (_ *outc
 	given := algos.Problem{A: f.a, Y: f.y, NoiseVariance: p.noise * f.gain * f.gain, LearnNoise: p.noise == 0, Shared: f.shared}
 	if p.throughChannel {
 		given.Y, given.Channel = pick(p.measured, rows.kept, r.gain), p.Channel.Scaled(r.gain)
+		if m, n := f.a.Dims(); p.Channel.LosesScale() && p.SNR > 0 { // y does not show the power of Ax
+			given.NoiseVariance, given.LearnNoise = cmp.Or(p.Channel.Power, 1)*float64(n)/float64(m)/p.SNR, false
+		}
 	}
 	for step, err := range r.method.Iterate(ctx, given, p.pinned.Denoiser(r.denoiser)) {
 		if errors.As(err, &r.breakdown) {
@@ -83,6 +87,9 @@ func (r *run) take(step algos.Step) (stop bool) {
 		VQ: step.VQ, VH: step.VH, Alpha: step.Alpha, NoiseVariance: step.NoiseVariance / (r.gain * r.gain),
 		NMSE: r.relativeError(variance, x), Score: r.scoreOf(x),
 	}
+	if r.noise == 0 && (step.NoiseVariance == 0 || guessesNoise(r.method)) {
+		it.NoiseVariance = math.NaN()
+	}
 	r.trace = append(r.trace, it)
 	if _, prior := r.denoiser.(denoisers.Differentiable); r.throughChannel && !prior && r.x != nil && it.VH > relapse*r.last.VH {
 		r.settled = true
@@ -92,7 +99,10 @@ func (r *run) take(step algos.Step) (stop bool) {
 	// A settled estimate is better judged than an early one, whose noise and prior were still being learned.
 	chosen := r.settled || !(it.VH > r.last.VH) || r.x == nil
 	if chosen {
-		r.x, r.last, r.prior, r.freedom, r.name = x, it, priorOf(r.denoiser), freedom, describe(r.method, r.denoiser)
+		r.x, r.last, r.freedom, r.name = x, it, freedom, nameOfAlgorithm(r.method)
+		if step.DenoiserCalls > 0 {
+			r.prior, r.name = priorOf(r.denoiser), r.name+" with "+nameOf(r.denoiser)
+		}
 	}
 	if r.Algorithm == nil && !r.throughChannel {
 		r.keepS(step, chosen)
@@ -128,9 +138,8 @@ func (r *run) keepS(step algos.Step, chosen bool) {
 func (r *run) conclude(ctx context.Context) {
 	if r.prior != nil {
 		// What a prior says of the entries lost in the noise, it has learned from those above it.
-		unknown, limit := r.Unknown(r.x), detectable*math.Sqrt(r.last.VH)
-		seen := floats.Count(func(v float64) bool { return math.Abs(v) > limit }, unknown)
-		r.tail, r.freedom = hasTail(unknown, r.last.VH), min(r.freedom, float64(seen))
+		unknown := r.Unknown(r.x)
+		r.tail, r.freedom = hasTail(unknown, r.last.VH), min(r.freedom, countSeen(unknown, r.last.VH))
 	}
 	s := r.chosenS
 	if s == nil {
@@ -143,7 +152,7 @@ func (r *run) conclude(ctx context.Context) {
 	r.fit.ridge(ctx, step, r.fit.residual(s), r.last.NoiseVariance*r.gain*r.gain/r.last.VQ, ridgeSteps)
 	r.x = r.signal(floats.AddTo(s, s, step))
 	r.last.Score = r.scoreOf(r.x)
-	r.trace = append(r.trace, r.last)
+	r.trace = r.endingWith(r.trace, r.last)
 }
 
 // typical returns the last iterate with each of its figures replaced by their median.

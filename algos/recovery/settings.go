@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -41,11 +42,11 @@ type Settings struct {
 	// unless the denoiser is [denoisers.Differentiable], as priors are. The default
 	// is BM3D for an image, and else a prior that is learned.
 	Denoiser func(size float64, workers int) (denoisers.Denoiser, error)
-	// Iterations is the most that one run takes. Zero means 200.
+	// Iterations is the most that one run takes; it does not bound the lasso. Zero means 200.
 	Iterations int
 
 	// Workers is the number of goroutines that may work at once. Zero means 1. It
-	// is passed to [linop.SetWorkers].
+	// is passed to [linop.SetWorkers], unless A is a [linop.Dense], which others may be using.
 	Workers int
 	// MaxBytes, unless zero, is the memory that may go to factoring A. Where that is
 	// too little, the slower [algos.WSChebyshev] takes the place of [algos.VAMP].
@@ -64,6 +65,14 @@ const usualIterations = 200
 
 func (s Settings) iterations() int { return cmp.Or(s.Iterations, usualIterations) }
 
+// endingWith returns a trace with one more entry, which takes the place of the last if no iteration is left.
+func (s Settings) endingWith(trace []Iterate, last Iterate) []Iterate {
+	if len(trace) == s.iterations() {
+		trace = trace[:len(trace)-1]
+	}
+	return append(slices.Clip(trace), last)
+}
+
 func (s Settings) isImage() bool { return s.Height > 0 }
 
 // noiseOf returns the variance that was given of y's noise, or zero.
@@ -71,17 +80,12 @@ func (s Settings) noiseOf(y []float64) float64 {
 	switch {
 	case s.SNR == 0:
 		return s.NoiseVariance
+	case s.Channel != nil && s.Channel.LosesScale():
+		return 0
 	case s.Intercept:
 		return stat.PopVariance(y, nil) / (1 + s.SNR)
 	}
 	return meanSquare(y) / (1 + s.SNR)
-}
-
-func parts(f linop.Field) int {
-	if f == linop.Complex {
-		return 2
-	}
-	return 1
 }
 
 // inputError is an ErrBadInput with a text of its own.
@@ -102,25 +106,27 @@ func (s Settings) check(a linop.Operator, ys [][]float64) error {
 	m, n := a.Dims()
 	isSize := func(v float64) bool { return v >= 0 && !math.IsInf(v, 0) }
 	switch {
-	case m < 1 || n < 1 || m%parts(s.Y) != 0 || n%parts(s.X) != 0:
+	case m < 1 || n < 1 || m%s.Y.Parts() != 0 || n%s.X.Parts() != 0:
 		return badInput("A is %d×%d; it needs a row and a column at least, and two for each complex value", m, n)
-	case (s.Height != 0 || s.Width != 0) && (s.Height < 1 || s.Width < 1 || s.Height > n || s.Width > n || s.Height*s.Width*parts(s.X) != n):
-		return badInput("a %d×%d image does not fit the %d columns of A", s.Height, s.Width, n/parts(s.X))
+	case (s.Height != 0 || s.Width != 0) && (s.Height < 1 || s.Width < 1 || s.Height > n || s.Width > n || s.Height*s.Width*s.X.Parts() != n):
+		return badInput("a %d×%d image does not fit the %d columns of A", s.Height, s.Width, n/s.X.Parts())
 	case s.Colour && (!s.isImage() || len(ys) != 3 || s.X == linop.Complex):
 		return badInput("colour needs a real image's height and width, and three vectors y")
 	case !isSize(s.NoiseVariance) || !isSize(s.SNR) || s.NoiseVariance > 0 && s.SNR > 0:
 		return badInput("NoiseVariance is %v and SNR is %v; give one positive number at most", s.NoiseVariance, s.SNR)
 	case s.Iterations < 0 || s.Workers < 0:
 		return badInput("Iterations is %d and Workers is %d; neither may be negative", s.Iterations, s.Workers)
-	case s.Intercept && m <= parts(s.Y):
+	case s.Intercept && m <= s.Y.Parts():
 		return badInput("an intercept takes up the only measurement")
 	case s.Channel != nil && (s.X == linop.Complex || s.Y == linop.Complex):
 		return badInput("a channel is for real data, and these are complex")
+	case s.Denoiser != nil && ignoresDenoiser(s.Algorithm):
+		return badInput("%s takes no denoiser; leave out one of the two", nameOfAlgorithm(s.Algorithm))
 	case s.Channel != nil && s.Intercept:
 		return badInput("an intercept cannot be fitted through a channel; add a column of ones to A")
 	}
-	if planner, ok := s.Algorithm.(algos.Planner); ok && s.Channel != nil {
-		if _, err := planner.Plan(algos.Outline{M: m, N: n, Differentiable: true, KnownGram: true, Channel: true}); err != nil {
+	if planner, ok := s.Algorithm.(algos.Planner); ok {
+		if _, err := planner.Plan(algos.Outline{M: m, N: n, Differentiable: true, KnownGram: true, Channel: s.Channel != nil}); err != nil {
 			return inputError{err}
 		}
 	}

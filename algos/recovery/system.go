@@ -19,6 +19,7 @@ import (
 type system struct {
 	*condition.Matrix
 	factorable bool
+	bytes      float64 // of all its factors
 	whole      *rowSet
 	folds      []*rowSet
 }
@@ -62,8 +63,12 @@ func newSystem(c *condition.Matrix, wanted int, maxBytes float64) *system {
 	a := c.Operator()
 	known, _ := linop.KnownGram(a)
 	bytes, err := linop.DecomposeBytes(m, n)
-	fits := err == nil && (maxBytes == 0 || float64(bytes)*float64(1+len(s.folds)) <= maxBytes)
+	all := float64(bytes) * float64(1+len(s.folds))
+	fits := err == nil && (maxBytes == 0 || all <= maxBytes)
 	s.factorable = known != nil || fits && (linop.EntriesOf(a).Read != nil || min(m, n) <= longestProbedSide)
+	if s.factorable && known == nil {
+		s.bytes = all
+	}
 	return s
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -46,7 +47,7 @@ func (t *task) run(ctx context.Context) (Result, error) {
 	t.passed = c.isSure() && c == t.candidates[0]
 	r := t.result(c, reason)
 	r.Warnings = t.warnings(c, r)
-	if misfit := func(w Warning) bool { return w.Setting == "Intercept" || w.Setting == "Channel" }; c.lacksMean() || slices.ContainsFunc(r.Warnings, misfit) {
+	if misfit := func(w Warning) bool { return w.Cure == CureIntercept || w.Cure == CureChannel }; c.lacksMean() || slices.ContainsFunc(r.Warnings, misfit) {
 		r.NMSE, r.AtMost = math.NaN(), false // it is the figure for a model that does not hold
 	}
 	return r, nil
@@ -65,6 +66,9 @@ func (t *task) salvage() Result {
 	}
 	best.outcome.last.NMSE = math.NaN()
 	r := t.result(best, "it was the best when the work was cut short")
+	if t.Intercept {
+		r.Intercept = cmplx.NaN() // it takes a product by A, which may be what has failed
+	}
 	r.Warnings = []Warning{{Text: "the work was cut short, so this estimate is neither final nor checked"}}
 	return r
 }
@@ -111,7 +115,7 @@ func (t *task) intercept(x []float64) complex128 {
 	t.a.Apply(fitted, x)
 	var means [2]float64
 	for i, v := range t.measured {
-		means[i%parts(t.Y)] += (v - fitted[i]) * float64(parts(t.Y)) / float64(len(fitted))
+		means[i%t.Y.Parts()] += (v - fitted[i]) * float64(t.Y.Parts()) / float64(len(fitted))
 	}
 	return complex(means[0], means[1])
 }

@@ -1,6 +1,7 @@
 package recovery_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -119,7 +120,9 @@ func TestAnInterceptTakesAConstantColumn(t *testing.T) {
 	x[0] = 0
 	y, _ := measure(a, x, 40)
 	floats.AddConst(3, y)
-	run(t, a, y, x, recovery.Settings{Intercept: true, MaxBytes: 1}).want(t, -45)
+	if o := run(t, a, y, x, recovery.Settings{Intercept: true, MaxBytes: 1}); o.db > -45 || len(o.Warnings) != 1 {
+		t.Errorf("%.1f dB; want under -45, with a warning about entry 0 alone", o.db)
+	}
 }
 
 func TestAnExactFitIsExact(t *testing.T) {
@@ -140,7 +143,7 @@ func TestAnIntercept(t *testing.T) {
 	a, x := linop.NewDense(fill(rows, cols, gaussian)), sparse(cols, 50, 1)
 	y, _ := measure(a, x, 40)
 	floats.AddConst(1.5, y)
-	if o := run(t, a, y, x, recovery.Settings{}); !o.suggests("Intercept") {
+	if o := run(t, a, y, x, recovery.Settings{}); !o.suggests(recovery.CureIntercept) {
 		t.Error("no warning of the constant")
 	}
 	o := run(t, a, y, x, recovery.Settings{Intercept: true})
@@ -204,7 +207,7 @@ func TestRubbishIsNeverSilent(t *testing.T) {
 		a, x := linop.NewDense(c.a), sparse(n, c.entries, 1)
 		y, _ := measure(a, x, 40)
 		if o := run(t, a, y, x, recovery.Settings{}); o.Warnings == nil || o.db > bestRidge(t, a, y, x)+1 {
-			t.Errorf("%s: %.1f dB, said to be %.1f, with the warnings %q", name, o.db, stats.Decibels(o.NMSE), o.Warnings)
+			t.Errorf("%s: %.1f dB, said to be %.1f, with the warnings %v", name, o.db, stats.Decibels(o.NMSE), o.Warnings)
 		}
 	}
 }
@@ -242,5 +245,24 @@ func TestSymbolsGivenTheirAlphabet(t *testing.T) {
 	}
 	if t.Logf("%d wrong bits, and %d by LMMSE", ours, linear); 10*ours > linear || linear == 0 {
 		t.Fail()
+	}
+}
+
+func TestEntriesThatYCannotDecide(t *testing.T) {
+	x := sparse(256, 12, 1)
+	x[0] = 3
+	for want, c := range map[string]struct {
+		entry     func(i, j int, rng *rand.Rand) float64
+		intercept bool
+	}{
+		"entry 0 of x (from 0), so": {func(i, j int, _ *rand.Rand) float64 { return (1 + walsh(1+i*37%255, j)) / 2 }, false},
+		"entry 0 of x":              {func(i, j int, _ *rand.Rand) float64 { return walsh(1+i*37%255, j) }, true},
+		"columns 0 and 7":           {func(i, j int, _ *rand.Rand) float64 { return math.Sin(float64((1 + i*i) * (1 + j*j*(j-7)*(j-7)))) }, false},
+	} {
+		a := linop.NewDense(fill(128, 256, c.entry))
+		y, _ := measure(a, x, 40)
+		if o := run(t, a, y, x, recovery.Settings{Intercept: c.intercept}); !strings.Contains(fmt.Sprint(o.Warnings), want) {
+			t.Errorf("no warning has %q", want)
+		}
 	}
 }

@@ -12,40 +12,42 @@ import (
 
 // warnings returns what speaks against the result of the chosen method.
 func (t *task) warnings(c *candidate, r Result) (all []Warning) {
-	warn := func(setting, format string, args ...any) {
-		all = append(all, Warning{fmt.Sprintf(format, args...), setting})
+	warn := func(cure Cure, format string, args ...any) {
+		all = append(all, Warning{fmt.Sprintf(format, args...), cure})
 	}
 	o := c.outcome
 	switch {
 	case o.breakdown != nil:
-		warn("", "the run broke down at t = %d (%s); the estimate is that of the iteration whose v_h was least", o.breakdown.T, o.breakdown.Cause)
+		warn(0, "the run broke down at t = %d (%s); the estimate is that of the iteration whose v_h was least", o.breakdown.T, o.breakdown.Cause)
 	case !o.settled && len(o.trace) < t.iterations():
-		warn("", "the run kept swinging; the estimate is that of the iteration whose v_h was least")
+		warn(0, "the run kept swinging; the estimate is that of the iteration whose v_h was least")
 	case !o.settled:
-		warn("Iterations", "the estimate had not settled after %d iterations", t.iterations())
+		warn(CureIterations, "the estimate had not settled after %d iterations", t.iterations())
 	}
 
 	const advice = "the measurements are too few or too noisy, or x is not of the kind assumed"
 	switch missed := t.heldOutNMSE(c); {
 	case r.NMSE > poor && !r.AtMost:
-		warn("", "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
+		warn(0, "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
 	case o.settled && c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
-		warn("", "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
-	case math.IsNaN(r.NMSE) && missed > poor && !t.isImage() && !c.isExact():
-		warn("", "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
+		warn(0, "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
+	case !(r.NMSE <= poor) && t.predictsPoorly(c):
+		warn(0, "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
 	case math.IsNaN(r.NMSE) && !t.isImage() && !c.isExact() && t.candidates[0].structure == ambiguous:
-		warn("", "many of A's columns are nearly zero or nearly equal to another, so very different x explain y equally well")
+		warn(0, "many of A's columns are nearly zero or nearly equal to another, so very different x explain y equally well")
+	case !c.isExact() && t.blind.doubt(o.x, t.X) != "":
+		warn(0, "%s", t.blind.doubt(o.x, t.X))
 	}
 
 	if c.lacksMean() {
-		warn("", "A does not measure the image's mean, so its level is arbitrary")
+		warn(0, "A does not measure the image's mean, so its level is arbitrary")
 	}
 	if t.Channel != nil {
 		if !c.problem.throughChannel && !c.unclipped {
-			warn("", "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
+			warn(0, "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
 		}
 		if t.Channel.LosesScale() {
-			warn("", "signs do not tell x's scale: only the direction of the estimate means anything")
+			warn(0, "signs do not tell x's scale: only the direction of the estimate means anything")
 		}
 		return all
 	}
@@ -54,11 +56,23 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 		return all // y is explained exactly
 	}
 	if sign := signOfChannel(t.measured); sign != "" && t.Y == linop.Real {
-		warn("Channel", "%s", sign)
+		warn(CureChannel, "%s", sign)
 	} else if !t.Intercept && t.showsConstant(z) {
-		warn("Intercept", "y seems to hold a constant that Ax does not explain, such as a detector's offset or ambient light")
+		warn(CureIntercept, "y seems to hold a constant that Ax does not explain, such as a detector's offset or ambient light")
 	}
 	return all
+}
+
+// predictsPoorly reports a method that misses much of the rows set aside. An image can
+// be good though few of them are predicted, so there it takes nearly all, of a random A.
+func (t *task) predictsPoorly(c *candidate) bool {
+	const nearlyAll = 0.7
+	missed := t.heldOutNMSE(c)
+	if t.isImage() {
+		random := t.candidates[0].passing && t.candidates[0].structure == likeRandom
+		return random && missed > nearlyAll && len(c.errors) > 2*foldsOfRows && meanSquare(c.errors) > poor*meanSquare(t.first.y)
+	}
+	return missed > poor && !c.isExact()
 }
 
 // lacksMean reports an estimate of an image whose level nothing has decided. A sparse prior would.
@@ -72,9 +86,9 @@ func (t *task) showsConstant(z []float64) bool {
 		// A constant that makes up less of the residual does no harm.
 		leastShare = 0.05
 	)
-	for part := range parts(t.Y) {
+	for part := range t.Y.Parts() {
 		ones := make([]float64, len(t.measured))
-		for i := part; i < len(ones); i += parts(t.Y) {
+		for i := part; i < len(ones); i += t.Y.Parts() {
 			ones[i] = 1
 		}
 		trace := t.system.Pin(t.system.Measurements(ones), nil).Y

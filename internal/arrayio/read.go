@@ -30,9 +30,6 @@ func Split(ref string) (path, name string) {
 	return parts[1], parts[2]
 }
 
-// Read is [Options.Read] for a real matrix or vector.
-func Read(ref string, want Want) (*Array, error) { return Options{Want: want}.Read(ref) }
-
 // Read returns the array at ref, a path or a form that Split knows. With no name,
 // it takes the file's only array that suits o.Want.
 //

@@ -369,3 +369,5 @@ func TestDenseRefusesAHugeSparseArray(t *testing.T) {
 	_, err := (&Array{Rows: 1 << 20, Cols: 1 << 20}).Dense()
 	checkError(t, err, "above the limit")
 }
+
+func Read(ref string, want Want) (*Array, error) { return Options{Want: want}.Read(ref) }

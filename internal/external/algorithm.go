@@ -47,6 +47,8 @@ type Algorithm struct {
 func (a Algorithm) Plan(o algos.Outline) (algos.Plan, error) {
 	if o.Predict {
 		return algos.Plan{}, errors.New("an external algorithm has no prediction")
+	} else if o.Channel {
+		return algos.Plan{}, errors.New("an algorithm of your own cannot be told of a channel; leave the channel out")
 	}
 	const vectors = 9 // the seven of a run that have N values, and a message each way
 	return algos.Plan{Algorithm: a, Bytes: 8 * vectors * float64(max(o.M, o.N))}, nil

@@ -77,6 +77,9 @@ def recover(
         ValueError: The input is bad.
         RuntimeError: The program failed. An exception from A or the denoiser is raised as it is.
     """
+    for option in "output", "trace", "json":
+        if option in options:
+            raise ValueError(f"{option} is for the warmstart command; here the result has x, trace and info")
     with tempfile.TemporaryDirectory(prefix="warmstart-") as folder:
         operator = None
         if isinstance(A, str) and A in ("fourier", "hadamard"):

@@ -23,9 +23,8 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/stats"
 )
 
 type options struct {
@@ -127,7 +126,7 @@ func (o options) score(sigma float64) (psnr float64, images int, err error) {
 			if err := d.Denoise(context.Background(), estimate, addNoise(x, sigma, seed, images), sigma*sigma); err != nil {
 				return 0, 0, err
 			}
-			sum += 20 * math.Log10(255*math.Sqrt(float64(len(x)))/floats.Distance(estimate, x, 2))
+			sum += stats.PSNR(estimate, x, 255)
 		}
 		images++
 	}

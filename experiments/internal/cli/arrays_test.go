@@ -34,7 +34,7 @@ func TestPicturesUseTheirRange(t *testing.T) {
 		if err := writeArray(console{err: &notes}, path, &arrayio.Array{Rows: 1, Cols: 3, Data: c.values, Depth: c.depth}, c.white); err != nil {
 			t.Fatal(err)
 		}
-		got, err := arrayio.Read(path, arrayio.Any)
+		got, err := arrayio.Options{Want: arrayio.Any}.Read(path)
 		if err != nil {
 			t.Fatal(err)
 		}

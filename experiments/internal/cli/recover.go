@@ -67,7 +67,9 @@ func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
 	if err != nil {
 		return badInput{err}
 	}
-	if err := checkOutputAs(r.Output, p.Layout()); err != nil {
+	if err := checkOutputAs(r.Output, p.Layout()); err != nil && bool(p.X) && !r.Complex {
+		return badInput{fmt.Errorf("%w; if x is real, add --real", err)}
+	} else if err != nil {
 		return err
 	}
 	programs := catalog.Programs{}

@@ -44,7 +44,7 @@ func (s scratch) write(name string, rows int, values []float64) {
 
 func (s scratch) read(name string) []float64 {
 	s.Helper()
-	a, err := arrayio.Read(s.path(name), arrayio.Any)
+	a, err := arrayio.Options{Want: arrayio.Any}.Read(s.path(name))
 	s.check(err)
 	return a.Data
 }

@@ -52,11 +52,10 @@ func (a account) trueNMSE(k int) float64 {
 }
 
 // cures gives the flags for the settings that the library's warnings name.
-var cures = map[string]string{
-	"":           "",
-	"Iterations": "; --iterations allows more",
-	"Intercept":  "; --intercept fits it",
-	"Channel":    "; --channel sign, quantize or clip takes that into account",
+var cures = map[recovery.Cure]string{
+	recovery.CureIterations: "; --iterations allows more",
+	recovery.CureIntercept:  "; --intercept fits it",
+	recovery.CureChannel:    "; --channel sign, quantize or clip takes that into account",
 }
 
 // warnings returns each once. In a batch, those of one kind are told of the first column that has one.
@@ -76,7 +75,7 @@ func (a account) warnings() []string {
 		for _, w := range warnings {
 			kind := strings.Join(strings.FieldsFunc(w.Text, func(c rune) bool { return c >= '0' && c <= '9' }), "")
 			if kinds[kind] == nil {
-				kinds[kind] = &group{text: w.Text + cures[w.Setting]}
+				kinds[kind] = &group{text: w.Text + cures[w.Cure]}
 				groups = append(groups, kinds[kind])
 			}
 			kinds[kind].columns = append(kinds[kind].columns, k)
@@ -110,7 +109,7 @@ func finite(v float64) any {
 func (a account) fields(k int) map[string]any {
 	r, decibels := a.results[k], func(nmse float64) any { return finite(stats.Decibels(nmse)) }
 	f := map[string]any{
-		"method": r.Method, "reason": r.Reason, "iterations": len(r.Trace), "noise_variance": finite(r.NoiseVariance * partsOfEntry(a.problem.Y)),
+		"method": r.Method, "reason": r.Reason, "iterations": len(r.Trace), "noise_variance": finite(r.NoiseVariance * float64(a.problem.Y.Parts())),
 		"estimated_nmse_db": nil, "nmse_bound_db": nil, "held_out_nmse_db": nil, "true_nmse_db": decibels(a.trueNMSE(k)), "intercept": nil,
 	}
 	if r.AtMost {
@@ -163,7 +162,7 @@ func (a account) writeJSON(path string) error {
 
 func (a account) writeTrace(path string) error {
 	lines := []string{"t,nmse,estimated_nmse,v_q,v_h,alpha,noise_variance"}
-	several := len(a.results) > 1 && !a.problem.Shape.Colour
+	several := len(a.results) > 1
 	if several {
 		lines[0] = "column," + lines[0]
 	}
@@ -173,13 +172,10 @@ func (a account) writeTrace(path string) error {
 			if several {
 				cells = []string{strconv.Itoa(k), cells[0]}
 			}
-			for _, v := range []float64{it.Score, it.NMSE, it.VQ, it.VH, it.Alpha, it.NoiseVariance * partsOfEntry(a.problem.Y)} {
+			for _, v := range []float64{it.Score, it.NMSE, it.VQ, it.VH, it.Alpha, it.NoiseVariance * float64(a.problem.Y.Parts())} {
 				cells = append(cells, number(v))
 			}
 			lines = append(lines, strings.Join(cells, ","))
-		}
-		if !several {
-			break
 		}
 	}
 	return atomicfile.Write(path, []byte(strings.Join(lines, "\n")+"\n"))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/measured"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/internal/picture"
 )
 
 // recoverKeys sorts the values of --set by the part that they are for.
@@ -49,8 +51,6 @@ func (r recoverCommand) checkFlags() (keys recoverKeys, err error) {
 		err = fmt.Errorf("--inner %d is outside the allowed range, [1, 10000]", *r.Inner)
 	case r.Iterations < 1 || r.Iterations > 10000:
 		err = fmt.Errorf("--iterations %d is outside the allowed range, [1, 10000]", r.Iterations)
-	case r.Order == "column" && !r.Shape.IsImage():
-		err = fmt.Errorf("--order %s needs --shape", r.Order)
 	case keys.channel != nil && r.Channel == "":
 		err = fmt.Errorf("--set %s needs --channel", keys.channel[0].Key)
 	default:
@@ -103,6 +103,9 @@ func (r recoverCommand) checkOutputs() error {
 				return badInput{fmt.Errorf("--%s and --%s are both the file %s", flag, other[0], path)}
 			}
 		}
+		if i > 0 && holdsArrays(path) {
+			return badInput{fmt.Errorf("--%s writes text, which would replace the data in %s; choose another name", flag, path)}
+		}
 		if _, err := os.Stat(filepath.Dir(path)); i > 0 && err != nil {
 			return badInput{fmt.Errorf("--%s: %w", flag, err)}
 		}
@@ -111,6 +114,13 @@ func (r recoverCommand) checkOutputs() error {
 		}
 	}
 	return nil
+}
+
+// holdsArrays reports a file that exists and, by its name, is a picture or an array in a binary format.
+func holdsArrays(ref string) bool {
+	path, _ := arrayio.Split(ref)
+	_, err := os.Stat(path)
+	return err == nil && (picture.IsImage(path) || slices.Contains([]string{".npy", ".npz", ".mat", ".mtx"}, strings.ToLower(filepath.Ext(path))))
 }
 
 // request says what to load. It starts the operator's program, which the caller must close.

@@ -74,7 +74,7 @@ func (a account) spread(format string, value func(k int) float64) string {
 
 func (a account) describeMatrix(r recovery.Result) string {
 	m, n := a.problem.A.Dims()
-	text := fmt.Sprintf("%d×%d", m/int(partsOfEntry(a.problem.Y)), n/int(partsOfEntry(a.problem.X)))
+	text := fmt.Sprintf("%d×%d", m/a.problem.Y.Parts(), n/a.problem.X.Parts())
 	switch {
 	case a.problem.X == linop.Complex:
 		text += ", on a complex x"
@@ -116,7 +116,7 @@ func describePrior(prior []denoisers.Component) string {
 }
 
 func (a account) describeNoise() string {
-	text := a.spread("%.4g", func(k int) float64 { return a.results[k].NoiseVariance * partsOfEntry(a.problem.Y) })
+	text := a.spread("%.4g", func(k int) float64 { return a.results[k].NoiseVariance * float64(a.problem.Y.Parts()) })
 	if text == "" {
 		return ""
 	}
@@ -132,19 +132,24 @@ func (a account) describeNoise() string {
 
 func (a account) describeError() string {
 	text := a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].NMSE) })
-	unknown := 0
+	unknown, bounds := 0, 0
 	for _, r := range a.results {
 		if math.IsNaN(r.NMSE) {
 			unknown++
+		} else if r.AtMost {
+			bounds++
 		}
 	}
 	switch {
 	case text == "":
-		return "unknown; only message passing has a figure for it, and only on an A that is like a random one"
-	case unknown > 0:
-		return fmt.Sprintf("%s; unknown for %d of %d", text, unknown, len(a.results))
-	case len(a.results) == 1 && a.results[0].AtMost:
-		return text + " at most"
+		return "unknown; the method has no figure for it that can be trusted here"
+	case bounds+unknown == len(a.results):
+		text += " at most"
+	case bounds > 0:
+		text += fmt.Sprintf("; a bound for %d of %d", bounds, len(a.results))
+	}
+	if unknown > 0 {
+		text += fmt.Sprintf("; unknown for %d of %d", unknown, len(a.results))
 	}
 	return text
 }

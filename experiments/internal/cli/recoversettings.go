@@ -48,6 +48,9 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	if shape.IsImage() && shape.Complex && (err != nil || !denoiser.Exact()) {
 		shape.Complex = false // it is an image denoiser, and is given the two parts in turn
 		denoiser, err = flags.resolve(shape, "fast", 255)
+	} else if shape.Complex && err != nil && flags.Denoiser == "command" {
+		shape = catalog.Shape{Height: shape.Len()} // with the two parts interleaved
+		denoiser, err = flags.resolve(shape, "fast", 255)
 	}
 	if err != nil {
 		return s, err
@@ -83,8 +86,8 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	if err := programs.Start(ctx, algorithm, 1); err != nil {
 		return s, err
 	}
-	shape.Complex = bool(p.X)
-	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, shape, truth)
+	whole := catalog.Shape{Height: p.Shape.Height, Width: p.Shape.Width, Complex: bool(p.X)}
+	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, whole, truth)
 	return s, nil
 }
 
@@ -97,21 +100,13 @@ func (r recoverCommand) setNoise(s *recovery.Settings, p *measured.Problem) erro
 	}
 	power := 0.0
 	for _, y := range p.Ys {
-		power = max(power, floats.Dot(y, y)/float64(len(y))*partsOfEntry(p.Y))
+		power = max(power, floats.Dot(y, y)/float64(len(y))*float64(p.Y.Parts()))
 	}
 	if *r.NoiseVariance >= power && r.Channel == "" {
 		return fmt.Errorf("--noise-variance %g leaves no signal, since the mean square of y is %g", *r.NoiseVariance, power)
 	}
-	s.NoiseVariance = max(*r.NoiseVariance/partsOfEntry(p.Y), math.SmallestNonzeroFloat64) // zero would have it learned
+	s.NoiseVariance = max(*r.NoiseVariance/float64(p.Y.Parts()), math.SmallestNonzeroFloat64) // zero would have it learned
 	return nil
-}
-
-// partsOfEntry is the variance of an entry over that of each of its real values.
-func partsOfEntry(f linop.Field) float64 {
-	if f == linop.Complex {
-		return 2
-	}
-	return 1
 }
 
 func (r recoverCommand) setChannel(s *recovery.Settings, p *measured.Problem, keys []config.Setting) (err error) {

@@ -7,13 +7,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-func parts(f linop.Field) int {
-	if f == linop.Complex {
-		return 2
-	}
-	return 1
-}
-
 func isVector(a *arrayio.Array) bool { return a.Layers == 0 && min(a.Rows, a.Cols) == 1 }
 
 // valuesOf returns the values of a dense array in the given field, which is complex if the array is.
@@ -38,7 +31,7 @@ func vectorsOf(a *arrayio.Array, length int, f linop.Field) (vectors [][]float64
 	case a.Cols != length:
 		return nil, false
 	}
-	return slices.Collect(slices.Chunk(valuesOf(a, f), length*parts(f))), true
+	return slices.Collect(slices.Chunk(valuesOf(a, f), length*f.Parts())), true
 }
 
 // imagesOf splits a dense H×W, K×H×W or H×W×K array into its images. The last is preferred for colour.
@@ -50,7 +43,7 @@ func imagesOf(a *arrayio.Array, s Shape, f linop.Field) (images [][]float64, ok 
 	case !first && !last || !s.IsImage():
 		return nil, false
 	}
-	return slices.Collect(slices.Chunk(valuesOf(a, f), s.Len()*parts(f))), true
+	return slices.Collect(slices.Chunk(valuesOf(a, f), s.Len()*f.Parts())), true
 }
 
 // moveEntries puts entry j of v, each of so many parts, in place to(j).

@@ -34,6 +34,8 @@ func (c Channel) Fit(p *Problem) (channel *algos.Channel, err error) {
 		return nil, errors.New("a channel is for real data, and these are complex; give the real and imaginary parts as rows of a real A and y")
 	case clips && c.Kind != "clip":
 		return nil, errors.New("level, low and high are for --channel clip")
+	case c.Level != 0 && (!math.IsNaN(c.Low) || !math.IsNaN(c.High)):
+		return nil, errors.New("give a level, or low and high, and not both")
 	case (c.Thresholds != nil || c.Bits != 0) && c.Kind != "quantize":
 		return nil, errors.New("thresholds and bits are for --channel quantize")
 	case c.Kind == "sign":

@@ -62,7 +62,7 @@ func (l *loader) readFourier() error {
 			return rank
 		})
 	}
-	l.checkCentre(given, grid)
+	l.checkCentre(inOrder, grid)
 	a, err := linop.NewFourier(linop.FourierSettings{Height: grid.Height, Width: grid.Width, X: l.X, Mask: mask, Signs: signs})
 	if err != nil {
 		return err
@@ -95,7 +95,7 @@ func (l *loader) readMask() (mask []bool, grid Shape, err error) {
 		return nil, grid, err
 	}
 	kept := floats.Max(a.Data)
-	if !(kept > 0) {
+	if kept <= 0 {
 		return nil, grid, fmt.Errorf("%s keeps no frequency; mark those that were measured with 1", ref)
 	}
 	mask = make([]bool, len(a.Data))
@@ -146,28 +146,35 @@ func nonZero(v []float64) (count int) {
 	return count
 }
 
-// checkCentre warns of a mask that seems to be laid out the other way. No
+// checkCentre warns of samples that seem to be laid out the other way. No
 // prediction could tell, since y would fit x with every other sign flipped.
-func (l *loader) checkCentre(mask []bool, grid Shape) {
-	// A mask that favours low frequencies has this many times more of them than of the highest.
-	const denser, least = 3, 8
-	var corners, middle int
-	for j, kept := range mask {
-		near := func(j int) bool { // to frequency 0, within an eighth of each side
-			row, col := j/grid.Width, j%grid.Width
-			return 8*min(row, grid.Height-row) <= grid.Height && 8*min(col, grid.Width-col) <= grid.Width
-		}
-		if kept && near(j) {
-			corners++
-		}
-		if kept && near(grid.unshifted(j)) {
-			middle++
+func (l *loader) checkCentre(frequencies []int, grid Shape) {
+	// A mask or a picture that favours low frequencies has this many times more there than at the highest.
+	const denser, least, stronger = 3, 8, 100
+	near := func(j int) bool { // to frequency 0, within an eighth of each side
+		row, col := j/grid.Width, j%grid.Width
+		return 8*min(row, grid.Height-row) <= grid.Height && 8*min(col, grid.Width-col) <= grid.Width
+	}
+	var low, high struct{ count, energy float64 }
+	for i, j := range frequencies {
+		sample := l.Ys[0][2*i : 2*i+2]
+		if energy := floats.Dot(sample, sample); near(j) {
+			low.count, low.energy = low.count+1, low.energy+energy
+		} else if near(grid.unshifted(j)) {
+			high.count, high.energy = high.count+1, high.energy+energy
 		}
 	}
-	switch ref := l.Fourier.Mask; {
-	case !l.Fourier.Centred && middle > denser*corners+least:
-		l.Warnings = append(l.Warnings, ref+" is densest in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
-	case l.Fourier.Centred && corners > denser*middle+least:
-		l.Warnings = append(l.Warnings, ref+" is densest at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
+	fault := ""
+	if high.count > denser*low.count+least {
+		fault = l.Fourier.Mask + " is densest"
+	} else if high.count > least && low.count > least && high.energy/high.count > stronger*low.energy/low.count {
+		fault = l.Measurements + " is strongest"
+	}
+	switch {
+	case fault == "":
+	case l.Fourier.Centred:
+		l.Warnings = append(l.Warnings, fault+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
+	default:
+		l.Warnings = append(l.Warnings, fault+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
 	}
 }

@@ -95,6 +95,9 @@ func (l *loader) readSigns(ref string) ([]float64, error) {
 
 // rowNumbers returns the rows in natural order, for an image that is flattened by rows.
 func (l *loader) rowNumbers(listed []float64, n int) (rows []int, err error) {
+	if l.ByColumns && !l.Shape.IsImage() {
+		return nil, errOrderWithoutShape
+	}
 	rows = make([]int, len(listed))
 	for i, v := range listed {
 		switch {

@@ -38,7 +38,7 @@ func (l *loader) readMatrix() error {
 	// The real form of a complex matrix has two or four values for each, and is made from a copy.
 	bytes := 8*float64(len(a.Data)) + 64*float64(len(a.Entries))
 	if l.Y == linop.Complex {
-		bytes *= float64(3+2*parts(l.X)) / float64(parts(linop.Field(a.Complex)))
+		bytes *= float64(3+2*l.X.Parts()) / float64(linop.Field(a.Complex).Parts())
 	}
 	if err := l.reserve(a.Rows, a.Cols, bytes); err != nil {
 		return fmt.Errorf("%s: %w", l.Matrix, err)
@@ -79,7 +79,7 @@ func (l *loader) flatten(a *arrayio.Array) (*arrayio.Array, error) {
 // toRowOrder rearranges a's columns, which stand for the pixels of an image
 // flattened by columns, so that they stand for it flattened by rows.
 func (l *loader) toRowOrder(a *arrayio.Array) {
-	step := parts(linop.Field(a.Complex))
+	step := linop.Field(a.Complex).Parts()
 	for i, e := range a.Entries {
 		a.Entries[i].Col = l.Shape.byRows(e.Col/step)*step + e.Col%step
 	}

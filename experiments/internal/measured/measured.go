@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -115,7 +116,7 @@ func (l *loader) readDense(ref string, options arrayio.Options, preferVector boo
 		}
 	}
 	if a.Sparse() {
-		err = machine.Require(8*float64(a.Rows)*float64(a.Cols)*float64(parts(linop.Field(a.Complex))), "holding it in full")
+		err = machine.Require(8*float64(a.Rows)*float64(a.Cols)*float64(linop.Field(a.Complex).Parts()), "holding it in full")
 	}
 	if err == nil {
 		a.Data, err = a.Dense()
@@ -157,7 +158,7 @@ func (l *loader) takeMeasurements(m int, source string) error {
 func (l *loader) reserve(m, n int, matrixBytes float64) error {
 	const copies = 3 // each result is held, copied into the output and encoded
 	count := float64(len(l.Ys))
-	rows, cols := m*parts(l.Y), n*parts(l.X)
+	rows, cols := m*l.Y.Parts(), n*l.X.Parts()
 	what := fmt.Sprintf("working with a %d×%d matrix", m, n)
 	if count > 1 {
 		what = fmt.Sprintf("a batch of %d problems of %d unknowns each", len(l.Ys), n)
@@ -174,9 +175,11 @@ func (l *loader) checkMeasurements() error {
 	for _, y := range l.Ys {
 		total += floats.Dot(y, y)
 	}
-	switch shape := l.Shape; {
+	switch shape, largest := l.Shape, floats.Norm(slices.Concat(l.Ys...), math.Inf(1)); {
+	case largest == 0:
+		return fmt.Errorf("%s: ‖y‖² is 0, so there is nothing to recover", l.Measurements)
 	case total == 0 || math.IsInf(total, 0):
-		return fmt.Errorf("%s: ‖y‖² is %g, so there is nothing to recover", l.Measurements, total)
+		return fmt.Errorf("%s: values such as %g cannot be squared; give y in other units", l.Measurements, largest)
 	case shape.Colour && len(l.Ys) != 3:
 		return fmt.Errorf("--shape %v needs three columns of measurements, for red, green and blue, but %s has %d", shape, l.Measurements, len(l.Ys))
 	case shape.Colour && l.X == linop.Complex:

@@ -207,6 +207,17 @@ func TestAMaskLaidOutTheOtherWay(t *testing.T) {
 	}
 }
 
+func TestSamplesLaidOutTheOtherWay(t *testing.T) {
+	f, y := newFolder(t), slices.Repeat([]float64{1}, 128)
+	y[64] = 1000
+	mask := f.vector("mask", slices.Repeat([]float64{1}, 128)...)
+	for _, centred := range []bool{false, true} {
+		if p, err := f.load(Request{Fourier: &Fourier{Mask: mask, Centred: centred}, Measurements: f.vector("y", y...)}); err != nil || (p.Warnings == nil) != centred {
+			t.Errorf("centred is %t: the warnings are %q (%v)", centred, p.Warnings, err)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	f := newFolder(t)
 	y, eight := f.vector("y", 1, 2, 3), Shape{Height: 8}
@@ -225,6 +236,7 @@ func TestRefusals(t *testing.T) {
 		"holds both":                     {Fourier: &Fourier{Mask: y}},
 		"zero at 1 places that the mask": {Fourier: mask, Measurements: f.text("shifted", "0 1\n0 1")},
 		"neither M×H×W nor H×W×M":        {Matrix: f.array("stack.npy", arrayio.Array{Rows: 2, Cols: 3, Layers: 2, Data: random(12, "a")})},
+		"--order column needs --shape":   {Hadamard: rows("fine", 0, 1, 2), GivenShape: eight, ByColumns: true},
 		"three columns":                  {Matrix: f.text("a", "1 2\n3 4\n5 6"), GivenShape: Shape{1, 2, true}},
 		"give fewer columns":             {Matrix: wide, Measurements: f.array("many.npy", arrayio.Array{Rows: 3, Cols: 1 << 19, Data: make([]float64, 3<<19)})},
 	} {
@@ -294,7 +306,7 @@ func FuzzLoad(f *testing.F) {
 				t.Fatalf("%q reads as %v, and that as %v", shape, r.GivenShape, again)
 			}
 		}
-		r.ByColumns = choices&4 > 0 && r.GivenShape.IsImage()
+		r.ByColumns = choices&4 > 0
 		switch path := files.text("operator", operator); choices & 3 {
 		case 0:
 			r.Hadamard = &Hadamard{Rows: path, Sequency: choices&16 > 0, ZeroOne: choices&32 > 0}
@@ -311,7 +323,7 @@ func FuzzLoad(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if m, n := p.A.Dims(); n != p.Shape.Len()*parts(p.X) || slices.ContainsFunc(p.Ys, func(y []float64) bool { return len(y) != m }) {
+		if m, n := p.A.Dims(); n != p.Shape.Len()*p.X.Parts() || slices.ContainsFunc(p.Ys, func(y []float64) bool { return len(y) != m }) {
 			t.Fatalf("A is %d×%d, x is %v, and y is %v", m, n, p.Shape, p.Ys)
 		}
 		p.Output(make([][]float64, len(p.Ys)))

@@ -30,7 +30,7 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 		l.A = onParts(l.A)
 	}
 	m, n := l.A.Dims()
-	m, n = m/parts(l.Y), n/parts(l.X)
+	m, n = m/l.Y.Parts(), n/l.X.Parts()
 	if err := cmp.Or(
 		l.takeMeasurements(m, fmt.Sprintf("the operator has %d rows (it is %d×%d)", m, m, n)),
 		l.settleShape(n, fmt.Sprintf("the operator has %d columns", n)),
@@ -45,7 +45,7 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 // takingRows turns an operator on images flattened by columns into one on images flattened by rows.
 func (l *loader) takingRows(a linop.Operator) linop.Operator {
 	m, n := a.Dims()
-	byColumns, transposed, step := make([]float64, n), Shape{Height: l.Shape.Width, Width: l.Shape.Height}, parts(l.X)
+	byColumns, transposed, step := make([]float64, n), Shape{Height: l.Shape.Width, Width: l.Shape.Height}, l.X.Parts()
 	return linop.Func{
 		M: m, N: n,
 		Forward: func(dst, x []float64) {

@@ -1,6 +1,7 @@
 package measured
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -46,9 +47,13 @@ func (s *Shape) UnmarshalText(text []byte) error {
 // byRows returns the place in the image flattened by rows of place j in it flattened by columns.
 func (s Shape) byRows(j int) int { return j%s.Height*s.Width + j/s.Height }
 
+var errOrderWithoutShape = errors.New("--order column needs --shape")
+
 // settleShape checks any given shape against the n entries that source stands for.
 func (l *loader) settleShape(n int, source string) error {
 	switch {
+	case l.ByColumns && !l.Shape.IsImage():
+		return errOrderWithoutShape
 	case l.Shape.Height == 0:
 		l.Shape.Height = n
 	case l.Shape.Len() != n && l.Shape.IsImage():

@@ -34,7 +34,7 @@ func (l *loader) readTruth() error {
 	}
 	if l.ByColumns && !images {
 		for _, x := range l.Truths {
-			moveEntries(x, parts(l.X), l.Shape.byRows)
+			moveEntries(x, l.X.Parts(), l.Shape.byRows)
 		}
 	}
 	return nil
@@ -58,7 +58,7 @@ func (p *Problem) Layout() *arrayio.Array {
 
 // Output lays out an estimate for each y. One that is nil is written as zeros.
 func (p *Problem) Output(xs [][]float64) *arrayio.Array {
-	a, step := p.Layout(), parts(p.X)
+	a, step := p.Layout(), p.X.Parts()
 	n := p.Shape.Len()
 	a.Data = make([]float64, len(xs)*n*step)
 	for k, x := range xs {

@@ -208,3 +208,15 @@ func TestLaTeXKeepsTextAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestTheGuardIsSuggestedOnlyWhereItHelps(t *testing.T) {
+	robust := algos.WSGD{Correction: algos.Quadrature{}, Variance: algos.VarianceRobust}
+	if guardCures(robust, algos.NotFinite) || !guardCures(robust, algos.VHNotPositive) {
+		t.Error("the guard keeps variances positive, and does not keep values finite")
+	}
+	for _, a := range []algos.Algorithm{algos.VAMP{Variance: algos.VarianceGuarded}, algos.MAMP{}, algos.WSCG{Correction: algos.Recursion{}, Variance: algos.VarianceRobust}} {
+		if guardCures(a, algos.VQNotPositive) {
+			t.Errorf("%#v is guarded already, or cannot be", a)
+		}
+	}
+}

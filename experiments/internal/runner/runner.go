@@ -29,7 +29,8 @@ type Runner struct {
 
 // Execute computes and stores the runs. A failure does not stop the others,
 // except those that would fail the same way: the runs of the same series, or,
-// if it runs programs of the user's, all that run the same ones.
+// if it runs programs of the user's, all that run the same ones. A program
+// that cannot start ends the job before any run.
 func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: max(r.Cores/max(min(r.Jobs, len(runs)), 1), 1)}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()
