@@ -27,17 +27,13 @@ func (t *task) loss(errors []float64) float64 {
 	if len(errors) == 0 {
 		return 0
 	}
-	if len(folds[0].aside) < leastRows {
+	if len(folds[0].aside) < leastRows || t.Channel != nil {
 		return logMeanSquare(errors)
-	}
-	least := math.Inf(-1)
-	if t.Channel != nil { // through which a whole fold may be predicted without error
-		least = logMeanSquare(errors) + math.Log(0.1)
 	}
 	for _, fold := range folds {
 		rows := min(len(fold.aside), len(errors))
 		if rows > 0 {
-			sum, errors = sum+max(logMeanSquare(errors[:rows]), least)*float64(rows)/all, errors[rows:]
+			sum, errors = sum+logMeanSquare(errors[:rows])*float64(rows)/all, errors[rows:]
 		}
 	}
 	return sum
@@ -70,30 +66,56 @@ func (t *task) best() *candidate {
 	weights := make([]float64, len(able))
 	for k, c := range able {
 		if weights[k] = weightOf(t.loss(c.errors)-least, len(c.errors)); weights[k] >= sureWeight && c.isSure() {
-			return c
+			return t.allowForTail(c, able)
 		}
 	}
 	t.hedge(able, weights)
-	mean := &candidate{problem: able[0].problem, errors: make([]float64, len(able[0].errors))}
+	var members []*candidate
+	kept := weights[:0]
 	for k, c := range able {
 		if weights[k] >= leastWeight && (k == 0 || !c.blindSpots()) {
-			mean.members, mean.weights = append(mean.members, c), append(mean.weights, weights[k])
+			members, kept = append(members, c), append(kept, weights[k])
 		}
 	}
-	if first := mean.members[0]; first.ridge && first.blindSpots() && len(mean.members) > 1 {
-		mean.members, mean.weights = mean.members[1:], mean.weights[1:]
+	if first := members[0]; (first.ridge || first.lurches()) && first.blindSpots() && len(members) > 1 {
+		members, kept = members[1:], kept[1:]
 	}
-	if len(mean.members) == 1 {
-		return mean.members[0]
+	return meanOf(members, kept)
+}
+
+// meanOf returns the weighted mean of some candidates.
+func meanOf(members []*candidate, weights []float64) *candidate {
+	if len(members) == 1 {
+		return members[0]
 	}
-	floats.Scale(1/floats.Sum(mean.weights), mean.weights)
+	floats.Scale(1/floats.Sum(weights), weights)
+	mean := &candidate{problem: members[0].problem, errors: make([]float64, len(members[0].errors)), members: members, weights: weights}
 	var names []string
-	for k, c := range mean.members {
+	for k, c := range members {
 		names = append(names, c.title())
-		floats.AddScaled(mean.errors, mean.weights[k], c.errors)
+		floats.AddScaled(mean.errors, weights[k], c.errors)
 	}
 	mean.name, mean.finish = "a mean of "+strings.Join(names, " and "), mean.average
 	return mean
+}
+
+// closeLasso returns the place of the best lasso among the ranked, if it predicts nearly as well as c, and else −1.
+func (t *task) closeLasso(c *candidate, ranked []*candidate) int {
+	const farBehind = math.Ln2
+	k := slices.IndexFunc(ranked, func(c *candidate) bool { return c.refit == nil })
+	if t.isImage() || t.Denoiser != nil || t.Channel != nil || k < 0 || t.loss(ranked[k].errors) >= t.loss(c.errors)+farBehind {
+		return -1
+	}
+	return k
+}
+
+// allowForTail takes the mean with the lasso where x has many small entries. A learned
+// prior puts those at zero, and may be several decibels behind while it predicts as well.
+func (t *task) allowForTail(passing *candidate, ranked []*candidate) *candidate {
+	if lasso := t.closeLasso(passing, ranked); lasso >= 0 && passing.outcome.tail {
+		return meanOf([]*candidate{passing, ranked[lasso]}, []float64{1, 1})
+	}
+	return passing
 }
 
 // hedge raises the weight of a cautious method where the best predictions, which
@@ -101,8 +123,8 @@ func (t *task) best() *candidate {
 func (t *task) hedge(ranked []*candidate, weights []float64) {
 	const (
 		// Message passing that has failed its test may have chosen among like columns, and
-		// wrongly. The lasso shares between them. It is kept unless its loss is higher by farBehind.
-		lassoWeight, farBehind = 1.5, math.Ln2
+		// wrongly. The lasso shares between them.
+		lassoWeight = 1.5
 		// Predictions that miss this share are no reason to drop what ridge finds in the rows themselves.
 		useless = 0.5
 	)
@@ -110,8 +132,7 @@ func (t *task) hedge(ranked []*candidate, weights []float64) {
 		return
 	}
 	best := ranked[0]
-	lasso := slices.IndexFunc(ranked, func(c *candidate) bool { return c.refit == nil })
-	if lasso > 0 && best.contradicted() && t.loss(ranked[lasso].errors) < t.loss(best.errors)+farBehind {
+	if lasso := t.closeLasso(best, ranked); lasso > 0 && best.contradicted() {
 		weights[lasso] = lassoWeight
 	}
 	ridge := slices.IndexFunc(ranked, func(c *candidate) bool { return c.ridge && !c.blindSpots() })
@@ -121,13 +142,19 @@ func (t *task) hedge(ranked []*candidate, weights []float64) {
 }
 
 // blindSpots reports a method whose estimate may be wild where no row set aside
-// would show it: message passing that never settled or met a structured A, or
+// would show it: message passing that never settled, lurches or met a structured A, or
 // ridge regression that has blown up the weakest columns.
 func (c *candidate) blindSpots() bool {
 	if c.passing {
-		return !c.outcome.settled || c.structure != likeRandom
+		return !c.outcome.settled || c.lurches() || c.structure != likeRandom
 	}
 	return c.ridge && c.problem.Equalized()
+}
+
+// lurches reports message passing that a tenth of the rows moves by many times its own figure for its error.
+func (c *candidate) lurches() bool {
+	const manyTimes = 5
+	return c.passing && c.overFolds(foldFigures.move) > manyTimes
 }
 
 // average finishes the members. Its trace is that of the first, which predicts best.

@@ -50,9 +50,11 @@ func (t *task) tryAroundChannel(ctx context.Context) error {
 	if err != nil || o.x == nil {
 		return err
 	}
+	const good = 0.01
+	hopeful := o.last.NMSE < good
 	o.last.NMSE = math.NaN() // which nothing here checks
 	t.candidates = append(t.candidates, &candidate{
-		name: o.name + " (on the rows not clipped)", problem: t.first, outcome: o, unclipped: true,
+		name: o.name + " (on the rows not clipped)", problem: t.first, outcome: o, unclipped: true, hopeful: hopeful,
 		refit: func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error) {
 			part, err := t.passOn(ctx, exact(fold.kept))
 			if err != nil || part.x == nil {
@@ -71,7 +73,7 @@ func (t *task) passOn(ctx context.Context, rows []int) (_ *outcome, err error) {
 		return nil, err
 	}
 	j.Channel = nil
-	if j.system, err = j.newSystem(ctx, t.system.Equalized(), true); err != nil {
+	if j.system, err = j.newSystem(ctx, j.mayEqualize, true); err != nil {
 		return nil, err
 	}
 	j.system.folds = nil

@@ -56,6 +56,19 @@ func TestASaturatedCamera(t *testing.T) {
 	}
 }
 
+// A constant predicts the clipped rows, which are most, better than a fold of the others does.
+func TestACameraThatIsMostlySaturated(t *testing.T) {
+	a, x := linop.NewDense(fill(500, 250, coin)), sparse(250, 12, 1)
+	for j, v := range x {
+		x[j] = math.Abs(v)
+	}
+	y, _ := measure(a, x, 40)
+	clip, err := algos.NewClip(math.Inf(-1), slices.Sorted(slices.Values(y))[125])
+	must(t, err)
+	clip.Apply(y, y)
+	run(t, a, y, x, recovery.Settings{Channel: clip}).want(t, -25)
+}
+
 func TestTheSNROfSignsHasNoUnits(t *testing.T) {
 	x := sparse(100, 6, 1)
 	for _, unit := range []float64{1, 1e-3} {

@@ -53,6 +53,10 @@ func (t *task) compare(ctx context.Context) (*candidate, string, error) {
 	if err := t.tryOthers(ctx); err != nil {
 		return nil, "", err
 	}
+	// The others take clipped values for true ones. A constant predicts those well, and so can win.
+	if i := slices.IndexFunc(t.candidates, func(c *candidate) bool { return c.unclipped && c.outcome.settled && c.hopeful }); i >= 0 && !t.candidates[0].isSure() {
+		return t.candidates[i], "the rows that were not clipped are enough", nil
+	}
 	best := t.best()
 	if best == nil {
 		return nil, "", errNoEstimate(nil)
@@ -115,7 +119,7 @@ func (t *task) suffices(ctx context.Context, passing *candidate) (bool, error) {
 	if t.isImage() {
 		many = manyRowsOfImage
 	}
-	if m, _ := t.system.Dims(); m < many || !passing.isSure() || t.Channel != nil {
+	if m, _ := t.system.Dims(); m < many || !passing.isSure() || t.Channel != nil || passing.outcome.tail && t.Denoiser == nil {
 		return false, nil
 	}
 	if t.Denoiser != nil {

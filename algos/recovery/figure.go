@@ -100,7 +100,8 @@ func (c *candidate) isSure() bool {
 // figure returns what may be said of a candidate's NMSE.
 func (c *candidate) figure() (nmse float64, atMost bool) {
 	o := c.outcome
-	rough := o.freedom < leastFreedom || o.tail || o.last.NMSE < leastNMSE ||
+	// With equalized columns, the error lies in the few entries whose columns were the weakest.
+	rough := o.freedom < leastFreedom || o.tail || c.passing && c.problem.Equalized() || o.last.NMSE < leastNMSE ||
 		c.passing && (c.overFolds(foldFigures.move) > steadyMove || c.overFolds(foldFigures.excess) < leastExcess)
 	switch {
 	case !(o.last.NMSE < poor):

@@ -25,6 +25,8 @@ type candidate struct {
 	folds []foldFigures
 	// Which kind of method it is, if one of these.
 	passing, ridge, unclipped bool
+	// hopeful says that a run on the rows not clipped puts its own error low.
+	hopeful bool
 	// structure is A's, as message passing meets it.
 	structure structure
 

@@ -24,6 +24,7 @@ type job struct {
 	// unequalized gives the other form: which is right depends on whether x's
 	// entries are alike in A's units, or in what they add to y.
 	system      *system
+	mayEqualize bool
 	unequalized func() (*system, error)
 	// untamed keeps A's rows apart, as a channel needs.
 	untamed func() (*system, error)
@@ -47,8 +48,8 @@ func newJob(ctx context.Context, a linop.Operator, count int, s Settings) (*job,
 	if err != nil {
 		return nil, err
 	}
-	equalize := isScaleFree(d) && !ignoresDenoiser(j.Algorithm)
-	if j.system, err = j.newSystem(ctx, equalize, true); err != nil {
+	j.mayEqualize = isScaleFree(d) && !ignoresDenoiser(j.Algorithm)
+	if j.system, err = j.newSystem(ctx, j.mayEqualize, true); err != nil {
 		return nil, err
 	}
 	if !j.isImage() {
@@ -61,7 +62,7 @@ func newJob(ctx context.Context, a linop.Operator, count int, s Settings) (*job,
 		if j.system.Pins() == 0 {
 			return j.system, nil
 		}
-		return j.newSystem(ctx, equalize, false)
+		return j.newSystem(ctx, j.mayEqualize, false)
 	})
 	return j, nil
 }

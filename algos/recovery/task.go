@@ -44,7 +44,8 @@ func (t *task) run(ctx context.Context) (Result, error) {
 	if err != nil {
 		return t.salvage(), err
 	}
-	t.passed = c.isSure() && c == t.candidates[0]
+	first := t.candidates[0]
+	t.passed = first.isSure() && (c == first || c.members != nil && c.members[0] == first)
 	r := t.result(c, reason)
 	r.Warnings = t.warnings(c, r)
 	if misfit := func(w Warning) bool { return w.Cure == CureIntercept || w.Cure == CureChannel }; c.lacksMean() || slices.ContainsFunc(r.Warnings, misfit) {

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/warmstart/warmstart/internal/external"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -35,11 +37,31 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 		l.takeMeasurements(m, fmt.Sprintf("the operator has %d rows (it is %d×%d)", m, m, n)),
 		l.settleShape(n, fmt.Sprintf("the operator has %d columns", n)),
 		l.reserve(m, n, 0),
-	); err != nil || !l.ByColumns {
+	); err != nil {
 		return err
 	}
-	l.A = l.takingRows(l.A)
-	return nil
+	if l.ByColumns {
+		l.A = l.takingRows(l.A)
+	}
+	return l.Guard(ctx, l.storeIfSmall)
+}
+
+// storeIfSmall reads a small operator's entries, row by row. Trying every
+// method on it would take thousands of products in the other process.
+func (l *loader) storeIfSmall(ctx context.Context) error {
+	const mostRows, mostEntries = 1024, 1 << 22
+	m, n := l.A.Dims()
+	if m > mostRows || m*n > mostEntries {
+		return nil
+	}
+	entries, unit := mat.NewDense(m, n, nil), make([]float64, m)
+	for i := 0; i < m && ctx.Err() == nil; i++ {
+		unit[i] = 1
+		l.A.Adjoint(entries.RawRowView(i), unit)
+		unit[i] = 0
+	}
+	l.A = linop.NewDense(entries)
+	return ctx.Err()
 }
 
 // takingRows turns an operator on images flattened by columns into one on images flattened by rows.
