@@ -139,7 +139,7 @@ def test_an_exception_in_a_callback_comes_back(fault: BaseException, place: str)
         if place == "denoiser":
             warmstart.recover(A, y, denoiser=lambda r, sigma: faulty(soft(r, sigma)))
         else:
-            warmstart.recover(LinearOperator(A.shape, lambda v: faulty(A @ v), A.T.dot, dtype=float), y)
+            warmstart.recover(LinearOperator(A.shape, A.dot, lambda u: faulty(A.T @ u), dtype=float), y)
     assert caught.value is fault
 
 
