@@ -109,10 +109,12 @@ func (t *task) closeLasso(c *candidate, ranked []*candidate) int {
 	return k
 }
 
-// allowForTail takes the mean with the lasso where x has many small entries. A learned
+// allowForTail takes the mean with the lasso where x may have many small entries. A learned
 // prior puts those at zero, and may be several decibels behind while it predicts as well.
 func (t *task) allowForTail(passing *candidate, ranked []*candidate) *candidate {
-	if lasso := t.closeLasso(passing, ranked); lasso >= 0 && passing.outcome.tail {
+	const muchHidden = 0.01 // an error under which a tail could lie unseen, if few entries stand out
+	o := passing.outcome
+	if lasso := t.closeLasso(passing, ranked); lasso >= 0 && (o.tail || o.freedom < leastFreedom && o.last.NMSE > muchHidden) {
 		return meanOf([]*candidate{passing, ranked[lasso]}, []float64{1, 1})
 	}
 	return passing

@@ -14,8 +14,9 @@ import (
 
 const (
 	// A sum of fewer than leastFreedom squares is over 3 dB from its mean about one
-	// time in ten. Such a figure times boundFactor is given as a bound instead.
-	leastFreedom, boundFactor = 15, 6
+	// time in ten. Such a figure times boundFactor is given as a bound instead. With fewer
+	// rows than columns each error also adds to the others' noise, so it takes more squares.
+	leastFreedom, leastFreedomIfWide, boundFactor = 15, 20, 6
 	// An estimate that a tenth of the rows moves by more than this share of its error
 	// has entries on the brink of being missed, and those few then decide the error.
 	steadyMove = 0.5
@@ -100,8 +101,12 @@ func (c *candidate) isSure() bool {
 // figure returns what may be said of a candidate's NMSE.
 func (c *candidate) figure() (nmse float64, atMost bool) {
 	o := c.outcome
+	least := float64(leastFreedom)
+	if m, n := c.problem.Dims(); m < n {
+		least = leastFreedomIfWide
+	}
 	// With equalized columns, the error lies in the few entries whose columns were the weakest.
-	rough := o.freedom < leastFreedom || o.tail || c.passing && c.problem.Equalized() || o.last.NMSE < leastNMSE ||
+	rough := o.freedom < least || o.tail || c.passing && c.problem.Equalized() || o.last.NMSE < leastNMSE ||
 		c.passing && (c.overFolds(foldFigures.move) > steadyMove || c.overFolds(foldFigures.excess) < leastExcess)
 	switch {
 	case !(o.last.NMSE < poor):
