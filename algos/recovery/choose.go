@@ -24,6 +24,7 @@ func (t *task) choose(ctx context.Context) (*candidate, string, error) {
 	if skip, err := t.rulesOutPassing(ctx); err != nil {
 		return nil, "", err
 	} else if skip {
+		t.first.blurred = true
 		return t.compare(ctx)
 	}
 	passing, err := t.first.tryPassing(ctx, t.Channel != nil)
@@ -61,28 +62,11 @@ func (t *task) compare(ctx context.Context) (*candidate, string, error) {
 	if best == nil {
 		return nil, "", errNoEstimate(nil)
 	}
-	if exact := t.exactSolution(best); exact != nil {
-		return exact, "it fits y exactly, and y shows no noise", nil
+	if c, reason := t.whereDetermined(best); c != nil {
+		return c, reason, nil
 	}
 	return best, best.reason(), nil
 }
-
-// exactSolution returns least squares, if A determines x and y may be free of
-// noise, unless the best method has shown a prior that is worth much. Rows set
-// aside cannot speak for it: without them a square A determines nothing.
-func (t *task) exactSolution(best *candidate) *candidate {
-	const muchBetter = math.Ln2
-	for _, c := range t.candidates {
-		if c.isExact() && c != best {
-			if t.loss(c.errors) < t.loss(best.errors)+muchBetter || len(best.errors) <= 2*foldsOfRows && !best.isSure() {
-				return c
-			}
-		}
-	}
-	return nil
-}
-
-func (c *candidate) isExact() bool { return c.ridge && c.problem.gaussian.exact }
 
 func (c *candidate) reason() string {
 	switch rows := len(c.errors); {

@@ -88,11 +88,16 @@ func (p *problem) fitGaussian(ctx context.Context) (*gaussianFit, error) {
 	points = slices.DeleteFunc(points, func(point ridgePoint) bool { return point.cost > g.cost+plausible })
 	last := points[len(points)-1]
 	g.leastNoise = last.rho * last.power
-	switch noiseless := last.rho == point.rho && p.noise == 0; {
+	noiseless := last.rho == point.rho && p.noise == 0
+	if noiseless && p.blurred && m >= n && validated.gcv < overruling*point.gcv {
+		noiseless, g.ridgePoint = false, point // so that it is overruled below
+	}
+	switch {
 	case noiseless && m >= n && f.eigen != nil && slices.Sorted(slices.Values(g.spectrum.Nodes))[m-n] > 0:
 		g.leastNoise, g.exact, g.ridgePoint = 0, true, point
 		g.rest = x
-		f.ridge(ctx, g.rest, f.y, 0, ridgeSteps)
+		f.ridge(ctx, g.rest, pick(p.y, nil, f.gain), 0, ridgeSteps) // on all of y, since what is pinned is only nearly exact
+		floats.Sub(g.rest, p.pinned.Known)
 	case noiseless:
 		g.leastNoise = 0
 	case validated.rho > g.rho && validated.gcv < overruling*g.gcv:

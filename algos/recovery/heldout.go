@@ -27,6 +27,8 @@ type candidate struct {
 	passing, ridge, unclipped bool
 	// hopeful says that a run on the rows not clipped puts its own error low.
 	hopeful bool
+	// determined says that it was chosen because A determines x, whatever it predicts.
+	determined bool
 	// structure is A's, as message passing meets it.
 	structure structure
 

@@ -20,6 +20,8 @@ type problem struct {
 	noise float64
 	// seesMean is false if a constant image leaves hardly a trace in y.
 	seesMean bool
+	// blurred says that x is an image, and A too structured for message passing.
+	blurred bool
 	// throughChannel says that message passing is to be told of the channel.
 	throughChannel bool
 	// asVector says that an image is to be taken for a sparse vector.

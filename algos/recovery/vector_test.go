@@ -266,3 +266,17 @@ func TestEntriesThatYCannotDecide(t *testing.T) {
 		}
 	}
 }
+
+func TestASparseSignalUnderAMildBlur(t *testing.T) {
+	a := linop.NewDense(fill(256, 256, func(i, j int, _ *rand.Rand) float64 { return math.Exp(-float64((i - j) * (i - j))) }))
+	x := sparse(256, 40, 1)
+	y, _ := measure(a, x, 40)
+	if o := run(t, a, y, x, recovery.Settings{}); o.db > bestRidge(t, a, y, x)-6 || o.Warnings != nil {
+		t.Errorf("%.1f dB, where ridge regression gives %.1f; want 6 less, and no warning", o.db, bestRidge(t, a, y, x))
+	}
+
+	// Small entries of x's own are not taken for noise.
+	floats.AddScaled(x, 0.01, sparse(256, 256, 2))
+	a.Apply(y, x)
+	run(t, a, y, x, recovery.Settings{}).want(t, -100)
+}

@@ -72,7 +72,7 @@ func (t *task) predictsPoorly(c *candidate) bool {
 		random := t.candidates[0].passing && t.candidates[0].structure == likeRandom
 		return random && missed > nearlyAll && len(c.errors) > 2*foldsOfRows && meanSquare(c.errors) > poor*meanSquare(t.first.y)
 	}
-	return missed > poor && !c.isExact()
+	return missed > poor && !c.isExact() && !c.determined
 }
 
 // lacksMean reports an estimate of an image whose level nothing has decided. A sparse prior would.

@@ -88,7 +88,7 @@ def summarize(outcomes: list[Outcome]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="a built warmstart")
-    parser.add_argument("--first", type=int, default=30000, help="the first seed; those below served to develop the method")
+    parser.add_argument("--first", type=int, default=40000, help="the first seed; those below served to develop the method")
     parser.add_argument("--count", type=int, default=640)
     parser.add_argument("--cache", type=Path, default=Path("results/recovery"), help="a folder for the baselines' errors")
     args = parser.parse_args()
