@@ -127,7 +127,8 @@ def draw(seed: int) -> Problem:
     matrix, signal = MATRICES[seed % len(MATRICES)], SIGNALS[seed // len(MATRICES) % len(SIGNALS)]
     shape = (16, 32) if signal is image else (1, int(rng.choice([128, 256, 256, 512])))
     a = matrix(rng, int(shape[0] * shape[1] * rng.uniform(0.25, 0.75)), shape)
-    x = signal(rng, len(a), shape)
+    while not (a @ (x := signal(rng, len(a), shape))).any():
+        continue  # A mask has missed every entry that is not zero.
     clean, snr_db = a @ x, rng.uniform(10, 50) + (15 if signal is image else 0)
     y = clean + np.sqrt(np.mean(clean**2) / 10 ** (snr_db / 10)) * rng.standard_normal(len(a))
     return Problem(matrix.__name__, signal.__name__, shape, snr_db, a, x, y)
