@@ -3,7 +3,7 @@
 #
 #   scripts/reproduce.sh [IMAGE]     the default is data/5.3.01.tiff
 #
-# It takes about half an hour on two cores, and resumes when interrupted. All the
+# It takes about 40 minutes on two cores, and resumes when interrupted. All the
 # outputs go to results/all. Since some hold pictures of the image, results/paper
 # gets only each summary CSV and JSON, and the figures that the manual names.
 set -eu
@@ -31,6 +31,9 @@ mkdir results/paper
 for name in $on_image $others; do
 	cp "results/all/$name.csv" "results/all/$name.json" results/paper
 done
+# Its figure shows the last iterate alone, and all 500 would take megabytes.
+rm results/paper/donoho-tanner.csv
+cp results/all/donoho-tanner.table.csv results/paper
 grep -oh 'results/paper/[a-z0-9.-]*\.svg' README.md docs/*.md | while read -r figure; do
 	cp "results/all/${figure##*/}" "$figure"
 done
