@@ -3,7 +3,7 @@
 #
 #   scripts/reproduce.sh [IMAGE]     the default is data/5.3.01.tiff
 #
-# It takes about 40 minutes on two cores, and resumes when interrupted. All the
+# It takes under an hour on two cores, and resumes when interrupted. All the
 # outputs go to results/all. Since some hold pictures of the image, results/paper
 # gets only each summary CSV and JSON, and the figures that the manual names.
 set -eu
