@@ -2,8 +2,8 @@
 # Lints the Python, installs the last commit's package as its users would, from
 # a wheel and from a git URL, and tests it. Run it on Debian, with the packages
 #
-#   mypy octave python3-ipykernel python3-nbconvert python3-numpy python3-pytest
-#   python3-scipy python3-skimage python3-venv
+#   mypy octave python3-ipykernel python3-nbconvert python3-numpy python3-pip
+#   python3-pytest python3-scipy python3-skimage python3-venv
 #
 # Arguments go to pytest.
 set -euo pipefail

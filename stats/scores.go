@@ -31,6 +31,8 @@ type Scores struct {
 	Runs [][]float64
 	// Scale is zero for Ratio.
 	Scale Scale
+	// Decibels says that a Loss or a Gain is in decibels, for the text of verdicts.
+	Decibels bool
 	// Median takes the median and the quartiles, in place of the mean and its
 	// interval. A share of successes is always a mean.
 	Median bool

@@ -151,7 +151,7 @@ func (s Scores) score(run, t int) (float64, bool) {
 
 // notation returns the decimals and the unit in which scores are written.
 func (s Scores) notation() (int, string) {
-	if s.Scale == Ratio {
+	if s.Scale == Ratio || s.Decibels {
 		return 2, " dB"
 	}
 	return 4, ""

@@ -59,7 +59,7 @@ func (c *cell) scores(m *catalog.Metric) stats.Scores {
 	if s, ok := c.known[m]; ok {
 		return s
 	}
-	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Median: c.Experiment.Average == "median"}
+	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Decibels: m.Decibels, Median: c.Experiment.Average == "median"}
 	for i, run := range c.runs {
 		if m != nmse {
 			s.Runs[i] = run.scores(m)

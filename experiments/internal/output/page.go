@@ -22,7 +22,7 @@ func (r *Results) page(command string, figures []report.Figure) ([]byte, error) 
 		Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: r.settingsTables(),
 	}
 	if e.IsSet() || r.axes != nil { // else it is one row of what the other has
-		p.Results = slices.Insert(p.Results, 0, r.shortened(r.paperTable(), mostRows))
+		p.Results = slices.Insert(p.Results, 0, r.shortened(explained(r.paperTable()), mostRows))
 	}
 	for _, v := range r.Verdicts {
 		p.Verdicts = append(p.Verdicts, report.Verdict{Says: v.Says, Outcome: string(v.Outcome), Detail: v.Detail})

@@ -16,7 +16,7 @@ func (r *Results) Print(w io.Writer) error {
 	fmt.Fprintf(tabs, "%s: %s.\n", r.experiment.Name, r.setting())
 	tables := []report.Table{r.finalTable()}
 	if r.experiment.IsSet() {
-		tables = append(tables, r.paperTable())
+		tables = append(tables, explained(r.paperTable()))
 	}
 	for _, table := range tables {
 		table = r.shortened(table, mostRows)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/report"
@@ -99,6 +100,14 @@ func (r *Results) paperTable() report.Table {
 		}
 	}
 	return table
+}
+
+// explained adds the meaning of brokenMark to the caption of a table that has one.
+func explained(t report.Table) report.Table {
+	if slices.ContainsFunc(slices.Concat(t.Rows...), func(cell string) bool { return strings.HasSuffix(cell, brokenMark) }) {
+		t.Caption += "; " + brokenMark + " leaves out runs that broke down"
+	}
+	return t
 }
 
 // finalTable gives each series' last iteration, pooled over any set.

@@ -111,7 +111,7 @@ func (r *Results) comparand(c spec.Claim, point, t int) (stats.Scores, bool) {
 	if m.Scale == stats.Ratio {
 		value = math.Pow(10, value/10)
 	}
-	return stats.Scores{Runs: [][]float64{slices.Repeat([]float64{value}, t+1)}, Scale: m.Scale, Exact: true}, ok
+	return stats.Scores{Runs: [][]float64{slices.Repeat([]float64{value}, t+1)}, Scale: m.Scale, Decibels: m.Decibels, Exact: true}, ok
 }
 
 // publishedAs returns the published curve of that id, or nil.
