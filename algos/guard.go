@@ -15,7 +15,6 @@ type guard struct {
 	chi2 float64 // tr(G²)/N
 
 	expectationError float64
-	contradicted     bool // the last measured v_q was far above the expected one
 }
 
 const (
@@ -57,8 +56,13 @@ func (g *guard) firstVQ(s *State, measured float64) float64 {
 // large problem follows the one and a small problem the other.
 func (g *guard) vq(s *State, measured, expected float64) float64 {
 	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(s, expected)
-	g.contradicted = sampling < prior && measured > expected*(1+contradicts*math.Sqrt(prior+sampling))
 	return max(expected+(measured-expected)*prior/(prior+sampling), leastOfExpected*expected)
+}
+
+// contradicted reports a precise measurement of v_q that is far above the expected one.
+func (g *guard) contradicted(s *State, measured, expected float64) bool {
+	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(s, expected)
+	return sampling < prior && measured > expected*(1+contradicts*math.Sqrt(prior+sampling))
 }
 
 // relativeVariance returns the variance of the measured v_q/vq, where vq is the true one.

@@ -95,7 +95,8 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 	}
 	if l.guard != nil {
 		least := l.guard.leastVH(l.State)
-		if !solution.HasVH && l.guard.contradicted && least < smallVH*l.vq {
+		weighed := l.t > 0 && l.output == nil // v_q is then a mean of the measured and the expected one
+		if weighed && !solution.HasVH && least < smallVH*l.vq && l.guard.contradicted(l.State, l.residuals.newest(), l.stage.expectedVQ()) {
 			vh = l.stage.robustVH
 		}
 		vh = max(vh, least)

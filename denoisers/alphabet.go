@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Alphabet is the posterior mean of a signal whose entries are independent
@@ -46,7 +48,7 @@ func Constellation(name string) (Alphabet, error) {
 // amplitudes returns n levels, 2 apart and centred on 0.
 func amplitudes(n int) []float64 { return floats.Span(make([]float64, n), float64(1-n), float64(n-1)) }
 
-func (a Alphabet) symbols() int { return len(a.Points) / partsOf(a.Complex) }
+func (a Alphabet) symbols() int { return len(a.Points) / linop.Field(a.Complex).Parts() }
 
 // entry returns entry i of v, with an imaginary part of zero if it is real.
 func (a Alphabet) entry(v []float64, i int) (re, im float64) {
@@ -68,7 +70,7 @@ func (a Alphabet) check() error {
 	switch {
 	case len(a.Points) == 0:
 		return errors.New("denoisers: the alphabet is empty; give its points")
-	case len(a.Points)%partsOf(a.Complex) != 0:
+	case len(a.Points)%linop.Field(a.Complex).Parts() != 0:
 		return fmt.Errorf("denoisers: a complex alphabet has %d values; want a real and an imaginary part for each point", len(a.Points))
 	}
 	if i := slices.IndexFunc(a.Points, func(p float64) bool { return !(p*p <= math.MaxFloat64) }); i >= 0 {
@@ -97,7 +99,7 @@ func (a Alphabet) Nearest(dst, r []float64) error {
 	if err := cmp.Or(a.check(), checkEntries(a.Complex, dst, r, 1)); err != nil {
 		return err
 	}
-	for i := range len(r) / partsOf(a.Complex) {
+	for i := range len(r) / linop.Field(a.Complex).Parts() {
 		re, im := a.nearest(a.entry(r, i))
 		a.setEntry(dst, i, re, im)
 	}
@@ -117,7 +119,7 @@ func (a Alphabet) DenoiseDivergence(_ context.Context, dst, r []float64, varianc
 		return 0, err
 	}
 	spread := 0.0
-	for i := range len(r) / partsOf(a.Complex) {
+	for i := range len(r) / linop.Field(a.Complex).Parts() {
 		// With the nearest point as the origin, no weight is above 1, and a small
 		// variance is not the difference of two large numbers.
 		re, im := a.entry(r, i)

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // BernoulliGaussian is the posterior mean of a signal whose entries are
@@ -69,7 +71,7 @@ type posterior struct {
 }
 
 func (d BernoulliGaussian) posterior(v float64) posterior {
-	s := cmp.Or(d.Variance, 1/d.Sparsity) / float64(partsOf(d.Complex))
+	s := cmp.Or(d.Variance, 1/d.Sparsity) / float64(linop.Field(d.Complex).Parts())
 	k, ratio := s/(s+v), capped((s+v)/v)
 	if !d.Complex {
 		ratio = math.Sqrt(ratio)

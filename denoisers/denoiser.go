@@ -9,6 +9,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Denoiser estimates a signal from a copy of it in white Gaussian noise.
@@ -42,18 +44,10 @@ func checkCall(n int, dst, r []float64, variance float64) error {
 
 // checkEntries is checkCall for a denoiser of any number of real or complex entries.
 func checkEntries(isComplex bool, dst, r []float64, variance float64) error {
-	if len(r)%partsOf(isComplex) != 0 {
+	if len(r)%linop.Field(isComplex).Parts() != 0 {
 		return fmt.Errorf("denoisers: a complex input has %d values; want a real and an imaginary part for each entry", len(r))
 	}
 	return checkCall(len(r), dst, r, variance)
-}
-
-// partsOf returns the number of values that hold one entry.
-func partsOf(isComplex bool) int {
-	if isComplex {
-		return 2
-	}
-	return 1
 }
 
 // capped replaces an overflow by the largest number, which zero can multiply.

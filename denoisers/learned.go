@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // LearnedSparse is a [BernoulliGaussian] denoiser that fits its prior to each
@@ -50,7 +52,7 @@ func refit(ctx context.Context, prior *BernoulliGaussian, known float64, r []flo
 	expect func(BernoulliGaussian, []float64, float64) (count, energy float64),
 ) error {
 	const maxRounds, tolerance = 50, 1e-4
-	parts := float64(partsOf(prior.Complex))
+	parts := float64(linop.Field(prior.Complex).Parts())
 	n := float64(len(r)) / parts
 	if prior.Sparsity == 0 {
 		prior.Sparsity = cmp.Or(known, 0.1)

@@ -103,7 +103,7 @@ func meanOf(members []*candidate, weights []float64) *candidate {
 func (t *task) closeLasso(c *candidate, ranked []*candidate) int {
 	const farBehind = math.Ln2
 	k := slices.IndexFunc(ranked, func(c *candidate) bool { return c.refit == nil })
-	if t.isImage() || t.Denoiser != nil || t.Channel != nil || k < 0 || t.loss(ranked[k].errors) >= t.loss(c.errors)+farBehind {
+	if !t.isPlainVector() || k < 0 || t.loss(ranked[k].errors) >= t.loss(c.errors)+farBehind {
 		return -1
 	}
 	return k
@@ -130,7 +130,7 @@ func (t *task) hedge(ranked []*candidate, weights []float64) {
 		// Predictions that miss this share are no reason to drop what ridge finds in the rows themselves.
 		useless = 0.5
 	)
-	if t.isImage() || t.Denoiser != nil || t.Channel != nil {
+	if !t.isPlainVector() {
 		return
 	}
 	best := ranked[0]

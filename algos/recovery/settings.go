@@ -75,6 +75,9 @@ func (s Settings) endingWith(trace []Iterate, last Iterate) []Iterate {
 
 func (s Settings) isImage() bool { return s.Height > 0 }
 
+// isPlainVector reports that nothing is known of x, and that y is Ax + w.
+func (s Settings) isPlainVector() bool { return !s.isImage() && s.Denoiser == nil && s.Channel == nil }
+
 // noiseOf returns the variance that was given of y's noise, or zero.
 func (s Settings) noiseOf(y []float64) float64 {
 	switch {

@@ -26,7 +26,7 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	}
 
 	const advice = "the measurements are too few or too noisy, or x is not of the kind assumed"
-	switch missed := t.heldOutNMSE(c); {
+	switch missed, blind := t.heldOutNMSE(c), t.blind.doubt(o.x, t.X); {
 	case r.NMSE > poor && !r.AtMost:
 		warn(0, "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
 	case o.settled && c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
@@ -35,8 +35,8 @@ func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 		warn(0, "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
 	case math.IsNaN(r.NMSE) && !t.isImage() && !c.isExact() && t.candidates[0].structure == ambiguous:
 		warn(0, "many of A's columns are nearly zero or nearly equal to another, so very different x explain y equally well")
-	case !c.isExact() && t.blind.doubt(o.x, t.X) != "":
-		warn(0, "%s", t.blind.doubt(o.x, t.X))
+	case !c.isExact() && blind != "":
+		warn(0, "%s", blind)
 	}
 
 	if c.lacksMean() {

@@ -15,8 +15,12 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Operator returns a real matrix as an operator that is safe for concurrent use. It keeps a's dense values.
-func Operator(a *arrayio.Array) (linop.Operator, error) {
+// Operator returns a matrix as an operator from x to y that is safe for concurrent use.
+// y must be complex if a or x is. For a real y it keeps a's dense values.
+func Operator(a *arrayio.Array, x, y linop.Field) (linop.Operator, error) {
+	if y == linop.Complex {
+		return complexOperator(a, x)
+	}
 	if !a.Sparse() {
 		return linop.NewDense(mat.NewDense(a.Rows, a.Cols, a.Data)), nil
 	}
@@ -27,6 +31,25 @@ func Operator(a *arrayio.Array) (linop.Operator, error) {
 	return linop.NewSparse(a.Rows, a.Cols, entries)
 }
 
+func complexOperator(a *arrayio.Array, x linop.Field) (linop.Operator, error) {
+	if a.Sparse() {
+		var entries []linop.ComplexEntry
+		for _, e := range a.ComplexEntries() {
+			entries = append(entries, linop.ComplexEntry(e))
+		}
+		return linop.NewComplexSparse(a.Rows, a.Cols, entries, x)
+	}
+	values := make([]complex128, a.Rows*a.Cols)
+	for i := range values {
+		if a.Complex {
+			values[i] = complex(a.Data[2*i], a.Data[2*i+1])
+		} else {
+			values[i] = complex(a.Data[i], 0)
+		}
+	}
+	return linop.NewComplexDense(mat.NewCDense(a.Rows, a.Cols, values), x), nil
+}
+
 // WorkingBytes returns the memory that it takes to work with a matrix, beyond
 // its values. A sparse file can claim any size, so check this first.
 func WorkingBytes(rows, cols int) float64 {
@@ -35,30 +58,24 @@ func WorkingBytes(rows, cols int) float64 {
 }
 
 // Conditioned is a matrix that has been normalized and tamed. It is safe for concurrent use.
-type Conditioned struct {
-	*condition.Matrix
-	bytes float64
-}
+type Conditioned struct{ *condition.Matrix }
 
-// Condition keeps a's dense values, and leaves them unchanged.
-func Condition(ctx context.Context, a *arrayio.Array) (*Conditioned, error) {
+// Condition takes a as [Operator] does, and leaves it unchanged.
+func Condition(ctx context.Context, a *arrayio.Array, x, y linop.Field) (*Conditioned, error) {
 	energy := floats.Dot(a.Data, a.Data)
 	for _, e := range a.Entries {
 		energy += e.Value * e.Value
 	}
-	operator, err := Operator(a)
+	operator, err := Operator(a, x, y)
 	if err != nil {
 		return nil, err
 	}
-	c, err := condition.New(ctx, operator, condition.Settings{Energy: energy})
+	c, err := condition.New(ctx, operator, condition.Settings{Energy: energy * float64(x.Parts())}) // each entry acts on every part of x
 	if err != nil {
 		return nil, err
 	}
-	return &Conditioned{c, float64(8*len(a.Data) + 16*len(a.Entries))}, c.Tame(ctx, false)
+	return &Conditioned{c}, c.Tame(ctx, false)
 }
-
-// Bytes returns the memory that the matrix holds.
-func (c *Conditioned) Bytes() float64 { return c.bytes }
 
 // Pin adapts an algorithm to problems on c's operator, as [condition.Matrix.Pin] describes.
 func (c *Conditioned) Pin(a algos.Algorithm) algos.Algorithm {

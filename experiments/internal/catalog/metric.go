@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -78,7 +79,7 @@ func hasSymbols(x Traits) error {
 
 // symbolErrors returns the share of entries whose nearest symbol is not the true one.
 func symbolErrors(estimate, truth []float64, x Traits) float64 {
-	nearest, size, wrong := make([]float64, len(truth)), valuesIn(x.Shape.Complex), 0
+	nearest, size, wrong := make([]float64, len(truth)), linop.Field(x.Shape.Complex).Parts(), 0
 	if x.Alphabet.Nearest(nearest, estimate) != nil {
 		return math.NaN()
 	}

@@ -85,7 +85,7 @@ func samples(delta float64, x Shape) int { return int(math.Round(delta * float64
 
 // sampling starts the Fit of an operator that has a sampling ratio.
 func sampling(delta float64, x Shape, isComplex bool) (Fit, error) {
-	f := Fit{Rows: samples(delta, x) * valuesIn(isComplex), Complex: isComplex, Delta: delta}
+	f := Fit{Rows: samples(delta, x) * linop.Field(isComplex).Parts(), Complex: isComplex, Delta: delta}
 	switch n := x.Entries(); {
 	case x.Complex && !isComplex:
 		return f, errors.New("this operator is for real signals, but x is complex; use gaussian or fourier")

@@ -10,6 +10,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/matrix"
+	"github.com/warmstart/warmstart/linop"
 )
 
 var fileOperatorKind = &Kind{
@@ -62,15 +63,12 @@ func (o *fileOperator) Fit(x Shape) (_ Fit, err error) {
 		return Fit{}, fmt.Errorf("the signal has %d values but %s has %d columns (it is %s)", x.Entries(), o.Path, a.Cols, a.Size())
 	}
 	f := Fit{Complex: a.Complex || x.Complex, Delta: float64(a.Rows) / float64(a.Cols), Fixed: true}
-	f.Rows = a.Rows * valuesIn(f.Complex)
+	f.Rows = a.Rows * linop.Field(f.Complex).Parts()
 	if o.file.conditioned[x.Complex] == nil {
 		if err := machine.Require(matrix.WorkingBytes(f.Rows, x.Len()), "working with a "+a.Size()+" matrix"); err != nil {
 			return f, err
 		}
-		if f.Complex {
-			a = realForm(a, x.Complex)
-		}
-		if o.file.conditioned[x.Complex], err = matrix.Condition(context.Background(), a); err != nil {
+		if o.file.conditioned[x.Complex], err = matrix.Condition(context.Background(), a, linop.Field(x.Complex), linop.Field(f.Complex)); err != nil {
 			return f, err
 		}
 	}
@@ -83,31 +81,4 @@ func (o *fileOperator) Fit(x Shape) (_ Fit, err error) {
 func (o *fileOperator) Draw(_ context.Context, _ Host, x Shape, _ *rand.Rand) (Drawn, error) {
 	a := o.file.conditioned[x.Complex]
 	return Drawn{A: a.Operator(), Complex: o.file.array.Complex || x.Complex, Adapt: a.Pin}, nil
-}
-
-// realForm returns the real matrix that acts on interleaved parts as a does on x.
-func realForm(a *arrayio.Array, complexX bool) *arrayio.Array {
-	parts, own := valuesIn(complexX), valuesIn(a.Complex)
-	out := &arrayio.Array{Rows: 2 * a.Rows, Cols: parts * a.Cols}
-	if !a.Sparse() {
-		out.Data = make([]float64, out.Rows*out.Cols)
-	}
-	// put adds the real part (0) or the imaginary part (1) of entry (i, j).
-	put := func(i, j, part int, v float64) {
-		for k := range parts {
-			e := arrayio.Entry{Row: 2*i + (part+k)%2, Col: parts*j + k, Value: v * float64(1-2*part*k)}
-			if a.Sparse() {
-				out.Entries = append(out.Entries, e)
-			} else {
-				out.Data[e.Row*out.Cols+e.Col] = e.Value
-			}
-		}
-	}
-	for k, v := range a.Data {
-		put(k/own/a.Cols, k/own%a.Cols, k%own, v)
-	}
-	for _, e := range a.Entries {
-		put(e.Row, e.Col/own, e.Col%own, e.Value)
-	}
-	return out
 }

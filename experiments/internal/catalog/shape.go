@@ -1,6 +1,9 @@
 package catalog
 
-import "github.com/warmstart/warmstart/internal/arrayio"
+import (
+	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/linop"
+)
 
 // Shape is the size of a signal. A vector has no Width.
 type Shape struct {
@@ -13,15 +16,7 @@ type Shape struct {
 func (s Shape) Entries() int { return s.Height * max(s.Width, 1) }
 
 // Len returns N, the number of real values.
-func (s Shape) Len() int { return s.Entries() * valuesIn(s.Complex) }
-
-// valuesIn returns the number of real values in one entry.
-func valuesIn(isComplex bool) int {
-	if isComplex {
-		return 2
-	}
-	return 1
-}
+func (s Shape) Len() int { return s.Entries() * linop.Field(s.Complex).Parts() }
 
 // IsImage reports whether the signal has two dimensions.
 func (s Shape) IsImage() bool { return s.Width > 0 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/linop"
 )
 
 var alphabetSignalKind = &Kind{
@@ -42,7 +43,7 @@ func (k *alphabetKeys) alphabet() (a denoisers.Alphabet, err error) {
 		if len(point) < 1 || len(point) > 2 {
 			return a, errors.New("each point is a number, or a pair [real, imaginary]")
 		}
-		a.Points = append(a.Points, append(slices.Clip(point), 0)[:valuesIn(a.Complex)]...)
+		a.Points = append(a.Points, append(slices.Clip(point), 0)[:linop.Field(a.Complex).Parts()]...)
 	}
 	if floats.Norm(a.Points, 2) < 1e-50 {
 		return a, errors.New("every point is zero, so the NMSE is undefined")

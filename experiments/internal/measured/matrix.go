@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
@@ -46,11 +44,7 @@ func (l *loader) readMatrix() error {
 	if l.ByColumns && !stack {
 		l.toRowOrder(a)
 	}
-	if l.Y == linop.Complex {
-		l.A, err = complexOperator(a, l.X)
-	} else {
-		l.A, err = matrix.Operator(a)
-	}
+	l.A, err = matrix.Operator(a, l.X, l.Y)
 	return err
 }
 
@@ -86,23 +80,4 @@ func (l *loader) toRowOrder(a *arrayio.Array) {
 	for row := range slices.Chunk(a.Data, a.Cols*step) {
 		moveEntries(row, step, l.Shape.byRows)
 	}
-}
-
-func complexOperator(a *arrayio.Array, x linop.Field) (linop.Operator, error) {
-	if a.Sparse() {
-		var entries []linop.ComplexEntry
-		for _, e := range a.ComplexEntries() {
-			entries = append(entries, linop.ComplexEntry(e))
-		}
-		return linop.NewComplexSparse(a.Rows, a.Cols, entries, x)
-	}
-	values := make([]complex128, a.Rows*a.Cols)
-	for i := range values {
-		if a.Complex {
-			values[i] = complex(a.Data[2*i], a.Data[2*i+1])
-		} else {
-			values[i] = complex(a.Data[i], 0)
-		}
-	}
-	return linop.NewComplexDense(mat.NewCDense(a.Rows, a.Cols, values), x), nil
 }

@@ -152,9 +152,9 @@ func (a *Axis) check(whyNot string) error {
 	if _, idle := a.Values[i].setting.Tag.Lookup("idle"); idle {
 		return a.written.Place.Errorf("%s cannot be swept, since it decides no run's numbers", a.Key)
 	}
-	first := valueOf(a.written.List()[0]).Text
+	isFirst := sameAs(writtenText(a.written.List()[0]))
 	if !slices.ContainsFunc(a.Values, func(v Value) bool { return !v.setting.Omitted }) &&
-		slices.ContainsFunc(a.written.List(), func(e config.Entry) bool { return !valueOf(e).is(first) }) {
+		slices.ContainsFunc(a.written.List(), func(e config.Entry) bool { return !isFirst(writtenText(e)) }) {
 		return a.written.Place.Errorf("%s is swept, but another key of its table leaves it no effect", a.Key)
 	}
 	// A value that moves together with a kind that lacks its key was never read, and has no text.

@@ -15,23 +15,25 @@ type Where map[string][]string
 // Covers reports whether a point has one of the values of each key.
 func (w Where) Covers(s Sweep, point int) bool {
 	for key, values := range w {
-		if a := s.Axis(key); a == nil || !slices.ContainsFunc(values, a.At(point).is) {
+		if a := s.Axis(key); a == nil || !slices.ContainsFunc(values, sameAs(a.At(point).Text)) {
 			return false
 		}
 	}
 	return true
 }
 
-// is reports whether text names the value, in any spelling of a number.
-func (v Value) is(text string) bool {
+// sameAs returns a test for the value that text names, in any spelling of a number.
+func sameAs(text string) func(other string) bool {
 	a, errA := strconv.ParseFloat(text, 64)
-	b, errB := strconv.ParseFloat(v.Text, 64)
-	return strings.EqualFold(text, v.Text) || errA == nil && errB == nil && a == b
+	return func(other string) bool {
+		b, errB := strconv.ParseFloat(other, 64)
+		return strings.EqualFold(text, other) || errA == nil && errB == nil && a == b
+	}
 }
 
-func valueOf(e config.Entry) (v Value) {
-	v.Text, _ = textOf(config.Field{Value: e.Plain()}, e)
-	return v
+func writtenText(e config.Entry) string {
+	text, _ := textOf(config.Field{Value: e.Plain()}, e)
+	return text
 }
 
 // readWhere lets pass a key or a value that the sweep lacks, since a flag may have narrowed it.
@@ -50,13 +52,13 @@ func (r *resolver) readWhere(e config.Entry) (Where, error) {
 			fixed = fixed.Get(name)
 		}
 		for _, item := range t[key].List() {
-			text := valueOf(item).Text
+			text := writtenText(item)
 			where[key] = append(where[key], text)
-			if axis != nil && !slices.ContainsFunc(axis.Values, func(v Value) bool { return v.is(text) }) {
+			if axis != nil && !slices.ContainsFunc(axis.Values, func(v Value) bool { return sameAs(text)(v.Text) }) {
 				r.env.Notef("%v", item.Place.Errorf("%s is not among the swept values", text))
 			}
 		}
-		if axis == nil && fixed.Value != nil && slices.ContainsFunc(where[key], valueOf(fixed).is) {
+		if axis == nil && fixed.Value != nil && slices.ContainsFunc(where[key], sameAs(writtenText(fixed))) {
 			delete(where, key) // every point has that value
 		}
 	}
