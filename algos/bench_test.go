@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -25,7 +25,7 @@ func BenchmarkIteration(b *testing.B) {
 }
 
 func benchmarkIteration(b *testing.B, side int) {
-	data, err := os.ReadFile("../internal/picture/bundled/bee.png")
+	data, err := os.ReadFile("../experiments/internal/picture/bundled/bee.png")
 	must(b, err)
 	photograph, err := png.Decode(bytes.NewReader(data))
 	must(b, err)

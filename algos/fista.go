@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/lanczos"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/lanczos"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // FISTA (Beck and Teboulle, 2009) solves the lasso: it minimizes

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/warmstart/warmstart/internal/lanczos"
+	"github.com/warmstart/warmstart/internal/base/lanczos"
 	"github.com/warmstart/warmstart/linop"
 )
 

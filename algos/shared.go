@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/warmstart/warmstart/internal/bm3d"
+	"github.com/warmstart/warmstart/internal/base/bm3d"
 )
 
 // BM3D is the two-stage image denoiser of Dabov, Foi, Katkovnik and Egiazarian

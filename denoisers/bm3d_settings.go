@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/warmstart/warmstart/internal/bm3d"
+	"github.com/warmstart/warmstart/internal/base/bm3d"
 )
 
 // BM3DSettings configures [BM3D]. Start from [BM3DFast] or [BM3DQuality] and

@@ -91,7 +91,7 @@ func TestBM3DValidate(t *testing.T) {
 	}
 }
 
-// The benchmarks of internal/bm3d compare the assembly with the Go kernels.
+// The benchmarks of internal/base/bm3d compare the assembly with the Go kernels.
 func BenchmarkBM3D(b *testing.B) {
 	for _, c := range []struct {
 		name     string

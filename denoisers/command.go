@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/warmstart/warmstart/internal/process"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 // CommandSettings says how to start an external denoiser.

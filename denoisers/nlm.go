@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/warmstart/warmstart/internal/nlm"
+	"github.com/warmstart/warmstart/internal/base/nlm"
 )
 
 // NLMSettings configures [NLM]. A field left at zero takes its default.

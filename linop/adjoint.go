@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // CheckAdjoint reports an error unless yᵀ(Ax) = (Aᵀy)ᵀx for random x and y, to

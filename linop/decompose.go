@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/warmstart/warmstart/internal/dense"
+	"github.com/warmstart/warmstart/internal/base/dense"
 )
 
 // MaxDecomposeRows is a number of rows that [Decompose] always accepts.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/warmstart/warmstart/internal/dense"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/dense"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // Dense is a matrix stored in full. It is safe for concurrent use.

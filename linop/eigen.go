@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/dense"
+	"github.com/warmstart/warmstart/internal/base/dense"
 )
 
 // Eigen holds the eigenvalues of G = AAᵀ, and factors that solve (ρI + G)μ = z

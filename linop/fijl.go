@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/warmstart/warmstart/internal/dct"
+	"github.com/warmstart/warmstart/internal/base/dct"
 )
 
 // FIJL is the fast ill-conditioned Johnson–Lindenstrauss operator,

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/dct"
+	"github.com/warmstart/warmstart/internal/base/dct"
 )
 
 // FourierSettings describes a [Fourier] operator. Its slices have one value for

@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/warmstart/warmstart/internal/walsh"
+	"github.com/warmstart/warmstart/internal/base/walsh"
 )
 
 // Hadamard keeps some rows of a Walsh–Hadamard transform, as a single-pixel

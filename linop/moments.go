@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/dense"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/dense"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // Moments gives χ_j = tr((G/scale)^j)/N, computing each when it is first asked

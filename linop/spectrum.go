@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/warmstart/warmstart/internal/lanczos"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/lanczos"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // Spectrum is a quadrature rule for the eigenvalues λ of G = AAᵀ:

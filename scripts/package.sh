@@ -48,7 +48,7 @@ copy_licenses() {
 	local module dir files
 	mkdir -p "$1/go"
 	cp "$(go env GOROOT)/LICENSE" "$1/go/"
-	cp internal/picture/bundled/README.md "$1/bundled-images.md"
+	cp experiments/internal/picture/bundled/README.md "$1/bundled-images.md"
 	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./experiments | sort -u |
 		while read -r module dir; do
 			cd "$dir"

@@ -216,8 +216,8 @@ strict_site() {
 # A set of images, swept, with an algorithm in another process.
 own_method() {
 	mkdir photographs
-	cp "$root/internal/picture/bundled/bee.png" "photographs/a b&c.png"
-	cp "$root/internal/picture/testdata/ramp_grey8.png" photographs
+	cp "$root/experiments/internal/picture/bundled/bee.png" "photographs/a b&c.png"
+	cp "$root/experiments/internal/picture/testdata/ramp_grey8.png" photographs
 	cat >own.toml <<-SPEC
 		version = 2
 		[experiment.own]

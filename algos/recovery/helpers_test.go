@@ -1,18 +1,22 @@
 package recovery_test
 
 import (
+	"bytes"
+	stdimage "image"
+	"image/png"
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 
+	"golang.org/x/image/draw"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/algos/recovery"
-	"github.com/warmstart/warmstart/internal/picture"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )
@@ -47,10 +51,17 @@ func sparse(n, k int, seed uint64) []float64 {
 
 func photograph(t *testing.T, side int) []float64 {
 	t.Helper()
-	data, _ := picture.Bundled("bee")
-	image, _, err := picture.Decode(data)
+	data, err := os.ReadFile("../../experiments/internal/picture/bundled/bee.png")
 	must(t, err)
-	return image.Resize(side, side).Pix
+	whole, err := png.Decode(bytes.NewReader(data))
+	must(t, err)
+	small := stdimage.NewGray(stdimage.Rect(0, 0, side, side))
+	draw.BiLinear.Scale(small, small.Rect, whole, whole.Bounds(), draw.Src, nil)
+	x := make([]float64, len(small.Pix))
+	for i, v := range small.Pix {
+		x[i] = float64(v)
+	}
+	return x
 }
 
 // measure returns Ax + w at the given signal-to-noise ratio, and the variance of w.

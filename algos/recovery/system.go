@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/internal/condition"
-	"github.com/warmstart/warmstart/internal/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/lanczos"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/lanczos"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // The outliers are the few top eigenvalues of G that lie above a gap.

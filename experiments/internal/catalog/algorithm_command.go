@@ -7,7 +7,7 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 )
 
 var commandAlgorithmKind = &Kind{

@@ -10,9 +10,9 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
-	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
 // Env turns tables into parts. It reads a file once, however many parts name

@@ -7,7 +7,7 @@ import (
 	"io"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 )
 
 // Host is what a job lends to the parts of one run.

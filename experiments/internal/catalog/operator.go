@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
-	"github.com/warmstart/warmstart/internal/arrayio"
-	"github.com/warmstart/warmstart/internal/matrix"
+	"github.com/warmstart/warmstart/experiments/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 )
 
 // program holds the keys of the kinds that run a program of the user's.

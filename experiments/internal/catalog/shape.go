@@ -1,7 +1,7 @@
 package catalog
 
 import (
-	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/linop"
 )
 

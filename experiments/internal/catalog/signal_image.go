@@ -13,9 +13,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/arrayio"
-	"github.com/warmstart/warmstart/internal/picture"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 var imageKind = &Kind{

@@ -12,8 +12,8 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
-	"github.com/warmstart/warmstart/internal/atomicfile"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )

@@ -11,11 +11,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
-	"github.com/warmstart/warmstart/internal/arrayio"
-	"github.com/warmstart/warmstart/internal/external"
-	"github.com/warmstart/warmstart/internal/picture"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 // recoverKeys sorts the values of --set by the part that they are for.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
 
-	"github.com/warmstart/warmstart/internal/bm3d"
-	"github.com/warmstart/warmstart/internal/dct"
-	"github.com/warmstart/warmstart/internal/dense"
+	"github.com/warmstart/warmstart/internal/base/bm3d"
+	"github.com/warmstart/warmstart/internal/base/dct"
+	"github.com/warmstart/warmstart/internal/base/dense"
 )
 
 // Cores returns how many cores the process may use, within its cgroup's limit.

@@ -3,7 +3,7 @@ package measured
 import (
 	"slices"
 
-	"github.com/warmstart/warmstart/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/warmstart/warmstart/internal/arrayio"
-	"github.com/warmstart/warmstart/internal/matrix"
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/warmstart/warmstart/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/linop"
 )
 

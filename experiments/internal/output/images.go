@@ -11,11 +11,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
-	"github.com/warmstart/warmstart/internal/arrayio"
-	"github.com/warmstart/warmstart/internal/atomicfile"
 )
 
 // writeImages fills NAME.images with realization 0's reconstructions: of an

@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
-	"github.com/warmstart/warmstart/internal/arrayio"
 	"github.com/warmstart/warmstart/stats"
 )
 

@@ -11,10 +11,10 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
-	"github.com/warmstart/warmstart/internal/atomicfile"
 )
 
 // Job describes an array.

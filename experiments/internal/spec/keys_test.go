@@ -9,10 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/internal/arrayio"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // candidates returns values that a key might take, as --set writes them. They

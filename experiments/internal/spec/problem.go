@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // Conditions are the keys of an experiment itself that decide a run.

@@ -6,10 +6,10 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
-	"github.com/warmstart/warmstart/internal/arrayio"
 )
 
 // Published is a curve from elsewhere.

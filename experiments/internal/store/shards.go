@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/warmstart/warmstart/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 )
 
 func (s Store) shardsPath(job string) string { return filepath.Join(s.Dir, "runs", job+".shards") }

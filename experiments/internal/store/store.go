@@ -19,7 +19,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/warmstart/warmstart/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 )
 
 const format = 2

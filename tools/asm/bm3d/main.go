@@ -1,10 +1,10 @@
-// Command bm3d generates the vector kernels of internal/bm3d. Each does what its
+// Command bm3d generates the vector kernels of internal/base/bm3d. Each does what its
 // Go twin there does, and the twin's comment is its specification.
 package main
 
 import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
 
-// These mirror the constants of internal/bm3d, whose tests fail if they differ.
+// These mirror the constants of internal/base/bm3d, whose tests fail if they differ.
 const (
 	block    = 8
 	batch    = 8
@@ -22,7 +22,7 @@ const (
 )
 
 func main() {
-	Generate("../../internal/bm3d", func() {
+	Generate("../../internal/base/bm3d", func() {
 		splitFour()
 		cellSums()
 		keepBest()

@@ -9,7 +9,7 @@ import (
 // rows are the 8 rows of a block, in registers.
 type rows = [block]Vector
 
-// transform emits the butterflies of internal/bm3d/basis.go, down the columns
+// transform emits the butterflies of internal/base/bm3d/basis.go, down the columns
 // of the block at src. k holds its constants, in registers or in memory.
 type transform struct {
 	name             string

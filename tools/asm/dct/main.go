@@ -1,4 +1,4 @@
-// Command dct generates the vector kernels of internal/dct. Each does what its
+// Command dct generates the vector kernels of internal/base/dct. Each does what its
 // plain Go twin in that package does, and the twin documents it.
 package main
 
@@ -13,7 +13,7 @@ const (
 )
 
 func main() {
-	Generate("../../internal/dct", func() {
+	Generate("../../internal/base/dct", func() {
 		for _, radix := range []int{2, 3, 4, 5, 7, 11, 13} {
 			passes(radix)
 		}

@@ -1,4 +1,4 @@
-// Command dense generates the kernels of internal/dense. Each does what its
+// Command dense generates the kernels of internal/base/dense. Each does what its
 // plain Go twin in that package does, and the twin documents it.
 package main
 
@@ -8,12 +8,12 @@ import (
 
 const (
 	floatSize = 8
-	side      = 24 // as in internal/dense
+	side      = 24 // as in internal/base/dense
 	lineSize  = 64
 )
 
 func main() {
-	emit.Generate("../../internal/dense", func() {
+	emit.Generate("../../internal/base/dense", func() {
 		if emit.For(emit.AVX512) {
 			tile(8) // the other kernels wait for memory, and gain nothing from wider vectors
 			return

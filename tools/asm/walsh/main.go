@@ -1,4 +1,4 @@
-// Command walsh generates the vector kernels of internal/walsh. Each does what
+// Command walsh generates the vector kernels of internal/base/walsh. Each does what
 // its plain Go twin in that package does, and the twin documents it.
 package main
 
@@ -11,7 +11,7 @@ import (
 const quadSize = 32 // bytes
 
 func main() {
-	Generate("../../internal/walsh", func() {
+	Generate("../../internal/base/walsh", func() {
 		flip()
 		pass(2)
 		pass(8)

@@ -9,8 +9,8 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/process"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/process"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // Algorithms is a pool of processes that recover signals. Each serves one run at a time.

@@ -9,7 +9,7 @@ package walsh
 
 import "math"
 
-//go:generate go run -C ../../tools/asm ./walsh
+//go:generate go run -C ../../../tools/asm ./walsh
 
 const (
 	lanes = 4

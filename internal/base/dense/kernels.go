@@ -5,7 +5,7 @@
 // result depends on it, since each number is summed by one of them, in one order.
 package dense
 
-//go:generate go run -C ../../tools/asm ./dense
+//go:generate go run -C ../../../tools/asm ./dense
 
 const (
 	// side is the size of a block, and the width of the band that a matrix is

@@ -2,7 +2,7 @@
 
 package bm3d
 
-import "github.com/warmstart/warmstart/internal/simd"
+import "github.com/warmstart/warmstart/internal/base/simd"
 
 func bestKernels() *kernelSet {
 	if simd.Name() == "" {

@@ -1,6 +1,6 @@
 package bm3d
 
-//go:generate go run -C ../../tools/asm ./bm3d
+//go:generate go run -C ../../../tools/asm ./bm3d
 
 // kernelSet holds the inner loops for one kind of processor. The Go kernels,
 // whose names end in Go, say what each does. The sets differ by rounding alone.

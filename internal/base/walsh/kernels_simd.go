@@ -2,7 +2,7 @@
 
 package walsh
 
-import "github.com/warmstart/warmstart/internal/simd"
+import "github.com/warmstart/warmstart/internal/base/simd"
 
 func fastestKernels() kernels {
 	if simd.Name() == "" {

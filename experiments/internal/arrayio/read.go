@@ -12,7 +12,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/warmstart/warmstart/internal/picture"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 var namedRef = regexp.MustCompile(`(?is)^(.*\.(?:npz|mat)):([^/\\]*)$`)

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/warmstart/warmstart/internal/picture"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 var everything = Options{Want: Any, Complex: true, Layers: true, Colour: true}

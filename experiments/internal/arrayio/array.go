@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/picture"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 // The largest arrays and files that are read.

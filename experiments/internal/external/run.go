@@ -11,8 +11,8 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/process"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/process"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // run answers and counts the requests of one run of an external algorithm.

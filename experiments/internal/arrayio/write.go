@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/warmstart/warmstart/internal/atomicfile"
-	"github.com/warmstart/warmstart/internal/picture"
+	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 // Write stores a at ref, whole or not at all, in the format of its extension.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/picture"
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/experiments/internal/picture"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 

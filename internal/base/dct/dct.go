@@ -9,7 +9,7 @@ package dct
 
 import "math"
 
-//go:generate go run -C ../../tools/asm ./dct
+//go:generate go run -C ../../../tools/asm ./dct
 
 // MaxLen is the greatest length of a transform. It lets tables hold 32-bit indices.
 const MaxLen = 1 << 30

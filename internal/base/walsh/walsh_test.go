@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"testing"
 
-	"github.com/warmstart/warmstart/internal/stream"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // The lengths reach two levels of recursion, with every size of leaf.

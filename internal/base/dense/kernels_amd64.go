@@ -5,7 +5,7 @@ package dense
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/warmstart/warmstart/internal/simd"
+	"github.com/warmstart/warmstart/internal/base/simd"
 )
 
 // kernelSets returns those that this processor can run, the fastest first.
