@@ -56,6 +56,12 @@ var ErrBadInput = errors.New("bad input")
 // Result is the outcome for one y. All of it is on the scale of the A and y that were given.
 type Result struct {
 	X []float64
+	// Real says that [Settings].DetectReal found a real image. X then has one value for each pixel.
+	Real bool
+	// SD holds the posterior standard deviation of each entry, and Confidence the
+	// probability that the entry is not zero and, if it is real, has X's sign. A
+	// complex entry counts once. Each is nil if Method does not give it.
+	SD, Confidence []float64
 	// Intercept is the constant in y, with [Settings].Intercept.
 	Intercept complex128
 
@@ -72,6 +78,11 @@ type Result struct {
 	// the error lies in too few values to be foretold, or is lost in rounding.
 	NMSE   float64
 	AtMost bool
+	// Residual is ‖y − AX‖²/‖y‖², with the intercept taken off. HeldOut is Method's
+	// error in the rows set aside, as in [Trial], or NaN if it needed none.
+	Residual, HeldOut float64
+	// Products counts those by A or Aᵀ. The work that a batch shares counts for each of its results.
+	Products int
 	// NoiseVariance is that of each real value of w, or NaN if y does not show it.
 	NoiseVariance float64
 	// Prior is the distribution that was learned of x's entries, or nil. Where A's
@@ -108,6 +119,8 @@ type Iterate struct {
 
 // Warning is a reason to doubt an estimate.
 type Warning struct {
+	// Kind is a short name that warnings of one cause share, whatever numbers their texts hold.
+	Kind string
 	Text string
 	// Cure is zero unless a setting may remove the doubt.
 	Cure Cure

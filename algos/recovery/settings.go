@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -24,15 +25,26 @@ type Settings struct {
 	Colour bool
 	// X and Y say which of x and y are complex, with their parts interleaved.
 	X, Y linop.Field
+	// DetectReal lets the data decide whether a complex image is in fact real.
+	// If it is, [Result].Real says so.
+	DetectReal bool
+	// NonNegative says that x is real, and has no negative entry.
+	NonNegative bool
 
 	// NoiseVariance is that of each real value of w. SNR gives it instead as
 	// ‖Ax‖²/‖w‖², not in decibels. If both are zero it is learned.
 	NoiseVariance, SNR float64
+	// RowNoise, unless nil, is the standard deviation of the noise in each row, up
+	// to a common factor. A complex row counts once. NoiseVariance is then that of
+	// a row whose RowNoise is 1.
+	RowNoise []float64
 	// Intercept says that y also holds an unknown constant.
 	Intercept bool
 	// Channel is the converter that Ax + w went through, or nil.
 	Channel *algos.Channel
 
+	// Method, unless empty, is used with no other tried.
+	Method Method
 	// Algorithm, unless nil, is used with no other tried.
 	Algorithm algos.Algorithm
 	// Denoiser, unless nil, makes the denoiser for one run, and rules out the
@@ -51,6 +63,10 @@ type Settings struct {
 	// MaxBytes, unless zero, is the memory that may go to factoring A. Where that is
 	// too little, the slower [algos.WSChebyshev] takes the place of [algos.VAMP].
 	MaxBytes float64
+	// MaxProducts and MaxTime, unless zero, end the work after so many products by A
+	// or Aᵀ, or so long. The result is then the best estimate so far, with a warning.
+	MaxProducts int
+	MaxTime     time.Duration
 
 	// Progress, unless nil, is told now and then what is being done, and roughly
 	// what share of the work is over. The calls do not overlap.
@@ -60,6 +76,16 @@ type Settings struct {
 	// goroutines at once, and must not keep x.
 	Score func(index int, x []float64) float64
 }
+
+// Method names one of the methods that [Recover] may choose by itself.
+type Method string
+
+// The methods that can be asked for by name.
+const (
+	EP    Method = "ep"
+	Ridge Method = "ridge"
+	Lasso Method = "lasso"
+)
 
 const usualIterations = 200
 

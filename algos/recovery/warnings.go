@@ -13,7 +13,7 @@ import (
 // warnings returns what speaks against the result of the chosen method.
 func (t *task) warnings(c *candidate, r Result) (all []Warning) {
 	warn := func(cure Cure, format string, args ...any) {
-		all = append(all, Warning{fmt.Sprintf(format, args...), cure})
+		all = append(all, Warning{Kind: format, Text: fmt.Sprintf(format, args...), Cure: cure})
 	}
 	o := c.outcome
 	switch {
