@@ -291,3 +291,78 @@ loop6:
 skip4:
 	VZEROUPPER
 	RET
+
+// func substituteSIMD(x []float64, u []float64, factors []float64, squares []float64)
+// Requires: AVX, FMA3
+TEXT ·substituteSIMD(SB), $0-96
+	MOVQ x_base+0(FP), AX
+	MOVQ u_base+24(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ squares_base+72(FP), BX
+	MOVQ AX, SI
+	MOVQ factors_len+56(FP), DI
+
+loop1:
+	VMOVUPS (SI), Y0
+	VMOVUPS 32(SI), Y1
+	VMOVUPS 64(SI), Y2
+	VMOVUPS 96(SI), Y3
+	VMOVUPS 128(SI), Y4
+	VMOVUPS 160(SI), Y5
+	MOVQ    AX, R8
+	MOVQ    CX, R9
+	CMPQ    R8, SI
+	JGE     skip2
+
+loop3:
+	VBROADCASTSD (R9), Y6
+	VFMADD231PD  (R8), Y6, Y0
+	VFMADD231PD  32(R8), Y6, Y1
+	VFMADD231PD  64(R8), Y6, Y2
+	VFMADD231PD  96(R8), Y6, Y3
+	VFMADD231PD  128(R8), Y6, Y4
+	VFMADD231PD  160(R8), Y6, Y5
+	ADDQ         $+192, R8
+	ADDQ         $+192, R9
+	CMPQ         R8, SI
+	JL           loop3
+
+skip2:
+	VBROADCASTSD (DX), Y6
+	VMULPD       Y6, Y0, Y0
+	VMOVUPS      (BX), Y7
+	VFMADD231PD  Y0, Y0, Y7
+	VMOVUPS      Y0, (SI)
+	VMOVUPS      Y7, (BX)
+	VMULPD       Y6, Y1, Y0
+	VMOVUPS      32(BX), Y1
+	VFMADD231PD  Y0, Y0, Y1
+	VMOVUPS      Y0, 32(SI)
+	VMOVUPS      Y1, 32(BX)
+	VMULPD       Y6, Y2, Y0
+	VMOVUPS      64(BX), Y1
+	VFMADD231PD  Y0, Y0, Y1
+	VMOVUPS      Y0, 64(SI)
+	VMOVUPS      Y1, 64(BX)
+	VMULPD       Y6, Y3, Y0
+	VMOVUPS      96(BX), Y1
+	VFMADD231PD  Y0, Y0, Y1
+	VMOVUPS      Y0, 96(SI)
+	VMOVUPS      Y1, 96(BX)
+	VMULPD       Y6, Y4, Y0
+	VMOVUPS      128(BX), Y1
+	VFMADD231PD  Y0, Y0, Y1
+	VMOVUPS      Y0, 128(SI)
+	VMOVUPS      Y1, 128(BX)
+	VMULPD       Y6, Y5, Y0
+	VMOVUPS      160(BX), Y1
+	VFMADD231PD  Y0, Y0, Y1
+	VMOVUPS      Y0, 160(SI)
+	VMOVUPS      Y1, 160(BX)
+	ADDQ         $+192, SI
+	ADDQ         $+8, CX
+	ADDQ         $+8, DX
+	SUBQ         $+1, DI
+	JG           loop1
+	VZEROUPPER
+	RET

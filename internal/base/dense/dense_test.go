@@ -49,6 +49,9 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 			}
 		}
 		for _, m := range []int{1, 3, 4, 8, 9, 23} {
+			u, factors := normals(m*side, "u"), normals(m, "factors")
+			floats.Scale(0.3, factors)
+			same(fmt.Sprint("substitute ", m), (m+1)*side, func(k *kernels, x []float64) { k.substitute(x[side:], u, factors, x[:side]) })
 			for _, n := range []int{1, 7, 8, 9, 24, 45} {
 				a, x, y := normals(m*(n+2), "a"), normals(n, "x"), normals(m, "y")
 				same(fmt.Sprint("dots ", m, n), m, func(k *kernels, dst []float64) { k.apply(dst, a, x, n+2) })

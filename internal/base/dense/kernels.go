@@ -15,6 +15,8 @@ const (
 	area = side * side
 	// line is the number of values in a cache line.
 	line = 8
+	// piece is the depth of a product whose two factors stay in the first cache.
+	piece = 3 * side
 )
 
 // kernels is one set of the inner loops. Those in plain Go define what each does.
@@ -24,9 +26,10 @@ type kernels struct {
 	tile               func(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
 	// These two take rows whose length is a positive multiple of line.
 	dots, addRows func(dst, a, v []float64, stride int)
+	substitute    func(x, u, factors, squares []float64)
 }
 
-func goKernels() kernels { return kernels{"go", 2, 4, tileGo, dotsGo, addRowsGo} }
+func goKernels() kernels { return kernels{"go", 2, 4, tileGo, dotsGo, addRowsGo, substituteGo} }
 
 // tileGo adds Σ_k a[i·aRow + k·aStep]·b[k·side + j] to c[i·cRow + j], for each
 // row i and column j of a tile, and k below depth, which is positive.
@@ -66,6 +69,24 @@ func addRowsGo(dst, a, y []float64, stride int) {
 	}
 }
 
+// substituteGo sets each row x_r of side values, in turn, to
+// factors[r]·(x_r + Σ u[k·side + r]·x_k), over k < r, and adds its squares to squares.
+func substituteGo(x, u, factors, squares []float64) {
+	for r, factor := range factors {
+		row := (*[side]float64)(x[r*side:])
+		for k := range r {
+			weight := u[k*side+r]
+			for j, v := range (*[side]float64)(x[k*side:]) {
+				row[j] += weight * v
+			}
+		}
+		for j := range row {
+			row[j] *= factor
+			squares[j] += row[j] * row[j]
+		}
+	}
+}
+
 // A view is a matrix whose entry (i, k) is data[i·row + k·step].
 type view struct {
 	data      []float64
@@ -73,7 +94,7 @@ type view struct {
 }
 
 // multiply adds a·b to c. The rows of b and c have side values, and those of c
-// lie cRow apart. The number of rows of c is a multiple of side.
+// lie cRow apart. The number of rows of c is a multiple of tileRows.
 //
 // Meanwhile it fetches ahead, which the next call will need, into the cache.
 // Blocks lie too far apart for the processor to foresee them.
@@ -96,7 +117,6 @@ func (k *kernels) multiply(c []float64, cRow, rows int, a view, b, ahead []float
 
 // addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.
 func (k *kernels) addTransposed(c []float64, cRow int, a view, b []float64) {
-	const piece = 3 * side
 	rows := func(data []float64, from, length int) []float64 {
 		return data[min(from*length, len(data)):min((from+piece)*length, len(data))]
 	}

@@ -3,5 +3,5 @@
 package dense
 
 func kernelSets() []kernels {
-	return []kernels{{"neon", 4, 12, tileSIMD, dotsSIMD, addRowsSIMD}, goKernels()}
+	return []kernels{{"neon", 4, 12, tileSIMD, dotsSIMD, addRowsSIMD, substituteSIMD}, goKernels()}
 }

@@ -414,3 +414,100 @@ loop6:
 
 skip4:
 	RET
+
+// func substituteSIMD(x, u, factors, squares []float64)
+TEXT ·substituteSIMD(SB), $0-96
+	MOVD x_base+0(FP), R0
+	MOVD u_base+24(FP), R1
+	MOVD factors_base+48(FP), R2
+	MOVD squares_base+72(FP), R3
+	MOVD R0, R4
+	MOVD factors_len+56(FP), R5
+
+loop1:
+	FLDPQ 0(R4), (F0, F1)
+	FLDPQ 32(R4), (F2, F3)
+	FLDPQ 64(R4), (F4, F5)
+	FLDPQ 96(R4), (F6, F7)
+	FLDPQ 128(R4), (F8, F9)
+	FLDPQ 160(R4), (F10, F11)
+	MOVD R0, R6
+	MOVD R1, R7
+	CMP R4, R6
+	BGE skip2
+
+loop3:
+	VLD1R (R7), [V12.D2]
+	FLDPQ 0(R6), (F13, F14)
+	WORD $0x4e6dcd80 // fmla v0.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd81 // fmla v1.2d, v12.2d, v14.2d
+	FLDPQ 32(R6), (F13, F14)
+	WORD $0x4e6dcd82 // fmla v2.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd83 // fmla v3.2d, v12.2d, v14.2d
+	FLDPQ 64(R6), (F13, F14)
+	WORD $0x4e6dcd84 // fmla v4.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd85 // fmla v5.2d, v12.2d, v14.2d
+	FLDPQ 96(R6), (F13, F14)
+	WORD $0x4e6dcd86 // fmla v6.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd87 // fmla v7.2d, v12.2d, v14.2d
+	FLDPQ 128(R6), (F13, F14)
+	WORD $0x4e6dcd88 // fmla v8.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd89 // fmla v9.2d, v12.2d, v14.2d
+	FLDPQ 160(R6), (F13, F14)
+	WORD $0x4e6dcd8a // fmla v10.2d, v12.2d, v13.2d
+	WORD $0x4e6ecd8b // fmla v11.2d, v12.2d, v14.2d
+	ADD $192, R6
+	ADD $192, R7
+	CMP R4, R6
+	BLT loop3
+
+skip2:
+	VLD1R (R2), [V12.D2]
+	WORD $0x6e6cdc00 // fmul v0.2d, v0.2d, v12.2d
+	WORD $0x6e6cdc21 // fmul v1.2d, v1.2d, v12.2d
+	FLDPQ 0(R3), (F13, F14)
+	WORD $0x4e60cc0d // fmla v13.2d, v0.2d, v0.2d
+	WORD $0x4e61cc2e // fmla v14.2d, v1.2d, v1.2d
+	FSTPQ (F0, F1), 0(R4)
+	FSTPQ (F13, F14), 0(R3)
+	WORD $0x6e6cdc40 // fmul v0.2d, v2.2d, v12.2d
+	WORD $0x6e6cdc61 // fmul v1.2d, v3.2d, v12.2d
+	FLDPQ 32(R3), (F2, F3)
+	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
+	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
+	FSTPQ (F0, F1), 32(R4)
+	FSTPQ (F2, F3), 32(R3)
+	WORD $0x6e6cdc80 // fmul v0.2d, v4.2d, v12.2d
+	WORD $0x6e6cdca1 // fmul v1.2d, v5.2d, v12.2d
+	FLDPQ 64(R3), (F2, F3)
+	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
+	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
+	FSTPQ (F0, F1), 64(R4)
+	FSTPQ (F2, F3), 64(R3)
+	WORD $0x6e6cdcc0 // fmul v0.2d, v6.2d, v12.2d
+	WORD $0x6e6cdce1 // fmul v1.2d, v7.2d, v12.2d
+	FLDPQ 96(R3), (F2, F3)
+	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
+	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
+	FSTPQ (F0, F1), 96(R4)
+	FSTPQ (F2, F3), 96(R3)
+	WORD $0x6e6cdd00 // fmul v0.2d, v8.2d, v12.2d
+	WORD $0x6e6cdd21 // fmul v1.2d, v9.2d, v12.2d
+	FLDPQ 128(R3), (F2, F3)
+	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
+	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
+	FSTPQ (F0, F1), 128(R4)
+	FSTPQ (F2, F3), 128(R3)
+	WORD $0x6e6cdd40 // fmul v0.2d, v10.2d, v12.2d
+	WORD $0x6e6cdd61 // fmul v1.2d, v11.2d, v12.2d
+	FLDPQ 160(R3), (F2, F3)
+	WORD $0x4e60cc02 // fmla v2.2d, v0.2d, v0.2d
+	WORD $0x4e61cc23 // fmla v3.2d, v1.2d, v1.2d
+	FSTPQ (F0, F1), 160(R4)
+	FSTPQ (F2, F3), 160(R3)
+	ADD $192, R4
+	ADD $8, R1
+	ADD $8, R2
+	SUBS $1, R5
+	BGT loop1
+	RET

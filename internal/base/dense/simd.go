@@ -12,3 +12,6 @@ func dotsSIMD(dst, a, x []float64, stride int)
 
 //go:noescape
 func addRowsSIMD(dst, a, y []float64, stride int)
+
+//go:noescape
+func substituteSIMD(x, u, factors, squares []float64)

@@ -21,6 +21,7 @@ func main() {
 		tile(4)
 		dots()
 		addRows()
+		substitute()
 	}, emit.AVX2, emit.AVX512, emit.NEON)
 }
 
@@ -149,6 +150,39 @@ func addRows() {
 				}
 			})
 			y.Advance(len(rows) * floatSize)
+		})
+	})
+}
+
+func substitute() {
+	emit.Function("substitute", "func(x, u, factors, squares []float64)", func() {
+		vector, width := emit.VectorBytes(), side/emit.F64.Lanes()
+		x, u, factors, squares := emit.Slice("x"), emit.Slice("u"), emit.Slice("factors"), emit.Slice("squares")
+		row := x.Address()
+		emit.Repeat(emit.Len("factors"), 1, func() {
+			sums := make([]emit.Vector, width)
+			for j := range sums {
+				sums[j] = emit.Load(row.Offset(j * vector))
+			}
+			above, weights := x.Address(), u.Address()
+			emit.While(above.Base, emit.Less, row.Base, func() {
+				weight := emit.F64.Broadcast(weights)
+				for j, sum := range sums {
+					emit.F64.AddProduct(sum, weight, above.Offset(j*vector))
+				}
+				above.Advance(side * floatSize)
+				weights.Advance(side * floatSize)
+			})
+			factor := emit.F64.Broadcast(factors)
+			for j, sum := range sums {
+				value, square := emit.F64.Mul(sum, factor), emit.Load(squares.Offset(j*vector))
+				emit.F64.AddProduct(square, value, value)
+				emit.Store(value, row.Offset(j*vector))
+				emit.Store(square, squares.Offset(j*vector))
+			}
+			row.Advance(side * floatSize)
+			u.Advance(floatSize)
+			factors.Advance(floatSize)
 		})
 	})
 }
