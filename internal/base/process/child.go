@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,8 +24,16 @@ type child struct {
 	exited         chan struct{} // closed once that is done and stderr is complete
 }
 
+// PythonVariable names the interpreter that the command "python3" stands for. The
+// Python package sets it to its own, so that a user's script can import that package.
+const PythonVariable = "WARMSTART_PYTHON"
+
 func startChild(s Settings) (*child, error) {
-	p := &child{cmd: exec.Command(s.Run[0], s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
+	program := s.Run[0]
+	if program == "python3" {
+		program = cmp.Or(os.Getenv(PythonVariable), program)
+	}
+	p := &child{cmd: exec.Command(program, s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
 	p.cmd.Dir = s.Dir
 	return p, p.start()
 }
