@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ._link import Link
-from ._serve import Denoiser, Products, answer
+from ._products import Products
+from ._serve import Denoiser, answer
 
 BAD_INPUT = 2  # the program's exit status
 PATIENCE = 5  # seconds; the program leaves within three of being told to

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from ._formats import Settings, Table, flags, read_table, save, without_folder
 from ._link import Array
 from ._program import call
-from ._serve import Denoiser, Products
+from ._products import Products
+from ._serve import Denoiser
 
 CALLER = "-"  # the command that stands for this process
 ARRAY_OPTIONS = ("truth", "rows", "signs", "mask")

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._link import COMPLEX, REAL, Array, Closed, Line, Link, checked
+from ._link import Array, Closed, Line, Link, checked
+from ._products import Products
 
 Denoiser = Callable[[Array, float], ArrayLike]
 
@@ -98,38 +99,6 @@ class Draw:
     def n(self) -> int | None:
         """The number of entries of x."""
         return math.prod(self.shape) if self.shape else None
-
-
-class Products:
-    """The two products of a matrix, or of anything with matvec and rmatvec."""
-
-    def __init__(self, a: Any, rows: int | None = None) -> None:
-        if not hasattr(a, "matvec"):
-            transposed = a.conj().T
-            self.apply, self.adjoint = a.dot, transposed.dot
-        elif hasattr(a, "rmatvec"):
-            self.apply, self.adjoint = a.matvec, a.rmatvec
-        else:
-            raise ValueError("the operator has matvec but no rmatvec, its conjugate transpose")
-        if hasattr(a, "shape"):
-            self.m, self.n = map(int, a.shape)
-        elif rows:
-            self.m, self.n = rows, np.size(self.adjoint(np.zeros(rows)))
-        else:
-            raise ValueError("the operator has no shape; give it one, (rows, columns)")
-        # A declared type is often wrong, as when a LinearOperator is made from an FFT.
-        is_complex = np.iscomplexobj(a) or np.iscomplexobj(self.apply(np.zeros(self.n)))
-        self.dtype = COMPLEX if is_complex else REAL
-
-    def answer(self, link: Link, line: Line) -> None:
-        if line["request"] == "size":
-            link.send({"rows": self.m, "columns": self.n, "complex": self.dtype == COMPLEX})
-            return
-        vector = link.read_values(line["values"]).view(self.dtype)
-        if line["request"] == "apply":
-            link.send(values=checked(self.apply(vector), (self.m,), "the result of matvec", self.dtype))
-        else:
-            link.send(values=checked(self.adjoint(vector), (self.n,), "the result of rmatvec", self.dtype))
 
 
 def _operators(operator: Any) -> Callable[[str], Products]:
