@@ -18,10 +18,9 @@ type Algorithm interface {
 	Plan() algos.Plan
 	// New returns the algorithm for one run on x, which only the oracle looks at.
 	New(h Host, shape Shape, x []float64) algos.Algorithm
-	// Origin marks a default label, for a method that is not the published one.
-	Origin() string
-	// Caveat marks any label, for a method whose curve could otherwise mislead.
-	Caveat() string
+	// Remark tells the reader of a curve of that many iterations what its label
+	// may not: that the method is not the published one, or is no fair rival.
+	Remark(iterations int) string
 	// Fit checks it against a signal, and says why it will do badly there, if it will.
 	Fit(x Traits) (note string, _ error)
 	// TakesChannel reports whether it is told of a channel. If not, it sees one as noise.
@@ -109,9 +108,7 @@ func (p *planned) setPlan(plan algos.Plan) { p.plan = plan }
 
 func (p *planned) New(Host, Shape, []float64) algos.Algorithm { return p.plan.Algorithm }
 
-func (*planned) Origin() string { return "" }
-
-func (*planned) Caveat() string { return "" }
+func (*planned) Remark(int) string { return "" }
 
 func (*planned) Fit(Traits) (string, error) { return "", nil }
 

@@ -61,15 +61,15 @@ func (k *memoryKey) setMemory(planned int) {
 	}
 }
 
-// originOf names the parts of a published method that are ours.
+// originOf names the parts of a published method that this project has changed.
 func originOf(correction, variance string) string {
 	switch {
 	case correction == "quadrature" && variance == "guarded":
-		return "Q and guard, not the paper's"
+		return "with warmstart's quadrature correction and guard"
 	case correction == "quadrature":
-		return "Q, not the paper's"
+		return "with warmstart's quadrature correction"
 	case variance == "guarded":
-		return "with our guard"
+		return "with warmstart's guard"
 	}
 	return ""
 }

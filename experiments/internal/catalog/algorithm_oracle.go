@@ -6,13 +6,13 @@ import (
 )
 
 var oracleKind = &Kind{
-	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Denoising: NoDenoiser,
+	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Bound: true, Denoising: NoDenoiser,
 	defaults: typed(func(config.Table) Algorithm { return &oracle{} }),
 }
 
 type oracle struct{ algorithm }
 
-func (*oracle) Caveat() string { return "a bound, told the support" }
+func (*oracle) Remark(int) string { return "a bound, told the support" }
 
 func (*oracle) Fit(x Traits) (note string, _ error) {
 	if x.White > 0 {

@@ -6,7 +6,7 @@ import (
 )
 
 var wsChebyshevKind = &Kind{
-	Name: "ws-chebyshev", About: "warm-started Chebyshev steps (ours); the one to start with",
+	Name: "ws-chebyshev", About: "warm-started Chebyshev steps; the one to start with",
 	defaults: typed(func(config.Table) Algorithm { return &wsChebyshev{} }),
 }
 
@@ -22,7 +22,7 @@ type wsChebyshev struct {
 
 func (m *wsChebyshev) TakesChannel() bool { return !m.AsNoise }
 
-func (*wsChebyshev) Origin() string { return "ours" }
+func (*wsChebyshev) Remark(int) string { return "a method of warmstart's" }
 
 func (m *wsChebyshev) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.WSChebyshev{Inner: m.Inner, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory()}, nil

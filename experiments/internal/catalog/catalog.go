@@ -7,21 +7,21 @@
 // unless the kind says otherwise. Nothing else tests a kind's name.
 package catalog
 
-// The families of kinds.
+// The kinds that each part of a run can be.
 var (
-	Signals = newFamily("kind",
+	Signals = newRegistry("kind",
 		imageKind, bernoulliSignalKind, nonNegativeSignalKind, alphabetSignalKind, fileSignalKind,
 	)
-	Operators = newFamily("kind",
+	Operators = newRegistry("kind",
 		fijlKind, gaussianKind, hadamardKind, fourierKind, fileOperatorKind, commandOperatorKind,
 	)
-	Channels = newFamily("kind",
+	Channels = newRegistry("kind",
 		noChannelKind, signKind, quantizeKind, clipKind,
 	)
-	Denoisers = newFamily("kind",
+	Denoisers = newRegistry("kind",
 		bm3dKind, nlmKind, bernoulliKind, mixtureKind, nonNegativeKind, alphabetKind, softKind, commandDenoiserKind,
 	)
-	Algorithms = newFamily("algorithm",
+	Algorithms = newRegistry("algorithm",
 		wsChebyshevKind, wsCGKind, wsGDKind, vampKind, cgVAMPKind, mampKind, campKind, ampKind,
 		pnpKind, fistaKind, oracleKind, commandAlgorithmKind,
 	)

@@ -56,7 +56,7 @@ func Identity(p Part) config.Fields {
 
 func named(p Part, settings any) config.Fields {
 	k := p.Kind()
-	return slices.Insert(config.FieldsOf(settings), 0, config.Field{Key: k.family.Key, Value: k.Name})
+	return slices.Insert(config.FieldsOf(settings), 0, config.Field{Key: k.registry.Key, Value: k.Name})
 }
 
 // require refuses a table that lacks one of the keys.

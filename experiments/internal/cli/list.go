@@ -21,7 +21,7 @@ func (l listCommand) Run(c console) error {
 	}
 	for _, section := range []struct {
 		title string
-		kinds *catalog.Family
+		kinds *catalog.Registry
 	}{{"Algorithms", catalog.Algorithms}, {"Signals", catalog.Signals}, {"Operators", catalog.Operators}, {"Channels", catalog.Channels}, {"Denoisers", catalog.Denoisers}} {
 		fmt.Fprintf(w, "\n%s:\n", section.title)
 		for _, kind := range section.kinds.Kinds {

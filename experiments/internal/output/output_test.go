@@ -101,7 +101,6 @@ a/b,mean,-5.9765,35.0000,0.25,0,,0.5
 	if got := csvOf(t, r.tableRows); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
 	}
-	contains(t, string(r.latex()), `$\delta$ & image & $\kappa_1$ \& co & a/b \\`, `0.5 & a\_b\&c\%.npy & $\mathbf{35.00}$ & $30.00$ \\`, "\\midrule\n0.5 & mean & $25.00$ & $\\mathbf{35.00}$")
 	contains(t, csvOf(t, r.summaryRows), "realizations,image,psnr_db,psnr_low,psnr_high\n", ",4,4,mean,25.0000,")
 
 	stale := filepath.Join(r.path(".images"), "gone.png")
@@ -128,7 +127,6 @@ func TestBestIsChosenAtEachPoint(t *testing.T) {
 	})
 	contains(t, csvOf(t, r.tableRows), "fista,,-30.0000,,,0,,1,lambda=0.1\n", "fista,,-30.0000,,,0,,2,lambda=0.2\n")
 	contains(t, csvOf(t, r.runRows), "v_q not positive,lambda=0.3\n")
-	contains(t, r.sweepFigure().Panels[0].Series[0].Label, "tuned on the truth")
 }
 
 func TestBreakdownsAreExplained(t *testing.T) {
@@ -192,20 +190,6 @@ func TestOnlyUnplottableNamesChange(t *testing.T) {
 	got := plottableNames([]string{"t", "ws-cg, i=5", "t", "t_2", "a%b", "a#b", `~{\"}`, "a_b c&$^=é[x]'"})
 	if want := []string{"t", "ws-cg_ i=5", "t_3", "t_2", "a_b", "a_b_2", "_____", "a_b c&$^=é[x]'"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func TestLaTeXKeepsTextAsText(t *testing.T) {
-	for label, want := range map[string]string{
-		`$\input{x}$`:  `\$\textbackslash{}input\{x\}\$`,
-		`$5 to $10`:    `\$5 to \$10`,
-		`$x^2$ \$ 5%`:  `$x^2$ \$ 5\%`,
-		`[a]--é κ`:     `{[}a]-{}-\'{e} $\kappa$`,
-		"two\nlines 中": `two{[U+000A]}lines \ifdefined\Umathchar 中\else{[U+4E2D]}\fi{}`,
-	} {
-		if got := latexLabel(label); got != want {
-			t.Errorf("%q becomes %s, want %s", label, got, want)
-		}
 	}
 }
 

@@ -66,8 +66,8 @@ func byColumn(t config.Table) config.Table {
 // sweepable lists the keys that can be swept, for an error to suggest one.
 func sweepable() []string {
 	keys := slices.Concat(config.Keys(&Conditions{}), catalog.Algorithms.Keys())
-	for _, name := range slices.Sorted(maps.Keys(families)) {
-		for _, key := range families[name].Keys() {
+	for _, name := range slices.Sorted(maps.Keys(registries)) {
+		for _, key := range registries[name].Keys() {
 			keys = append(keys, columnOf(name+"."+key))
 		}
 	}
@@ -88,15 +88,15 @@ func newAxis(column string, e config.Entry, curves []config.Entry) (*Axis, error
 	switch table, field, _ := strings.Cut(key, "."); {
 	case catalog.Algorithms.Has(key):
 		a.table, a.field = "curve", key
-	case families[table] != nil && families[table].Has(field):
+	case registries[table] != nil && registries[table].Has(field):
 		a.table, a.field = table, field
 	default:
 		a.field, known = key, slices.Contains(config.Keys(&Conditions{}), key)
 	}
 	switch {
-	case !known && slices.Contains(slices.Concat(experimentKeys(), curveKeys()), key) && families[key] == nil:
+	case !known && slices.Contains(slices.Concat(experimentKeys(), curveKeys()), key) && registries[key] == nil:
 		return nil, e.Place.Errorf("%s cannot be swept, since it decides no run's numbers", key)
-	case !known && families[key] != nil:
+	case !known && registries[key] != nil:
 		return nil, e.Place.Errorf("a whole table cannot be swept; sweep its keys, such as %s.kind", key)
 	case !known:
 		return nil, e.Place.Wrap(config.Unknown("key", column, sweepable()))

@@ -88,7 +88,7 @@ func (r *resolver) readCases() error {
 		if err := c.Best.check(func(*Axis) string { return "the curve has no such key" }); err != nil {
 			return err
 		}
-		c.completeLabel(r.methodsOf(c))
+		c.gatherRemarks(r.Cases)
 	}
 	return r.Sweep.check(r.whyUnswept)
 }

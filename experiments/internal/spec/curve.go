@@ -15,20 +15,23 @@ type Curve struct {
 	Revision string `json:"revision,omitzero"`
 	// Best holds the settings to try, of which each point shows the best.
 	Best Sweep
+	// Remarks say what a reader must know beside the label, such as that the curve was tuned.
+	Remarks []string
+	// Bound says that no real method can beat the curve.
+	Bound bool
 
 	entry   config.Entry
 	follows []*Axis // of the sweep
-	caveats []string
 }
 
 func curveKeys() []string { return append(config.Keys(&Curve{}), "denoiser", "best") }
 
 // Caption returns the label with what a reader must know of the curve.
 func (c *Curve) Caption() string {
-	if len(c.caveats) == 0 {
+	if len(c.Remarks) == 0 {
 		return c.Label
 	}
-	return c.Label + " (" + strings.Join(c.caveats, "; ") + ")"
+	return c.Label + " (" + strings.Join(c.Remarks, "; ") + ")"
 }
 
 // Follows reports whether the curve takes that axis's values. A curve keeps a
@@ -87,6 +90,7 @@ func readCurve(e config.Entry) (*Curve, error) {
 		return nil, err
 	}
 	c.ID = idOf(t)
+	c.Label = cmp.Or(c.Label, c.ID)
 	if c.Best, err = newSweep(t["best"], nil, nil); err != nil {
 		return nil, err
 	}
@@ -96,7 +100,6 @@ func readCurve(e config.Entry) (*Curve, error) {
 		} else if c.sets(a) {
 			return nil, a.written.Place.Errorf("the curve also sets %s outright; keep one", a.Key)
 		}
-		c.caveats = []string{"tuned on the truth"}
 	}
 	return c, nil
 }
@@ -136,22 +139,25 @@ func (c *Curve) follow(picks []pick) {
 	}
 }
 
-// completeLabel goes by the methods that the curve runs.
-func (c *Curve) completeLabel(methods []*Method) {
-	origin := methods[0].Algorithm.Origin()
-	for _, m := range methods {
-		if m.Algorithm.Origin() != origin {
-			origin = ""
+// gatherRemarks sums up the cases of the curve, which are among those given.
+func (c *Curve) gatherRemarks(cases []Case) {
+	own, count := 0, map[string]int{}
+	c.Bound = true
+	for _, one := range cases {
+		if one.Series.Curve != c {
+			continue
 		}
-		for _, caveat := range m.caveats() {
-			if caveat != "" && !slices.Contains(c.caveats, caveat) {
-				c.caveats = append(c.caveats, caveat)
+		own++
+		c.Bound = c.Bound && one.Algorithm.Kind().Bound
+		for _, remark := range one.remarks() {
+			if count[remark]++; count[remark] == 1 {
+				c.Remarks = append(c.Remarks, remark)
 			}
 		}
 	}
-	if c.Label == "" {
-		if c.Label = c.ID; origin != "" {
-			c.Label += " (" + origin + ")"
+	for i, remark := range c.Remarks {
+		if count[remark] < own {
+			c.Remarks[i] += " in part of the sweep"
 		}
 	}
 }

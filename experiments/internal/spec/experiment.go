@@ -43,7 +43,7 @@ type Experiment struct {
 
 func experimentKeys() []string {
 	keys := slices.Concat(config.Keys(&Experiment{}), config.Keys(&Conditions{}), []string{"metric", "sweep", "curve", "published", "claim"})
-	for name := range families {
+	for name := range registries {
 		keys = append(keys, name)
 	}
 	slices.Sort(keys)

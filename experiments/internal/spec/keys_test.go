@@ -83,8 +83,8 @@ func TestRunsThatDifferNeverShareAKey(t *testing.T) {
 	for name, part := range map[string]func(*Case) catalog.Part{
 		"signal": signalOf, "operator": operatorOf, "denoiser": denoiserOf, "curve": algorithmOf, "channel": func(c *Case) catalog.Part { return c.Channel },
 	} {
-		family := cmp.Or(families[name], catalog.Algorithms)
-		for _, kind := range family.Kinds {
+		registry := cmp.Or(registries[name], catalog.Algorithms)
+		for _, kind := range registry.Kinds {
 			distinct := map[string]map[string]bool{} // the runs that each key has given
 			from := starts[name+"."+kind.Name]
 			if from == nil {
@@ -95,7 +95,7 @@ func TestRunsThatDifferNeverShareAKey(t *testing.T) {
 					"signal": "kind = 'file', path = 'a.npy'", "operator": "kind = 'gaussian', delta = 0.5", "channel": "kind = 'none'",
 					"denoiser": "kind = 'soft-threshold'", "curve": "algorithm = 'vamp'",
 				}
-				tables[name] = strings.TrimSuffix(fmt.Sprintf("%s = '%s', %s", family.Key, kind.Name, start), ", ")
+				tables[name] = strings.TrimSuffix(fmt.Sprintf("%s = '%s', %s", registry.Key, kind.Name, start), ", ")
 				text := "version = 2\n[experiment.e]\nrealizations = 1\n"
 				for key, table := range tables {
 					text += key + " = { " + table + " }\n"

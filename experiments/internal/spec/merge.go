@@ -9,8 +9,8 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-// families gives the family of each table that names a kind.
-var families = map[string]*catalog.Family{"signal": catalog.Signals, "operator": catalog.Operators, "channel": catalog.Channels, "denoiser": catalog.Denoisers}
+// registries gives the registry of each table that names a kind.
+var registries = map[string]*catalog.Registry{"signal": catalog.Signals, "operator": catalog.Operators, "channel": catalog.Channels, "denoiser": catalog.Denoisers}
 
 // merge lays one level of an experiment, or of a curve, over another.
 func merge(base, over config.Table) config.Table {
@@ -20,8 +20,8 @@ func merge(base, over config.Table) config.Table {
 		fresh, err := e.Table()
 		switch {
 		case err != nil: // no table; if it should be one, decoding says so
-		case families[key] != nil:
-			out[key] = families[key].Merge(base[key], e)
+		case registries[key] != nil:
+			out[key] = registries[key].Merge(base[key], e)
 		case key == "figure":
 			out[key] = config.Entry{Value: old.With(fresh), Place: e.Place}
 		case key == "sweep" || key == "best":

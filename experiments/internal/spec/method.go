@@ -24,11 +24,18 @@ type Method struct {
 	denoiser, measured, predicted json.RawMessage // their identities
 }
 
-func (m *Method) caveats() []string {
-	if m.AsNoise {
-		return []string{m.Algorithm.Caveat(), "channel taken as noise"}
+// remarks returns what the reader of a curve should know of the case's method.
+func (c *Case) remarks() (all []string) {
+	if remark := c.Algorithm.Remark(c.Iterations); remark != "" {
+		all = append(all, remark)
 	}
-	return []string{m.Algorithm.Caveat()}
+	if c.AsNoise {
+		all = append(all, "channel taken as noise")
+	}
+	if c.Series.Best.Axes != nil {
+		all = append(all, "tuned on the truth")
+	}
+	return all
 }
 
 func (m *Method) identify(c *Curve, o algos.Outline) error {

@@ -31,18 +31,18 @@ func (p pick) entry() config.Entry { return p.written.List()[p.index] }
 
 // withPicks returns e with the picks set in it, and those of them that its kind has, which
 // take the place of the rest in the slice.
-func withPicks(f *catalog.Family, e config.Entry, picks []pick) (config.Entry, []pick) {
+func withPicks(kinds *catalog.Registry, e config.Entry, picks []pick) (config.Entry, []pick) {
 	t, err := e.Table()
 	if err != nil || picks == nil {
 		return e, nil
 	}
-	if i := slices.IndexFunc(picks, func(p pick) bool { return p.field == f.Key }); i >= 0 {
-		t = f.Trim(t.With(config.Table{f.Key: picks[i].entry()}))
+	if i := slices.IndexFunc(picks, func(p pick) bool { return p.field == kinds.Key }); i >= 0 {
+		t = kinds.Trim(t.With(config.Table{kinds.Key: picks[i].entry()}))
 	}
-	kind, t := f.KindOf(t), t.With(nil)
-	picks = slices.DeleteFunc(picks, func(p pick) bool { return p.field != f.Key && (kind == nil || !kind.Has(p.field)) })
+	kind, t := kinds.KindOf(t), t.With(nil)
+	picks = slices.DeleteFunc(picks, func(p pick) bool { return p.field != kinds.Key && (kind == nil || !kind.Has(p.field)) })
 	for _, p := range picks {
-		f.Displace(t, p.field)
+		kinds.Displace(t, p.field)
 		t[p.field] = p.entry()
 	}
 	return config.Entry{Value: t, Place: e.Place}, picks

@@ -13,6 +13,8 @@ type Kind struct {
 	Name, About string
 	// Baseline marks an algorithm that assumes nothing of A.
 	Baseline bool
+	// Bound marks an algorithm that no real method can beat.
+	Bound bool
 	// Denoising says whether an algorithm takes a denoiser.
 	Denoising Denoising
 	// numerics enters the hash of the kind's runs. Raise it when a change to the
@@ -27,11 +29,11 @@ type Kind struct {
 	// defaults returns the settings before t is decoded into them.
 	defaults func(t config.Table) Part
 
-	keys   []string
-	family *Family
+	keys     []string
+	registry *Registry
 }
 
-// typed lets the compiler check that a kind has its family's methods.
+// typed lets the compiler check that a kind has its registry's methods.
 func typed[T Part](defaults func(config.Table) T) func(config.Table) Part {
 	return func(t config.Table) Part { return defaults(t) }
 }
@@ -57,37 +59,37 @@ func without(t config.Table, picked func(key string) bool) config.Table {
 	return t
 }
 
-// Family is all the kinds of one part of a run.
-type Family struct {
+// Registry lists the kinds of one part of a run, such as all the operators.
+type Registry struct {
 	// Key is the key that names a kind.
 	Key   string
 	Kinds []*Kind
 	keys  []string // of any kind
 }
 
-func newFamily(key string, kinds ...*Kind) *Family {
-	f := &Family{Key: key, Kinds: kinds, keys: []string{key}}
+func newRegistry(key string, kinds ...*Kind) *Registry {
+	r := &Registry{Key: key, Kinds: kinds, keys: []string{key}}
 	for _, k := range kinds {
-		k.family, k.keys = f, config.Keys(k.defaults(nil))
+		k.registry, k.keys = r, config.Keys(k.defaults(nil))
 		for _, key := range k.keys {
-			if !f.Has(key) {
-				f.keys = append(f.keys, key)
+			if !r.Has(key) {
+				r.keys = append(r.keys, key)
 			}
 		}
 	}
-	return f
+	return r
 }
 
-// Has reports whether any kind has the key, or it is the family's own.
-func (f *Family) Has(key string) bool { return slices.Contains(f.keys, stem(key)) }
+// Has reports whether any kind has the key, or it is the registry's own.
+func (r *Registry) Has(key string) bool { return slices.Contains(r.keys, stem(key)) }
 
 // Keys lists the keys that Has accepts.
-func (f *Family) Keys() []string { return slices.Clone(f.keys) }
+func (r *Registry) Keys() []string { return slices.Clone(r.keys) }
 
 // KindOf returns the kind that a table names, or nil.
-func (f *Family) KindOf(t config.Table) *Kind {
-	name := t[f.Key].Word()
-	for _, k := range f.Kinds {
+func (r *Registry) KindOf(t config.Table) *Kind {
+	name := t[r.Key].Word()
+	for _, k := range r.Kinds {
 		if k.Name == name {
 			return k
 		}
@@ -96,40 +98,40 @@ func (f *Family) KindOf(t config.Table) *Kind {
 }
 
 // Trim drops the keys of t that belong to other kinds than its own.
-func (f *Family) Trim(t config.Table) config.Table {
-	k := f.KindOf(t)
+func (r *Registry) Trim(t config.Table) config.Table {
+	k := r.KindOf(t)
 	if k == nil {
 		return t
 	}
-	return without(t, func(key string) bool { return key != f.Key && f.Has(key) && !k.Has(key) })
+	return without(t, func(key string) bool { return key != r.Key && r.Has(key) && !k.Has(key) })
 }
 
 // Merge lays one table over another, key by key. When over names another kind,
 // the keys that only the old kind has are dropped.
-func (f *Family) Merge(base, over config.Entry) config.Entry {
+func (r *Registry) Merge(base, over config.Entry) config.Entry {
 	old, _ := base.Table()
 	fresh, err := over.Table()
 	if err != nil {
 		return over // to be reported when it is decoded
 	}
-	if from, to := f.KindOf(old), f.KindOf(fresh); from != nil && to != nil && to != from {
+	if from, to := r.KindOf(old), r.KindOf(fresh); from != nil && to != nil && to != from {
 		old = without(old, func(key string) bool {
 			return from.Has(key) && (!to.Has(key) || slices.Contains(from.private, key))
 		})
 	}
 	merged := old.With(nil)
 	for key := range fresh {
-		f.Displace(merged, key)
+		r.Displace(merged, key)
 	}
 	maps.Copy(merged, fresh)
 	return config.Entry{Value: merged, Place: over.Place}
 }
 
 // CheckInherited refuses a key that a sweep has carried from one kind's table to a kind that means something else by it.
-func (f *Family) CheckInherited(given, swept config.Entry) error {
+func (r *Registry) CheckInherited(given, swept config.Entry) error {
 	old, _ := given.Table()
 	fresh, _ := swept.Table()
-	from, to := f.KindOf(old), f.KindOf(fresh)
+	from, to := r.KindOf(old), r.KindOf(fresh)
 	if from == nil || to == nil || from == to {
 		return nil
 	}
@@ -142,8 +144,8 @@ func (f *Family) CheckInherited(given, swept config.Entry) error {
 }
 
 // Displace removes from t the keys that one about to be set replaces.
-func (f *Family) Displace(t config.Table, key string) {
-	for _, k := range f.Kinds {
+func (r *Registry) Displace(t config.Table, key string) {
+	for _, k := range r.Kinds {
 		for _, other := range k.displaces[key] {
 			delete(t, other)
 		}
@@ -152,7 +154,7 @@ func (f *Family) Displace(t config.Table, key string) {
 
 // FromFlags returns the table that the settings make, in order. Errors call the
 // whole of it flag, and its keys name.KEY, with or without that prefix in a setting.
-func (f *Family) FromFlags(flag, name string, settings []config.Setting) (config.Entry, error) {
+func (r *Registry) FromFlags(flag, name string, settings []config.Setting) (config.Entry, error) {
 	var e config.Entry
 	for _, s := range settings {
 		key := strings.TrimPrefix(strings.ToLower(s.Key), name+".")
@@ -161,7 +163,7 @@ func (f *Family) FromFlags(flag, name string, settings []config.Setting) (config
 		if err != nil {
 			return e, err
 		}
-		e = f.Merge(e, config.Entry{Value: config.Table{key: value}})
+		e = r.Merge(e, config.Entry{Value: config.Table{key: value}})
 	}
 	e.Place = config.Place{Source: flag}
 	return e, nil
@@ -169,39 +171,39 @@ func (f *Family) FromFlags(flag, name string, settings []config.Setting) (config
 
 // decode returns the settings that e gives, and its table. The table
 // may hold other keys too, which the caller reads.
-func decode[T Part](f *Family, e config.Entry, others ...string) (settings T, t config.Table, err error) {
+func decode[T Part](r *Registry, e config.Entry, others ...string) (settings T, t config.Table, err error) {
 	if t, err = e.Table(); err != nil {
 		return settings, nil, err
 	}
-	k := f.KindOf(t)
+	k := r.KindOf(t)
 	if k == nil {
-		return settings, nil, f.whyNoKind(e, t, others)
+		return settings, nil, r.whyNoKind(e, t, others)
 	}
-	for _, key := range f.keys[1:] {
-		if f.Key != "kind" && t.Has(key) && !k.Has(key) {
+	for _, key := range r.keys[1:] {
+		if r.Key != "kind" && t.Has(key) && !k.Has(key) {
 			return settings, nil, t[key].Place.Errorf("%s has no such setting; its own are %s", k.Name, strings.Join(append(slices.Clip(k.keys), "revision"), ", "))
 		}
 	}
 	settings = k.defaults(t).(T)
 	settings.base().kind = k
-	return settings, t, t.Decode(settings, append(slices.Clip(others), f.Key)...)
+	return settings, t, t.Decode(settings, append(slices.Clip(others), r.Key)...)
 }
 
-func (f *Family) whyNoKind(e config.Entry, t config.Table, others []string) error {
+func (r *Registry) whyNoKind(e config.Entry, t config.Table, others []string) error {
 	var names []string
-	for _, k := range f.Kinds {
-		if advice, ok := k.alias[t[f.Key].Word()]; ok {
-			return t[f.Key].Place.Errorf("unknown value %s; use %q, %s", t[f.Key].Describe(), k.Name, advice)
+	for _, k := range r.Kinds {
+		if advice, ok := k.alias[t[r.Key].Word()]; ok {
+			return t[r.Key].Place.Errorf("unknown value %s; use %q, %s", t[r.Key].Describe(), k.Name, advice)
 		}
 		names = append(names, k.Name)
 	}
-	if t.Has(f.Key) {
-		_, err := t[f.Key].Text(names)
+	if t.Has(r.Key) {
+		_, err := t[r.Key].Text(names)
 		return err
 	}
 	// A misspelling is the likeliest reason for the key to be missing.
-	if err := t.CheckKeys(append(f.Keys(), others...)); err != nil {
+	if err := t.CheckKeys(append(r.Keys(), others...)); err != nil {
 		return err
 	}
-	return e.Place.Errorf("%q is missing; it is one of %q", f.Key, names)
+	return e.Place.Errorf("%q is missing; it is one of %q", r.Key, names)
 }
