@@ -18,7 +18,6 @@ package algos
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"iter"
 	"math"
@@ -27,6 +26,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/base/fault"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -61,16 +61,16 @@ type Problem struct {
 
 func (p Problem) check() error {
 	if p.A == nil {
-		return errors.New("algos: the problem has no operator")
+		return errorf("the problem has no operator")
 	}
 	if m, n := p.A.Dims(); len(p.Y) != m || m < 1 || n < 1 {
-		return fmt.Errorf("algos: Y has %d values but A is %d×%d", len(p.Y), m, n)
+		return errorf("Y has %d values but A is %d×%d", len(p.Y), m, n)
 	}
 	if !finite(floats.Dot(p.Y, p.Y)) {
-		return errors.New("algos: Y holds a value that is not finite")
+		return errorf("Y holds a value that is not finite")
 	}
 	if !finite(p.NoiseVariance) || p.NoiseVariance < 0 || p.NoiseVariance == 0 && !p.LearnNoise {
-		return fmt.Errorf("algos: NoiseVariance is %v; give a positive number or set LearnNoise", p.NoiseVariance)
+		return errorf("NoiseVariance is %v; give a positive number or set LearnNoise", p.NoiseVariance)
 	}
 	if p.Shared != nil {
 		if err := p.Shared.check(p.A); err != nil {
@@ -169,3 +169,5 @@ func sequence(ctx context.Context, start func() (stepper, error)) iter.Seq2[Step
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+func errorf(format string, args ...any) error { return fault.Errorf("algos", format, args...) }

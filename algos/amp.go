@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 	"iter"
 	"slices"
 
@@ -19,6 +18,8 @@ type AMP struct {
 	// Divergence is nil for [Exact] where the denoiser has it, else [MonteCarlo].
 	Divergence Divergence
 }
+
+func (AMP) traits() Traits { return Traits{Name: "AMP"} }
 
 // Plan implements [Planner].
 func (a AMP) Plan(o Outline) (Plan, error) {
@@ -38,7 +39,7 @@ func planOnsager(name string, d Divergence, o Outline) (Divergence, error) {
 	}
 	d, err := planDivergence(d, MonteCarlo{}, o)
 	if d == (Polynomial{}) {
-		return nil, fmt.Errorf("algos: %s cannot use the polynomial divergence; use the exact or the monte-carlo one", name)
+		return nil, errorf("%s cannot use the polynomial divergence; use the exact or the monte-carlo one", name)
 	}
 	return d, err
 }

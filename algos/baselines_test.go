@@ -4,13 +4,16 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"math/cmplx"
 	"os"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -106,6 +109,33 @@ func TestBaselinesHaveNoDiagnostics(t *testing.T) {
 		s := c.complete(t, a, 2)[1]
 		if s.T != 1 || s.Noisy != nil || !math.IsNaN(s.VQ) || !math.IsNaN(s.VH) || !math.IsNaN(s.Alpha) || !math.IsNaN(s.GammaSum) {
 			t.Errorf("%#v reports %+v", a, s.Step)
+		}
+	}
+}
+
+// At the complex lasso's solution, Aᵀ(y − Ax) is λ times the phase of each entry
+// that is not zero, and has a modulus of at most λ elsewhere.
+func TestComplexFISTAMeetsTheConditionsOfOptimality(t *testing.T) {
+	const m, n, share = 30, 60, 0.05
+	a, err := linop.NewComplexGaussian(m, n, linop.Complex, stream.New(1, "operator"))
+	must(t, err)
+	c := sparseCase(a, 1)
+	correlations := func(x []float64) []complex128 {
+		z, back, out := make([]float64, 2*m), make([]float64, 2*n), make([]complex128, n)
+		a.Apply(z, x)
+		a.Adjoint(back, floats.SubTo(z, c.Y, z))
+		for i := range out {
+			out[i] = complex(back[2*i], back[2*i+1])
+		}
+		return out
+	}
+	lambda := share * cmplx.Abs(cmplxs.MaxAbs(correlations(make([]float64, 2*n))))
+	x := c.complete(t, FISTA{Lambda: share, Complex: true}, 1000)[999].Estimate
+	for i, correlation := range correlations(x) {
+		if entry := complex(x[2*i], x[2*i+1]); entry != 0 {
+			near(t, "the distance from λ times the phase", cmplx.Abs(correlation-cmplx.Rect(lambda, cmplx.Phase(entry))), 0, 1e-8)
+		} else if cmplx.Abs(correlation) > lambda {
+			t.Errorf("entry %d is zero, but its correlation %v exceeds λ = %v", i, correlation, lambda)
 		}
 	}
 }

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 	"math"
 	"slices"
@@ -38,6 +37,8 @@ type CAMP struct {
 // product has died away long before.
 const negligibleXi = 1e-200
 
+func (CAMP) traits() Traits { return Traits{Name: "CAMP", GuessesNoise: true} }
+
 // Plan implements [Planner]. Its memory is a bound, since old residuals may be dropped.
 func (c CAMP) Plan(o Outline) (Plan, error) {
 	var err error
@@ -45,14 +46,14 @@ func (c CAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	if !finite(floats.Sum(c.Taps)) {
-		return Plan{}, fmt.Errorf("algos: the taps are %v; want finite numbers", c.Taps)
+		return Plan{}, errorf("the taps are %v; want finite numbers", c.Taps)
 	}
 	for len(c.Taps) > 0 && c.Taps[len(c.Taps)-1] == 0 {
 		c.Taps = c.Taps[:len(c.Taps)-1]
 	}
 	c.Taps = append([]float64(nil), c.Taps...)
 	if c.Spectrum = cmp.Or(c.Spectrum, SpectrumLanczos); c.Spectrum == SpectrumMoments {
-		return Plan{}, fmt.Errorf("algos: CAMP %s", needsRule)
+		return Plan{}, errorf("CAMP %s", needsRule)
 	}
 	spectrum, err := o.spectrumValues(c.Spectrum)
 	m, n, t := o.sizes()

@@ -1,8 +1,6 @@
 package algos
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -31,14 +29,14 @@ func NewSign() *Channel { return &Channel{edges: []float64{math.Inf(-1), 0, math
 // In y a cell may be written as any one value that lies in it.
 func NewQuantizer(thresholds []float64) (*Channel, error) {
 	if len(thresholds) == 0 {
-		return nil, errors.New("algos: a quantizer needs at least one threshold")
+		return nil, errorf("a quantizer needs at least one threshold")
 	}
 	for k, threshold := range thresholds {
 		if !finite(threshold) {
-			return nil, fmt.Errorf("algos: a threshold is %v; want finite numbers", threshold)
+			return nil, errorf("a threshold is %v; want finite numbers", threshold)
 		}
 		if k > 0 && threshold <= thresholds[k-1] {
-			return nil, fmt.Errorf("algos: the threshold %v follows %v; list them in ascending order, each once", threshold, thresholds[k-1])
+			return nil, errorf("the threshold %v follows %v; list them in ascending order, each once", threshold, thresholds[k-1])
 		}
 	}
 	return &Channel{edges: slices.Concat([]float64{math.Inf(-1)}, thresholds, []float64{math.Inf(1)})}, nil
@@ -48,7 +46,7 @@ func NewQuantizer(thresholds []float64) (*Channel, error) {
 // which may be infinite.
 func NewClip(low, high float64) (*Channel, error) {
 	if !(low < high) {
-		return nil, fmt.Errorf("algos: cannot clip to the range from %v to %v; the first limit must be below the second", low, high)
+		return nil, errorf("cannot clip to the range from %v to %v; the first limit must be below the second", low, high)
 	}
 	return &Channel{edges: []float64{math.Inf(-1), low, high, math.Inf(1)}, clips: true}, nil
 }
@@ -111,16 +109,16 @@ func (c *Channel) middle(cell int) float64 {
 // Check reports a y that the channel cannot have given. Every run makes this check.
 func (c *Channel) Check(y []float64) error {
 	if c.edges == nil {
-		return errors.New("algos: the channel is empty; make one with NewSign, NewQuantizer or NewClip")
+		return errorf("the channel is empty; make one with NewSign, NewQuantizer or NewClip")
 	}
 	if !finite(c.Power) || c.Power < 0 {
-		return fmt.Errorf("algos: the channel's Power is %v; want a positive number, or 0 to estimate it", c.Power)
+		return errorf("the channel's Power is %v; want a positive number, or 0 to estimate it", c.Power)
 	}
 	first := map[int]int{} // the index of each cell's first value
 	for i, value := range y {
 		if c.clips {
 			if value < c.edges[1] || value > c.edges[2] {
-				return fmt.Errorf("algos: y[%d] is %v, but the channel clips to the range from %v to %v; give the levels that y was clipped at", i, value, c.edges[1], c.edges[2])
+				return errorf("y[%d] is %v, but the channel clips to the range from %v to %v; give the levels that y was clipped at", i, value, c.edges[1], c.edges[2])
 			}
 			continue
 		}
@@ -128,7 +126,7 @@ func (c *Channel) Check(y []float64) error {
 		if j, seen := first[k]; !seen {
 			first[k] = i
 		} else if y[j] != value {
-			return fmt.Errorf("algos: y[%d] is %v and y[%d] is %v, but the channel gives one value for all of (%v, %v]; give the thresholds that y was quantized with, or no channel",
+			return errorf("y[%d] is %v and y[%d] is %v, but the channel gives one value for all of (%v, %v]; give the thresholds that y was quantized with, or no channel",
 				j, y[j], i, value, c.edges[k], c.edges[k+1])
 		}
 	}
@@ -138,7 +136,7 @@ func (c *Channel) Check(y []float64) error {
 // refuseChannel is for the algorithms that take y as Ax + w.
 func (o Outline) refuseChannel(name string) error {
 	if o.Channel {
-		return fmt.Errorf("algos: %s cannot take a channel; use VAMP or WS-Chebyshev, or leave the channel out and count its error as noise", name)
+		return errorf("%s cannot take a channel; use VAMP or WS-Chebyshev, or leave the channel out and count its error as noise", name)
 	}
 	return nil
 }

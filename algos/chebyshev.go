@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
 	"iter"
 
 	"gonum.org/v1/gonum/floats"
@@ -41,6 +40,8 @@ const (
 	curableExcess = 1.02
 )
 
+func (WSChebyshev) traits() Traits { return Traits{Name: "WS-Chebyshev"} }
+
 // Plan implements [Planner]. An Inner of zero stays zero.
 func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 	err := checkInner(w.Inner)
@@ -49,7 +50,7 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 	}
 	if o.Predict {
 		if w.Inner == 0 {
-			return Plan{}, errors.New("algos: the state evolution of Chebyshev steps needs a fixed number of them; set inner")
+			return Plan{}, errorf("the state evolution of Chebyshev steps needs a fixed number of them; set inner")
 		}
 		damping, values, err := planPrediction(w.Damping, o)
 		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping}, values), err

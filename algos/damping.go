@@ -2,7 +2,6 @@ package algos
 
 import (
 	"cmp"
-	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,7 +15,7 @@ type damper []float64
 // planDamping returns the length of damping, which is usual unless one is given.
 func planDamping(length, usual int) (int, error) {
 	if length < 0 {
-		return 0, fmt.Errorf("algos: Damping is %d; want 0 or more", length)
+		return 0, errorf("Damping is %d; want 0 or more", length)
 	}
 	return cmp.Or(length, usual), nil
 }

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"errors"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -31,7 +30,7 @@ func newDenoising(s *State, d denoisers.Denoiser, divergence Divergence) (*denoi
 	return stage, nil
 }
 
-var errNoDenoiser = errors.New("algos: the denoiser is nil")
+var errNoDenoiser = errorf("the denoiser is nil")
 
 // denoisingValues returns the memory of the stage.
 func denoisingValues(d Divergence, o Outline) float64 {

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/warmstart/warmstart/linop"
 )
@@ -31,7 +30,7 @@ const usualInner = 10
 
 func checkInner(steps int) error {
 	if steps < 0 {
-		return fmt.Errorf("algos: Inner is %d; want 1 or more, or 0 for the default", steps)
+		return errorf("Inner is %d; want 1 or more, or 0 for the default", steps)
 	}
 	return nil
 }

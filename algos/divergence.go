@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -31,7 +30,7 @@ func planDivergence(chosen, fallback Divergence, o Outline) (Divergence, error) 
 		return fallback, nil
 	case Exact, *Exact:
 		if !o.Differentiable {
-			return nil, errors.New("algos: this denoiser has no exact divergence; use the polynomial or the monte-carlo one")
+			return nil, errorf("this denoiser has no exact divergence; use the polynomial or the monte-carlo one")
 		}
 		return Exact{}, nil
 	case *MonteCarlo:

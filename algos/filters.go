@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"errors"
 	"iter"
 
 	"gonum.org/v1/gonum/floats"
@@ -43,7 +42,7 @@ func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) it
 // A gradient step multiplies the error along G's top eigenvectors by nearly −1.
 // An odd number of them flips it at every iteration, which feeds the errors of
 // finite size that the limit leaves out.
-var errOscillates = errors.New("algos: without damping, an odd number of gradient steps oscillates, and runs stray many decibels from the state evolution; add damping")
+var errOscillates = errorf("without damping, an odd number of gradient steps oscillates, and runs stray many decibels from the state evolution; add damping")
 
 // zeroFamily returns the family of the zero vector over all of psi's iterations.
 func zeroFamily(m Model, psi *history) family {

@@ -3,9 +3,9 @@ package algos
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,7 +23,12 @@ type FISTA struct {
 	Lambda float64
 	// Start is the first x, such as the solution for a larger Lambda. Nil means zeros.
 	Start []float64
+	// Complex takes each pair of values of x as one complex entry, whose modulus
+	// the two norms then measure.
+	Complex bool
 }
+
+func (FISTA) traits() Traits { return Traits{Name: "FISTA", IgnoresDenoiser: true} }
 
 // Plan implements [Planner].
 func (f FISTA) Plan(o Outline) (Plan, error) {
@@ -31,10 +36,13 @@ func (f FISTA) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	if !finite(f.Lambda) || f.Lambda < 0 {
-		return Plan{}, fmt.Errorf("algos: Lambda is %v; want a positive number", f.Lambda)
+		return Plan{}, errorf("Lambda is %v; want a positive number", f.Lambda)
 	}
 	if f.Start != nil && len(f.Start) != o.N {
-		return Plan{}, fmt.Errorf("algos: Start has %d values but A has %d columns", len(f.Start), o.N)
+		return Plan{}, errorf("Start has %d values but A has %d columns", len(f.Start), o.N)
+	}
+	if f.Complex && o.N%2 != 0 {
+		return Plan{}, errorf("a complex x needs two columns of A for each entry, but A has %d", o.N)
 	}
 	f.Lambda = cmp.Or(f.Lambda, 0.01)
 	m, n, _ := o.sizes()
@@ -55,7 +63,7 @@ func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (step
 	}
 	x, ahead, descent, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
 	s.a.Adjoint(descent, p.Y)
-	cut, momentum := f.Lambda*floats.Norm(descent, math.Inf(1))/top, 1.0
+	cut, momentum := f.Lambda*f.largest(descent)/top, 1.0
 	copy(x, f.Start)
 	copy(ahead, f.Start)
 	s.t = -1
@@ -64,11 +72,13 @@ func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (step
 			s.residualOf(z, ahead)
 			s.a.Adjoint(descent, z)
 		}
-		uphill := 0.0
 		for i, from := range ahead {
-			v := from + descent[i]/top
-			v = math.Copysign(max(math.Abs(v)-cut, 0), v)
-			uphill += (from - v) * (v - x[i])
+			descent[i] = from + descent[i]/top
+		}
+		f.shrink(descent, cut)
+		uphill := 0.0
+		for i, v := range descent {
+			uphill += (ahead[i] - v) * (v - x[i])
 			x[i], ahead[i] = v, v-x[i]
 		}
 		if uphill > 0 {
@@ -81,12 +91,41 @@ func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (step
 	}, nil
 }
 
+// largest returns ‖v‖∞.
+func (f FISTA) largest(v []float64) float64 {
+	if !f.Complex {
+		return floats.Norm(v, math.Inf(1))
+	}
+	largest := 0.0
+	for pair := range slices.Chunk(v, 2) {
+		largest = max(largest, math.Hypot(pair[0], pair[1]))
+	}
+	return largest
+}
+
+// shrink takes cut off the size of each entry of v, and stops at zero.
+func (f FISTA) shrink(v []float64, cut float64) {
+	if !f.Complex {
+		for i, value := range v {
+			v[i] = math.Copysign(max(math.Abs(value)-cut, 0), value)
+		}
+		return
+	}
+	for pair := range slices.Chunk(v, 2) {
+		factor := 0.0
+		if modulus := math.Hypot(pair[0], pair[1]); modulus > cut {
+			factor = 1 - cut/modulus
+		}
+		pair[0], pair[1] = factor*pair[0], factor*pair[1]
+	}
+}
+
 // topEigenvalue bounds λ_max from above, at far less cost than a whole rule.
 func topEigenvalue(ctx context.Context, s *State) (float64, error) {
 	const steps = 30 // the extremes converge first
 	ritz, err := lanczos.Run(ctx, &s.a, stream.Gaussian(make([]float64, s.m), stream.New(s.problem.Seed, "top")), steps, false)
 	if err != nil {
-		return 0, fmt.Errorf("algos: finding the largest eigenvalue: %w", err)
+		return 0, errorf("finding the largest eigenvalue: %w", err)
 	}
 	top := len(ritz.Values) - 1
 	return cmp.Or(ritz.Values[top]+ritz.Residual(top), 1), nil // any step suits an A of zeros

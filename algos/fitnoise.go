@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 )
 
 // largestNoiseFall is the factor by which v_w may fall in one iteration. While
@@ -27,7 +26,7 @@ func (l *noiseLearner) fit(ctx context.Context, g *guard, expected float64) erro
 	rho := s.vw / vq
 	plain, weighted, leastRho, err := l.energies(ctx, z, rho)
 	if err != nil {
-		return fmt.Errorf("algos: learning the noise: %w", err)
+		return errorf("learning the noise: %w", err)
 	}
 	// Along an eigenvector, a share w = ρ/(ρ + λ) of z's variance is noise. In
 	// relative changes of v_w and v_q, these are the score and the information.

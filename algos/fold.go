@@ -2,7 +2,6 @@ package algos
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,7 +18,7 @@ const usualMemory = 8
 
 func planMemory(memory int) (int, error) {
 	if memory < KeepAll {
-		return 0, fmt.Errorf("algos: Memory is %d; want 1 or more, KeepAll, or 0 for the default", memory)
+		return 0, errorf("Memory is %d; want 1 or more, KeepAll, or 0 for the default", memory)
 	}
 	return cmp.Or(memory, usualMemory), nil
 }

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"errors"
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
@@ -52,10 +51,12 @@ type Loop struct {
 	Damping int
 }
 
+func (Loop) traits() Traits { return Traits{} }
+
 // Plan implements [Planner]. Its memory leaves out the linear step's.
 func (l Loop) Plan(o Outline) (Plan, error) {
 	if l.NewStep == nil {
-		return Plan{}, errors.New("algos: Loop has no NewStep")
+		return Plan{}, errorf("Loop has no NewStep")
 	}
 	if o.Predict {
 		return Plan{}, unpredictable("a Loop")
@@ -83,9 +84,9 @@ func planLoop(divergence Divergence, damping int, o Outline) (Divergence, int, e
 	case err != nil:
 		return nil, 0, err
 	case o.Channel && divergence == (Polynomial{}):
-		return nil, 0, errors.New("algos: the polynomial divergence does not hold through a channel; use the exact or the monte-carlo one")
+		return nil, 0, errorf("the polynomial divergence does not hold through a channel; use the exact or the monte-carlo one")
 	case o.Channel && damping > 1:
-		return nil, 0, errors.New("algos: damping does not hold through a channel; leave it out")
+		return nil, 0, errorf("damping does not hold through a channel; leave it out")
 	}
 	damping, err = planDamping(damping, 1)
 	return divergence, damping, err

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
 	"iter"
 
 	"gonum.org/v1/gonum/floats"
@@ -25,6 +24,8 @@ type MAMP struct {
 	Damping int
 }
 
+func (MAMP) traits() Traits { return Traits{Name: "MAMP"} }
+
 // Plan implements [Planner].
 func (m MAMP) Plan(o Outline) (Plan, error) {
 	err := o.refuseChannel("MAMP")
@@ -36,7 +37,7 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 	}
 	if o.Predict {
 		if m.Spectrum == SpectrumMoments {
-			return Plan{}, errors.New("algos: MAMP with estimated moments is ruled by rounding, which no state evolution describes")
+			return Plan{}, errorf("MAMP with estimated moments is ruled by rounding, which no state evolution describes")
 		}
 		if m.Damping < 2 {
 			return Plan{}, errOscillates

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -17,7 +16,7 @@ type Moments struct{}
 func (Moments) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	w.Correction, w.Variance, w.Spectrum = Moments{}, cmp.Or(w.Variance, VarianceTheorem3), cmp.Or(w.Spectrum, SpectrumMoments)
 	if w.Variance == VarianceGuarded {
-		return w, 0, errors.New("algos: the guarded variance needs a rule, which the moments correction does not use; use the quadrature correction")
+		return w, 0, errorf("the guarded variance needs a rule, which the moments correction does not use; use the quadrature correction")
 	}
 	var err error
 	w.Memory, err = keepAll(w.Memory)

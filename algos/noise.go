@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/warmstart/warmstart/internal/base/lanczos"
@@ -62,7 +61,7 @@ func (l *noiseLearner) update(ctx context.Context) error {
 	}
 	squared, leastRho, err := l.solver(ctx, z, energy)
 	if err != nil {
-		return fmt.Errorf("algos: learning the noise: %w", err)
+		return errorf("learning the noise: %w", err)
 	}
 	floor := max(l.floor, leastRho*energy/(1+leastRho*s.delta()))
 	for range rounds {

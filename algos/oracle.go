@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
@@ -15,6 +14,10 @@ import (
 type Oracle struct {
 	// Support lists the entries of x that are not zero. Plan does not need it.
 	Support []int
+}
+
+func (Oracle) traits() Traits {
+	return Traits{Name: "the oracle", IgnoresDenoiser: true, GuessesNoise: true, NeedsSupport: true}
 }
 
 // Plan implements [Planner]. Its memory is a bound, for a support of all of x.
@@ -34,7 +37,7 @@ func (a Oracle) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (ste
 	listed := make([]bool, s.n)
 	for _, i := range a.Support {
 		if i < 0 || i >= s.n || listed[i] {
-			return nil, fmt.Errorf("algos: the support lists entry %d; want each at most once, from 0 to %d", i, s.n-1)
+			return nil, errorf("the support lists entry %d; want each at most once, from 0 to %d", i, s.n-1)
 		}
 		listed[i] = true
 	}

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
@@ -40,10 +39,37 @@ type Plan struct {
 	// Bytes is the memory that one run holds at its end, without the operator,
 	// the denoiser and x.
 	Bytes float64
+	Traits
+}
+
+// Traits are an algorithm's name and needs. Their zero value suits an unnamed
+// method of message passing.
+type Traits struct {
+	// Name is the algorithm's name in a sentence, such as "WS-CG".
+	Name string
+	// IgnoresDenoiser says that the denoiser is not called, and may be nil.
+	IgnoresDenoiser bool
+	// GuessesNoise says that under [Problem.LearnNoise] the algorithm uses its
+	// first guess of v_w throughout, and does not learn a better one.
+	GuessesNoise bool
+	// NeedsSupport says that the algorithm must be told where x is not zero.
+	NeedsSupport bool
+	// Factors says that the linear step is exact, and so needs [linop.Decompose].
+	Factors bool
+	// Guardable says that the algorithm could use [VarianceGuarded], but does not.
+	Guardable bool
+}
+
+// declared is an algorithm of this package.
+type declared interface {
+	Algorithm
+	traits() Traits
 }
 
 // newPlan takes the memory as a number of float64 values.
-func newPlan(a Algorithm, values float64) Plan { return Plan{Algorithm: a, Bytes: 8 * values} }
+func newPlan(a declared, values float64) Plan {
+	return Plan{Algorithm: a, Bytes: 8 * values, Traits: a.traits()}
+}
 
 // sizes returns M, N and the iterations, as memory is counted.
 func (o Outline) sizes() (m, n, t float64) { return float64(o.M), float64(o.N), float64(o.Iterations) }
@@ -63,7 +89,7 @@ func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 	m, _, _ := o.sizes()
 	switch {
 	case source < 0 || source > SpectrumShortLanczos:
-		return 0, fmt.Errorf("algos: unknown spectrum source %d", source)
+		return 0, errorf("unknown spectrum source %d", source)
 	case source == 0:
 		return 0, nil
 	case source == SpectrumMoments && !o.KnownGram:
@@ -75,7 +101,7 @@ func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 	}
 	bytes, err := linop.DecomposeBytes(o.M, o.N)
 	if err != nil {
-		return 0, fmt.Errorf("algos: the exact spectrum is out of reach (%w); use a warm start with the lanczos spectrum, and no prediction", err)
+		return 0, errorf("the exact spectrum is out of reach (%w); use a warm start with the lanczos spectrum, and no prediction", err)
 	}
 	return float64(bytes)/8 + 2*m, nil
 }

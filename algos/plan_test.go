@@ -46,6 +46,26 @@ func TestPlanWritesOutTheDefaults(t *testing.T) {
 	}
 }
 
+func TestPlanDeclaresTheTraits(t *testing.T) {
+	for _, c := range []struct {
+		given Planner
+		want  Traits
+	}{
+		{FISTA{}, Traits{Name: "FISTA", IgnoresDenoiser: true}},
+		{&FISTA{}, Traits{Name: "FISTA", IgnoresDenoiser: true}},
+		{VAMP{}, Traits{Name: "VAMP", Factors: true}},
+		{&VAMP{Variance: VarianceRobust}, Traits{Name: "VAMP", Factors: true, Guardable: true}},
+		{WSGD{Variance: VarianceRobust}, Traits{Name: "WS-GD", Guardable: true}},
+		{WSCG{Correction: Recursion{}}, Traits{Name: "WS-CG"}},
+	} {
+		plan, err := c.given.Plan(Outline{M: 10, N: 20})
+		must(t, err)
+		if plan.Traits != c.want {
+			t.Errorf("%#v declares %+v, want %+v", c.given, plan.Traits, c.want)
+		}
+	}
+}
+
 func TestPlanRefusals(t *testing.T) {
 	const rows = 100_000
 	large, prediction := Outline{M: rows, N: 2 * rows}, Outline{M: 10, N: 20, Predict: true}

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"iter"
 	"math"
 
@@ -39,16 +38,20 @@ const (
 // noise a smaller size gives a smaller r, and σ would fall until it underflowed.
 const leastSize = 1e-6
 
+func (a PnPADMM) traits() Traits {
+	return Traits{Name: "PnP-ADMM", GuessesNoise: true, Factors: a.Exact}
+}
+
 // Plan implements [Planner]. A Size of zero stays zero.
 func (a PnPADMM) Plan(o Outline) (Plan, error) {
 	if err := cmp.Or(o.refuseBaseline("PnP-ADMM"), checkInner(a.Inner)); err != nil {
 		return Plan{}, err
 	}
 	if !finite(a.Size) || a.Size < 0 {
-		return Plan{}, fmt.Errorf("algos: Size is %v; want a positive number, or 0 to estimate it", a.Size)
+		return Plan{}, errorf("Size is %v; want a positive number, or 0 to estimate it", a.Size)
 	}
 	if !finite(a.LastSigma) || a.LastSigma < 0 {
-		return Plan{}, fmt.Errorf("algos: LastSigma is %v; want a positive number", a.LastSigma)
+		return Plan{}, errorf("LastSigma is %v; want a positive number", a.LastSigma)
 	}
 	a.Inner, a.LastSigma = cmp.Or(a.Inner, usualInner), cmp.Or(a.LastSigma, usualLastSigma)
 	m, n, _ := o.sizes()

@@ -3,8 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"iter"
 	"math"
 	"math/rand/v2"
@@ -71,7 +69,7 @@ const predictionBins = 2000
 // includes that of finding the exact spectrum.
 func planPrediction(damping int, o Outline) (int, float64, error) {
 	if o.Channel {
-		return 0, 0, errors.New("algos: a run through a channel cannot be predicted: the state evolution here is for y = Ax + w")
+		return 0, 0, errorf("a run through a channel cannot be predicted: the state evolution here is for y = Ax + w")
 	}
 	damping, err := planDamping(damping, 1)
 	if err != nil {
@@ -83,7 +81,7 @@ func planPrediction(damping int, o Outline) (int, float64, error) {
 }
 
 func unpredictable(name string) error {
-	return fmt.Errorf("algos: %s cannot be predicted: the state evolution here is for the methods whose linear step is corrected by γ", name)
+	return errorf("%s cannot be predicted: the state evolution here is for the methods whose linear step is corrected by γ", name)
 }
 
 func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
@@ -91,11 +89,11 @@ func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoi
 		n := len(m.X)
 		switch {
 		case n == 0 || len(m.Spectrum.Nodes) == 0 || len(m.Spectrum.Nodes) != len(m.Spectrum.Weights):
-			return nil, errors.New("algos: the model needs a signal, and a spectrum with one weight for each node")
+			return nil, errorf("the model needs a signal, and a spectrum with one weight for each node")
 		case !(m.Spectrum.Max > 0 && m.Spectrum.Min <= m.Spectrum.Max):
-			return nil, errors.New("algos: the model's spectrum lacks its Min and Max; linop.NewSpectrum sets them")
+			return nil, errorf("the model's spectrum lacks its Min and Max; linop.NewSpectrum sets them")
 		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
-			return nil, fmt.Errorf("algos: NoiseVariance is %v; want a positive number", m.NoiseVariance)
+			return nil, errorf("NoiseVariance is %v; want a positive number", m.NoiseVariance)
 		}
 		o := Outline{M: len(m.Spectrum.Nodes), N: n, KnownGram: true, Predict: true} // the model has its spectrum already
 		_, o.Differentiable = d.(denoisers.Differentiable)

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/warmstart/warmstart/linop"
 )
@@ -16,7 +15,7 @@ type Quadrature struct{}
 
 const needsRule = "needs a rule, not moments; use the lanczos or the exact spectrum"
 
-var errNeedsRule = errors.New("algos: the quadrature correction " + needsRule)
+var errNeedsRule = errorf("the quadrature correction " + needsRule)
 
 func (Quadrature) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	w.Correction, w.Variance, w.Spectrum = Quadrature{}, cmp.Or(w.Variance, VarianceGuarded), cmp.Or(w.Spectrum, SpectrumLanczos)

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -19,7 +18,7 @@ type Recursion struct{}
 func (Recursion) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	w.Correction, w.Variance = Recursion{}, cmp.Or(w.Variance, VarianceRobust)
 	if w.Variance != VarianceRobust {
-		return w, 0, errors.New("algos: this variance needs the spectrum, which the recursion correction does not use; use the robust variance, or the quadrature correction")
+		return w, 0, errorf("this variance needs the spectrum, which the recursion correction does not use; use the robust variance, or the quadrature correction")
 	}
 	_, _, t := o.sizes()
 	var err error

@@ -2,8 +2,6 @@ package algos
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -117,13 +115,13 @@ func (l *loopRun) iterate(ctx context.Context) (Step, error) {
 // check reports a solution that does not fit n columns and the stored estimates.
 func (s Solution) check(n, stored int, memoryless bool) error {
 	if len(s.Gamma) < 1 || len(s.Gamma) > stored || len(s.AdjointMu) != n {
-		return fmt.Errorf("algos: the linear step returned %d weights and %d values; want 1 to %d, and %d", len(s.Gamma), len(s.AdjointMu), stored, n)
+		return errorf("the linear step returned %d weights and %d values; want 1 to %d, and %d", len(s.Gamma), len(s.AdjointMu), stored, n)
 	}
 	if memoryless && s.Fold != nil {
-		return errors.New("algos: a memoryless loop has nothing to fold")
+		return errorf("a memoryless loop has nothing to fold")
 	}
 	if len(s.Fold) > stored || slices.ContainsFunc(s.Fold, func(row []float64) bool { return len(row) != stored }) {
-		return fmt.Errorf("algos: the linear step's Fold must have at most %d rows, of %[1]d weights each", stored)
+		return errorf("the linear step's Fold must have at most %d rows, of %[1]d weights each", stored)
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 	"sync"
 	"time"
 
@@ -65,7 +64,7 @@ func (s *Shared) check(a linop.Operator) error {
 		s.m, s.n = m, n
 	}
 	if m != s.m || n != s.n {
-		return fmt.Errorf("algos: A is %d×%d, but this Shared belongs to an operator of %d×%d; make one for each operator", m, n, s.m, s.n)
+		return errorf("A is %d×%d, but this Shared belongs to an operator of %d×%d; make one for each operator", m, n, s.m, s.n)
 	}
 	return nil
 }

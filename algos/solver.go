@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"errors"
 )
 
 // Correction is a way to find the weights γ of a warm-started solver:
@@ -18,7 +17,7 @@ type Correction interface {
 // keepAll plans the memory of a method that needs every s_τ and z_τ as they are.
 func keepAll(memory int) (int, error) {
 	if memory != 0 && memory != KeepAll {
-		return 0, errors.New("algos: memory can be bounded only with the quadrature correction and the guarded or the robust variance; leave it out")
+		return 0, errorf("memory can be bounded only with the quadrature correction and the guarded or the robust variance; leave it out")
 	}
 	return KeepAll, nil
 }

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/warmstart/warmstart/linop"
@@ -53,7 +52,7 @@ func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spec
 		}
 		return *s.estimate, nil
 	}
-	return linop.Spectrum{}, fmt.Errorf("algos: unknown spectrum source %d", source)
+	return linop.Spectrum{}, errorf("unknown spectrum source %d", source)
 }
 
 func (s *State) decompose(ctx context.Context) error {
@@ -73,7 +72,7 @@ func (s *State) decompose(ctx context.Context) error {
 // for a breakdown. The bounds leave room for the error of a few probes.
 func checkNormalized(rule linop.Spectrum) error {
 	if trace := rule.Trace(identity); !(trace > 1.0/3 && trace < 3) {
-		return fmt.Errorf("algos: tr(AAᵀ)/N is %.3g, not 1; divide A and Y by its root, and NoiseVariance by it", trace)
+		return errorf("tr(AAᵀ)/N is %.3g, not 1; divide A and Y by its root, and NoiseVariance by it", trace)
 	}
 	return nil
 }

@@ -3,7 +3,6 @@ package algos
 import (
 	"cmp"
 	"context"
-	"errors"
 	"iter"
 
 	"github.com/warmstart/warmstart/denoisers"
@@ -20,6 +19,10 @@ type VAMP struct {
 	Damping    int
 }
 
+func (v VAMP) traits() Traits {
+	return Traits{Name: "VAMP", Factors: true, Guardable: v.Variance != VarianceGuarded}
+}
+
 // Plan implements [Planner].
 func (v VAMP) Plan(o Outline) (Plan, error) {
 	if o.Predict {
@@ -31,7 +34,7 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 	}
 	v.Variance = cmp.Or(v.Variance, VarianceGuarded)
 	if o.Channel && v.Variance != VarianceGuarded {
-		return Plan{}, errors.New("algos: through a channel VAMP needs the guarded variance")
+		return Plan{}, errorf("through a channel VAMP needs the guarded variance")
 	}
 	spectrum, err := o.spectrumValues(SpectrumExact)
 	if err != nil {

@@ -1,7 +1,5 @@
 package algos
 
-import "fmt"
-
 // Variance chooses how v_q and v_h are estimated.
 type Variance int
 
@@ -20,7 +18,7 @@ const (
 
 func (v Variance) check() error {
 	if v < 0 || v > VarianceGuarded {
-		return fmt.Errorf("algos: unknown Variance %d", v)
+		return errorf("unknown Variance %d", v)
 	}
 	return nil
 }

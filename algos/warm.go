@@ -54,6 +54,10 @@ type CGVAMP struct {
 	Damping    int
 }
 
+func (w WSCG) traits() Traits   { return w.method().traits() }
+func (w WSGD) traits() Traits   { return w.method().traits() }
+func (c CGVAMP) traits() Traits { return c.method().traits() }
+
 // Plan implements [Planner].
 func (w WSCG) Plan(o Outline) (Plan, error) {
 	w, values, err := w.method().plan(o)
@@ -105,6 +109,10 @@ func (w WSGD) method() iterative { return iterative{WSCG: WSCG(w), name: "WS-GD"
 
 func (c CGVAMP) method() iterative {
 	return iterative{WSCG: WSCG{Inner: c.Inner, Correction: Recursion{}, Divergence: c.Divergence, Damping: c.Damping}, name: "CG-VAMP", cold: true}
+}
+
+func (m iterative) traits() Traits {
+	return Traits{Name: m.name, Guardable: m.Correction == Quadrature{} && m.Variance != VarianceGuarded}
 }
 
 // plan returns the settings with their defaults, and the memory of a run.

@@ -3,8 +3,6 @@ package denoisers
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -39,7 +37,7 @@ func Constellation(name string) (Alphabet, error) {
 		const c = math.Sqrt2 / 2
 		a = Alphabet{[]float64{1, 0, c, c, 0, 1, -c, c, -1, 0, -c, -c, 0, -1, c, -c}, true}
 	} else {
-		return a, fmt.Errorf("denoisers: unknown constellation %q; use bpsk, 4pam, 8pam, qpsk, 8psk, 16qam, 64qam or 256qam", name)
+		return a, errorf("unknown constellation %q; use bpsk, 4pam, 8pam, qpsk, 8psk, 16qam, 64qam or 256qam", name)
 	}
 	floats.Scale(math.Sqrt(float64(a.symbols())/floats.Dot(a.Points, a.Points)), a.Points)
 	return a, nil
@@ -69,12 +67,12 @@ func (a Alphabet) setEntry(v []float64, i int, re, im float64) {
 func (a Alphabet) check() error {
 	switch {
 	case len(a.Points) == 0:
-		return errors.New("denoisers: the alphabet is empty; give its points")
+		return errorf("the alphabet is empty; give its points")
 	case len(a.Points)%linop.Field(a.Complex).Parts() != 0:
-		return fmt.Errorf("denoisers: a complex alphabet has %d values; want a real and an imaginary part for each point", len(a.Points))
+		return errorf("a complex alphabet has %d values; want a real and an imaginary part for each point", len(a.Points))
 	}
 	if i := slices.IndexFunc(a.Points, func(p float64) bool { return !(p*p <= math.MaxFloat64) }); i >= 0 {
-		return fmt.Errorf("denoisers: value %d of the alphabet is %v; want a number whose square is finite", i, a.Points[i])
+		return errorf("value %d of the alphabet is %v; want a number whose square is finite", i, a.Points[i])
 	}
 	return nil
 }

@@ -2,8 +2,6 @@ package denoisers
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,18 +27,18 @@ const orthonormalTolerance = 1e-5
 // or any other square operator with BᵀB = I.
 func NewInBasis(basis linop.Operator, inner Differentiable) (*InBasis, error) {
 	if basis == nil || inner == nil {
-		return nil, errors.New("denoisers: the basis or its denoiser is nil; give both")
+		return nil, errorf("the basis or its denoiser is nil; give both")
 	}
 	m, n := basis.Dims()
 	if m != n {
-		return nil, fmt.Errorf("denoisers: the basis is %d×%d; want a square one", m, n)
+		return nil, errorf("the basis is %d×%d; want a square one", m, n)
 	}
 	d := &InBasis{basis, inner, make([]float64, n), make([]float64, n)}
 	probe := stream.Gaussian(make([]float64, n), stream.New(0, "basis"))
 	basis.Apply(d.noisy, probe)
 	basis.Adjoint(d.clean, d.noisy)
 	if off := floats.Distance(d.clean, probe, 2) / floats.Norm(probe, 2); off > orthonormalTolerance || math.IsNaN(off) {
-		return nil, fmt.Errorf("denoisers: BᵀBx differs from x by %.2g of its norm; want an orthonormal basis", off)
+		return nil, errorf("BᵀBx differs from x by %.2g of its norm; want an orthonormal basis", off)
 	}
 	return d, nil
 }

@@ -3,7 +3,6 @@ package denoisers
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/warmstart/warmstart/linop"
@@ -55,10 +54,10 @@ func (d BernoulliGaussian) DenoiseDivergence(_ context.Context, dst, r []float64
 
 func (d BernoulliGaussian) check() error {
 	if !(d.Sparsity > 0 && d.Sparsity <= 1) {
-		return fmt.Errorf("denoisers: sparsity is %v; want a value in (0, 1]", d.Sparsity)
+		return errorf("sparsity is %v; want a value in (0, 1]", d.Sparsity)
 	}
 	if !(d.Variance >= 0) || math.IsInf(d.Variance, 0) {
-		return fmt.Errorf("denoisers: the prior's variance is %v; want a positive number", d.Variance)
+		return errorf("the prior's variance is %v; want a positive number", d.Variance)
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package denoisers
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 )
@@ -48,7 +47,7 @@ func (c *Colour) Denoise(ctx context.Context, dst, r []float64, variance float64
 		return err
 	}
 	if len(r)%3 != 0 {
-		return fmt.Errorf("denoisers: a colour image has %d values; want three planes of one size", len(r))
+		return errorf("a colour image has %d values; want three planes of one size", len(r))
 	}
 	if guided, ok := c.grey.(Guided); ok {
 		return c.denoiseOpponents(ctx, guided, dst, r, variance)

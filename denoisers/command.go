@@ -2,7 +2,6 @@ package denoisers
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -61,7 +60,7 @@ type shapedCommand struct {
 
 func (d shapedCommand) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
 	if len(d.shape) < 1 || len(d.shape) > 2 || slices.Min(d.shape) < 1 {
-		return fmt.Errorf("denoisers: the shape is %v; want a positive length, or a height and a width", d.shape)
+		return errorf("the shape is %v; want a positive length, or a height and a width", d.shape)
 	}
 	n := 1
 	for _, side := range d.shape {

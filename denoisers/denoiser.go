@@ -7,9 +7,9 @@ package denoisers
 
 import (
 	"context"
-	"fmt"
 	"math"
 
+	"github.com/warmstart/warmstart/internal/base/fault"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -34,10 +34,10 @@ type Differentiable interface {
 // checkCall reports a call that no denoiser of n values can serve.
 func checkCall(n int, dst, r []float64, variance float64) error {
 	if len(r) != n || len(dst) != n {
-		return fmt.Errorf("denoisers: input has %d values and output %d; want %d each", len(r), len(dst), n)
+		return errorf("input has %d values and output %d; want %d each", len(r), len(dst), n)
 	}
 	if !(variance > 0) || math.IsInf(variance, 0) {
-		return fmt.Errorf("denoisers: noise variance is %v; want a positive number", variance)
+		return errorf("noise variance is %v; want a positive number", variance)
 	}
 	return nil
 }
@@ -45,10 +45,12 @@ func checkCall(n int, dst, r []float64, variance float64) error {
 // checkEntries is checkCall for a denoiser of any number of real or complex entries.
 func checkEntries(isComplex bool, dst, r []float64, variance float64) error {
 	if len(r)%linop.Field(isComplex).Parts() != 0 {
-		return fmt.Errorf("denoisers: a complex input has %d values; want a real and an imaginary part for each entry", len(r))
+		return errorf("a complex input has %d values; want a real and an imaginary part for each entry", len(r))
 	}
 	return checkCall(len(r), dst, r, variance)
 }
 
 // capped replaces an overflow by the largest number, which zero can multiply.
 func capped(v float64) float64 { return min(v, math.MaxFloat64) }
+
+func errorf(format string, args ...any) error { return fault.Errorf("denoisers", format, args...) }

@@ -2,7 +2,6 @@ package denoisers
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -58,7 +57,7 @@ func (d *Mixture) DenoiseDivergence(_ context.Context, dst, r []float64, varianc
 	n := float64(len(r))
 	power := floats.Dot(r, r) / n
 	if !(power <= math.MaxFloat64) {
-		return 0, errors.New("denoisers: the mixture's input has no finite power; want at least one value, and all finite")
+		return 0, errorf("the mixture's input has no finite power; want at least one value, and all finite")
 	}
 	if d.fit == nil {
 		d2 := capped(4 * max(power-variance, variance/n))

@@ -3,7 +3,6 @@ package denoisers
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/warmstart/warmstart/internal/base/nlm"
@@ -33,7 +32,7 @@ func (s NLMSettings) withDefaults() NLMSettings {
 func (s NLMSettings) Validate() error {
 	s = s.withDefaults()
 	if s.Patch < 1 || s.Patch > 63 || s.Patch%2 == 0 {
-		return fmt.Errorf("denoisers: NLM patch is %d; want an odd number from 1 to 63", s.Patch)
+		return errorf("NLM patch is %d; want an odd number from 1 to 63", s.Patch)
 	}
 	return cmp.Or(
 		checkSetting("NLM radius", s.Radius, 1, 63),

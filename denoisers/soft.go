@@ -3,7 +3,6 @@ package denoisers
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 )
 
@@ -31,7 +30,7 @@ func (d SoftThreshold) DenoiseDivergence(_ context.Context, dst, r []float64, va
 		return 0, err
 	}
 	if !(d.Threshold >= 0) || math.IsInf(d.Threshold, 0) {
-		return 0, fmt.Errorf("denoisers: threshold is %v; want a positive number", d.Threshold)
+		return 0, errorf("threshold is %v; want a positive number", d.Threshold)
 	}
 	if d.Complex {
 		return shrinkPairs(dst, r, cmp.Or(d.Threshold, 1.5)*math.Sqrt(variance)), nil

@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -25,5 +24,5 @@ func CheckAdjoint(a Operator, tol float64, rng *rand.Rand) error {
 	if math.Abs(left-right) <= tol*floats.Norm(ax, 2) {
 		return nil
 	}
-	return fmt.Errorf("linop: Adjoint is not the transpose of Apply: yᵀ(Ax) = %g but (Aᵀy)ᵀx = %g", left, right)
+	return errorf("Adjoint is not the transpose of Apply: yᵀ(Ax) = %g but (Aᵀy)ᵀx = %g", left, right)
 }

@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"slices"
 )
 
@@ -32,10 +31,10 @@ func NewBasis(name string, height, width int, x Field) (Orthogonal, error) {
 	}
 	w, ok := waveletNamed(name)
 	if !ok {
-		return nil, fmt.Errorf("linop: unknown basis %q; use dct, haar or db4", name)
+		return nil, errorf("unknown basis %q; use dct, haar or db4", name)
 	}
 	if longest < w.shortest() {
-		return nil, fmt.Errorf("linop: the %s basis needs a side of at least %d, and x is %d×%d; use dct", name, w.shortest(), height, width)
+		return nil, errorf("the %s basis needs a side of at least %d, and x is %d×%d; use dct", name, w.shortest(), height, width)
 	}
 	for max(height, width) >= w.shortest() {
 		smoothWidth := width

@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -58,7 +57,7 @@ func NewComplexDense(a *mat.CDense, x Field) *Dense {
 // come first here, unlike in [NewGaussian].
 func NewComplexGaussian(m, n int, x Field, rng *rand.Rand) (*Dense, error) {
 	if m < 1 || n < 1 || m > math.MaxInt/4/n {
-		return nil, fmt.Errorf("linop: cannot make a complex Gaussian matrix of %d rows and %d columns", m, n)
+		return nil, errorf("cannot make a complex Gaussian matrix of %d rows and %d columns", m, n)
 	}
 	data := make([]complex128, m*n)
 	for i := range data {
@@ -78,7 +77,7 @@ type ComplexEntry struct {
 // the given field.
 func NewComplexSparse(rows, cols int, entries []ComplexEntry, x Field) (*Sparse, error) {
 	if rows < 1 || cols < 1 {
-		return nil, fmt.Errorf("linop: cannot make a %d×%d matrix", rows, cols)
+		return nil, errorf("cannot make a %d×%d matrix", rows, cols)
 	}
 	embedded := make([]Entry, 0, 2*x.Parts()*len(entries))
 	for _, e := range entries {

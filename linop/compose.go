@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,7 +14,7 @@ import (
 func Compose(left, right Operator) (Operator, error) {
 	lm, ln := left.Dims()
 	if rm, rn := right.Dims(); rm != ln {
-		return nil, fmt.Errorf("linop: cannot multiply a %d×%d operator by a %d×%d one; the first needs a column for each row of the second", lm, ln, rm, rn)
+		return nil, errorf("cannot multiply a %d×%d operator by a %d×%d one; the first needs a column for each row of the second", lm, ln, rm, rn)
 	}
 	return compose(left, right), nil
 }

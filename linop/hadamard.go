@@ -2,7 +2,6 @@ package linop
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -52,9 +51,9 @@ func checkPowerOfTwo(height, width int) error {
 	below := func(n int) int { return 1 << (bits.Len(uint(n)) - 1) }
 	above := func(n int) int { return 1 << bits.Len(uint(n-1)) }
 	if height == 1 {
-		return fmt.Errorf("linop: a Hadamard transform needs a length that is a power of two, and %d is not; crop x to %d values or pad it to %d", width, below(width), above(width))
+		return errorf("a Hadamard transform needs a length that is a power of two, and %d is not; crop x to %d values or pad it to %d", width, below(width), above(width))
 	}
-	return fmt.Errorf("linop: a Hadamard transform needs sides that are powers of two, and the image is %d×%d; crop it to %d×%d or pad it to %d×%d",
+	return errorf("a Hadamard transform needs sides that are powers of two, and the image is %d×%d; crop it to %d×%d or pad it to %d×%d",
 		height, width, below(height), below(width), above(height), above(width))
 }
 
@@ -65,7 +64,7 @@ func SequencyRow(k, n int) (int, error) {
 		return 0, err
 	}
 	if k < 0 || k >= n {
-		return 0, fmt.Errorf("linop: no Hadamard row of length %d has sequency %d; sequencies count from 0, and the last is %d", n, k, n-1)
+		return 0, errorf("no Hadamard row of length %d has sequency %d; sequencies count from 0, and the last is %d", n, k, n-1)
 	}
 	return sequencyRow(k, n), nil
 }

@@ -10,7 +10,11 @@
 // flattened row by row.
 package linop
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/warmstart/warmstart/internal/base/fault"
+)
 
 // Operator is a real linear map known through its two products.
 //
@@ -48,3 +52,5 @@ func SetWorkers(a Operator, n int) {
 		p.SetWorkers(n)
 	}
 }
+
+func errorf(format string, args ...any) error { return fault.Errorf("linop", format, args...) }

@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"slices"
 )
 
@@ -23,7 +22,7 @@ type Sparse struct {
 // order. Entries at the same place add up.
 func NewSparse(rows, cols int, entries []Entry) (*Sparse, error) {
 	if rows < 1 || cols < 1 {
-		return nil, fmt.Errorf("linop: cannot make a %d×%d matrix", rows, cols)
+		return nil, errorf("cannot make a %d×%d matrix", rows, cols)
 	}
 	s := &Sparse{n: cols, starts: make([]int, rows+1), cols: make([]int, len(entries)), values: make([]float64, len(entries))}
 	for _, e := range entries {
@@ -45,7 +44,7 @@ func NewSparse(rows, cols int, entries []Entry) (*Sparse, error) {
 
 func checkEntry(i, j, rows, cols int) error {
 	if i < 0 || i >= rows || j < 0 || j >= cols {
-		return fmt.Errorf("linop: entry (%d, %d) lies outside a %d×%d matrix", i, j, rows, cols)
+		return errorf("entry (%d, %d) lies outside a %d×%d matrix", i, j, rows, cols)
 	}
 	return nil
 }

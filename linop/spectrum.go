@@ -2,7 +2,6 @@ package linop
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -70,7 +69,7 @@ func EstimateSpectrum(ctx context.Context, a Operator, rng *rand.Rand) (Spectrum
 // quarter as many for a Gaussian matrix with M = N/2, even at ρ = 0.
 func EstimateSpectrumTo(ctx context.Context, a Operator, rho float64, rng *rand.Rand) (Spectrum, error) {
 	if !(rho >= 0) || math.IsInf(rho, 1) {
-		return Spectrum{}, fmt.Errorf("linop: cannot estimate the spectrum for ρ = %v; it must be finite and not negative", rho)
+		return Spectrum{}, errorf("cannot estimate the spectrum for ρ = %v; it must be finite and not negative", rho)
 	}
 	return estimateSpectrum(ctx, a, lanczos.Goal{Shift: rho, Residual: lanczosResidual}, rng)
 }
@@ -84,7 +83,7 @@ func estimateSpectrum(ctx context.Context, a Operator, goal lanczos.Goal, rng *r
 	for range probes {
 		ritz, err := lanczos.RunUntil(ctx, a, stream.Gaussian(probe, rng), lanczosSteps, m <= reorthogonalizeRows, goal)
 		if err != nil {
-			return Spectrum{}, fmt.Errorf("linop: estimating the spectrum: %w", err)
+			return Spectrum{}, errorf("estimating the spectrum: %w", err)
 		}
 		for k, node := range ritz.Values {
 			s.Nodes, s.Weights = append(s.Nodes, node), append(s.Weights, mass*ritz.Share(k))

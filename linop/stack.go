@@ -1,8 +1,6 @@
 package linop
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,14 +14,14 @@ import (
 // for a transform of which all rows are kept.
 func Stack(parts ...Operator) (Operator, error) {
 	if len(parts) == 0 {
-		return nil, errors.New("linop: the stack is empty; give at least one operator")
+		return nil, errorf("the stack is empty; give at least one operator")
 	}
 	_, cols := parts[0].Dims()
 	s := &stacked{parts: slices.Clone(parts), starts: []int{0}, term: make([]float64, cols)}
 	for i, part := range parts {
 		m, n := part.Dims()
 		if n != cols {
-			return nil, fmt.Errorf("linop: part %d of the stack has %d columns and part 0 has %d; all must have the same number", i, n, cols)
+			return nil, errorf("part %d of the stack has %d columns and part 0 has %d; all must have the same number", i, n, cols)
 		}
 		s.starts = append(s.starts, s.starts[i]+m)
 	}
