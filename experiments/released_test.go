@@ -5,18 +5,55 @@ import (
 	"encoding/csv"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/warmstart/warmstart/experiments/internal/cli"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
 )
 
-const released = "testdata/released"
+// The folders of what each release has promised. Their README files describe them.
+const (
+	firstRelease  = "testdata/released"
+	secondRelease = "testdata/released/c9333d0"
+)
+
+func eachRelease(t *testing.T, test func(t *testing.T, release string)) {
+	for _, release := range []string{firstRelease, secondRelease} {
+		t.Run(filepath.Base(release), func(t *testing.T) { test(t, release) })
+	}
+}
+
+// storedBy copies a release's stored runs. It returns their folder, and the
+// arguments that select all of their experiments.
+func storedBy(t *testing.T, release string) (results string, args []string) {
+	t.Helper()
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS(filepath.Join(release, "stored"))))
+	results, study := filepath.Join(dir, "results"), filepath.Join(dir, "study.toml")
+	text, err := os.ReadFile(study)
+	check(t, err)
+	file, err := spec.Parse(text, study, dir)
+	check(t, err)
+	return results, append(file.Names(), "--spec", study, "--out", results)
+}
+
+// execute returns all that a command prints. The command must succeed.
+func execute(t *testing.T, args ...string) string {
+	t.Helper()
+	var out strings.Builder
+	if code := cli.Execute(args, &out, &out); code != 0 {
+		t.Fatalf("exit code %d:\n%s", code, &out)
+	}
+	return out.String()
+}
 
 func check(t *testing.T, err error) {
 	t.Helper()
@@ -25,7 +62,9 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func TestReleasedScripts(t *testing.T) { runScripts(t, filepath.Join(released, "script")) }
+func TestReleasedScripts(t *testing.T) {
+	eachRelease(t, func(t *testing.T, release string) { runScripts(t, filepath.Join(release, "script")) })
+}
 
 // columns returns a CSV file's columns by their names.
 func columns(t *testing.T, path string) map[string][]string {
@@ -43,24 +82,21 @@ func columns(t *testing.T, path string) map[string][]string {
 	return table
 }
 
-func TestReleasedRunsGiveTheReleasedTables(t *testing.T) {
-	dir := t.TempDir()
-	check(t, os.CopyFS(dir, os.DirFS(filepath.Join(released, "stored"))))
-	tables, err := filepath.Glob(filepath.Join(dir, "results", "*.csv"))
+func TestReleasedRunsGiveTheReleasedTables(t *testing.T) { eachRelease(t, testTables) }
+
+func testTables(t *testing.T, release string) {
+	results, args := storedBy(t, release)
+	tables, err := filepath.Glob(filepath.Join(results, "*.csv"))
 	check(t, err)
 	want := map[string]map[string][]string{}
 	for _, path := range tables {
 		want[path] = columns(t, path)
 		check(t, os.Remove(path))
 	}
-	if len(want) != 15 {
-		t.Fatalf("found %d released tables, want 15", len(want))
+	if len(want) < 15 {
+		t.Fatalf("found only %d released tables", len(want))
 	}
-	var out strings.Builder
-	args := []string{"collect", "methods", "swept", "dense", "files", "image", "--spec", filepath.Join(dir, "study.toml"), "--out", filepath.Join(dir, "results")}
-	if code := cli.Execute(args, &out, &out); code != 0 {
-		t.Fatalf("exit code %d:\n%s", code, &out)
-	}
+	execute(t, append([]string{"collect"}, args...)...)
 	for path, old := range want {
 		got := columns(t, path)
 		for name := range old {
@@ -73,17 +109,38 @@ func TestReleasedRunsGiveTheReleasedTables(t *testing.T) {
 
 // Format 1 has no checksum over its reconstruction.
 func TestADamagedReleasedRunIsMissing(t *testing.T) {
-	dir := t.TempDir()
-	check(t, os.CopyFS(dir, os.DirFS(filepath.Join(released, "stored"))))
-	path := filepath.Join(dir, "results", "runs", "001f8b2567dbd884a996f40b2413d71d.run")
+	results, args := storedBy(t, firstRelease)
+	path := filepath.Join(results, "runs", "001f8b2567dbd884a996f40b2413d71d.run")
 	data, err := os.ReadFile(path)
 	check(t, err)
 	clear(data[len(data)-1000:])
 	check(t, os.WriteFile(path, data, 0o644))
-	var out strings.Builder
-	cli.Execute([]string{"methods", "swept", "image", "--dry-run", "--spec", filepath.Join(dir, "study.toml"), "--out", filepath.Join(dir, "results")}, &out, &out)
-	if !strings.Contains(out.String(), " stored, 1 to compute") {
-		t.Error(out.String())
+	if out := execute(t, append(args, "--dry-run")...); !strings.Contains(out, " stored, 1 to compute") {
+		t.Error(out)
+	}
+}
+
+// A stored run stands for the run that would be computed today. This also runs
+// programs that speak the released protocols.
+func TestReleasedRunsAreComputedAlike(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip(err)
+	}
+	results, args := storedBy(t, secondRelease)
+	execute(t, append(args, "--force", "--shard", "0/1")...)
+	released, fresh := store.Store{Dir: filepath.Join(secondRelease, "stored", "results")}, store.Store{Dir: results}
+	keys, err := released.Keys()
+	check(t, err)
+	for key := range keys {
+		want, err := released.Get(key)
+		check(t, err)
+		got, err := fresh.Get(key)
+		check(t, err)
+		for _, name := range []string{store.NMSE, store.Products} {
+			if diff := cmp.Diff(want.Trace[name], got.Trace[name], cmpopts.EquateApprox(1e-4, 0)); diff != "" {
+				t.Errorf("%s: %s has changed:\n%s", want.Settings, name, diff)
+			}
+		}
 	}
 }
 
@@ -111,11 +168,13 @@ func seriesKeys(t *testing.T, text []byte) []string {
 	return lines
 }
 
-func TestReleasedRunKeys(t *testing.T) {
-	frozen, err := os.ReadFile(filepath.Join(released, "keys.txt"))
+func TestReleasedRunKeys(t *testing.T) { eachRelease(t, testKeys) }
+
+func testKeys(t *testing.T, release string) {
+	frozen, err := os.ReadFile(filepath.Join(release, "keys.txt"))
 	check(t, err)
 	want := slices.Sorted(strings.Lines(string(frozen)))
-	old, err := os.ReadFile(filepath.Join(released, "paper_figures.toml"))
+	old, err := os.ReadFile(filepath.Join(release, "paper_figures.toml"))
 	check(t, err)
 	if diff := cmp.Diff(want, seriesKeys(t, old)); diff != "" {
 		t.Errorf("the released spec names other runs:\n%s", diff)
