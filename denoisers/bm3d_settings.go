@@ -17,7 +17,7 @@ type BM3DSettings struct {
 	// Step is the distance between reference blocks, from 1 to 8 pixels.
 	Step int
 	// Radius is how far a block may lie from its reference along each axis,
-	// from 1 to 31 pixels. One less than a multiple of 4 wastes the least work.
+	// from 1 to 31 pixels. One less than a multiple of 5 wastes the least work.
 	Radius int
 	// HardGroup and WienerGroup are the most blocks in a group, in stage one
 	// and in stage two: 1, 2, 4, 8, 16 or 32.

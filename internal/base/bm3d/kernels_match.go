@@ -16,12 +16,12 @@ func splitPhasesGo(dst, src []float32, step int) {
 
 // cellSumsGo sums squared differences over a rectangle of rows×cols pixels in
 // each of vectors·vec cells, for the displacements of len(columns)/cols
-// batches. It writes them, added to from unless that is nil, as
-// dst[batch][dy][lane].
+// stacks. It writes them, added to from unless that is nil, as
+// dst[stack][dy][lane].
 func cellSumsGo(dst, from, plane []float32, columns []columnPair, rows, cols, vectors int) {
 	n := vectors * vec
-	for at := 0; len(columns) > 0; at, columns = at+batchSize, columns[cols:] {
-		sums := (*[batchSize]float32)(dst[at:])
+	for at := 0; len(columns) > 0; at, columns = at+stackSize, columns[cols:] {
+		sums := (*[stackSize]float32)(dst[at:])
 		if from == nil {
 			clear(sums[:])
 		} else {
@@ -47,8 +47,8 @@ func cellSumsGo(dst, from, plane []float32, columns []columnPair, rows, cols, ve
 // addFourRows adds the squared differences of a column of four pixels, in n
 // lanes. As the displacement grows by one, the candidate gains one pixel and
 // loses one. Arrays of known size spare the loop all checks of bounds.
-func addFourRows(sums *[batchSize]float32, ref, candidate []float32, n int) {
-	r, c := (*[3*pitch + lanes]float32)(ref), (*[(batch+2)*pitch + lanes]float32)(candidate)
+func addFourRows(sums *[stackSize]float32, ref, candidate []float32, n int) {
+	r, c := (*[3*pitch + lanes]float32)(ref), (*[(stack+2)*pitch + lanes]float32)(candidate)
 	for i := 0; i < lanes && i < n; i++ {
 		r0, r1, r2, r3 := r[i], r[i+pitch], r[i+2*pitch], r[i+3*pitch]
 		c0, c1, c2, c3 := c[i], c[i+pitch], c[i+2*pitch], c[i+3*pitch]
@@ -67,11 +67,15 @@ func addFourRows(sums *[batchSize]float32, ref, candidate []float32, n int) {
 		sums[i+6*lanes] += squares(c6-r0, c7-r1) + squares(c8-r2, c9-r3)
 		c10 := c[i+10*pitch]
 		sums[i+7*lanes] += squares(c7-r0, c8-r1) + squares(c9-r2, c10-r3)
+		c11 := c[i+11*pitch]
+		sums[i+8*lanes] += squares(c8-r0, c9-r1) + squares(c10-r2, c11-r3)
+		c12 := c[i+12*pitch]
+		sums[i+9*lanes] += squares(c9-r0, c10-r1) + squares(c11-r2, c12-r3)
 	}
 }
 
-func addTwoRows(sums *[batchSize]float32, ref, candidate []float32, n int) {
-	r, c := (*[pitch + lanes]float32)(ref), (*[batch*pitch + lanes]float32)(candidate)
+func addTwoRows(sums *[stackSize]float32, ref, candidate []float32, n int) {
+	r, c := (*[pitch + lanes]float32)(ref), (*[stack*pitch + lanes]float32)(candidate)
 	for i := 0; i < lanes && i < n; i++ {
 		r0, r1 := r[i], r[i+pitch]
 		sums[i] += squares(c[i]-r0, c[i+pitch]-r1)
@@ -82,11 +86,13 @@ func addTwoRows(sums *[batchSize]float32, ref, candidate []float32, n int) {
 		sums[i+5*lanes] += squares(c[i+5*pitch]-r0, c[i+6*pitch]-r1)
 		sums[i+6*lanes] += squares(c[i+6*pitch]-r0, c[i+7*pitch]-r1)
 		sums[i+7*lanes] += squares(c[i+7*pitch]-r0, c[i+8*pitch]-r1)
+		sums[i+8*lanes] += squares(c[i+8*pitch]-r0, c[i+9*pitch]-r1)
+		sums[i+9*lanes] += squares(c[i+9*pitch]-r0, c[i+10*pitch]-r1)
 	}
 }
 
-func addOneRow(sums *[batchSize]float32, ref, candidate []float32, n int) {
-	r, c := (*[lanes]float32)(ref), (*[(batch-1)*pitch + lanes]float32)(candidate)
+func addOneRow(sums *[stackSize]float32, ref, candidate []float32, n int) {
+	r, c := (*[lanes]float32)(ref), (*[(stack-1)*pitch + lanes]float32)(candidate)
 	for i := 0; i < lanes && i < n; i++ {
 		r0 := r[i]
 		sums[i] += square(c[i] - r0)
@@ -97,6 +103,8 @@ func addOneRow(sums *[batchSize]float32, ref, candidate []float32, n int) {
 		sums[i+5*lanes] += square(c[i+5*pitch] - r0)
 		sums[i+6*lanes] += square(c[i+6*pitch] - r0)
 		sums[i+7*lanes] += square(c[i+7*pitch] - r0)
+		sums[i+8*lanes] += square(c[i+8*pitch] - r0)
+		sums[i+9*lanes] += square(c[i+9*pitch] - r0)
 	}
 }
 

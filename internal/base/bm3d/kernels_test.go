@@ -67,11 +67,11 @@ func TestCellSumsTwins(t *testing.T) {
 				for i := range columns {
 					columns[i] = columnPair{rng.Int32N(pitch), rng.Int32N(pitch)}
 				}
-				dst, from := randomValues(rng, 2*batchSize+vec), randomValues(rng, 2*batchSize)
+				dst, from := randomValues(rng, 2*stackSize+vec), randomValues(rng, 2*stackSize)
 				if !carried {
 					from = nil
 				}
-				k.cellSums(dst, from, randomValues(rng, 12*pitch), columns, rows, cols, vectors)
+				k.cellSums(dst, from, randomValues(rng, (stack+cellRows+1)*pitch), columns, rows, cols, vectors)
 				for row := range slices.Chunk(dst, lanes) {
 					used = append(used, row[:min(len(row), vectors*vec)])
 				}

@@ -21,7 +21,7 @@ type matcher struct {
 	kernels *kernelSet
 	plane   []float32
 	line    []float32 // a row of the plane before it is split
-	cells   []float32 // a ring of span rows of cells: [row][kind][batch][dy][lane]
+	cells   []float32 // a ring of span rows of cells: [row][kind][stack][dy][lane]
 	terms   [][]int32 // by a block's first row in the ring: the offsets of its cells
 	best    []uint32  // sorted keys: [row][lane/vec][rank][lane%vec]
 }
@@ -31,7 +31,7 @@ func newMatcher(d *Denoiser, s *search) *matcher {
 	rows := min(chunkRows, d.refRows)
 	m.plane = make([]float32, (m.planeRows(rows)+1)*pitch)
 	m.line = make([]float32, s.phasePitch*d.step)
-	m.cells = make([]float32, d.span*s.kinds*s.passSize+vec)
+	m.cells = make([]float32, d.span*s.kinds*passSize+vec)
 	m.best = make([]uint32, rows*lanes*max(d.hard.ranks(), d.wiener.ranks()))
 	m.terms = make([][]int32, d.span)
 	for first := range m.terms {
@@ -56,10 +56,10 @@ func (s *stage) ranks() int { return max(s.group, batch) }
 
 // planeRows is the number of rows of pixels read to match n rows of blocks.
 func (m *matcher) planeRows(n int) int {
-	return (n+m.span-1)*m.step + roundUp(2*m.radius+1, batch) - 1
+	return (n+m.span-1)*m.step + roundUp(2*m.radius+1, stack) - 1
 }
 
-func (m *matcher) cellOffset(row, kind int) int { return (row%m.span*m.kinds + kind) * m.passSize }
+func (m *matcher) cellOffset(row, kind int) int { return (row%m.span*m.kinds + kind) * passSize }
 
 // row returns the keys of the j-th row of blocks of the last match.
 func (m *matcher) row(s *stage, j int) []uint32 {

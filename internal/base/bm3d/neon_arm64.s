@@ -85,6 +85,10 @@ loop4:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
 	CMP $0, R1
 	BEQ skip5
 	ADD R7<<0, R1, R8
@@ -96,6 +100,10 @@ loop4:
 	FLDPQ 640(R8), (F10, F11)
 	FLDPQ 768(R8), (F12, F13)
 	FLDPQ 896(R8), (F14, F15)
+	FMOVQ 1024(R8), F16
+	FMOVQ 1040(R8), F17
+	FMOVQ 1152(R8), F18
+	FMOVQ 1168(R8), F19
 
 skip5:
 	ADD R7<<0, R2, R8
@@ -107,162 +115,198 @@ loop6:
 	ADD R11<<2, R8, R11
 	MOVW 4(R9), R12
 	ADD R12<<2, R8, R12
-	FLDPQ 0(R11), (F16, F17)
-	FMOVQ 1600(R11), F18
-	FMOVQ 1616(R11), F19
-	FMOVQ 3200(R11), F20
-	FMOVQ 3216(R11), F21
-	FMOVQ 4800(R11), F22
-	FMOVQ 4816(R11), F23
-	FLDPQ 0(R12), (F24, F25)
-	WORD $0x4eb0d718 // fsub v24.4s, v24.4s, v16.4s
-	WORD $0x4eb1d739 // fsub v25.4s, v25.4s, v17.4s
-	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
-	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
-	FMOVQ 1600(R12), F24
-	FMOVQ 1616(R12), F25
-	WORD $0x4eb0d71a // fsub v26.4s, v24.4s, v16.4s
-	WORD $0x4eb1d73b // fsub v27.4s, v25.4s, v17.4s
-	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
-	WORD $0x4eb2d718 // fsub v24.4s, v24.4s, v18.4s
-	WORD $0x4eb3d739 // fsub v25.4s, v25.4s, v19.4s
-	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
-	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
-	FMOVQ 3200(R12), F24
-	FMOVQ 3216(R12), F25
-	WORD $0x4eb0d71a // fsub v26.4s, v24.4s, v16.4s
-	WORD $0x4eb1d73b // fsub v27.4s, v25.4s, v17.4s
-	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
-	WORD $0x4eb2d71a // fsub v26.4s, v24.4s, v18.4s
-	WORD $0x4eb3d73b // fsub v27.4s, v25.4s, v19.4s
-	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
-	WORD $0x4eb4d718 // fsub v24.4s, v24.4s, v20.4s
-	WORD $0x4eb5d739 // fsub v25.4s, v25.4s, v21.4s
-	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
-	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
-	FMOVQ 4800(R12), F24
-	FMOVQ 4816(R12), F25
-	WORD $0x4eb0d71a // fsub v26.4s, v24.4s, v16.4s
-	WORD $0x4eb1d73b // fsub v27.4s, v25.4s, v17.4s
-	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
-	WORD $0x4eb2d71a // fsub v26.4s, v24.4s, v18.4s
-	WORD $0x4eb3d73b // fsub v27.4s, v25.4s, v19.4s
-	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
-	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
-	FMOVQ 6400(R12), F24
-	FMOVQ 6416(R12), F25
-	WORD $0x4eb0d71a // fsub v26.4s, v24.4s, v16.4s
-	WORD $0x4eb1d73b // fsub v27.4s, v25.4s, v17.4s
-	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
-	WORD $0x4eb2d71a // fsub v26.4s, v24.4s, v18.4s
-	WORD $0x4eb3d73b // fsub v27.4s, v25.4s, v19.4s
-	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
-	WORD $0x4e39cf23 // fmla v3.4s, v25.4s, v25.4s
-	FMOVQ 8000(R12), F24
-	FMOVQ 8016(R12), F25
-	WORD $0x4eb0d71a // fsub v26.4s, v24.4s, v16.4s
-	WORD $0x4eb1d73b // fsub v27.4s, v25.4s, v17.4s
-	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
-	WORD $0x4eb2d71a // fsub v26.4s, v24.4s, v18.4s
-	WORD $0x4eb3d73b // fsub v27.4s, v25.4s, v19.4s
-	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf04 // fmla v4.4s, v24.4s, v24.4s
-	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
-	FMOVQ 9600(R12), F24
-	FMOVQ 9616(R12), F25
-	WORD $0x4eb0d71a // fsub v26.4s, v24.4s, v16.4s
-	WORD $0x4eb1d73b // fsub v27.4s, v25.4s, v17.4s
-	WORD $0x4e3acf4c // fmla v12.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6d // fmla v13.4s, v27.4s, v27.4s
-	WORD $0x4eb2d71a // fsub v26.4s, v24.4s, v18.4s
-	WORD $0x4eb3d73b // fsub v27.4s, v25.4s, v19.4s
-	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
-	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
-	FMOVQ 11200(R12), F24
-	FMOVQ 11216(R12), F25
-	WORD $0x4eb0d710 // fsub v16.4s, v24.4s, v16.4s
-	WORD $0x4eb1d731 // fsub v17.4s, v25.4s, v17.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
-	WORD $0x4eb2d710 // fsub v16.4s, v24.4s, v18.4s
-	WORD $0x4eb3d731 // fsub v17.4s, v25.4s, v19.4s
-	WORD $0x4e30ce0c // fmla v12.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2d // fmla v13.4s, v17.4s, v17.4s
-	WORD $0x4eb4d710 // fsub v16.4s, v24.4s, v20.4s
-	WORD $0x4eb5d731 // fsub v17.4s, v25.4s, v21.4s
-	WORD $0x4e30ce0a // fmla v10.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2b // fmla v11.4s, v17.4s, v17.4s
-	WORD $0x4eb6d710 // fsub v16.4s, v24.4s, v22.4s
-	WORD $0x4eb7d731 // fsub v17.4s, v25.4s, v23.4s
-	WORD $0x4e30ce08 // fmla v8.4s, v16.4s, v16.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	FMOVQ 12800(R12), F16
-	FMOVQ 12816(R12), F17
-	WORD $0x4eb2d612 // fsub v18.4s, v16.4s, v18.4s
-	WORD $0x4eb3d633 // fsub v19.4s, v17.4s, v19.4s
-	WORD $0x4e32ce4e // fmla v14.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6f // fmla v15.4s, v19.4s, v19.4s
-	WORD $0x4eb4d612 // fsub v18.4s, v16.4s, v20.4s
-	WORD $0x4eb5d633 // fsub v19.4s, v17.4s, v21.4s
-	WORD $0x4e32ce4c // fmla v12.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6d // fmla v13.4s, v19.4s, v19.4s
-	WORD $0x4eb6d610 // fsub v16.4s, v16.4s, v22.4s
-	WORD $0x4eb7d631 // fsub v17.4s, v17.4s, v23.4s
-	WORD $0x4e30ce0a // fmla v10.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2b // fmla v11.4s, v17.4s, v17.4s
-	FMOVQ 14400(R12), F16
-	FMOVQ 14416(R12), F17
-	WORD $0x4eb4d612 // fsub v18.4s, v16.4s, v20.4s
-	WORD $0x4eb5d633 // fsub v19.4s, v17.4s, v21.4s
-	WORD $0x4e32ce4e // fmla v14.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6f // fmla v15.4s, v19.4s, v19.4s
-	WORD $0x4eb6d610 // fsub v16.4s, v16.4s, v22.4s
-	WORD $0x4eb7d631 // fsub v17.4s, v17.4s, v23.4s
-	WORD $0x4e30ce0c // fmla v12.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2d // fmla v13.4s, v17.4s, v17.4s
-	FMOVQ 16000(R12), F16
-	FMOVQ 16016(R12), F17
-	WORD $0x4eb6d610 // fsub v16.4s, v16.4s, v22.4s
-	WORD $0x4eb7d631 // fsub v17.4s, v17.4s, v23.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FLDPQ 0(R11), (F20, F21)
+	FMOVQ 1600(R11), F22
+	FMOVQ 1616(R11), F23
+	FMOVQ 3200(R11), F24
+	FMOVQ 3216(R11), F25
+	FMOVQ 4800(R11), F26
+	FMOVQ 4816(R11), F27
+	FLDPQ 0(R12), (F28, F29)
+	WORD $0x4eb4d79c // fsub v28.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bd // fsub v29.4s, v29.4s, v21.4s
+	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
+	FMOVQ 6400(R12), F28
+	FMOVQ 6416(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfc6 // fmla v6.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe7 // fmla v7.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfc4 // fmla v4.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe5 // fmla v5.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf82 // fmla v2.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa3 // fmla v3.4s, v29.4s, v29.4s
+	FMOVQ 12800(R12), F28
+	FMOVQ 12816(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
+	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfce // fmla v14.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfef // fmla v15.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfcc // fmla v12.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfed // fmla v13.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
+	FMOVQ 19200(R12), F28
+	FMOVQ 19216(R12), F29
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf92 // fmla v18.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
+	FMOVQ 1600(R12), F28
+	FMOVQ 1616(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfc2 // fmla v2.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe3 // fmla v3.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79c // fsub v28.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bd // fsub v29.4s, v29.4s, v23.4s
+	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
+	FMOVQ 8000(R12), F28
+	FMOVQ 8016(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfca // fmla v10.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfeb // fmla v11.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfc6 // fmla v6.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe7 // fmla v7.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf84 // fmla v4.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa5 // fmla v5.4s, v29.4s, v29.4s
+	FMOVQ 14400(R12), F28
+	FMOVQ 14416(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfd2 // fmla v18.4s, v30.4s, v30.4s
+	WORD $0x4e3fcff3 // fmla v19.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
+	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfce // fmla v14.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfef // fmla v15.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
+	FMOVQ 3200(R12), F28
+	FMOVQ 3216(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfc4 // fmla v4.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe5 // fmla v5.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfc2 // fmla v2.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe3 // fmla v3.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79c // fsub v28.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bd // fsub v29.4s, v29.4s, v25.4s
+	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
+	FMOVQ 9600(R12), F28
+	FMOVQ 9616(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfcc // fmla v12.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfed // fmla v13.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfca // fmla v10.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfeb // fmla v11.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
+	FMOVQ 16000(R12), F28
+	FMOVQ 16016(R12), F29
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfd2 // fmla v18.4s, v30.4s, v30.4s
+	WORD $0x4e3fcff3 // fmla v19.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
+	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf8e // fmla v14.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfaf // fmla v15.4s, v29.4s, v29.4s
+	FMOVQ 4800(R12), F28
+	FMOVQ 4816(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfc6 // fmla v6.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe7 // fmla v7.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfc4 // fmla v4.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe5 // fmla v5.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfc2 // fmla v2.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe3 // fmla v3.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
+	FMOVQ 11200(R12), F28
+	FMOVQ 11216(R12), F29
+	WORD $0x4eb4d794 // fsub v20.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7b5 // fsub v21.4s, v29.4s, v21.4s
+	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
+	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
+	WORD $0x4eb6d794 // fsub v20.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7b5 // fsub v21.4s, v29.4s, v23.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e35cead // fmla v13.4s, v21.4s, v21.4s
+	WORD $0x4eb8d794 // fsub v20.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7b5 // fsub v21.4s, v29.4s, v25.4s
+	WORD $0x4e34ce8a // fmla v10.4s, v20.4s, v20.4s
+	WORD $0x4e35ceab // fmla v11.4s, v21.4s, v21.4s
+	WORD $0x4ebad794 // fsub v20.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7b5 // fsub v21.4s, v29.4s, v27.4s
+	WORD $0x4e34ce88 // fmla v8.4s, v20.4s, v20.4s
+	WORD $0x4e35cea9 // fmla v9.4s, v21.4s, v21.4s
+	FMOVQ 17600(R12), F20
+	FMOVQ 17616(R12), F21
+	WORD $0x4eb8d696 // fsub v22.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b7 // fsub v23.4s, v21.4s, v25.4s
+	WORD $0x4e36ced2 // fmla v18.4s, v22.4s, v22.4s
+	WORD $0x4e37cef3 // fmla v19.4s, v23.4s, v23.4s
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
 	ADD $8, R9
 	SUBS $1, R10
 	BGT loop6
@@ -275,13 +319,17 @@ loop6:
 	FSTPQ (F10, F11), 640(R8)
 	FSTPQ (F12, F13), 768(R8)
 	FSTPQ (F14, F15), 896(R8)
+	FMOVQ F16, 1024(R8)
+	FMOVQ F17, 1040(R8)
+	FMOVQ F18, 1152(R8)
+	FMOVQ F19, 1168(R8)
 	ADD $32, R7
 	CMP R6, R7
 	BLT loop4
-	ADD $1024, R0
+	ADD $1280, R0
 	CMP $0, R1
 	BEQ skip7
-	ADD $1024, R1
+	ADD $1280, R1
 
 skip7:
 	ADD R5<<3, R3, R3
@@ -314,6 +362,10 @@ loop10:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
 	CMP $0, R1
 	BEQ skip11
 	ADD R7<<0, R1, R8
@@ -325,6 +377,10 @@ loop10:
 	FLDPQ 640(R8), (F10, F11)
 	FLDPQ 768(R8), (F12, F13)
 	FLDPQ 896(R8), (F14, F15)
+	FMOVQ 1024(R8), F16
+	FMOVQ 1040(R8), F17
+	FMOVQ 1152(R8), F18
+	FMOVQ 1168(R8), F19
 
 skip11:
 	ADD R7<<0, R2, R8
@@ -336,126 +392,154 @@ loop12:
 	ADD R11<<2, R8, R11
 	MOVW 4(R9), R12
 	ADD R12<<2, R8, R12
-	FLDPQ 0(R11), (F16, F17)
-	FMOVQ 1600(R11), F18
-	FMOVQ 1616(R11), F19
-	FMOVQ 3200(R11), F20
-	FMOVQ 3216(R11), F21
-	FLDPQ 0(R12), (F22, F23)
-	WORD $0x4eb0d6d6 // fsub v22.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f7 // fsub v23.4s, v23.4s, v17.4s
-	WORD $0x4e36cec0 // fmla v0.4s, v22.4s, v22.4s
-	WORD $0x4e37cee1 // fmla v1.4s, v23.4s, v23.4s
-	FMOVQ 1600(R12), F22
-	FMOVQ 1616(R12), F23
-	WORD $0x4eb0d6d8 // fsub v24.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f9 // fsub v25.4s, v23.4s, v17.4s
-	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
-	WORD $0x4e39cf23 // fmla v3.4s, v25.4s, v25.4s
-	WORD $0x4eb2d6d6 // fsub v22.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f7 // fsub v23.4s, v23.4s, v19.4s
-	WORD $0x4e36cec0 // fmla v0.4s, v22.4s, v22.4s
-	WORD $0x4e37cee1 // fmla v1.4s, v23.4s, v23.4s
-	FMOVQ 3200(R12), F22
-	FMOVQ 3216(R12), F23
-	WORD $0x4eb0d6d8 // fsub v24.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f9 // fsub v25.4s, v23.4s, v17.4s
-	WORD $0x4e38cf04 // fmla v4.4s, v24.4s, v24.4s
-	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
-	WORD $0x4eb2d6d8 // fsub v24.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f9 // fsub v25.4s, v23.4s, v19.4s
-	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
-	WORD $0x4e39cf23 // fmla v3.4s, v25.4s, v25.4s
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec0 // fmla v0.4s, v22.4s, v22.4s
-	WORD $0x4e37cee1 // fmla v1.4s, v23.4s, v23.4s
-	FMOVQ 4800(R12), F22
-	FMOVQ 4816(R12), F23
-	WORD $0x4eb0d6d8 // fsub v24.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f9 // fsub v25.4s, v23.4s, v17.4s
-	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
-	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
-	WORD $0x4eb2d6d8 // fsub v24.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f9 // fsub v25.4s, v23.4s, v19.4s
-	WORD $0x4e38cf04 // fmla v4.4s, v24.4s, v24.4s
-	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec2 // fmla v2.4s, v22.4s, v22.4s
-	WORD $0x4e37cee3 // fmla v3.4s, v23.4s, v23.4s
-	FMOVQ 6400(R12), F22
-	FMOVQ 6416(R12), F23
-	WORD $0x4eb0d6d8 // fsub v24.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f9 // fsub v25.4s, v23.4s, v17.4s
-	WORD $0x4e38cf08 // fmla v8.4s, v24.4s, v24.4s
-	WORD $0x4e39cf29 // fmla v9.4s, v25.4s, v25.4s
-	WORD $0x4eb2d6d8 // fsub v24.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f9 // fsub v25.4s, v23.4s, v19.4s
-	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
-	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec4 // fmla v4.4s, v22.4s, v22.4s
-	WORD $0x4e37cee5 // fmla v5.4s, v23.4s, v23.4s
-	FMOVQ 8000(R12), F22
-	FMOVQ 8016(R12), F23
-	WORD $0x4eb0d6d8 // fsub v24.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f9 // fsub v25.4s, v23.4s, v17.4s
-	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2b // fmla v11.4s, v25.4s, v25.4s
-	WORD $0x4eb2d6d8 // fsub v24.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f9 // fsub v25.4s, v23.4s, v19.4s
-	WORD $0x4e38cf08 // fmla v8.4s, v24.4s, v24.4s
-	WORD $0x4e39cf29 // fmla v9.4s, v25.4s, v25.4s
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec6 // fmla v6.4s, v22.4s, v22.4s
-	WORD $0x4e37cee7 // fmla v7.4s, v23.4s, v23.4s
-	FMOVQ 9600(R12), F22
-	FMOVQ 9616(R12), F23
-	WORD $0x4eb0d6d8 // fsub v24.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f9 // fsub v25.4s, v23.4s, v17.4s
-	WORD $0x4e38cf0c // fmla v12.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2d // fmla v13.4s, v25.4s, v25.4s
-	WORD $0x4eb2d6d8 // fsub v24.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f9 // fsub v25.4s, v23.4s, v19.4s
-	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2b // fmla v11.4s, v25.4s, v25.4s
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec8 // fmla v8.4s, v22.4s, v22.4s
-	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
-	FMOVQ 11200(R12), F22
-	FMOVQ 11216(R12), F23
-	WORD $0x4eb0d6d0 // fsub v16.4s, v22.4s, v16.4s
-	WORD $0x4eb1d6f1 // fsub v17.4s, v23.4s, v17.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
-	WORD $0x4eb2d6d0 // fsub v16.4s, v22.4s, v18.4s
-	WORD $0x4eb3d6f1 // fsub v17.4s, v23.4s, v19.4s
-	WORD $0x4e30ce0c // fmla v12.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2d // fmla v13.4s, v17.4s, v17.4s
-	WORD $0x4eb4d6d0 // fsub v16.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f1 // fsub v17.4s, v23.4s, v21.4s
-	WORD $0x4e30ce0a // fmla v10.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2b // fmla v11.4s, v17.4s, v17.4s
-	FMOVQ 12800(R12), F16
-	FMOVQ 12816(R12), F17
-	WORD $0x4eb2d612 // fsub v18.4s, v16.4s, v18.4s
-	WORD $0x4eb3d633 // fsub v19.4s, v17.4s, v19.4s
-	WORD $0x4e32ce4e // fmla v14.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6f // fmla v15.4s, v19.4s, v19.4s
-	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
-	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
-	WORD $0x4e30ce0c // fmla v12.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2d // fmla v13.4s, v17.4s, v17.4s
-	FMOVQ 14400(R12), F16
-	FMOVQ 14416(R12), F17
-	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
-	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FLDPQ 0(R11), (F20, F21)
+	FMOVQ 1600(R11), F22
+	FMOVQ 1616(R11), F23
+	FMOVQ 3200(R11), F24
+	FMOVQ 3216(R11), F25
+	FLDPQ 0(R12), (F26, F27)
+	WORD $0x4eb4d75a // fsub v26.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77b // fsub v27.4s, v27.4s, v21.4s
+	WORD $0x4e3acf40 // fmla v0.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf61 // fmla v1.4s, v27.4s, v27.4s
+	FMOVQ 4800(R12), F26
+	FMOVQ 4816(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf84 // fmla v4.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa5 // fmla v5.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
+	FMOVQ 9600(R12), F26
+	FMOVQ 9616(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
+	FMOVQ 14400(R12), F26
+	FMOVQ 14416(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf92 // fmla v18.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf90 // fmla v16.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfb1 // fmla v17.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf4e // fmla v14.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6f // fmla v15.4s, v27.4s, v27.4s
+	FMOVQ 1600(R12), F26
+	FMOVQ 1616(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf82 // fmla v2.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa3 // fmla v3.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75a // fsub v26.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77b // fsub v27.4s, v27.4s, v23.4s
+	WORD $0x4e3acf40 // fmla v0.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf61 // fmla v1.4s, v27.4s, v27.4s
+	FMOVQ 6400(R12), F26
+	FMOVQ 6416(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf88 // fmla v8.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa9 // fmla v9.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
+	FMOVQ 11200(R12), F26
+	FMOVQ 11216(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf8e // fmla v14.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfaf // fmla v15.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
+	FMOVQ 16000(R12), F26
+	FMOVQ 16016(R12), F27
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf92 // fmla v18.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf50 // fmla v16.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf71 // fmla v17.4s, v27.4s, v27.4s
+	FMOVQ 3200(R12), F26
+	FMOVQ 3216(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf84 // fmla v4.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa5 // fmla v5.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf82 // fmla v2.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa3 // fmla v3.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf40 // fmla v0.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf61 // fmla v1.4s, v27.4s, v27.4s
+	FMOVQ 8000(R12), F26
+	FMOVQ 8016(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf88 // fmla v8.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa9 // fmla v9.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
+	FMOVQ 12800(R12), F26
+	FMOVQ 12816(R12), F27
+	WORD $0x4eb4d754 // fsub v20.4s, v26.4s, v20.4s
+	WORD $0x4eb5d775 // fsub v21.4s, v27.4s, v21.4s
+	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
+	WORD $0x4eb6d754 // fsub v20.4s, v26.4s, v22.4s
+	WORD $0x4eb7d775 // fsub v21.4s, v27.4s, v23.4s
+	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
+	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
+	WORD $0x4eb8d754 // fsub v20.4s, v26.4s, v24.4s
+	WORD $0x4eb9d775 // fsub v21.4s, v27.4s, v25.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e35cead // fmla v13.4s, v21.4s, v21.4s
+	FMOVQ 17600(R12), F20
+	FMOVQ 17616(R12), F21
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
 	ADD $8, R9
 	SUBS $1, R10
 	BGT loop12
@@ -468,13 +552,17 @@ loop12:
 	FSTPQ (F10, F11), 640(R8)
 	FSTPQ (F12, F13), 768(R8)
 	FSTPQ (F14, F15), 896(R8)
+	FMOVQ F16, 1024(R8)
+	FMOVQ F17, 1040(R8)
+	FMOVQ F18, 1152(R8)
+	FMOVQ F19, 1168(R8)
 	ADD $32, R7
 	CMP R6, R7
 	BLT loop10
-	ADD $1024, R0
+	ADD $1280, R0
 	CMP $0, R1
 	BEQ skip13
-	ADD $1024, R1
+	ADD $1280, R1
 
 skip13:
 	ADD R5<<3, R3, R3
@@ -507,6 +595,10 @@ loop16:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
 	CMP $0, R1
 	BEQ skip17
 	ADD R7<<0, R1, R8
@@ -518,6 +610,10 @@ loop16:
 	FLDPQ 640(R8), (F10, F11)
 	FLDPQ 768(R8), (F12, F13)
 	FLDPQ 896(R8), (F14, F15)
+	FMOVQ 1024(R8), F16
+	FMOVQ 1040(R8), F17
+	FMOVQ 1152(R8), F18
+	FMOVQ 1168(R8), F19
 
 skip17:
 	ADD R7<<0, R2, R8
@@ -529,90 +625,110 @@ loop18:
 	ADD R11<<2, R8, R11
 	MOVW 4(R9), R12
 	ADD R12<<2, R8, R12
-	FLDPQ 0(R11), (F16, F17)
-	FMOVQ 1600(R11), F18
-	FMOVQ 1616(R11), F19
-	FLDPQ 0(R12), (F20, F21)
-	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b5 // fsub v21.4s, v21.4s, v17.4s
-	WORD $0x4e34ce80 // fmla v0.4s, v20.4s, v20.4s
-	WORD $0x4e35cea1 // fmla v1.4s, v21.4s, v21.4s
-	FMOVQ 1600(R12), F20
-	FMOVQ 1616(R12), F21
-	WORD $0x4eb0d696 // fsub v22.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b7 // fsub v23.4s, v21.4s, v17.4s
-	WORD $0x4e36cec2 // fmla v2.4s, v22.4s, v22.4s
-	WORD $0x4e37cee3 // fmla v3.4s, v23.4s, v23.4s
-	WORD $0x4eb2d694 // fsub v20.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4e34ce80 // fmla v0.4s, v20.4s, v20.4s
-	WORD $0x4e35cea1 // fmla v1.4s, v21.4s, v21.4s
-	FMOVQ 3200(R12), F20
-	FMOVQ 3216(R12), F21
-	WORD $0x4eb0d696 // fsub v22.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b7 // fsub v23.4s, v21.4s, v17.4s
-	WORD $0x4e36cec4 // fmla v4.4s, v22.4s, v22.4s
-	WORD $0x4e37cee5 // fmla v5.4s, v23.4s, v23.4s
-	WORD $0x4eb2d694 // fsub v20.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4e34ce82 // fmla v2.4s, v20.4s, v20.4s
-	WORD $0x4e35cea3 // fmla v3.4s, v21.4s, v21.4s
-	FMOVQ 4800(R12), F20
-	FMOVQ 4816(R12), F21
-	WORD $0x4eb0d696 // fsub v22.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b7 // fsub v23.4s, v21.4s, v17.4s
-	WORD $0x4e36cec6 // fmla v6.4s, v22.4s, v22.4s
-	WORD $0x4e37cee7 // fmla v7.4s, v23.4s, v23.4s
-	WORD $0x4eb2d694 // fsub v20.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4e34ce84 // fmla v4.4s, v20.4s, v20.4s
-	WORD $0x4e35cea5 // fmla v5.4s, v21.4s, v21.4s
-	FMOVQ 6400(R12), F20
-	FMOVQ 6416(R12), F21
-	WORD $0x4eb0d696 // fsub v22.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b7 // fsub v23.4s, v21.4s, v17.4s
-	WORD $0x4e36cec8 // fmla v8.4s, v22.4s, v22.4s
-	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
-	WORD $0x4eb2d694 // fsub v20.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4e34ce86 // fmla v6.4s, v20.4s, v20.4s
-	WORD $0x4e35cea7 // fmla v7.4s, v21.4s, v21.4s
-	FMOVQ 8000(R12), F20
-	FMOVQ 8016(R12), F21
-	WORD $0x4eb0d696 // fsub v22.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b7 // fsub v23.4s, v21.4s, v17.4s
-	WORD $0x4e36ceca // fmla v10.4s, v22.4s, v22.4s
-	WORD $0x4e37ceeb // fmla v11.4s, v23.4s, v23.4s
-	WORD $0x4eb2d694 // fsub v20.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4e34ce88 // fmla v8.4s, v20.4s, v20.4s
-	WORD $0x4e35cea9 // fmla v9.4s, v21.4s, v21.4s
-	FMOVQ 9600(R12), F20
-	FMOVQ 9616(R12), F21
-	WORD $0x4eb0d696 // fsub v22.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b7 // fsub v23.4s, v21.4s, v17.4s
-	WORD $0x4e36cecc // fmla v12.4s, v22.4s, v22.4s
-	WORD $0x4e37ceed // fmla v13.4s, v23.4s, v23.4s
-	WORD $0x4eb2d694 // fsub v20.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4e34ce8a // fmla v10.4s, v20.4s, v20.4s
-	WORD $0x4e35ceab // fmla v11.4s, v21.4s, v21.4s
-	FMOVQ 11200(R12), F20
-	FMOVQ 11216(R12), F21
-	WORD $0x4eb0d690 // fsub v16.4s, v20.4s, v16.4s
-	WORD $0x4eb1d6b1 // fsub v17.4s, v21.4s, v17.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
-	WORD $0x4eb2d690 // fsub v16.4s, v20.4s, v18.4s
-	WORD $0x4eb3d6b1 // fsub v17.4s, v21.4s, v19.4s
-	WORD $0x4e30ce0c // fmla v12.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2d // fmla v13.4s, v17.4s, v17.4s
-	FMOVQ 12800(R12), F16
-	FMOVQ 12816(R12), F17
-	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
-	WORD $0x4eb3d631 // fsub v17.4s, v17.4s, v19.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FLDPQ 0(R11), (F20, F21)
+	FMOVQ 1600(R11), F22
+	FMOVQ 1616(R11), F23
+	FLDPQ 0(R12), (F24, F25)
+	WORD $0x4eb4d718 // fsub v24.4s, v24.4s, v20.4s
+	WORD $0x4eb5d739 // fsub v25.4s, v25.4s, v21.4s
+	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
+	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
+	FMOVQ 3200(R12), F24
+	FMOVQ 3216(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
+	WORD $0x4e39cf23 // fmla v3.4s, v25.4s, v25.4s
+	FMOVQ 6400(R12), F24
+	FMOVQ 6416(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
+	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
+	FMOVQ 9600(R12), F24
+	FMOVQ 9616(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf4c // fmla v12.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6d // fmla v13.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2b // fmla v11.4s, v25.4s, v25.4s
+	FMOVQ 12800(R12), F24
+	FMOVQ 12816(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf50 // fmla v16.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf71 // fmla v17.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
+	FMOVQ 16000(R12), F24
+	FMOVQ 16016(R12), F25
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf12 // fmla v18.4s, v24.4s, v24.4s
+	WORD $0x4e39cf33 // fmla v19.4s, v25.4s, v25.4s
+	FMOVQ 1600(R12), F24
+	FMOVQ 1616(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
+	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
+	FMOVQ 4800(R12), F24
+	FMOVQ 4816(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf04 // fmla v4.4s, v24.4s, v24.4s
+	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
+	FMOVQ 8000(R12), F24
+	FMOVQ 8016(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf08 // fmla v8.4s, v24.4s, v24.4s
+	WORD $0x4e39cf29 // fmla v9.4s, v25.4s, v25.4s
+	FMOVQ 11200(R12), F24
+	FMOVQ 11216(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf4e // fmla v14.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6f // fmla v15.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf0c // fmla v12.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2d // fmla v13.4s, v25.4s, v25.4s
+	FMOVQ 14400(R12), F24
+	FMOVQ 14416(R12), F25
+	WORD $0x4eb4d714 // fsub v20.4s, v24.4s, v20.4s
+	WORD $0x4eb5d735 // fsub v21.4s, v25.4s, v21.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4eb6d714 // fsub v20.4s, v24.4s, v22.4s
+	WORD $0x4eb7d735 // fsub v21.4s, v25.4s, v23.4s
+	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
 	ADD $8, R9
 	SUBS $1, R10
 	BGT loop18
@@ -625,13 +741,17 @@ loop18:
 	FSTPQ (F10, F11), 640(R8)
 	FSTPQ (F12, F13), 768(R8)
 	FSTPQ (F14, F15), 896(R8)
+	FMOVQ F16, 1024(R8)
+	FMOVQ F17, 1040(R8)
+	FMOVQ F18, 1152(R8)
+	FMOVQ F19, 1168(R8)
 	ADD $32, R7
 	CMP R6, R7
 	BLT loop16
-	ADD $1024, R0
+	ADD $1280, R0
 	CMP $0, R1
 	BEQ skip19
-	ADD $1024, R1
+	ADD $1280, R1
 
 skip19:
 	ADD R5<<3, R3, R3
@@ -662,6 +782,10 @@ loop21:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
 	CMP $0, R1
 	BEQ skip22
 	ADD R7<<0, R1, R8
@@ -673,6 +797,10 @@ loop21:
 	FLDPQ 640(R8), (F10, F11)
 	FLDPQ 768(R8), (F12, F13)
 	FLDPQ 896(R8), (F14, F15)
+	FMOVQ 1024(R8), F16
+	FMOVQ 1040(R8), F17
+	FMOVQ 1152(R8), F18
+	FMOVQ 1168(R8), F19
 
 skip22:
 	ADD R7<<0, R2, R8
@@ -684,54 +812,66 @@ loop23:
 	ADD R11<<2, R8, R11
 	MOVW 4(R9), R12
 	ADD R12<<2, R8, R12
-	FLDPQ 0(R11), (F16, F17)
-	FLDPQ 0(R12), (F18, F19)
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce40 // fmla v0.4s, v18.4s, v18.4s
-	WORD $0x4e33ce61 // fmla v1.4s, v19.4s, v19.4s
-	FMOVQ 1600(R12), F18
-	FMOVQ 1616(R12), F19
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce42 // fmla v2.4s, v18.4s, v18.4s
-	WORD $0x4e33ce63 // fmla v3.4s, v19.4s, v19.4s
-	FMOVQ 3200(R12), F18
-	FMOVQ 3216(R12), F19
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce44 // fmla v4.4s, v18.4s, v18.4s
-	WORD $0x4e33ce65 // fmla v5.4s, v19.4s, v19.4s
-	FMOVQ 4800(R12), F18
-	FMOVQ 4816(R12), F19
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce46 // fmla v6.4s, v18.4s, v18.4s
-	WORD $0x4e33ce67 // fmla v7.4s, v19.4s, v19.4s
-	FMOVQ 6400(R12), F18
-	FMOVQ 6416(R12), F19
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce48 // fmla v8.4s, v18.4s, v18.4s
-	WORD $0x4e33ce69 // fmla v9.4s, v19.4s, v19.4s
-	FMOVQ 8000(R12), F18
-	FMOVQ 8016(R12), F19
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
-	FMOVQ 9600(R12), F18
-	FMOVQ 9616(R12), F19
-	WORD $0x4eb0d652 // fsub v18.4s, v18.4s, v16.4s
-	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
-	WORD $0x4e32ce4c // fmla v12.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6d // fmla v13.4s, v19.4s, v19.4s
-	FMOVQ 11200(R12), F18
-	FMOVQ 11216(R12), F19
-	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
-	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FLDPQ 0(R11), (F20, F21)
+	FLDPQ 0(R12), (F22, F23)
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec0 // fmla v0.4s, v22.4s, v22.4s
+	WORD $0x4e37cee1 // fmla v1.4s, v23.4s, v23.4s
+	FMOVQ 1600(R12), F22
+	FMOVQ 1616(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec2 // fmla v2.4s, v22.4s, v22.4s
+	WORD $0x4e37cee3 // fmla v3.4s, v23.4s, v23.4s
+	FMOVQ 3200(R12), F22
+	FMOVQ 3216(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec4 // fmla v4.4s, v22.4s, v22.4s
+	WORD $0x4e37cee5 // fmla v5.4s, v23.4s, v23.4s
+	FMOVQ 4800(R12), F22
+	FMOVQ 4816(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec6 // fmla v6.4s, v22.4s, v22.4s
+	WORD $0x4e37cee7 // fmla v7.4s, v23.4s, v23.4s
+	FMOVQ 6400(R12), F22
+	FMOVQ 6416(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec8 // fmla v8.4s, v22.4s, v22.4s
+	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
+	FMOVQ 8000(R12), F22
+	FMOVQ 8016(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36ceca // fmla v10.4s, v22.4s, v22.4s
+	WORD $0x4e37ceeb // fmla v11.4s, v23.4s, v23.4s
+	FMOVQ 9600(R12), F22
+	FMOVQ 9616(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cecc // fmla v12.4s, v22.4s, v22.4s
+	WORD $0x4e37ceed // fmla v13.4s, v23.4s, v23.4s
+	FMOVQ 11200(R12), F22
+	FMOVQ 11216(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cece // fmla v14.4s, v22.4s, v22.4s
+	WORD $0x4e37ceef // fmla v15.4s, v23.4s, v23.4s
+	FMOVQ 12800(R12), F22
+	FMOVQ 12816(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36ced0 // fmla v16.4s, v22.4s, v22.4s
+	WORD $0x4e37cef1 // fmla v17.4s, v23.4s, v23.4s
+	FMOVQ 14400(R12), F22
+	FMOVQ 14416(R12), F23
+	WORD $0x4eb4d6d4 // fsub v20.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f5 // fsub v21.4s, v23.4s, v21.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
 	ADD $8, R9
 	SUBS $1, R10
 	BGT loop23
@@ -744,13 +884,17 @@ loop23:
 	FSTPQ (F10, F11), 640(R8)
 	FSTPQ (F12, F13), 768(R8)
 	FSTPQ (F14, F15), 896(R8)
+	FMOVQ F16, 1024(R8)
+	FMOVQ F17, 1040(R8)
+	FMOVQ F18, 1152(R8)
+	FMOVQ F19, 1168(R8)
 	ADD $32, R7
 	CMP R6, R7
 	BLT loop21
-	ADD $1024, R0
+	ADD $1280, R0
 	CMP $0, R1
 	BEQ skip24
-	ADD $1024, R1
+	ADD $1280, R1
 
 skip24:
 	ADD R5<<3, R3, R3

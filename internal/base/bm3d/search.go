@@ -8,15 +8,23 @@ import (
 )
 
 const (
-	// batch is the number of displacements, one under the other, that the
-	// kernels take at once. They share most rows of pixels.
+	// stack is the number of displacements, one under the other, that cellSums
+	// takes at once. They share most rows of pixels. Ten fill the registers, and
+	// nearly divide the windows of both presets, which are 19 and 39 rows high.
+	stack = 10
+	// batch is the number of candidates that keepBest sorts at once.
 	batch = 8
 	// pitch is the distance between rows of the matcher's plane. It is a
 	// constant so that the kernels reach every row from one pointer, and an
 	// odd number of cache lines.
 	pitch = 400
-	// batchSize is the number of sums that a batch yields for a row of cells.
+	// stackSize and batchSize are their numbers of sums for a row of cells.
+	stackSize = stack * lanes
 	batchSize = batch * lanes
+	// passStacks keep their sums in the first cache, and make whole batches.
+	passStacks = 4
+	// passSize is the number of sums of one kind that a pass yields for a row of cells.
+	passSize = passStacks * stackSize
 	// cellRows is the most rows of pixels that one call of cellSums takes.
 	cellRows = 4
 	// noKey is the key of no candidate. It sorts last.
@@ -38,7 +46,6 @@ type search struct {
 	kinds      int // of sums kept for each cell
 	pieces     []piece
 	passes     []pass
-	passSize   int // sums of one kind that a pass yields for a row of cells
 }
 
 // piece is a rectangle of pixels within a cell. Its squared differences, added
@@ -58,14 +65,14 @@ const (
 	corner    = leftPart | topPart
 )
 
-// pass is as many batches as keep their cell sums in the cache.
+// pass is up to passStacks stacks, which are matched together.
 type pass struct {
-	labels  []uint32       // batch for each batch; noKey beyond the radius
-	columns [][]columnPair // for each piece: piece.cols for each batch
+	labels  []uint32       // of each displacement; noKey beyond the radius, and to fill the last batch
+	columns [][]columnPair // for each piece: piece.cols for each stack
 }
 
 // columnPair holds the offsets in the plane of a column of reference pixels
-// and of the column that the first displacement of a batch compares it with.
+// and of the column that the first displacement of a stack compares it with.
 type columnPair = struct{ ref, candidate int32 }
 
 func newSearch(g *grid) *search {
@@ -75,12 +82,12 @@ func newSearch(g *grid) *search {
 	s.phasePitch = roundUp(s.margin+lanes+reach, vec)
 	s.planPieces(g.step)
 
-	var batches []shift // the first of each
+	var stacks []shift // the first of each
 	for dy := -g.radius; dy <= g.radius; dy++ {
 		for dx := -g.radius; dx <= g.radius; dx++ {
 			s.shifts = append(s.shifts, shift{dy, dx})
-			if (dy+g.radius)%batch == 0 {
-				batches = append(batches, shift{dy, dx})
+			if (dy+g.radius)%stack == 0 {
+				stacks = append(stacks, shift{dy, dx})
 			}
 		}
 	}
@@ -91,13 +98,11 @@ func newSearch(g *grid) *search {
 		labels[sh] = uint32(label)
 	}
 
-	// Near blocks tend to match best, and meeting them first lets the kernels
+	// Near blocks tend to match best, and meeting them first lets the Go kernel
 	// turn most of the others away at a glance.
-	remoteness := func(b shift) int { return (2*b.dy+batch-1)*(2*b.dy+batch-1) + 4*b.dx*b.dx }
-	slices.SortStableFunc(batches, func(a, b shift) int { return cmp.Compare(remoteness(a), remoteness(b)) })
-	const perPass = 8
-	s.passSize = perPass * batchSize
-	for run := range slices.Chunk(batches, perPass) {
+	remoteness := func(b shift) int { return (2*b.dy+stack-1)*(2*b.dy+stack-1) + 4*b.dx*b.dx }
+	slices.SortStableFunc(stacks, func(a, b shift) int { return cmp.Compare(remoteness(a), remoteness(b)) })
+	for run := range slices.Chunk(stacks, passStacks) {
 		s.passes = append(s.passes, s.planPass(g, run, labels))
 	}
 	return s
@@ -123,14 +128,14 @@ func (s *search) planPieces(step int) {
 	add(wholeCell, topPart, part, step-part, 0, step)
 }
 
-func (s *search) planPass(g *grid, batches []shift, labels map[shift]uint32) pass {
+func (s *search) planPass(g *grid, stacks []shift, labels map[shift]uint32) pass {
 	offset := func(y, x int) int32 {
 		x += s.margin * g.step
 		return int32((g.radius+y)*pitch + x%g.step*s.phasePitch + x/g.step)
 	}
 	p := pass{columns: make([][]columnPair, len(s.pieces))}
-	for _, b := range batches {
-		for k := range batch {
+	for _, b := range stacks {
+		for k := range stack {
 			label, ok := labels[shift{b.dy + k, b.dx}]
 			if !ok {
 				label = noKey
@@ -142,6 +147,9 @@ func (s *search) planPass(g *grid, batches []shift, labels map[shift]uint32) pas
 				p.columns[i] = append(p.columns[i], columnPair{offset(pc.y, x), offset(pc.y+b.dy, x+b.dx)})
 			}
 		}
+	}
+	for len(p.labels)%batch != 0 {
+		p.labels = append(p.labels, noKey)
 	}
 	return p
 }

@@ -7,6 +7,7 @@ import . "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,sta
 // These mirror the constants of internal/base/bm3d, whose tests fail if they differ.
 const (
 	block    = 8
+	stack    = 10
 	batch    = 8
 	lanes    = 32
 	pitch    = 400

@@ -26,9 +26,10 @@ func splitFour() {
 	})
 }
 
-// The sums of a batch have a row of lanes for each displacement.
+// The sums have a row of lanes for each displacement.
 const (
 	sumRowBytes = lanes * floatBytes
+	stackBytes  = stack * sumRowBytes
 	batchBytes  = batch * sumRowBytes
 )
 
@@ -44,7 +45,7 @@ func cellSums() {
 			DoWhile(pairs, Greater, Const(0), func() {
 				lane := NewInt(Const(0)) // in bytes
 				DoWhile(lane, Less, end, func() {
-					var sums [batch]Vector
+					var sums [stack]Vector
 					for k := range sums {
 						sums[k] = Zero()
 					}
@@ -63,8 +64,8 @@ func cellSums() {
 					}
 					lane.Add(Const(vectorBytes))
 				})
-				dst.Advance(batchBytes)
-				ifCarried(func() { from.Advance(batchBytes) })
+				dst.Advance(stackBytes)
+				ifCarried(func() { from.Advance(stackBytes) })
 				columns.Base.Set(columns.Index(cols, pairBytes).Address().Base)
 				pairs.Sub(cols)
 			})
@@ -77,18 +78,21 @@ func pointedAt(floats, index Mem) Mem { return floats.Index(LoadInt32(index), fl
 
 // addColumn holds a column of reference pixels in registers, so that each row
 // of candidates is loaded once for all the displacements that meet it.
-func addColumn(sums [batch]Vector, ref, candidate Mem, rows int) {
+func addColumn(sums [stack]Vector, ref, candidate Mem, rows int) {
 	const rowBytes = pitch * floatBytes
 	refs := make([]Vector, rows)
 	for y := range refs {
 		refs[y] = Load(ref.Offset(y * rowBytes))
 	}
-	for row := range batch + rows - 1 {
-		c := Load(candidate.Offset(row * rowBytes))
-		for y, r := range refs {
-			if k := row - y; k >= 0 && k < batch {
-				d := F32.Sub(c, r)
-				F32.AddProduct(sums[k], d, d)
+	// Rows that lie so far apart add to different sums, so no addition waits for the last.
+	for first := range rows {
+		for row := first; row < stack+rows-1; row += rows {
+			c := Load(candidate.Offset(row * rowBytes))
+			for y, r := range refs {
+				if k := row - y; k >= 0 && k < stack {
+					d := F32.Sub(c, r)
+					F32.AddProduct(sums[k], d, d)
+				}
 			}
 		}
 	}
