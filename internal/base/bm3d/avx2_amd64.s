@@ -873,10 +873,10 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func analyseSIMD(spectra *[8]float32, row *float32, positions int, depth int, matrix *[8][8]float32)
-// Requires: AVX, FMA3
-TEXT ·analyseSIMD(SB), $0-40
-	MOVQ    matrix+32(FP), AX
+// func analyseSIMD(spectra *[8]float32, pixels *float32, positions int, rows int, stride int, depth int, ahead int, matrix *[8][8]float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·analyseSIMD(SB), $0-64
+	MOVQ    matrix+56(FP), AX
 	VMOVUPS (AX), Y0
 	VMOVUPS 32(AX), Y1
 	VMOVUPS 64(AX), Y2
@@ -886,33 +886,46 @@ TEXT ·analyseSIMD(SB), $0-40
 	VMOVUPS 192(AX), Y6
 	VMOVUPS 224(AX), Y7
 	MOVQ    spectra+0(FP), AX
-	MOVQ    row+8(FP), CX
-	MOVQ    depth+24(FP), DX
-	SHLQ    $0x05, DX
-	MOVQ    positions+16(FP), BX
+	MOVQ    pixels+8(FP), CX
+	MOVQ    stride+32(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    depth+40(FP), BX
+	SHLQ    $0x05, BX
+	MOVQ    ahead+48(FP), SI
+	MOVQ    positions+16(FP), DI
 
 loop1:
-	VBROADCASTSS (CX), Y8
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ rows+24(FP), R10
+
+loop2:
+	PREFETCHT1   (R9)(SI*4)
+	VBROADCASTSS (R9), Y8
 	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 4(CX), Y9
+	VBROADCASTSS 4(R9), Y9
 	VMULPS       Y1, Y9, Y9
-	VBROADCASTSS 8(CX), Y10
+	VBROADCASTSS 8(R9), Y10
 	VFMADD231PS  Y10, Y2, Y8
-	VBROADCASTSS 12(CX), Y10
+	VBROADCASTSS 12(R9), Y10
 	VFMADD231PS  Y10, Y3, Y9
-	VBROADCASTSS 16(CX), Y10
+	VBROADCASTSS 16(R9), Y10
 	VFMADD231PS  Y10, Y4, Y8
-	VBROADCASTSS 20(CX), Y10
+	VBROADCASTSS 20(R9), Y10
 	VFMADD231PS  Y10, Y5, Y9
-	VBROADCASTSS 24(CX), Y10
+	VBROADCASTSS 24(R9), Y10
 	VFMADD231PS  Y10, Y6, Y8
-	VBROADCASTSS 28(CX), Y10
+	VBROADCASTSS 28(R9), Y10
 	VFMADD231PS  Y10, Y7, Y9
 	VADDPS       Y9, Y8, Y8
-	VMOVUPS      Y8, (AX)
+	VMOVUPS      Y8, (R8)
+	ADDQ         $+32, R8
+	ADDQ         DX, R9
+	SUBQ         $+1, R10
+	JG           loop2
 	ADDQ         $+4, CX
-	ADDQ         DX, AX
-	SUBQ         $+1, BX
+	ADDQ         BX, AX
+	SUBQ         $+1, DI
 	JG           loop1
 	VZEROUPPER
 	RET

@@ -121,13 +121,18 @@ func (f *filter) choose(ranked []uint32, bound uint32, ref place) int {
 
 // load transforms the rows above row end, and makes room for their weights.
 func (f *filter) load(end int) {
-	for st := f.strip; f.loaded < end; f.loaded++ {
-		clear(st.den[(Block-1+f.loaded)*st.width:][:st.width])
-		at := f.loaded*f.stride + st.left
-		f.kernels.analyse(f.noisy[f.loaded:], f.images.noisy[at:][:st.width], f.depth, f.stage.basis)
-		if f.stage.wiener {
-			f.kernels.analyse(f.pilot[f.loaded:], f.images.pilot[at:][:st.width], f.depth, f.stage.basis)
-		}
+	st, first := f.strip, f.loaded
+	if end <= first {
+		return
+	}
+	f.loaded = end
+	clear(st.den[(Block-1+first)*st.width : (Block-1+end)*st.width])
+	analyse := func(dst []spectrum, image []float32) {
+		f.kernels.analyse(dst[first:], area{image[first*f.stride+st.left:], end - first, st.width, f.stride}, f.depth, f.stage.basis)
+	}
+	analyse(f.noisy, f.images.noisy)
+	if f.stage.wiener {
+		analyse(f.pilot, f.images.pilot)
 	}
 }
 

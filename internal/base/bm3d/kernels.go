@@ -11,7 +11,7 @@ type kernelSet struct {
 	cellSums    func(dst, from, plane []float32, columns []columnPair, rows, cols, vectors int)
 	keepBest    func(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
 
-	analyse    func(dst []spectrum, row []float32, depth int, b *basis)
+	analyse    func(dst []spectrum, src area, depth int, b *basis)
 	gather     func(group *[MaxGroup]block, src []spectrum, members []int32, b *basis)
 	threshold  func(group *[MaxGroup]block, level int, t *shrinkTable) float32
 	wiener     func(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32

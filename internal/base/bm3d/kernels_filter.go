@@ -5,16 +5,23 @@ import (
 	"math/bits"
 )
 
-// analyseGo writes the transform of the Block pixels from row[x] on into
-// dst[x·depth], for every x that has so many.
-func analyseGo(dst []spectrum, row []float32, depth int, b *basis) {
+// area is a rectangle of at least one row of pixels.
+type area struct {
+	pixels             []float32
+	rows, cols, stride int
+}
+
+// analyseGo writes the transform of the Block pixels from (y, x) on into
+// dst[x·depth + y], for every x that has so many.
+func analyseGo(dst []spectrum, src area, depth int, b *basis) {
 	n := &b.normalize
-	for x := 0; x+Block <= len(row); x++ {
-		p := (*spectrum)(row[x:])
-		y0, y1, y2, y3, y4, y5, y6, y7 := b.forward(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])
-		o := &dst[x*depth]
-		o[0], o[1], o[2], o[3] = y0*n[0], y1*n[1], y2*n[2], y3*n[3]
-		o[4], o[5], o[6], o[7] = y4*n[4], y5*n[5], y6*n[6], y7*n[7]
+	for x := 0; x+Block <= src.cols; x++ {
+		for y := range src.rows {
+			p, o := (*spectrum)(src.pixels[y*src.stride+x:]), &dst[x*depth+y]
+			y0, y1, y2, y3, y4, y5, y6, y7 := b.forward(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])
+			o[0], o[1], o[2], o[3] = y0*n[0], y1*n[1], y2*n[2], y3*n[3]
+			o[4], o[5], o[6], o[7] = y4*n[4], y5*n[5], y6*n[6], y7*n[7]
+		}
 	}
 }
 

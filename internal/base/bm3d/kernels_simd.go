@@ -51,8 +51,8 @@ func keepBestAsm(best []uint32, cells []float32, terms []int32, labels []uint32,
 	keepBestSIMD(&best[0], &cells[0], terms, labels, labelMask, ranks, vectors)
 }
 
-func analyseAsm(dst []spectrum, row []float32, depth int, b *basis) {
-	analyseSIMD(&dst[0], &row[0], len(row)-(Block-1), depth, &b.analysis)
+func analyseAsm(dst []spectrum, src area, depth int, b *basis) {
+	analyseSIMD(&dst[0], &src.pixels[0], src.cols-(Block-1), src.rows, src.stride, depth, src.rows*src.stride, &b.analysis)
 }
 
 func synthesiseAsm(row []float32, src []spectrum, depth int, b *basis) {

@@ -1360,9 +1360,9 @@ skip5:
 	BGT loop1
 	RET
 
-// func analyseSIMD(spectra *[8]float32, row *float32, positions, depth int, matrix *[8][8]float32)
-TEXT ·analyseSIMD(SB), $0-40
-	MOVD matrix+32(FP), R0
+// func analyseSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)
+TEXT ·analyseSIMD(SB), $0-64
+	MOVD matrix+56(FP), R0
 	FLDPQ 0(R0), (F0, F1)
 	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 64(R0), (F4, F5)
@@ -1372,13 +1372,23 @@ TEXT ·analyseSIMD(SB), $0-40
 	FLDPQ 192(R0), (F12, F13)
 	FLDPQ 224(R0), (F14, F15)
 	MOVD spectra+0(FP), R0
-	MOVD row+8(FP), R1
-	MOVD depth+24(FP), R2
-	LSL $5, R2, R2
-	MOVD positions+16(FP), R3
+	MOVD pixels+8(FP), R1
+	MOVD stride+32(FP), R2
+	LSL $2, R2, R2
+	MOVD depth+40(FP), R3
+	LSL $5, R3, R3
+	MOVD ahead+48(FP), R4
+	MOVD positions+16(FP), R5
 
 loop1:
-	FMOVQ 0(R1), F16
+	MOVD R0, R6
+	MOVD R1, R7
+	MOVD rows+24(FP), R8
+
+loop2:
+	ADD R4<<2, R7, R9
+	PRFM (R9), PLDL2KEEP
+	FMOVQ 0(R7), F16
 	WORD $0x4f909011 // fmul v17.4s, v0.4s, v16.s[0]
 	WORD $0x4f909032 // fmul v18.4s, v1.4s, v16.s[0]
 	WORD $0x4fb09053 // fmul v19.4s, v2.4s, v16.s[1]
@@ -1387,7 +1397,7 @@ loop1:
 	WORD $0x4f9018b2 // fmla v18.4s, v5.4s, v16.s[2]
 	WORD $0x4fb018d3 // fmla v19.4s, v6.4s, v16.s[3]
 	WORD $0x4fb018f4 // fmla v20.4s, v7.4s, v16.s[3]
-	FMOVQ 16(R1), F16
+	FMOVQ 16(R7), F16
 	WORD $0x4f901111 // fmla v17.4s, v8.4s, v16.s[0]
 	WORD $0x4f901132 // fmla v18.4s, v9.4s, v16.s[0]
 	WORD $0x4fb01153 // fmla v19.4s, v10.4s, v16.s[1]
@@ -1398,10 +1408,14 @@ loop1:
 	WORD $0x4fb019f4 // fmla v20.4s, v15.4s, v16.s[3]
 	WORD $0x4e33d630 // fadd v16.4s, v17.4s, v19.4s
 	WORD $0x4e34d651 // fadd v17.4s, v18.4s, v20.4s
-	FSTPQ (F16, F17), 0(R0)
+	FSTPQ (F16, F17), 0(R6)
+	ADD $32, R6
+	ADD R2, R7
+	SUBS $1, R8
+	BGT loop2
 	ADD $4, R1
-	ADD R2, R0
-	SUBS $1, R3
+	ADD R3, R0
+	SUBS $1, R5
 	BGT loop1
 	RET
 

@@ -14,7 +14,7 @@ func cellSumsSIMD(dst, from, plane *float32, columns []columnPair, rows, cols, v
 func keepBestSIMD(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
 
 //go:noescape
-func analyseSIMD(spectra *[8]float32, row *float32, positions, depth int, matrix *[8][8]float32)
+func analyseSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)
 
 //go:noescape
 func synthesiseSIMD(row *float32, spectra *[8]float32, positions, depth int, matrix *[8][8]float32)

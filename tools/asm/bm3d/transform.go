@@ -189,13 +189,23 @@ func product(src Mem, matrix rows) Vector {
 	return F32.Add(sums[0], sums[1])
 }
 
+// analyse goes down the rows first, since their spectra share cache lines.
+// It prefetches the pixels that lie ahead values further on, for the next call.
 func analyse() {
-	Function("analyse", "func(spectra *[8]float32, row *float32, positions, depth int, matrix *[8][8]float32)", func() {
-		matrix, spectra, pixels, stride := loadMatrix(), Pointer("spectra"), Pointer("row"), Arg("depth").Times(vectorBytes)
+	Function("analyse", "func(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)", func() {
+		matrix, topSpectrum, topPixel := loadMatrix(), Pointer("spectra"), Pointer("pixels")
+		stride, depth := Arg("stride").Times(floatBytes), Arg("depth").Times(vectorBytes)
+		ahead := Arg("ahead")
 		Repeat(Arg("positions"), 1, func() {
-			Store(product(pixels, matrix), spectra)
-			pixels.Advance(floatBytes)
-			spectra.Base.Add(stride)
+			spectra, pixels := topSpectrum.Address(), topPixel.Address()
+			Repeat(Arg("rows"), 1, func() {
+				Prefetch(pixels.Index(ahead, floatBytes))
+				Store(product(pixels, matrix), spectra)
+				spectra.Advance(vectorBytes)
+				pixels.Base.Add(stride)
+			})
+			topPixel.Advance(floatBytes)
+			topSpectrum.Base.Add(depth)
 		})
 	})
 }
