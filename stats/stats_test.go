@@ -183,3 +183,46 @@ func TestAMedianIgnoresARunThatBlewUp(t *testing.T) {
 		t.Errorf("mostly exact runs give %+v", got)
 	}
 }
+
+func TestExactRecoveriesAreJudgedInWords(t *testing.T) {
+	for _, median := range []bool{false, true} {
+		exact := Scores{Runs: slices.Repeat([][]float64{{0}}, 7), Median: median}
+		noisy := Scores{Runs: curve(-30, -31, -32, -33, -34, -35, -36), Median: median}
+		for want, v := range map[Outcome]Verdict{Holds: exact.Better(noisy, 10, 0), Fails: noisy.Within(exact, 10, 0)} {
+			if v.Outcome != want || !strings.Contains(v.Detail, "an exact recovery") || !strings.HasSuffix(v.Detail, "in 7 of 7 pairs only one of the two is exact") {
+				t.Errorf("median %t: got %+v, want %s", median, v, want)
+			}
+		}
+	}
+}
+
+func TestALeadOfNothingIsNotBetter(t *testing.T) {
+	other := curve(-30, -31, -32)
+	for _, c := range []struct {
+		own  Curve
+		want Outcome
+	}{
+		{curve(-30-1e-9, -31+1e-9, -32-1e-9), Fails},
+		{curve(-30.001, -31.001, -32.001), Fails},
+		{curve(-30.02, -31.02, -32.02), Holds},
+	} {
+		if v := c.own.Better(other, 0, 0); v.Outcome != c.want || strings.Contains(v.Detail, "-0.00 ") {
+			t.Errorf("got %+v, want %s", v, c.want)
+		}
+	}
+	// A rate has no last digit: few errors are better than twice as few.
+	rates := func(v float64) Scores { return Scores{Runs: [][]float64{{v}, {v}}, Scale: Loss} }
+	if a, b := rates(1e-6).Better(rates(2e-6), 0, 0), rates(0.1).Better(rates(0.1+1e-16), 0, 0); a.Outcome != Holds || b.Outcome != Fails {
+		t.Errorf("got %+v and %+v", a, b)
+	}
+}
+
+func TestAnExactCurveCanStandOnEitherSide(t *testing.T) {
+	theory, runs := Scores{Runs: curve(-40), Exact: true}, Scores{Runs: curve(-30, -30.1, -29.9)}
+	if a, b := theory.Better(runs, 9, 0), theory.Better(runs, 11, 0); a.Outcome != Holds || b.Outcome != Fails {
+		t.Errorf("got %+v and %+v", a, b)
+	}
+	if v := theory.Within(Scores{Runs: curve(-40.1), Exact: true}, 0.2, 0); v.Outcome != Holds {
+		t.Errorf("two exact curves give %+v", v)
+	}
+}

@@ -28,7 +28,7 @@ type Verdict struct {
 // of a Ratio is in decibels.
 //
 // Row i of both must come from the same realization, and it panics unless they
-// have as many or other is Exact. The claim holds when the 95% interval of their
+// have as many or one is Exact. The claim holds when the 95% interval of their
 // paired differences, and the gap between their averages, lie inside ±margin.
 // It fails when both lie outside, or all of s has broken down. It cannot hold
 // on survivors alone.
@@ -48,12 +48,16 @@ func (s Scores) Within(other Scores, margin float64, t int) Verdict {
 // the differences that [Scores.Within] takes. A run that has broken down is
 // worse than one that has not, so breakdowns on one side leave the outcome
 // unclear only where they contradict the survivors. To outlast other is not
-// enough for a Ratio that has diverged; see [Curve.Survives].
+// enough for a Ratio that has diverged; see [Curve.Survives]. With no margin, a
+// lead that is surely under 0.01 dB counts as none.
 func (s Scores) Better(other Scores, margin float64, t int) Verdict {
 	d := s.compare(other, t)
 	least, most := -d.high, -d.low // that s leads by
 	if s.Scale == Gain || s.Scale == Success {
 		least, most = d.low, d.high
+	}
+	if margin == 0 && most <= s.negligible(t) {
+		least, most = min(least, 0), 0
 	}
 	outcome := Unclear
 	switch {
@@ -64,6 +68,15 @@ func (s Scores) Better(other Scores, margin float64, t int) Verdict {
 		outcome = Fails
 	}
 	return Verdict{outcome, d.detail}
+}
+
+// negligible returns the lead that counts as none: the last digit of a score in
+// decibels, and else the rounding error of two methods that are the same.
+func (s Scores) negligible(t int) float64 {
+	if digits, unit := s.notation(); unit != "" {
+		return math.Pow10(-digits)
+	}
+	return 1e-9 * math.Abs(s.At(t).Value)
 }
 
 // diverged reports whether the error is above both 0 dB and where it began.
@@ -91,38 +104,64 @@ func (s Scores) compare(other Scores, t int) difference {
 	centre, half := meanInterval(pairs)
 	d.low, d.high = centre-half, centre+half
 	switch {
+	case s.Exact && other.Exact:
+		d.low, d.high = gap, gap
+		return d
 	case s.Median && s.Scale != Success:
 		slices.Sort(pairs)
 		d.low, d.high = medianInterval(pairs)
 	case len(pairs) > 1 && math.IsInf(floats.Norm(pairs, math.Inf(1)), 1): // there is no mean, so all pairs must agree
 		d.low, d.high = min(floats.Min(pairs), gap), max(floats.Max(pairs), gap)
-		return d
 	case other.Exact:
 		d.low, d.high = a.Low-b.Value, a.High-b.Value
+	case s.Exact:
+		d.low, d.high = a.Value-b.High, a.Value-b.Low
 	}
-	digits, unit := s.notation()
-	switch {
-	case len(pairs) == 1:
-		d.detail += "; one pair gives no interval"
-	case math.IsNaN(d.low) && !math.IsNaN(half):
-		d.detail += "; an interval for the median takes six pairs"
-	case !math.IsNaN(d.low):
-		d.detail += fmt.Sprintf("; difference %+.*f ± %.*f%s", digits, (d.low+d.high)/2, digits, (d.high-d.low)/2, unit)
-	}
-	// A few bad runs can move an average, and so the figure, further than they move the pairs.
-	if slack := math.Pow10(-digits) / 2; gap < d.low-slack || gap > d.high+slack {
-		d.detail += fmt.Sprintf(" run by run, but %+.*f%s as drawn", digits, gap, unit)
-	}
+	d.detail += s.describeDifference(d.low, d.high, gap, pairs)
 	d.low, d.high = min(d.low, gap), max(d.high, gap)
 	return d
 }
 
+// describeDifference words an interval of the pairs, and the gap between the averages.
+func (s Scores) describeDifference(low, high, gap float64, pairs []float64) string {
+	digits, unit := s.notation()
+	switch {
+	case len(pairs) == 1:
+		return "; one pair gives no interval"
+	case len(pairs) == 0 || floats.HasNaN(pairs):
+		return ""
+	case math.IsNaN(low) && s.Median:
+		return "; an interval for the median takes six pairs"
+	case math.IsInf(low, 0) || math.IsInf(high, 0) || math.IsInf(gap, 0):
+		lone := floats.Count(func(v float64) bool { return math.IsInf(v, 0) }, pairs)
+		return fmt.Sprintf("; in %d of %d pairs only one of the two is exact", lone, len(pairs))
+	case math.IsNaN(low):
+		return ""
+	}
+	text, slack := "; difference ", math.Pow10(-digits)/2
+	if centre := (low + high) / 2; math.Abs(centre) < slack {
+		text += fmt.Sprintf("%.*f", digits, 0.0)
+	} else {
+		text += fmt.Sprintf("%+.*f", digits, centre)
+	}
+	text += fmt.Sprintf(" ± %.*f%s", digits, (high-low)/2, unit)
+	// A few bad runs can move an average, and so the figure, further than they move the pairs.
+	if gap < low-slack || gap > high+slack {
+		text += fmt.Sprintf(" run by run, but %+.*f%s as drawn", digits, gap, unit)
+	}
+	return text
+}
+
 // pairs returns the difference in each realization that has both scores.
 func (s Scores) pairs(other Scores, t int) (differences []float64) {
-	if len(s.Runs) != len(other.Runs) && !other.Exact {
+	if len(s.Runs) != len(other.Runs) && !s.Exact && !other.Exact {
 		panic("stats: the curves differ in their number of realizations")
 	}
-	for i := range s.Runs {
+	count := len(s.Runs)
+	if s.Exact {
+		count = len(other.Runs)
+	}
+	for i := range count {
 		a, ok := s.score(i, t)
 		if b, otherOK := other.score(i, t); ok && otherOK {
 			differences = append(differences, minus(a, b))
@@ -164,8 +203,13 @@ func (s Scores) describe(a Average) string {
 		return "all broken down"
 	case math.IsNaN(a.Value):
 		return "no value"
-	case a.Alive == len(s.Runs):
-		return fmt.Sprintf("%.*f%s", digits, a.Value, unit)
 	}
-	return fmt.Sprintf("%.*f%s (%d of %d alive)", digits, a.Value, unit, a.Alive, len(s.Runs))
+	text := fmt.Sprintf("%.*f%s", digits, a.Value, unit)
+	if math.IsInf(a.Value, 0) {
+		text = "an exact recovery"
+	}
+	if a.Alive < len(s.Runs) {
+		text += fmt.Sprintf(" (%d of %d alive)", a.Alive, len(s.Runs))
+	}
+	return text
 }
