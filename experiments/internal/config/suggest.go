@@ -28,5 +28,11 @@ func Unknown(what, name string, choices []string) error {
 	if best != "" {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, best)
 	}
-	return fmt.Errorf("unknown %s %q; the choices here are %s", what, name, strings.Join(choices, ", "))
+	var distinct []string
+	for _, choice := range choices {
+		if !slices.Contains(distinct, choice) {
+			distinct = append(distinct, choice)
+		}
+	}
+	return fmt.Errorf("unknown %s %q; the choices here are %s", what, name, strings.Join(distinct, ", "))
 }
