@@ -9,6 +9,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/slurm"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 type slurmCommand struct {
@@ -84,6 +85,7 @@ func (s slurmCommand) plan(ctx context.Context, c console) (j job, array slurm.J
 	}
 	// Slurm kills a task that passes its request, so ask for more than the estimate.
 	array.Megabytes = int(math.Ceil((1.5*runner.FootprintOf(j.runs).Total(1) + 256e6) / (1 << 20)))
+	array.Python = os.Getenv(process.PythonVariable)
 	array.Program, err = os.Executable()
 	return j, array, err
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 // Job describes an array.
@@ -32,6 +33,8 @@ type Job struct {
 	// Options are sbatch's, as Directive returns them.
 	Options []string
 	Force   bool
+	// Python, unless it is empty, is the interpreter that python3 stands for in the tasks.
+	Python string
 }
 
 // Scripts are the paths of a job's batch scripts.
@@ -67,7 +70,7 @@ func (j Job) Prepare() (Scripts, error) {
 	}
 	// Each job has a folder of its own, so that a second cannot disturb the first.
 	names := j.names()
-	id := sha256.Sum256(fmt.Appendf(nil, "%x %s %q %s %q %t", sha256.Sum256(binary), resolved, names, j.indices(), j.Options, j.Force))
+	id := sha256.Sum256(fmt.Appendf(nil, "%x %s %q %s %q %t %q", sha256.Sum256(binary), resolved, names, j.indices(), j.Options, j.Force, j.Python))
 	dir := filepath.Join(j.Out, "slurm", fmt.Sprintf("%s-%x", names[0], id[:4]))
 	if err := os.MkdirAll(filepath.Join(dir, "logs"), 0o777); err != nil {
 		return Scripts{}, err
@@ -90,12 +93,19 @@ func (j Job) Prepare() (Scripts, error) {
 	}
 	// The count is written out, since SLURM_ARRAY_TASK_COUNT is 1 when one task is retried.
 	array := j.header(names[0], filepath.Join(logs, "%A_%a.log"), "--array="+j.indices()) +
-		mark(runner.JobName(spec.Distinct(j.Experiments)), j.Tasks) + j.countJobs() +
+		mark(runner.JobName(spec.Distinct(j.Experiments)), j.Tasks) + j.countJobs() + j.exportPython() +
 		fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d" --jobs "$jobs"`, command("run"), j.Tasks)
 	if j.Force {
 		array += " --force"
 	}
 	return scripts, atomicfile.Write(scripts.Array, []byte(array+"\n"))
+}
+
+func (j Job) exportPython() string {
+	if j.Python == "" {
+		return ""
+	}
+	return "export " + process.PythonVariable + "=" + shell.Join(j.Python) + "\n"
 }
 
 // indices returns the value of sbatch's --array.

@@ -109,6 +109,7 @@ func TestScriptsText(t *testing.T) {
 	j := newJob(t, spec.Overrides{}, "sweep", "matrix")
 	base := filepath.Dir(j.Out)
 	j.Out, j.Options = filepath.Join(base, `it's 5% "full"`), []string{"--time=60"}
+	j.Python = "/my env/python"
 	scripts := must(j.Prepare())
 	got := strings.NewReplacer(base, "", filepath.Base(filepath.Dir(scripts.Array)), "JOB", runner.JobName(spec.Distinct(j.Experiments)), "HASH", j.countJobs(), "COUNT JOBS\n").
 		Replace(read(t, scripts.Array) + read(t, scripts.Collect))
@@ -120,6 +121,7 @@ func TestScriptsText(t *testing.T) {
 #SBATCH --time=60
 # Runs HASH, in 4 shards.
 COUNT JOBS
+export WARMSTART_PYTHON='/my env/python'
 exec '/it'\''s 5% "full"/slurm/JOB/warmstart' run --spec '/it'\''s 5% "full"/slurm/JOB/spec.toml' --out '/it'\''s 5% "full"' sweep matrix --shard "$SLURM_ARRAY_TASK_ID/4" --jobs "$jobs"
 #!/bin/sh
 #SBATCH --job-name=warmstart-sweep-collect
