@@ -42,6 +42,8 @@ type Array struct {
 	// Entries holds a sparse array. Read returns them sorted by row and then
 	// column, with no zero and no place twice. Write adds up repeated places.
 	Entries []Entry
+	// Names has the name of each column, if a line of text gave them.
+	Names []string
 	// Depth is that of the picture that was read, or is to be written. It is
 	// zero for every other format.
 	Depth picture.Depth

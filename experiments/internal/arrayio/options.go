@@ -23,6 +23,7 @@ type Options struct {
 	Complex bool // accepts complex values
 	Layers  bool // accepts three dimensions
 	Colour  bool // reads a colour picture as H×W×3, and not as grey
+	Points  bool // takes text of two columns, or under a header, as data even where it counts 0, 1, 2
 	// Require, if it is set, is asked before each large allocation, with all
 	// the memory that the file will then have taken. Its error ends the reading.
 	Require func(bytes float64, work string) error

@@ -12,8 +12,8 @@ type heading struct {
 	notes []string
 	lines int
 	names int // in the last line
-	// named is true if a line names every column.
-	named bool
+	// columns holds the last line that names every column.
+	columns []string
 	// index is true if that line calls the first column an index, or leaves
 	// its name empty. short is true if a line has one name too few, as R writes.
 	index, short bool
@@ -93,7 +93,9 @@ func (h *heading) add(cells []string, l layout, line int) error {
 		return faultyRow(cells, l, line)
 	}
 	h.names = len(names)
-	h.named = h.named || full
+	if full {
+		h.columns = names
+	}
 	h.index = h.index || full && l.width > 1 && !l.labelled && indexName.MatchString(names[0])
 	h.short = h.short || short && !l.labelled
 	return nil
@@ -136,7 +138,7 @@ const longCount = 5
 // pandas writes for columns that have no names.
 func (t *table) dropColumnNumbers(h heading) error {
 	row := t.Data[:t.Cols]
-	if h.named && t.Cols > 1 || t.Rows < 2 || t.integersInRow < t.Cols {
+	if h.columns != nil && t.Cols > 1 || t.Rows < 2 || t.integersInRow < t.Cols {
 		return nil
 	}
 	standsOut := t.integers == t.Cols // No other cell is spelt as an integer.
@@ -146,7 +148,7 @@ func (t *table) dropColumnNumbers(h heading) error {
 		t.notef("skipped line %d as a header: it numbers the columns", t.firstLine)
 	case fromZero && t.Cols >= longCount, counts(row, 1) && standsOut && t.Cols >= longCount:
 		return fmt.Errorf("line %d could be data or the numbers of the columns; delete it (in pandas, header=False) or, if it is data, write its first value as %v.0", t.firstLine, row[0])
-	case fromZero && (t.Cols > 2 || standsOut && !h.named),
+	case fromZero && (t.Cols > 2 || standsOut && h.columns == nil),
 		standsOut && t.Cols > 1,                  // perhaps wavelengths or years
 		standsOut && row[0] == float64(t.Rows-1): // perhaps the length
 		t.notef("read line %d as data; if it is a header, delete it (in pandas, header=False)", t.firstLine)
@@ -174,7 +176,7 @@ func (t *table) dropRowNumbers(h heading, want Want) error {
 		for row := range slices.Chunk(t.Data, t.Cols) {
 			kept = append(kept, row[1:]...)
 		}
-		t.Data, t.Cols = kept, t.Cols-1
+		t.Data, t.Cols, t.Names = kept, t.Cols-1, t.Names[min(1, len(t.Names)):]
 		t.notef("skipped column %d, an index of the rows", t.layout.first()+1)
 	case h.index:
 		return fmt.Errorf("column %d could be data or, going by its header, an index; delete it (in pandas, index=False), or give it another name", t.layout.first()+1)
