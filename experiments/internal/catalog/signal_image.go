@@ -10,11 +10,13 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
@@ -138,36 +140,47 @@ type original struct {
 	input Input
 }
 
+// load keeps the image at its size alone, since a set's originals may be far larger.
 func (s *image) load(env *Env) error {
 	key := fmt.Sprintf("image %q %q", s.Paths, s.Bundled)
-	whole, err := once(env, key, func() (original, error) {
-		if s.Bundled != "" {
-			return readBundled(s.Bundled)
-		}
-		return env.readImage(s.Paths[0])
+	read := sync.OnceValues(func() (original, error) { return s.read(env) })
+	longest, err := once(env, key, func() (int, error) {
+		whole, err := read()
+		return max(whole.Height, whole.Width), err
 	})
 	if err != nil {
 		return err
 	}
-	longest := max(whole.Height, whole.Width)
 	side := cmp.Or(s.Size, longest)
 	side = min(side, cmp.Or(s.MaxSize, side))
 	if side > longest {
 		env.Notef("signal.size enlarges the image '%s' from %d to %d pixels a side", s.traits.Name, longest, side)
 	}
 	scaled, err := once(env, fmt.Sprint(key, side), func() (storedSignal, error) {
-		g := whole.Grey
-		if side != longest {
-			g = g.Fit(side)
-			env.Bytes += 8 * float64(len(whole.Pix))
+		whole, err := read()
+		if err == nil {
+			err = s.scale(env, whole, side)
 		}
-		s.values, s.traits.Shape = g.Pix, Shape{Height: g.Height, Width: g.Width}
-		err := s.hold(env)
 		return s.storedSignal, err
 	})
-	s.inputs, s.values = []Input{whole.input}, scaled.values
+	s.inputs, s.values = scaled.inputs, scaled.values
 	s.traits.Shape, s.traits.Power, s.traits.White = scaled.traits.Shape, scaled.traits.Power, 255
 	return err
+}
+
+// leastVectors is how many vectors of x's length the leanest run holds, x included.
+const leastVectors = 6
+
+// scale refuses a size that no run could work with, before it spends the time and the memory.
+func (s *image) scale(env *Env, whole original, side int) error {
+	factor := float64(side) / float64(max(whole.Height, whole.Width))
+	bytes := env.Bytes + leastVectors*8*float64(len(whole.Pix))*factor*factor
+	if err := machine.Require(bytes, fmt.Sprintf("a run on '%s' at %d pixels a side", s.traits.Name, side)); err != nil {
+		return fmt.Errorf("%w; lower signal.size", err)
+	}
+	g := whole.Fit(side)
+	s.inputs, s.values, s.traits.Shape = []Input{whole.input}, g.Pix, Shape{Height: g.Height, Width: g.Width}
+	return s.hold(env)
 }
 
 func readBundled(name string) (original, error) {
@@ -179,7 +192,11 @@ func readBundled(name string) (original, error) {
 	return original{grey, Input{Name: name, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}}, err
 }
 
-func (env *Env) readImage(path string) (original, error) {
+func (s *image) read(env *Env) (original, error) {
+	if s.Bundled != "" {
+		return readBundled(s.Bundled)
+	}
+	path := s.Paths[0]
 	array, input, err := env.readArray(path, arrayio.Options{Want: arrayio.Matrix})
 	if err != nil {
 		return original{}, err

@@ -10,6 +10,8 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -148,6 +150,34 @@ func TestAFileIsReadOnce(t *testing.T) {
 	if err != nil || &again.Cases[3].Truth(0)[0] != &first.Cases[0].Truth(0)[0] {
 		t.Errorf("the file was read again: %v", err)
 	}
+}
+
+func TestOnlyTheScaledImagesOfASetAreKept(t *testing.T) {
+	dir := t.TempDir()
+	const count, side = 8, 256
+	for i := range count {
+		if err := arrayio.Write(filepath.Join(dir, fmt.Sprint(i, ".npy")), &arrayio.Array{Rows: side, Cols: side, Data: slices.Repeat([]float64{float64(10 + i)}, side*side)}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	held := func() int {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int(stats.HeapAlloc)
+	}
+	file, err := Parse([]byte(imageSpec(".")+"sweep.signal.size = [16]"), "study.toml", dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	before := held()
+	if _, err := file.Resolve("e", Overrides{}); err != nil {
+		t.Fatal(err)
+	}
+	if grown := held() - before; grown > 8*side*side {
+		t.Errorf("%d bytes are kept, which is more than one original", grown)
+	}
+	runtime.KeepAlive(file)
 }
 
 func TestAScriptCountsByItsAbsolutePathToo(t *testing.T) {
