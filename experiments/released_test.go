@@ -188,3 +188,20 @@ func testKeys(t *testing.T, release string) {
 		}
 	}
 }
+
+// The release's fista shrank the two parts of a complex entry separately.
+func TestACorrectedRunIsShownUntilItIsComputedAgain(t *testing.T) {
+	results, args := storedBy(t, secondRelease)
+	lasso := append([]string{"lasso"}, args[slices.Index(args, "--spec"):]...)
+	const note = "The stored runs of fista come from an earlier release"
+	if out := execute(t, append([]string{"collect"}, lasso...)...); !strings.Contains(out, note) {
+		t.Error(out)
+	}
+	old := columns(t, filepath.Join(results, "lasso.wide.csv"))
+	if out := execute(t, append(args, "--dry-run")...); !strings.Contains(out, "34 stored, 1 to compute") {
+		t.Error(out)
+	}
+	if out := execute(t, lasso...); strings.Contains(out, note) || slices.Equal(old["fista"], columns(t, filepath.Join(results, "lasso.wide.csv"))["fista"]) {
+		t.Errorf("the old run is still in use:\n%s", out)
+	}
+}

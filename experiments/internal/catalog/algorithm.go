@@ -1,13 +1,12 @@
 package catalog
 
 import (
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
 // Algorithm holds the settings of an algorithm. Its defaults, its refusals and
@@ -21,7 +20,7 @@ type Algorithm interface {
 	// Remark tells the reader of a curve of that many iterations what its label
 	// may not: that the method is not the published one, or is no fair rival.
 	Remark(iterations int) string
-	// Fit checks it against a signal, and says why it will do badly there, if it will.
+	// Fit suits it to a signal, and says why it will do badly there, if it will.
 	Fit(x Traits) (note string, _ error)
 	// TakesChannel reports whether it is told of a channel. If not, it sees one as noise.
 	TakesChannel() bool
@@ -62,7 +61,7 @@ func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Al
 	}
 	plan, err := planner.Plan(o)
 	if err != nil {
-		return nil, e.Place.Wrap(plainly(err))
+		return nil, e.Place.Wrap(fault.Plain(err))
 	}
 	a.adopt(plan.Algorithm)
 	a.setPlan(plan)
@@ -82,16 +81,7 @@ func PlanPrediction(a Algorithm, o algos.Outline) (algos.Plan, config.Fields, er
 	plan, err := predictor.Plan(o)
 	// A prediction is for exact γ, v_h and α, however a run would estimate them.
 	estimates := []string{"correction", "variance", "spectrum", "divergence", "memory"}
-	return plan, slices.DeleteFunc(Identity(a), func(f config.Field) bool { return slices.Contains(estimates, f.Key) }), plainly(err)
-}
-
-// plainly drops the package's name from a library's error.
-func plainly(err error) error {
-	if err == nil {
-		return nil
-	}
-	_, text, _ := strings.Cut(err.Error(), ": ")
-	return errors.New(text)
+	return plan, slices.DeleteFunc(Identity(a), func(f config.Field) bool { return slices.Contains(estimates, f.Key) }), fault.Plain(err)
 }
 
 type algorithm struct {

@@ -35,7 +35,7 @@ func (m *commandAlgorithm) start(ctx context.Context, jobs int) (io.Closer, erro
 }
 
 func (m *commandAlgorithm) New(h Host, x Shape, _ []float64) algos.Algorithm {
-	shape := x.dims()
+	shape := x.Dims()
 	if x.Complex {
 		shape = append(shape, 2)
 	}

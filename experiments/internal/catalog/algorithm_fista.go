@@ -7,6 +7,7 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/base/fault"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -29,24 +30,29 @@ func (m *fista) planner(*Env, algos.Outline) (algos.Planner, error) {
 func (m *fista) adopt(planned algos.Algorithm) { m.Lambda = planned.(algos.FISTA).Lambda }
 
 func (m *fista) Fit(x Traits) (note string, err error) {
+	if x.Shape.Complex {
+		m.numerics = 1 // version 0 shrinks the two parts of an entry separately
+	}
 	if m.Basis != "" {
 		_, err = m.newBasis(x.Shape)
 	} else if x.White > 0 {
 		note = `fista takes the pixels themselves to be sparse; give its curve a basis, such as basis = "db4"`
 	}
-	return note, plainly(err)
+	return note, fault.Plain(err)
 }
 
 func (m *fista) New(_ Host, x Shape, _ []float64) algos.Algorithm {
+	lasso := algos.FISTA{Lambda: m.Lambda, Complex: x.Complex}
 	if m.Basis == "" {
-		return m.plan.Algorithm
+		return lasso
 	}
-	return fistaInBasis{m, x}
+	return fistaInBasis{lasso, m.basisKey, x}
 }
 
 // fistaInBasis solves the lasso for x's coefficients c, with x = Bᵀc.
 type fistaInBasis struct {
-	*fista
+	lasso algos.FISTA
+	basisKey
 	x Shape
 }
 
@@ -62,7 +68,7 @@ func (f fistaInBasis) Iterate(ctx context.Context, p algos.Problem, _ denoisers.
 			return
 		}
 		x := make([]float64, n)
-		for step, err := range f.plan.Algorithm.Iterate(ctx, p, nil) {
+		for step, err := range f.lasso.Iterate(ctx, p, nil) {
 			if err == nil {
 				basis.Adjoint(x, step.Estimate)
 				step.Estimate = x

@@ -10,7 +10,7 @@ import (
 
 var vampKind = &Kind{
 	Name: "vamp", About: "VAMP, with the exact inverse",
-	alias:    map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel"},
+	alias:    map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel", "gamp": "with a channel"},
 	defaults: typed(func(config.Table) Algorithm { return &vamp{spectrumKey: spectrumKey{"exact"}} }),
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
 var quantizeKind = &Kind{
@@ -44,5 +45,5 @@ func (c *quantize) New(rms float64) (*algos.Channel, error) {
 	}
 	floats.Scale(rms, thresholds)
 	channel, err := algos.NewQuantizer(thresholds)
-	return channel, plainly(err)
+	return channel, fault.Plain(err)
 }

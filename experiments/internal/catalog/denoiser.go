@@ -78,8 +78,8 @@ func (k basisKey) inBasis(d denoisers.Differentiable, x Shape) (denoisers.Denois
 }
 
 func (k basisKey) newBasis(x Shape) (linop.Orthogonal, error) {
-	height, width := x.sides()
-	return linop.NewBasis(k.Basis, height, width, linop.Field(x.Complex))
+	height, width := x.Sides()
+	return linop.NewBasis(k.Basis, height, width, x.Field())
 }
 
 // sparseKeys are those of a prior with a spike at zero. It is learned when

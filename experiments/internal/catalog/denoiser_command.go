@@ -29,5 +29,5 @@ func (d *commandDenoiser) start(ctx context.Context, _ int) (io.Closer, error) {
 }
 
 func (d *commandDenoiser) New(h Host, x Shape) (denoisers.Denoiser, error) {
-	return h.Programs[ProgramOf(d)].(*denoisers.Command).Shaped(x.dims()...), nil
+	return h.Programs[ProgramOf(d)].(*denoisers.Command).Shaped(x.Dims()...), nil
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -64,6 +63,9 @@ func MetricNamed(e config.Entry) (*Metric, error) {
 		}
 		names = append(names, m.Name)
 	}
+	if e.Word() == "ber" {
+		return nil, e.Place.Errorf(`there is no bit error rate; "ser" counts wrong symbols, which are bits only for bpsk`)
+	}
 	_, err := e.Text(names)
 	return nil, err
 }
@@ -79,7 +81,7 @@ func hasSymbols(x Traits) error {
 
 // symbolErrors returns the share of entries whose nearest symbol is not the true one.
 func symbolErrors(estimate, truth []float64, x Traits) float64 {
-	nearest, size, wrong := make([]float64, len(truth)), linop.Field(x.Shape.Complex).Parts(), 0
+	nearest, size, wrong := make([]float64, len(truth)), x.Shape.Field().Parts(), 0
 	if x.Alphabet.Nearest(nearest, estimate) != nil {
 		return math.NaN()
 	}

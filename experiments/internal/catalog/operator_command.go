@@ -38,7 +38,7 @@ func (o *commandOperator) start(ctx context.Context, _ int) (io.Closer, error) {
 
 func (o *commandOperator) Draw(ctx context.Context, h Host, x Shape, rng *rand.Rand) (Drawn, error) {
 	// The seed has 32 bits, which every language can take whole.
-	wanted := external.Draw{Shape: x.dims(), Seed: uint64(rng.Uint32()), Parameters: o.Parameters, RealX: !x.Complex}
+	wanted := external.Draw{Shape: x.Dims(), Seed: uint64(rng.Uint32()), Parameters: o.Parameters, RealX: !x.Complex}
 	a, err := h.Programs[ProgramOf(o)].(*external.Operators).Open(ctx, wanted)
 	if err != nil {
 		return Drawn{}, err

@@ -68,7 +68,7 @@ func (o *fileOperator) Fit(x Shape) (_ Fit, err error) {
 		if err := machine.Require(matrix.WorkingBytes(f.Rows, x.Len()), "working with a "+a.Size()+" matrix"); err != nil {
 			return f, err
 		}
-		if o.file.conditioned[x.Complex], err = matrix.Condition(context.Background(), a, linop.Field(x.Complex), linop.Field(f.Complex)); err != nil {
+		if o.file.conditioned[x.Complex], err = matrix.Condition(context.Background(), a, x.Field(), linop.Field(f.Complex)); err != nil {
 			return f, err
 		}
 	}

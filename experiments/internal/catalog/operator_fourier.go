@@ -11,6 +11,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -34,11 +35,9 @@ type fourier struct {
 	given givenMask
 }
 
-// givenMask is a file's mask, with frequency 0 first.
+// givenMask is a file's mask.
 type givenMask struct {
-	shape Shape
-	kept  []bool
-	count int
+	layout.Mask
 	input Input
 }
 
@@ -58,7 +57,7 @@ func (o *fourier) identity() any {
 	return &id
 }
 
-func (o *fourier) Columns() int { return len(o.given.kept) }
+func (o *fourier) Columns() int { return len(o.given.Kept) }
 
 func (o *fourier) patterns() int { return max(o.Masks, 1) }
 
@@ -89,21 +88,14 @@ func (o *fourier) readMask(env *Env, t config.Table) (err error) {
 		if err != nil {
 			return givenMask{}, err
 		}
-		values, err := array.Dense()
-		g := givenMask{shape: ShapeOf(array), kept: make([]bool, len(values)), input: input}
-		height, width := g.shape.sides()
-		shifted := func(i int) int { return (i/width+height/2)%height*width + (i%width+width/2)%width }
-		for i := range values {
-			if g.kept[i] = o.Centred && values[shifted(i)] != 0 || !o.Centred && values[i] != 0; g.kept[i] {
-				g.count++
-			}
+		mask, err := layout.MaskOf(array, o.Centred)
+		if err != nil {
+			return givenMask{}, fmt.Errorf("%s: %w", o.Mask, err)
 		}
-		if err == nil && g.count == 0 {
-			err = fmt.Errorf("%s keeps no frequency", o.Mask)
-		} else if err == nil && !o.Centred && values[0] == 0 && values[shifted(0)] != 0 {
+		if height, width := mask.Shape.Sides(); !o.Centred && !mask.Kept[0] && mask.Kept[height/2*width+width/2] {
 			env.Notef("%s keeps its centre and not its first entry; if frequency 0 is at its centre, set operator.centred = true", o.Mask)
 		}
-		return g, err
+		return givenMask{mask, input}, nil
 	})
 	o.inputs = []Input{o.given.input}
 	return t["mask"].Place.Wrap(err)
@@ -111,14 +103,14 @@ func (o *fourier) readMask(env *Env, t config.Table) (err error) {
 
 // kept returns how many frequencies each pattern keeps.
 func (o *fourier) kept(x Shape) int {
-	return cmp.Or(o.given.count, samples(o.Delta/float64(o.patterns()), x))
+	return cmp.Or(o.given.Count, samples(o.Delta/float64(o.patterns()), x))
 }
 
 func (o *fourier) Fit(x Shape) (Fit, error) {
 	kept, n := o.kept(x), x.Entries()
 	f := Fit{Rows: 2 * kept * o.patterns(), Complex: true, Delta: cmp.Or(o.Delta, float64(kept*o.patterns())/float64(n))}
-	if mask := o.given.shape; o.Mask != "" && !slices.Equal(mask.dims(), x.dims()) {
-		return f, fmt.Errorf("the mask %s has the shape %v and the signal %v; give a mask of the signal's shape", o.Mask, mask.dims(), x.dims())
+	if mask := o.given.Shape; o.Mask != "" && !slices.Equal(mask.Dims(), x.Dims()) {
+		return f, fmt.Errorf("the mask %s has the shape %v and the signal %v; give a mask of the signal's shape", o.Mask, mask.Dims(), x.Dims())
 	} else if kept < 1 {
 		return f, fmt.Errorf("delta = %g leaves no measurement of %d values; make it at least %g", o.Delta, n, float64(o.patterns())/float64(n))
 	}
@@ -133,8 +125,8 @@ func (o *fourier) Fit(x Shape) (Fit, error) {
 }
 
 func (o *fourier) Draw(_ context.Context, _ Host, x Shape, rng *rand.Rand) (_ Drawn, err error) {
-	s := linop.FourierSettings{X: linop.Field(x.Complex), Signs: o.draw(x, rng), Mask: o.given.kept}
-	s.Height, s.Width = x.sides()
+	s := linop.FourierSettings{X: x.Field(), Signs: o.draw(x, rng), Mask: o.given.Kept}
+	s.Height, s.Width = x.Sides()
 	for range o.Masks {
 		s.Patterns = append(s.Patterns, linop.RandomPhases(x.Entries(), rng))
 	}

@@ -32,7 +32,7 @@ func (o *gaussian) Fit(x Shape) (Fit, error) {
 
 func (o *gaussian) Draw(_ context.Context, _ Host, x Shape, rng *rand.Rand) (Drawn, error) {
 	if o.Complex || x.Complex {
-		a, err := linop.NewComplexGaussian(samples(o.Delta, x), x.Entries(), linop.Field(x.Complex), rng)
+		a, err := linop.NewComplexGaussian(samples(o.Delta, x), x.Entries(), x.Field(), rng)
 		return Drawn{A: a, Complex: true}, err
 	}
 	a, err := linop.NewGaussian(x.Len(), samples(o.Delta, x), rng)

@@ -49,7 +49,7 @@ func (o *hadamard) Fit(x Shape) (Fit, error) {
 func (o *hadamard) Draw(_ context.Context, _ Host, x Shape, rng *rand.Rand) (Drawn, error) {
 	m, signs := samples(o.Delta, x), o.draw(x, rng)
 	rows, err := linop.RandomRows(m, x.Len(), rng)
-	if height, width := x.sides(); o.Rows == "sequency" {
+	if height, width := x.Sides(); o.Rows == "sequency" {
 		rows, err = linop.LowestSequencies(m, height, width)
 	}
 	if err != nil {

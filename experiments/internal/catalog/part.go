@@ -26,6 +26,8 @@ type Part interface {
 type part struct {
 	kind   *Kind
 	inputs []Input
+	// numerics enters the hash. Raise it for the settings whose results a change to the code corrects.
+	numerics int
 }
 
 func (p *part) Name() string { return p.kind.Name }
@@ -42,16 +44,22 @@ func (*part) identity() any { return nil }
 func Settings(p Part) config.Fields { return named(p, p) }
 
 // Identity returns all that decides p's numbers.
-func Identity(p Part) config.Fields {
+func Identity(p Part) config.Fields { return identityAt(p, p.base().numerics) }
+
+// FormerIdentity returns what Identity did before p's results were last corrected, or nil if they never were.
+func FormerIdentity(p Part) config.Fields {
+	if p.base().numerics == 0 {
+		return nil
+	}
+	return identityAt(p, p.base().numerics-1)
+}
+
+func identityAt(p Part, numerics int) config.Fields {
 	var settings any = p
 	if own := p.identity(); own != nil {
 		settings = own
 	}
-	fields := named(p, settings)
-	if version := p.Kind().numerics; version > 0 {
-		fields = append(fields, config.Field{Key: "numerics", Value: version})
-	}
-	return fields
+	return append(named(p, settings), config.Field{Key: "numerics", Value: numerics, Omitted: numerics == 0})
 }
 
 func named(p Part, settings any) config.Fields {

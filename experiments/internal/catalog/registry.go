@@ -17,9 +17,6 @@ type Kind struct {
 	Bound bool
 	// Denoising says whether an algorithm takes a denoiser.
 	Denoising Denoising
-	// numerics enters the hash of the kind's runs. Raise it when a change to the
-	// code changes their results.
-	numerics int
 	// alias maps names that people try, and no spelling would lead from, to advice.
 	alias map[string]string
 	// private lists the keys that another kind has in another sense, and so must not inherit.

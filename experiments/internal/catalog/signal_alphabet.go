@@ -12,6 +12,7 @@ import (
 
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/base/fault"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -36,7 +37,7 @@ func (k *alphabetKeys) alphabet() (a denoisers.Alphabet, err error) {
 		return a, errors.New(`an alphabet needs symbols, such as "qpsk", or points, and not both`)
 	} else if k.Symbols != "" {
 		a, err = denoisers.Constellation(k.Symbols)
-		return a, plainly(err)
+		return a, fault.Plain(err)
 	}
 	a.Complex = slices.ContainsFunc(k.Points, func(point []float64) bool { return len(point) == 2 })
 	for _, point := range k.Points {

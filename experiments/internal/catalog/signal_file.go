@@ -7,6 +7,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 )
 
 var fileSignalKind = &Kind{
@@ -32,7 +33,7 @@ func (s *fileSignal) resolve(env *Env, t config.Table, _ Limits) ([]Signal, erro
 		if s.values, err = array.Dense(); err != nil {
 			return nil, err
 		}
-		s.inputs, s.traits = []Input{input}, Traits{Shape: ShapeOf(array), Name: filepath.Base(s.Path)}
+		s.inputs, s.traits = []Input{input}, Traits{Shape: layout.ShapeOf(array), Name: filepath.Base(s.Path)}
 		if s.traits.Shape.IsImage() && !array.Complex {
 			s.traits.White = WhiteLevel(floats.Max(s.values))
 		}

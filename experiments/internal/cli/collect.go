@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/runner"
@@ -22,10 +23,15 @@ func (k collectCommand) Run(c console) error {
 	if err != nil {
 		return err
 	}
+	// A run from before a correction is shown with a note, since collect computes nothing.
+	missing = slices.DeleteFunc(missing, func(run spec.Run) bool {
+		_, err := j.store.Get(run.FormerKey())
+		return err == nil
+	})
 	if len(missing) > 0 {
 		return k.explain(j, missing)
 	}
-	_, err = k.publish(c, j)
+	_, err = k.publish(c, j, "")
 	return err
 }
 

@@ -43,6 +43,8 @@ type runCommand struct {
 	Shard    runner.Shard `placeholder:"K/N" help:"Do only part K of N, counting from 0, and draw nothing."`
 	Export   string       `placeholder:"DIR" help:"Compute nothing; write each draw's x, y, v_w and A into DIR."`
 	ExportAs string       `default:"npz" enum:"npz,mat" placeholder:"FORMAT" help:"The format of those files: npz (the default) or mat."`
+	// CopyTo lets Python read one call's results while another call replaces those in --out.
+	CopyTo string `hidden:""`
 }
 
 func (r runCommand) Run(ctx context.Context, c console) error {
@@ -58,7 +60,7 @@ func (r runCommand) Run(ctx context.Context, c console) error {
 	if err := r.compute(ctx, c, j, r.Shard); err != nil || r.DryRun || r.Shard.Count > 0 {
 		return err
 	}
-	_, err = r.publish(c, j)
+	_, err = r.publish(c, j, r.CopyTo)
 	return err
 }
 
@@ -78,7 +80,7 @@ func (k checkCommand) Run(ctx context.Context, c console) error {
 	if err := k.compute(ctx, c, j, runner.Shard{}); err != nil || k.DryRun {
 		return err
 	}
-	verdicts, err := k.publish(c, j)
+	verdicts, err := k.publish(c, j, "")
 	if err != nil {
 		return err
 	}
@@ -164,7 +166,7 @@ func printDryRun(c console, plan string, todo []spec.Run) {
 
 // publish writes every experiment's files and then prints the results. Printing
 // comes last, since a closed pipe ends the program.
-func (s selection) publish(c console, j job) ([]output.Verdict, error) {
+func (s selection) publish(c console, j job, copyTo string) ([]output.Verdict, error) {
 	var verdicts []output.Verdict
 	var text strings.Builder
 	defer func() { fmt.Fprint(c.out, text.String()) }()
@@ -173,6 +175,7 @@ func (s selection) publish(c console, j job) ([]output.Verdict, error) {
 		if err != nil {
 			return nil, err
 		}
+		results.CopyTo = copyTo
 		if err := results.Print(&text); err != nil {
 			return nil, err
 		}

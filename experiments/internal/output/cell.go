@@ -167,25 +167,10 @@ func (c *cell) remark() string {
 	return strings.Join(parts, "; ")
 }
 
-// guardWouldCure reports whether a run broke down as no guarded one does.
+// guardWouldCure reports whether a run that could have been guarded broke down as no guarded one does.
 func (c *cell) guardWouldCure() bool {
+	prevented := []algos.Cause{algos.VQNotPositive, algos.VHNotPositive, algos.BadDivergence}
 	return !c.Series.Predicted && slices.ContainsFunc(c.runs, func(run storedRun) bool {
-		return run.record.Breakdown != "" && guardCures(run.Algorithm.Plan().Algorithm, algos.Cause(run.record.Breakdown))
+		return run.Algorithm.Plan().Guardable && slices.Contains(prevented, algos.Cause(run.record.Breakdown))
 	})
-}
-
-// guardCures reports a cause that the guarded variance rules out, in an algorithm that could have had it.
-func guardCures(a algos.Algorithm, cause algos.Cause) bool {
-	if cause != algos.VQNotPositive && cause != algos.VHNotPositive && cause != algos.BadDivergence {
-		return false
-	}
-	switch a := a.(type) {
-	case algos.VAMP:
-		return a.Variance != algos.VarianceGuarded
-	case algos.WSGD:
-		return guardCures(algos.WSCG(a), cause)
-	case algos.WSCG:
-		return a.Correction == algos.Quadrature{} && a.Variance != algos.VarianceGuarded
-	}
-	return false
 }

@@ -127,10 +127,11 @@ func TestBestIsChosenAtEachPoint(t *testing.T) {
 	})
 	contains(t, csvOf(t, r.tableRows), "fista,,-30.0000,,,0,,1,lambda=0.1\n", "fista,,-30.0000,,,0,,2,lambda=0.2\n")
 	contains(t, csvOf(t, r.runRows), "v_q not positive,lambda=0.3\n")
+	contains(t, r.caption(1, false), "fista: tuned on the truth.")
 }
 
 func TestBreakdownsAreExplained(t *testing.T) {
-	r := invented(t, vectors+`curve = [{ algorithm = "vamp", variance = "robust" }, { algorithm = "ws-cg", correction = "moments" }]`, ".", func(spec.Run) float64 { return math.NaN() })
+	r := invented(t, vectors+`curve = [{ algorithm = "vamp", variance = "robust" }, { algorithm = "ws-cg", correction = "moments" }, { id = "guarded", algorithm = "vamp" }]`, ".", func(spec.Run) float64 { return math.NaN() })
 	var text strings.Builder
 	check(t, r.Print(&text))
 	contains(t, text.String(), "10 broke down: v_q not positive", `The breakdowns of vamp are of a kind that variance = "guarded" prevents`)
@@ -152,7 +153,8 @@ func TestAFewFailuresPointToTheMedian(t *testing.T) {
 
 func TestClaims(t *testing.T) {
 	const curves = `curve = [{ algorithm = "vamp" }, { algorithm = "amp" }]
-		published = [{ id = "near", points = [[1, -20.1], [7, 0]] }, { id = "elsewhere", points = [[7, 0]] }, { id = "line", points = [[1, 0.25], [2, 0.35]] }]
+		published = [{ id = "near", points = [[1, -20.1], [7, 0]] }, { id = "elsewhere", points = [[7, 0]] }, { id = "line", points = [[1, 0.25], [2, 0.35]] },
+			{ id = "read", points = [[0.01, -20], [1.015, -20], [10.02, -20], [99.7, -21]] }, { id = "between", points = [[0.7, -20], [1, -20]] }]
 		`
 	final := func(run spec.Run) float64 {
 		if run.Signal.Traits().Sparsity > 0.25 || run.Series.ID == "amp" && run.Fit.Kappa == 2 {
@@ -169,6 +171,12 @@ func TestClaims(t *testing.T) {
 		{"", "curve = 'vamp', is = 'within', of = 'near', db = 0.2, from = 0", stats.Holds, "against -20.10 dB"},
 		{"", "curve = 'vamp', is = 'within', of = 'near', db = 0.05", stats.Fails, ""},
 		{"", "curve = 'vamp', is = 'within', of = 'elsewhere', db = 1", stats.Unclear, "no point"},
+		{"", "curve = 'vamp', is = 'within', of = 'read', db = 0.2", stats.Holds, "at t = 1"},
+		{"", "curve = 'vamp', is = 'within', of = 'between', db = 0.2", stats.Unclear, "the published point at t = 0.7;"},
+		{"sweep.kappa = [1, 10, 100]\n", "curve = 'vamp', is = 'within', of = 'read', db = 0.2", stats.Fails, "holds in 2 of 3 cases; κ = 100: "},
+		{"sweep.kappa = [1, 10]\n", "curve = 'vamp', is = 'within', of = 'read', db = 0.2", stats.Unclear, "point at κ = 0.01, or of 1 more; holds in 2 of 2"},
+		{"sweep.kappa = [1, 10, 11]\n", "curve = 'vamp', is = 'within', of = 'read', db = 0.2, where.kappa = [1, 10]", stats.Holds, "2 of 2"},
+		{"sweep.kappa = [1, 10, 10.1]\n", "curve = 'vamp', is = 'within', of = 'read', db = 0.2, where.kappa = [1, 10.1]", stats.Unclear, "within 2% of κ = 10.1"},
 		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'survives'", stats.Fails, "κ = 2: 10 of 10 became unstable"},
 		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'survives', where.kappa = 1.0", stats.Holds, ""},
 		{"sweep.kappa = [1, 2]\n", "curve = 'amp', is = 'unstable', where.operator.kappa = [2]", stats.Holds, ""},
@@ -190,17 +198,5 @@ func TestOnlyUnplottableNamesChange(t *testing.T) {
 	got := plottableNames([]string{"t", "ws-cg, i=5", "t", "t_2", "a%b", "a#b", `~{\"}`, "a_b c&$^=é[x]'"})
 	if want := []string{"t", "ws-cg_ i=5", "t_3", "t_2", "a_b", "a_b_2", "_____", "a_b c&$^=é[x]'"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func TestTheGuardIsSuggestedOnlyWhereItHelps(t *testing.T) {
-	robust := algos.WSGD{Correction: algos.Quadrature{}, Variance: algos.VarianceRobust}
-	if guardCures(robust, algos.NotFinite) || !guardCures(robust, algos.VHNotPositive) {
-		t.Error("the guard keeps variances positive, and does not keep values finite")
-	}
-	for _, a := range []algos.Algorithm{algos.VAMP{Variance: algos.VarianceGuarded}, algos.MAMP{}, algos.WSCG{Correction: algos.Recursion{}, Variance: algos.VarianceRobust}} {
-		if guardCures(a, algos.VQNotPositive) {
-			t.Errorf("%#v is guarded already, or cannot be", a)
-		}
 	}
 }

@@ -3,6 +3,7 @@ package output
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -31,7 +32,7 @@ func (r *Results) Print(w io.Writer) error {
 	for _, v := range r.Verdicts {
 		fmt.Fprintf(tabs, "  %-7s  %s\n           %s\n", v.Outcome, v.Says, v.Detail)
 	}
-	for _, note := range r.notes() {
+	for _, note := range slices.Concat(r.remarks(), r.notes()) {
 		fmt.Fprintln(tabs, "Note:", note)
 	}
 	return tabs.Flush()

@@ -3,11 +3,11 @@
 package output
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -29,6 +29,8 @@ type Results struct {
 	processors []string
 	// Verdicts has one entry for each claim.
 	Verdicts []Verdict
+	// CopyTo, unless it is empty, is a folder that gets a copy of each table and figure.
+	CopyTo string
 }
 
 // Load reads the experiment's runs, which must all be stored, and judges its claims.
@@ -37,6 +39,10 @@ func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 	cases, processors := make([]cell, len(e.Cases)), map[string]bool{}
 	for i, run := range e.Runs() {
 		record, err := s.Get(run.Key)
+		if errors.Is(err, store.ErrMissing) && run.FormerKey() != "" {
+			run.Key = run.FormerKey()
+			record, err = s.Get(run.Key)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", run, err)
 		}
@@ -101,38 +107,6 @@ func (r *Results) metrics() []*catalog.Metric {
 	})
 }
 
-// notes returns what a reader must know before trusting the results.
-func (r *Results) notes() (notes []string) {
-	var curable, unreliable []string
-	old := 0
-	for _, c := range r.bySeries() {
-		if id := c.Series.ID; c.guardWouldCure() && !slices.Contains(curable, id) {
-			curable = append(curable, id)
-		}
-		if id := c.Series.ID; c.final(r.experiment.Metric).Unreliable && !slices.Contains(unreliable, id) {
-			unreliable = append(unreliable, id)
-		}
-		for _, run := range c.runs {
-			if run.record.Format1 && run.Signal.Traits().White > 0 {
-				old++
-			}
-		}
-	}
-	if x := r.cells[0][0].Signal.Traits(); x.StandsInFor != "" && len(r.Verdicts) > 0 {
-		notes = append(notes, fmt.Sprintf("The image '%s' stands in for %s, which is absent, so these verdicts are no test of the paper.", x.Name, x.StandsInFor))
-	}
-	if curable != nil {
-		notes = append(notes, fmt.Sprintf(`The breakdowns of %s are of a kind that variance = "guarded" prevents. It is the default under version = 2.`, strings.Join(curable, ", ")))
-	}
-	if unreliable != nil {
-		notes = append(notes, fmt.Sprintf(`The interval is unreliable for %s, since the runs are too few or a few of them rule the mean. Use average = "median", or more realizations.`, strings.Join(unreliable, ", ")))
-	}
-	if old > 0 {
-		notes = append(notes, fmt.Sprintf("SSIM is empty, since %d runs were stored in format 1, which has none. --force computes them again.", old))
-	}
-	return notes
-}
-
 // Write puts every output file in the store's folder, and returns the report's
 // path. The report gives command as the way to reproduce it.
 func (r *Results) Write(command string) (string, error) {
@@ -173,6 +147,9 @@ func (r *Results) write(suffix string) func([]byte, error) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", r.path(suffix), err)
 		}
-		return atomicfile.Write(r.path(suffix), data)
+		if r.CopyTo != "" {
+			err = atomicfile.Write(filepath.Join(r.CopyTo, r.experiment.Name+suffix), data)
+		}
+		return errors.Join(err, atomicfile.Write(r.path(suffix), data))
 	}
 }

@@ -96,12 +96,13 @@ func (r *Results) caption(count int, banded bool) string {
 	var parts []string
 	if e.Figure.Caption {
 		bands := ""
-		if banded && e.Figure.Bands && len(r.cells[0][0].runs) > 1 {
+		if banded && e.Figure.Bands && e.Realizations > 1 {
 			if bands = ", with 95% intervals"; e.Average == "median" {
 				bands = ", with quartiles"
 			}
 		}
 		parts = append(parts, figure.Literal(r.setting())+bands+".")
+		parts = append(parts, r.remarks()...)
 		for _, p := range e.Published {
 			if source := "Published values: " + strings.TrimSuffix(p.Source, ".") + "."; p.Source != "" && !slices.Contains(parts, source) {
 				parts = append(parts, source)

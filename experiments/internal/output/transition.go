@@ -26,10 +26,10 @@ func (r *Results) axesOf(c spec.Claim) []*spec.Axis {
 // testTransition compares a published line with where the share of successes
 // passes one half, in the column of the heat map that starts at point. The
 // interval runs between where the two ends of the share's own interval do so.
-func (r *Results) testTransition(c spec.Claim, point, t int) (v stats.Verdict, gap float64, applies bool) {
+func (r *Results) testTransition(c spec.Claim, point, t int, line map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
 	dims := r.experiment.Sweep.Dims
 	x, y := dims[0][0], dims[1][0]
-	want, published := r.publishedAs(c.Of).At(position(x, point))
+	want, published := line[position(x, point)]
 	if !published || y.Index(point) > 0 {
 		return v, 0, false
 	}

@@ -28,6 +28,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 		widest      float64
 		cases, held int
 	)
+	published, unmatched := r.matchPublished(c)
 	for point := range r.cells {
 		if !c.Where.Covers(r.experiment.Sweep, point) {
 			continue
@@ -40,7 +41,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 			return Verdict{c.Says, stats.Unclear, fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", at, curve.last())}
 		}
 		for t := from; t <= at; t++ {
-			v, gap, applies := r.test(c, curve, t)
+			v, gap, applies := r.test(c, curve, t, published)
 			if !applies {
 				continue
 			}
@@ -60,12 +61,63 @@ func (r *Results) judge(c spec.Claim) Verdict {
 	case cases > 1:
 		worst.Detail = fmt.Sprintf("holds in %d of %d cases; %s", held, cases, worst.Detail)
 	}
+	if unmatched != "" {
+		if worst.Detail = unmatched + "; " + worst.Detail; worst.Outcome == stats.Holds {
+			worst.Outcome = stats.Unclear
+		}
+	}
 	return Verdict{c.Says, worst.Outcome, worst.Detail}
+}
+
+// matchPublished returns the published values that a claim is about, by the x of
+// the runs that they are compared with. It names any point that the claim covers
+// and that has no partner.
+func (r *Results) matchPublished(c spec.Claim) (values map[float64]float64, unmatched string) {
+	p := r.publishedAs(c.Of)
+	if p == nil {
+		return nil, ""
+	}
+	if r.axes == nil {
+		iterations := make([]float64, r.cells[0][0].Iterations)
+		for t := range iterations {
+			iterations[t] = float64(t)
+		}
+		from, at := c.Span(len(iterations))
+		values, stray := p.Match(iterations)
+		return values, noRunAt("t", slices.DeleteFunc(stray, func(t float64) bool { return t <= float64(from)-0.5 || t >= float64(at)+0.5 }))
+	}
+	dim := r.experiment.Sweep.Dims[0]
+	grid := make([]float64, len(dim[0].Values))
+	for point := range grid {
+		grid[point] = position(dim[0], point)
+	}
+	values, stray := p.Match(grid)
+	if !slices.ContainsFunc(dim, func(a *spec.Axis) bool { return c.Where[a.Key] != nil }) {
+		return values, noRunAt(dim[0].Symbol(), stray)
+	}
+	// The claim picks its own values of x, so it is those that need partners.
+	for point := range r.cells {
+		if _, ok := values[position(dim[0], point)]; !ok && c.Where.Covers(r.experiment.Sweep, point) {
+			return values, fmt.Sprintf("no published point is within %g%% of %s", 100*spec.Tolerance, spec.Describe(dim, point))
+		}
+	}
+	return values, ""
+}
+
+func noRunAt(symbol string, stray []float64) string {
+	if len(stray) == 0 {
+		return ""
+	}
+	text := fmt.Sprintf("no run is within %g%% of the published point at %s = %g", 100*spec.Tolerance, symbol, stray[0])
+	if len(stray) > 1 {
+		text += fmt.Sprintf(", or of %d more", len(stray)-1)
+	}
+	return text
 }
 
 // test judges a claim at one point and iteration. The gap grows as the claim
 // comes nearer to failing.
-func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap float64, applies bool) {
+func (r *Results) test(c spec.Claim, curve *cell, t int, published map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
 	traces := stats.Curve(curve.column(store.NMSE))
 	switch c.Is {
 	case "breaks":
@@ -80,10 +132,10 @@ func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap f
 		return v, 0, true
 	}
 	if r.isAboutLine(c) {
-		return r.testTransition(c, curve.Point, t)
+		return r.testTransition(c, curve.Point, t, published)
 	}
 	m := r.experiment.Metric
-	other, applies := r.comparand(c, curve.Point, t)
+	other, applies := r.comparand(c, curve.Point, t, published)
 	if !applies {
 		return v, 0, false
 	}
@@ -96,7 +148,7 @@ func (r *Results) test(c spec.Claim, curve *cell, t int) (v stats.Verdict, gap f
 }
 
 // comparand returns what a claim compares its curve with, if that has a value here.
-func (r *Results) comparand(c spec.Claim, point, t int) (stats.Scores, bool) {
+func (r *Results) comparand(c spec.Claim, point, t int, published map[float64]float64) (stats.Scores, bool) {
 	m := r.experiment.Metric
 	if c.Is == "predicted" {
 		return r.find(point, c.Curve, true).scores(m), true
@@ -107,7 +159,7 @@ func (r *Results) comparand(c spec.Claim, point, t int) (stats.Scores, bool) {
 	if r.axes != nil {
 		x = position(r.axes[0], point)
 	}
-	value, ok := r.publishedAs(c.Of).At(x)
+	value, ok := published[x]
 	if m.Scale == stats.Ratio {
 		value = math.Pow(10, value/10)
 	}

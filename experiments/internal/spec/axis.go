@@ -132,6 +132,9 @@ func (a *Axis) Symbol() string {
 	return a.Key
 }
 
+// names lists what the header of a user's table may call the key.
+func (a *Axis) names() []string { return []string{a.Key, homeOf(a.Key), a.field, a.Symbol()} }
+
 // Describe writes out a point's values on the given axes.
 func Describe(axes []*Axis, point int) string {
 	var parts []string

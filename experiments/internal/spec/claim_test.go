@@ -44,3 +44,29 @@ claim = [{ curve = 'vamp', is = 'within', of = 'P', db = 1 }, { curve = 'vamp', 
 		checkEncoding(t, e)
 	}
 }
+
+func TestPublishedColumnsGoByTheirNames(t *testing.T) {
+	for _, c := range []struct{ sweep, file, want string }{
+		{"", "t,nmse_db\n0,-1.5\n1,-2.5\n2,-3.5\n", "[[0 -1.5] [1 -2.5] [2 -3.5]]"},
+		{"", "0,1\n0.5,-2.5\n", "[[0 1] [0.5 -2.5]]"},
+		{"", "NMSE_dB;t\n-1,5;0\n-2,5;4\n", "[[0 -1.5] [4 -2.5]]"},
+		{"", "error,t\n-1.5,3\n", "[[3 -1.5]]"},
+		{"", "t,other,p\n0,9.5,-1.5\n1,9.5,-2.5\n2,9.5,-3.5\n", "[[0 -1.5] [1 -2.5] [2 -3.5]]"},
+		{"", ",nmse_db,t\n0,-1.5,5\n1,-2.5,6\n", "[[5 -1.5] [6 -2.5]]"},
+		{"kappa = [1, 10]", "nmse,t,kappa\n-1.5,29,10\n", "[[10 -1.5]]"},
+		{"kappa = [1, 10], signal.sparsity = [0.1]", "sparsity,kappa\n0.5,10\n", "[[10 0.5]]"},
+		{"", "a,b,c\n0.5,1,2\n", "a header that names t and nmse_db"},
+		{"", "t,psnr_db\n0,30.5\n", `set metric = "psnr"`},
+	} {
+		dir := t.TempDir()
+		writeFile(t, dir, "p.csv", []byte(c.file))
+		e, err := resolve(dir, sparseDefaults+"sweep = {"+c.sweep+"}\npublished = [{ id = 'p', file = 'p.csv' }]"+oneCurve, Overrides{})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(e.Published[0].Points)
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%q gives %s, want %s", c.file, got, c.want)
+		}
+	}
+}

@@ -22,6 +22,7 @@ type Method struct {
 	AsNoise bool
 
 	denoiser, measured, predicted json.RawMessage // their identities
+	former                        json.RawMessage // of the measured runs, before their results were corrected
 }
 
 // remarks returns what the reader of a curve should know of the case's method.
@@ -41,6 +42,9 @@ func (c *Case) remarks() (all []string) {
 func (m *Method) identify(c *Curve, o algos.Outline) error {
 	revision := config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}
 	m.measured = marshal(append(catalog.Identity(m.Algorithm), revision))
+	if former := catalog.FormerIdentity(m.Algorithm); former != nil {
+		m.former = marshal(append(former, revision))
+	}
 	if m.Denoiser != nil {
 		m.denoiser = marshal(catalog.Identity(m.Denoiser))
 	}

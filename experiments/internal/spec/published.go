@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
@@ -20,20 +22,43 @@ type Published struct {
 	Points [][]float64 `json:"points" in:"[-1e100, 1e100]"`
 }
 
-// At returns the published value at x.
-func (p Published) At(x float64) (float64, bool) {
-	if i := slices.IndexFunc(p.Points, func(point []float64) bool { return point[0] == x }); i >= 0 {
-		return p.Points[i][1], true
+// Tolerance is how far a published x may lie from one that was run, as a share of
+// the latter. Points that were read off a figure are no more exact.
+const Tolerance = 0.02
+
+// Match gives each published point to the nearest x of a grid. It returns the
+// published value at each x that got a point, and the x of the points that are near none.
+func (p Published) Match(grid []float64) (values map[float64]float64, unmatched []float64) {
+	nearest := func(to float64) func(a, b float64) int {
+		return func(a, b float64) int { return cmp.Compare(math.Abs(a-to), math.Abs(b-to)) }
 	}
-	return 0, false
+	unit := 0.0 // the least size but zero, which stands in for the size of zero
+	if others := slices.DeleteFunc(slices.Clone(grid), func(x float64) bool { return x == 0 }); len(others) > 0 {
+		unit = math.Abs(slices.MinFunc(others, nearest(0)))
+	}
+	values, distances := map[float64]float64{}, map[float64]float64{}
+	for _, point := range p.Points {
+		x := slices.MinFunc(grid, nearest(point[0]))
+		distance := math.Abs(point[0] - x)
+		if distance > Tolerance*max(math.Abs(x), unit)*(1+1e-9) {
+			unmatched = append(unmatched, point[0])
+		} else if least, taken := distances[x]; !taken || distance < least {
+			values[x], distances[x] = point[1], distance
+		}
+	}
+	return values, unmatched
 }
 
 // isFunction reports whether it has one value at most for each x.
 func (p Published) isFunction() bool {
-	return !slices.ContainsFunc(p.Points, func(point []float64) bool {
-		first, _ := p.At(point[0])
-		return first != point[1]
-	})
+	values := map[float64]float64{}
+	for _, point := range p.Points {
+		if y, seen := values[point[0]]; seen && y != point[1] {
+			return false
+		}
+		values[point[0]] = point[1]
+	}
+	return true
 }
 
 // axesOf sums up what an experiment's main figure has along its axes.
@@ -65,7 +90,7 @@ func (r *resolver) readPublished() error {
 		case t.Has("file") && len(p.Points) > 0:
 			return e.Place.Errorf("a published curve takes points or a file, and not both")
 		case t.Has("file"):
-			if p.Points, err = r.readPoints(t["file"]); err != nil {
+			if p.Points, err = r.readPoints(t["file"], p.ID); err != nil {
 				return t["file"].Place.Wrap(err)
 			}
 		}
@@ -86,22 +111,59 @@ func (r *resolver) readPublished() error {
 	return nil
 }
 
-func (r *resolver) readPoints(e config.Entry) ([][]float64, error) {
+func (r *resolver) readPoints(e config.Entry, id string) ([][]float64, error) {
 	name, err := e.Text(nil)
 	if err != nil {
 		return nil, err
 	}
 	path := r.env.Locate(name, e)
-	array, err := arrayio.Options{Want: arrayio.Matrix, Require: machine.Require}.Read(path)
+	array, err := arrayio.Options{Want: arrayio.Matrix, Points: true, Require: machine.Require}.Read(path)
 	if err != nil {
 		return nil, err
 	}
 	for _, note := range array.Notes {
 		r.env.Notef("%s", note)
 	}
-	if array.Cols != 2 {
-		return nil, e.Place.Errorf("%s is %d×%d; want two columns, x and y", path, array.Rows, array.Cols)
+	x, y, err := r.pointColumns(array, id)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	values, err := array.Dense()
-	return slices.Collect(slices.Chunk(values, 2)), err
+	var points [][]float64
+	for row := range slices.Chunk(values, array.Cols) {
+		points = append(points, []float64{row[x], row[y]})
+	}
+	return points, err
+}
+
+// pointColumns returns the columns that hold x and y: those that a header names
+// as the main figure's axes, and else the first and the second of two.
+func (r *resolver) pointColumns(array *arrayio.Array, id string) (x, y int, _ error) {
+	xNames, yNames := []string{"t", "iteration", "iter"}, []string{r.Metric.Column, r.Metric.Name, id}
+	if dims := r.Sweep.Dims; len(dims) > 0 {
+		if xNames = dims[0][0].names(); len(dims) > 1 {
+			yNames = dims[1][0].names()
+		}
+	}
+	find := func(names ...string) int {
+		return slices.IndexFunc(array.Names, func(header string) bool {
+			return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(header, name) })
+		})
+	}
+	x, y = find(xNames...), find(yNames...)
+	if x >= 0 && y >= 0 && x != y {
+		return x, y, nil
+	}
+	if array.Cols != 2 {
+		return 0, 0, fmt.Errorf("it is %s; want two columns, x and y, or a header that names %s and %s", array.Size(), xNames[0], yNames[0])
+	}
+	for _, m := range catalog.Metrics {
+		if m != r.Metric && find(m.Column) >= 0 {
+			return 0, 0, fmt.Errorf("its header names %s, but the figure shows %s; set metric = %q, or convert the values", m.Column, yNames[0], m.Name)
+		}
+	}
+	if x == 1 || y == 0 {
+		return 1, 0, nil
+	}
+	return 0, 1, nil
 }

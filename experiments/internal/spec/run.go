@@ -11,7 +11,7 @@ import (
 )
 
 // Numerics is part of every run's key. Raise it when a change to shared code
-// changes the results of all runs; a kind has a version of its own.
+// changes the results of all runs; a part has a version of its own.
 const Numerics = 1
 
 // part is a part of a problem, with what stands for it in a run's hash.
@@ -53,17 +53,17 @@ func (c *Case) Parts() []catalog.Part {
 
 // Settings returns, as JSON, all that decides a run's numbers apart from the
 // realization. Files appear by content, and ids and labels not at all.
-func (c *Case) Settings() []byte { return c.appendSettings(nil) }
+func (c *Case) Settings() []byte { return c.settingsWith(c.measured) }
 
-func (c *Case) appendSettings(text []byte) []byte {
-	text = c.appendMeasurement(text)
+func (c *Case) settingsWith(method json.RawMessage) []byte {
+	text := c.appendMeasurement(nil)
 	if c.denoiser != nil {
 		text = member(text, `,"denoiser":`, c.denoiser)
 	}
 	if c.Series.Predicted {
 		text = append(member(text, `,"method":`, c.predicted), `,"predicted":true`...)
 	} else {
-		text = member(text, `,"method":`, c.measured)
+		text = member(text, `,"method":`, method)
 	}
 	return member(text, ",", c.conditions[1:]) // without its opening brace
 }
@@ -85,6 +85,19 @@ type Run struct {
 	Key string
 }
 
+func keyOf(settings []byte, realization int) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %s", Numerics, realization, settings))
+	return hex.EncodeToString(sum[:16])
+}
+
+// FormerKey returns the key that the run had before its method was corrected, or "" if it never was.
+func (r Run) FormerKey() string {
+	if r.former == nil || r.Series.Predicted {
+		return ""
+	}
+	return keyOf(r.settingsWith(r.former), r.Realization)
+}
+
 // String names the run for the user.
 func (r Run) String() string {
 	name := r.SeriesName()
@@ -103,13 +116,10 @@ func (r Run) String() string {
 // order, the first runs to finish already make a whole figure.
 func (e *Experiment) Runs() []Run {
 	runs := make([]Run, len(e.Cases)*e.Realizations)
-	var text, settings []byte
 	for i := range e.Cases {
-		settings = e.Cases[i].appendSettings(settings[:0])
+		settings := e.Cases[i].Settings()
 		for realization := range e.Realizations {
-			text = append(fmt.Appendf(text[:0], "%d %d ", Numerics, realization), settings...)
-			sum := sha256.Sum256(text)
-			runs[realization*len(e.Cases)+i] = Run{&e.Cases[i], realization, hex.EncodeToString(sum[:16])}
+			runs[realization*len(e.Cases)+i] = Run{&e.Cases[i], realization, keyOf(settings, realization)}
 		}
 	}
 	return runs

@@ -1,0 +1,72 @@
+package output
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// curveNotes are the notes that name the curves of which something is true.
+var curveNotes = []struct {
+	applies func(*cell) bool
+	text    string
+}{
+	{
+		(*cell).guardWouldCure,
+		`The breakdowns of %s are of a kind that variance = "guarded" prevents. It is the default under version = 2.`,
+	},
+	{
+		func(c *cell) bool { return c.final(c.Experiment.Metric).Unreliable },
+		`The interval is unreliable for %s, since the runs are too few or a few of them rule the mean. Use average = "median", or more realizations.`,
+	},
+	{
+		anyRun(func(run storedRun) bool { return run.Key == run.FormerKey() }),
+		"The stored runs of %s come from an earlier release, whose method has since been corrected. Use run in place of collect to compute them again.",
+	},
+	{
+		anyRun(func(run storedRun) bool { return run.record.Format1 && run.Signal.Traits().White > 0 }),
+		"SSIM is empty for %s, since the runs were stored in format 1, which has none. --force computes them again.",
+	},
+}
+
+func anyRun(is func(storedRun) bool) func(*cell) bool {
+	return func(c *cell) bool { return slices.ContainsFunc(c.runs, is) }
+}
+
+// notes returns what a reader must know before trusting the results.
+func (r *Results) notes() (notes []string) {
+	if x := r.cells[0][0].Signal.Traits(); x.StandsInFor != "" && len(r.Verdicts) > 0 {
+		notes = append(notes, fmt.Sprintf("The image '%s' stands in for %s, which is absent, so these verdicts are no test of the paper.", x.Name, x.StandsInFor))
+	}
+	cells := r.bySeries()
+	for _, note := range curveNotes {
+		var ids []string
+		for _, c := range cells {
+			if !slices.Contains(ids, c.Series.ID) && note.applies(c) {
+				ids = append(ids, c.Series.ID)
+			}
+		}
+		if ids != nil {
+			notes = append(notes, fmt.Sprintf(note.text, strings.Join(ids, ", ")))
+		}
+	}
+	return notes
+}
+
+// remarks returns a sentence for each group of curves that have the same remarks.
+// Like a label, it may hold mathematics.
+func (r *Results) remarks() (sentences []string) {
+	labels := map[string][]string{}
+	for _, c := range r.experiment.Curves {
+		if text := strings.Join(c.Remarks, "; "); text != "" {
+			if labels[text] == nil {
+				sentences = append(sentences, text)
+			}
+			labels[text] = append(labels[text], c.Label)
+		}
+	}
+	for i, text := range sentences {
+		sentences[i] = strings.Join(labels[text], " and ") + ": " + text + "."
+	}
+	return sentences
+}
