@@ -33,6 +33,8 @@ type Array struct {
 	Rows, Cols int
 	// Layers is the third side, and 0 in a matrix. Only a dense array has one.
 	Layers int
+	// Flat says that the file gave the array one dimension, and so did not say whether it is a row or a column.
+	Flat bool
 	// Complex means that each value is held as its real and then its imaginary
 	// part. Data is twice as long, and Entries has the columns 2j and 2j+1 for j.
 	Complex bool

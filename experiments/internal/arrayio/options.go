@@ -68,5 +68,5 @@ func (r *request) newArray(s shape, isComplex bool) (*Array, error) {
 		return nil, fmt.Errorf("the array has %d dimensions (%v); reshape it to at most three", len(s), s)
 	}
 	sides = append(slices.Clone(sides), shape{1, 1, 0}[len(sides):]...)
-	return &Array{Rows: sides[0], Cols: sides[1], Layers: sides[2], Complex: isComplex}, nil
+	return &Array{Rows: sides[0], Cols: sides[1], Layers: sides[2], Flat: len(s) == 1, Complex: isComplex}, nil
 }

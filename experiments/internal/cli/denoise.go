@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -10,6 +11,7 @@ import (
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/noise"
 )
@@ -17,7 +19,7 @@ import (
 type denoiseCommand struct {
 	In     string   `arg:"" help:"An image, or a file of numbers."`
 	Output string   `required:"" placeholder:"OUT" help:"The file to write; its extension gives the format."`
-	Sigma  *float64 `placeholder:"S" help:"The noise's standard deviation. An image of 8 or 16 bits counts from 0 to 255. Default: estimated."`
+	Sigma  *float64 `placeholder:"S" help:"The noise's standard deviation, in each part of a complex value. An image of 8 or 16 bits counts from 0 to 255. Default: estimated."`
 	Colour bool     `aliases:"color" help:"Keep the colours of a picture, or of an H×W×3 array."`
 	denoiserFlags
 }
@@ -36,60 +38,97 @@ func (d denoiseCommand) Run(ctx context.Context, c console) error {
 	if err := checkOutputAs(d.Output, signalOf(in), d.In); err != nil {
 		return err
 	}
-	shape, planes := catalog.ShapeOf(in), in
-	if in.Layers > 0 {
-		planes = in.LayersFirst()
-	}
-	noisy := planes.Data
-	estimated := noise.Estimate(noisy, shape.Height, max(shape.Width, 1))
+	shape, planes := layout.ShapeOf(in), planesOf(in)
+	estimated := noise.Estimate(planes.Data, shape.Height, max(shape.Width, 1))
 	sigma := estimated
 	if d.Sigma != nil {
 		sigma = *d.Sigma
 	} else if !(sigma >= leastSigma && sigma <= mostSigma) {
 		return badInput{fmt.Errorf("%s shows no noise that can be measured; give its level with --sigma", d.In)}
 	}
-	white := 255.0
-	if in.Depth.White == 0 { // Noise lifts the brightest value by up to five σ.
-		white = catalog.WhiteLevel(max(floats.Max(noisy)-5*sigma, stat.Mean(noisy, nil)))
-	}
+	white := whiteOf(in, sigma)
 	if d.Sigma == nil {
 		fmt.Fprintf(c.out, "Estimated σ = %.5g%s\n", sigma, inCounts(sigma, in))
 	} else if warning := sigmaWarning(sigma, estimated, white, in); warning != "" {
 		c.notef("warning: %s", warning)
 	}
 
-	settings, err := d.resolve(shape, "quality", white)
+	settings, given, err := d.resolve(shape, "quality", white)
 	if err != nil {
 		return err
 	}
-	out := *signalOf(planes)
-	out.Data = make([]float64, len(noisy))
-	if err := d.use(ctx, settings, shape, func(denoiser denoisers.Denoiser) error {
-		if in.Layers > 0 {
-			denoiser = denoisers.NewColour(denoiser)
-		}
-		return denoiser.Denoise(ctx, out.Data, noisy, sigma*sigma)
+	var out *arrayio.Array
+	if err := d.use(ctx, settings, given, func(denoiser denoisers.Denoiser) (err error) {
+		out, err = denoiseArray(ctx, denoiser, signalOf(in), given.Len(), sigma)
+		return err
 	}); err != nil {
 		return err
 	}
-	if in.Layers > 0 {
-		out = *out.LayersLast()
-	}
-	if err := writeArray(c, d.Output, &out, white); err != nil {
+	if err := writeArray(c, d.Output, out, white); err != nil {
 		return err
 	}
 	fmt.Fprintf(c.out, "Wrote %s, denoised by %s at σ = %.5g\n", d.Output, settings.Name(), sigma)
 	return nil
 }
 
+// planesOf returns the colours of an image, or the two parts of a complex signal, one after another.
+func planesOf(a *arrayio.Array) *arrayio.Array {
+	switch {
+	case a.Complex:
+		return (&arrayio.Array{Rows: a.Rows, Cols: a.Cols, Layers: 2, Data: a.Data}).LayersFirst()
+	case a.Layers > 0:
+		return a.LayersFirst()
+	}
+	return a
+}
+
+// denoiseArray applies a denoiser of n values to all of in, or else to its planes.
+func denoiseArray(ctx context.Context, d denoisers.Denoiser, in *arrayio.Array, n int, sigma float64) (*arrayio.Array, error) {
+	out := *in
+	out.Data = make([]float64, len(in.Data))
+	if len(in.Data) == n {
+		return &out, d.Denoise(ctx, out.Data, in.Data, sigma*sigma)
+	}
+	planes := planesOf(in)
+	if !in.Complex {
+		d, n = denoisers.NewColour(d), len(in.Data)
+	}
+	for at := 0; at < len(in.Data); at += n {
+		if err := d.Denoise(ctx, out.Data[at:][:n], planes.Data[at:][:n], sigma*sigma); err != nil {
+			return nil, err
+		}
+	}
+	planes.Data = out.Data
+	out.Data = planes.LayersLast().Data
+	return &out, nil
+}
+
+// whiteOf returns the level of white on the input's scale.
+func whiteOf(in *arrayio.Array, sigma float64) float64 {
+	switch {
+	case in.Depth.White != 0:
+		return 255
+	case in.Complex: // which has no customary scale
+		return max(floats.Norm(in.Data, math.Inf(1)), sigma)
+	}
+	// Noise lifts the brightest value by up to five σ.
+	return catalog.WhiteLevel(max(floats.Max(in.Data)-5*sigma, stat.Mean(in.Data, nil)))
+}
+
 // read returns the input as a dense vector, image or H×W×3 array.
 func (d denoiseCommand) read(c console) (*arrayio.Array, error) {
 	// The input, the output and a copy of each, and BM3D's workspace.
 	const bytesPerValue = 4*8 + 24
-	in, err := readArrayWith(c, d.In, arrayio.Options{Want: arrayio.Any, Layers: true, Colour: d.Colour})
+	in, err := arrayio.Options{Want: arrayio.Any, Complex: true, Layers: true, Colour: d.Colour, Require: machine.Require}.Read(d.In)
+	if err != nil {
+		return nil, badInput{err}
+	}
+	for _, note := range in.Notes {
+		c.notef("note: %s", note)
+	}
 	switch {
-	case err != nil:
-		return nil, err
+	case in.Layers != 0 && in.Complex:
+		return nil, badInput{fmt.Errorf("%s is complex and %s; give one complex image at a time", d.In, in.Size())}
 	case in.Layers == 3 && !d.Colour:
 		return nil, badInput{fmt.Errorf("%s is %s; add --colour if it is a colour image", d.In, in.Size())}
 	case in.Layers != 0 && in.Layers != 3:
@@ -97,7 +136,7 @@ func (d denoiseCommand) read(c console) (*arrayio.Array, error) {
 	case in.Layers == 0 && d.Colour:
 		c.notef("note: %s has no colours, so --colour changes nothing", d.In)
 	}
-	values := float64(in.Rows) * float64(in.Cols) * float64(max(in.Layers, 1))
+	values := float64(layout.ShapeOf(in).Len()) * float64(max(in.Layers, 1))
 	if err = machine.Require(bytesPerValue*values, "denoising it"); err == nil {
 		in.Data, err = in.Dense()
 	}

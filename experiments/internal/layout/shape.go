@@ -67,7 +67,7 @@ func (s Shape) Array(values []float64) *arrayio.Array {
 }
 
 // ByRows returns the place, in the image flattened by rows, of place j in it flattened by columns.
-func (s Shape) ByRows(j int) int { return j%s.Height*s.Width + j/s.Height }
+func (s Shape) ByRows(j int) int { return j%s.Height*max(s.Width, 1) + j/s.Height }
 
 // Unshifted returns the place that NumPy's ifftshift moves place j to. For a
 // spectrum with frequency 0 in the middle, that is the frequency at j.

@@ -13,7 +13,7 @@ import (
 // Channel describes a converter, on y's own scale. What it leaves out is read from y.
 type Channel struct {
 	Kind       string    `json:"kind" of:"sign quantize clip"`
-	Thresholds []float64 `json:"thresholds"`
+	Thresholds []float64 `json:"thresholds" in:"[-1e100, 1e100]"`
 	Bits       int       `json:"bits" in:"[1, 32]"`
 	// Level stands for a Low of −Level and a High of Level.
 	Level float64 `json:"level" in:"(0, 1e100]"`
@@ -66,20 +66,28 @@ func (c Channel) fitClip(sorted []float64) (*algos.Channel, error) {
 		c.Low, c.High = -c.Level, c.Level
 	}
 	last := len(sorted) - 1
-	low, high := limit(c.Low, sorted[0], sorted[min(1, last)], -1), limit(c.High, sorted[last], sorted[max(last-1, 0)], 1)
+	span := sorted[last] - sorted[0]
+	low, high := limit(c.Low, sorted[0], sorted[min(1, last)], -span), limit(c.High, sorted[last], sorted[max(last-1, 0)], span)
 	if math.IsInf(low, 0) && math.IsInf(high, 0) {
 		return nil, errors.New("y reaches its least and its greatest value only once each, so it shows no clipping; leave out the channel, or give --set channel.level")
 	}
 	return algos.NewClip(low, high)
 }
 
-// limit returns the level of clipping at one end. Unless it was given, it is y's extreme if that occurs twice.
-func limit(given, extreme, next float64, end int) float64 {
+// limit returns the level of clipping at one end of y, from the given level or NaN,
+// y's two outermost values there, and y's range, which is negative at the lower end.
+// An extreme that occurs twice is the level, unless the given one is far from it.
+func limit(given, extreme, next, span float64) float64 {
+	// A converter's last code is a step short of its nominal level: with four bits or more, at most this share of the range.
+	const step = 0.1
+	piled, inside := extreme == next, (given-extreme)/span
 	switch {
-	case math.Abs(given-extreme) <= rounded*math.Abs(given), math.IsNaN(given) && extreme == next:
+	case math.Abs(given-extreme) <= rounded*math.Abs(given):
+		return extreme
+	case piled && (math.IsNaN(given) || inside > 0 && inside <= step):
 		return extreme
 	case math.IsNaN(given):
-		return math.Inf(end)
+		return math.Copysign(math.Inf(1), span)
 	}
 	return given
 }

@@ -2,68 +2,52 @@ package measured
 
 import (
 	"fmt"
+	"math"
+	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Fourier describes y = fft2(d ⊙ x, norm="ortho")[mask].
+// Fourier describes y = fft2(s ⊙ d ⊙ x, norm="ortho")[mask], for each coil's map s in turn.
 type Fourier struct {
-	// Mask and Signs name files. Without Signs, d is all ones.
-	Mask, Signs string
+	// Mask, Signs and Coils name files. Without Signs d is all ones, and without Coils s is.
+	Mask, Signs, Coils string
 	// Centred says that the mask, and y with it, has frequency 0 in the middle, as fftshift leaves it.
 	Centred bool
+	// CentredImage says that the image went through ifftshift before the transform.
+	CentredImage bool
 }
 
 func (l *loader) readFourier() error {
-	f := l.Fourier
 	l.chooseFields(true)
-	given, grid, err := l.readMask()
+	mask, maps, err := l.readMaskAndCoils()
 	if err != nil {
 		return err
 	}
-	// The places in the mask as it was given, in the order in which y lists them.
-	var places []int
-	for j := range given {
-		if l.ByColumns {
-			j = grid.byRows(j)
-		}
-		if given[j] {
-			places = append(places, j)
-		}
-	}
-	if err := l.takeSamples(places, grid); err != nil {
+	s := newSampling(mask, max(len(maps), 1), l.Fourier.Centred, l.ByColumns)
+	if err := l.takeSamples(s); err != nil {
 		return err
 	}
-	if err := l.reserve(len(places), grid.Len(), 0); err != nil {
+	if err := l.reserve(s.coils*mask.Count, len(mask.Kept), 16*float64(len(maps)*len(mask.Kept))); err != nil {
 		return err
 	}
-	signs, err := l.readSigns(f.Signs)
+	signs, err := l.readSigns(l.Fourier.Signs)
 	if err != nil {
 		return err
 	}
-
-	frequency := func(place int) int { return place }
-	if f.Centred {
-		frequency = grid.unshifted
+	if l.Fourier.CentredImage {
+		for _, y := range l.Ys {
+			s.unshiftImage(y)
+		}
 	}
-	mask, frequencies := make([]bool, len(given)), make([]int, len(places))
-	for i, place := range places {
-		frequencies[i] = frequency(place)
-		mask[frequencies[i]] = true
+	if err := l.checkCentres(s, mask); err != nil {
+		return err
 	}
-	inOrder := slices.Sorted(slices.Values(frequencies))
-	for _, y := range l.Ys {
-		moveEntries(y, 2, func(i int) int {
-			rank, _ := slices.BinarySearch(inOrder, frequencies[i])
-			return rank
-		})
-	}
-	l.checkCentre(inOrder, grid)
-	a, err := linop.NewFourier(linop.FourierSettings{Height: grid.Height, Width: grid.Width, X: l.X, Mask: mask, Signs: signs})
+	height, width := mask.Shape.Sides()
+	a, err := linop.NewFourier(linop.FourierSettings{Height: height, Width: width, X: l.Shape.Field(), Mask: mask.Kept, Signs: signs, Patterns: maps})
 	if err != nil {
 		return err
 	}
@@ -71,65 +55,96 @@ func (l *loader) readFourier() error {
 	return nil
 }
 
-// unshifted undoes fftshift for one place.
-func (s Shape) unshifted(j int) int {
-	return (j/s.Width+(s.Height+1)/2)%s.Height*s.Width + (j%s.Width+(s.Width+1)/2)%s.Width
+// sampling says where the user's arrays hold the rows of A, which come coil by coil and then by frequency.
+type sampling struct {
+	grid      layout.Shape
+	coils     int
+	byColumns bool
+	// For each row of one coil: its frequency, its place in a whole spectrum, and its place in a list of samples.
+	frequencies, inSpectrum, inList []int
 }
 
-// readMask returns the mask flattened by rows, and the sides of the transform. It may settle the shape.
-func (l *loader) readMask() (mask []bool, grid Shape, err error) {
-	ref := l.Fourier.Mask
-	a, err := l.readDense(ref, arrayio.Options{}, false)
-	if err != nil {
-		return nil, grid, err
-	}
-	grid = Shape{Height: a.Rows, Width: a.Cols, Colour: l.Shape.Colour}
-	if !isVector(a) {
-		err = l.settleSides(a.Rows, a.Cols, fmt.Sprintf("%s is %s", ref, a.Size()))
-	} else if err = l.settleShape(len(a.Data), fmt.Sprintf("%s has %d values", ref, len(a.Data))); l.Shape.IsImage() {
-		if grid = l.Shape; err == nil && l.ByColumns {
-			moveEntries(a.Data, 1, grid.byRows)
+func newSampling(mask layout.Mask, coils int, centred, byColumns bool) sampling {
+	s := sampling{grid: mask.Shape, coils: coils, byColumns: byColumns, inSpectrum: make([]int, mask.Count), inList: make([]int, mask.Count)}
+	for k, kept := range mask.Kept {
+		if kept {
+			s.frequencies = append(s.frequencies, k)
 		}
 	}
-	if err != nil {
-		return nil, grid, err
-	}
-	kept := floats.Max(a.Data)
-	if kept <= 0 {
-		return nil, grid, fmt.Errorf("%s keeps no frequency; mark those that were measured with 1", ref)
-	}
-	mask = make([]bool, len(a.Data))
-	for j, v := range a.Data {
-		if mask[j] = v == kept; v != 0 && v != kept {
-			return nil, grid, fmt.Errorf("%s holds both %g and %g; a mask is 0 where a frequency was not measured, and one other value where it was", ref, v, kept)
+	listed := 0
+	for place := range mask.Kept {
+		if byColumns {
+			place = s.grid.ByRows(place)
+		}
+		k := place
+		if centred {
+			k = s.grid.Unshifted(place)
+		}
+		if row, kept := slices.BinarySearch(s.frequencies, k); kept {
+			s.inSpectrum[row], s.inList[row] = place, listed
+			listed++
 		}
 	}
-	return mask, grid, nil
+	return s
 }
 
-// takeSamples takes y either as the samples alone, or from whole arrays of the mask's shape.
-func (l *loader) takeSamples(places []int, grid Shape) error {
-	whole, ok := imagesOf(l.y, grid, linop.Complex)
-	if !ok && len(places) < grid.Len() {
-		whole, ok = vectorsOf(l.y, grid.Len(), linop.Complex)
-		ok = ok && l.y.Rows != len(places) && !l.ByColumns
+// spectra splits an array into whole spectra, if it holds such.
+func (s sampling) spectra(a *arrayio.Array, colour bool, f linop.Field) ([][]float64, bool) {
+	if images, ok := imagesOf(a, s.grid, colour, f); ok {
+		return images, true
 	}
+	if m := len(s.frequencies); m == s.grid.Entries() || a.Rows == m || s.byColumns {
+		return nil, false
+	}
+	return vectorsOf(a, s.grid.Entries(), f)
+}
+
+// rowsOf takes A's rows from whole spectra or from lists of samples. With several coils, those make up one problem.
+func (s sampling) rowsOf(a *arrayio.Array, colour bool, f linop.Field) (vectors [][]float64, ok bool) {
+	m, parts, places := len(s.frequencies), f.Parts(), s.inSpectrum
+	given, ok := s.spectra(a, colour, f)
 	if !ok {
-		return l.takeMeasurements(len(places), fmt.Sprintf("%s keeps %d frequencies of its %d×%d", l.Fourier.Mask, len(places), grid.Height, grid.Width))
-	}
-	var absent, stray int // samples that are zero, and values elsewhere that are not
-	for _, all := range whole {
-		y := make([]float64, 0, 2*len(places))
-		for _, j := range places {
-			y = append(y, all[2*j], all[2*j+1])
+		places = s.inList
+		if given, ok = vectorsOf(a, m, f); isVector(a) && a.Rows*a.Cols == s.coils*m {
+			given, ok = slices.Collect(slices.Chunk(valuesOf(a, f), m*parts)), true
 		}
-		present := nonZero(y)
-		absent, stray, l.Ys = absent+len(places)-present, stray+nonZero(all)-present, append(l.Ys, y)
 	}
-	switch {
+	if !ok || s.coils > 1 && len(given) != s.coils {
+		return nil, false
+	}
+	for problem := range slices.Chunk(given, s.coils) {
+		rows := make([]float64, 0, s.coils*m*parts)
+		for _, v := range problem {
+			for _, j := range places {
+				rows = append(rows, v[j*parts:][:parts]...)
+			}
+		}
+		vectors = append(vectors, rows)
+	}
+	return vectors, true
+}
+
+// takeSamples reads y and, if it holds whole spectra, checks their zeros against the mask.
+func (l *loader) takeSamples(s sampling) error {
+	f := l.Fourier
+	height, width := s.grid.Sides()
+	source := fmt.Sprintf("%s keeps %d frequencies of its %d×%d", f.Mask, len(s.frequencies), height, width)
+	l.rowsOf = func(a *arrayio.Array, f linop.Field) ([][]float64, bool) { return s.rowsOf(a, l.Colour, f) }
+	if err := l.splitMeasurements(source); err != nil && s.coils > 1 {
+		return fmt.Errorf("%s is %s, but %s has %d coils and %s; want %d×%d samples, or %d×%d×%d with zeros",
+			l.Measurements, l.y.Size(), f.Coils, s.coils, source, s.coils, len(s.frequencies), s.coils, height, width)
+	} else if err != nil {
+		return err
+	}
+	spectra, whole := s.spectra(l.y, l.Colour, linop.Complex)
+	if !whole {
+		return nil
+	}
+	present := nonZero(l.Ys)
+	switch absent, stray := len(spectra)*len(s.frequencies)-present, nonZero(spectra)-present; {
 	case absent > 0 && stray > 0:
-		return fmt.Errorf("%s does not fit %s: it is zero at %d places that the mask keeps, and not at %d others; shift both with fftshift and add --centred, or shift neither",
-			l.Measurements, l.Fourier.Mask, absent, stray)
+		return fmt.Errorf("%s does not fit %s: it is zero at %d places that the mask keeps, and not at %d others; %s", l.Measurements, f.Mask, absent, stray,
+			"shift both with fftshift and add --centred, or shift neither, and give a mask of lines as a row or a column of y's shape")
 	case stray > 0:
 		l.notef("%s has %d values outside the mask, which are not used", l.Measurements, stray)
 	}
@@ -137,44 +152,25 @@ func (l *loader) takeSamples(places []int, grid Shape) error {
 }
 
 // nonZero counts the complex entries that are not zero.
-func nonZero(v []float64) (count int) {
-	for entry := range slices.Chunk(v, 2) {
-		if entry[0] != 0 || entry[1] != 0 {
-			count++
+func nonZero(vectors [][]float64) (count int) {
+	for _, v := range vectors {
+		for entry := range slices.Chunk(v, 2) {
+			if entry[0] != 0 || entry[1] != 0 {
+				count++
+			}
 		}
 	}
 	return count
 }
 
-// checkCentre warns of samples that seem to be laid out the other way. No
-// prediction could tell, since y would fit x with every other sign flipped.
-func (l *loader) checkCentre(frequencies []int, grid Shape) {
-	// A mask or a picture that favours low frequencies has this many times more there than at the highest.
-	const denser, least, stronger = 3, 8, 100
-	near := func(j int) bool { // to frequency 0, within an eighth of each side
-		row, col := j/grid.Width, j%grid.Width
-		return 8*min(row, grid.Height-row) <= grid.Height && 8*min(col, grid.Width-col) <= grid.Width
-	}
-	var low, high struct{ count, energy float64 }
-	for i, j := range frequencies {
-		sample := l.Ys[0][2*i : 2*i+2]
-		if energy := floats.Dot(sample, sample); near(j) {
-			low.count, low.energy = low.count+1, low.energy+energy
-		} else if near(grid.unshifted(j)) {
-			high.count, high.energy = high.count+1, high.energy+energy
-		}
-	}
-	fault := ""
-	if high.count > denser*low.count+least {
-		fault = l.Fourier.Mask + " is densest"
-	} else if high.count > least && low.count > least && high.energy/high.count > stronger*low.energy/low.count {
-		fault = l.Measurements + " is strongest"
-	}
-	switch {
-	case fault == "":
-	case l.Fourier.Centred:
-		l.Warnings = append(l.Warnings, fault+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
-	default:
-		l.Warnings = append(l.Warnings, fault+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
+// unshiftImage turns samples of fft2(ifftshift(x)) into those of fft2(x). Along a
+// side of n pixels the two differ by a shift of ⌊n/2⌋, and so by the phase 2πk⌊n/2⌋/n.
+func (s sampling) unshiftImage(y []float64) {
+	height, width := s.grid.Sides()
+	turns := func(k, n int) float64 { return float64(k*(n/2)%n) / float64(n) }
+	for i := range len(y) / 2 {
+		k := s.frequencies[i%len(s.frequencies)]
+		v := complex(y[2*i], y[2*i+1]) * cmplx.Rect(1, -2*math.Pi*(turns(k/width, height)+turns(k%width, width)))
+		y[2*i], y[2*i+1] = real(v), imag(v)
 	}
 }

@@ -28,7 +28,7 @@ const mostHadamard = 1 << 30
 func (l *loader) readHadamard() error {
 	h := l.Hadamard
 	l.chooseFields(false)
-	if l.Y == linop.Complex && l.X == linop.Real {
+	if l.Y == linop.Complex && !l.Shape.Complex {
 		return fmt.Errorf("%s is complex, which Hadamard patterns on a real x cannot give; leave out --real", l.Measurements)
 	}
 	listed, err := l.readDense(h.Rows, arrayio.Options{}, true)
@@ -49,7 +49,7 @@ func (l *loader) readHadamard() error {
 		l.Shape.Height = 1 << bits.Len(uint(min(max(floats.Max(listed.Data), 0), mostHadamard-1)))
 		l.notef("x is taken to have %d values, the fewest that has all of the rows in %s; --shape says otherwise", l.Shape.Height, h.Rows)
 	}
-	n := l.Shape.Len()
+	n := l.Shape.Entries()
 	if bits.OnesCount(uint(n)) != 1 {
 		return fmt.Errorf("x has %d values, but a Hadamard transform needs a power of two; give the size that the patterns were made for", n)
 	}
@@ -66,7 +66,7 @@ func (l *loader) readHadamard() error {
 	if h.ZeroOne {
 		l.A = zeroOne(l.A)
 	}
-	if l.X == linop.Complex {
+	if l.Shape.Complex {
 		l.A = onParts(l.A)
 	}
 	return nil
@@ -88,7 +88,7 @@ func (l *loader) readSigns(ref string) ([]float64, error) {
 		return a.Data, l.settleSides(a.Rows, a.Cols, fmt.Sprintf("%s is %s", ref, a.Size()))
 	}
 	if err = l.settleShape(len(a.Data), fmt.Sprintf("%s has %d signs", ref, len(a.Data))); err == nil && l.ByColumns {
-		moveEntries(a.Data, 1, l.Shape.byRows)
+		moveEntries(a.Data, 1, l.Shape.ByRows)
 	}
 	return a.Data, err
 }
@@ -114,7 +114,7 @@ func (l *loader) rowNumbers(listed []float64, n int) (rows []int, err error) {
 			}
 		}
 		if l.ByColumns { // H is a product of transforms along the two axes, so its rows move as its columns do
-			rows[i] = l.Shape.byRows(rows[i])
+			rows[i] = l.Shape.ByRows(rows[i])
 		}
 	}
 	return rows, nil

@@ -36,7 +36,7 @@ func (l *loader) readMatrix() error {
 	// The real form of a complex matrix has two or four values for each, and is made from a copy.
 	bytes := 8*float64(len(a.Data)) + 64*float64(len(a.Entries))
 	if l.Y == linop.Complex {
-		bytes *= float64(3+2*l.X.Parts()) / float64(linop.Field(a.Complex).Parts())
+		bytes *= float64(3+2*l.Shape.Field().Parts()) / float64(linop.Field(a.Complex).Parts())
 	}
 	if err := l.reserve(a.Rows, a.Cols, bytes); err != nil {
 		return fmt.Errorf("%s: %w", l.Matrix, err)
@@ -44,7 +44,7 @@ func (l *loader) readMatrix() error {
 	if l.ByColumns && !stack {
 		l.toRowOrder(a)
 	}
-	l.A, err = matrix.Operator(a, l.X, l.Y)
+	l.A, err = matrix.Operator(a, l.Shape.Field(), l.Y)
 	return err
 }
 
@@ -75,9 +75,9 @@ func (l *loader) flatten(a *arrayio.Array) (*arrayio.Array, error) {
 func (l *loader) toRowOrder(a *arrayio.Array) {
 	step := linop.Field(a.Complex).Parts()
 	for i, e := range a.Entries {
-		a.Entries[i].Col = l.Shape.byRows(e.Col/step)*step + e.Col%step
+		a.Entries[i].Col = l.Shape.ByRows(e.Col/step)*step + e.Col%step
 	}
 	for row := range slices.Chunk(a.Data, a.Cols*step) {
-		moveEntries(row, step, l.Shape.byRows)
+		moveEntries(row, step, l.Shape.ByRows)
 	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/matrix"
 	"github.com/warmstart/warmstart/linop"
@@ -20,12 +21,16 @@ import (
 
 // Request names the inputs, as the flags of recover do.
 type Request struct {
-	Measurements, Truth string
-	// GivenShape is zero if none was. ByColumns says that images were flattened by columns.
-	GivenShape Shape
-	ByColumns  bool
+	Measurements, Truth, RowNoiseFile string
+	// GivenShape is zero if none was. InColour says that x has three planes of that
+	// shape, and ByColumns that images were flattened by columns.
+	GivenShape          layout.Shape
+	InColour, ByColumns bool
 	// Real and Complex say what x is. With neither, that follows from A and y.
 	Real, Complex bool
+	// CanDetect says that the method can tell whether an image under a complex A is
+	// real. If it cannot, an image of a given shape is taken to be.
+	CanDetect bool
 
 	// The operator is the first of these that is set.
 	Matrix   string
@@ -42,8 +47,14 @@ type Problem struct {
 	A linop.Operator
 	// Ys has a vector for each problem of a batch, or for each colour. So has Truths, unless it is nil.
 	Ys, Truths [][]float64
-	X, Y       linop.Field
-	Shape      Shape
+	Y          linop.Field
+	// RowNoise is nil, or has a positive value for each row, of which a complex one counts once.
+	RowNoise []float64
+	// Shape is that of x, in one colour. DetectReal says that x is complex only until the data have been asked.
+	Shape              layout.Shape
+	Colour, DetectReal bool
+	// Unseen lists the pixels that no coil sees.
+	Unseen []int
 	// Warnings are signs that the inputs are not what they were said to be.
 	Warnings []string
 
@@ -55,11 +66,13 @@ type loader struct {
 	Request
 	*Problem
 	y *arrayio.Array // dense
+	// rowsOf splits an array that is laid out as y is into vectors that follow A's rows.
+	rowsOf func(a *arrayio.Array, f linop.Field) (vectors [][]float64, ok bool)
 }
 
 // Load reads and checks all the inputs. An operator in another process serves until ctx is done.
 func Load(ctx context.Context, r Request) (*Problem, error) {
-	l := &loader{Request: r, Problem: &Problem{Shape: r.GivenShape}}
+	l := &loader{Request: r, Problem: &Problem{Shape: r.GivenShape, Colour: r.InColour}}
 	err := l.readMeasurements()
 	switch {
 	case err != nil:
@@ -75,6 +88,10 @@ func Load(ctx context.Context, r Request) (*Problem, error) {
 	if err == nil {
 		err = l.checkMeasurements()
 	}
+	if err == nil && r.RowNoiseFile != "" {
+		err = l.readRowNoise()
+	}
+	l.DetectReal = l.DetectReal && l.Shape.IsImage()
 	if err == nil && r.Truth != "" {
 		err = l.readTruth()
 	}
@@ -133,10 +150,20 @@ func (l *loader) readMeasurements() (err error) {
 	return err
 }
 
+// realUnderComplexA reports whether x is real even if A is complex.
+func (r Request) realUnderComplexA() bool {
+	return r.Real || !r.Complex && !r.CanDetect && r.GivenShape.IsImage()
+}
+
 // chooseFields decides which of x and y are complex.
 func (l *loader) chooseFields(complexA bool) {
-	l.X = linop.Field(l.Complex || !l.Real && (complexA && !l.GivenShape.IsImage() || !complexA && l.y.Complex))
-	l.Y = linop.Field(complexA || l.y.Complex) || l.X
+	if complexA {
+		l.Shape.Complex = !l.realUnderComplexA()
+		l.DetectReal = l.CanDetect && !l.Real && !l.Complex
+	} else {
+		l.Shape.Complex = l.Complex || l.y.Complex && !l.Real
+	}
+	l.Y = linop.Field(complexA || l.y.Complex || l.Shape.Complex)
 	if l.Y && !linop.Field(l.y.Complex) {
 		l.notef("%s is real, so the imaginary parts of y are taken as zero", l.Measurements)
 	}
@@ -144,8 +171,13 @@ func (l *loader) chooseFields(complexA bool) {
 
 // takeMeasurements splits y into vectors of m entries. The text says where m comes from.
 func (l *loader) takeMeasurements(m int, source string) error {
+	l.rowsOf = func(a *arrayio.Array, f linop.Field) ([][]float64, bool) { return vectorsOf(a, m, f) }
+	return l.splitMeasurements(source)
+}
+
+func (l *loader) splitMeasurements(source string) error {
 	var ok bool
-	if l.Ys, ok = vectorsOf(l.y, m, l.Y); ok {
+	if l.Ys, ok = l.rowsOf(l.y, l.Y); ok {
 		return nil
 	}
 	if isVector(l.y) {
@@ -154,11 +186,27 @@ func (l *loader) takeMeasurements(m int, source string) error {
 	return fmt.Errorf("%s is %s but %s; give a column of measurements for each problem", l.Measurements, l.y.Size(), source)
 }
 
+func (l *loader) readRowNoise() error {
+	a, err := l.readDense(l.RowNoiseFile, arrayio.Options{Layers: true}, true)
+	if err != nil {
+		return err
+	}
+	all, _ := l.rowsOf(a, linop.Real)
+	if len(all) != 1 {
+		return fmt.Errorf("%s is %s; want one standard deviation for each of the %d rows of A", l.RowNoiseFile, a.Size(), len(l.Ys[0])/l.Y.Parts())
+	}
+	l.RowNoise = all[0]
+	if least := floats.Min(l.RowNoise); least <= 0 {
+		return fmt.Errorf("%s holds %g; a standard deviation must be positive, so give an exact row a small one", l.RowNoiseFile, least)
+	}
+	return nil
+}
+
 // reserve refuses, before any of it is allocated, a problem of so many entries that is too large.
 func (l *loader) reserve(m, n int, matrixBytes float64) error {
 	const copies = 3 // each result is held, copied into the output and encoded
 	count := float64(len(l.Ys))
-	rows, cols := m*l.Y.Parts(), n*l.X.Parts()
+	rows, cols := m*l.Y.Parts(), n*l.Shape.Field().Parts()
 	what := fmt.Sprintf("working with a %d×%d matrix", m, n)
 	if count > 1 {
 		what = fmt.Sprintf("a batch of %d problems of %d unknowns each", len(l.Ys), n)
@@ -180,10 +228,10 @@ func (l *loader) checkMeasurements() error {
 		return fmt.Errorf("%s: ‖y‖² is 0, so there is nothing to recover", l.Measurements)
 	case total == 0 || math.IsInf(total, 0):
 		return fmt.Errorf("%s: values such as %g cannot be squared; give y in other units", l.Measurements, largest)
-	case shape.Colour && len(l.Ys) != 3:
-		return fmt.Errorf("--shape %v needs three columns of measurements, for red, green and blue, but %s has %d", shape, l.Measurements, len(l.Ys))
-	case shape.Colour && l.X == linop.Complex:
-		return fmt.Errorf("a colour image cannot be complex; add --real, or give --shape %dx%d for three complex images", shape.Height, shape.Width)
+	case l.Colour && len(l.Ys) != 3:
+		return fmt.Errorf("--shape %vx3 needs three columns of measurements, for red, green and blue, but %s has %d", shape, l.Measurements, len(l.Ys))
+	case l.Colour && l.Shape.Complex:
+		return fmt.Errorf("a colour image cannot be complex; add --real, or give --shape %v for three complex images", shape)
 	}
 	return nil
 }

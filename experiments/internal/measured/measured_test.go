@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -88,7 +89,7 @@ func TestMatricesAndStacks(t *testing.T) {
 		y, table = append(y, floats.Dot(row, x)), append(table, floats.Dot(row, x), floats.Dot(row, other))
 		byColumns = append(byColumns, transposed(row, height)...)
 	}
-	stack, shape := arrayio.Array{Rows: m, Cols: height, Layers: width, Data: a}, Shape{Height: height, Width: width}
+	stack, shape := arrayio.Array{Rows: m, Cols: height, Layers: width, Data: a}, layout.Shape{Height: height, Width: width}
 	for name, patterns := range map[string]arrayio.Array{"M×H×W": stack, "H×W×M": *stack.LayersLast()} {
 		if p := f.explains(name, Request{Matrix: f.array("a.npy", patterns), Measurements: f.vector("y", y...)}, x); p.Shape != shape {
 			t.Errorf("%s gives the shape %v", name, p.Shape)
@@ -105,7 +106,7 @@ func TestMatricesAndStacks(t *testing.T) {
 	columns := arrayio.Array{Rows: m, Cols: 2, Data: table}
 	matrix := f.array("a.npy", arrayio.Array{Rows: m, Cols: height * width, Data: a})
 	for name, ys := range map[string]arrayio.Array{"columns": columns, "rows": *columns.Transposed()} {
-		for _, shape := range []Shape{{}, shape} {
+		for _, shape := range []layout.Shape{{}, shape} {
 			r := Request{Matrix: matrix, Measurements: f.array("y.npy", ys), GivenShape: shape}
 			output := f.explains(name, r, x, other).Output([][]float64{x, other})
 			r.Truth = f.array("x.npy", *output)
@@ -124,7 +125,7 @@ func TestComplexMatrices(t *testing.T) {
 	}
 	f.explains("a complex x", Request{Matrix: a, Measurements: y(-2, -1, 0, 3)}, []float64{0, 1, 2, 0})
 	f.explains("a real x", Request{Matrix: a, Measurements: y(1, 0, 3, 0), Real: true}, []float64{1, 2})
-	f.explains("an image", Request{Matrix: a, Measurements: y(1, 0, 3, 0), GivenShape: Shape{Height: 1, Width: 2}}, []float64{1, 2})
+	f.explains("an image", Request{Matrix: a, Measurements: y(1, 0, 3, 0), GivenShape: layout.Shape{Height: 1, Width: 2}}, []float64{1, 2})
 	f.explains("a real A", Request{Matrix: f.text("a", "1 2\n3 4"), Measurements: y(4, 1, 8, 3)}, []float64{0, 1, 2, 0})
 }
 
@@ -157,7 +158,7 @@ func TestHadamardFollowsItsDefinition(t *testing.T) {
 			}
 		}
 		h.Rows = f.vector("rows", listed...)
-		f.explains("Hadamard", Request{Hadamard: h, Measurements: f.vector("y", y...), GivenShape: Shape{Height: height, Width: n / height}, ByColumns: byColumns}, x)
+		f.explains("Hadamard", Request{Hadamard: h, Measurements: f.vector("y", y...), GivenShape: layout.Shape{Height: height, Width: n / height}, ByColumns: byColumns}, x)
 	}
 }
 
@@ -191,7 +192,7 @@ func TestFourierFollowsItsDefinition(t *testing.T) {
 		}
 		f.explains("Fourier", Request{
 			Fourier:      &Fourier{Mask: f.array("mask.npy", arrayio.Array{Rows: height, Cols: width, Data: mask}), Centred: centred},
-			Measurements: f.array("y.npy", y), GivenShape: Shape{Height: height, Width: width}, ByColumns: byColumns,
+			Measurements: f.array("y.npy", y), GivenShape: layout.Shape{Height: height, Width: width}, ByColumns: byColumns,
 		}, x)
 	}
 }
@@ -201,7 +202,7 @@ func TestAMaskLaidOutTheOtherWay(t *testing.T) {
 	floats.AddConst(1, mask[54:75])
 	for _, centred := range []bool{false, true} {
 		p, err := f.load(Request{Fourier: &Fourier{Mask: f.vector("mask", mask...), Centred: centred}, Measurements: f.vector("y", random(21, "y")...)})
-		if err != nil || (p.Warnings == nil) != centred || p.X != linop.Complex {
+		if err != nil || (p.Warnings == nil) != centred || !p.Shape.Complex {
 			t.Errorf("centred is %t: the warnings are %q (%v)", centred, p.Warnings, err)
 		}
 	}
@@ -220,7 +221,7 @@ func TestSamplesLaidOutTheOtherWay(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	f := newFolder(t)
-	y, eight := f.vector("y", 1, 2, 3), Shape{Height: 8}
+	y, eight := f.vector("y", 1, 2, 3), layout.Shape{Height: 8}
 	rows := func(name string, rows ...float64) *Hadamard { return &Hadamard{Rows: f.vector(name, rows...)} }
 	mask := &Fourier{Mask: f.text("mask", "1 0\n0 1")}
 	wide := f.array("wide.mtx", arrayio.Array{Rows: 3, Cols: 1 << 20, Entries: []arrayio.Entry{{Value: 1}}})
@@ -229,15 +230,15 @@ func TestRefusals(t *testing.T) {
 		"the rows go from 0 to 7":        {Hadamard: rows("negative", 0, -1, 2), GivenShape: eight},
 		"subtract 1":                     {Hadamard: rows("matlab", 1, 8, 2), GivenShape: eight},
 		"lists 2 rows":                   {Hadamard: rows("two", 0, 1), GivenShape: eight},
-		"a power of two":                 {Hadamard: rows("fine", 0, 1, 2), GivenShape: Shape{Height: 3, Width: 4}},
+		"a power of two":                 {Hadamard: rows("fine", 0, 1, 2), GivenShape: layout.Shape{Height: 3, Width: 4}},
 		"a sign is 1 or -1":              {Hadamard: &Hadamard{Rows: y, Signs: f.vector("signs", 1, 0, 1, 1)}},
 		"keeps 2 frequencies of its 2×2": {Fourier: mask},
-		"--shape is 1x4 but":             {Fourier: mask, GivenShape: Shape{Height: 1, Width: 4}},
+		"--shape is 1x4 but":             {Fourier: mask, GivenShape: layout.Shape{Height: 1, Width: 4}},
 		"holds both":                     {Fourier: &Fourier{Mask: y}},
 		"zero at 1 places that the mask": {Fourier: mask, Measurements: f.text("shifted", "0 1\n0 1")},
 		"neither M×H×W nor H×W×M":        {Matrix: f.array("stack.npy", arrayio.Array{Rows: 2, Cols: 3, Layers: 2, Data: random(12, "a")})},
 		"--order column needs --shape":   {Hadamard: rows("fine", 0, 1, 2), GivenShape: eight, ByColumns: true},
-		"three columns":                  {Matrix: f.text("a", "1 2\n3 4\n5 6"), GivenShape: Shape{1, 2, true}},
+		"three columns":                  {Matrix: f.text("a", "1 2\n3 4\n5 6"), GivenShape: layout.Shape{Height: 1, Width: 2}, InColour: true},
 		"give fewer columns":             {Matrix: wide, Measurements: f.array("many.npy", arrayio.Array{Rows: 3, Cols: 1 << 19, Data: make([]float64, 3<<19)})},
 	} {
 		if r.Measurements == "" {
@@ -292,19 +293,16 @@ func TestChannelsAreReadFromY(t *testing.T) {
 
 // FuzzLoad checks that whatever is accepted holds together.
 func FuzzLoad(f *testing.F) {
-	f.Add("0\n3\n2", "1\n2\n3", "2x2", uint8(0))
-	f.Add("1 0\n0 1", "1+2j 0\n0 3", "2x2", uint8(1))
-	f.Add("1 0 1 1", "1 2 3\n4 5 6\n7 8 9", "2x2x3", uint8(5))
-	f.Add("1 2\n3 4\n5 6", "1\n-1\n1", "2", uint8(2))
+	f.Add("0\n3\n2", "1\n2\n3", uint8(2), uint8(2), uint8(0))
+	f.Add("1 0\n0 1", "1+2j 0\n0 3", uint8(2), uint8(2), uint8(1))
+	f.Add("1 0 1 1", "1 2 3\n4 5 6\n7 8 9", uint8(2), uint8(2), uint8(69))
+	f.Add("1 2\n3 4\n5 6", "1\n-1\n1", uint8(2), uint8(0), uint8(2))
 	files := newFolder(f)
-	f.Fuzz(func(t *testing.T, operator, y, shape string, choices uint8) {
+	f.Fuzz(func(t *testing.T, operator, y string, height, width, choices uint8) {
 		files := folder{t, files.dir}
 		r := Request{Measurements: files.text("y", y), Truth: map[bool]string{true: files.text("y", y)}[choices&128 > 0], Real: choices&8 > 0}
-		if r.GivenShape.UnmarshalText([]byte(shape)) == nil {
-			var again Shape
-			if err := again.UnmarshalText([]byte(r.GivenShape.String())); err != nil || again != r.GivenShape {
-				t.Fatalf("%q reads as %v, and that as %v", shape, r.GivenShape, again)
-			}
+		if height > 0 {
+			r.GivenShape, r.InColour = layout.Shape{Height: int(height), Width: int(width)}, width > 0 && choices&64 > 0
 		}
 		r.ByColumns = choices&4 > 0
 		switch path := files.text("operator", operator); choices & 3 {
@@ -323,7 +321,7 @@ func FuzzLoad(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if m, n := p.A.Dims(); n != p.Shape.Len()*p.X.Parts() || slices.ContainsFunc(p.Ys, func(y []float64) bool { return len(y) != m }) {
+		if m, n := p.A.Dims(); n != p.Shape.Len() || slices.ContainsFunc(p.Ys, func(y []float64) bool { return len(y) != m }) {
 			t.Fatalf("A is %d×%d, x is %v, and y is %v", m, n, p.Shape, p.Ys)
 		}
 		p.Output(make([][]float64, len(p.Ys)))

@@ -8,17 +8,15 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/linop"
 )
 
 // openProgram takes the operator from another process.
 func (l *loader) openProgram(ctx context.Context) (err error) {
-	draw := external.Draw{RealX: l.Real || l.Shape.IsImage() && !l.Complex}
-	switch {
-	case l.Shape.IsImage():
-		draw.Shape = []int{l.Shape.Height, l.Shape.Width}
-	case l.Shape.Height > 0:
-		draw.Shape = []int{l.Shape.Height}
+	draw := external.Draw{RealX: l.realUnderComplexA()}
+	if l.Shape.Height > 0 {
+		draw.Shape = l.Shape.Dims()
 	}
 	if l.program, err = l.Programs.Open(ctx, draw); err != nil {
 		return err
@@ -26,13 +24,13 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 	l.A = l.program
 	l.chooseFields(l.program.Complex())
 	if l.Y == linop.Complex && !l.program.Complex() {
-		if l.X == linop.Real {
+		if !l.Shape.Complex {
 			return fmt.Errorf("%s is complex, which a real operator on a real x cannot give; leave out --real", l.Measurements)
 		}
 		l.A = onParts(l.A)
 	}
 	m, n := l.A.Dims()
-	m, n = m/l.Y.Parts(), n/l.X.Parts()
+	m, n = m/l.Y.Parts(), n/l.Shape.Field().Parts()
 	if err := cmp.Or(
 		l.takeMeasurements(m, fmt.Sprintf("the operator has %d rows (it is %d×%d)", m, m, n)),
 		l.settleShape(n, fmt.Sprintf("the operator has %d columns", n)),
@@ -67,17 +65,17 @@ func (l *loader) storeIfSmall(ctx context.Context) error {
 // takingRows turns an operator on images flattened by columns into one on images flattened by rows.
 func (l *loader) takingRows(a linop.Operator) linop.Operator {
 	m, n := a.Dims()
-	byColumns, transposed, step := make([]float64, n), Shape{Height: l.Shape.Width, Width: l.Shape.Height}, l.X.Parts()
+	byColumns, transposed, step := make([]float64, n), layout.Shape{Height: l.Shape.Width, Width: l.Shape.Height}, l.Shape.Field().Parts()
 	return linop.Func{
 		M: m, N: n,
 		Forward: func(dst, x []float64) {
 			copy(byColumns, x)
-			moveEntries(byColumns, step, transposed.byRows)
+			moveEntries(byColumns, step, transposed.ByRows)
 			a.Apply(dst, byColumns)
 		},
 		Transpose: func(dst, y []float64) {
 			a.Adjoint(dst, y)
-			moveEntries(dst, step, l.Shape.byRows)
+			moveEntries(dst, step, l.Shape.ByRows)
 		},
 	}
 }

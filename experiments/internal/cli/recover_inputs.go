@@ -6,17 +6,36 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
-	"slices"
+	"strconv"
 	"strings"
 	"time"
 
-	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
-	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
+
+// shapeFlag is the value of --shape.
+type shapeFlag struct {
+	layout.Shape
+	colour bool
+}
+
+// UnmarshalText reads "N", "HxW" or "HxWx3".
+func (s *shapeFlag) UnmarshalText(text []byte) error {
+	words := strings.Split(strings.NewReplacer("×", "x", "X", "x", ",", "x", " ", "").Replace(string(text)), "x")
+	var sides [3]int
+	for k, word := range words {
+		side, err := strconv.ParseInt(word, 10, 32)
+		if err != nil || side < 1 || k > 2 || k == 2 && side != 3 {
+			return fmt.Errorf("want the height and the width, such as 64x96, or 64x96x3 for colour, or a vector's length, but found %q", text)
+		}
+		sides[k] = int(side)
+	}
+	*s = shapeFlag{layout.Shape{Height: sides[0], Width: sides[1]}, sides[2] == 3}
+	return nil
+}
 
 // recoverKeys sorts the values of --set by the part that they are for.
 type recoverKeys struct {
@@ -51,6 +70,16 @@ func (r recoverCommand) checkFlags() (keys recoverKeys, err error) {
 		err = fmt.Errorf("--inner %d is outside the allowed range, [1, 10000]", *r.Inner)
 	case r.Iterations < 1 || r.Iterations > 10000:
 		err = fmt.Errorf("--iterations %d is outside the allowed range, [1, 10000]", r.Iterations)
+	case r.MaxProducts != nil && *r.MaxProducts < 1:
+		err = fmt.Errorf("--max-products %d: want at least 1, or leave it out", *r.MaxProducts)
+	case r.MaxSeconds != nil && !(*r.MaxSeconds >= 1e-3 && *r.MaxSeconds <= 1e9):
+		err = fmt.Errorf("--max-seconds %v is outside the allowed range, [0.001, 1e9]", *r.MaxSeconds)
+	case r.NonNegative && r.Complex:
+		err = errors.New("--non-negative is for a real x; leave out it or --complex")
+	case r.CentredImage && r.Intercept:
+		err = errors.New("--intercept cannot go with --centred-image; leave that out, and apply fftshift to the result")
+	case r.namesMethod() && (r.Inner != nil || keys.algorithm != nil):
+		err = fmt.Errorf("--algorithm %s has no settings here; leave out --inner and --set algorithm.KEY", r.Algorithm)
 	case keys.channel != nil && r.Channel == "":
 		err = fmt.Errorf("--set %s needs --channel", keys.channel[0].Key)
 	default:
@@ -72,6 +101,8 @@ func (r recoverCommand) checkOperator(keys recoverKeys) error {
 		{"--zero-one", "hadamard", r.ZeroOne, false},
 		{"--mask", "fourier", r.Mask != "", true},
 		{"--centred", "fourier", r.Centred, false},
+		{"--centred-image", "fourier", r.CentredImage, false},
+		{"--coils", "fourier", r.Coils != "", false},
 		{"--signs", "hadamard or fourier", r.Signs != "", false},
 		{"--run", "command", r.Program != nil, true},
 		{"--set operator.KEY", "command", keys.operator != nil, false},
@@ -86,55 +117,19 @@ func (r recoverCommand) checkOperator(keys recoverKeys) error {
 	return nil
 }
 
-// checkOutputs refuses files that cannot be written, or that would replace an input or one another.
-func (r recoverCommand) checkOutputs() error {
-	inputs := []string{r.Matrix, r.Measurements, r.Truth, r.Rows, r.Mask, r.Signs}
-	if err := arrayio.CheckWritable(r.Output); err != nil {
-		return badInput{err}
-	}
-	outputs := given([][2]string{{"output", r.Output}, {"trace", r.Trace}, {"json", r.JSON}})
-	for i, output := range outputs {
-		flag, path := output[0], output[1]
-		if err := checkDistinct(path, inputs...); err != nil {
-			return err
-		}
-		for _, other := range outputs[:i] {
-			if sameFile(path, other[1]) {
-				return badInput{fmt.Errorf("--%s and --%s are both the file %s", flag, other[0], path)}
-			}
-		}
-		if i > 0 && holdsArrays(path) {
-			return badInput{fmt.Errorf("--%s writes text, which would replace the data in %s; choose another name", flag, path)}
-		}
-		if _, err := os.Stat(filepath.Dir(path)); i > 0 && err != nil {
-			return badInput{fmt.Errorf("--%s: %w", flag, err)}
-		}
-		if info, err := os.Stat(path); err == nil && info.IsDir() {
-			return badInput{fmt.Errorf("--%s: %s is a folder; name a file", flag, path)}
-		}
-	}
-	return nil
-}
-
-// holdsArrays reports a file that exists and, by its name, is a picture or an array in a binary format.
-func holdsArrays(ref string) bool {
-	path, _ := arrayio.Split(ref)
-	_, err := os.Stat(path)
-	return err == nil && (picture.IsImage(path) || slices.Contains([]string{".npy", ".npz", ".mat", ".mtx"}, strings.ToLower(filepath.Ext(path))))
-}
-
 // request says what to load. It starts the operator's program, which the caller must close.
-func (r recoverCommand) request(ctx context.Context, c console, keys []config.Setting) (q measured.Request, err error) {
+func (r recoverCommand) request(ctx context.Context, c console, keys recoverKeys) (q measured.Request, err error) {
 	q = measured.Request{
-		Measurements: r.Measurements, Truth: r.Truth, Matrix: r.Matrix,
-		GivenShape: r.Shape, ByColumns: r.Order == "column", Real: r.Real, Complex: r.Complex,
+		Measurements: r.Measurements, Truth: r.Truth, RowNoiseFile: r.RowNoise, Matrix: r.Matrix,
+		GivenShape: r.Shape.Shape, InColour: r.Shape.colour, ByColumns: r.Order == "column",
+		Real: r.Real || r.NonNegative, Complex: r.Complex, CanDetect: r.canDetect(keys),
 		Note: func(text string) { c.notef("note: %s", text) },
 	}
 	switch r.Operator {
 	case "hadamard":
 		q.Hadamard = &measured.Hadamard{Rows: r.Rows, Signs: r.Signs, Sequency: r.RowOrder == "sequency", ZeroOne: r.ZeroOne}
 	case "fourier":
-		q.Fourier = &measured.Fourier{Mask: r.Mask, Signs: r.Signs, Centred: r.Centred}
+		q.Fourier = &measured.Fourier{Mask: r.Mask, Signs: r.Signs, Coils: r.Coils, Centred: r.Centred || r.CentredImage, CentredImage: r.CentredImage}
 	case "command":
 		program := struct {
 			Run     []string `json:"run"`
@@ -142,16 +137,28 @@ func (r recoverCommand) request(ctx context.Context, c console, keys []config.Se
 			Timeout float64  `json:"timeout" in:"(0, 1e6]"`
 		}{Run: r.Program}
 		if first := r.Program[0]; len(r.Program) == 1 && strings.HasPrefix(first, "[") {
-			keys = append(keys, config.Setting{Flag: "--run", Key: "operator.run", Value: first})
+			keys.operator = append(keys.operator, config.Setting{Flag: "--run", Key: "operator.run", Value: first})
 		} else if _, absent := os.Stat(first); absent != nil && strings.Contains(first, " ") {
 			return q, badInput{fmt.Errorf(`--run: no shell splits %q into words; write a list, such as '["python3", "camera.py"]'`, first)}
 		}
-		if err := decodeKeys(keys, &program); err != nil {
+		if err := decodeKeys(keys.operator, &program); err != nil {
 			return q, badInput{err}
 		}
 		q.Programs, err = external.StartOperators(ctx, external.Settings{Run: program.Run, Dir: program.Dir, Timeout: time.Duration(program.Timeout * float64(time.Second))})
 	}
 	return q, err
+}
+
+// canDetect reports whether one set of settings serves a real image and a complex
+// one. A named algorithm is made for one of the two, and so is a prior.
+func (r recoverCommand) canDetect(keys recoverKeys) bool {
+	if r.Shape.colour || r.namesAlgorithm(keys) {
+		return false
+	}
+	flags := r.denoiserFlags
+	flags.Set = keys.denoiser
+	d, _, err := flags.resolve(layout.Shape{Height: 64, Width: 64}, "fast", 255) // any image will do
+	return err == nil && !d.Exact()
 }
 
 // decodeKeys sets the fields of a struct from settings whose keys are PART.FIELD.

@@ -8,19 +8,20 @@ import (
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
 // denoiserFlags choose a denoiser outside any spec.
 type denoiserFlags struct {
-	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
+	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, tv, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
 	Preset   string   `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
 	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
 	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also algorithm.KEY, channel.KEY and operator.KEY. Repeatable."`
 	jobsFlag
 }
 
-func (f denoiserFlags) kind(shape catalog.Shape) string {
+func (f denoiserFlags) kind(shape layout.Shape) string {
 	switch {
 	case f.Denoiser != "":
 		return strings.ToLower(f.Denoiser)
@@ -30,9 +31,25 @@ func (f denoiserFlags) kind(shape catalog.Shape) string {
 	return "bernoulli-gaussian"
 }
 
-// resolve returns the settings for a signal of the given shape. BM3D gets the
-// preset and the white level that are passed, unless the flags say otherwise.
-func (f denoiserFlags) resolve(shape catalog.Shape, preset string, white float64) (catalog.Denoiser, error) {
+// resolve returns the denoiser for x, and the shape that it is to be made for. A
+// denoiser of real signals is given a complex image one part at a time, and a
+// user's program is given a complex vector with its parts interleaved.
+func (f denoiserFlags) resolve(x layout.Shape, preset string, white float64) (catalog.Denoiser, layout.Shape, error) {
+	d, err := f.settingsFor(x, preset, white)
+	switch {
+	case err == nil || !x.Complex:
+		return d, x, err
+	case x.IsImage():
+		x.Complex = false
+	case f.kind(x) == "command":
+		x = layout.Shape{Height: x.Len()}
+	}
+	d, err = f.settingsFor(x, preset, white)
+	return d, x, err
+}
+
+// settingsFor gives BM3D the preset and the white level that are passed, unless the flags say otherwise.
+func (f denoiserFlags) settingsFor(shape layout.Shape, preset string, white float64) (catalog.Denoiser, error) {
 	kind := f.kind(shape)
 	own := [][2]string{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
 	switch kind {
@@ -53,7 +70,7 @@ func (f denoiserFlags) resolve(shape catalog.Shape, preset string, white float64
 	if err != nil {
 		return nil, badInput{err}
 	}
-	d, err := (&catalog.Env{Version: spec.Version}).Denoiser(e, catalog.Traits{Shape: shape})
+	d, err := (&catalog.Env{Version: spec.Version}).Denoiser(e, catalog.Traits{Shape: catalog.Shape(shape)})
 	if err != nil {
 		return nil, badInput{err}
 	}
@@ -61,7 +78,7 @@ func (f denoiserFlags) resolve(shape catalog.Shape, preset string, white float64
 }
 
 // use starts the denoiser, lends it to do, and stops it.
-func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape catalog.Shape, do func(denoisers.Denoiser) error) (err error) {
+func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape layout.Shape, do func(denoisers.Denoiser) error) (err error) {
 	cores, err := f.cores()
 	if err != nil {
 		return err
@@ -71,7 +88,7 @@ func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape
 		return err
 	}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()
-	d, err := settings.New(host, shape)
+	d, err := settings.New(host, catalog.Shape(shape))
 	if err != nil {
 		return badInput{err}
 	}

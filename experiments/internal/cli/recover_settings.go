@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,20 +18,30 @@ import (
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/internal/base/fault"
+	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
 )
 
 // settings turns the flags into the library's settings, and starts the programs that they name.
 func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys recoverKeys, programs catalog.Programs) (s recovery.Settings, err error) {
 	s = recovery.Settings{
-		Colour: p.Shape.Colour, X: p.X, Y: p.Y, Intercept: r.Intercept, Iterations: r.Iterations,
+		Colour: p.Colour, X: p.Shape.Field(), Y: p.Y, DetectReal: p.DetectReal, NonNegative: r.NonNegative,
+		RowNoise: p.RowNoise, Intercept: r.Intercept, Iterations: r.Iterations,
 		MaxBytes: machine.Memory() / 2, // the rest is for A itself
 	}
 	if p.Shape.IsImage() {
 		s.Height, s.Width = p.Shape.Height, p.Shape.Width
+	}
+	if r.MaxProducts != nil {
+		s.MaxProducts = *r.MaxProducts
+	}
+	if r.MaxSeconds != nil {
+		s.MaxTime = time.Duration(*r.MaxSeconds * float64(time.Second))
 	}
 	if s.Workers, err = r.cores(); err != nil {
 		return s, err
@@ -41,54 +52,75 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	if p.Truths != nil && r.Trace != "" {
 		s.Score = func(k int, x []float64) float64 { return trueNMSE(x, p.Truths[k], s.Channel) }
 	}
-
-	shape, flags := catalog.Shape{Height: p.Shape.Height, Width: p.Shape.Width}, r.denoiserFlags
-	flags.Set, shape.Complex = keys.denoiser, bool(p.X)
-	denoiser, err := flags.resolve(shape, "fast", 255)
-	if shape.IsImage() && shape.Complex && (err != nil || !denoiser.Exact()) {
-		shape.Complex = false // it is an image denoiser, and is given the two parts in turn
-		denoiser, err = flags.resolve(shape, "fast", 255)
-	} else if shape.Complex && err != nil && flags.Denoiser == "command" {
-		shape = catalog.Shape{Height: shape.Len()} // with the two parts interleaved
-		denoiser, err = flags.resolve(shape, "fast", 255)
-	}
+	r.Set = keys.denoiser
+	exact, err := r.setDenoiser(ctx, &s, p.Shape, programs)
 	if err != nil {
 		return s, err
 	}
-	if flags.Denoiser+flags.Preset+flags.Sparsity != "" || flags.Set != nil {
-		if err := programs.Start(ctx, denoiser, 1); err != nil {
-			return s, err
-		}
+	if r.namesAlgorithm(keys) {
+		err = r.setAlgorithm(ctx, &s, p, keys.algorithm, exact, programs)
+	} else {
+		s.Method = recovery.Method(strings.ToLower(r.Algorithm))
+	}
+	return s, err
+}
+
+// namesAlgorithm reports whether the flags ask for an algorithm of the catalog, and not for one of recover's own methods.
+func (r recoverCommand) namesAlgorithm(keys recoverKeys) bool {
+	return !r.namesMethod() && (r.Algorithm != "" || r.Inner != nil || keys.algorithm != nil)
+}
+
+func (r recoverCommand) namesMethod() bool {
+	return slices.Contains([]recovery.Method{recovery.EP, recovery.Ridge, recovery.Lasso}, recovery.Method(strings.ToLower(r.Algorithm)))
+}
+
+// setDenoiser also reports whether the denoiser, given or not, has a formula for its divergence.
+func (r recoverCommand) setDenoiser(ctx context.Context, s *recovery.Settings, x layout.Shape, programs catalog.Programs) (exact bool, err error) {
+	denoiser, shape, err := r.resolve(x, "fast", 255)
+	if err != nil {
+		return false, err
+	}
+	// The library gives a prior both parts of a complex image at once. One whose basis
+	// is that of a real image needs them in turn, which any other denoiser gets.
+	byParts := x.Complex && !shape.Complex && hasBasis(denoiser)
+	if r.Denoiser+r.Preset+r.Sparsity != "" || r.Set != nil {
 		s.Denoiser = func(size float64, workers int) (denoisers.Denoiser, error) {
-			// A photograph's power is about that of mid-grey.
-			d, err := flags.resolve(shape, "fast", 2*size)
+			settings, err := r.settingsFor(shape, "fast", 2*size) // a photograph's power is about that of mid-grey
 			if err != nil {
 				return nil, err
 			}
-			return d.New(catalog.Host{Programs: programs, Workers: workers}, shape)
+			d, err := settings.New(catalog.Host{Programs: programs, Workers: workers}, catalog.Shape(shape))
+			if byParts {
+				d = struct{ denoisers.Denoiser }{d}
+			}
+			return d, err
 		}
 	}
-	if r.Algorithm == "" && r.Inner == nil && keys.algorithm == nil {
-		return s, nil
-	}
+	return denoiser.Exact() && !byParts, programs.Start(ctx, denoiser, 1)
+}
 
-	algorithm, err := r.algorithm(p, keys.algorithm, denoiser.Exact(), s.Channel != nil)
+func hasBasis(p catalog.Part) bool {
+	basis, ok := catalog.Settings(p).Get("basis")
+	return ok && !basis.Omitted
+}
+
+func (r recoverCommand) setAlgorithm(ctx context.Context, s *recovery.Settings, p *measured.Problem, keys []config.Setting, exact bool, programs catalog.Programs) error {
+	algorithm, err := r.algorithm(p, keys, exact, s.Channel != nil)
 	if err != nil {
-		return s, badInput{err}
+		return badInput{err}
 	}
 	var truth []float64
-	if _, oracle := algorithm.Plan().Algorithm.(algos.Oracle); oracle {
+	if algorithm.Plan().NeedsSupport {
 		if len(p.Truths) != 1 {
-			return s, badInput{errors.New("the oracle is told which entries of x are not zero; give it one y, and --truth")}
+			return badInput{errors.New("the oracle is told which entries of x are not zero; give it one y, and --truth")}
 		}
 		truth = p.Truths[0]
 	}
 	if err := programs.Start(ctx, algorithm, 1); err != nil {
-		return s, err
+		return err
 	}
-	whole := catalog.Shape{Height: p.Shape.Height, Width: p.Shape.Width, Complex: bool(p.X)}
-	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, whole, truth)
-	return s, nil
+	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, catalog.Shape(p.Shape), truth)
+	return nil
 }
 
 func (r recoverCommand) setNoise(s *recovery.Settings, p *measured.Problem) error {
@@ -102,7 +134,7 @@ func (r recoverCommand) setNoise(s *recovery.Settings, p *measured.Problem) erro
 	for _, y := range p.Ys {
 		power = max(power, floats.Dot(y, y)/float64(len(y))*float64(p.Y.Parts()))
 	}
-	if *r.NoiseVariance >= power && r.Channel == "" {
+	if *r.NoiseVariance >= power && r.Channel == "" && p.RowNoise == nil {
 		return fmt.Errorf("--noise-variance %g leaves no signal, since the mean square of y is %g", *r.NoiseVariance, power)
 	}
 	s.NoiseVariance = max(*r.NoiseVariance/float64(p.Y.Parts()), math.SmallestNonzeroFloat64) // zero would have it learned
@@ -118,7 +150,7 @@ func (r recoverCommand) setChannel(s *recovery.Settings, p *measured.Problem, ke
 		return err
 	}
 	if s.Channel, err = channel.Fit(p); err != nil {
-		return fmt.Errorf("--channel %s on %s: %s", r.Channel, r.Measurements, strings.TrimPrefix(err.Error(), "algos: "))
+		return fmt.Errorf("--channel %s on %s: %w", r.Channel, r.Measurements, fault.Plain(err))
 	}
 	return nil
 }
@@ -135,10 +167,9 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	}
 	if !exact {
 		usually("divergence", "monte-carlo") // the polynomial one drifts, the more so as N is small
-	} else if name == "ws-cg" || name == "ws-gd" {
-		// Without it they often diverge on a few hundred ill-conditioned rows. With an
-		// estimated α it does harm instead: it seeks out the estimates whose v_q is too low.
-		usually("damping", "3")
+	}
+	if damping := condition.Damping(exact, channel); damping > 1 && !slices.ContainsFunc(keys, isRelaxation) {
+		usually("damping", strconv.Itoa(damping))
 	}
 	if r.Inner != nil {
 		settings = append(settings, config.Setting{Flag: "--inner", Key: "inner", Value: strconv.Itoa(*r.Inner)})
@@ -155,8 +186,11 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	if err != nil {
 		return nil, err
 	}
-	if basis, ok := catalog.Settings(algorithm).Get("basis"); ok && !basis.Omitted {
+	if hasBasis(algorithm) {
 		return nil, errors.New("here a basis belongs to the denoiser; leave out --algorithm, and use --denoiser soft-threshold --set basis=…")
 	}
 	return algorithm, machine.Require(algorithm.Plan().Bytes, fmt.Sprintf("a run of %d iterations", r.Iterations))
 }
+
+// isRelaxation reports the key that takes the place of damping.
+func isRelaxation(s config.Setting) bool { return strings.EqualFold(s.Key, "algorithm.relaxation") }

@@ -18,24 +18,22 @@ import (
 	"github.com/warmstart/warmstart/stats"
 )
 
-// An account is all that recover has to tell.
-type account struct {
-	flags    recoverCommand
-	problem  *measured.Problem
-	channel  *algos.Channel
-	results  []recovery.Result
-	complete bool
+// A report is all that recover has to tell.
+type report struct {
+	flags   recoverCommand
+	problem *measured.Problem
+	channel *algos.Channel
+	results []recovery.Result
+	// failed says that an interrupt or an error ended the work.
+	failed bool
 }
 
-func (a account) estimates() (xs [][]float64) {
-	for _, r := range a.results {
-		xs = append(xs, r.X)
-	}
-	return xs
-}
+// first returns the first result that has an estimate.
+func (a report) first() recovery.Result { return a.results[slices.IndexFunc(a.results, hasEstimate)] }
 
 // trueNMSE scores only the direction if the channel loses the scale.
 func trueNMSE(estimate, truth []float64, channel *algos.Channel) float64 {
+	estimate = inFieldOf(truth, estimate)
 	if channel != nil && channel.LosesScale() {
 		cosine := floats.Dot(estimate, truth) / floats.Norm(estimate, 2) / floats.Norm(truth, 2)
 		return 1 - cosine*cosine
@@ -43,8 +41,16 @@ func trueNMSE(estimate, truth []float64, channel *algos.Channel) float64 {
 	return stats.NMSE(estimate, truth)
 }
 
+// inFieldOf makes an estimate complex if the truth is, as happens when the image proves to be real.
+func inFieldOf(truth, estimate []float64) []float64 {
+	if len(estimate) < len(truth) {
+		return measured.AsComplex(estimate)
+	}
+	return estimate
+}
+
 // trueNMSE returns NaN without a truth or an estimate.
-func (a account) trueNMSE(k int) float64 {
+func (a report) trueNMSE(k int) float64 {
 	if a.problem.Truths == nil || a.results[k].X == nil {
 		return math.NaN()
 	}
@@ -58,8 +64,18 @@ var cures = map[recovery.Cure]string{
 	recovery.CureChannel:    "; --channel sign, quantize or clip takes that into account",
 }
 
+// The kinds of warning that the command acts on.
+const limitReached, unmeasured = "limit", "unmeasured"
+
+// complete reports whether the work came to its own end.
+func (a report) complete() bool {
+	return !a.failed && !slices.ContainsFunc(a.results, func(r recovery.Result) bool {
+		return slices.ContainsFunc(r.Warnings, func(w recovery.Warning) bool { return w.Kind == limitReached })
+	})
+}
+
 // warnings returns each once. In a batch, those of one kind are told of the first column that has one.
-func (a account) warnings() []string {
+func (a report) warnings() []string {
 	all := append([]string{}, a.problem.Warnings...)
 	type group struct {
 		text    string
@@ -70,20 +86,22 @@ func (a account) warnings() []string {
 	for k, r := range a.results {
 		warnings := r.Warnings
 		if r.X == nil {
-			warnings = []recovery.Warning{{Text: "the work was cut short before there was an estimate, so zeros are written"}}
+			warnings = []recovery.Warning{{Kind: "no estimate", Text: "the work was cut short before there was an estimate, so zeros are written"}}
 		}
 		for _, w := range warnings {
-			kind := strings.Join(strings.FieldsFunc(w.Text, func(c rune) bool { return c >= '0' && c <= '9' }), "")
-			if kinds[kind] == nil {
-				kinds[kind] = &group{text: w.Text + cures[w.Cure]}
-				groups = append(groups, kinds[kind])
+			if w.Kind == unmeasured && a.problem.Unseen != nil {
+				continue // those pixels have been set to zero
 			}
-			kinds[kind].columns = append(kinds[kind].columns, k)
+			if kinds[w.Kind] == nil {
+				kinds[w.Kind] = &group{text: w.Text + cures[w.Cure]}
+				groups = append(groups, kinds[w.Kind])
+			}
+			kinds[w.Kind].columns = append(kinds[w.Kind].columns, k)
 		}
 	}
 	for _, g := range groups {
 		switch count := len(g.columns); {
-		case len(a.results) == 1 || a.problem.Shape.Colour && count == 3:
+		case len(a.results) == 1 || a.problem.Colour && count == 3:
 			all = append(all, g.text)
 		case count == 1:
 			all = append(all, fmt.Sprintf("column %d of y (from 0): %s", g.columns[0], g.text))
@@ -92,7 +110,7 @@ func (a account) warnings() []string {
 		}
 	}
 	if first := a.results[0].X; a.problem.Truths != nil && first != nil && (a.channel == nil || !a.channel.LosesScale()) {
-		all = append(all, scaleWarning(a.flags.Truth, a.problem.Truths[0], first))
+		all = append(all, scaleWarning(a.flags.Truth, a.problem.Truths[0], inFieldOf(a.problem.Truths[0], first)))
 	}
 	return slices.DeleteFunc(all, func(text string) bool { return text == "" })
 }
@@ -106,11 +124,12 @@ func finite(v float64) any {
 }
 
 // fields returns what --json holds of one result.
-func (a account) fields(k int) map[string]any {
+func (a report) fields(k int) map[string]any {
 	r, decibels := a.results[k], func(nmse float64) any { return finite(stats.Decibels(nmse)) }
 	f := map[string]any{
 		"method": r.Method, "reason": r.Reason, "iterations": len(r.Trace), "noise_variance": finite(r.NoiseVariance * float64(a.problem.Y.Parts())),
-		"estimated_nmse_db": nil, "nmse_bound_db": nil, "held_out_nmse_db": nil, "true_nmse_db": decibels(a.trueNMSE(k)), "intercept": nil,
+		"estimated_nmse_db": nil, "nmse_bound_db": nil, "held_out_nmse_db": decibels(r.HeldOut), "true_nmse_db": decibels(a.trueNMSE(k)),
+		"residual_db": decibels(r.Residual), "intercept": nil,
 	}
 	if r.AtMost {
 		f["nmse_bound_db"] = decibels(r.NMSE)
@@ -128,15 +147,12 @@ func (a account) fields(k int) map[string]any {
 	}
 	for _, trial := range r.Trials {
 		candidates = append(candidates, map[string]any{"method": trial.Method, "held_out_nmse_db": decibels(trial.NMSE)})
-		if trial.Chosen {
-			f["held_out_nmse_db"] = decibels(trial.NMSE)
-		}
 	}
 	f["prior"], f["candidates"] = prior, candidates
 	return f
 }
 
-func (a account) writeJSON(path string) error {
+func (a report) writeJSON(path string) error {
 	all := a.fields(0)
 	if len(a.results) > 1 {
 		lists := map[string][]any{}
@@ -152,7 +168,7 @@ func (a account) writeJSON(path string) error {
 			all[key] = list
 		}
 	}
-	all["warnings"], all["complete"] = a.warnings(), a.complete
+	all["warnings"], all["complete"], all["products"] = a.warnings(), a.complete(), a.first().Products
 	text, err := json.MarshalIndent(all, "", "  ")
 	if err != nil {
 		return err
@@ -160,7 +176,7 @@ func (a account) writeJSON(path string) error {
 	return atomicfile.Write(path, append(text, '\n'))
 }
 
-func (a account) writeTrace(path string) error {
+func (a report) writeTrace(path string) error {
 	lines := []string{"t,nmse,estimated_nmse,v_q,v_h,alpha,noise_variance"}
 	several := len(a.results) > 1
 	if several {

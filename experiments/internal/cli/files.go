@@ -10,22 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
-
-// readArrayWith reads a user's file, if it fits in memory, and passes on its notes.
-func readArrayWith(c console, ref string, options arrayio.Options) (*arrayio.Array, error) {
-	options.Require = machine.Require
-	a, err := options.Read(ref)
-	if err != nil {
-		return nil, badInput{err}
-	}
-	for _, note := range a.Notes {
-		c.notef("note: %s", note)
-	}
-	return a, nil
-}
 
 // checkOutputAs refuses, before any work is done, an output that would replace
 // one of the inputs, or cannot hold an array of like's sides and kind.
@@ -41,14 +27,19 @@ func checkOutputAs(output string, like *arrayio.Array, inputs ...string) error {
 
 // checkDistinct allows an output in an input's file only under another name.
 func checkDistinct(output string, inputs ...string) error {
-	_, outName := arrayio.Split(output)
 	for _, input := range inputs {
-		_, name := arrayio.Split(input)
-		if output != "" && sameFile(input, output) && (outName == "" || name == "" || name == outName) {
+		if sameArray(input, output) {
 			return badInput{fmt.Errorf("writing %s would replace the input %s; choose another name", output, input)}
 		}
 	}
 	return nil
+}
+
+// sameArray reports whether two references lead to one file, and not to two of its arrays by name.
+func sameArray(a, b string) bool {
+	_, first := arrayio.Split(a)
+	_, second := arrayio.Split(b)
+	return sameFile(a, b) && (first == "" || second == "" || first == second)
 }
 
 // sameFile reports whether two arrays' references lead to one file, which need not exist yet.

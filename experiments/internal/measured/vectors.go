@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -14,9 +15,14 @@ func valuesOf(a *arrayio.Array, f linop.Field) []float64 {
 	if linop.Field(a.Complex) == f {
 		return a.Data
 	}
-	values := make([]float64, 2*len(a.Data))
-	for i, v := range a.Data {
-		values[2*i] = v
+	return AsComplex(a.Data)
+}
+
+// AsComplex returns real values as complex ones.
+func AsComplex(v []float64) []float64 {
+	values := make([]float64, 2*len(v))
+	for i, value := range v {
+		values[2*i] = value
 	}
 	return values
 }
@@ -35,15 +41,15 @@ func vectorsOf(a *arrayio.Array, length int, f linop.Field) (vectors [][]float64
 }
 
 // imagesOf splits a dense H×W, K×H×W or H×W×K array into its images. The last is preferred for colour.
-func imagesOf(a *arrayio.Array, s Shape, f linop.Field) (images [][]float64, ok bool) {
+func imagesOf(a *arrayio.Array, s layout.Shape, colour bool, f linop.Field) (images [][]float64, ok bool) {
 	first, last := a.Cols == s.Height && a.Layers == s.Width, a.Rows == s.Height && a.Cols == s.Width
 	switch {
-	case last && a.Layers > 0 && (s.Colour || !first):
+	case last && a.Layers > 0 && (colour || !first):
 		a = a.LayersFirst()
 	case !first && !last || !s.IsImage():
 		return nil, false
 	}
-	return slices.Collect(slices.Chunk(valuesOf(a, f), s.Len()*f.Parts())), true
+	return slices.Collect(slices.Chunk(valuesOf(a, f), s.Entries()*f.Parts())), true
 }
 
 // moveEntries puts entry j of v, each of so many parts, in place to(j).

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -16,32 +15,30 @@ import (
 )
 
 // print says what was chosen and learned, and how far to trust the result.
-func (a account) print(c console) {
+func (a report) print(c console) {
 	line := func(key, text string) {
 		if text != "" {
 			fmt.Fprintf(c.out, "%-16s%s\n", key+":", text)
 		}
 	}
-	first := a.results[slices.IndexFunc(a.results, func(r recovery.Result) bool { return r.X != nil })]
+	first := a.first()
 	line("matrix", a.describeMatrix(first))
-	if len(a.results) == 1 || a.problem.Shape.Colour {
+	if len(a.results) == 1 || a.problem.Colour {
 		line("method", fmt.Sprintf("%s, since %s", first.Method, first.Reason))
-		var trials []string
-		for _, trial := range first.Trials {
-			trials = append(trials, fmt.Sprintf("%.1f dB by %s", stats.Decibels(trial.NMSE), trial.Method))
-		}
-		line("rows set aside", strings.Join(trials, "; "))
 		line("iterations", fmt.Sprint(len(first.Trace)))
 		line("prior", describePrior(first.Prior))
 	} else {
-		line("methods", a.countMethods())
+		line("method", a.describeMethods())
 	}
+	line("products", fmt.Sprint(first.Products))
 	line("noise", a.describeNoise())
 	if a.flags.Intercept && len(a.results) == 1 && a.problem.Y == linop.Complex {
 		line("intercept", fmt.Sprintf("%.6g", first.Intercept))
 	} else if a.flags.Intercept {
 		line("intercept", a.spread("%.6g", func(k int) float64 { return real(a.results[k].Intercept) }))
 	}
+	line("residual", a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].Residual) }))
+	line("rows set aside", a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].HeldOut) }))
 	line("estimated NMSE", a.describeError())
 	truth := a.spread("%.2f dB", func(k int) float64 { return stats.Decibels(a.trueNMSE(k)) })
 	if truth != "" && a.channel != nil && a.channel.LosesScale() {
@@ -54,7 +51,7 @@ func (a account) print(c console) {
 }
 
 // spread writes a value of the one result, or its median and range over several. It leaves out NaN.
-func (a account) spread(format string, value func(k int) float64) string {
+func (a report) spread(format string, value func(k int) float64) string {
 	var values []float64
 	for k, r := range a.results {
 		if v := value(k); r.X != nil && !math.IsNaN(v) {
@@ -72,11 +69,13 @@ func (a account) spread(format string, value func(k int) float64) string {
 	}
 }
 
-func (a account) describeMatrix(r recovery.Result) string {
-	m, n := a.problem.A.Dims()
-	text := fmt.Sprintf("%d×%d", m/a.problem.Y.Parts(), n/a.problem.X.Parts())
+func (a report) describeMatrix(r recovery.Result) string {
+	m, _ := a.problem.A.Dims()
+	text := fmt.Sprintf("%d×%d", m/a.problem.Y.Parts(), a.problem.Shape.Entries())
 	switch {
-	case a.problem.X == linop.Complex:
+	case r.Real:
+		text += ", complex, on an image that the data show to be real"
+	case a.problem.Shape.Complex:
 		text += ", on a complex x"
 	case a.problem.Y == linop.Complex:
 		text += ", complex, on a real x"
@@ -90,23 +89,27 @@ func (a account) describeMatrix(r recovery.Result) string {
 	return text
 }
 
-func (a account) countMethods() string {
-	counts := map[string]int{}
+// describeMethods names the method that gave the most estimates of a batch.
+func (a report) describeMethods() string {
+	counts, commonest := map[string]int{}, a.first().Method
 	for _, r := range a.results {
-		if r.X != nil {
-			counts[r.Method]++
+		if counts[r.Method]++; hasEstimate(r) && counts[r.Method] > counts[commonest] {
+			commonest = r.Method
 		}
 	}
-	var items []string
-	for _, method := range slices.Sorted(maps.Keys(counts)) {
-		items = append(items, fmt.Sprintf("%s, for %d of %d", method, counts[method], len(a.results)))
+	if counts[commonest] == len(a.results) {
+		return fmt.Sprintf("%s, for all %d columns", commonest, len(a.results))
 	}
-	return strings.Join(items, "; ")
+	return fmt.Sprintf("%s, for %d of %d columns; --json names each column's", commonest, counts[commonest], len(a.results))
 }
 
 func describePrior(prior []denoisers.Component) string {
 	if len(prior) == 2 && prior[1].Mean == 0 {
 		return fmt.Sprintf("sparsity %.4g, standard deviation %.4g where not zero", prior[1].Weight, math.Sqrt(prior[1].Variance))
+	}
+	const mostListed = 4
+	if len(prior) > mostListed {
+		return fmt.Sprintf("a mixture of %d components, which --json lists", len(prior))
 	}
 	var items []string
 	for _, c := range prior {
@@ -115,13 +118,15 @@ func describePrior(prior []denoisers.Component) string {
 	return strings.Join(items, ", ")
 }
 
-func (a account) describeNoise() string {
+func (a report) describeNoise() string {
 	text := a.spread("%.4g", func(k int) float64 { return a.results[k].NoiseVariance * float64(a.problem.Y.Parts()) })
 	if text == "" {
 		return ""
 	}
 	y := a.problem.Ys[0]
-	if snr := floats.Dot(y, y)/float64(len(y))/a.results[0].NoiseVariance - 1; len(a.results) == 1 && snr > 0 && a.channel == nil && !a.flags.Intercept {
+	if a.problem.RowNoise != nil {
+		text += " in a row whose --row-noise is 1"
+	} else if snr := floats.Dot(y, y)/float64(len(y))/a.results[0].NoiseVariance - 1; len(a.results) == 1 && snr > 0 && a.channel == nil && !a.flags.Intercept {
 		text += fmt.Sprintf(", SNR %.1f dB", stats.Decibels(snr))
 	}
 	if a.flags.NoiseVariance != nil || a.flags.SNR != nil {
@@ -130,7 +135,7 @@ func (a account) describeNoise() string {
 	return "variance " + text + " (learned)"
 }
 
-func (a account) describeError() string {
+func (a report) describeError() string {
 	text := a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].NMSE) })
 	unknown, bounds := 0, 0
 	for _, r := range a.results {
@@ -142,7 +147,7 @@ func (a account) describeError() string {
 	}
 	switch {
 	case text == "":
-		return "unknown; the method has no figure for it that can be trusted here"
+		return "unknown; the method cannot tell its own error here"
 	case bounds+unknown == len(a.results):
 		text += " at most"
 	case bounds > 0:

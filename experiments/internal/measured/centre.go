@@ -1,0 +1,109 @@
+package measured
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/experiments/internal/layout"
+	"github.com/warmstart/warmstart/linop"
+)
+
+// checkCentres warns if the spectrum or the image seems to have its origin elsewhere
+// than the flags say. No prediction could tell, since some x fits y either way.
+func (l *loader) checkCentres(s sampling, mask layout.Mask) error {
+	f := l.Fourier
+	fault := l.spectrumFault(s)
+	switch {
+	case fault != "" && f.Centred:
+		l.Warnings = append(l.Warnings, fault+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
+	case fault != "":
+		l.Warnings = append(l.Warnings, fault+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
+	case f.Centred && f.Signs == "" && s.grid.IsImage():
+		image, err := zeroFilled(l.Ys[0], mask)
+		if err != nil || !looksSwapped(image, s.grid) {
+			return err
+		}
+		cure := "if y = fftshift(fft2(ifftshift(x))), as in BART, SigPy and fastMRI, add --centred-image"
+		if f.CentredImage {
+			cure = "if y = fftshift(fft2(x)), give --centred without --centred-image"
+		}
+		l.Warnings = append(l.Warnings, "the image seems to have its quadrants swapped; "+cure)
+	}
+	return nil
+}
+
+// spectrumFault says what favours the highest frequencies, if the mask or y does.
+func (l *loader) spectrumFault(s sampling) string {
+	// A mask or a picture that favours low frequencies has this many times more there than at the highest.
+	const denser, least, stronger = 3, 8, 100
+	var low, high struct{ count, energy float64 }
+	for i, k := range s.frequencies {
+		sample := l.Ys[0][2*i : 2*i+2]
+		if energy := floats.Dot(sample, sample); nearOrigin(k, s.grid, 8) {
+			low.count, low.energy = low.count+1, low.energy+energy
+		} else if nearOrigin(s.grid.Unshifted(k), s.grid, 8) {
+			high.count, high.energy = high.count+1, high.energy+energy
+		}
+	}
+	switch {
+	case high.count > denser*low.count+least:
+		return l.Fourier.Mask + " is densest"
+	case high.count > least && low.count > least && high.energy/high.count > stronger*low.energy/low.count:
+		return l.Measurements + " is strongest"
+	}
+	return ""
+}
+
+// nearOrigin reports whether place j is within 1/share of each side from place 0, on a grid that wraps round.
+func nearOrigin(j int, grid layout.Shape, share int) bool {
+	height, width := grid.Sides()
+	row, col := j/width, j%width
+	return share*min(row, height-row) <= height && share*min(col, width-col) <= width
+}
+
+// zeroFilled returns the root of the sum of squares of the coils' images, with zeros for the missing samples.
+func zeroFilled(y []float64, mask layout.Mask) ([]float64, error) {
+	a, err := linop.NewFourier(linop.FourierSettings{Height: mask.Shape.Height, Width: mask.Shape.Width, X: linop.Complex, Mask: mask.Kept})
+	if err != nil {
+		return nil, err
+	}
+	image, x := make([]float64, len(mask.Kept)), make([]float64, 2*len(mask.Kept))
+	for samples := range slices.Chunk(y, 2*mask.Count) {
+		a.Adjoint(x, samples)
+		for j := range image {
+			image[j] = math.Hypot(image[j], math.Hypot(x[2*j], x[2*j+1]))
+		}
+	}
+	return image, nil
+}
+
+// looksSwapped reports an image that looks as if it had been through fftshift. An
+// object on a dark ground then lies in the corners. A picture that fills its frame
+// has its borders, which do not match, in a cross through the middle.
+func looksSwapped(image []float64, grid layout.Shape) bool {
+	// The middle of a photograph is seldom this much darker than its corners, or its cross this much sharper than its borders.
+	const brighter, sharper = 8, 2.5
+	height, width := grid.Sides()
+	var corners, middle float64
+	rows, cols := make([]float64, height), make([]float64, width) // the squared steps into each
+	for j, v := range image {
+		if nearOrigin(j, grid, 4) {
+			corners += v * v
+		} else if nearOrigin(grid.Unshifted(j), grid, 4) {
+			middle += v * v
+		}
+		row, col := j/width, j%width
+		down, across := v-image[(j-width+len(image))%len(image)], v-image[j-col+(col+width-1)%width]
+		rows[row] += down * down
+		cols[col] += across * across
+	}
+	if max(corners, middle) > brighter*min(corners, middle) {
+		return corners > middle
+	}
+	// The shift is by n/2 rounded down or up, according to its direction.
+	seam := func(steps []float64) float64 { return max(steps[len(steps)/2], steps[(len(steps)+1)/2]) }
+	usual := floats.Sum(rows)/float64(height) + floats.Sum(cols)/float64(width)
+	return seam(rows)+seam(cols) > sharper*max(rows[0]+cols[0], usual)
+}

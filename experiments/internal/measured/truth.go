@@ -1,0 +1,40 @@
+package measured
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+)
+
+// readTruth takes it as it would be written, or with its images flattened.
+func (l *loader) readTruth() error {
+	several := len(l.Ys) > 1
+	a, err := l.readDense(l.Truth, arrayio.Options{Complex: true, Layers: several, Colour: l.Colour}, !several && !l.Shape.IsImage())
+	if err != nil {
+		return err
+	}
+	if a.Complex && !l.Shape.Complex {
+		return fmt.Errorf("%s is complex, but x is taken to be real; add --complex", l.Truth)
+	}
+	var images, ok bool
+	if l.Truths, images = imagesOf(a, l.Shape, l.Colour, l.Shape.Field()); !images {
+		l.Truths, ok = vectorsOf(a, l.Shape.Entries(), l.Shape.Field())
+	}
+	switch {
+	case several && len(l.Truths) != len(l.Ys):
+		return fmt.Errorf("%s is %s, which is not %d signals of the shape %v", l.Truth, a.Size(), len(l.Ys), l.Shape)
+	case !images && !ok || len(l.Truths) != len(l.Ys):
+		return fmt.Errorf("%s is %s, which is neither a vector of %d values nor the --shape", l.Truth, a.Size(), l.Shape.Entries())
+	case !slices.ContainsFunc(l.Truths, func(x []float64) bool { return floats.Dot(x, x) > 0 }):
+		return fmt.Errorf("%s is zero, so the NMSE is undefined", l.Truth)
+	}
+	if l.ByColumns && !images {
+		for _, x := range l.Truths {
+			moveEntries(x, l.Shape.Field().Parts(), l.Shape.ByRows)
+		}
+	}
+	return nil
+}
