@@ -1,10 +1,8 @@
 package linop
 
 import (
-	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -56,15 +54,7 @@ func NewComplexDense(a *mat.CDense, x Field) *Dense {
 // tr(AAᵀ)/N is exactly 1, which gives its columns unit norm on average. The rows
 // come first here, unlike in [NewGaussian].
 func NewComplexGaussian(m, n int, x Field, rng *rand.Rand) (*Dense, error) {
-	if m < 1 || n < 1 || m > math.MaxInt/4/n {
-		return nil, errorf("cannot make a complex Gaussian matrix of %d rows and %d columns", m, n)
-	}
-	data := make([]complex128, m*n)
-	for i := range data {
-		data[i] = complex(rng.NormFloat64(), rng.NormFloat64())
-	}
-	cmplxs.ScaleReal(math.Sqrt(float64(n)/real(cmplxs.Dot(data, data))), data)
-	return NewComplexDense(mat.NewCDense(m, n, data), x), nil
+	return RandomMatrix{Rows: m, Columns: n, Complex: true, X: x}.Gaussian(0, 0, rng)
 }
 
 // ComplexEntry is one value of a complex sparse matrix. Row and Col count from 0.

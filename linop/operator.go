@@ -2,7 +2,7 @@
 // estimates of the spectrum of G = AAᵀ.
 //
 // An operator is M×N. The algorithms expect it to be normalized so that
-// tr(G)/N = 1, as [FIJL], [Hadamard], [Fourier] and [NewGaussian] are. [Scale],
+// tr(G)/N = 1, as [FIJL], [Hadamard], [Fourier] and [RandomMatrix] are. [Scale],
 // [Compose], [Stack], [Subset] and [Mix] make new operators from others.
 //
 // Every vector is real. A complex vector is stored with its real and imaginary

@@ -1,6 +1,7 @@
 package linop
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -60,7 +61,16 @@ const (
 // quadrature (Ubaru, Chen and Saad, 2017). A probe costs at most 200 products.
 // One probe serves when M ≥ 32768; smaller operators take more, up to 32.
 func EstimateSpectrum(ctx context.Context, a Operator, rng *rand.Rand) (Spectrum, error) {
-	return estimateSpectrum(ctx, a, lanczos.Goal{}, rng)
+	return ProbeSpectrum(ctx, a, 0, rng)
+}
+
+// ProbeSpectrum is [EstimateSpectrum] with a given number of probes. Zero means
+// the number that EstimateSpectrum takes.
+func ProbeSpectrum(ctx context.Context, a Operator, probes int, rng *rand.Rand) (Spectrum, error) {
+	if probes < 0 {
+		return Spectrum{}, errorf("cannot estimate the spectrum from %d probes; want 1 or more, or 0 for the default", probes)
+	}
+	return estimateSpectrum(ctx, a, probes, lanczos.Goal{}, rng)
 }
 
 // EstimateSpectrumTo is like [EstimateSpectrum], but leaves a probe as soon as
@@ -71,12 +81,12 @@ func EstimateSpectrumTo(ctx context.Context, a Operator, rho float64, rng *rand.
 	if !(rho >= 0) || math.IsInf(rho, 1) {
 		return Spectrum{}, errorf("cannot estimate the spectrum for ρ = %v; it must be finite and not negative", rho)
 	}
-	return estimateSpectrum(ctx, a, lanczos.Goal{Shift: rho, Residual: lanczosResidual}, rng)
+	return estimateSpectrum(ctx, a, 0, lanczos.Goal{Shift: rho, Residual: lanczosResidual}, rng)
 }
 
-func estimateSpectrum(ctx context.Context, a Operator, goal lanczos.Goal, rng *rand.Rand) (Spectrum, error) {
+func estimateSpectrum(ctx context.Context, a Operator, probes int, goal lanczos.Goal, rng *rand.Rand) (Spectrum, error) {
 	m, n := a.Dims()
-	probes := min((lanczosSamples+m-1)/m, maxLanczosProbes)
+	probes = cmp.Or(probes, min((lanczosSamples+m-1)/m, maxLanczosProbes))
 	mass := float64(m) / float64(n) / float64(probes)
 	s := Spectrum{Min: math.Inf(1)}
 	probe := make([]float64, m)
