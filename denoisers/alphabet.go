@@ -46,7 +46,7 @@ func Constellation(name string) (Alphabet, error) {
 // amplitudes returns n levels, 2 apart and centred on 0.
 func amplitudes(n int) []float64 { return floats.Span(make([]float64, n), float64(1-n), float64(n-1)) }
 
-func (a Alphabet) symbols() int { return len(a.Points) / linop.Field(a.Complex).Parts() }
+func (a Alphabet) symbols() int { return len(a.Points) / a.Field().Parts() }
 
 // entry returns entry i of v, with an imaginary part of zero if it is real.
 func (a Alphabet) entry(v []float64, i int) (re, im float64) {
@@ -68,7 +68,7 @@ func (a Alphabet) check() error {
 	switch {
 	case len(a.Points) == 0:
 		return errorf("the alphabet is empty; give its points")
-	case len(a.Points)%linop.Field(a.Complex).Parts() != 0:
+	case len(a.Points)%a.Field().Parts() != 0:
 		return errorf("a complex alphabet has %d values; want a real and an imaginary part for each point", len(a.Points))
 	}
 	if i := slices.IndexFunc(a.Points, func(p float64) bool { return !(p*p <= math.MaxFloat64) }); i >= 0 {
@@ -97,12 +97,15 @@ func (a Alphabet) Nearest(dst, r []float64) error {
 	if err := cmp.Or(a.check(), checkEntries(a.Complex, dst, r, 1)); err != nil {
 		return err
 	}
-	for i := range len(r) / linop.Field(a.Complex).Parts() {
+	for i := range len(r) / a.Field().Parts() {
 		re, im := a.nearest(a.entry(r, i))
 		a.setEntry(dst, i, re, im)
 	}
 	return nil
 }
+
+// Field implements [Separable].
+func (a Alphabet) Field() linop.Field { return linop.Field(a.Complex) }
 
 // Denoise implements [Denoiser].
 func (a Alphabet) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
@@ -117,7 +120,7 @@ func (a Alphabet) DenoiseDivergence(_ context.Context, dst, r []float64, varianc
 		return 0, err
 	}
 	spread := 0.0
-	for i := range len(r) / linop.Field(a.Complex).Parts() {
+	for i := range len(r) / a.Field().Parts() {
 		// With the nearest point as the origin, no weight is above 1, and a small
 		// variance is not the difference of two large numbers.
 		re, im := a.entry(r, i)

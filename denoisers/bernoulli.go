@@ -22,6 +22,9 @@ type BernoulliGaussian struct {
 	Complex bool
 }
 
+// Field implements [Separable].
+func (d BernoulliGaussian) Field() linop.Field { return linop.Field(d.Complex) }
+
 // Denoise implements [Denoiser].
 func (d BernoulliGaussian) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
 	_, err := d.DenoiseDivergence(ctx, dst, r, variance)
@@ -70,7 +73,7 @@ type posterior struct {
 }
 
 func (d BernoulliGaussian) posterior(v float64) posterior {
-	s := cmp.Or(d.Variance, 1/d.Sparsity) / float64(linop.Field(d.Complex).Parts())
+	s := cmp.Or(d.Variance, 1/d.Sparsity) / float64(d.Field().Parts())
 	k, ratio := s/(s+v), capped((s+v)/v)
 	if !d.Complex {
 		ratio = math.Sqrt(ratio)

@@ -31,6 +31,14 @@ type Differentiable interface {
 	DenoiseDivergence(ctx context.Context, dst, r []float64, variance float64) (float64, error)
 }
 
+// Separable is a denoiser that applies one fixed function to each entry, and so
+// takes any number of entries.
+type Separable interface {
+	Differentiable
+	// Field says whether an entry is one real value or a complex pair.
+	Field() linop.Field
+}
+
 // checkCall reports a call that no denoiser of n values can serve.
 func checkCall(n int, dst, r []float64, variance float64) error {
 	if len(r) != n || len(dst) != n {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // NonNegative is the posterior mean of a signal whose entries are independent,
@@ -16,6 +18,9 @@ type NonNegative struct {
 	// that are not zero. Zero means 1/Sparsity, which gives the signal unit power.
 	Variance float64
 }
+
+// Field implements [Separable].
+func (NonNegative) Field() linop.Field { return linop.Real }
 
 // Denoise implements [Denoiser].
 func (d NonNegative) Denoise(ctx context.Context, dst, r []float64, variance float64) error {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // SoftThreshold moves every entry towards zero by a multiple of the noise's
@@ -17,6 +19,9 @@ type SoftThreshold struct {
 	// The standard deviation is still that of one part.
 	Complex bool
 }
+
+// Field implements [Separable].
+func (d SoftThreshold) Field() linop.Field { return linop.Field(d.Complex) }
 
 // Denoise implements [Denoiser].
 func (d SoftThreshold) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
