@@ -17,9 +17,10 @@ type Algorithm interface {
 	Plan() algos.Plan
 	// New returns the algorithm for one run on x, which only the oracle looks at.
 	New(h Host, shape Shape, x []float64) algos.Algorithm
-	// Remark tells the reader of a curve of that many iterations what its label
-	// may not: that the method is not the published one, or is no fair rival.
-	Remark(iterations int) string
+	// Remark tells the reader of a curve what its label may not, such as that the method is not the published one.
+	Remark() string
+	// Caveat says why a run of that many iterations would not do the method justice, if it would not.
+	Caveat(iterations int) string
 	// Fit suits it to a signal, and says why it will do badly there, if it will.
 	Fit(x Traits) (note string, _ error)
 	// TakesChannel reports whether it is told of a channel. If not, it sees one as noise.
@@ -98,7 +99,9 @@ func (p *planned) setPlan(plan algos.Plan) { p.plan = plan }
 
 func (p *planned) New(Host, Shape, []float64) algos.Algorithm { return p.plan.Algorithm }
 
-func (*planned) Remark(int) string { return "" }
+func (*planned) Remark() string { return "" }
+
+func (*planned) Caveat(int) string { return "" }
 
 func (*planned) Fit(Traits) (string, error) { return "", nil }
 

@@ -12,7 +12,7 @@ var oracleKind = &Kind{
 
 type oracle struct{ algorithm }
 
-func (*oracle) Remark(int) string { return "a bound, told the support" }
+func (*oracle) Remark() string { return "a bound, told the support" }
 
 func (*oracle) Fit(x Traits) (note string, _ error) {
 	if x.White > 0 {

@@ -25,7 +25,7 @@ type vamp struct {
 
 func (m *vamp) TakesChannel() bool { return !m.AsNoise }
 
-func (m *vamp) Remark(int) string { return originOf("", m.Variance) }
+func (m *vamp) Remark() string { return originOf("", m.Variance) }
 
 func (m *vamp) planner(env *Env, o algos.Outline) (algos.Planner, error) {
 	if m.Spectrum != "exact" {

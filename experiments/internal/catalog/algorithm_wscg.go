@@ -25,7 +25,7 @@ type wsCG struct {
 
 var corrections = map[string]algos.Correction{"moments": algos.Moments{}, "recursion": algos.Recursion{}, "quadrature": algos.Quadrature{}}
 
-func (m *wsCG) Remark(int) string { return originOf(m.Correction, m.Variance) }
+func (m *wsCG) Remark() string { return originOf(m.Correction, m.Variance) }
 
 func (m *wsCG) planner(env *Env, _ algos.Outline) (algos.Planner, error) { return m.settings(env), nil }
 

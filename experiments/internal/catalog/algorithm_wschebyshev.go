@@ -22,7 +22,7 @@ type wsChebyshev struct {
 
 func (m *wsChebyshev) TakesChannel() bool { return !m.AsNoise }
 
-func (*wsChebyshev) Remark(int) string { return "a method of warmstart's" }
+func (*wsChebyshev) Remark() string { return "a method of warmstart's" }
 
 func (m *wsChebyshev) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.WSChebyshev{Inner: m.Inner, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory()}, nil

@@ -48,8 +48,8 @@ type Fit struct {
 	Structured string
 	// Uneven says how to give its rows like sizes, if a channel would need that.
 	Uneven string
-	// Note is any other remark for the user.
-	Note string
+	// Changed says how A differs from the user's matrix, other than by a factor.
+	Changed string
 }
 
 // Drawn is one realization's operator.

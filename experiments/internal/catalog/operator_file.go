@@ -15,26 +15,35 @@ import (
 
 var fileOperatorKind = &Kind{
 	Name: "file", About: "your own matrix, dense or sparse",
-	defaults: typed(func(config.Table) Operator { return &fileOperator{} }),
+	defaults: typed(func(config.Table) Operator { return &fileOperator{Condition: true} }),
 }
 
 type fileOperator struct {
 	operator
-	Path string `json:"path" path:""`
+	Path      string `json:"path" path:""`
+	Condition bool   `json:"condition"`
 
 	file *matrixFile
 }
 
-// matrixFile is a matrix as it was read, and as it acts on a real x and a complex one.
+// matrixFile is a matrix as it was read, and as runs use it.
 type matrixFile struct {
 	array       *arrayio.Array
 	input       Input
-	conditioned map[bool]*matrix.Conditioned // by whether x is complex; Fit makes them
+	conditioned map[matrixUse]*matrix.Conditioned // Fit makes them
 }
+
+type matrixUse struct{ complexX, condition bool }
 
 func (o *fileOperator) String() string { return fmt.Sprintf("matrix '%s'", filepath.Base(o.Path)) }
 
-func (o *fileOperator) identity() any { return &fileOperator{Path: o.file.input.identity()} }
+// identity has a key for the matrix that is only scaled, and none for the default.
+func (o *fileOperator) identity() any {
+	return &struct {
+		Path string `json:"path"`
+		Raw  bool   `json:"raw,omitzero"`
+	}{o.file.input.identity(), !o.Condition}
+}
 
 func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 	o.Path = env.Locate(o.Path, t["path"])
@@ -47,7 +56,7 @@ func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 		if env.Bytes += bytes; array.Complex {
 			env.Bytes += 2 * bytes // its real form
 		}
-		return &matrixFile{array, input, map[bool]*matrix.Conditioned{}}, nil
+		return &matrixFile{array, input, map[matrixUse]*matrix.Conditioned{}}, nil
 	})
 	if err == nil {
 		o.inputs = []Input{o.file.input}
@@ -64,21 +73,25 @@ func (o *fileOperator) Fit(x Shape) (_ Fit, err error) {
 	}
 	f := Fit{Complex: a.Complex || x.Complex, Delta: float64(a.Rows) / float64(a.Cols), Fixed: true}
 	f.Rows = a.Rows * linop.Field(f.Complex).Parts()
-	if o.file.conditioned[x.Complex] == nil {
+	use := matrixUse{x.Complex, o.Condition}
+	if o.file.conditioned[use] == nil {
 		if err := machine.Require(matrix.WorkingBytes(f.Rows, x.Len()), "working with a "+a.Size()+" matrix"); err != nil {
 			return f, err
 		}
-		if o.file.conditioned[x.Complex], err = matrix.Condition(context.Background(), a, x.Field(), linop.Field(f.Complex)); err != nil {
+		if o.file.conditioned[use], err = matrix.Condition(context.Background(), a, x.Field(), linop.Field(f.Complex), o.Condition); err != nil {
 			return f, err
 		}
 	}
-	if count := o.file.conditioned[x.Complex].Outliers(); count > 0 {
-		f.Note = fmt.Sprintf("%s: outlying singular values scaled down to the rest: %d", o.Path, count)
+	if count := o.file.conditioned[use].Outliers(); count > 0 {
+		f.Changed = fmt.Sprintf("conditioned: %d outlying singular values scaled down", count)
+		if count == 1 {
+			f.Changed = "conditioned: 1 outlying singular value scaled down"
+		}
 	}
 	return f, nil
 }
 
 func (o *fileOperator) Draw(_ context.Context, _ Host, x Shape, _ *rand.Rand) (Drawn, error) {
-	a := o.file.conditioned[x.Complex]
+	a := o.file.conditioned[matrixUse{x.Complex, o.Condition}]
 	return Drawn{A: a.Operator(), Complex: o.file.array.Complex || x.Complex, Adapt: a.Pin}, nil
 }

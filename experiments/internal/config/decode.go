@@ -132,7 +132,7 @@ func (e Entry) Text(choices []string) (string, error) {
 	return e.Word(), nil
 }
 
-// Number reads a finite number in an interval such as "(0, 1]".
+// Number reads a number in an interval such as "(0, 1]" or "[0, 1] or inf".
 func (e Entry) Number(interval string) (float64, error) {
 	var number float64
 	var err error
@@ -149,7 +149,11 @@ func (e Entry) Number(interval string) (float64, error) {
 	if err != nil {
 		return 0, e.Place.Errorf("want a number, but found %s", e.Describe())
 	}
-	lowText, highText, _ := strings.Cut(interval[1:len(interval)-1], ", ")
+	finite, orInf := strings.CutSuffix(interval, " or inf")
+	if orInf && math.IsInf(number, 1) {
+		return number, nil
+	}
+	lowText, highText, _ := strings.Cut(finite[1:len(finite)-1], ", ")
 	low, _ := strconv.ParseFloat(lowText, 64)
 	high, _ := strconv.ParseFloat(highText, 64)
 	if !(number > low || number == low && interval[0] == '[') || !(number <= high) {

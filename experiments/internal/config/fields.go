@@ -3,6 +3,7 @@ package config
 import (
 	"encoding/json"
 	"maps"
+	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ import (
 // cannot serve, since it can neither merge tables nor name places.
 //
 //	json:"key"     the key, which is also its name in JSON output
-//	in:"(0, 1]"    the interval that a number must lie in
+//	in:"(0, 1]"    the interval that a number must lie in; it may be followed by " or inf"
 //	of:"a b"       the words that text may be, in any letter case
 //
 // A field that is a map[string]any is an open table, whose keys are the user's own. They go
@@ -28,7 +29,7 @@ import (
 type Field struct {
 	Key string
 	Tag reflect.StructTag
-	// Value is the field's own, in its own type.
+	// Value is the field's own, in its own type, except that infinity is the text "inf".
 	Value any
 	// Omitted says that the tag leaves this value out of JSON.
 	Omitted bool
@@ -89,6 +90,9 @@ func FieldsOf(v any) Fields {
 		omitted := f.optional && (value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0)
 		if value.Kind() == reflect.Pointer && !value.IsNil() {
 			value = value.Elem()
+		}
+		if value.CanFloat() && math.IsInf(value.Float(), 1) {
+			value = reflect.ValueOf("inf") // JSON has no such number, and Number reads the text too
 		}
 		fields = append(fields, Field{f.key, f.tag, value.Interface(), omitted})
 	}

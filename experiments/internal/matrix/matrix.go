@@ -57,11 +57,12 @@ func WorkingBytes(rows, cols int) float64 {
 	return 8 * (64*float64(rows) + 32*float64(cols))
 }
 
-// Conditioned is a matrix that has been normalized and tamed. It is safe for concurrent use.
+// Conditioned is a matrix that has been normalized, and whose outlying singular values may
+// have been scaled down. It is safe for concurrent use.
 type Conditioned struct{ *condition.Matrix }
 
-// Condition takes a as [Operator] does, and leaves it unchanged.
-func Condition(ctx context.Context, a *arrayio.Array, x, y linop.Field) (*Conditioned, error) {
+// Condition takes a as [Operator] does, and leaves it unchanged. Without tame it only normalizes.
+func Condition(ctx context.Context, a *arrayio.Array, x, y linop.Field, tame bool) (*Conditioned, error) {
 	energy := floats.Dot(a.Data, a.Data)
 	for _, e := range a.Entries {
 		energy += e.Value * e.Value
@@ -71,10 +72,10 @@ func Condition(ctx context.Context, a *arrayio.Array, x, y linop.Field) (*Condit
 		return nil, err
 	}
 	c, err := condition.New(ctx, operator, condition.Settings{Energy: energy * float64(x.Parts())}) // each entry acts on every part of x
-	if err != nil {
-		return nil, err
+	if err == nil && tame {
+		err = c.Tame(ctx, false)
 	}
-	return &Conditioned{c}, c.Tame(ctx, false)
+	return &Conditioned{c}, err
 }
 
 // Pin adapts an algorithm to problems on c's operator, as [condition.Matrix.Pin] describes.

@@ -115,6 +115,20 @@ func (c *cell) cost(name string, t int) float64 {
 	return sum / alive
 }
 
+// setupOf maps a cost to the part of it that is set-up.
+var setupOf = map[string]string{store.Products: store.SetupProducts, store.Seconds: store.SetupSeconds}
+
+// setup returns the mean part of a cost that went to probing and factoring, or NaN if a run does not tell.
+func (c *cell) setup(name string) float64 {
+	sum, count := 0.0, 0.0
+	for _, run := range c.runs {
+		if t := run.record.Len() - 1; t >= 0 {
+			sum, count = sum+run.record.At(setupOf[name], t), count+1
+		}
+	}
+	return sum / count
+}
+
 // lead is positive when a is the better value of a metric.
 func lead(m *catalog.Metric, a, b float64) float64 {
 	if m.Scale == stats.Gain || m.Scale == stats.Success {

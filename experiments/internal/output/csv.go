@@ -174,25 +174,22 @@ func seriesID(s *spec.Series) string {
 // runRows gives a run that broke down one more row, with the cause and no numbers.
 func (r *Results) runRows(emit func(...[]string)) {
 	trailing := r.trailingColumns()
-	stored := slices.DeleteFunc(r.metrics(), func(m *catalog.Metric) bool { return m.Score == nil })
-	scores := make([]string, len(stored))
-	for i, m := range stored {
-		scores[i] = m.Column
+	first := []string{store.NMSE, store.VQ, store.VH, store.TrueVH, store.Alpha, store.Products, store.DenoiserCalls, store.Seconds}
+	var last []string
+	for _, m := range r.metrics() {
+		if m.Score != nil {
+			last = append(last, m.Name)
+		}
 	}
-	quantities := []string{store.NMSE, store.VQ, store.VH, store.TrueVH, store.Alpha, store.Products, store.DenoiserCalls, store.Seconds}
-	emit(strings.Split("curve,kappa,delta,realization,t", ","), quantities, []string{"status"}, trailing.header(), scores)
+	if r.experiment.Version > 1 { // the header of a version 1 spec is fixed
+		last = append(last, store.SetupProducts, store.SetupSeconds)
+	}
+	emit(strings.Split("curve,kappa,delta,realization,t", ","), first, []string{"status"}, trailing.header(), last)
 	for _, c := range r.measuredMembers() {
 		name, place, rest := []string{text(c.Series.ID)}, c.kappaDelta(), trailing.row(c)
 		for _, run := range c.runs {
 			row := func(t int, status string) {
-				at := func(name string) float64 { return run.record.At(name, t) }
-				for i, m := range stored {
-					scores[i] = number(at(m.Name))
-				}
-				emit(name, place, []string{
-					strconv.Itoa(run.Realization), strconv.Itoa(t), number(at(store.NMSE)), number(at(store.VQ)), number(at(store.VH)), number(at(store.TrueVH)),
-					number(at(store.Alpha)), format(at(store.Products), 'f', 0), format(at(store.DenoiserCalls), 'f', 0), format(at(store.Seconds), 'f', 6), status,
-				}, rest, scores)
+				emit(name, place, []string{strconv.Itoa(run.Realization), strconv.Itoa(t)}, run.quantities(first, t), []string{status}, rest, run.quantities(last, t))
 			}
 			for t := range run.record.Len() {
 				row(t, "ok")
@@ -202,6 +199,22 @@ func (r *Results) runRows(emit func(...[]string)) {
 			}
 		}
 	}
+}
+
+// quantities writes the named values of an iteration.
+func (r storedRun) quantities(names []string, t int) []string {
+	texts := make([]string, len(names))
+	for i, name := range names {
+		switch v := r.record.At(name, t); name {
+		case store.Products, store.SetupProducts, store.DenoiserCalls:
+			texts[i] = format(v, 'f', 0)
+		case store.Seconds, store.SetupSeconds:
+			texts[i] = format(v, 'f', 6)
+		default:
+			texts[i] = number(v)
+		}
+	}
+	return texts
 }
 
 // measuredMembers returns a cell for every case that is not a prediction.
@@ -216,6 +229,12 @@ func (r *Results) measuredMembers() (members []*cell) {
 		}
 	}
 	return members
+}
+
+// note adds to the remark what would make the cell's value mislead.
+func (c *cell) note() string {
+	parts := []string{c.remark(), c.Algorithm.Caveat(c.Iterations), c.Fit.Changed}
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; ")
 }
 
 // fixedMetrics is how many metrics have a column in NAME.table.csv whatever the signal.
@@ -240,8 +259,8 @@ func (r *Results) tableRows(emit func(...[]string)) {
 	for _, c := range r.bySeries() {
 		rows = append(rows, c.rows()...)
 	}
-	if slices.ContainsFunc(rows, func(c *cell) bool { return c.remark() != "" }) {
-		all = append(all, column{"note", (*cell).remark})
+	if slices.ContainsFunc(rows, func(c *cell) bool { return c.note() != "" }) {
+		all = append(all, column{"note", (*cell).note})
 	}
 	emit(all.header())
 	for _, c := range rows {

@@ -35,6 +35,9 @@ func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int
 			for realization := range e.Realizations {
 				var arrays []arrayio.Named
 				if err := p.WithDraw(ctx, host, realization, func(ctx context.Context, d spec.Draw) (err error) {
+					if p.Noiseless() {
+						d.NoiseVariance = 0
+					}
 					arrays, err = arraysOf(ctx, d, p.Shape())
 					return err
 				}); err != nil {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
 // curveNotes are the notes that name the curves of which something is true.
@@ -38,6 +40,13 @@ func (r *Results) notes() (notes []string) {
 	if x := r.cells[0][0].Signal.Traits(); x.StandsInFor != "" && len(r.Verdicts) > 0 {
 		notes = append(notes, fmt.Sprintf("The image '%s' stands in for %s, which is absent, so these verdicts are no test of the paper.", x.Name, x.StandsInFor))
 	}
+	notes = append(notes, r.distinct(func(c *spec.Case) string {
+		if c.Fit.Changed == "" {
+			return ""
+		}
+		return fmt.Sprintf("The %s was %s to the level of the rest, and y was made with the result. Message passing reads x's part along such a direction straight from y. "+
+			"It may fail on the matrix itself, which operator.condition = false tests.", c.Operator, c.Fit.Changed)
+	})...)
 	cells := r.bySeries()
 	for _, note := range curveNotes {
 		var ids []string

@@ -47,6 +47,10 @@ func invented(t *testing.T, text, dir string, final func(spec.Run) float64) *Res
 		record := store.Record{Trace: map[string][]float64{store.NMSE: {1}}, Breakdown: string(algos.VQNotPositive)}
 		if db := final(run); !math.IsNaN(db) {
 			record = store.Record{Trace: map[string][]float64{store.NMSE: {1, math.Pow(10, db/10)}}, Final: map[string]float64{}}
+			if run.Experiment.Title == "costs" { // the first curve probes, and the second iterates dearly
+				costs := [][2][]float64{{{1001, 1010}, {1000, 1000}}, {{5, 50}, {0, 0}}}[run.Series.Index]
+				record.Trace[store.Products], record.Trace[store.SetupProducts] = costs[0], costs[1]
+			}
 			if run.Shape().IsImage() {
 				record.Final["ssim"] = -db / 100
 			}
@@ -126,7 +130,7 @@ func TestBestIsChosenAtEachPoint(t *testing.T) {
 		return -20
 	})
 	contains(t, csvOf(t, r.tableRows), "fista,,-30.0000,,,0,,1,lambda=0.1\n", "fista,,-30.0000,,,0,,2,lambda=0.2\n")
-	contains(t, csvOf(t, r.runRows), "v_q not positive,lambda=0.3\n")
+	contains(t, csvOf(t, r.runRows), "v_q not positive,lambda=0.3,")
 	contains(t, r.caption(1, false), "fista: tuned on the truth.")
 }
 
@@ -189,6 +193,27 @@ func TestClaims(t *testing.T) {
 		r := invented(t, vectors+c.keys+curves+"claim = [{ "+c.claim+" }]", ".", final)
 		if v := r.Verdicts[0]; v.Outcome != c.want || !strings.Contains(v.Detail, c.detail) {
 			t.Errorf("%s: got %+v, want %s with %q", c.claim, v, c.want, c.detail)
+		}
+	}
+}
+
+func TestAClaimAtACostLeavesSetUpOut(t *testing.T) {
+	for _, c := range []struct {
+		title, products string
+		want            stats.Outcome
+		detail          string
+	}{
+		{"costs", "50", stats.Fails, "at t = 1, -20.00 dB against -30.00 dB"},
+		{"costs", "10", stats.Holds, "at t = 1, -20.00 dB against 0.00 dB"},
+		{"costs", "9", stats.Fails, "amp is taken at t = 0"},
+		{"costs", "4", stats.Unclear, "the first iterate of amp costs more"},
+		{"none", "50", stats.Unclear, "--force"},
+	} {
+		r := invented(t, vectors+"title = '"+c.title+`'
+			curve = [{ algorithm = "mamp" }, { algorithm = "amp" }]
+			claim = [{ curve = "mamp", is = "better", of = "amp", products = `+c.products+" }]", ".", func(run spec.Run) float64 { return -20 - 10*float64(run.Series.Index) })
+		if v := r.Verdicts[0]; v.Outcome != c.want || !strings.Contains(v.Detail, c.detail) {
+			t.Errorf("%s products: got %+v, want %s with %q", c.products, v, c.want, c.detail)
 		}
 	}
 }

@@ -47,21 +47,27 @@ func (r *Results) signal() string {
 	return cmp.Or(strings.Join(shared, ", "), "Several signals")
 }
 
+func describeOperator(c *spec.Case) string {
+	if c.Fit.Changed != "" {
+		return c.Operator.String() + " (" + c.Fit.Changed + ")"
+	}
+	return c.Operator.String()
+}
+
 // setting describes what all of the experiment's runs have in common.
 func (r *Results) setting() string {
-	e, first := r.experiment, r.cells[0][0]
-	parts := []string{strings.Join(r.distinct(func(c *spec.Case) string { return c.Operator.String() }), " or ")}
+	e := r.experiment
+	parts := []string{strings.Join(r.distinct(describeOperator), " or ")}
 	operator, _ := r.resolved.Parts.Get("operator")
 	for _, fixed := range [][2]string{{"kappa", "κ = %g"}, {"delta", "δ = %g"}} {
 		if f, ok := operator.Value.(config.Fields).Get(fixed[0]); ok {
 			parts = append(parts, fmt.Sprintf(fixed[1], f.Value))
 		}
 	}
-	if e.Sweep.Axis("snr_db") == nil {
-		parts = append(parts, fmt.Sprintf("SNR %g dB", first.SNR))
-	}
-	if channels := r.distinct(func(c *spec.Case) string { return c.Channel.String() }); len(channels) == 1 {
-		parts = append(parts, channels[0])
+	for _, describe := range []func(*spec.Case) string{(*spec.Case).Noise, func(c *spec.Case) string { return c.Channel.String() }} {
+		if all := r.distinct(describe); len(all) == 1 {
+			parts = append(parts, all[0])
+		}
 	}
 	text := r.signal() + "; " + strings.Join(parts, ", ")
 	if names := r.distinct(func(c *spec.Case) string {

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -134,17 +135,64 @@ func (r *Results) test(c spec.Claim, curve *cell, t int, published map[float64]f
 	if r.isAboutLine(c) {
 		return r.testTransition(c, curve.Point, t, published)
 	}
-	m := r.experiment.Metric
+	if c.Products > 0 {
+		v, gap = r.testBudget(c, curve, r.find(curve.Point, c.Of, false))
+		return v, gap, true
+	}
 	other, applies := r.comparand(c, curve.Point, t, published)
-	if !applies {
-		return v, 0, false
+	if applies {
+		v, gap = r.compare(c, curve.scores(r.experiment.Metric), other, t)
 	}
-	own := curve.scores(m)
-	gap = -lead(m, own.At(t).Value, other.At(t).Value)
+	return v, gap, applies
+}
+
+// compare judges a claim that is "better", or else a claim of closeness.
+func (r *Results) compare(c spec.Claim, own, other stats.Scores, t int) (v stats.Verdict, gap float64) {
+	gap = -lead(r.experiment.Metric, own.At(t).Value, other.At(t).Value)
 	if c.Is == "better" {
-		return own.Better(other, c.DB+c.Margin, t), gap, true
+		return own.Better(other, c.DB+c.Margin, t), gap
 	}
-	return own.Within(other, c.DB+c.Margin, t), math.Abs(gap), true
+	return own.Within(other, c.DB+c.Margin, t), math.Abs(gap)
+}
+
+// testBudget compares two curves at their last iterates within the claim's products.
+func (r *Results) testBudget(c spec.Claim, curve, other *cell) (stats.Verdict, float64) {
+	t, err := curve.lastWithin(c.Products)
+	otherT, otherErr := other.lastWithin(c.Products)
+	if err = cmp.Or(err, otherErr); err != nil {
+		return stats.Verdict{Outcome: stats.Unclear, Detail: err.Error()}, 0
+	}
+	// Scores are compared at one iteration, so the other curve's are moved to t.
+	moved := other.scores(r.experiment.Metric)
+	moved.Runs = make([][]float64, len(moved.Runs))
+	for i, row := range other.scores(r.experiment.Metric).Runs {
+		if otherT < len(row) {
+			moved.Runs[i] = slices.Repeat(row[otherT:otherT+1], t+1)
+		}
+	}
+	v, gap := r.compare(c, curve.scores(r.experiment.Metric), moved, t)
+	v.Detail += fmt.Sprintf("; %s is taken at t = %d, and set-up is not counted", other.Series.ID, otherT)
+	return v, gap
+}
+
+// lastWithin returns the last iteration by which no run has spent more products, apart from set-up.
+func (c *cell) lastWithin(products int) (int, error) {
+	last := c.last()
+	for _, run := range c.runs {
+		for t := range min(run.record.Len(), last+1) {
+			spent := run.record.At(store.Products, t) - run.record.At(store.SetupProducts, t)
+			if math.IsNaN(spent) {
+				return 0, fmt.Errorf("the stored runs of %s do not tell set-up apart; --force computes them again", c.Series.ID)
+			} else if spent > float64(products) {
+				last = t - 1
+				break
+			}
+		}
+	}
+	if last < 0 {
+		return 0, fmt.Errorf("the first iterate of %s costs more than %d products", c.Series.ID, products)
+	}
+	return last, nil
 }
 
 // comparand returns what a claim compares its curve with, if that has a value here.

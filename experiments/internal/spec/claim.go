@@ -22,7 +22,9 @@ type Claim struct {
 	Margin float64 `json:"margin,omitzero" in:"(0, 1]"`
 	// Where, if it is given, has the values of swept keys that the claim is about.
 	Where Where `json:"where,omitempty"`
-	// From and At are nil only where the number of iterations is swept; see Span.
+	// Products, if it is given, picks each curve's last iterate within that cost.
+	Products int `json:"products,omitzero" in:"[1, 1e15]"`
+	// From and At are nil only with Products, or where the number of iterations is swept; see Span.
 	From *int `json:"from,omitzero" in:"[0, 1e6]"`
 	At   *int `json:"at,omitzero" in:"[0, 1e6]"`
 }
@@ -94,7 +96,11 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 	if c.From != nil && c.At != nil && *c.From > *c.At {
 		return c, e.Place.Errorf("from = %d lies after at = %d", *c.From, *c.At)
 	}
-	if r.Sweep.Axis("iterations") == nil {
+	if c.Products > 0 {
+		if err := r.checkBudget(c); err != nil {
+			return c, t["products"].Place.Wrap(err)
+		}
+	} else if r.Sweep.Axis("iterations") == nil {
 		from, at := c.Span(r.Cases[0].Iterations)
 		c.From, c.At = &from, &at
 	}
@@ -104,8 +110,25 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 	}) {
 		return c, otherMetric{e.Place.Errorf("%s is known for the last iterate only; leave out at and from", r.Metric.Name)}
 	}
-	c.Says = cmp.Or(c.Says, c.sentence())
+	if c.Says == "" {
+		if c.Says = c.sentence(); c.Products > 0 {
+			c.Says += fmt.Sprintf(", after %d products", c.Products)
+		}
+	}
 	return c, nil
+}
+
+// checkBudget is for a claim that gives products.
+func (r *resolver) checkBudget(c Claim) error {
+	switch {
+	case c.From != nil || c.At != nil:
+		return errors.New("it picks the iterations itself; leave out at and from")
+	case !slices.ContainsFunc(r.Curves, func(other *Curve) bool { return other.ID == c.Of }):
+		return errors.New(`it is for "within" or "better", between two curves that are run`)
+	case r.Metric.LastOnly:
+		return otherMetric{fmt.Errorf("%s is known for the last iterate only", r.Metric.Name)}
+	}
+	return nil
 }
 
 // checkClaimKeys checks the keys that a form of claim must have, and may have.

@@ -53,11 +53,13 @@ func (p *Problem) WithDraw(ctx context.Context, h catalog.Host, realization int,
 func (p *Problem) measure(d *Draw) (err error) {
 	m, n := d.A.Dims()
 	energy := floats.Dot(d.X, d.X)
-	d.Y, d.NoiseVariance = make([]float64, m), energy/(float64(m)*math.Pow(10, p.SNR/10))
+	d.Y, d.NoiseVariance = make([]float64, m), p.noiseVariance(energy, float64(m), linop.Field(d.Operator.Complex))
 	if d.A.Apply(d.Y, d.X); p.HasChannel() {
 		d.clean = slices.Clone(d.Y)
 	}
-	floats.AddScaled(d.Y, math.Sqrt(d.NoiseVariance), stream.Gaussian(make([]float64, m), stream.New(d.Seed, "noise")))
+	if !p.Noiseless() {
+		floats.AddScaled(d.Y, math.Sqrt(d.NoiseVariance), stream.Gaussian(make([]float64, m), stream.New(d.Seed, "noise")))
+	}
 	if !p.HasChannel() {
 		return nil
 	} else if d.Operator.Complex {

@@ -16,6 +16,9 @@ var registries = map[string]*catalog.Registry{"signal": catalog.Signals, "operat
 func merge(base, over config.Table) config.Table {
 	out := base.With(over)
 	for key, e := range over {
+		if !over.Has(rivalOf[key]) {
+			delete(out, rivalOf[key])
+		}
 		old, _ := base[key].Table()
 		fresh, err := e.Table()
 		switch {
@@ -59,7 +62,7 @@ func set(t config.Table, key string, value config.Entry) (config.Table, error) {
 	if catalog.Algorithms.Has(key) || key == "predict" {
 		path = []string{"curve", key}
 	}
-	t = unswept(t, columnOf(key))
+	t = unswept(unswept(t, columnOf(key)), rivalOf[strings.TrimPrefix(key, "sweep.")])
 	if path[0] == "curve" && len(path) > 1 {
 		return setCurves(t, path[1:], value, at)
 	}

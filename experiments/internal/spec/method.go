@@ -26,10 +26,8 @@ type Method struct {
 }
 
 // remarks returns what the reader of a curve should know of the case's method.
-func (c *Case) remarks() (all []string) {
-	if remark := c.Algorithm.Remark(c.Iterations); remark != "" {
-		all = append(all, remark)
-	}
+func (c *Case) remarks() []string {
+	all := slices.DeleteFunc([]string{c.Algorithm.Remark(), c.Algorithm.Caveat(c.Iterations)}, func(text string) bool { return text == "" })
 	if c.AsNoise {
 		all = append(all, "channel taken as noise")
 	}

@@ -4,18 +4,50 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/internal/base/stream"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Conditions are the keys of an experiment itself that decide a run.
 type Conditions struct {
-	SNR        float64 `json:"snr_db" in:"[-100, 200]"`
-	Iterations int     `json:"iterations" in:"[1, 10000]"`
-	Seed       int     `json:"seed" in:"[0, 9e15]"`
-	Revision   string  `json:"revision,omitzero"`
+	// Exactly one of SNR and NoiseVariance is given.
+	SNR           *float64 `json:"snr_db,omitzero" in:"[-100, 200] or inf"`
+	NoiseVariance float64  `json:"noise_variance,omitzero" in:"[1e-100, 1e100]"`
+	Iterations    int      `json:"iterations" in:"[1, 10000]"`
+	Seed          int      `json:"seed" in:"[0, 9e15]"`
+	Revision      string   `json:"revision,omitzero"`
+}
+
+// rivalOf maps each of the two keys that give the noise to the other.
+var rivalOf = map[string]string{"snr_db": "noise_variance", "noise_variance": "snr_db"}
+
+// Noiseless reports whether the SNR is infinite.
+func (c Conditions) Noiseless() bool { return c.SNR != nil && math.IsInf(*c.SNR, 1) }
+
+// Noise describes the noise under a figure.
+func (c Conditions) Noise() string {
+	switch {
+	case c.SNR == nil:
+		return fmt.Sprintf("noise variance %g", c.NoiseVariance)
+	case c.Noiseless():
+		return "no noise"
+	}
+	return fmt.Sprintf("SNR %g dB", *c.SNR)
+}
+
+// Methods need a positive v_w, so without noise they are told of this SNR, in decibels.
+const highestSNR = 200
+
+// noiseVariance returns the v_w of each real value, for an x of that energy and m such values.
+func (c Conditions) noiseVariance(energy, m float64, y linop.Field) float64 {
+	if c.SNR == nil {
+		return c.NoiseVariance / float64(y.Parts())
+	}
+	return energy / (m * math.Pow(10, min(*c.SNR, highestSNR)/10))
 }
 
 // Problem is what every curve faces at one point, for one member of a set.
@@ -57,7 +89,7 @@ func member(text []byte, start string, value json.RawMessage) []byte {
 
 // DrawKey is the same for problems whose realizations are.
 func (p *Problem) DrawKey() string {
-	return fmt.Sprintf("%s %v %v", p.appendMeasurement(nil), p.SNR, p.Seed)
+	return fmt.Sprintf("%s %s %d", p.appendMeasurement(nil), p.Noise(), p.Seed)
 }
 
 // OperatorKey is the same for realizations that have the same A.

@@ -13,25 +13,11 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	operator, err := remember(&r.operators, r.Sweep.firstAlike(point, "operator"), func() (*part[catalog.Operator], error) {
-		e, picks := withPicks(catalog.Operators, r.entryOf("operator"), picksAt(r.Sweep.Axes, "operator", point))
-		o, err := r.env.Operator(e)
-		if err != nil {
-			return nil, err
-		}
-		return newPart(o, picks), nil
-	})
+	operator, err := partAt(r, &r.operators, "operator", point, r.env.Operator)
 	if err != nil {
 		return nil, err
 	}
-	channel, err := remember(&r.channels, r.Sweep.firstAlike(point, "channel"), func() (*part[catalog.Channel], error) {
-		e, picks := withPicks(catalog.Channels, r.entryOf("channel"), picksAt(r.Sweep.Axes, "channel", point))
-		c, err := r.env.Channel(e)
-		if err != nil {
-			return nil, err
-		}
-		return newPart(c, picks), nil
-	})
+	channel, err := partAt(r, &r.channels, "channel", point, r.env.Channel)
 	if err != nil {
 		return nil, err
 	}
@@ -56,15 +42,35 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	return set, nil
 }
 
+// partAt returns the part that one of the experiment's tables describes at a point.
+func partAt[T catalog.Part](r *resolver, known *map[int]*part[T], table string, point int, read func(config.Entry) (T, error)) (*part[T], error) {
+	return remember(known, r.Sweep.firstAlike(point, table), func() (*part[T], error) {
+		e, picks := withPicks(registries[table], r.entryOf(table), picksAt(r.Sweep.Axes, table, point))
+		settings, err := read(e)
+		if err != nil {
+			return nil, err
+		}
+		return newPart(settings, picks), nil
+	})
+}
+
 func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
-	c, picks, t := Conditions{Iterations: 30, Seed: 1, SNR: 40}, picksAt(r.Sweep.Axes, "", point), config.Table{}
+	c, picks, t := Conditions{Iterations: 30, Seed: 1}, picksAt(r.Sweep.Axes, "", point), config.Table{}
 	for _, key := range config.Keys(&c) {
 		if r.table.Has(key) {
 			t[key] = r.table[key]
 		}
 	}
 	for _, p := range picks {
+		if r.Sweep.Axis(rivalOf[p.field]) == nil {
+			delete(t, rivalOf[p.field])
+		}
 		t[p.field] = p.entry()
+	}
+	if !t.Has("noise_variance") {
+		c.SNR = new(40.0)
+	} else if t.Has("snr_db") {
+		return nil, t["noise_variance"].Place.Errorf("snr_db gives the noise too; keep one")
 	}
 	if err := t.Decode(&c); err != nil {
 		return nil, err
@@ -81,8 +87,8 @@ func (r *resolver) fit(p *Problem, inSet bool) (err error) {
 		}
 		return r.entryOf("operator").Place.Wrap(err)
 	}
-	if p.Fit.Note != "" {
-		r.env.Notef("%s", p.Fit.Note)
+	if p.Fit.Changed != "" {
+		r.env.Notef("%s is %s; operator.condition = false leaves it as it is", p.Operator, p.Fit.Changed)
 	}
 	if p.HasChannel() && p.Fit.Complex {
 		return r.entryOf("channel").Place.Wrap(errComplexChannel)

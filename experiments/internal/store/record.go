@@ -34,6 +34,9 @@ const (
 	Products      = "products"
 	DenoiserCalls = "denoiser_calls"
 	Seconds       = "seconds"
+	// The parts of Products and Seconds that went to probing and factoring. An older record may lack them.
+	SetupProducts = "setup_products"
+	SetupSeconds  = "setup_seconds"
 )
 
 // Len returns the number of iterations that were completed.
