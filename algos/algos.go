@@ -112,6 +112,11 @@ type Step struct {
 	// spent waiting for it, so it may be negative. Added to the time taken, it
 	// gives that of a run alone. Without a Shared it is zero.
 	Saved time.Duration
+	// SetupProducts and SetupTime are the parts of Products, and of the time of a
+	// run alone, that went to probing the spectrum and factoring G. Like Saved, the
+	// time is measured only when the problem has a Shared.
+	SetupProducts int
+	SetupTime     time.Duration
 }
 
 // Cause says why a run broke down.
@@ -149,22 +154,22 @@ func checkVariance(t int, v float64, notPositive Cause) error {
 }
 
 // stepper takes the next step of a run.
-type stepper func() (Step, error)
+type stepper = func() (Step, error)
 
 // sequence turns a run, which start prepares, into an iterator.
-func sequence(ctx context.Context, start func() (stepper, error)) iter.Seq2[Step, error] {
-	return func(yield func(Step, error) bool) {
+func sequence[S any](ctx context.Context, start func() (func() (S, error), error)) iter.Seq2[S, error] {
+	return func(yield func(S, error) bool) {
+		var step, none S
 		next, err := start()
 		for err == nil {
 			if err = ctx.Err(); err != nil {
 				break
 			}
-			var step Step
 			if step, err = next(); err == nil && !yield(step, nil) {
 				return
 			}
 		}
-		yield(Step{}, err)
+		yield(none, err)
 	}
 }
 

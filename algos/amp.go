@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -17,6 +18,9 @@ import (
 type AMP struct {
 	// Divergence is nil for [Exact] where the denoiser has it, else [MonteCarlo].
 	Divergence Divergence
+	// Relaxation is the share of each new g and residual that is taken into r, as in
+	// damped GAMP (Vila et al., 2015). Zero and 1 are as in [VAMP].
+	Relaxation float64
 }
 
 func (AMP) traits() Traits { return Traits{Name: "AMP"} }
@@ -27,8 +31,13 @@ func (a AMP) Plan(o Outline) (Plan, error) {
 	if a.Divergence, err = planOnsager("AMP", a.Divergence, o); err != nil {
 		return Plan{}, err
 	}
-	m, _, _ := o.sizes()
-	return newPlan(a, 2*m+denoisingValues(a.Divergence, o)), nil
+	a.Relaxation, err = planRelaxation(a.Relaxation, 1)
+	m, n, _ := o.sizes()
+	values := 2*m + denoisingValues(a.Divergence, o)
+	if a.Relaxation > 0 {
+		values += n
+	}
+	return newPlan(a, values), err
 }
 
 // planOnsager returns the divergence of an algorithm that corrects its residual
@@ -52,15 +61,25 @@ func (a AMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.
 func (a AMP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
 	s := newState(p)
 	stage, err := newDenoising(s, d, a.Divergence)
+	if err != nil {
+		return nil, err
+	}
 	e, z := slices.Clone(p.Y), make([]float64, s.m)
+	share, g := cmp.Or(a.Relaxation, 1), stage.g
+	if share < 1 {
+		g = make([]float64, s.n) // the relaxed estimate
+	}
 	return func() (Step, error) {
 		if stage.calls > 0 {
 			s.t++
 			s.residualOf(z, stage.g)
-			blend(e, 1, z, stage.alpha/s.delta(), e) // the Onsager term
+			blend(e, share, z, 1-share+share*stage.alpha/s.delta(), e) // with the Onsager term (α/δ)·e
+			if share < 1 {
+				blend(g, share, stage.g, 1-share, g)
+			}
 		}
 		s.a.Adjoint(stage.r, e)
-		floats.Add(stage.r, stage.g)
+		floats.Add(stage.r, g)
 		return stage.run(ctx, meanDot(e, e, s.m))
-	}, err
+	}, nil
 }

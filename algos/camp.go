@@ -30,6 +30,8 @@ type CAMP struct {
 	Spectrum SpectrumSource
 	// Divergence is nil for [Exact] where the denoiser has it, else [MonteCarlo].
 	Divergence Divergence
+	// Probes is as in [WSCG].
+	Probes int
 }
 
 // negligibleXi is where the convolution is cut off. The taps grow geometrically
@@ -55,6 +57,9 @@ func (c CAMP) Plan(o Outline) (Plan, error) {
 	if c.Spectrum = cmp.Or(c.Spectrum, SpectrumLanczos); c.Spectrum == SpectrumMoments {
 		return Plan{}, errorf("CAMP %s", needsRule)
 	}
+	if err := o.setProbes(c.Probes, c.Spectrum); err != nil {
+		return Plan{}, err
+	}
 	spectrum, err := o.spectrumValues(c.Spectrum)
 	m, n, t := o.sizes()
 	return newPlan(c, denoisingValues(c.Divergence, o)+n+(t+float64(len(c.Taps))+4)*m+2*t*o.nodes(c.Spectrum)+spectrum), err
@@ -78,7 +83,7 @@ type campRun struct {
 
 func (c CAMP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
 	s := newState(p)
-	s.vw = noiseOrGuess(p)
+	s.vw, s.probes = noiseOrGuess(p), c.Probes
 	stage, err := newDenoising(s, d, c.Divergence)
 	if err != nil {
 		return nil, err

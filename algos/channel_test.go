@@ -88,6 +88,21 @@ func TestChannelFindsThePower(t *testing.T) {
 	near(t, "the power of an estimate from signs", meanDot(estimate, estimate, len(estimate)), 1.5, 1e-12)
 }
 
+// Given only its sign, a standard normal value has the mean ±√(2/π).
+func TestChannelPosterior(t *testing.T) {
+	mean := make([]float64, 2)
+	variance := NewSign().Posterior(mean, []float64{1, -1}, []float64{0, 0}, 4, 0)
+	near(t, "the mean", mean[1], -2*math.Sqrt(2/math.Pi), 1e-12)
+	near(t, "the variance", variance, 4*(1-2/math.Pi), 1e-12)
+
+	clip, err := NewClip(-9, 9)
+	must(t, err)
+	variance = clip.Posterior(mean, []float64{5, 5}, []float64{1, 1}, 3, 1)
+	near(t, "the mean of a value that was not clipped", mean[0], 4, 1e-12)
+	near(t, "its variance", variance, 0.75, 1e-12)
+	near(t, "the lower level", clip.Levels()[0], -9, 0)
+}
+
 func TestChannelApply(t *testing.T) {
 	quantizer, err := NewQuantizer([]float64{-1, 0, 2})
 	must(t, err)

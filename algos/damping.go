@@ -20,6 +20,51 @@ func planDamping(length, usual int) (int, error) {
 	return cmp.Or(length, usual), nil
 }
 
+// planRelaxation returns the relaxation, with zero for none.
+func planRelaxation(share float64, damping int) (float64, error) {
+	switch {
+	case share == 0 || share == 1:
+		return 0, nil
+	case !(share > 0 && share < 1):
+		return 0, errorf("Relaxation is %v; want a share above 0 and at most 1", share)
+	case damping > 1:
+		return 0, errorf("damping chooses its own weights, and would undo the relaxation; leave out one of the two")
+	}
+	return share, nil
+}
+
+// newRelaxer returns the fixed weights that take the given share of a new estimate.
+func newRelaxer(share float64) damper {
+	if share == 0 {
+		return nil
+	}
+	return damper{1 - share, share}
+}
+
+// relax mixes the last estimate into s, and brings the expected v_q up to date.
+func (l *loop) relax(s []float64) {
+	if l.relaxation == 0 {
+		return
+	}
+	// The distance between two estimates tells the covariance of their errors, which is not negative.
+	distance := meanSquareDistance(s, last(l.estimates.unfolded, 1)[0])
+	covariance := max((l.expectedVQ+l.vq-distance)/2, 0)
+	a, b := l.relaxation, 1-l.relaxation
+	l.expectedVQ = a*a*l.expectedVQ + 2*a*b*covariance + b*b*l.vq
+	newRelaxer(l.relaxation).apply(s, l.estimates.unfolded)
+}
+
+// damp replaces s and z by their best combination with the latest stored ones,
+// unless what that gains could be sampling error.
+func (l *loop) damp(s, z []float64) {
+	zeta := newDamper(&l.residuals, z, l.Damping)
+	if noise := l.variances.samplingError(); zeta == nil || noise > 0 && zeta.gain(&l.residuals, z) < noise {
+		return
+	}
+	zeta.apply(s, l.estimates.unfolded)
+	zeta.apply(z, l.residuals.vectors)
+}
+
 // singularBelow is the ratio of V's extreme eigenvalues at which V⁻¹1 is mostly rounding.
 const singularBelow = 1e-12
 

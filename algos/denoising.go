@@ -16,7 +16,7 @@ type denoising struct {
 
 	r, g      []float64
 	vh, alpha float64
-	robustVH  float64   // ‖r − s‖²/N − v_q, whichever v_h the denoiser is given
+	robustVH  float64   // ‖r − s‖²/N − v_q, with the measured v_q, whichever v_h the denoiser is given
 	vqError   float64   // the sampling error of v_q, in a guarded run
 	zr, zg    []float64 // y − Ar and y − Ag, when the estimator has them
 }
@@ -68,9 +68,6 @@ func (d *denoising) denoise(ctx context.Context, dst, r []float64) error {
 	d.calls++
 	return d.denoiser.Denoise(ctx, dst, r, d.vh)
 }
-
-// expectedVQ returns the error variance of the next s, were the denoiser a posterior mean.
-func (d *denoising) expectedVQ() float64 { return d.vh * d.alpha / (1 - d.alpha) }
 
 // extrinsic sets dst to (g − αr)/(1 − α), whose error is uncorrelated with r's.
 func (d *denoising) extrinsic(dst, g, r []float64) {

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -123,10 +124,12 @@ func (f FISTA) shrink(v []float64, cut float64) {
 // topEigenvalue bounds λ_max from above, at far less cost than a whole rule.
 func topEigenvalue(ctx context.Context, s *State) (float64, error) {
 	const steps = 30 // the extremes converge first
-	ritz, err := lanczos.Run(ctx, &s.a, stream.Gaussian(make([]float64, s.m), stream.New(s.problem.Seed, "top")), steps, false)
+	began, counted := time.Now(), countedOperator{Operator: s.problem.A}
+	ritz, err := lanczos.Run(ctx, &counted, stream.Gaussian(make([]float64, s.m), stream.New(s.problem.Seed, "top")), steps, false)
 	if err != nil {
 		return 0, errorf("finding the largest eigenvalue: %w", err)
 	}
+	s.chargeSetup(cost{counted.products, time.Since(began)}, began)
 	top := len(ritz.Values) - 1
 	return cmp.Or(ritz.Values[top]+ritz.Residual(top), 1), nil // any step suits an A of zeros
 }

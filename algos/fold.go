@@ -13,7 +13,7 @@ import (
 // KeepAll is the Memory that keeps every s_τ, as the paper does.
 const KeepAll = -1
 
-// usualMemory stays within 0.1 dB of the whole history; 4 lost up to 3 dB on the way.
+// usualMemory keeps a run within 0.1 dB of one that has the whole history.
 const usualMemory = 8
 
 func planMemory(memory int) (int, error) {
@@ -36,7 +36,7 @@ func (o Outline) held(memory int) float64 {
 //
 // Every later γ_τ is one linear function of row τ of the tables, and they have a
 // low numerical rank. So their leading left singular vectors lose next to nothing.
-func fold(memory int, rule linop.Spectrum, tables ...*family) [][]float64 {
+func fold(memory int, rule linop.Spectrum, tables ...*polynomials) [][]float64 {
 	rows := len(*tables[0])
 	if memory == KeepAll || rows/2 < memory {
 		return nil

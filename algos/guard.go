@@ -7,12 +7,14 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// guard keeps v_q and v_h positive. Measured, each is a small difference of
+// guarded keeps v_q and v_h positive. Measured, each is a small difference of
 // large numbers: v_q once a run has converged, and v_h when δ is near 1.
 // docs/solver.md has the formulas.
-type guard struct {
-	rule linop.Spectrum
-	chi2 float64 // tr(G²)/N
+type guarded struct {
+	measured
+	denoising *denoising
+	rule      linop.Spectrum
+	chi2      float64 // tr(G²)/N
 
 	expectationError float64
 }
@@ -26,13 +28,14 @@ const (
 	expectationError = 0.05
 	// roughExpectationError takes its place when the noise is learned and the
 	// denoiser has no exact divergence, and so is no posterior mean. Whatever the
-	// expectation misses would otherwise be put down to noise, at a cost of up to 2 dB.
+	// expectation misses would otherwise be put down to noise.
 	roughExpectationError = 0.4
-	// A precise measurement so many standard errors above the expectation shows that the denoiser is
-	// no posterior mean for this x. What v_q leaves out of it would swamp a v_h that is under
-	// smallVH·v_q, as near δ = 1, so there it is taken off. Doing so always can make a warm start diverge.
-	contradicts, smallVH = 3, 0.25
-	// leastOfExpected is the share of that v_q which no measurement can undercut.
+	// contradicts is the number of standard errors by which a precise measurement
+	// must exceed the expected v_q to show that the denoiser is no posterior mean.
+	contradicts = 3
+	// smallVH is the ratio of v_h to v_q below which an error in v_q swamps v_h.
+	smallVH = 0.25
+	// leastOfExpected is the share of the expected v_q which no measurement can undercut.
 	leastOfExpected = 0.1
 	// leastUnexplained keeps 1 − γ above the rounding error of γ.
 	leastUnexplained = 1e-12
@@ -40,46 +43,77 @@ const (
 	leastAlpha, mostAlpha = 1e-6, 0.99
 )
 
-func newGuard(ctx context.Context, s *State, source SpectrumSource) (*guard, error) {
-	rule, err := s.Spectrum(ctx, source)
-	chi2 := rule.Trace(func(lambda float64) float64 { return lambda * lambda })
-	return &guard{rule: rule, chi2: chi2, expectationError: expectationError}, err
+func newGuard(ctx context.Context, d *denoising, l Loop) (*guarded, error) {
+	rule, err := d.state.Spectrum(ctx, l.Guard)
+	g := &guarded{measured: measured{State: d.state}, denoising: d, rule: rule, expectationError: expectationError}
+	g.chi2 = rule.Trace(func(lambda float64) float64 { return lambda * lambda })
+	if g.problem.LearnNoise && l.Divergence != (Exact{}) {
+		g.expectationError = roughExpectationError
+	}
+	d.guarded = true
+	return g, err
 }
 
-// firstVQ returns v_q at t = 0, when nothing is expected of it.
-func (g *guard) firstVQ(s *State, measured float64) float64 {
-	noise := s.delta() * s.vw
-	return max(measured, leastFirstVQ*max(measured+noise, noise))
+func (g *guarded) samplingError() float64 { return g.standardError(g.expectedVQ) }
+
+func (g *guarded) findVQ(ctx context.Context) (float64, error) {
+	if g.noise != nil {
+		if err := g.noise.fit(ctx, g); err != nil {
+			return 0, err
+		}
+	}
+	vq := g.measureVQ()
+	if g.t == 0 { // nothing is expected yet
+		noise := g.delta() * g.vw
+		vq = max(vq, leastFirstVQ*max(vq+noise, noise))
+	} else {
+		vq = g.weigh(vq)
+	}
+	return vq, checkVariance(g.t, vq, VQNotPositive)
 }
 
-// vq weighs the measured and the expected v_q by their precisions, so that a
-// large problem follows the one and a small problem the other.
-func (g *guard) vq(s *State, measured, expected float64) float64 {
-	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(s, expected)
+// weigh averages the measured and the expected v_q by their precisions, so that a
+// large problem follows the first and a small problem the second.
+func (g *guarded) weigh(measured float64) float64 {
+	expected := g.expectedVQ
+	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(expected)
 	return max(expected+(measured-expected)*prior/(prior+sampling), leastOfExpected*expected)
 }
 
+func (g *guarded) findVH(solution Solution, c, distance float64) float64 {
+	vh, least := g.measured.findVH(solution, c, distance), exactVH(g.rule, g.vw, g.vq)
+	if g.t > 0 && !solution.HasVH && least < smallVH*g.vq && g.contradicted() {
+		vh = g.denoising.robustVH
+	}
+	return g.floorVH(vh, least)
+}
+
+// floorVH holds v_h to that of an exact step, and records how precise the two variances are.
+func (g *guarded) floorVH(vh, least float64) float64 {
+	vh = max(vh, least)
+	g.excess, g.denoising.vqError = vh/least, g.standardError(g.vq)
+	return vh
+}
+
 // contradicted reports a precise measurement of v_q that is far above the expected one.
-func (g *guard) contradicted(s *State, measured, expected float64) bool {
-	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(s, expected)
-	return sampling < prior && measured > expected*(1+contradicts*math.Sqrt(prior+sampling))
+func (g *guarded) contradicted() bool {
+	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(g.expectedVQ)
+	return sampling < prior && g.residuals.newest() > g.expectedVQ*(1+contradicts*math.Sqrt(prior+sampling))
 }
 
 // relativeVariance returns the variance of the measured v_q/vq, where vq is the true one.
-func (g *guard) relativeVariance(s *State, vq float64) float64 {
-	rho := s.vw / vq
-	return 2 / float64(s.n) * (s.delta()*rho*rho + 2*rho + g.chi2)
+func (g *guarded) relativeVariance(vq float64) float64 {
+	rho := g.vw / vq
+	return 2 / float64(g.n) * (g.delta()*rho*rho + 2*rho + g.chi2)
 }
 
 // standardError returns that of the measured v_q.
-func (g *guard) standardError(s *State, vq float64) float64 {
-	return vq * math.Sqrt(g.relativeVariance(s, vq))
-}
+func (g *guarded) standardError(vq float64) float64 { return vq * math.Sqrt(g.relativeVariance(vq)) }
 
-// leastVH returns the v_h of an exact linear step, which no other step can beat.
-func (g *guard) leastVH(s *State) float64 {
-	gamma := exactGamma(g.rule, s.Rho())
-	return s.vq * max(1-gamma, leastUnexplained) / gamma
+// exactVH returns the v_h of an exact linear step, which no other step can beat.
+func exactVH(rule linop.Spectrum, vw, vq float64) float64 {
+	gamma := exactGamma(rule, vw/vq)
+	return vq * max(1-gamma, leastUnexplained) / gamma
 }
 
 // exactGamma returns γ for μ = (ρI + G)⁻¹z.

@@ -41,9 +41,10 @@ func TestGuardPreventsBreakdowns(t *testing.T) {
 
 func TestGuardedVQHasAFloor(t *testing.T) {
 	s := &State{m: 1 << 20, n: 1 << 20, vw: 1e-3} // so large that the measurement is trusted
-	g := guard{chi2: 1, expectationError: expectationError}
-	near(t, "v_q", g.vq(s, 0.5, 1), 0.5, 1e-3)
-	near(t, "v_q after a negative measurement", g.vq(s, -3, 2), 0.2, 0)
+	g := guarded{measured: measured{State: s}, chi2: 1, expectationError: expectationError}
+	s.expectedVQ = 2
+	near(t, "v_q", g.weigh(1), 1, 2e-3)
+	near(t, "v_q after a negative measurement", g.weigh(-3), 0.2, 0)
 }
 
 // A soft threshold is no posterior mean for an x with many small entries. With every row

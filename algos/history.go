@@ -3,6 +3,7 @@ package algos
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -63,4 +64,92 @@ func (h *history) form(u, v []float64) float64 {
 		}
 	}
 	return sum
+}
+
+// archive holds a vector of each iteration, or combinations of them, for γ to weigh.
+type archive struct {
+	vectors [][]float64
+	spare   [][]float64 // forgotten, for reuse
+}
+
+// blank returns a vector of length n, with any contents, for the next push.
+func (a *archive) blank(n int) []float64 {
+	if len(a.spare) == 0 {
+		return make([]float64, n)
+	}
+	v := a.spare[len(a.spare)-1]
+	a.spare = a.spare[:len(a.spare)-1]
+	return v
+}
+
+func (a *archive) push(v []float64) { a.vectors = append(a.vectors, v) }
+
+func (a *archive) len() int { return len(a.vectors) }
+
+func (a *archive) latest(count int) [][]float64 { return last(a.vectors, count) }
+
+func (a *archive) newest() []float64 { return a.vectors[len(a.vectors)-1] }
+
+// keep forgets all but the newest count vectors.
+func (a *archive) keep(count int) {
+	old := max(len(a.vectors)-count, 0)
+	a.spare = append(a.spare, a.vectors[:old]...)
+	a.vectors = slices.Delete(a.vectors, 0, old)
+}
+
+// replace puts the given combinations of the vectors in their place.
+func (a *archive) replace(weights [][]float64) {
+	recombine(a.vectors, weights)
+	a.spare = append(a.spare, a.vectors[len(weights):]...)
+	a.vectors = a.vectors[:len(weights)]
+}
+
+// estimates holds the s_τ of a run, or the combinations that they were folded into.
+type estimates struct {
+	archive
+	shares   []float64   // of x in each vector; nil, which means ones, until the first fold
+	nextFold [][]float64 // what the last linear step asked for
+	unfolded [][]float64 // the latest s_τ as they were, in step with the latest residuals
+}
+
+// add stores s, and keeps that many recent estimates unfolded.
+func (e *estimates) add(s []float64, recent int) {
+	e.push(s)
+	e.unfolded = append(e.unfolded, s)
+	e.unfolded = slices.Delete(e.unfolded, 0, max(len(e.unfolded)-recent, 0))
+	if e.folded() {
+		e.shares = append(e.shares, 1)
+	}
+}
+
+func (e *estimates) folded() bool { return e.shares != nil }
+
+// total returns C, the share of x in the sum of the latest vectors with the weights γ.
+func (e *estimates) total(gamma []float64) float64 {
+	if !e.folded() {
+		return floats.Sum(gamma)
+	}
+	return floats.Dot(gamma, last(e.shares, len(gamma)))
+}
+
+// fold carries out nextFold, if there is one. That overwrites the unfolded
+// estimates, unless they are to be copied first.
+func (e *estimates) fold(copyUnfolded bool) {
+	if len(e.nextFold) == 0 {
+		return
+	}
+	if copyUnfolded {
+		for k, s := range e.unfolded {
+			e.unfolded[k] = slices.Clone(s)
+		}
+	}
+	if !e.folded() {
+		e.shares = slices.Repeat([]float64{1}, e.len())
+	}
+	shares := make([]float64, len(e.nextFold))
+	for k, weights := range e.nextFold {
+		shares[k] = floats.Dot(weights, e.shares)
+	}
+	e.replace(e.nextFold)
+	e.shares, e.nextFold = shares, nil
 }

@@ -2,136 +2,111 @@ package algos
 
 import (
 	"context"
-	"iter"
+	"slices"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
 
-// LinearStep approximates μ = (ρI + G)⁻¹z, once per iteration. One value
-// serves one run, so it may carry state from each iteration to the next.
-type LinearStep interface {
-	Solve(ctx context.Context, s *State) (Solution, error)
+// loop is a [Loop] at work. It is the paper's outer iteration, from s_0 = 0:
+//
+//	z_t     = y − A·s_t
+//	μ       ≈ (ρI + G)⁻¹z_t, with ρ = v_w/v_q and the weights γ_τ
+//	r       = (Aᵀμ + Σγ_τ·s_τ)/C, with C = Σγ_τ
+//	g       = denoise(r, v_h), with the divergence α
+//	s_{t+1} = (g − αr)/(1 − α)
+//
+// VAMP solves for μ exactly, and has the one weight γ_t. A warm start has one for
+// each residual that μ depends on.
+type loop struct {
+	*State
+	Loop
+	linear    LinearStep // gives Aᵀμ and γ
+	denoising *denoising // holds r, g and α
+	variances variances  // gives v_q and v_h
+	estimates estimates  // the s_τ
+	spareZ    []float64  // a forgotten residual, for reuse
 }
 
-// Solution is the result of a linear step. The step keeps ownership of the
-// slices, and may reuse them in its next call.
-type Solution struct {
-	// AdjointMu is Aᵀμ.
-	AdjointMu []float64
-	// Gamma weighs the latest estimates s_τ, ending with this iteration's.
-	// When μ = Σ P_τ(G)·z_τ, the weight of s_τ is γ_τ = tr(G·P_τ(G))/N.
-	Gamma []float64
-
-	// VH is the step's own value of v_h, if HasVH is set. Otherwise the loop
-	// takes the robust estimate ‖r − s‖²/N − v_q.
-	VH    float64
-	HasVH bool
-	// Fold, unless nil, has the loop replace its stored estimates by fewer, once
-	// this iteration is over: the k-th by Σ Fold[k][τ]·s_τ. Later weights refer
-	// to those, followed by the estimates that come after.
-	Fold [][]float64
+func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
+	run := &loop{State: newState(p), Loop: l}
+	run.State.probes = l.probes
+	var err error
+	if run.denoising, err = newDenoising(run.State, d, l.divergence()); err != nil {
+		return nil, err
+	}
+	if run.linear, err = l.NewStep(ctx, run.State); err != nil {
+		return nil, err
+	}
+	run.variances, err = l.newVariances(ctx, run.denoising)
+	return func() (Step, error) { return run.iterate(ctx) }, err
 }
 
-// Loop is the outer loop that VAMP and its relatives share, around a
-// linear step of the caller's.
-type Loop struct {
-	// NewStep makes the linear step for one run.
-	NewStep func(ctx context.Context, s *State) (LinearStep, error)
-	// Memoryless promises that Gamma always has one entry. Otherwise the loop
-	// keeps every s_τ, which takes 8N bytes an iteration, until the step folds them.
-	Memoryless bool
-	// Guard, unless zero, gives the loop [VarianceGuarded], with the rule from this
-	// source, and lets it take a [Channel].
-	Guard SpectrumSource
-	// Divergence is nil for [Exact] where the denoiser has it, else [Polynomial],
-	// or [MonteCarlo] through a channel.
-	Divergence Divergence
-	// Damping is the number of estimates, the new one included, that are
-	// combined into the next s. Zero and one mean no damping.
-	Damping int
+// iterate takes one iteration. It begins by forming s from the last denoising, so
+// that the final iteration of a run does not pay for an s that is never used.
+func (l *loop) iterate(ctx context.Context) (Step, error) {
+	l.variances.prepare()
+	if l.estimates.len() == 0 {
+		l.remember(make([]float64, l.n), slices.Clone(l.y))
+	} else {
+		l.t++
+		l.remember(l.nextEstimate())
+	}
+	var err error
+	if l.vq, err = l.variances.findVQ(ctx); err != nil {
+		return Step{}, err
+	}
+
+	solution, err := l.linear.Solve(ctx, l.State)
+	if err == nil {
+		err = solution.check(l.n, l.estimates.len(), l.Memoryless)
+	}
+	if err != nil {
+		return Step{}, err
+	}
+	r, gamma := l.denoising.r, solution.Gamma
+	c := l.estimates.total(gamma)
+	combine(r, 1/c, solution.AdjointMu, gamma, l.estimates.latest(len(gamma))) // r = (Aᵀμ + Σγs)/C
+	l.estimates.nextFold = solution.Fold
+
+	distance := meanSquareDistance(r, l.estimates.newest()) // v_h + v_q, as the two errors are uncorrelated
+	if !finite(distance) {
+		return Step{}, &Breakdown{l.t, NotFinite}
+	}
+	l.denoising.robustVH = distance - l.residuals.newest()
+	step, err := l.denoising.run(ctx, l.variances.findVH(solution, c, distance)) // g and α
+	step.VQ, step.GammaSum = l.vq, c
+	return l.variances.report(step), err
 }
 
-func (Loop) traits() Traits { return Traits{} }
-
-// Plan implements [Planner]. Its memory leaves out the linear step's.
-func (l Loop) Plan(o Outline) (Plan, error) {
-	if l.NewStep == nil {
-		return Plan{}, errorf("Loop has no NewStep")
+// nextEstimate returns s = (g − αr)/(1 − α) and z = y − As, damped if that was asked for.
+func (l *loop) nextEstimate() (s, z []float64) {
+	l.estimates.fold(l.mixed() > 0)
+	s, z = l.estimates.blank(l.n), l.spareZ
+	if l.spareZ = nil; z == nil {
+		z = make([]float64, l.m)
 	}
-	if o.Predict {
-		return Plan{}, unpredictable("a Loop")
+	d := l.denoising
+	d.extrinsic(s, d.g, d.r)
+	l.expectedVQ = d.vh * d.alpha / (1 - d.alpha)
+	l.relax(s)
+	if d.zg == nil {
+		l.residualOf(z, s)
+	} else { // the divergence has found the residuals of g and r, which spares a product
+		d.extrinsic(z, d.zg, d.zr)
+		newRelaxer(l.relaxation).apply(z, l.residuals.vectors)
 	}
-	err := o.refuseChannel("a Loop without Guard")
-	if err != nil && l.Guard == 0 {
-		return Plan{}, err
-	}
-	if l.Divergence, l.Damping, err = planLoop(l.Divergence, l.Damping, o); err != nil {
-		return Plan{}, err
-	}
-	spectrum, err := o.spectrumValues(l.Guard)
-	return newPlan(l, l.values(o, KeepAll)+spectrum), err
+	l.damp(s, z)
+	return s, z
 }
 
-// planLoop fills in the settings that every algorithm passes on to its Loop.
-func planLoop(divergence Divergence, damping int, o Outline) (Divergence, int, error) {
-	var fallback Divergence = Polynomial{}
-	if o.Channel {
-		fallback = MonteCarlo{}
-	}
-	divergence, err := planDivergence(divergence, fallback, o)
-	// Both read the errors of s off residuals, which a channel makes against a different ỹ each time.
-	switch {
-	case err != nil:
-		return nil, 0, err
-	case o.Channel && divergence == (Polynomial{}):
-		return nil, 0, errorf("the polynomial divergence does not hold through a channel; use the exact or the monte-carlo one")
-	case o.Channel && damping > 1:
-		return nil, 0, errorf("damping does not hold through a channel; leave it out")
-	}
-	damping, err = planDamping(damping, 1)
-	return divergence, damping, err
-}
-
-// values returns the memory of a planned loop whose step folds to that memory.
-func (l Loop) values(o Outline, memory int) float64 {
-	m, n, t := o.sizes()
-	recent := float64(l.recent())
-	estimates, residuals := t, t
+// remember stores s_t and z_t, and forgets what no later iteration will need.
+func (l *loop) remember(s, z []float64) {
+	l.estimates.add(s, l.recent())
 	if l.Memoryless {
-		estimates, residuals = min(t, recent+1), min(t, recent+1)
-	} else if held := o.held(memory); held < t {
-		estimates, residuals = held+float64(l.Damping-1), min(t, recent+1)
+		l.estimates.keep(l.recent())
 	}
-	values := denoisingValues(l.divergence(), o) + estimates*n + residuals*(m+residuals/2)
-	if o.Channel {
-		values += (estimates+1.5)*m + n
+	for (l.Memoryless || l.estimates.folded()) && l.residuals.len() >= l.recent() {
+		l.spareZ = l.residuals.dropOldest()
 	}
-	return values
-}
-
-// recent returns how many estimates must stay as they are, for damping.
-func (l Loop) recent() int { return max(l.Damping-1, 1) }
-
-func (l Loop) divergence() Divergence {
-	if l.Guard != 0 && l.Divergence == (Polynomial{}) {
-		return anchored{}
-	}
-	return l.Divergence
-}
-
-// Iterate implements [Algorithm].
-func (l Loop) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, l, p, d, Loop.start)
-}
-
-// looped is an algorithm that, once planned, is a Loop.
-type looped interface {
-	Planner
-	loop() Loop
-}
-
-func iterateLoop[A looped](ctx context.Context, a A, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, a, p, d, func(a A, ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-		return a.loop().start(ctx, p, d)
-	})
+	l.residuals.push(z)
 }

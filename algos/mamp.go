@@ -22,6 +22,8 @@ type MAMP struct {
 	Divergence Divergence
 	// Damping is as in [Loop], but zero means 3.
 	Damping int
+	// Probes is as in [WSCG].
+	Probes int
 }
 
 func (MAMP) traits() Traits { return Traits{Name: "MAMP"} }
@@ -49,6 +51,9 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos)
+	if err := o.setProbes(m.Probes, m.Spectrum); err != nil {
+		return Plan{}, err
+	}
 	spectrum, err := o.spectrumValues(m.Spectrum)
 	rows, n, _ := o.sizes()
 	return newPlan(m, m.loop().values(o, KeepAll)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err
@@ -60,7 +65,7 @@ func (m MAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter
 }
 
 func (m MAMP) loop() Loop {
-	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.Damping}
+	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.Damping, probes: m.Probes}
 }
 
 func (m MAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {

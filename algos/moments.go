@@ -25,7 +25,7 @@ func (Moments) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	return w, 2 * t * min(t*float64(w.Inner), mostTerms), err
 }
 
-func (Moments) start(ctx context.Context, s *State, w WSCG) (follower, error) {
+func (Moments) start(ctx context.Context, s *State, w WSCG) (corrector, error) {
 	rule, err := s.Spectrum(ctx, w.Spectrum)
 	if err != nil {
 		return nil, err

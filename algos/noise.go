@@ -34,7 +34,11 @@ func noiseOrGuess(p Problem) float64 {
 	return cmp.Or(p.NoiseVariance, guessedNoise*meanDot(p.Y, p.Y, len(p.Y)), noiseOfZeros)
 }
 
+// newNoiseLearner returns nil for a problem whose noise is given.
 func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
+	if !s.problem.LearnNoise {
+		return nil, nil
+	}
 	source := SpectrumLanczos
 	if s.eigen != nil {
 		source = SpectrumExact
@@ -61,7 +65,7 @@ func (l *noiseLearner) update(ctx context.Context) error {
 	}
 	squared, leastRho, err := l.solver(ctx, z, energy)
 	if err != nil {
-		return errorf("learning the noise: %w", err)
+		return err
 	}
 	floor := max(l.floor, leastRho*energy/(1+leastRho*s.delta()))
 	for range rounds {
@@ -73,11 +77,73 @@ func (l *noiseLearner) update(ctx context.Context) error {
 }
 
 // resolvedShare is the share of the least eigenvalue resolved that ρ is kept above.
+// Below it the estimate of v_w is too low, and since a lower v_w means a lower ρ,
+// it would fall to zero and stay there.
 const resolvedShare = 0.1
 
+// largestNoiseFall is the factor by which v_w may fall in one iteration. While
+// the signal's error hides the noise, the fit is as likely as not to be negative.
+const largestNoiseFall = 10
+
+// fit is update for a guarded run. It takes one step of Fisher scoring on v_w
+// and v_q together, which is a weighted fit of the line v_w + λ·v_q, and so
+// costs one solve. The v_q that the last denoising lets us expect counts as
+// further evidence, and gives the intercept even when all λ are equal.
+func (l *noiseLearner) fit(ctx context.Context, g *guarded) error {
+	s, expected := l.state, l.state.expectedVQ
+	z := s.Residual()
+	energy := meanDot(z, z, s.n)
+	switch {
+	case energy == 0 || !finite(energy):
+		return nil
+	case s.t == 0:
+		return l.update(ctx) // nothing is expected yet
+	}
+	vq := g.weigh(energy - s.delta()*s.vw)
+	rho := s.vw / vq
+	plain, weighted, leastRho, err := l.energies(ctx, z, rho)
+	if err != nil {
+		return err
+	}
+	// Along an eigenvector, a share w = ρ/(ρ + λ) of z's variance is noise. In
+	// relative changes of v_w and v_q, these are the score and the information.
+	trace := func(f func(w float64) float64) float64 {
+		return l.rule.Trace(func(lambda float64) float64 { return f(rho / (rho + lambda)) })
+	}
+	prior := 2 / (float64(s.n) * g.expectationError * g.expectationError)
+	scoreW := rho*plain/vq - trace(identity)
+	scoreQ := weighted/vq - trace(func(w float64) float64 { return 1 - w }) + prior*(1-vq/expected)*vq/expected
+	ww := trace(func(w float64) float64 { return w * w })
+	wq := trace(func(w float64) float64 { return w * (1 - w) })
+	qq := trace(func(w float64) float64 { return (1 - w) * (1 - w) }) + prior*(vq/expected)*(vq/expected)
+	change := (qq*scoreW - wq*scoreQ) / (ww*qq - wq*wq)
+	if !finite(change) {
+		return nil
+	}
+	s.vw = max(min(max(s.vw*max(1+change, 1.0/largestNoiseFall), leastRho*vq), energy/s.delta()), l.floor)
+	return nil
+}
+
+// energies returns ‖μ‖²/N and ‖Aᵀμ‖²/N for μ = W⁻¹z, and the least ρ that they can judge.
+func (l *noiseLearner) energies(ctx context.Context, z []float64, rho float64) (plain, weighted, leastRho float64, err error) {
+	s := l.state
+	if s.eigen != nil {
+		if l.back == nil {
+			l.back, l.fitted = make([]float64, s.n), make([]float64, s.m)
+		}
+		s.ridge(l.back, z, rho)
+		s.a.Apply(l.fitted, l.back) // which is z − ρμ
+		return s.delta() * meanSquareDistance(z, l.fitted) / (rho * rho), meanDot(l.back, l.back, s.n), resolvedShare * l.rule.Min, nil
+	}
+	ritz, err := l.lanczos(ctx, z, rho)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	plain, weighted = ritzEnergies(ritz, meanDot(z, z, s.n), rho)
+	return plain, weighted, resolvedShare * ritz.Values[0], nil
+}
+
 // solver returns zᵀW⁻²z/N as a function of ρ, and the least ρ that it can judge.
-// Below the eigenvalues that it resolves the estimate is too low, and since a
-// lower v_w means a lower ρ, it would fall to zero and stay there.
 func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) (squared func(rho float64) float64, leastRho float64, err error) {
 	s := l.state
 	if s.eigen != nil {
@@ -97,11 +163,9 @@ func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) 
 	if err != nil {
 		return nil, 0, err
 	}
-	return func(rho float64) (sum float64) {
-		for k, lambda := range ritz.Values {
-			sum += energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
-		}
-		return sum
+	return func(rho float64) float64 {
+		plain, _ := ritzEnergies(ritz, energy, rho)
+		return plain
 	}, resolvedShare * ritz.Values[0], nil
 }
 
@@ -109,5 +173,18 @@ func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) 
 // root of W's condition number.
 func (l *noiseLearner) lanczos(ctx context.Context, z []float64, rho float64) (*lanczos.Ritz, error) {
 	steps := min(max(2*math.Sqrt((rho+l.rule.Max)/(rho+l.rule.Min)), 10), 150)
-	return lanczos.Run(ctx, &l.state.a, z, int(steps), false)
+	ritz, err := lanczos.Run(ctx, &l.state.a, z, int(steps), false)
+	if err != nil {
+		return nil, errorf("learning the noise: %w", err)
+	}
+	return ritz, nil
+}
+
+// ritzEnergies returns ‖μ‖²/N and ‖Aᵀμ‖²/N from the Ritz pairs of z, where energy is ‖z‖²/N.
+func ritzEnergies(ritz *lanczos.Ritz, energy, rho float64) (plain, weighted float64) {
+	for k, lambda := range ritz.Values {
+		part := energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
+		plain, weighted = plain+part, weighted+lambda*part
+	}
+	return plain, weighted
 }

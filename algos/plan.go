@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"iter"
 
@@ -29,6 +30,8 @@ type Outline struct {
 	Channel bool
 	// Predict asks for the plan of the state evolution instead of the run.
 	Predict bool
+
+	probes int // of the Lanczos rule; zero for the usual number
 }
 
 // Plan is what an algorithm would do.
@@ -122,7 +125,20 @@ func (o Outline) nodes(source SpectrumSource) float64 {
 		return float64(o.M)
 	}
 	m := max(o.M, 1)
-	return float64(min(m, 100) * min((32768+m-1)/m, 32)) // as linop.EstimateSpectrum pools its probes
+	return float64(min(m, 100)) * float64(cmp.Or(o.probes, min((32768+m-1)/m, 32))) // as linop.EstimateSpectrum pools its probes
+}
+
+// setProbes checks the number of probes for a rule from that source, and
+// counts it in the memory.
+func (o *Outline) setProbes(probes int, source SpectrumSource) error {
+	if probes < 0 {
+		return errorf("Probes is %d; want 1 or more, or 0 for the default", probes)
+	}
+	if probes > 0 && source != SpectrumLanczos {
+		return errorf("the number of probes is for the lanczos spectrum, which this run does not use; leave it out")
+	}
+	o.probes = probes
+	return nil
 }
 
 func (p Problem) outline(d denoisers.Denoiser) Outline {

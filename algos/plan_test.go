@@ -86,6 +86,11 @@ func TestPlanRefusals(t *testing.T) {
 		{WSChebyshev{Spectrum: SpectrumMoments}, large, "needs a rule"},
 		{WSChebyshev{Memory: -2}, large, "Memory is -2"},
 		{WSChebyshev{}, prediction, "set inner"},
+		{WSChebyshev{Relaxation: 0.5, Damping: 2}, large, "leave out one"},
+		{AMP{Relaxation: 1.5}, large, "Relaxation is 1.5"},
+		{WSCG{Correction: Recursion{}, Probes: 2}, large, "for the lanczos spectrum"},
+		{MAMP{Probes: -1}, large, "Probes is -1"},
+		{PnPADMM{Schedule: 1}, large, "Schedule is 1"},
 		{AMP{}, prediction, "cannot be predicted"},
 		{WSGD{Inner: 3}, prediction, "without damping"},
 	} {
@@ -111,7 +116,7 @@ func TestPlanKnowsTheMemory(t *testing.T) {
 	c := sparseCase(a, 1)
 	for _, a := range []Planner{
 		AMP{}, VAMP{}, CGVAMP{Inner: 2, Damping: 3}, MAMP{}, WSCG{Inner: 1}, WSGD{Inner: 2, Spectrum: SpectrumExact, Memory: KeepAll},
-		WSChebyshev{Inner: 2, Memory: 3, Damping: 3},
+		WSChebyshev{Inner: 2, Memory: 3, Damping: 3}, AMP{Relaxation: 0.5},
 	} {
 		checkPlannedMemory(t, c, a, iterations)
 	}

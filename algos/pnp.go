@@ -13,7 +13,7 @@ import (
 
 // PnPADMM is plug-and-play ADMM (Venkatakrishnan, Bouman and Wohlberg, 2013). It
 // alternates a least-squares step with a denoising, at a noise level σ that falls
-// on a fixed schedule, from half of x's size to 3% of it at t = 29. It asks
+// on a fixed schedule, from half of x's size to 3% of it by t = 29. It asks
 // only that A be normalized, and so serves where message passing does not: masks,
 // blurs and transforms without random signs. The problem's noise is not learned.
 type PnPADMM struct {
@@ -26,12 +26,15 @@ type PnPADMM struct {
 	Size float64
 	// LastSigma is where σ ends, over Size. Zero means 0.03.
 	LastSigma float64
+	// Schedule is the number of iterations over which σ falls, counting the first and
+	// the last. Zero means 30. A shorter run ends before σ has reached LastSigma.
+	Schedule int
 }
 
 // The schedule of σ, in units of x's size.
 const (
 	firstSigma, usualLastSigma = 0.5, 0.03
-	scheduleLength             = 29
+	usualSchedule              = 30
 )
 
 // leastSize is the share of ‖y‖/√N below which x's size is not believed. In heavy
@@ -53,7 +56,10 @@ func (a PnPADMM) Plan(o Outline) (Plan, error) {
 	if !finite(a.LastSigma) || a.LastSigma < 0 {
 		return Plan{}, errorf("LastSigma is %v; want a positive number", a.LastSigma)
 	}
-	a.Inner, a.LastSigma = cmp.Or(a.Inner, usualInner), cmp.Or(a.LastSigma, usualLastSigma)
+	if a.Schedule < 0 || a.Schedule == 1 {
+		return Plan{}, errorf("Schedule is %d; σ needs 2 or more iterations to fall", a.Schedule)
+	}
+	a.Inner, a.LastSigma, a.Schedule = cmp.Or(a.Inner, usualInner), cmp.Or(a.LastSigma, usualLastSigma), cmp.Or(a.Schedule, usualSchedule)
 	m, n, _ := o.sizes()
 	if a.Exact {
 		a.Inner = 0
@@ -82,11 +88,11 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 	// ‖y‖/√N is x's size for a random A, but far above it for an A that favours
 	// x, as a blur does an image. So it only bounds the size read off r.
 	most := cmp.Or(a.Size, math.Sqrt(meanDot(p.Y, p.Y, s.n)), 1)
-	size := most
+	size, end := most, a.Schedule-1
 	s.t = -1
 	return func() (Step, error) {
 		s.t++
-		sigma := size * firstSigma * math.Pow(a.LastSigma/firstSigma, float64(min(s.t, scheduleLength))/scheduleLength)
+		sigma := size * firstSigma * math.Pow(a.LastSigma/firstSigma, float64(min(s.t, end))/float64(end))
 		s.residualOf(z, floats.SubTo(r, g, u))
 		back, err := ridge(z, s.vw/(sigma*sigma))
 		if err != nil {
@@ -100,7 +106,7 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 			return Step{}, err
 		}
 		floats.SubTo(u, r, g)
-		if a.Size == 0 && s.t < scheduleLength {
+		if a.Size == 0 && s.t < end {
 			seen := math.Sqrt(meanDot(r, r, min(s.m, s.n))) // r may lack all of x that A cannot see
 			size = min(max(cmp.Or(seen, most), leastSize*most), most)
 		}

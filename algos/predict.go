@@ -30,7 +30,7 @@ type Predictor interface {
 type Model struct {
 	X []float64
 	// Spectrum should be exact. A short Lanczos rule misses the small
-	// eigenvalues, and makes the prediction too hopeful.
+	// eigenvalues, and makes the prediction too low.
 	Spectrum      linop.Spectrum
 	NoiseVariance float64
 	// Seed decides the simulated noise.
@@ -38,22 +38,23 @@ type Model struct {
 }
 
 // filter is a linear step in the large-system limit. Given Ψ up to this
-// iteration, it returns the family that stands for μ, which the caller keeps.
-type filter func(ctx context.Context, psi *history) (family, error)
+// iteration, it returns the polynomials that stands for μ, which the caller keeps.
+type filter func(ctx context.Context, psi *history) (polynomials, error)
 
 // evolution is a prediction at work.
 type evolution struct {
-	model   Model
-	filter  filter
-	damping int
-	stage   *denoising
-	rng     *rand.Rand
+	model      Model
+	filter     filter
+	damping    int
+	relaxation float64
+	stage      *denoising
+	rng        *rand.Rand
 
-	errors history     // q_τ = s_τ − x
-	mus    []family    // of each iteration so far
-	gammas [][]float64 // the same
-	factor [][]float64 // the Cholesky factor of the covariance of the h_τ = r_τ − x
-	white  [][]float64 // the independent draws that it mixes
+	errors history       // q_τ = s_τ − x
+	mus    []polynomials // of each iteration so far
+	gammas [][]float64   // the same
+	factor [][]float64   // the Cholesky factor of the covariance of the h_τ = r_τ − x
+	white  [][]float64   // the independent draws that it mixes
 }
 
 // predictable is a looped algorithm whose linear step, once planned, has a limit.
@@ -107,7 +108,7 @@ func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoi
 		}
 		planned, m := plan.Algorithm.(A), m
 		m.Spectrum = binned(m.Spectrum, predictionBins)
-		e := &evolution{model: m, filter: planned.newFilter(m), damping: planned.loop().Damping, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}
+		e := &evolution{model: m, filter: planned.newFilter(m), damping: planned.loop().Damping, relaxation: planned.loop().relaxation, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}
 		e.stage, err = newDenoising(&State{problem: Problem{Seed: m.Seed}, n: n, vw: m.NoiseVariance}, d, divergence)
 		return func() (Step, error) { return e.iterate(ctx) }, err
 	})
@@ -121,6 +122,9 @@ func (e *evolution) iterate(ctx context.Context) (Step, error) {
 		stage.extrinsic(q, stage.g, stage.r)
 	}
 	floats.Sub(q, x)
+	if t > 0 {
+		newRelaxer(e.relaxation).apply(q, e.errors.vectors)
+	}
 	newDamper(&e.errors, q, e.damping).apply(q, e.errors.vectors)
 	e.errors.push(q)
 	if err := checkVariance(t, e.errors.newest(), VQNotPositive); err != nil {

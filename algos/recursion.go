@@ -26,7 +26,7 @@ func (Recursion) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	return w, t * t, err
 }
 
-func (Recursion) start(_ context.Context, s *State, _ WSCG) (follower, error) {
+func (Recursion) start(_ context.Context, s *State, _ WSCG) (corrector, error) {
 	return &recursion{state: s}, nil
 }
 

@@ -21,8 +21,8 @@ import (
 type Shared struct {
 	mu      sync.Mutex
 	m, n    int
-	eigen   task[*linop.Eigen]
-	rules   map[ruleKey]*task[countedRule]
+	eigen   sharedWork[*linop.Eigen]
+	rules   map[ruleKey]*sharedWork[linop.Spectrum]
 	probing *probing // of the latest seed only, since it may hold a thousand vectors
 }
 
@@ -43,16 +43,28 @@ func (s *Shared) Eigen(ctx context.Context, a linop.Operator) (*linop.Eigen, err
 	return eigen, err
 }
 
-func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen, time.Duration, error) {
+func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen, cost, error) {
 	if err := s.check(a); err != nil {
-		return nil, 0, err
+		return nil, cost{}, err
 	}
+	work := &s.eigen
 	if known, _ := linop.KnownGram(a); known != nil {
-		// This costs nothing, and the result may use the workspace of this run's operator.
+		work = new(sharedWork[*linop.Eigen]) // it is quick, and the result may use the workspace of this run's operator
+	}
+	return work.get(ctx, func() (*linop.Eigen, int, error) {
 		eigen, err := linop.Decompose(ctx, a)
 		return eigen, 0, err
+	})
+}
+
+// Rule returns the [SpectrumLanczos] rule of the runs with that Seed, which the
+// caller must not change, and the number of products that it cost.
+func (s *Shared) Rule(ctx context.Context, a linop.Operator, seed uint64) (_ linop.Spectrum, products int, _ error) {
+	if err := s.check(a); err != nil {
+		return linop.Spectrum{}, 0, err
 	}
-	return s.eigen.get(ctx, func() (*linop.Eigen, error) { return linop.Decompose(ctx, a) })
+	rule, alone, err := s.rule(ctx, a, ruleKey{seed: seed})
+	return rule, alone.products, err
 }
 
 // check catches the one mix-up that can be seen cheaply.
@@ -70,33 +82,29 @@ func (s *Shared) check(a linop.Operator) error {
 }
 
 type ruleKey struct {
-	seed  uint64
-	short bool
+	seed   uint64
+	probes int
+	short  bool
 }
 
-type countedRule struct {
-	linop.Spectrum
-	products int
-}
-
-func (s *Shared) rule(ctx context.Context, a linop.Operator, key ruleKey) (countedRule, time.Duration, error) {
+func (s *Shared) rule(ctx context.Context, a linop.Operator, key ruleKey) (linop.Spectrum, cost, error) {
 	s.mu.Lock()
 	if s.rules == nil {
-		s.rules = map[ruleKey]*task[countedRule]{}
+		s.rules = map[ruleKey]*sharedWork[linop.Spectrum]{}
 	}
 	if s.rules[key] == nil {
-		s.rules[key] = new(task[countedRule])
+		s.rules[key] = new(sharedWork[linop.Spectrum])
 	}
-	t := s.rules[key]
+	work := s.rules[key]
 	s.mu.Unlock()
-	return t.get(ctx, func() (countedRule, error) {
+	return work.get(ctx, func() (rule linop.Spectrum, products int, err error) {
 		counted, rng := countedOperator{Operator: a}, stream.New(key.seed, "lanczos")
 		if key.short {
-			rule, err := linop.EstimateSpectrumTo(ctx, &counted, 0, rng)
-			return countedRule{rule, counted.products}, err
+			rule, err = linop.EstimateSpectrumTo(ctx, &counted, 0, rng)
+		} else {
+			rule, err = linop.ProbeSpectrum(ctx, &counted, key.probes, rng)
 		}
-		rule, err := linop.EstimateSpectrum(ctx, &counted, rng)
-		return countedRule{rule, counted.products}, err
+		return rule, counted.products, err
 	})
 }
 
@@ -107,4 +115,46 @@ func (s *Shared) probingOf(seed uint64) *probing {
 		s.probing = &probing{seed: seed}
 	}
 	return s.probing
+}
+
+// cancellableLock is a mutex that a cancelled run need not wait for. Its zero value is unlocked.
+type cancellableLock struct {
+	once sync.Once
+	slot chan struct{}
+}
+
+func (l *cancellableLock) lock(ctx context.Context) error {
+	l.once.Do(func() { l.slot = make(chan struct{}, 1) })
+	select {
+	case l.slot <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (l *cancellableLock) unlock() { <-l.slot }
+
+// sharedWork is work that the first run to need it does. If that fails, the next tries again.
+type sharedWork[T any] struct {
+	cancellableLock
+	done  bool
+	value T
+	cost  cost
+}
+
+// get returns the result, and what it cost the run that did the work.
+func (w *sharedWork[T]) get(ctx context.Context, work func() (_ T, products int, _ error)) (value T, alone cost, err error) {
+	if err := w.lock(ctx); err != nil {
+		return value, alone, err
+	}
+	defer w.unlock()
+	if !w.done {
+		began := time.Now()
+		if w.value, w.cost.products, err = work(); err == nil {
+			err = ctx.Err() // an operator that fails can say so only by cancelling
+		}
+		w.done, w.cost.time = err == nil, time.Since(began)
+	}
+	return w.value, w.cost, err
 }

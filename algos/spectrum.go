@@ -1,9 +1,11 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"time"
 
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -39,16 +41,16 @@ func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spec
 		return s.exact, nil
 	case 0, SpectrumLanczos, SpectrumShortLanczos, SpectrumMoments:
 		if s.estimate == nil {
-			rule, saved, err := s.shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed, source == SpectrumShortLanczos})
+			asked := time.Now()
+			rule, alone, err := s.shared.rule(ctx, s.problem.A, ruleKey{s.problem.Seed, s.probes, source == SpectrumShortLanczos})
 			if err == nil {
-				err = checkNormalized(rule.Spectrum)
+				err = checkNormalized(rule)
 			}
 			if err != nil {
 				return linop.Spectrum{}, err
 			}
-			s.estimate = &rule.Spectrum
-			s.a.products += rule.products
-			s.saved += saved
+			s.estimate = &rule
+			s.chargeSetup(alone, asked)
 		}
 		return *s.estimate, nil
 	}
@@ -56,16 +58,17 @@ func (s *State) Spectrum(ctx context.Context, source SpectrumSource) (linop.Spec
 }
 
 func (s *State) decompose(ctx context.Context) error {
-	var err error
-	if s.eigen == nil {
-		var saved time.Duration
-		if s.eigen, saved, err = s.shared.decompose(ctx, s.problem.A); err == nil {
-			s.saved += saved
-			s.exact = s.eigen.Spectrum()
-			err = checkNormalized(s.exact)
-		}
+	if s.eigen != nil {
+		return nil
 	}
-	return err
+	asked := time.Now()
+	eigen, alone, err := s.shared.decompose(ctx, s.problem.A)
+	if err != nil {
+		return err
+	}
+	s.chargeSetup(alone, asked)
+	s.eigen, s.exact = eigen, eigen.Spectrum()
+	return checkNormalized(s.exact)
 }
 
 // checkNormalized catches an operator that was never scaled, which would pass
@@ -93,3 +96,69 @@ const flatWithin = 1e-8
 
 // isFlat reports whether G is a multiple of the identity.
 func isFlat(rule linop.Spectrum) bool { return rule.Max-rule.Min <= flatWithin*midpoint(rule) }
+
+// momentProbes is the paper's number.
+const momentProbes = 1000
+
+// momentSource gives χ_0 … χ_j, in a slice that the caller must not change.
+type momentSource interface {
+	Through(ctx context.Context, j int) ([]float64, error)
+}
+
+// probing is the probed moments of one seed, which runs extend as they need them.
+type probing struct {
+	cancellableLock
+	seed    uint64
+	lent    lentOperator
+	moments *linop.Moments
+	costs   []cost // of all the moments through each j
+}
+
+// lentOperator is the operator of the run whose turn it is. It passes on what
+// lets [linop.ProbeMoments] spare the products.
+type lentOperator struct{ linop.Operator }
+
+func (l *lentOperator) GramEigen() ([]float64, linop.Operator) { return linop.KnownGram(l.Operator) }
+
+func (l *lentOperator) Entries() linop.Entries { return linop.EntriesOf(l.Operator) }
+
+// probedMoments is one run's view of a probing.
+type probedMoments struct {
+	*probing
+	state *State
+	scale float64
+	paid  cost
+}
+
+func (p *probedMoments) Through(ctx context.Context, j int) ([]float64, error) {
+	asked := time.Now()
+	if err := p.lock(ctx); err != nil {
+		return nil, err
+	}
+	defer p.unlock()
+	p.lent.Operator = p.state.problem.A
+	for len(p.costs) <= j {
+		if err := p.extend(ctx); err != nil {
+			p.moments, p.costs = nil, nil // they are half updated; the next run starts over
+			return nil, err
+		}
+	}
+	owed := p.costs[j]
+	p.state.chargeSetup(cost{max(owed.products-p.paid.products, 0), max(owed.time-p.paid.time, 0)}, asked)
+	p.paid = cost{max(owed.products, p.paid.products), max(owed.time, p.paid.time)}
+	return p.moments.Through(ctx, j)
+}
+
+func (p *probedMoments) extend(ctx context.Context) error {
+	began := time.Now()
+	if p.moments == nil {
+		p.moments = linop.ProbeMoments(&p.lent, p.scale, momentProbes, stream.New(p.seed, "moments"))
+	}
+	_, err := p.moments.Through(ctx, len(p.costs))
+	took := time.Since(began)
+	if len(p.costs) > 0 {
+		took += p.costs[len(p.costs)-1].time
+	}
+	p.costs = append(p.costs, cost{p.moments.Products(), took})
+	return cmp.Or(err, ctx.Err())
+}

@@ -22,14 +22,32 @@ type State struct {
 	t         int
 	vw, vq    float64
 	residuals history
-	excess    float64 // the last v_h over that of an exact linear step, in a guarded run
+	// expectedVQ is the v_q that the last denoising gives, if it is a posterior mean.
+	expectedVQ float64
+	excess     float64 // the last v_h over that of an exact linear step, in a guarded run
 
 	// What has been learned of the spectrum, each part on first use.
 	shared   *Shared // the problem's, or one for this run alone
 	eigen    *linop.Eigen
 	exact    linop.Spectrum
 	estimate *linop.Spectrum
+	probes   int           // of the estimate; zero for the usual number
+	setup    cost          // of all of it, for a run alone
 	saved    time.Duration // by sharing it
+}
+
+// cost is the price of a piece of work.
+type cost struct {
+	products int
+	time     time.Duration
+}
+
+// chargeSetup counts what a piece of set-up costs a run alone, whichever run did the
+// work. This run has been waiting for it since asked.
+func (s *State) chargeSetup(alone cost, asked time.Time) {
+	s.a.products += alone.products
+	s.setup = cost{s.setup.products + alone.products, s.setup.time + alone.time}
+	s.saved += alone.time - time.Since(asked)
 }
 
 func newState(p Problem) *State {
@@ -82,10 +100,10 @@ func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 	none := math.NaN()
 	step := Step{
 		T: s.t, Estimate: estimate, NoiseVariance: s.vw, VQ: none, VH: none, Alpha: none, GammaSum: none,
-		Products: s.a.products, DenoiserCalls: denoiserCalls,
+		Products: s.a.products, DenoiserCalls: denoiserCalls, SetupProducts: s.setup.products,
 	}
 	if s.problem.Shared != nil { // a run alone must give the same steps every time
-		step.Saved = s.saved
+		step.Saved, step.SetupTime = s.saved, s.setup.time
 	}
 	return step, nil
 }

@@ -94,14 +94,14 @@ func TestPolynomialsGiveMu(t *testing.T) {
 		for i, z := range zs {
 			b.solve(t, z, 1/float64(i+1))
 		}
-		polynomials := b.follower.(*monomials)
+		corrector := b.corrector.(*monomials)
 		sum := mat.NewVecDense(12, nil)
-		for tau, coefficients := range polynomials.p {
+		for tau, coefficients := range corrector.p {
 			power := mat.NewVecDense(12, slices.Clone(zs[tau]))
 			for _, coefficient := range coefficients {
 				sum.AddScaledVec(sum, coefficient, power)
 				power.MulVec(g, mat.VecDenseCopyOf(power))
-				power.ScaleVec(1/polynomials.scale, power)
+				power.ScaleVec(1/corrector.scale, power)
 			}
 		}
 		near(t, "distance from μ", floats.Distance(sum.RawVector().Data, b.mu, 2), 0, 1e-9)

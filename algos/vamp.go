@@ -17,6 +17,10 @@ type VAMP struct {
 	// Divergence and Damping are as in [Loop].
 	Divergence Divergence
 	Damping    int
+	// Relaxation is the share of each new s that is taken, the rest being the last
+	// s. Most papers call it damping. Zero and 1 take all of it, and are planned as
+	// zero. It cannot be combined with Damping.
+	Relaxation float64
 }
 
 func (v VAMP) traits() Traits {
@@ -25,9 +29,13 @@ func (v VAMP) traits() Traits {
 
 // Plan implements [Planner].
 func (v VAMP) Plan(o Outline) (Plan, error) {
+	var err error
+	if v.Relaxation, err = planRelaxation(v.Relaxation, v.Damping); err != nil {
+		return Plan{}, err
+	}
 	if o.Predict {
 		damping, values, err := planPrediction(v.Damping, o)
-		return newPlan(VAMP{Damping: damping}, values), err
+		return newPlan(VAMP{Damping: damping, Relaxation: v.Relaxation}, values), err
 	}
 	if err := v.Variance.check(); err != nil {
 		return Plan{}, err
@@ -53,7 +61,7 @@ func (v VAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter
 }
 
 func (v VAMP) loop() Loop {
-	l := Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping}
+	l := Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping, relaxation: v.Relaxation}
 	if v.Variance == VarianceGuarded {
 		l.Guard = SpectrumExact
 	}

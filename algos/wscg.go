@@ -30,6 +30,9 @@ type WSCG struct {
 	// 8 where folding is possible, which is with [Quadrature] and any variance
 	// but VarianceTheorem3, and [KeepAll] elsewhere.
 	Memory int
+	// Probes is the number of Lanczos probes of [SpectrumLanczos]. Zero leaves it to
+	// [linop.EstimateSpectrum], and stays zero in the plan.
+	Probes int
 }
 
 // WSGD is WS-GD-VAMP: [WSCG] with gradient steps of size 1/(ρ + λ†), where λ†
@@ -43,6 +46,7 @@ type WSGD struct {
 	Divergence Divergence
 	Damping    int
 	Memory     int
+	Probes     int
 }
 
 // CGVAMP starts conjugate gradients afresh at each iteration. It keeps no
@@ -133,6 +137,7 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 		return WSCG{}, 0, err
 	}
 	var correction float64
+	o.probes = m.Probes
 	if m.WSCG, correction, err = cmp.Or[Correction](m.Correction, Quadrature{}).plan(m.WSCG, o); err != nil {
 		return WSCG{}, 0, err
 	}
@@ -144,22 +149,25 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 	} else if m.Correction == (Recursion{}) {
 		m.Spectrum = 0
 	}
+	if err := o.setProbes(m.Probes, m.Spectrum); err != nil {
+		return WSCG{}, 0, err
+	}
 	spectrum, err := o.spectrumValues(m.Spectrum)
 	return m.WSCG, m.loop().values(o, m.Memory) + solverValues(o) + correction + spectrum, err
 }
 
 func (m iterative) loop() Loop {
-	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping}
+	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping, probes: m.Probes}
 	if m.Variance == VarianceGuarded {
 		l.Guard = m.Spectrum
 	} else if m.Correction == (Quadrature{}) && m.Divergence == (Polynomial{}) {
-		l.Divergence = anchored{}
+		l.Divergence = probedPolynomial{}
 	}
 	return l
 }
 
 func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
-	follower, err := m.Correction.start(ctx, s, m.WSCG)
+	corrector, err := m.Correction.start(ctx, s, m.WSCG)
 	if err != nil {
 		return nil, err
 	}
@@ -169,5 +177,5 @@ func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
 			return nil, err
 		}
 	}
-	return newSolver(s, newDescent(m.kind, m.Inner, rule), follower, m.cold), nil
+	return newSolver(s, newDescent(m.kind, m.Inner, rule), corrector, m.cold), nil
 }

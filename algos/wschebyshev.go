@@ -22,11 +22,14 @@ type WSChebyshev struct {
 	// Inner is the number of steps, i. With zero it starts at 10 and doubles, up
 	// to 320, while the linear step falls well short of an exact one.
 	Inner int
-	// The other fields are as in [WSCG].
+	// These fields are as in [WSCG].
 	Memory     int
 	Spectrum   SpectrumSource
 	Divergence Divergence
 	Damping    int
+	Probes     int
+	// Relaxation is as in [VAMP].
+	Relaxation float64
 }
 
 const (
@@ -48,15 +51,21 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 	if err != nil {
 		return Plan{}, err
 	}
+	if w.Relaxation, err = planRelaxation(w.Relaxation, w.Damping); err != nil {
+		return Plan{}, err
+	}
 	if o.Predict {
 		if w.Inner == 0 {
 			return Plan{}, errorf("the state evolution of Chebyshev steps needs a fixed number of them; set inner")
 		}
 		damping, values, err := planPrediction(w.Damping, o)
-		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping}, values), err
+		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping, Relaxation: w.Relaxation}, values), err
 	}
 	if w.Spectrum = cmp.Or(w.Spectrum, SpectrumLanczos); w.Spectrum == SpectrumMoments {
 		return Plan{}, errNeedsRule
+	}
+	if err := o.setProbes(w.Probes, w.Spectrum); err != nil {
+		return Plan{}, err
 	}
 	if w.Memory, err = planMemory(w.Memory); err != nil {
 		return Plan{}, err
@@ -75,7 +84,7 @@ func (w WSChebyshev) Iterate(ctx context.Context, p Problem, d denoisers.Denoise
 }
 
 func (w WSChebyshev) loop() Loop {
-	return Loop{NewStep: w.newStep, Guard: w.Spectrum, Divergence: w.Divergence, Damping: w.Damping}
+	return Loop{NewStep: w.newStep, Guard: w.Spectrum, Divergence: w.Divergence, Damping: w.Damping, relaxation: w.Relaxation, probes: w.Probes}
 }
 
 func (w WSChebyshev) newStep(ctx context.Context, s *State) (LinearStep, error) {
@@ -83,19 +92,18 @@ func (w WSChebyshev) newStep(ctx context.Context, s *State) (LinearStep, error) 
 	if err != nil {
 		return nil, err
 	}
-	follower := &restarted{state: s, rule: rule, memory: w.Memory, d: make([]float64, len(rule.Nodes))}
-	step := newSolver(s, newDescent(chebyshevSteps, cmp.Or(w.Inner, usualInner), rule), follower, false)
+	corrector := &chebyshevCorrector{state: s, rule: rule, memory: w.Memory, d: make([]float64, len(rule.Nodes))}
+	step := newSolver(s, newDescent(chebyshevSteps, cmp.Or(w.Inner, usualInner), rule), corrector, false)
 	if w.Inner == 0 {
-		return &doubling{solver: step, polynomial: follower}, nil
+		return &doubling{solver: step, polynomial: corrector}, nil
 	}
 	return step, nil
 }
 
-// doubling is a solver that chooses its number of steps. Halving it again, and
-// stopping by a tolerance, both did worse.
+// doubling is a solver that chooses its number of steps.
 type doubling struct {
 	*solver
-	polynomial *restarted
+	polynomial *chebyshevCorrector
 }
 
 func (d *doubling) Solve(ctx context.Context, s *State) (Solution, error) {
@@ -105,33 +113,33 @@ func (d *doubling) Solve(ctx context.Context, s *State) (Solution, error) {
 	return d.solver.Solve(ctx, s)
 }
 
-// restarted is the Quadrature correction for a solver whose search direction
-// does not carry over. An iteration is then μ = Q(G)·z + (I − W·Q(G))·μ, so the
-// inner steps need follow the one polynomial Q, however long the history is.
-type restarted struct {
+// chebyshevCorrector is the Quadrature correction for Chebyshev steps, whose search
+// direction does not carry over. An iteration is then μ = Q(G)·z + (I − W·Q(G))·μ,
+// so it need only follow the one polynomial Q, however long the history is.
+type chebyshevCorrector struct {
 	state  *State
 	rule   linop.Spectrum
 	memory int
-	p      family    // stands for μ; its last row is Q
-	d      []float64 // the search direction that belongs to Q
+	p      polynomials // stands for μ; its last row is Q
+	d      []float64   // the search direction that belongs to Q
 
 	// coldExcess is the v_h that the last Q would give from a cold start, over an
 	// exact step's. Being theory, it has no sampling error.
 	coldExcess float64
 }
 
-func (c *restarted) begin(bool) error {
+func (c *chebyshevCorrector) begin(bool) error {
 	c.p = c.p.grown(c.rule)
 	return nil
 }
 
-func (c *restarted) turn(b float64) {
-	family{c.d}.turn(b, last(c.p, 1), c.rule, c.state.Rho())
+func (c *chebyshevCorrector) turn(b float64) {
+	polynomials{c.d}.turn(b, last(c.p, 1), c.rule, c.state.Rho())
 }
 
-func (c *restarted) step(a float64, _ []float64) { floats.AddScaled(c.p[len(c.p)-1], a, c.d) }
+func (c *chebyshevCorrector) step(a float64, _ []float64) { floats.AddScaled(c.p[len(c.p)-1], a, c.d) }
 
-func (c *restarted) finish(context.Context) (Solution, error) {
+func (c *chebyshevCorrector) finish(context.Context) (Solution, error) {
 	c.coldExcess = coldExcess(c.p[len(c.p)-1], c.rule, c.state.Rho())
 	c.turn(0) // leaves 1 − (ρ + λ)·Q in d
 	for _, row := range c.p[:len(c.p)-1] {

@@ -7,6 +7,36 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
+// Correction is a way to find the weights γ of a warm-started solver:
+// [Quadrature], [Recursion] or [Moments]. Only this package implements it; for
+// another way, write a [LinearStep].
+type Correction interface {
+	// plan fills in the settings whose defaults depend on the correction, and
+	// returns them with the memory that it holds.
+	plan(w WSCG, o Outline) (WSCG, float64, error)
+	start(ctx context.Context, s *State, planned WSCG) (corrector, error)
+}
+
+// keepAll plans the memory of a method that needs every s_τ and z_τ as they are.
+func keepAll(memory int) (int, error) {
+	if memory != 0 && memory != KeepAll {
+		return 0, errorf("memory can be bounded only with the quadrature correction and the guarded or the robust variance; leave it out")
+	}
+	return KeepAll, nil
+}
+
+// corrector is a Correction at work. It follows the solver's moves.
+type corrector interface {
+	// begin opens an outer iteration, and cold says that μ and p are zero again.
+	begin(cold bool) error
+	// turn follows p = e + b·p.
+	turn(b float64)
+	// step follows μ += a·p, and is shown the new μ.
+	step(a float64, mu []float64)
+	// finish returns γ, and v_h if Theorem 3 was asked for.
+	finish(ctx context.Context) (Solution, error)
+}
+
 // Quadrature is variant Q, which is this package's and not the paper's. It has
 // the mathematics of [Moments], but holds the polynomials as their values at
 // the nodes of a quadrature rule, where nothing cancels. It needs only products
@@ -31,7 +61,7 @@ func (Quadrature) plan(w WSCG, o Outline) (WSCG, float64, error) {
 	return w, tables * o.held(w.Memory) * o.nodes(w.Spectrum), err
 }
 
-func (Quadrature) start(ctx context.Context, s *State, w WSCG) (follower, error) {
+func (Quadrature) start(ctx context.Context, s *State, w WSCG) (corrector, error) {
 	rule, err := s.Spectrum(ctx, w.Spectrum)
 	return &quadrature{state: s, rule: rule, theorem3: w.Variance == VarianceTheorem3, memory: w.Memory}, err
 }
@@ -41,7 +71,7 @@ type quadrature struct {
 	rule     linop.Spectrum
 	theorem3 bool
 	memory   int
-	p, d     family // stand for μ and for the search direction
+	p, d     polynomials // stand for μ and for the search direction
 }
 
 func (c *quadrature) begin(bool) error {

@@ -44,9 +44,9 @@ func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) it
 // finite size that the limit leaves out.
 var errOscillates = errorf("without damping, an odd number of gradient steps oscillates, and runs stray many decibels from the state evolution; add damping")
 
-// zeroFamily returns the family of the zero vector over all of psi's iterations.
-func zeroFamily(m Model, psi *history) family {
-	var u family
+// zeroPolynomials returns the polynomials of the zero vector over all of psi's iterations.
+func zeroPolynomials(m Model, psi *history) polynomials {
+	var u polynomials
 	for range psi.len() {
 		u = u.grown(m.Spectrum)
 	}
@@ -54,8 +54,8 @@ func zeroFamily(m Model, psi *history) family {
 }
 
 func (VAMP) newFilter(m Model) filter {
-	return func(_ context.Context, psi *history) (family, error) {
-		mu, rho := zeroFamily(m, psi), m.NoiseVariance/psi.newest()
+	return func(_ context.Context, psi *history) (polynomials, error) {
+		mu, rho := zeroPolynomials(m, psi), m.NoiseVariance/psi.newest()
 		for k, lambda := range m.Spectrum.Nodes {
 			mu[len(mu)-1][k] = 1 / (rho + lambda)
 		}
@@ -66,8 +66,8 @@ func (VAMP) newFilter(m Model) filter {
 func (MAMP) newFilter(model Model) filter {
 	rule := model.Spectrum
 	scalars := memory{rule: rule}
-	var mu family
-	return func(ctx context.Context, psi *history) (family, error) {
+	var mu polynomials
+	return func(ctx context.Context, psi *history) (polynomials, error) {
 		theta, xi, err := scalars.advance(ctx, psi, model.NoiseVariance)
 		mu = mu.clone().grown(rule)
 		for _, values := range mu {
@@ -91,10 +91,10 @@ func (w WSChebyshev) newFilter(m Model) filter {
 func (m iterative) newFilter(model Model) filter {
 	inner := newDescent(m.kind, m.Inner, model.Spectrum)
 	sys := &limitSystem{model: model}
-	return func(ctx context.Context, psi *history) (family, error) {
+	return func(ctx context.Context, psi *history) (polynomials, error) {
 		sys.psi, sys.rho = psi, model.NoiseVariance/psi.newest()
 		if m.cold {
-			sys.mu, sys.p, inner.b = zeroFamily(model, psi), zeroFamily(model, psi), 0
+			sys.mu, sys.p, inner.b = zeroPolynomials(model, psi), zeroPolynomials(model, psi), 0
 		} else {
 			sys.mu, sys.p = sys.mu.clone().grown(model.Spectrum), sys.p.grown(model.Spectrum)
 		}
@@ -108,7 +108,7 @@ type limitSystem struct {
 	model Model
 	psi   *history
 	rho   float64
-	mu, p family
+	mu, p polynomials
 }
 
 func (l *limitSystem) turn(b float64) float64 {
@@ -122,11 +122,11 @@ func (l *limitSystem) step(a float64) float64 {
 }
 
 func (l *limitSystem) residualEnergy() float64 {
-	e := zeroFamily(l.model, l.psi)
+	e := zeroPolynomials(l.model, l.psi)
 	e.turn(0, l.mu, l.model.Spectrum, l.rho)
 	return l.energy(e, func(float64) float64 { return 1 })
 }
 
-func (l *limitSystem) energy(u family, f func(float64) float64) float64 {
+func (l *limitSystem) energy(u polynomials, f func(float64) float64) float64 {
 	return u.dual(l.model.Spectrum, l.psi, l.model.NoiseVariance, f).dot(u)
 }
