@@ -19,7 +19,7 @@ var (
 		noChannelKind, signKind, quantizeKind, clipKind,
 	)
 	Denoisers = newRegistry("kind",
-		bm3dKind, nlmKind, bernoulliKind, mixtureKind, nonNegativeKind, alphabetKind, softKind, commandDenoiserKind,
+		bm3dKind, nlmKind, tvKind, bernoulliKind, mixtureKind, nonNegativeKind, alphabetKind, softKind, commandDenoiserKind,
 	)
 	Algorithms = newRegistry("algorithm",
 		wsChebyshevKind, wsCGKind, wsGDKind, vampKind, cgVAMPKind, mampKind, campKind, ampKind,

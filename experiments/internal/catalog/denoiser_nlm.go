@@ -6,7 +6,7 @@ import (
 )
 
 var nlmKind = &Kind{
-	Name: "nlm", About: "non-local means, for images", private: []string{"radius"},
+	Name: "nlm", About: "non-local means, for images", private: []string{"radius", "strength"},
 	defaults: typed(func(config.Table) Denoiser { return &nlm{Patch: 7, Radius: 7, Strength: 0.7} }),
 }
 

@@ -70,7 +70,7 @@ func (f denoiserFlags) settingsFor(shape layout.Shape, preset string, white floa
 	if err != nil {
 		return nil, badInput{err}
 	}
-	d, err := (&catalog.Env{Version: spec.Version}).Denoiser(e, catalog.Traits{Shape: catalog.Shape(shape)})
+	d, err := (&catalog.Env{Version: spec.Version}).Denoiser(e, catalog.Traits{Shape: shape})
 	if err != nil {
 		return nil, badInput{err}
 	}
@@ -88,7 +88,7 @@ func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape
 		return err
 	}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()
-	d, err := settings.New(host, catalog.Shape(shape))
+	d, err := settings.New(host, shape)
 	if err != nil {
 		return badInput{err}
 	}

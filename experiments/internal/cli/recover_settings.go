@@ -89,7 +89,7 @@ func (r recoverCommand) setDenoiser(ctx context.Context, s *recovery.Settings, x
 			if err != nil {
 				return nil, err
 			}
-			d, err := settings.New(catalog.Host{Programs: programs, Workers: workers}, catalog.Shape(shape))
+			d, err := settings.New(catalog.Host{Programs: programs, Workers: workers}, shape)
 			if byParts {
 				d = struct{ denoisers.Denoiser }{d}
 			}
@@ -119,7 +119,7 @@ func (r recoverCommand) setAlgorithm(ctx context.Context, s *recovery.Settings, 
 	if err := programs.Start(ctx, algorithm, 1); err != nil {
 		return err
 	}
-	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, catalog.Shape(p.Shape), truth)
+	s.Algorithm = algorithm.New(catalog.Host{Programs: programs, Workers: s.Workers}, p.Shape, truth)
 	return nil
 }
 
