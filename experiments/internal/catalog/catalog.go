@@ -13,7 +13,7 @@ var (
 		imageKind, bernoulliSignalKind, nonNegativeSignalKind, alphabetSignalKind, fileSignalKind,
 	)
 	Operators = newRegistry("kind",
-		fijlKind, gaussianKind, hadamardKind, fourierKind, fileOperatorKind, commandOperatorKind,
+		fijlKind, gaussianKind, haarKind, hadamardKind, fourierKind, fileOperatorKind, commandOperatorKind,
 	)
 	Channels = newRegistry("kind",
 		noChannelKind, signKind, quantizeKind, clipKind,

@@ -40,6 +40,10 @@ type Fit struct {
 	Kappa, Delta float64
 	// KnownGram says that G's eigenvectors are known, so that it needs no factoring.
 	KnownGram bool
+	// Spectrum returns that of G as N grows. It is nil where only a draw can tell.
+	Spectrum func() (linop.Spectrum, error)
+	// Independent says that the entries are, and have mean zero, as AMP's theory assumes.
+	Independent bool
 	// Fixed says that every realization has the same A.
 	Fixed bool
 	// Bytes is the memory that one draw holds.
@@ -93,6 +97,11 @@ func sampling(delta float64, x Shape, isComplex bool) (Fit, error) {
 		return f, fmt.Errorf("delta = %g leaves no measurement of %d values; make it at least %g", delta, n, 1/float64(n))
 	}
 	return f, nil
+}
+
+// geometric returns a Fit's Spectrum for singular values that span a factor kappa.
+func geometric(delta, kappa float64) func() (linop.Spectrum, error) {
+	return func() (linop.Spectrum, error) { return linop.GeometricSpectrum(delta, kappa) }
 }
 
 // signsKey is for a transform that may or may not flip x's signs first.

@@ -36,6 +36,7 @@ func (o *fijl) Fit(x Shape) (Fit, error) {
 	f, err := sampling(o.Delta, x, false)
 	n := float64(x.Len())
 	f.Kappa, f.KnownGram, f.Bytes = o.Kappa, true, 10*n+112*float64(f.Rows)
+	f.Spectrum = geometric(o.Delta, o.Kappa)
 	if bits.OnesCount(uint(x.Len())) > 1 {
 		f.Bytes += 80 * n // a length with a large prime factor needs a longer transform
 	}

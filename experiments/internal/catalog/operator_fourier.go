@@ -115,6 +115,9 @@ func (o *fourier) Fit(x Shape) (Fit, error) {
 		return f, fmt.Errorf("delta = %g leaves no measurement of %d values; make it at least %g", o.Delta, n, float64(o.patterns())/float64(n))
 	}
 	f.KnownGram = o.Masks == 0 || kept == n || o.Masks == 1 && x.Complex
+	if x.Complex && o.Masks <= 1 { // the rows are orthogonal
+		f.Spectrum = geometric(f.Delta, 1)
+	}
 	if f.Bytes = float64(n)*(45+32*float64(o.Masks)) + 24*float64(f.Rows); !x.IsImage() {
 		f.Bytes += 200 * float64(n)
 	}

@@ -9,15 +9,32 @@ import (
 )
 
 var gaussianKind = &Kind{
-	Name: "gaussian", About: "dense, with independent Gaussian entries",
+	Name: "gaussian", About: "dense, with Gaussian entries",
 	defaults: typed(func(config.Table) Operator { return &gaussian{} }),
 }
 
 type gaussian struct {
 	operator
+	denseKeys
+	Mean        float64 `json:"mean,omitzero" in:"[-1e6, 1e6]"`
+	Correlation float64 `json:"correlation,omitzero" in:"[-0.999999, 0.999999]"`
+}
+
+// denseKeys are those of a random matrix that is stored.
+type denseKeys struct {
 	Delta float64 `json:"delta" in:"(0, 1000]"`
 	// Complex is implied by a complex x.
 	Complex bool `json:"complex,omitzero"`
+}
+
+func (k denseKeys) fit(x Shape) (Fit, error) {
+	f, err := sampling(k.Delta, x, k.Complex || x.Complex)
+	f.Bytes = 8 * float64(f.Rows) * float64(x.Len())
+	return f, err
+}
+
+func (k denseKeys) matrix(x Shape) linop.RandomMatrix {
+	return linop.RandomMatrix{Rows: samples(k.Delta, x), Columns: x.Entries(), Complex: k.Complex || x.Complex, X: x.Field()}
 }
 
 func (*gaussian) String() string { return "Gaussian matrix" }
@@ -25,16 +42,17 @@ func (*gaussian) String() string { return "Gaussian matrix" }
 func (*gaussian) resolve(_ *Env, t config.Table) error { return require(t, "delta") }
 
 func (o *gaussian) Fit(x Shape) (Fit, error) {
-	f, err := sampling(o.Delta, x, o.Complex || x.Complex)
-	f.Bytes = 8 * float64(f.Rows) * float64(x.Len())
+	f, err := o.fit(x)
+	if f.Independent = o.Mean == 0 && o.Correlation == 0; f.Independent {
+		// On a real x, each complex row is two real ones.
+		delta := o.Delta * float64(linop.Field(f.Complex).Parts()/x.Field().Parts())
+		f.Spectrum = func() (linop.Spectrum, error) { return linop.MarchenkoPastur(delta) }
+	}
 	return f, err
 }
 
 func (o *gaussian) Draw(_ context.Context, _ Host, x Shape, rng *rand.Rand) (Drawn, error) {
-	if o.Complex || x.Complex {
-		a, err := linop.NewComplexGaussian(samples(o.Delta, x), x.Entries(), x.Field(), rng)
-		return Drawn{A: a, Complex: true}, err
-	}
-	a, err := linop.NewGaussian(x.Len(), samples(o.Delta, x), rng)
-	return Drawn{A: a}, err
+	m := o.matrix(x)
+	a, err := m.Gaussian(o.Mean, o.Correlation, rng)
+	return Drawn{A: a, Complex: m.Complex}, err
 }

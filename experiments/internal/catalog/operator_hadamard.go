@@ -40,6 +40,7 @@ func (o *hadamard) Fit(x Shape) (Fit, error) {
 			n, 1<<(bits.Len(uint(n))-1))
 	}
 	f, err := sampling(o.Delta, x, false)
+	f.Spectrum = geometric(o.Delta, 1)
 	if f.KnownGram, f.Bytes = true, 24*float64(x.Len()+f.Rows); !o.Signs {
 		f.Structured = withoutSigns
 	}

@@ -51,6 +51,7 @@ var starts = map[string][]string{
 	"signal.alphabet":             {"n = 256, symbols = 'bpsk'", "n = 256, points = [1, 2]"},
 	"operator.fijl":               {"kappa = 2, delta = 0.5"},
 	"operator.gaussian":           {"delta = 0.5"},
+	"operator.haar":               {"kappa = 2, delta = 0.5"},
 	"operator.hadamard":           {"delta = 0.5"},
 	"operator.fourier":            {"delta = 0.5", "mask = 'a.npy'"},
 	"operator.file":               {"path = 'A.npz'"},
