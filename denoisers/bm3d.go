@@ -2,7 +2,6 @@ package denoisers
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/warmstart/warmstart/internal/base/bm3d"
@@ -60,7 +59,7 @@ func (d *BM3D) Denoise(ctx context.Context, dst, r []float64, variance float64) 
 // It keeps a copy, of 4 bytes a pixel.
 func (d *BM3D) SetGuide(image []float64) error {
 	if image != nil && len(image) != d.n {
-		return fmt.Errorf("denoisers: the guide has %d values; want %d", len(image), d.n)
+		return errorf("the guide has %d values; want %d", len(image), d.n)
 	}
 	d.engine.SetGuide(image)
 	return nil
@@ -70,7 +69,7 @@ func (d *BM3D) SetGuide(image []float64) error {
 func checkImageSize(height, width int) error {
 	const maxSide, maxPixels = 1 << 24, 1 << 30
 	if height < 1 || width < 1 || height > maxSide || width > maxSide || height > maxPixels/width {
-		return fmt.Errorf("denoisers: image is %d×%d; want sides from 1 to %d and at most %d pixels", height, width, maxSide, maxPixels)
+		return errorf("image is %d×%d; want sides from 1 to %d and at most %d pixels", height, width, maxSide, maxPixels)
 	}
 	return nil
 }

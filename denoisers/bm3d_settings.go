@@ -2,7 +2,6 @@ package denoisers
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/warmstart/warmstart/internal/base/bm3d"
@@ -118,19 +117,19 @@ func checkSetting[T int | float64](name string, v, lo, hi T) error {
 	if v >= lo && v <= hi {
 		return nil
 	}
-	return fmt.Errorf("denoisers: %s is %v; want %v to %v", name, v, lo, hi)
+	return errorf("%s is %v; want %v to %v", name, v, lo, hi)
 }
 
 func checkGroup(name string, n int) error {
 	if n >= 1 && n <= bm3d.MaxGroup && n&(n-1) == 0 {
 		return nil
 	}
-	return fmt.Errorf("denoisers: %s is %d; want a power of two from 1 to %d", name, n, bm3d.MaxGroup)
+	return errorf("%s is %d; want a power of two from 1 to %d", name, n, bm3d.MaxGroup)
 }
 
 func checkWorkers(name string, n int) error {
 	if n >= 0 {
 		return nil
 	}
-	return fmt.Errorf("denoisers: %s is %d; want 0 or more", name, n)
+	return errorf("%s is %d; want 0 or more", name, n)
 }

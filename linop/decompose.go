@@ -2,7 +2,6 @@ package linop
 
 import (
 	"context"
-	"fmt"
 
 	"golang.org/x/sync/errgroup"
 
@@ -23,7 +22,7 @@ const maxShorterSide = 8192
 // that has a [KnownGram].
 func DecomposeBytes(m, n int) (int64, error) {
 	if shorter := min(m, n); shorter < 1 || shorter > maxShorterSide {
-		return 0, fmt.Errorf("linop: cannot factor a %d×%d operator; its shorter side must be from 1 to %d", m, n, maxShorterSide)
+		return 0, errorf("cannot factor a %d×%d operator; its shorter side must be from 1 to %d", m, n, maxShorterSide)
 	}
 	const vectors = 4 // the eigenvalues, and the workspace of a solve
 	return dense.Bytes(min(m, n)) + vectors*8*(int64(m)+int64(n)), nil
@@ -147,7 +146,7 @@ func gram(ctx context.Context, a Operator) (*dense.Symmetric, error) {
 func factor(ctx context.Context, a Operator, g *dense.Symmetric, workers int) (*Eigen, error) {
 	factors, err := g.Factor(ctx, workers)
 	if err != nil {
-		return nil, fmt.Errorf("linop: factoring the operator: %w", err)
+		return nil, errorf("factoring the operator: %w", err)
 	}
 	return factoredEigen(a, factors), nil
 }

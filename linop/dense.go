@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -25,7 +24,7 @@ func NewDense(a *mat.Dense) *Dense { return &Dense{a: a} }
 // [NewFIJL]) with independent Gaussian entries, scaled so that tr(AAᵀ)/N is exactly 1.
 func NewGaussian(n, m int, rng *rand.Rand) (*Dense, error) {
 	if n < 1 || m < 1 || m > math.MaxInt/n {
-		return nil, fmt.Errorf("linop: cannot make a Gaussian matrix with N = %d and M = %d", n, m)
+		return nil, errorf("cannot make a Gaussian matrix with N = %d and M = %d", n, m)
 	}
 	data := stream.Gaussian(make([]float64, m*n), rng)
 	floats.Scale(math.Sqrt(float64(n)/floats.Dot(data, data)), data)

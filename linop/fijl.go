@@ -2,8 +2,6 @@ package linop
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -40,7 +38,7 @@ func NewFIJL(n, m int, kappa float64, rng *rand.Rand) (*FIJL, error) {
 		return nil, err
 	}
 	if rng == nil {
-		return nil, errors.New("linop: FIJL has no source of random numbers; pass one made by rand.New")
+		return nil, errorf("FIJL has no source of random numbers; pass one made by rand.New")
 	}
 	signs := RandomSigns(n, rng)
 	return newFIJL(signs, drawRows(m, n, rng), kappa), nil
@@ -63,11 +61,11 @@ func NewFIJLFrom(signs []float64, rows []int, kappa float64) (*FIJL, error) {
 func checkFIJL(n, m int, kappa float64) error {
 	switch {
 	case n < 1 || n > dct.MaxLen:
-		return fmt.Errorf("linop: FIJL has %d columns; N must be from 1 to %d", n, dct.MaxLen)
+		return errorf("FIJL has %d columns; N must be from 1 to %d", n, dct.MaxLen)
 	case m < 1 || m > n:
-		return fmt.Errorf("linop: FIJL has %d rows; M must be from 1 to N = %d", m, n)
+		return errorf("FIJL has %d rows; M must be from 1 to N = %d", m, n)
 	case !(kappa >= 1) || math.IsInf(kappa, 1):
-		return fmt.Errorf("linop: FIJL kappa is %v; a condition number must be finite and at least 1", kappa)
+		return errorf("FIJL kappa is %v; a condition number must be finite and at least 1", kappa)
 	}
 	return nil
 }

@@ -1,11 +1,14 @@
 #!/bin/sh
 # Times warmstart beside its peers, and prints the ratios. It needs a quiet
-# machine, and each part takes a minute or two. With no argument it runs both.
+# machine, and each part takes a minute or two. With no argument it runs them all.
 #
-#   benchmark.sh kernels   the transforms, BM3D and a whole iteration, beside FFTW;
-#                          needs a C compiler and Debian's libfftw3-dev
-#   benchmark.sh dense     dense products, factoring and `recover`, beside NumPy;
-#                          needs Debian's python3-numpy and libopenblas0, or $PYTHON
+#   benchmark.sh kernels    the transforms, BM3D and a whole iteration, beside FFTW
+#   benchmark.sh products   dense products and linop.Decompose, beside NumPy
+#   benchmark.sh whiten     the linear step of expectation propagation, beside OpenBLAS
+#   benchmark.sh recover    `recover` on one core and on two, beside em_vamp.py
+#
+# The first needs a C compiler and Debian's libfftw3-dev. The others need Debian's
+# python3-scipy and libopenblas0, or a Python with SciPy in $PYTHON.
 set -eu
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -49,22 +52,23 @@ kernels() {
 
 dense() {
 	go build -o "$scratch/warmstart" ./experiments
-	go test -c -o "$scratch/linop.test" ./linop
+	go test -c -o "$scratch" ./linop ./internal/base/dense
 	# OpenBLAS names the kernels that it picks. If it does not know the processor, set OPENBLAS_CORETYPE.
 	export OPENBLAS_NUM_THREADS=1
 	OPENBLAS_VERBOSE=2 "${PYTHON:-python3}" -c 'import numpy; print("NumPy", numpy.__version__)' 2>&1
-	"${PYTHON:-python3}" scripts/benchmark_dense.py "$scratch/warmstart" "$scratch/linop.test" "$scratch"
+	"${PYTHON:-python3}" scripts/benchmark_dense.py "$scratch" "$@"
 }
 
 case $* in
-kernels | dense) "$1" ;;
+kernels) kernels ;;
+products | whiten | recover) dense "$1" ;;
 '')
 	kernels
 	echo
-	dense
+	dense products whiten recover
 	;;
 *)
-	echo "usage: benchmark.sh [kernels | dense]" >&2
+	echo "usage: benchmark.sh [kernels | products | whiten | recover]" >&2
 	exit 2
 	;;
 esac
