@@ -2,19 +2,18 @@
 
 //go:build !purego
 
-// func tileSIMD(c []float64, a []float64, b []float64, ahead []float64, depth int, cRow int, aRow int, aStep int, pace int)
+// func tilesSIMD(c []float64, a []float64, b []float64, ahead []float64, rows int, depth int, cRow int, aRow int, aStep int, pace int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileSIMD(SB), $0-136
-	MOVQ   ahead_base+72(FP), AX
-	MOVQ   pace+128(FP), CX
-	SHLQ   $0x03, CX
-	MOVQ   a_base+24(FP), DX
-	MOVQ   aRow+112(FP), BX
-	SHLQ   $0x03, BX
-	IMUL3Q $+3, BX, SI
-	MOVQ   b_base+48(FP), DI
-	MOVQ   aStep+120(FP), R8
-	SHLQ   $0x03, R8
+TEXT ·tilesSIMD(SB), $0-144
+	MOVQ c_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ ahead_base+72(FP), DX
+	MOVQ rows+96(FP), BX
+
+loop1:
+	MOVQ   AX, SI
+	MOVQ   CX, DI
+	MOVQ   b_base+48(FP), R8
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -27,65 +26,209 @@ TEXT ·tileSIMD(SB), $0-136
 	VXORPS Y9, Y9, Y9
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
-	MOVQ   depth+96(FP), R9
+	MOVQ   aRow+120(FP), R9
+	SHLQ   $0x03, R9
+	IMUL3Q $+3, R9, R10
+	MOVQ   aStep+128(FP), R11
+	SHLQ   $0x03, R11
+	MOVQ   pace+136(FP), R12
+	SHLQ   $0x03, R12
+	MOVQ   depth+104(FP), R13
 
-loop1:
-	VMOVUPS      (DI), Y12
-	VMOVUPS      32(DI), Y13
-	VMOVUPS      64(DI), Y14
-	VBROADCASTSD (DX), Y15
+loop2:
+	VMOVUPS      (R8), Y12
+	VMOVUPS      32(R8), Y13
+	VMOVUPS      64(R8), Y14
+	VBROADCASTSD (DI), Y15
 	VFMADD231PD  Y15, Y12, Y0
 	VFMADD231PD  Y15, Y13, Y1
 	VFMADD231PD  Y15, Y14, Y2
-	VBROADCASTSD (DX)(BX*1), Y15
+	VBROADCASTSD (DI)(R9*1), Y15
 	VFMADD231PD  Y15, Y12, Y3
 	VFMADD231PD  Y15, Y13, Y4
 	VFMADD231PD  Y15, Y14, Y5
-	VBROADCASTSD (DX)(BX*2), Y15
+	VBROADCASTSD (DI)(R9*2), Y15
 	VFMADD231PD  Y15, Y12, Y6
 	VFMADD231PD  Y15, Y13, Y7
 	VFMADD231PD  Y15, Y14, Y8
-	VBROADCASTSD (DX)(SI*1), Y15
+	VBROADCASTSD (DI)(R10*1), Y15
 	VFMADD231PD  Y15, Y12, Y9
 	VFMADD231PD  Y15, Y13, Y10
 	VFMADD231PD  Y15, Y14, Y11
-	PREFETCHT1   (AX)
-	ADDQ         CX, AX
-	ADDQ         $+192, DI
-	ADDQ         R8, DX
-	SUBQ         $+1, R9
+	PREFETCHT1   (DX)
+	ADDQ         R12, DX
+	ADDQ         $+192, R8
+	ADDQ         R11, DI
+	SUBQ         $+1, R13
+	JG           loop2
+	MOVQ         cRow+112(FP), DI
+	SHLQ         $0x03, DI
+	VADDPD       (SI), Y0, Y0
+	VMOVUPS      Y0, (SI)
+	VADDPD       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(SI)
+	VADDPD       64(SI), Y2, Y2
+	VMOVUPS      Y2, 64(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Y3, Y3
+	VMOVUPS      Y3, (SI)
+	VADDPD       32(SI), Y4, Y4
+	VMOVUPS      Y4, 32(SI)
+	VADDPD       64(SI), Y5, Y5
+	VMOVUPS      Y5, 64(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Y6, Y6
+	VMOVUPS      Y6, (SI)
+	VADDPD       32(SI), Y7, Y7
+	VMOVUPS      Y7, 32(SI)
+	VADDPD       64(SI), Y8, Y8
+	VMOVUPS      Y8, 64(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Y9, Y9
+	VMOVUPS      Y9, (SI)
+	VADDPD       32(SI), Y10, Y10
+	VMOVUPS      Y10, 32(SI)
+	VADDPD       64(SI), Y11, Y11
+	VMOVUPS      Y11, 64(SI)
+	ADDQ         DI, SI
+	LEAQ         96(AX), SI
+	MOVQ         CX, DI
+	MOVQ         b_base+48(FP), R8
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VXORPS       Y3, Y3, Y3
+	VXORPS       Y4, Y4, Y4
+	VXORPS       Y5, Y5, Y5
+	VXORPS       Y6, Y6, Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	VXORPS       Y9, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VXORPS       Y11, Y11, Y11
+	MOVQ         aRow+120(FP), R9
+	SHLQ         $0x03, R9
+	IMUL3Q       $+3, R9, R10
+	MOVQ         aStep+128(FP), R11
+	SHLQ         $0x03, R11
+	MOVQ         pace+136(FP), R12
+	SHLQ         $0x03, R12
+	MOVQ         depth+104(FP), R13
+
+loop3:
+	VMOVUPS      96(R8), Y12
+	VMOVUPS      128(R8), Y13
+	VMOVUPS      160(R8), Y14
+	VBROADCASTSD (DI), Y15
+	VFMADD231PD  Y15, Y12, Y0
+	VFMADD231PD  Y15, Y13, Y1
+	VFMADD231PD  Y15, Y14, Y2
+	VBROADCASTSD (DI)(R9*1), Y15
+	VFMADD231PD  Y15, Y12, Y3
+	VFMADD231PD  Y15, Y13, Y4
+	VFMADD231PD  Y15, Y14, Y5
+	VBROADCASTSD (DI)(R9*2), Y15
+	VFMADD231PD  Y15, Y12, Y6
+	VFMADD231PD  Y15, Y13, Y7
+	VFMADD231PD  Y15, Y14, Y8
+	VBROADCASTSD (DI)(R10*1), Y15
+	VFMADD231PD  Y15, Y12, Y9
+	VFMADD231PD  Y15, Y13, Y10
+	VFMADD231PD  Y15, Y14, Y11
+	PREFETCHT1   (DX)
+	ADDQ         R12, DX
+	ADDQ         $+192, R8
+	ADDQ         R11, DI
+	SUBQ         $+1, R13
+	JG           loop3
+	MOVQ         cRow+112(FP), DI
+	SHLQ         $0x03, DI
+	VADDPD       (SI), Y0, Y0
+	VMOVUPS      Y0, (SI)
+	VADDPD       32(SI), Y1, Y1
+	VMOVUPS      Y1, 32(SI)
+	VADDPD       64(SI), Y2, Y2
+	VMOVUPS      Y2, 64(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Y3, Y3
+	VMOVUPS      Y3, (SI)
+	VADDPD       32(SI), Y4, Y4
+	VMOVUPS      Y4, 32(SI)
+	VADDPD       64(SI), Y5, Y5
+	VMOVUPS      Y5, 64(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Y6, Y6
+	VMOVUPS      Y6, (SI)
+	VADDPD       32(SI), Y7, Y7
+	VMOVUPS      Y7, 32(SI)
+	VADDPD       64(SI), Y8, Y8
+	VMOVUPS      Y8, 64(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Y9, Y9
+	VMOVUPS      Y9, (SI)
+	VADDPD       32(SI), Y10, Y10
+	VMOVUPS      Y10, 32(SI)
+	VADDPD       64(SI), Y11, Y11
+	VMOVUPS      Y11, 64(SI)
+	ADDQ         DI, SI
+	MOVQ         cRow+112(FP), SI
+	SHLQ         $0x05, SI
+	ADDQ         SI, AX
+	MOVQ         aRow+120(FP), SI
+	SHLQ         $0x05, SI
+	ADDQ         SI, CX
+	SUBQ         $+4, BX
 	JG           loop1
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cRow+104(FP), CX
-	SHLQ         $0x03, CX
-	VADDPD       (AX), Y0, Y0
-	VMOVUPS      Y0, (AX)
-	VADDPD       32(AX), Y1, Y1
-	VMOVUPS      Y1, 32(AX)
-	VADDPD       64(AX), Y2, Y2
-	VMOVUPS      Y2, 64(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Y3, Y3
-	VMOVUPS      Y3, (AX)
-	VADDPD       32(AX), Y4, Y4
-	VMOVUPS      Y4, 32(AX)
-	VADDPD       64(AX), Y5, Y5
-	VMOVUPS      Y5, 64(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Y6, Y6
-	VMOVUPS      Y6, (AX)
-	VADDPD       32(AX), Y7, Y7
-	VMOVUPS      Y7, 32(AX)
-	VADDPD       64(AX), Y8, Y8
-	VMOVUPS      Y8, 64(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Y9, Y9
-	VMOVUPS      Y9, (AX)
-	VADDPD       32(AX), Y10, Y10
-	VMOVUPS      Y10, 32(AX)
-	VADDPD       64(AX), Y11, Y11
-	VMOVUPS      Y11, 64(AX)
-	ADDQ         CX, AX
+	VZEROUPPER
+	RET
+
+// func flipSIMD(dst []float64, src []float64, dstRow int, srcRow int, rows int, cols int)
+// Requires: AVX
+TEXT ·flipSIMD(SB), $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ dstRow+48(FP), DX
+	SHLQ $0x03, DX
+	MOVQ srcRow+56(FP), BX
+	SHLQ $0x03, BX
+	MOVQ rows+64(FP), SI
+
+loop1:
+	MOVQ   AX, DI
+	MOVQ   CX, R8
+	IMUL3Q $+3, BX, R9
+	MOVQ   cols+72(FP), R10
+
+loop2:
+	VMOVUPS     (R8), X0
+	VINSERTF128 $0x01, (R8)(BX*2), Y0, Y0
+	VMOVUPS     (R8)(BX*1), X1
+	VINSERTF128 $0x01, (R8)(R9*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPS     Y2, (DI)
+	ADDQ        DX, DI
+	VMOVUPS     Y3, (DI)
+	ADDQ        DX, DI
+	VMOVUPS     16(R8), X4
+	VINSERTF128 $0x01, 16(R8)(BX*2), Y4, Y4
+	VMOVUPS     16(R8)(BX*1), X5
+	VINSERTF128 $0x01, 16(R8)(R9*1), Y5, Y5
+	VUNPCKLPD   Y5, Y4, Y2
+	VUNPCKHPD   Y5, Y4, Y3
+	VMOVUPS     Y2, (DI)
+	ADDQ        DX, DI
+	VMOVUPS     Y3, (DI)
+	ADDQ        DX, DI
+	ADDQ        $+32, R8
+	SUBQ        $+4, R10
+	JG          loop2
+	ADDQ        $+32, AX
+	MOVQ        BX, DI
+	SHLQ        $0x02, DI
+	ADDQ        DI, CX
+	SUBQ        $+4, SI
+	JG          loop1
 	VZEROUPPER
 	RET
 

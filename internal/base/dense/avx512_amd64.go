@@ -5,4 +5,4 @@
 package dense
 
 //go:noescape
-func tileAVX512(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
+func tilesAVX512(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)

@@ -2,20 +2,18 @@
 
 //go:build !purego
 
-// func tileAVX512(c []float64, a []float64, b []float64, ahead []float64, depth int, cRow int, aRow int, aStep int, pace int)
+// func tilesAVX512(c []float64, a []float64, b []float64, ahead []float64, rows int, depth int, cRow int, aRow int, aStep int, pace int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·tileAVX512(SB), $0-136
-	MOVQ   ahead_base+72(FP), AX
-	MOVQ   pace+128(FP), CX
-	SHLQ   $0x03, CX
-	MOVQ   a_base+24(FP), DX
-	MOVQ   aRow+112(FP), BX
-	SHLQ   $0x03, BX
-	IMUL3Q $+3, BX, SI
-	LEAQ   (DX)(BX*4), DI
+TEXT ·tilesAVX512(SB), $0-144
+	MOVQ c_base+0(FP), AX
+	MOVQ a_base+24(FP), CX
+	MOVQ ahead_base+72(FP), DX
+	MOVQ rows+96(FP), BX
+
+loop1:
+	MOVQ   AX, SI
+	MOVQ   CX, DI
 	MOVQ   b_base+48(FP), R8
-	MOVQ   aStep+120(FP), R9
-	SHLQ   $0x03, R9
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -40,109 +38,124 @@ TEXT ·tileAVX512(SB), $0-136
 	VXORPS Z21, Z21, Z21
 	VXORPS Z22, Z22, Z22
 	VXORPS Z23, Z23, Z23
-	MOVQ   depth+96(FP), R10
+	MOVQ   aRow+120(FP), R9
+	SHLQ   $0x03, R9
+	IMUL3Q $+3, R9, R10
+	LEAQ   (DI)(R9*4), R11
+	MOVQ   aStep+128(FP), R12
+	SHLQ   $0x03, R12
+	MOVQ   pace+136(FP), R13
+	SHLQ   $0x03, R13
+	MOVQ   depth+104(FP), R14
 
-loop1:
+loop2:
 	VMOVUPS      (R8), Z24
 	VMOVUPS      64(R8), Z25
 	VMOVUPS      128(R8), Z26
-	VBROADCASTSD (DX), Z27
+	VBROADCASTSD (DI), Z27
 	VFMADD231PD  Z27, Z24, Z0
 	VFMADD231PD  Z27, Z25, Z1
 	VFMADD231PD  Z27, Z26, Z2
-	VBROADCASTSD (DX)(BX*1), Z27
+	VBROADCASTSD (DI)(R9*1), Z27
 	VFMADD231PD  Z27, Z24, Z3
 	VFMADD231PD  Z27, Z25, Z4
 	VFMADD231PD  Z27, Z26, Z5
-	VBROADCASTSD (DX)(BX*2), Z27
+	VBROADCASTSD (DI)(R9*2), Z27
 	VFMADD231PD  Z27, Z24, Z6
 	VFMADD231PD  Z27, Z25, Z7
 	VFMADD231PD  Z27, Z26, Z8
-	VBROADCASTSD (DX)(SI*1), Z27
+	VBROADCASTSD (DI)(R10*1), Z27
 	VFMADD231PD  Z27, Z24, Z9
 	VFMADD231PD  Z27, Z25, Z10
 	VFMADD231PD  Z27, Z26, Z11
-	VBROADCASTSD (DI), Z27
+	VBROADCASTSD (R11), Z27
 	VFMADD231PD  Z27, Z24, Z12
 	VFMADD231PD  Z27, Z25, Z13
 	VFMADD231PD  Z27, Z26, Z14
-	VBROADCASTSD (DI)(BX*1), Z27
+	VBROADCASTSD (R11)(R9*1), Z27
 	VFMADD231PD  Z27, Z24, Z15
 	VFMADD231PD  Z27, Z25, Z16
 	VFMADD231PD  Z27, Z26, Z17
-	VBROADCASTSD (DI)(BX*2), Z27
+	VBROADCASTSD (R11)(R9*2), Z27
 	VFMADD231PD  Z27, Z24, Z18
 	VFMADD231PD  Z27, Z25, Z19
 	VFMADD231PD  Z27, Z26, Z20
-	VBROADCASTSD (DI)(SI*1), Z27
+	VBROADCASTSD (R11)(R10*1), Z27
 	VFMADD231PD  Z27, Z24, Z21
 	VFMADD231PD  Z27, Z25, Z22
 	VFMADD231PD  Z27, Z26, Z23
-	PREFETCHT1   (AX)
-	ADDQ         CX, AX
+	PREFETCHT1   (DX)
+	ADDQ         R13, DX
 	ADDQ         $+192, R8
-	ADDQ         R9, DX
-	ADDQ         R9, DI
-	SUBQ         $+1, R10
+	ADDQ         R12, DI
+	ADDQ         R12, R11
+	SUBQ         $+1, R14
+	JG           loop2
+	MOVQ         cRow+112(FP), DI
+	SHLQ         $0x03, DI
+	VADDPD       (SI), Z0, Z0
+	VMOVUPS      Z0, (SI)
+	VADDPD       64(SI), Z1, Z1
+	VMOVUPS      Z1, 64(SI)
+	VADDPD       128(SI), Z2, Z2
+	VMOVUPS      Z2, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z3, Z3
+	VMOVUPS      Z3, (SI)
+	VADDPD       64(SI), Z4, Z4
+	VMOVUPS      Z4, 64(SI)
+	VADDPD       128(SI), Z5, Z5
+	VMOVUPS      Z5, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z6, Z6
+	VMOVUPS      Z6, (SI)
+	VADDPD       64(SI), Z7, Z7
+	VMOVUPS      Z7, 64(SI)
+	VADDPD       128(SI), Z8, Z8
+	VMOVUPS      Z8, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z9, Z9
+	VMOVUPS      Z9, (SI)
+	VADDPD       64(SI), Z10, Z10
+	VMOVUPS      Z10, 64(SI)
+	VADDPD       128(SI), Z11, Z11
+	VMOVUPS      Z11, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z12, Z12
+	VMOVUPS      Z12, (SI)
+	VADDPD       64(SI), Z13, Z13
+	VMOVUPS      Z13, 64(SI)
+	VADDPD       128(SI), Z14, Z14
+	VMOVUPS      Z14, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z15, Z15
+	VMOVUPS      Z15, (SI)
+	VADDPD       64(SI), Z16, Z16
+	VMOVUPS      Z16, 64(SI)
+	VADDPD       128(SI), Z17, Z17
+	VMOVUPS      Z17, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z18, Z18
+	VMOVUPS      Z18, (SI)
+	VADDPD       64(SI), Z19, Z19
+	VMOVUPS      Z19, 64(SI)
+	VADDPD       128(SI), Z20, Z20
+	VMOVUPS      Z20, 128(SI)
+	ADDQ         DI, SI
+	VADDPD       (SI), Z21, Z21
+	VMOVUPS      Z21, (SI)
+	VADDPD       64(SI), Z22, Z22
+	VMOVUPS      Z22, 64(SI)
+	VADDPD       128(SI), Z23, Z23
+	VMOVUPS      Z23, 128(SI)
+	ADDQ         DI, SI
+	MOVQ         cRow+112(FP), SI
+	SHLQ         $0x06, SI
+	ADDQ         SI, AX
+	MOVQ         aRow+120(FP), SI
+	SHLQ         $0x06, SI
+	ADDQ         SI, CX
+	SUBQ         $+8, BX
 	JG           loop1
-	MOVQ         c_base+0(FP), AX
-	MOVQ         cRow+104(FP), CX
-	SHLQ         $0x03, CX
-	VADDPD       (AX), Z0, Z0
-	VMOVUPS      Z0, (AX)
-	VADDPD       64(AX), Z1, Z1
-	VMOVUPS      Z1, 64(AX)
-	VADDPD       128(AX), Z2, Z2
-	VMOVUPS      Z2, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z3, Z3
-	VMOVUPS      Z3, (AX)
-	VADDPD       64(AX), Z4, Z4
-	VMOVUPS      Z4, 64(AX)
-	VADDPD       128(AX), Z5, Z5
-	VMOVUPS      Z5, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z6, Z6
-	VMOVUPS      Z6, (AX)
-	VADDPD       64(AX), Z7, Z7
-	VMOVUPS      Z7, 64(AX)
-	VADDPD       128(AX), Z8, Z8
-	VMOVUPS      Z8, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z9, Z9
-	VMOVUPS      Z9, (AX)
-	VADDPD       64(AX), Z10, Z10
-	VMOVUPS      Z10, 64(AX)
-	VADDPD       128(AX), Z11, Z11
-	VMOVUPS      Z11, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z12, Z12
-	VMOVUPS      Z12, (AX)
-	VADDPD       64(AX), Z13, Z13
-	VMOVUPS      Z13, 64(AX)
-	VADDPD       128(AX), Z14, Z14
-	VMOVUPS      Z14, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z15, Z15
-	VMOVUPS      Z15, (AX)
-	VADDPD       64(AX), Z16, Z16
-	VMOVUPS      Z16, 64(AX)
-	VADDPD       128(AX), Z17, Z17
-	VMOVUPS      Z17, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z18, Z18
-	VMOVUPS      Z18, (AX)
-	VADDPD       64(AX), Z19, Z19
-	VMOVUPS      Z19, 64(AX)
-	VADDPD       128(AX), Z20, Z20
-	VMOVUPS      Z20, 128(AX)
-	ADDQ         CX, AX
-	VADDPD       (AX), Z21, Z21
-	VMOVUPS      Z21, (AX)
-	VADDPD       64(AX), Z22, Z22
-	VMOVUPS      Z22, 64(AX)
-	VADDPD       128(AX), Z23, Z23
-	VMOVUPS      Z23, 128(AX)
-	ADDQ         CX, AX
 	VZEROUPPER
 	RET

@@ -48,6 +48,7 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 				same(fmt.Sprint("tile at depth ", depth), rows*cRow, func(k *kernels, c []float64) { k.multiply(c, cRow, rows, a, b, c) })
 			}
 		}
+		same("transpose", 12*9, func(k *kernels, dst []float64) { k.transpose(dst, 9, normals(8*13, "a"), 13, 8, 12) })
 		for _, m := range []int{1, 3, 4, 8, 9, 23} {
 			u, factors := normals(m*side, "u"), normals(m, "factors")
 			floats.Scale(0.3, factors)
@@ -115,6 +116,7 @@ func TestFactorsAgainstGonum(t *testing.T) {
 			if !floats.EqualApprox(f.Values(), eigen.Values(nil), 1e-11) {
 				t.Errorf("size %d: the eigenvalues differ from gonum's", m)
 			}
+			f.Solve(mu, z, 2*rho) // the next solve reuses part of this one
 			f.Solve(mu, z, rho)
 			back.MulVec(&g, mat.NewVecDense(m, mu))
 			if got := floats.AddScaledTo(mu, back.RawVector().Data, rho, mu); !floats.EqualApprox(got, z, 1e-11) {
@@ -158,7 +160,7 @@ func BenchmarkStages(b *testing.B) {
 				stage("gram", func() error { return s.AddRowProducts(ctx, reader(a), 2*m, 1) })
 				stage("reduce", func() error { _, err := s.Clone().reduce(ctx, 1); return err })
 				stage("eigenvalues", func() error { _, err := f.band.eigenvalues(ctx, &k); return err })
-				stage("solve", func() error { f.Solve(mu, z, 1); return nil })
+				stage("solve", func() error { z[0]++; f.Solve(mu, z, 1); return nil })
 			})
 		}
 	}

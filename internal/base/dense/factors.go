@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -34,6 +35,7 @@ type Factors struct {
 type workspace struct {
 	cholesky      *cholesky
 	x, null, rest []float64
+	z, rotated    []float64 // the last z and Qᵀz, since callers often try several ρ
 	panel         [2 * side]float64
 }
 
@@ -61,7 +63,7 @@ func (s *Symmetric) Factor(ctx context.Context, workers int) (*Factors, error) {
 	f.findNullSpace()
 	f.workspaces = &sync.Pool{New: func() any {
 		vector := func() []float64 { return make([]float64, (s.blocks+1)*side) }
-		return &workspace{cholesky: newCholesky(s.n), x: vector(), null: vector(), rest: vector()}
+		return &workspace{cholesky: newCholesky(s.n), x: vector(), null: vector(), rest: vector(), z: make([]float64, s.n), rotated: vector()}
 	}}
 	return f, nil
 }
@@ -112,11 +114,15 @@ func (f *Factors) SolveInRange(dst, z []float64, rho float64) { f.solve(dst, z, 
 func (f *Factors) solve(dst, z []float64, rho, nullGain float64) {
 	w := f.workspaces.Get().(*workspace)
 	defer f.workspaces.Put(w)
-	k, panels, padded := f.q.kernels, f.q.blocks-1, w.x[:f.q.blocks*side]
-	clear(w.x[copy(w.x, z):])
-	for j := range panels {
-		f.q.panel(j).apply(k, padded, w.panel[:], side, true)
+	k, panels, size := f.q.kernels, f.q.blocks-1, f.q.blocks*side
+	if !slices.Equal(z, w.z) {
+		copy(w.z, z)
+		clear(w.rotated[copy(w.rotated, z):])
+		for j := range panels {
+			f.q.panel(j).apply(k, w.rotated[:size], w.panel[:], side, true)
+		}
 	}
+	copy(w.x, w.rotated)
 
 	shift := rho / f.scale
 	split := f.atGap != nil && shift < f.gap
@@ -132,7 +138,7 @@ func (f *Factors) solve(dst, z []float64, rho, nullGain float64) {
 	}
 
 	for j := panels - 1; j >= 0; j-- {
-		f.q.panel(j).apply(k, padded, w.panel[:], side, false)
+		f.q.panel(j).apply(k, w.x[:size], w.panel[:], side, false)
 	}
 	copy(dst, w.x[:f.q.n])
 }

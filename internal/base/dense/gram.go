@@ -10,7 +10,7 @@ type Reader func(dst []float64, row, col int)
 
 // chunk is how many terms of each sum are added in one pass over the matrix.
 // More would save few passes, and crowd the second cache.
-const chunk = 256
+const chunk = 3 * piece
 
 // scratch lends each task room for a chunk of side rows.
 var scratch = sync.Pool{New: func() any { return new([side * chunk]float64) }}
@@ -26,7 +26,7 @@ func (s *Symmetric) AddRowProducts(ctx context.Context, read Reader, cols, worke
 				read(rows[i*chunk:][:depth], block*side+i, from)
 			}
 			clear(rows[count*chunk:])
-			transpose(packed[block*side*chunk:], side, rows[:], chunk, side, depth)
+			s.kernels.transpose(packed[block*side*chunk:], side, rows[:], chunk, side, pieces(depth, 4)*4)
 		})
 	})
 }

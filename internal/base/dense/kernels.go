@@ -1,5 +1,6 @@
-// Package dense multiplies by stored matrices, and factors their Gram matrices
-// so that a system with any shift is cheap to solve.
+// Package dense multiplies by stored matrices and factors their Gram matrices.
+// [Factors] makes a system with any shift cheap to solve, and [Whitener] serves
+// a matrix whose columns are weighted anew at every iteration.
 //
 // Functions that take a number of workers use up to that many goroutines. No
 // result depends on it, since each number is summed by one of them, in one order.
@@ -23,18 +24,29 @@ const (
 type kernels struct {
 	name               string
 	tileRows, tileCols int
-	tile               func(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
+	tiles              func(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)
+	flip               func(dst, src []float64, dstRow, srcRow, rows, cols int)
 	// These two take rows whose length is a positive multiple of line.
 	dots, addRows func(dst, a, v []float64, stride int)
 	substitute    func(x, u, factors, squares []float64)
 }
 
-func goKernels() kernels { return kernels{"go", 2, 4, tileGo, dotsGo, addRowsGo, substituteGo} }
+func goKernels() kernels {
+	return kernels{"go", 2, 4, tilesGo, flipGo, dotsGo, addRowsGo, substituteGo}
+}
 
-// tileGo adds Σ_k a[i·aRow + k·aStep]·b[k·side + j] to c[i·cRow + j], for each
-// row i and column j of a tile, and k below depth, which is positive.
-// Assembly also prefetches ahead[k·pace].
-func tileGo(c, a, b, _ []float64, depth, cRow, aRow, aStep, _ int) {
+// tilesGo adds Σ_k a[i·aRow + k·aStep]·b[k·side + j] to c[i·cRow + j], for each
+// of the rows i, j below side, and k below depth, which is positive. At each k of
+// each tile, assembly also prefetches from ahead, and moves pace values on.
+func tilesGo(c, a, b, _ []float64, rows, depth, cRow, aRow, aStep, _ int) {
+	for i := 0; i < rows; i += 2 {
+		for j := 0; j < side; j += 4 {
+			tileGo(c[i*cRow+j:], a[i*aRow:], b[j:], depth, cRow, aRow, aStep)
+		}
+	}
+}
+
+func tileGo(c, a, b []float64, depth, cRow, aRow, aStep int) {
 	var s0, s1, s2, s3, t0, t1, t2, t3 float64
 	for k := range depth {
 		s, t, right := a[k*aStep], a[k*aStep+aRow], (*[4]float64)(b[k*side:])
@@ -46,6 +58,18 @@ func tileGo(c, a, b, _ []float64, depth, cRow, aRow, aStep, _ int) {
 	upper, lower := (*[4]float64)(c), (*[4]float64)(c[cRow:])
 	*upper = [4]float64{upper[0] + s0, upper[1] + s1, upper[2] + s2, upper[3] + s3}
 	*lower = [4]float64{lower[0] + t0, lower[1] + t1, lower[2] + t2, lower[3] + t3}
+}
+
+// flipGo sets dst[j·dstRow + i] to src[i·srcRow + j], where src has so many rows
+// and columns. Both are positive multiples of four.
+func flipGo(dst, src []float64, dstRow, srcRow, rows, cols int) {
+	for i := 0; i < rows; i += 4 {
+		r0, r1, r2, r3 := src[i*srcRow:][:cols], src[(i+1)*srcRow:][:cols], src[(i+2)*srcRow:][:cols], src[(i+3)*srcRow:][:cols]
+		for j := range r0 {
+			to := (*[4]float64)(dst[j*dstRow+i:])
+			to[0], to[1], to[2], to[3] = r0[j], r1[j], r2[j], r3[j]
+		}
+	}
 }
 
 // dotsGo sets dst[i] to the product of x and the row that starts at a[i·stride].
@@ -107,12 +131,12 @@ func (k *kernels) multiply(c []float64, cRow, rows int, a view, b, ahead []float
 	} else {
 		ahead = b
 	}
-	for i := 0; i < rows; i += k.tileRows {
-		for j := 0; j < side; j += k.tileCols {
-			k.tile(c[i*cRow+j:], a.data[i*a.row:], b[j:], ahead, depth, cRow, a.row, a.step, pace)
-			ahead = ahead[min(pace*depth, len(ahead)-1):]
-		}
-	}
+	k.tiles(c, a.data, b, ahead, rows, depth, cRow, a.row, a.step, pace)
+}
+
+// transpose is flip with its bounds checked.
+func (k *kernels) transpose(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
+	k.flip(dst[:(cols-1)*dstRow+rows], src[:(rows-1)*srcRow+cols], dstRow, srcRow, rows, cols)
 }
 
 // addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.

@@ -4,19 +4,17 @@
 
 #include "textflag.h"
 
-// func tileSIMD(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
-TEXT ·tileSIMD(SB), $0-136
-	MOVD ahead_base+72(FP), R0
-	MOVD pace+128(FP), R1
-	LSL $3, R1, R1
-	MOVD a_base+24(FP), R2
-	MOVD aRow+112(FP), R3
-	LSL $3, R3, R3
-	MOVD $3, R4
-	MUL R4, R3, R4
-	MOVD b_base+48(FP), R5
-	MOVD aStep+120(FP), R6
-	LSL $3, R6, R6
+// func tilesSIMD(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)
+TEXT ·tilesSIMD(SB), $0-144
+	MOVD c_base+0(FP), R0
+	MOVD a_base+24(FP), R1
+	MOVD ahead_base+72(FP), R2
+	MOVD rows+96(FP), R3
+
+loop1:
+	MOVD R0, R4
+	MOVD R1, R5
+	MOVD b_base+48(FP), R6
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -41,104 +39,306 @@ TEXT ·tileSIMD(SB), $0-136
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD depth+96(FP), R7
+	MOVD aRow+120(FP), R7
+	LSL $3, R7, R7
+	MOVD $3, R8
+	MUL R8, R7, R8
+	MOVD aStep+128(FP), R9
+	LSL $3, R9, R9
+	MOVD pace+136(FP), R10
+	LSL $3, R10, R10
+	MOVD depth+104(FP), R11
 
-loop1:
-	FLDPQ 0(R5), (F24, F25)
-	FLDPQ 32(R5), (F26, F27)
-	FLDPQ 64(R5), (F28, F29)
-	FMOVD 0(R2), F30
+loop2:
+	FLDPQ 0(R6), (F24, F25)
+	FLDPQ 32(R6), (F26, F27)
+	FLDPQ 64(R6), (F28, F29)
+	FMOVD 0(R5), F30
 	WORD $0x4fde1300 // fmla v0.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1321 // fmla v1.2d, v25.2d, v30.d[0]
 	WORD $0x4fde1342 // fmla v2.2d, v26.2d, v30.d[0]
 	WORD $0x4fde1363 // fmla v3.2d, v27.2d, v30.d[0]
 	WORD $0x4fde1384 // fmla v4.2d, v28.2d, v30.d[0]
 	WORD $0x4fde13a5 // fmla v5.2d, v29.2d, v30.d[0]
-	ADD R3<<0, R2, R8
-	FMOVD 0(R8), F30
+	ADD R7<<0, R5, R12
+	FMOVD 0(R12), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
 	WORD $0x4fde1348 // fmla v8.2d, v26.2d, v30.d[0]
 	WORD $0x4fde1369 // fmla v9.2d, v27.2d, v30.d[0]
 	WORD $0x4fde138a // fmla v10.2d, v28.2d, v30.d[0]
 	WORD $0x4fde13ab // fmla v11.2d, v29.2d, v30.d[0]
-	ADD R3<<1, R2, R8
-	FMOVD 0(R8), F30
+	ADD R7<<1, R5, R12
+	FMOVD 0(R12), F30
 	WORD $0x4fde130c // fmla v12.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132d // fmla v13.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134e // fmla v14.2d, v26.2d, v30.d[0]
 	WORD $0x4fde136f // fmla v15.2d, v27.2d, v30.d[0]
 	WORD $0x4fde1390 // fmla v16.2d, v28.2d, v30.d[0]
 	WORD $0x4fde13b1 // fmla v17.2d, v29.2d, v30.d[0]
-	ADD R4<<0, R2, R8
-	FMOVD 0(R8), F30
+	ADD R8<<0, R5, R12
+	FMOVD 0(R12), F30
 	WORD $0x4fde1312 // fmla v18.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1333 // fmla v19.2d, v25.2d, v30.d[0]
 	WORD $0x4fde1354 // fmla v20.2d, v26.2d, v30.d[0]
 	WORD $0x4fde1375 // fmla v21.2d, v27.2d, v30.d[0]
 	WORD $0x4fde1396 // fmla v22.2d, v28.2d, v30.d[0]
 	WORD $0x4fde13b7 // fmla v23.2d, v29.2d, v30.d[0]
-	PRFM (R0), PLDL2KEEP
-	ADD R1, R0
-	ADD $192, R5
-	ADD R6, R2
-	SUBS $1, R7
-	BGT loop1
-	MOVD c_base+0(FP), R0
-	MOVD cRow+104(FP), R1
-	LSL $3, R1, R1
-	FLDPQ 0(R0), (F24, F25)
+	PRFM (R2), PLDL2KEEP
+	ADD R10, R2
+	ADD $192, R6
+	ADD R9, R5
+	SUBS $1, R11
+	BGT loop2
+	MOVD cRow+112(FP), R5
+	LSL $3, R5, R5
+	FLDPQ 0(R4), (F24, F25)
 	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
 	WORD $0x4e79d421 // fadd v1.2d, v1.2d, v25.2d
-	FSTPQ (F0, F1), 0(R0)
-	FLDPQ 32(R0), (F0, F1)
+	FSTPQ (F0, F1), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
-	FSTPQ (F2, F3), 32(R0)
-	FLDPQ 64(R0), (F0, F1)
+	FSTPQ (F2, F3), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
 	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
 	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
-	FSTPQ (F4, F5), 64(R0)
-	ADD R1, R0
-	FLDPQ 0(R0), (F0, F1)
+	FSTPQ (F4, F5), 64(R4)
+	ADD R5, R4
+	FLDPQ 0(R4), (F0, F1)
 	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
 	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
-	FSTPQ (F6, F7), 0(R0)
-	FLDPQ 32(R0), (F0, F1)
+	FSTPQ (F6, F7), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
 	WORD $0x4e60d508 // fadd v8.2d, v8.2d, v0.2d
 	WORD $0x4e61d529 // fadd v9.2d, v9.2d, v1.2d
-	FSTPQ (F8, F9), 32(R0)
-	FLDPQ 64(R0), (F0, F1)
+	FSTPQ (F8, F9), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
 	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
 	WORD $0x4e61d56b // fadd v11.2d, v11.2d, v1.2d
-	FSTPQ (F10, F11), 64(R0)
-	ADD R1, R0
-	FLDPQ 0(R0), (F0, F1)
+	FSTPQ (F10, F11), 64(R4)
+	ADD R5, R4
+	FLDPQ 0(R4), (F0, F1)
 	WORD $0x4e60d58c // fadd v12.2d, v12.2d, v0.2d
 	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
-	FSTPQ (F12, F13), 0(R0)
-	FLDPQ 32(R0), (F0, F1)
+	FSTPQ (F12, F13), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
 	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
 	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
-	FSTPQ (F14, F15), 32(R0)
-	FLDPQ 64(R0), (F0, F1)
+	FSTPQ (F14, F15), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
 	WORD $0x4e60d610 // fadd v16.2d, v16.2d, v0.2d
 	WORD $0x4e61d631 // fadd v17.2d, v17.2d, v1.2d
-	FSTPQ (F16, F17), 64(R0)
-	ADD R1, R0
-	FLDPQ 0(R0), (F0, F1)
+	FSTPQ (F16, F17), 64(R4)
+	ADD R5, R4
+	FLDPQ 0(R4), (F0, F1)
 	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
 	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
-	FSTPQ (F18, F19), 0(R0)
-	FLDPQ 32(R0), (F0, F1)
+	FSTPQ (F18, F19), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
 	WORD $0x4e60d694 // fadd v20.2d, v20.2d, v0.2d
 	WORD $0x4e61d6b5 // fadd v21.2d, v21.2d, v1.2d
-	FSTPQ (F20, F21), 32(R0)
-	FLDPQ 64(R0), (F0, F1)
+	FSTPQ (F20, F21), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
 	WORD $0x4e60d6d6 // fadd v22.2d, v22.2d, v0.2d
 	WORD $0x4e61d6f7 // fadd v23.2d, v23.2d, v1.2d
-	FSTPQ (F22, F23), 64(R0)
-	ADD R1, R0
+	FSTPQ (F22, F23), 64(R4)
+	ADD R5, R4
+	ADD $96, R0, R4
+	MOVD R1, R5
+	MOVD b_base+48(FP), R6
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	MOVD aRow+120(FP), R7
+	LSL $3, R7, R7
+	MOVD $3, R8
+	MUL R8, R7, R8
+	MOVD aStep+128(FP), R9
+	LSL $3, R9, R9
+	MOVD pace+136(FP), R10
+	LSL $3, R10, R10
+	MOVD depth+104(FP), R11
+
+loop3:
+	FLDPQ 96(R6), (F24, F25)
+	FLDPQ 128(R6), (F26, F27)
+	FLDPQ 160(R6), (F28, F29)
+	FMOVD 0(R5), F30
+	WORD $0x4fde1300 // fmla v0.2d, v24.2d, v30.d[0]
+	WORD $0x4fde1321 // fmla v1.2d, v25.2d, v30.d[0]
+	WORD $0x4fde1342 // fmla v2.2d, v26.2d, v30.d[0]
+	WORD $0x4fde1363 // fmla v3.2d, v27.2d, v30.d[0]
+	WORD $0x4fde1384 // fmla v4.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13a5 // fmla v5.2d, v29.2d, v30.d[0]
+	ADD R7<<0, R5, R12
+	FMOVD 0(R12), F30
+	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
+	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
+	WORD $0x4fde1348 // fmla v8.2d, v26.2d, v30.d[0]
+	WORD $0x4fde1369 // fmla v9.2d, v27.2d, v30.d[0]
+	WORD $0x4fde138a // fmla v10.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13ab // fmla v11.2d, v29.2d, v30.d[0]
+	ADD R7<<1, R5, R12
+	FMOVD 0(R12), F30
+	WORD $0x4fde130c // fmla v12.2d, v24.2d, v30.d[0]
+	WORD $0x4fde132d // fmla v13.2d, v25.2d, v30.d[0]
+	WORD $0x4fde134e // fmla v14.2d, v26.2d, v30.d[0]
+	WORD $0x4fde136f // fmla v15.2d, v27.2d, v30.d[0]
+	WORD $0x4fde1390 // fmla v16.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13b1 // fmla v17.2d, v29.2d, v30.d[0]
+	ADD R8<<0, R5, R12
+	FMOVD 0(R12), F30
+	WORD $0x4fde1312 // fmla v18.2d, v24.2d, v30.d[0]
+	WORD $0x4fde1333 // fmla v19.2d, v25.2d, v30.d[0]
+	WORD $0x4fde1354 // fmla v20.2d, v26.2d, v30.d[0]
+	WORD $0x4fde1375 // fmla v21.2d, v27.2d, v30.d[0]
+	WORD $0x4fde1396 // fmla v22.2d, v28.2d, v30.d[0]
+	WORD $0x4fde13b7 // fmla v23.2d, v29.2d, v30.d[0]
+	PRFM (R2), PLDL2KEEP
+	ADD R10, R2
+	ADD $192, R6
+	ADD R9, R5
+	SUBS $1, R11
+	BGT loop3
+	MOVD cRow+112(FP), R5
+	LSL $3, R5, R5
+	FLDPQ 0(R4), (F24, F25)
+	WORD $0x4e78d400 // fadd v0.2d, v0.2d, v24.2d
+	WORD $0x4e79d421 // fadd v1.2d, v1.2d, v25.2d
+	FSTPQ (F0, F1), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	FSTPQ (F2, F3), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	FSTPQ (F4, F5), 64(R4)
+	ADD R5, R4
+	FLDPQ 0(R4), (F0, F1)
+	WORD $0x4e60d4c6 // fadd v6.2d, v6.2d, v0.2d
+	WORD $0x4e61d4e7 // fadd v7.2d, v7.2d, v1.2d
+	FSTPQ (F6, F7), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
+	WORD $0x4e60d508 // fadd v8.2d, v8.2d, v0.2d
+	WORD $0x4e61d529 // fadd v9.2d, v9.2d, v1.2d
+	FSTPQ (F8, F9), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
+	WORD $0x4e60d54a // fadd v10.2d, v10.2d, v0.2d
+	WORD $0x4e61d56b // fadd v11.2d, v11.2d, v1.2d
+	FSTPQ (F10, F11), 64(R4)
+	ADD R5, R4
+	FLDPQ 0(R4), (F0, F1)
+	WORD $0x4e60d58c // fadd v12.2d, v12.2d, v0.2d
+	WORD $0x4e61d5ad // fadd v13.2d, v13.2d, v1.2d
+	FSTPQ (F12, F13), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
+	WORD $0x4e60d5ce // fadd v14.2d, v14.2d, v0.2d
+	WORD $0x4e61d5ef // fadd v15.2d, v15.2d, v1.2d
+	FSTPQ (F14, F15), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
+	WORD $0x4e60d610 // fadd v16.2d, v16.2d, v0.2d
+	WORD $0x4e61d631 // fadd v17.2d, v17.2d, v1.2d
+	FSTPQ (F16, F17), 64(R4)
+	ADD R5, R4
+	FLDPQ 0(R4), (F0, F1)
+	WORD $0x4e60d652 // fadd v18.2d, v18.2d, v0.2d
+	WORD $0x4e61d673 // fadd v19.2d, v19.2d, v1.2d
+	FSTPQ (F18, F19), 0(R4)
+	FLDPQ 32(R4), (F0, F1)
+	WORD $0x4e60d694 // fadd v20.2d, v20.2d, v0.2d
+	WORD $0x4e61d6b5 // fadd v21.2d, v21.2d, v1.2d
+	FSTPQ (F20, F21), 32(R4)
+	FLDPQ 64(R4), (F0, F1)
+	WORD $0x4e60d6d6 // fadd v22.2d, v22.2d, v0.2d
+	WORD $0x4e61d6f7 // fadd v23.2d, v23.2d, v1.2d
+	FSTPQ (F22, F23), 64(R4)
+	ADD R5, R4
+	MOVD cRow+112(FP), R4
+	LSL $5, R4, R4
+	ADD R4, R0
+	MOVD aRow+120(FP), R4
+	LSL $5, R4, R4
+	ADD R4, R1
+	SUBS $4, R3
+	BGT loop1
+	RET
+
+// func flipSIMD(dst, src []float64, dstRow, srcRow, rows, cols int)
+TEXT ·flipSIMD(SB), $0-80
+	MOVD dst_base+0(FP), R0
+	MOVD src_base+24(FP), R1
+	MOVD dstRow+48(FP), R2
+	LSL $3, R2, R2
+	MOVD srcRow+56(FP), R3
+	LSL $3, R3, R3
+	MOVD rows+64(FP), R4
+
+loop1:
+	MOVD R0, R5
+	MOVD R1, R6
+	MOVD $3, R7
+	MUL R7, R3, R7
+	MOVD cols+72(FP), R8
+
+loop2:
+	FMOVQ 0(R6), F0
+	ADD R3<<1, R6, R9
+	FMOVQ 0(R9), F1
+	ADD R3<<0, R6, R10
+	FMOVQ 0(R10), F2
+	ADD R7<<0, R6, R11
+	FMOVQ 0(R11), F3
+	WORD $0x4ec23804 // zip1 v4.2d, v0.2d, v2.2d
+	WORD $0x4ec33825 // zip1 v5.2d, v1.2d, v3.2d
+	WORD $0x4ec27800 // zip2 v0.2d, v0.2d, v2.2d
+	WORD $0x4ec37821 // zip2 v1.2d, v1.2d, v3.2d
+	FSTPQ (F4, F5), 0(R5)
+	ADD R2, R5
+	FSTPQ (F0, F1), 0(R5)
+	ADD R2, R5
+	FMOVQ 16(R6), F0
+	FMOVQ 16(R9), F1
+	FMOVQ 16(R10), F2
+	FMOVQ 16(R11), F3
+	WORD $0x4ec23804 // zip1 v4.2d, v0.2d, v2.2d
+	WORD $0x4ec33825 // zip1 v5.2d, v1.2d, v3.2d
+	WORD $0x4ec27800 // zip2 v0.2d, v0.2d, v2.2d
+	WORD $0x4ec37821 // zip2 v1.2d, v1.2d, v3.2d
+	FSTPQ (F4, F5), 0(R5)
+	ADD R2, R5
+	FSTPQ (F0, F1), 0(R5)
+	ADD R2, R5
+	ADD $32, R6
+	SUBS $4, R8
+	BGT loop2
+	ADD $32, R0
+	LSL $2, R3, R5
+	ADD R5, R1
+	SUBS $4, R4
+	BGT loop1
 	RET
 
 // func dotsSIMD(dst, a, x []float64, stride int)

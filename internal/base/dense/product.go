@@ -79,15 +79,3 @@ func dot(u, v []float64) float64 {
 	}
 	return sum
 }
-
-// transpose sets dst[j·dstRow + i] to src[i·srcRow + j], where src has so many
-// rows, a multiple of four, and columns.
-func transpose(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
-	for i := 0; i < rows; i += 4 {
-		r0, r1, r2, r3 := src[i*srcRow:][:cols], src[(i+1)*srcRow:][:cols], src[(i+2)*srcRow:][:cols], src[(i+3)*srcRow:][:cols]
-		for j := range r0 {
-			to := (*[4]float64)(dst[j*dstRow+i:])
-			to[0], to[1], to[2], to[3] = r0[j], r1[j], r2[j], r3[j]
-		}
-	}
-}

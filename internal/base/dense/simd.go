@@ -5,7 +5,10 @@
 package dense
 
 //go:noescape
-func tileSIMD(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)
+func tilesSIMD(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)
+
+//go:noescape
+func flipSIMD(dst, src []float64, dstRow, srcRow, rows, cols int)
 
 //go:noescape
 func dotsSIMD(dst, a, x []float64, stride int)

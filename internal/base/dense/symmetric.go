@@ -84,19 +84,25 @@ func stripeOf(blocks, workers int) int {
 	return min(pieces(blocks, 4*workers), maxStripe)
 }
 
-// addBlockProducts adds left(i)·right(j) to each block (first+i, first+j).
+// addBlockProducts adds left(i)·right(j) to each block (first+i, first+j). A piece
+// of right(j) stays in the first cache while it meets a whole stripe.
 func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, right func(j int) []float64) {
 	blocks := s.blocks - first
 	stripe := stripeOf(blocks, workers)
 	share(workers, pieces(blocks, stripe), func(task int) {
 		end := blocks - task*stripe
 		for j := range end {
-			for i := max(j, end-stripe); i < end; i++ {
-				next := s.block(first+i+1, first+j)
-				if i+1 == end {
-					next = s.block(first+max(j+1, end-stripe), first+j+1)
+			top, b := max(j, end-stripe), right(j)
+			for from := 0; from*side < len(b); from += piece {
+				for i := top; i < end; i++ {
+					a := left(i)
+					a.data = a.data[from*a.step:]
+					next := s.block(first+i+1, first+j)
+					if i+1 == end {
+						next = s.block(first+max(j+1, end-stripe), first+j+1)
+					}
+					s.kernels.multiply(s.block(first+i, first+j), side, side, a, b[from*side:min((from+piece)*side, len(b))], next)
 				}
-				s.kernels.multiply(s.block(first+i, first+j), side, side, left(i), right(j), next)
 			}
 		}
 	})

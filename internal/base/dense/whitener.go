@@ -177,7 +177,7 @@ func (w *Whitener) groupSquares(dst []float64, from int, x []float64) {
 	x, squares := x[side:], x[:side]
 	clear(squares)
 	for i := range w.blocks {
-		transpose(x[i*area:], side, w.packed(i, from/piece*piece)[from%piece*side:], side, side, side)
+		w.kernels.transpose(x[i*area:], side, w.packed(i, from/piece*piece)[from%piece*side:], side, side, side)
 		w.eliminate(x, i)
 		w.substitute(x, i, squares)
 	}

@@ -15,10 +15,11 @@ const (
 func main() {
 	emit.Generate("../../internal/base/dense", func() {
 		if emit.For(emit.AVX512) {
-			tile(8) // the other kernels wait for memory, and gain nothing from wider vectors
+			tiles(8) // the other kernels wait for memory, and gain nothing from wider vectors
 			return
 		}
-		tile(4)
+		tiles(4)
+		flip()
 		dots()
 		addRows()
 		substitute()
@@ -49,40 +50,77 @@ func zeros(n int) []emit.Vector {
 	return v
 }
 
-// tile keeps the sums of so many rows, three Vectors wide, in registers.
-func tile(rows int) {
+// tiles works on so many rows at a time, three Vectors wide.
+func tiles(rows int) {
 	const width = 3
-	emit.Function("tile", "func(c, a, b, ahead []float64, depth, cRow, aRow, aStep, pace int)", func() {
-		vector, ahead, pace := emit.VectorBytes(), emit.Slice("ahead"), emit.Arg("pace").Times(floatSize)
-		a, bases := rowsAt(emit.Slice("a"), emit.Arg("aRow").Times(floatSize), rows)
-		b, aStep, sums := emit.Slice("b"), emit.Arg("aStep").Times(floatSize), zeros(rows*width)
-		emit.Repeat(emit.Arg("depth"), 1, func() {
-			var right [width]emit.Vector
-			for j := range right {
-				right[j] = emit.Load(b.Offset(j * vector))
+	emit.Function("tiles", "func(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)", func() {
+		c, a, ahead, step := emit.Slice("c"), emit.Slice("a"), emit.Slice("ahead"), width*emit.VectorBytes()
+		emit.Repeat(emit.Arg("rows"), rows, func() {
+			for offset := 0; offset < side*floatSize; offset += step {
+				tile(c.Offset(offset).Address(), a.Address(), emit.Slice("b").Offset(offset), ahead, rows, width)
 			}
-			for i := range rows {
-				left := emit.F64.Factors(a[i], 1)(0)
-				for j := range right {
-					emit.F64.AddProduct(sums[i*width+j], right[j], left)
-				}
-			}
-			emit.Prefetch(ahead)
-			ahead.Base.Add(pace)
-			b.Advance(side * floatSize)
-			for _, base := range bases {
-				base.Base.Add(aStep)
-			}
+			c.Base.Add(emit.Arg("cRow").Times(rows * floatSize))
+			a.Base.Add(emit.Arg("aRow").Times(rows * floatSize))
 		})
+	})
+}
 
-		c, cRow := emit.Slice("c"), emit.Arg("cRow").Times(floatSize)
-		for i := range rows {
-			for j, sum := range sums[i*width:][:width] {
-				emit.F64.AddTo(sum, c.Offset(j*vector))
-				emit.Store(sum, c.Offset(j*vector))
-			}
-			c.Base.Add(cRow)
+// tile keeps its sums in registers. It moves all four places on.
+func tile(c, first, b, ahead emit.Mem, rows, width int) {
+	vector, sums := emit.VectorBytes(), zeros(rows*width)
+	a, bases := rowsAt(first, emit.Arg("aRow").Times(floatSize), rows)
+	aStep, pace := emit.Arg("aStep").Times(floatSize), emit.Arg("pace").Times(floatSize)
+	emit.Repeat(emit.Arg("depth"), 1, func() {
+		right := make([]emit.Vector, width)
+		for j := range right {
+			right[j] = emit.Load(b.Offset(j * vector))
 		}
+		for i := range rows {
+			left := emit.F64.Factors(a[i], 1)(0)
+			for j := range right {
+				emit.F64.AddProduct(sums[i*width+j], right[j], left)
+			}
+		}
+		emit.Prefetch(ahead)
+		ahead.Base.Add(pace)
+		b.Advance(side * floatSize)
+		for _, base := range bases {
+			base.Base.Add(aStep)
+		}
+	})
+
+	cRow := emit.Arg("cRow").Times(floatSize)
+	for i := range rows {
+		for j, sum := range sums[i*width:][:width] {
+			emit.F64.AddTo(sum, c.Offset(j*vector))
+			emit.Store(sum, c.Offset(j*vector))
+		}
+		c.Base.Add(cRow)
+	}
+}
+
+// flip turns squares of four values by four.
+func flip() {
+	emit.Function("flip", "func(dst, src []float64, dstRow, srcRow, rows, cols int)", func() {
+		dst, src := emit.Slice("dst"), emit.Slice("src")
+		dstRow, srcRow := emit.Arg("dstRow").Times(floatSize), emit.Arg("srcRow").Times(floatSize)
+		emit.Repeat(emit.Arg("rows"), 4, func() {
+			to, from := dst.Address(), src.Address()
+			in, _ := rowsAt(from, srcRow, 4)
+			emit.Repeat(emit.Arg("cols"), 4, func() {
+				for _, half := range []int{0, 2 * floatSize} {
+					rowPair := func(i int) emit.Vector { return emit.LoadHalves(in[i].Offset(half), in[i+2].Offset(half)) }
+					first, second := emit.F64.Interleave(rowPair(0), rowPair(1))
+					for _, column := range []emit.Vector{first, second} {
+						emit.Store(column, to)
+						to.Base.Add(dstRow)
+					}
+				}
+				from.Advance(4 * floatSize)
+			})
+			dst.Advance(4 * floatSize)
+			src.Base.Add(srcRow.Times(4))
+		})
 	})
 }
 
