@@ -46,6 +46,9 @@ const (
 // Algorithm returns the algorithm that e describes, planned for runs of that
 // outline. The table may hold other keys too, which the caller reads.
 func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Algorithm, error) {
+	if share, err := e.Get("damping").Number("(0, 1]"); err == nil && share < 1 {
+		return nil, e.Get("damping").Place.Errorf("damping is the number of estimates that are combined; to take %g of each new one, write relaxation = %[1]g", share)
+	}
 	a, t, err := decode[Algorithm](Algorithms, e, others...)
 	if err != nil {
 		return nil, err
@@ -81,7 +84,7 @@ func PlanPrediction(a Algorithm, o algos.Outline) (algos.Plan, config.Fields, er
 	o.Predict = true
 	plan, err := predictor.Plan(o)
 	// A prediction is for exact γ, v_h and α, however a run would estimate them.
-	estimates := []string{"correction", "variance", "spectrum", "divergence", "memory"}
+	estimates := []string{"correction", "variance", "spectrum", "probes", "divergence", "memory"}
 	return plan, slices.DeleteFunc(Identity(a), func(f config.Field) bool { return slices.Contains(estimates, f.Key) }), fault.Plain(err)
 }
 

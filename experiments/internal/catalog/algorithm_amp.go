@@ -14,12 +14,14 @@ var ampKind = &Kind{
 type amp struct {
 	algorithm
 	divergenceKey
+	relaxationKey
 }
 
 func (m *amp) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return algos.AMP{Divergence: divergences[m.Divergence]}, nil
+	return algos.AMP{Divergence: divergences[m.Divergence], Relaxation: m.Relaxation}, nil
 }
 
 func (m *amp) adopt(planned algos.Algorithm) {
-	m.Divergence = wordFor(divergences, planned.(algos.AMP).Divergence)
+	a := planned.(algos.AMP)
+	m.Divergence, m.Relaxation = wordFor(divergences, a.Divergence), a.Relaxation
 }

@@ -14,11 +14,12 @@ type camp struct {
 	algorithm
 	Taps []float64 `json:"taps,omitempty" in:"[-1e6, 1e6]"`
 	spectrumKey
+	probesKey
 	divergenceKey
 }
 
 func (m *camp) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return algos.CAMP{Taps: m.Taps, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence]}, nil
+	return algos.CAMP{Taps: m.Taps, Spectrum: sources[m.Spectrum], Probes: m.Probes, Divergence: divergences[m.Divergence]}, nil
 }
 
 func (m *camp) adopt(planned algos.Algorithm) {

@@ -14,11 +14,17 @@ type (
 	spectrumKey struct {
 		Spectrum string `json:"spectrum,omitzero" of:"exact moments lanczos"`
 	}
+	probesKey struct {
+		Probes int `json:"probes,omitzero" in:"[1, 10000]"`
+	}
 	divergenceKey struct {
 		Divergence string `json:"divergence,omitzero" of:"exact polynomial monte-carlo"`
 	}
 	dampingKey struct {
 		Damping int `json:"damping,omitzero" in:"[1, 100]"`
+	}
+	relaxationKey struct {
+		Relaxation float64 `json:"relaxation,omitzero" in:"(0, 1]"`
 	}
 	memoryKey struct {
 		Memory *int `json:"memory,omitzero" in:"[0, 10000]"` // 0 keeps everything

@@ -13,12 +13,13 @@ var mampKind = &Kind{
 type mamp struct {
 	algorithm
 	spectrumKey
+	probesKey
 	divergenceKey
 	dampingKey
 }
 
 func (m *mamp) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return algos.MAMP{Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
+	return algos.MAMP{Spectrum: sources[m.Spectrum], Probes: m.Probes, Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
 }
 
 func (m *mamp) adopt(planned algos.Algorithm) {

@@ -1,6 +1,8 @@
 package catalog
 
 import (
+	"fmt"
+
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
@@ -15,13 +17,32 @@ type pnp struct {
 	algorithm
 	innerKey
 	LastSigma float64 `json:"last_sigma,omitzero" in:"(0, 10]"`
+	Schedule  int     `json:"schedule,omitzero" in:"[1, 10000]"`
 }
 
 func (m *pnp) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return algos.PnPADMM{Inner: m.Inner, LastSigma: m.LastSigma}, nil
+	return algos.PnPADMM{Inner: m.Inner, LastSigma: m.LastSigma, Schedule: m.Schedule}, nil
 }
 
 func (m *pnp) adopt(planned algos.Algorithm) {
 	a := planned.(algos.PnPADMM)
-	m.Inner, m.LastSigma = a.Inner, a.LastSigma
+	m.Inner, m.LastSigma, m.Schedule = a.Inner, a.LastSigma, a.Schedule
+}
+
+func (m *pnp) Caveat(iterations int) string {
+	if iterations >= m.Schedule {
+		return ""
+	}
+	return fmt.Sprintf("cut off after %d iterations of its schedule of %d, which schedule = %[1]d would fit", iterations, m.Schedule)
+}
+
+// unhashedSchedule is the one that a hash without the key stands for.
+const unhashedSchedule = 30
+
+func (m *pnp) identity() any {
+	id := *m
+	if id.Schedule == unhashedSchedule {
+		id.Schedule = 0
+	}
+	return &id
 }

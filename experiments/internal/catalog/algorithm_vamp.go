@@ -20,6 +20,7 @@ type vamp struct {
 	spectrumKey
 	divergenceKey
 	dampingKey
+	relaxationKey
 	asNoiseKey
 }
 
@@ -34,10 +35,11 @@ func (m *vamp) planner(env *Env, o algos.Outline) (algos.Planner, error) {
 	if env.Version == 1 && !o.Channel {
 		m.Variance = cmp.Or(m.Variance, "robust")
 	}
-	return algos.VAMP{Variance: variances[m.Variance], Divergence: divergences[m.Divergence], Damping: m.Damping}, nil
+	return algos.VAMP{Variance: variances[m.Variance], Divergence: divergences[m.Divergence], Damping: m.Damping, Relaxation: m.Relaxation}, nil
 }
 
 func (m *vamp) adopt(planned algos.Algorithm) {
 	a := planned.(algos.VAMP)
 	m.Variance, m.Divergence, m.Damping = wordFor(variances, a.Variance), wordFor(divergences, a.Divergence), a.Damping
+	m.Relaxation = a.Relaxation
 }

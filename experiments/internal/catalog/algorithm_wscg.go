@@ -18,6 +18,7 @@ type wsCG struct {
 	Correction string `json:"correction,omitzero" of:"moments recursion quadrature"`
 	varianceKey
 	spectrumKey
+	probesKey
 	divergenceKey
 	dampingKey
 	memoryKey
@@ -32,7 +33,7 @@ func (m *wsCG) planner(env *Env, _ algos.Outline) (algos.Planner, error) { retur
 func (m *wsCG) settings(env *Env) algos.WSCG {
 	a := algos.WSCG{
 		Inner: m.Inner, Correction: corrections[m.Correction], Variance: variances[m.Variance],
-		Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory(),
+		Spectrum: sources[m.Spectrum], Probes: m.Probes, Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory(),
 	}
 	if env.Version == 1 && cmp.Or(m.Correction, "quadrature") == "quadrature" {
 		a.Variance, a.Memory = cmp.Or(a.Variance, algos.VarianceRobust), cmp.Or(a.Memory, algos.KeepAll)

@@ -14,8 +14,10 @@ type wsChebyshev struct {
 	algorithm
 	innerKey
 	spectrumKey
+	probesKey
 	divergenceKey
 	dampingKey
+	relaxationKey
 	memoryKey
 	asNoiseKey
 }
@@ -25,11 +27,15 @@ func (m *wsChebyshev) TakesChannel() bool { return !m.AsNoise }
 func (*wsChebyshev) Remark() string { return "a method of warmstart's" }
 
 func (m *wsChebyshev) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return algos.WSChebyshev{Inner: m.Inner, Spectrum: sources[m.Spectrum], Divergence: divergences[m.Divergence], Damping: m.Damping, Memory: m.memory()}, nil
+	return algos.WSChebyshev{
+		Inner: m.Inner, Spectrum: sources[m.Spectrum], Probes: m.Probes, Divergence: divergences[m.Divergence],
+		Damping: m.Damping, Relaxation: m.Relaxation, Memory: m.memory(),
+	}, nil
 }
 
 func (m *wsChebyshev) adopt(planned algos.Algorithm) {
 	a := planned.(algos.WSChebyshev)
 	m.Spectrum, m.Divergence, m.Damping = wordFor(sources, a.Spectrum), wordFor(divergences, a.Divergence), a.Damping
+	m.Relaxation = a.Relaxation
 	m.setMemory(a.Memory)
 }

@@ -4,6 +4,3 @@ import "github.com/warmstart/warmstart/experiments/internal/layout"
 
 // Shape is the size of a signal.
 type Shape = layout.Shape
-
-// ShapeOf is [layout.ShapeOf].
-var ShapeOf = layout.ShapeOf

@@ -2,10 +2,12 @@ package output
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
 )
 
 // curveNotes are the notes that name the curves of which something is true.
@@ -24,6 +26,10 @@ var curveNotes = []struct {
 	{
 		anyRun(func(run storedRun) bool { return run.Key == run.FormerKey() }),
 		"The stored runs of %s come from an earlier release, whose method has since been corrected. Use run in place of collect to compute them again.",
+	},
+	{
+		func(c *cell) bool { return math.IsNaN(c.setup(store.Products)) && c.cost(store.Products, 0) > 0 },
+		"The costs of %s include any probing and factoring, since the stored runs do not tell those apart. --force computes them again.",
 	},
 	{
 		anyRun(func(run storedRun) bool { return run.record.Format1 && run.Signal.Traits().White > 0 }),

@@ -45,9 +45,11 @@ func (s *scorer) aligned(step algos.Step) algos.Step {
 	return step
 }
 
-// add appends a step to the record, unless its errors would overflow an average.
+// An error beyond this would overflow an average.
+const largestError = 1e150
+
+// add appends a step to the record, unless its errors are too large.
 func (s *scorer) add(record *store.Record, step algos.Step, elapsed time.Duration) bool {
-	const largest = 1e150
 	row := s.row
 	row[store.NMSE], row[store.TrueVH] = stats.NMSE(step.Estimate, s.x), math.NaN()
 	sum := row[store.NMSE]
@@ -55,11 +57,12 @@ func (s *scorer) add(record *store.Record, step algos.Step, elapsed time.Duratio
 		row[store.TrueVH] = s.power * stats.NMSE(step.Noisy, s.x)
 		sum += row[store.TrueVH]
 	}
-	if !(sum < largest) {
+	if !(sum < largestError) {
 		return false
 	}
 	row[store.VQ], row[store.VH], row[store.Alpha] = step.VQ, step.VH, step.Alpha
 	row[store.Products], row[store.DenoiserCalls], row[store.Seconds] = float64(step.Products), float64(step.DenoiserCalls), elapsed.Seconds()
+	row[store.SetupProducts], row[store.SetupSeconds] = float64(step.SetupProducts), step.SetupTime.Seconds()
 	for _, m := range s.metrics {
 		if !m.LastOnly {
 			row[m.Name] = m.Score(step.Estimate, s.x, s.traits)
