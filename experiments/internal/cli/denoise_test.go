@@ -102,3 +102,25 @@ func TestDenoiseMessages(t *testing.T) {
 		}
 	}
 }
+
+func TestDenoiseAComplexImage(t *testing.T) {
+	const height, width, sigma = 40, 48, 1e-6
+	s, rng := scratch{t, t.TempDir()}, rand.New(rand.NewPCG(1, 2))
+	var clean, noisy []float64
+	for j, v := range s.bee(height, width) {
+		sin, cos := math.Sincos(float64(j%width) / 20)
+		clean = append(clean, v*cos*sigma/40, v*sin*sigma/40)
+	}
+	for _, v := range clean {
+		noisy = append(noisy, v+sigma*rng.NormFloat64())
+	}
+	s.check(arrayio.Write(s.path("@noisy.npy"), &arrayio.Array{Rows: height, Cols: width, Complex: true, Data: noisy}))
+	for _, flags := range []string{"", "--denoiser tv", "--denoiser mixture --set basis=dct", "--denoiser bernoulli-gaussian --set basis=dct"} {
+		said := s.run("denoise @noisy.npy --output @clean.npy " + flags)
+		got, err := arrayio.Options{Complex: true}.Read(s.path("@clean.npy"))
+		s.check(err)
+		if gain := decibels(noisy, clean) - decibels(got.Data, clean); gain < 4 || got.Rows != height {
+			t.Errorf("%q: a gain of %.1f dB\n%s", flags, gain, said)
+		}
+	}
+}

@@ -30,6 +30,14 @@ func (s scratch) path(word string) string {
 	return strings.Replace(word, "@", s.dir+string(os.PathSeparator), 1)
 }
 
+func (s scratch) words(line string) []string {
+	words := strings.Fields(line)
+	for i, word := range words {
+		words[i] = s.path(word)
+	}
+	return words
+}
+
 func (s scratch) check(err error) {
 	s.Helper()
 	if err != nil {
@@ -52,12 +60,8 @@ func (s scratch) read(name string) []float64 {
 // run returns what a command, which must succeed with no warning, prints.
 func (s scratch) run(line string) string {
 	s.Helper()
-	args := strings.Fields(line)
-	for i, arg := range args {
-		args[i] = s.path(arg)
-	}
 	var out, complaints strings.Builder
-	if code := Execute(args, &out, &complaints); code != 0 || strings.Contains(complaints.String(), "warning") {
+	if code := Execute(s.words(line), &out, &complaints); code != 0 || strings.Contains(complaints.String(), "warning") {
 		s.Fatalf("%s: exit code %d\n%s%s", line, code, &out, &complaints)
 	}
 	return out.String()
@@ -148,10 +152,7 @@ func (s scratch) sparseFiles(count int, change func(y float64) float64) {
 
 // try runs recover on those files, and returns its exit code and what it writes to stderr.
 func (s scratch) try(flags string) (code int, complaints string) {
-	args := strings.Fields("recover --matrix @A.npy --measurements @y.npy --output @out.npy " + flags)
-	for i, arg := range args {
-		args[i] = s.path(arg)
-	}
+	args := s.words("recover --matrix @A.npy --measurements @y.npy --output @out.npy " + flags)
 	var notes strings.Builder
 	return Execute(args, io.Discard, &notes), notes.String()
 }
@@ -205,6 +206,18 @@ func TestRecoverFlags(t *testing.T) {
 		{"--algorithm oracle", 2, "--truth"},
 		{"--inner 3 --set algorithm.damping=-1", 2, "damping"},
 		{"--json @y.npy", 2, "would replace the input"},
+		{"--sd @out.npy", 2, "both the file"},
+		{"--sd @sd.png", 2, "the signal is a vector"},
+		{"--algorithm fista --sd @sd.npy", 0, "gives no standard deviations"},
+		{"--algorithm lasso --inner 3", 2, "has no settings"},
+		{"--row-noise @x.npy", 2, "for each of the 80 rows"},
+		{"--row-noise @y.npy", 2, "must be positive"},
+		{"--non-negative --complex", 2, "is for a real x"},
+		{"--max-products 0", 2, "at least 1"},
+		{"--max-seconds nan", 2, "allowed range"},
+		{"--coils @x.npy", 2, "is for --operator fourier"},
+		{"--shape 10x10x2", 2, "64x96x3 for colour"},
+		{"--shape 10x10 --complex --denoiser mixture --set basis=dct --iterations 3", 0, ""},
 		{"--json @both --trace @both", 2, "both the file"},
 	} {
 		if code, said := s.try(c.flags); code != c.code || !strings.Contains(said, c.said) {

@@ -93,7 +93,7 @@ func (s sampling) spectra(a *arrayio.Array, colour bool, f linop.Field) ([][]flo
 	if images, ok := imagesOf(a, s.grid, colour, f); ok {
 		return images, true
 	}
-	if m := len(s.frequencies); m == s.grid.Entries() || a.Rows == m || s.byColumns {
+	if m := len(s.frequencies); m == s.grid.Entries() || a.Rows == m || s.byColumns || s.coils > 1 && isVector(a) {
 		return nil, false
 	}
 	return vectorsOf(a, s.grid.Entries(), f)

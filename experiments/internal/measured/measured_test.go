@@ -268,6 +268,11 @@ func TestChannelsAreReadFromY(t *testing.T) {
 	if _, err := fit(with("clip", func(c *Channel) { c.Level = 0.3 }), 0.1, float64(float32(0.3))); err != nil {
 		t.Errorf("a level that float32 has rounded: %v", err)
 	}
+	// A 16-bit converter's last code is a step short of its level. Zeros that pile up far inside it are data.
+	const last = 32767. / 32768
+	if apply, err := fit(with("clip", func(c *Channel) { c.Level = 1 }), 0, 0, 0.4, last, last); err != nil || !floats.Equal(apply(-9, 9), []float64{-1, last}) {
+		t.Errorf("values that pile up just inside the level: %v", err)
+	}
 	// No value fell in the cells of 2 and 3.
 	if apply, err := fit(with("quantize", nil), 0, 1, 4, 5, 1, -1); err != nil || !floats.Equal(apply(0.4, 1.4, 3.6), []float64{0, 1, 4}) {
 		t.Errorf("evenly spaced levels: %v", err)
