@@ -76,6 +76,62 @@ def test_the_result_says_what_was_learned() -> None:
     assert result.info["method"] in repr(result)
 
 
+def test_error_bars() -> None:
+    result = warmstart.recover(A, y)
+    assert np.mean(abs(result.x - x) <= 2 * result.sd) > 0.9 and result.sd.max() < 0.1
+    assert np.all(result.confidence[abs(x) > 0.1] > 0.95) and np.median(result.confidence[x == 0]) < 0.5
+    assert result.info["residual_db"] == pytest.approx(decibels(A @ result.x, y), abs=0.01)
+    without = warmstart.recover(A, y, algorithm="fista")
+    assert without.sd is None and without.confidence is None and "written" not in repr(without)
+
+
+def test_a_variance_for_each_row() -> None:
+    sd = np.where(np.arange(M) < 100, NOISE, 3)
+    noisy = A @ x + sd * w / NOISE
+    result = warmstart.recover(A, noisy, noise_variance=sd**2)
+    assert decibels(result.x, x) < -30
+    assert result.x == pytest.approx(warmstart.recover(A, noisy, row_noise=sd).x)
+
+
+def test_arrays_of_no_dimension_and_of_objects() -> None:
+    assert "0.0001, SNR" in repr(warmstart.recover(A, y, noise_variance=np.array(1e-4)))
+    assert np.array_equal(warmstart.denoise(z.astype(object), np.array(0.1)), warmstart.denoise(z, 0.1))
+    with pytest.raises(ValueError, match="sigma has 200 values"):
+        warmstart.denoise(x, np.ones(N))
+
+
+@pytest.mark.filterwarnings("ignore:Casting complex values")
+@pytest.mark.parametrize("clue", ["a real adjoint", "complex=False", "rfft alone"])
+def test_an_operator_on_rfft_is_handed_real_values(clue: str) -> None:
+    kept, handed = np.random.default_rng(7).permutation(np.arange(1, N // 2))[:60], set()
+
+    def forward(v: np.ndarray) -> np.ndarray:
+        handed.add(v.dtype.kind)
+        return np.fft.rfft(v)[kept]
+
+    def adjoint(u: np.ndarray) -> np.ndarray:
+        spectrum = np.zeros(N, complex)
+        spectrum[kept] = u
+        v = N * np.fft.ifft(spectrum)
+        return v.real if clue == "a real adjoint" else v
+
+    a = LinearOperator((len(kept), N), forward, adjoint, dtype=complex)
+    result = warmstart.recover(a, forward(x), complex=False if clue == "complex=False" else None)
+    assert result.x.dtype == float and decibels(result.x, x) < -35
+    assert handed == {"f"} or clue == "rfft alone"
+
+
+def test_progress_is_shown_on_request(capsys: pytest.CaptureFixture[str]) -> None:
+    pauses = [1.3]
+
+    def slow(r: np.ndarray, sigma: float) -> np.ndarray:
+        time.sleep(pauses.pop() if pauses else 0)
+        return soft(r, sigma)
+
+    result = warmstart.recover(A, y, denoiser=slow, algorithm="vamp", progress=True)
+    assert capsys.readouterr().err.startswith("progress: ") and "progress" not in repr(result)
+
+
 def test_several_columns() -> None:
     both = np.c_[x, x[::-1]]
     assert decibels(warmstart.recover(A, A @ both + w[:, None]).x, both) < -35
@@ -162,6 +218,9 @@ def test_ctrl_c_ends_a_callback_that_hangs() -> None:
         ({"A": [["a"]]}, "want an array of numbers"),
         ({"algorithm": "vamq"}, "vamp"),
         ({"sparcity": 0.1}, "sparsity"),
+        ({"sparsity": [0.1, 0.2]}, "sparsity has 2 values"),
+        ({"noise_variance": -np.ones(M)}, "must be positive"),
+        ({"sd": "sd.npy"}, "the result has x, sd"),
         ({"shape": (3, 5)}, "3[x×]5"),
         ({"A": LinearOperator(A.shape, A.dot, lambda v: 1.1 * A.T @ v)}, "adjoint is wrong"),
         ({"A": LinearOperator(C.shape, C.dot, C.T.dot), "y": C @ z}, "adjoint is wrong"),

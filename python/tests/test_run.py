@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,23 @@ def test_sweep_shard_resume_and_edit() -> None:
     assert "4 stored, 0 to compute" in command(*job)
     Path("amp.py").write_text(Path("amp.py").read_text() + "# edited\n")
     assert "0 stored, 4 to compute" in command(*job)
+
+
+def test_each_call_returns_its_own_results() -> None:
+    def last(iterations: int, **options: str) -> int:
+        small = {"signal.size": 32}
+        return max(warmstart.run("fig1", realizations=1, iterations=iterations, settings=small, **options).curves["t"])
+
+    with ThreadPoolExecutor() as threads:
+        assert list(threads.map(last, [2, 3, 4])) == [1, 2, 3]
+    assert last(5, export="draws") == 4 and list(Path("draws").rglob("*.npz"))
+
+
+def test_python3_is_this_interpreter(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setenv("PATH", "/nowhere")
+    write_algorithm(f"import sys; assert (sys.executable, os.environ['PATH']) == ({sys.executable!r}, '/nowhere')")
+    warmstart.run("mine", spec="mine.toml")
+    assert list(Path().glob("*.pid"))
 
 
 def write_algorithm(body: str) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -63,18 +64,21 @@ def run(
     for option in "shard", "dry_run":
         if options.get(option):
             raise ValueError(f"{option} gives no results to return; use the warmstart command for it")
-    folder = Path(out or ("results/quick" if quick else "results")).absolute()
     options.update(spec=spec, out=out, quick=quick)
-    text = call(["run", *flags(options, settings), "--", name], progress=progress)
+    if export := options.pop("export", None):  # which computes nothing, and so is a call of its own
+        exporting = {**options, "export": export, "force": False}
+        call(["run", *flags(exporting, settings), "--", name], progress=progress)
+        options.pop("export_as", None)
 
-    # The files have the name as the spec writes it, whatever its case here.
-    reports = [path for path in folder.glob("*.html") if path.stem.lower() == name.lower()]
-    report = max(reports, key=os.path.getmtime)
-    return Experiment(
-        table=read_table(report.with_suffix(".table.csv")),
-        curves=read_table(report.with_suffix(".csv")),
-        verdicts=json.loads(report.with_suffix(".json").read_text(encoding="utf-8")).get("verdicts") or [],
-        report=report,
-        _figure=report.with_suffix(".svg").read_text(encoding="utf-8"),
-        _text=text.rstrip(),
-    )
+    # Another call may overwrite the usual files at any time, so the results are read from copies.
+    with tempfile.TemporaryDirectory(prefix="warmstart-") as copies:
+        text = call(["run", *flags({**options, "copy_to": copies}, settings), "--", name], progress=progress)
+        (report,) = Path(copies).glob("*.html")
+        return Experiment(
+            table=read_table(report.with_suffix(".table.csv")),
+            curves=read_table(report.with_suffix(".csv")),
+            verdicts=json.loads(report.with_suffix(".json").read_text(encoding="utf-8")).get("verdicts") or [],
+            report=Path(out or ("results/quick" if quick else "results"), report.name).absolute(),
+            _figure=report.with_suffix(".svg").read_text(encoding="utf-8"),
+            _text=text.rstrip(),
+        )

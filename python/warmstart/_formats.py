@@ -23,13 +23,22 @@ def flags(options: Mapping[str, Any], settings: Settings | None = None) -> list[
     words = []
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
         if isinstance(value, bool | np.bool_):
             words += [flag] if value else []
-        elif isinstance(value, list | tuple | range | np.ndarray):
+        elif isinstance(value, list | tuple | range):
             words += [f"{flag}={item}" for item in value]
         elif value is not None:
             words.append(f"{flag}={value}")
     return words + [f"--set={assignment}" for assignment in _assignments(settings or {})]
+
+
+def refuse_lists(options: Mapping[str, Any]) -> None:
+    """Refuse several values for a flag that takes one, of which the program would keep the last."""
+    for name, value in options.items():
+        if name != "set" and np.size(value) != 1:
+            raise ValueError(f"{name} has {np.size(value)} values; want one")
 
 
 def _assignments(settings: Settings, prefix: str = "") -> Iterator[str]:
@@ -59,7 +68,8 @@ def save(folder: str, name: str, value: Any) -> str:
         raise ValueError(f"{name} is {value!r:.60}; want an array of numbers")
     if array.dtype.char not in "?bBhHiIlLqQefdFD":  # the types that the program reads
         try:
-            array = array.astype(complex if array.dtype.kind == "c" else float)
+            is_complex = array.dtype.kind == "c" or array.dtype.kind == "O" and any(map(np.iscomplexobj, array.flat))
+            array = array.astype(complex if is_complex else float)
         except (TypeError, ValueError):
             raise ValueError(f"{name} holds values of type {array.dtype}; want an array of numbers") from None
     # NumPy writes an array that is not contiguous many times more slowly.

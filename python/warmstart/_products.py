@@ -12,8 +12,8 @@ class Products:
 
     Attributes:
         dtype: That of Ax.
-        real_x: Whether x is real, as the caller says or an adjoint with real results shows. Then matvec gets real
-            values, which is all that a function such as rfft accepts.
+        real_x: Whether Ax is complex and x is real, as the caller says or the operator shows. Then matvec gets
+            real values, which is all that a function such as rfft accepts.
     """
 
     def __init__(self, a: Any, rows: int | None = None, real_x: bool = False) -> None:
@@ -33,7 +33,16 @@ class Products:
         # A declared type is often wrong, as when a LinearOperator is made from an FFT.
         is_complex = np.iscomplexobj(a) or np.iscomplexobj(self.apply(np.zeros(self.n)))
         self.dtype = COMPLEX if is_complex else REAL
-        self.real_x = is_complex and (real_x or not np.iscomplexobj(self.adjoint(np.zeros(self.m, COMPLEX))))
+        self.real_x = is_complex and (real_x or self._is_for_real_x())
+
+    def _is_for_real_x(self) -> bool:
+        """Whether the adjoint gives real values, or matvec has no use for an imaginary part."""
+        if not np.iscomplexobj(self.adjoint(np.zeros(self.m, COMPLEX))):
+            return True
+        try:
+            return not np.any(self.apply(1j * np.random.default_rng(0).standard_normal(self.n)))
+        except TypeError:  # NumPy 2's rfft refuses what NumPy 1's discards.
+            return True
 
     def answer(self, link: Link, line: Line) -> None:
         if line["request"] == "size":

@@ -32,9 +32,8 @@ def locate() -> str:
 
 
 def environment() -> dict[str, str]:
-    """Put this Python first on PATH, so that a spec's "python3" can import this package."""
-    path = [os.path.dirname(sys.executable), os.environ.get("PATH", os.defpath)]
-    return {**os.environ, "PATH": os.pathsep.join(path)}
+    """Have a spec's "python3" stand for this interpreter, which can import this package."""
+    return {**os.environ, "WARMSTART_PYTHON": sys.executable}
 
 
 def main() -> None:
@@ -53,16 +52,17 @@ def call(
     reword: Callable[[str], str] = str,
     progress: bool = False,
 ) -> str:
-    """Run the program to its end, and return what it printed.
+    """Run the program to its end, and return what it printed, without its lines of progress.
 
     The denoiser and the operator run in this thread, so their exceptions and Ctrl-C simply pass through.
     """
     lines: list[str] = []
 
     def hear(line: str) -> None:
-        lines.append(reword(line))
-        if progress:
-            print(lines[-1], end="", file=sys.stderr)
+        if not line.startswith("progress: "):
+            lines.append(reword(line))
+        if progress and (line.startswith("progress: ") or words[0] == "run"):
+            print(reword(line), end="", file=sys.stderr, flush=True)
 
     with contextlib.ExitStack() as cleanup:
         if denoiser is None and operator is None:
