@@ -18,16 +18,13 @@ type axis struct {
 	// zero, on a logarithmic axis, is the value whose place 0 takes, if it has one.
 	zero float64
 	// names, if set, label the places 0, 1, 2… If they do not fit side by side,
-	// words turn upward, and numbers are thinned out.
-	names     []string
-	words     bool
-	nameWidth vg.Length
+	// words wrap or turn upward, and numbers are thinned out.
+	names []string
+	words bool
 }
 
 func namedAxis(names []string, words bool) axis {
-	a := axis{min: -0.5, max: float64(len(names)) - 0.5, names: names, words: words}
-	a.nameWidth = a.labelWidth()
-	return a
+	return axis{min: -0.5, max: float64(len(names)) - 0.5, names: names, words: words}
 }
 
 // distinct says whether lo is far enough below hi to put ticks between them.

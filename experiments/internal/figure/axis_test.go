@@ -22,7 +22,8 @@ func TestXTicks(t *testing.T) {
 		{"decades", []float64{0.01, 2000}, true, false, "0.01 0.1 1 10 100 1000"},
 		{"under two decades", []float64{3, 60}, true, false, "5 10 20 50"},
 		{"under one decade", []float64{21, 24}, true, false, "21 22 23 24"},
-		{"many decades", []float64{1e-12, 1e12}, true, false, "1e−12 1e−9 1e−6 0.001 1 1000 1e6 1e9 1e12"},
+		{"many decades", []float64{1e-12, 1e12}, true, false, "$10^{-12}$ $10^{-9}$ $10^{-6}$ $10^{-3}$ $10^{0}$ $10^{3}$ $10^{6}$ $10^{9}$ $10^{12}$"},
+		{"one notation", []float64{1e4, 1e5, 1e6}, true, true, "$10^{4}$ $10^{5}$ $10^{6}$"},
 		{"swept values", []float64{1, 3, 30, 1000}, true, true, "1 3 30 1000"},
 		{"one swept value", []float64{1000}, true, true, "1000"},
 		{"zero on a log axis", []float64{-5, 0, 10}, true, true, "−5 0 10"},
@@ -99,7 +100,7 @@ func TestScalesAndLimits(t *testing.T) {
 
 func TestRateOfZeroLiesBelowEveryDecade(t *testing.T) {
 	a := yAxisOf(rates())
-	want := "0 $10^{-5}$ $10^{-4}$ $10^{-3}$ 0.01 0.1 1"
+	want := "0 $10^{-5}$ $10^{-4}$ $10^{-3}$ $10^{-2}$ $10^{-1}$ $10^{0}$"
 	if got := strings.Join(strings.Fields(strings.Join(labelsOf(a.yTicks(200)), " ")), " "); got != want {
 		t.Errorf("the ticks are %q, want %q", got, want)
 	}

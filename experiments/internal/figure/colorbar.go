@@ -19,6 +19,7 @@ const (
 type colorBar struct {
 	axis
 	colors []color.Color
+	label  box
 	// under and over say whether any value lies beyond each end.
 	under, over bool
 }
@@ -54,13 +55,13 @@ func (b colorBar) color(c Cell) color.NRGBA {
 
 // width returns the room that the bar takes, with its labels.
 func (b colorBar) width() vg.Length {
-	return barWidth + tickGap + b.labelWidth() + 3 + labelSize.height(1)
+	return barWidth + tickGap + b.labelWidth() + 3 + b.label.height()
 }
 
 // draw builds the bar from rectangles: gonum/plot's own leaves a PDF blank.
-func (b colorBar) draw(d *drawing, label string, left, top, bottom vg.Length) {
+func (b colorBar) draw(d *drawing, left, top, bottom vg.Length) {
 	right := left + barWidth
-	d.writeUpward(labelSize.fit(typeset(label), bottom-top+2*margin), pt(left+b.width()-labelSize.height(1)/2, (top+bottom)/2), centred, labelSize)
+	d.writeUpward(b.label.within(bottom-top+2*margin), bottomMiddle, pt(left+b.width(), (top+bottom)/2))
 	upperTip, lowerTip := pt(left+barWidth/2, top), pt(left+barWidth/2, bottom)
 	if b.over {
 		top += barTip
@@ -83,7 +84,7 @@ func (b colorBar) draw(d *drawing, label string, left, top, bottom vg.Length) {
 	for _, t := range b.yTicks(bottom - top) {
 		if y := bottom - b.fraction(t.value)*(bottom-top); t.label != "" {
 			d.stroke(framePen, segment(right, y, right+tickLength, y))
-			d.write(t.box(), pt(right+tickGap, y), flushLeft, tickSize, ink)
+			d.write(t.box(), leftMiddle, pt(right+tickGap, y))
 		}
 	}
 }

@@ -23,22 +23,11 @@ func (l Lines) drawCurves(d *drawing, f frame, all []Series) {
 		l.drawLine(d, f, s)
 	}
 	for _, s := range all {
-		look := s.style()
-		var tails []vg.Point
-		for _, p := range l.beyond(s, f) {
-			tail := f.within(p)
-			look.drawArrow(d, tail, p.Y > f.y.max)
-			tails = append(tails, tail)
-		}
-		s.drawMarkers(d, append(tails, l.markerPlaces(f, s)...)...)
+		s.drawMarkers(d, l.markerPlaces(f, s)...)
 	}
 	for _, s := range measured {
-		var places []vg.Point
-		for _, p := range l.crossed(s, f) {
-			places = append(places, f.within(p))
-		}
 		// A small marker on the cross says whose it is without colour.
-		look := s.style()
+		look, places := s.style(), f.visible(l.crossed(s, f))
 		look.drawCrosses(d, places...)
 		d.fill(look.color, stamp(look.marker, 0.7, places)...)
 	}
@@ -62,21 +51,6 @@ func (l Lines) crossed(s Series, f frame) []Point {
 		points = points[:min(1, len(points))]
 	}
 	return where(points, func(p Point) bool { return s.measured() && f.x.contains(p.X) })
-}
-
-// beyond returns the points off the y axis that get an arrow: in a sweep all of
-// them, and otherwise the one with the cross, or the first of a curve that
-// would not be seen at all.
-func (l Lines) beyond(s Series, f frame) []Point {
-	offScale := func(p Point) bool { return p.alive() && f.x.contains(p.X) && !f.y.contains(p.Y) }
-	switch off := where(s.Points, offScale); {
-	case l.Sweep || s.Published || len(off) == 0:
-		return off
-	case slices.ContainsFunc(s.Points, f.shows):
-		return where(l.crossed(s, f), offScale)
-	default:
-		return append(off[:1], l.crossed(s, f)...)
-	}
 }
 
 func where(points []Point, keep func(Point) bool) []Point {
@@ -125,14 +99,14 @@ func (l Lines) drawLine(d *drawing, f frame, s Series) {
 }
 
 // markerPlaces returns every point of a sweep. Other curves get a few markers,
-// and one on each point that no line reaches.
+// or none if they are bounds, and one on each point that no line reaches.
 func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	switch {
 	case l.Amplitudes:
 		return nil // they would pass for features of the signal
 	case s.Predicted:
 		return spaced(f.visible(s.Points), 9)
-	case l.Sweep || s.Published:
+	case l.Sweep && !s.Bound || s.Published:
 		return spaced(f.visible(s.Points), 2)
 	}
 	var places []vg.Point
@@ -140,6 +114,9 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 		if len(run) == 1 {
 			places = append(places, f.visible(run)...)
 		}
+	}
+	if s.Bound {
+		return places
 	}
 	gap := max(40, f.Size().X/6)
 	next := f.Min.X + gap*vg.Length(s.style().phase)
@@ -174,19 +151,6 @@ func (f frame) visible(points []Point) []vg.Point {
 		}
 	}
 	return places
-}
-
-// within returns the point's place or, if that is beyond the frame, the tail
-// of an arrow that reaches the frame's edge.
-func (f frame) within(p Point) vg.Point {
-	switch {
-	case f.y.contains(p.Y):
-		return f.at(p.X, p.Y)
-	case p.Y > f.y.max:
-		return pt(f.atX(p.X), f.Min.Y+arrowLength+1)
-	default:
-		return pt(f.atX(p.X), f.Max.Y-arrowLength-1)
-	}
 }
 
 // spaced drops each place that is closer than gap to the last one kept.

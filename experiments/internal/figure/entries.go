@@ -17,12 +17,15 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 	if l.Amplitudes {
 		return legend{} // each panel has one signal, which its title names
 	}
-	var predicted, published, crossed, faint, dead, beyond, unreliable bool
+	var predicted, published, crossed, faint, dead, above, below, unreliable bool
 	for i, panel := range l.Panels {
 		f := frame{x: xAxes[i], y: y}
 		for _, s := range panel.Series {
 			predicted, published = predicted || s.Predicted, published || s.Published
-			crossed, beyond = crossed || len(l.crossed(s, f)) > 0, beyond || len(l.beyond(s, f)) > 0
+			crossed, dead = crossed || len(l.crossed(s, f)) > 0, dead || s.neverAlive()
+			for _, p := range l.beyond(s, f) {
+				above, below = above || p.Y > y.max, below || p.Y < y.min
+			}
 			for _, p := range where(s.Points, func(p Point) bool { return s.measured() && f.x.contains(p.X) }) {
 				faint, dead = faint || p.Broken && p.alive(), dead || l.Sweep && !p.alive()
 				unreliable = unreliable || p.Unreliable && p.hasInterval()
@@ -42,11 +45,9 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 		d.stroke(pen{softInk, 8, []vg.Length{0.4, 2.5}}, segment(at.X-markSampleWidth/2, at.Y, at.X+markSampleWidth/2, at.Y))
 	})
 	key.explain(crossed, cross, func(d *drawing, at vg.Point) { neutral.drawCrosses(d, at) })
-	key.explain(dead, allBroke, func(d *drawing, at vg.Point) {
-		d.fill(deadShade, swatch(at))
-		neutral.drawMarkers(d, at)
-	})
-	key.explain(beyond, "off the scale", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), true) })
+	key.explain(dead, allBroke, neutral.drawDead)
+	key.explain(above, "above the axis", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), -1) })
+	key.explain(below, "below the axis", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Sub(pt(0, arrowLength/2.0)), 1) })
 	return key
 }
 
@@ -56,7 +57,7 @@ func (l Lines) curveEntries() (entries []entry) {
 	all := allSeries(l.Panels)
 	var curves []Series
 	for _, s := range all {
-		if s.Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.measured() && c.Style == s.Style }) || plain(s.Label) == "" {
+		if s.Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.measured() && c.Style == s.Style }) || oneLine(s.Label) == "" {
 			continue
 		}
 		if i := slices.IndexFunc(curves, func(c Series) bool { return c.Style == s.Style && c.Label == s.Label && c.Published == s.Published }); i < 0 {
@@ -68,21 +69,20 @@ func (l Lines) curveEntries() (entries []entry) {
 	slices.SortStableFunc(curves, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
 	joined := slices.ContainsFunc(l.Panels, func(p Panel) bool { return len(p.Categories) == 0 })
 	for _, c := range curves {
-		switch {
-		case slices.ContainsFunc(c.Points, Point.alive):
-		case !slices.ContainsFunc(c.Points, Point.broken):
-			c.Label += " (no data)"
-		case l.Sweep:
-			c.Label += " (always broke down)"
-		default:
-			c.Label += " (broke down at once)"
-		}
 		entries = append(entries, entry{c.Label, func(d *drawing, at vg.Point) {
-			if c.measured() && joined {
+			switch {
+			case c.neverAlive():
+				c.style().drawDead(d, at)
+				return
+			case c.measured() && joined:
 				d.stroke(c.style().pen(), sampleLine(at))
 			}
-			c.drawMarkers(d, at)
+			if !c.Bound || !joined {
+				c.drawMarkers(d, at)
+			}
 		}})
 	}
 	return entries
 }
+
+func (s Series) neverAlive() bool { return s.measured() && !slices.ContainsFunc(s.Points, Point.alive) }

@@ -2,7 +2,7 @@
 // PNG. It reads no files and keeps no state: the same data gives the same
 // bytes, and any number of figures may be rendered at once.
 //
-// In every title and label, $…$ is mathematics. See [CheckText].
+// In every title and label, $…$ is mathematics. See package label.
 package figure
 
 import "image/color"
@@ -49,6 +49,8 @@ type Series struct {
 	Predicted bool
 	// Published marks values from elsewhere, which are drawn as marks alone.
 	Published bool
+	// Bound marks what no method can beat, which is drawn as a line alone.
+	Bound bool
 	// Color replaces the style's, unless it is nil.
 	Color color.Color
 	// Dash replaces the style's, unless it is empty: "solid", "dashed", "dotted"
@@ -75,6 +77,9 @@ type Lines struct {
 	Title, Note string
 	YLabel      string
 	Scale       Scale
+	// Legend is "below" or empty, "none", or a corner of the first panel such as
+	// "top-right". A legend that is too tall for the panel goes below.
+	Legend string
 	// XRange does not apply to a panel of categories.
 	XRange, YRange Range
 	// Sweep says that each point is an experiment of its own, not a step of
@@ -117,6 +122,8 @@ type HeatMaps struct {
 	XNames, YNames []string
 	Scale          Scale
 	ValueRange     Range
+	// Legend is "none" for no legend. Any other goes below the maps.
+	Legend string
 	// Lines are drawn over every map, in the units of X and Y.
 	Lines []Series
 	// Width and Height are in inches; 0 picks a size that suits the maps.

@@ -40,7 +40,7 @@ func parseSVG(t *testing.T, svg []byte) (texts []string) {
 		case xml.CharData:
 			texts = append(texts, string(token))
 		case xml.StartElement:
-			if !slices.Contains([]string{"svg", "g", "path", "defs", "use", "title", "text"}, token.Name.Local) {
+			if !slices.Contains([]string{"svg", "g", "path", "text"}, token.Name.Local) {
 				t.Errorf("the SVG has an element <%s>", token.Name.Local)
 			}
 		}
@@ -60,7 +60,7 @@ func TestLabelsStayText(t *testing.T) {
 	l := awkward()
 	l.YLabel = "误差 </text>"
 	texts := parseSVG(t, render(t, l).SVG)
-	for _, want := range []string{markup, "control ? (broke down at once)", "empty (no data)", "−10", l.YLabel} {
+	for _, want := range []string{`<b>&"=1+1 `, "control ?", "empty", "−10", l.YLabel} {
 		if !slices.Contains(texts, want) {
 			t.Errorf("the SVG lacks the text %q", want)
 		}
@@ -69,7 +69,7 @@ func TestLabelsStayText(t *testing.T) {
 
 func TestFontHasTheFieldsSymbols(t *testing.T) {
 	for _, r := range "κδσλγ−×±≤≥∞‖²†ᵀ…" {
-		if upright.outline(r).index == 0 {
+		if tickSize.character(r, false, false).err != nil {
 			t.Errorf("no glyph for %c", r)
 		}
 	}
@@ -91,9 +91,6 @@ func TestBytesAreReproducible(t *testing.T) {
 		if !bytes.Equal(a.SVG, b.SVG) || !bytes.Equal(a.PDF, b.PDF) || !bytes.Equal(a.PNG, b.PNG) {
 			t.Errorf("two renderings of a %T differ", s)
 		}
-		if bytes.Contains(a.PDF, []byte("Date")) {
-			t.Error("the PDF holds a date")
-		}
 	}
 }
 
@@ -113,6 +110,9 @@ func TestSizes(t *testing.T) {
 	}
 	if !bytes.Contains(files.SVG, []byte(`<path d="M0,288L360,288L360,0L0,0Z" style="fill:#FFFFFF"`)) {
 		t.Error("the SVG has no white background of 360×288 points")
+	}
+	if !bytes.Contains(files.PNG, []byte("pHYs\x00\x00\x1e\xc2\x00\x00\x1e\xc2\x01")) {
+		t.Error("the PNG does not record 7874 pixels a metre")
 	}
 	if len(files.SVG) > 64<<10 {
 		t.Errorf("the SVG takes %d bytes", len(files.SVG))

@@ -29,12 +29,12 @@ func (f frame) shows(p Point) bool { return f.x.contains(p.X) && f.y.contains(p.
 func (f frame) clip() *draw.Canvas { return &draw.Canvas{Rectangle: f.Rectangle} }
 
 // drawAxes draws the border, the ticks and, if asked, a grid. Only the first
-// panel of a row labels its y ticks.
-func (f frame) drawAxes(d *drawing, firstInRow, withGrid bool) {
+// panel of a row labels its y ticks. The x labels leave room for the outliers below.
+func (f frame) drawAxes(d *drawing, firstInRow, withGrid bool, below vg.Length) {
 	var marks, grid [][]vg.Point
-	upward := f.x.upwardNames(f.Size().X) > 0
+	upward := f.x.upward(f.Size().X)
 	for _, t := range f.x.xTicks(f.Size().X) {
-		x, label := f.atX(t.value), t.box()
+		x, label := f.atX(t.value), f.x.xLabel(t, f.Size().X, upward)
 		if t.label == "" {
 			marks = append(marks, segment(x, f.Max.Y, x, f.Max.Y+tickLength/2.0))
 			continue
@@ -44,12 +44,12 @@ func (f frame) drawAxes(d *drawing, firstInRow, withGrid bool) {
 			grid = append(grid, segment(x, f.Min.Y, x, f.Max.Y))
 		}
 		if upward {
-			d.writeUpward(label, pt(x, f.Max.Y+tickGap), flushRight, tickSize)
+			d.writeUpward(label, rightMiddle, pt(x, f.Max.Y+below+tickGap))
 			continue
 		}
 		// A long label at either end moves inwards, clear of the next panel.
-		inset := tickSize.width(label)/2 - panelGap/2 + 1
-		d.writeLines([]box{label}, pt(max(f.Min.X+inset, min(f.Max.X-inset, x)), f.Max.Y+tickGap-1), centred, tickSize, ink)
+		inset := label.width/2 - panelGap/2 + 1
+		d.write(label, topMiddle, pt(max(f.Min.X+inset, min(f.Max.X-inset, x)), f.Max.Y+below+tickGap-1))
 	}
 	for _, t := range f.y.yTicks(f.Size().Y) {
 		y := f.atY(t.value)
@@ -59,7 +59,7 @@ func (f frame) drawAxes(d *drawing, firstInRow, withGrid bool) {
 		}
 		marks, grid = append(marks, segment(f.Min.X-tickLength, y, f.Min.X, y)), append(grid, segment(f.Min.X, y, f.Max.X, y))
 		if firstInRow {
-			d.write(t.box(), pt(f.Min.X-tickGap, y), flushRight, tickSize, ink)
+			d.write(t.box(), rightMiddle, pt(f.Min.X-tickGap, y))
 		}
 	}
 	if withGrid {

@@ -8,8 +8,11 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/label"
 )
 
 const cellCrossRadius, cellCrossWidth = 2.5, 0.9
@@ -39,7 +42,7 @@ func (h HeatMaps) check() error {
 			}
 		}
 	}
-	return errors.Join(h.ValueRange.check("colour"), checkDashes(h.Lines))
+	return h.ValueRange.check("colour")
 }
 
 func (h HeatMaps) draw() (*drawing, error) {
@@ -49,7 +52,7 @@ func (h HeatMaps) draw() (*drawing, error) {
 	columns, xAxis := cellAxis(h.X, h.XNames)
 	rows, yAxis := cellAxis(h.Y, h.YNames)
 	p := page{
-		title: h.Title, note: h.Note, yLabel: h.YLabel,
+		title: h.Title, note: h.Note, legendPlace: h.Legend,
 		columns: columnsFor(len(h.Maps), h.Width), aspect: 0.85, yTickWidth: yAxis.labelWidth(),
 	}
 	var values []float64
@@ -62,7 +65,7 @@ func (h HeatMaps) draw() (*drawing, error) {
 		}
 	}
 	for _, s := range h.Lines {
-		if plain(s.Label) != "" {
+		if oneLine(s.Label) != "" {
 			p.legend.curves = append(p.legend.curves, entry{s.Label, func(d *drawing, at vg.Point) { d.stroke(s.style().pen(), sampleLine(at)) }})
 		}
 	}
@@ -78,14 +81,18 @@ func (h HeatMaps) draw() (*drawing, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.sidebar = bar.width() + panelGap/2
+	if p.inCorner() {
+		p.legendPlace = "below" // since every cell holds a result
+	}
 
 	usual := usualWidth(p.columns) + vg.Inch/2
 	if p.columns == 1 {
 		usual = 4.5 * vg.Inch
 	}
 	return fitPage(h.Width, h.Height, usual, func(width, height vg.Length) *drawing {
-		p.xTickHeight = xAxis.upwardNames(p.panelWidth(width))
+		p.yLabel, bar.label = p.sideLabel(h.YLabel, width, height), p.sideLabel(h.ValueLabel, width, height)
+		p.sidebar = bar.width() + panelGap/2
+		p.xTickHeight = xAxis.labelHeight(max(minPanelWidth, p.panelWidth(width)))
 		d := p.layOut(width, height)
 		if d == nil {
 			return nil
@@ -103,9 +110,9 @@ func (h HeatMaps) draw() (*drawing, error) {
 				drawOverlay(d, f, s, slices.Sorted(slices.Values(h.X)), slices.Sorted(slices.Values(h.Y)))
 			}
 			h.annotateCells(d, f, cells, bar)
-			f.drawAxes(d, i%p.columns == 0, false)
+			f.drawAxes(d, i%p.columns == 0, false, 0)
 		}
-		bar.draw(d, h.ValueLabel, d.panels[p.columns-1].Max.X+panelGap, d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y)
+		bar.draw(d, d.panels[p.columns-1].Max.X+panelGap, d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y)
 		return d
 	})
 }
@@ -143,7 +150,7 @@ func drawCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 func (h HeatMaps) annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBar) {
 	width, height := f.Size().X/vg.Length(len(cells[0])), f.Size().Y/vg.Length(len(cells))
 	withValues := height >= 19 && len(h.Lines) == 0 && !slices.ContainsFunc(slices.Concat(cells...), func(c Cell) bool {
-		return c.alive() && noteSize.width(typeset(h.Scale.cellLabel(c.Value)))+3 > width
+		return c.alive() && leastSize.line(h.Scale.valueLabel(c.Value)).width+3 > width
 	})
 	radius := min(cellCrossRadius, 0.3*width, 0.3*height)
 	crosses := map[color.NRGBA][]vg.Point{}
@@ -157,7 +164,7 @@ func (h HeatMaps) annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBa
 				if c.Broken {
 					at.Y += 3.5
 				}
-				d.write(typeset(h.Scale.cellLabel(c.Value)), at, centred, noteSize, contrast)
+				d.writeText(text{leastSize.line(h.Scale.valueLabel(c.Value)), centre, at, contrast, false})
 				at.Y -= 7.5
 			}
 			if c.Broken || !c.alive() {
@@ -170,16 +177,16 @@ func (h HeatMaps) annotateCells(d *drawing, f frame, cells [][]Cell, bar colorBa
 	}
 }
 
-func (s Scale) cellLabel(v float64) string {
+// valueLabel writes a value that stands alone, in a cell or beside an arrow.
+func (s Scale) valueLabel(v float64) string {
+	decimals := 1
 	switch {
-	case s == Rate:
-		return number(v, 2)
-	case math.Abs(v) >= 100:
-		return number(v, 3)
+	case s == Rate || !(math.Abs(v) < 100):
+		return label.Numbers(2, v)[0]
 	case s == Share:
-		return numerals.Replace(strconv.FormatFloat(v, 'f', 2, 64))
+		decimals = 2
 	case math.Abs(v) < 0.05:
-		return "0.0" // with no sign
+		v = 0 // with no sign
 	}
-	return numerals.Replace(strconv.FormatFloat(v, 'f', 1, 64))
+	return strings.Replace(strconv.FormatFloat(v, 'f', decimals, 64), "-", "−", 1)
 }

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 )
@@ -13,18 +14,17 @@ type entry struct {
 	sample func(d *drawing, middle vg.Point)
 }
 
-// A legend lies below the panels, where it can cover nothing.
-type legend struct {
-	// The marks that the curves share are set beneath them.
-	curves, marks []entry
-}
+// A legend names the curves, and beneath them the marks that they share.
+type legend struct{ curves, marks []entry }
 
 const (
-	sampleWidth     = 28
+	sampleWidth     = 22
 	markSampleWidth = 12
 	sampleGap       = 4
-	entryGap        = 12
-	rowGap          = 2
+	entryGap        = 10
+	rowGap          = 1
+	// legendInset lies between a corner's legend and its border, and between that and the frame.
+	legendInset = 3
 )
 
 // explain adds a mark, if it is used.
@@ -34,13 +34,40 @@ func (l *legend) explain(used bool, label string, sample func(d *drawing, middle
 	}
 }
 
-// draw centres the legend in the given width and returns the area that it took.
-func (l legend) draw(d *drawing, corner vg.Point, width vg.Length) vg.Rectangle {
-	y := drawColumns(d, l.curves, sampleWidth, corner, width)
-	if len(l.marks) > 0 {
-		y = drawColumns(d, l.marks, markSampleWidth, pt(corner.X, y+1), width)
+// drawBelow centres the legend in the given width, and returns where it ends.
+func (l legend) drawBelow(d *drawing, corner vg.Point, width vg.Length) vg.Length {
+	return drawColumns(d, l.marks, markSampleWidth, pt(corner.X, drawColumns(d, l.curves, sampleWidth, corner, width)), width)
+}
+
+// cornerSize returns the size of the legend as one column within a panel of the given width.
+func (l legend) cornerSize(width vg.Length) vg.Point {
+	return drawColumn(&drawing{}, slices.Concat(l.curves, l.marks), sampleWidth, vg.Point{}, width-4*legendInset).Add(pt(2*legendInset, 2*legendInset))
+}
+
+// drawInCorner covers a corner of the panel, such as "top-right".
+func (l legend) drawInCorner(d *drawing, panel vg.Rectangle, corner string) {
+	size, at := l.cornerSize(panel.Size().X), panel.Min.Add(pt(legendInset, legendInset))
+	if strings.HasSuffix(corner, "right") {
+		at.X = panel.Max.X - legendInset - size.X
 	}
-	return rect(corner.X, corner.Y, corner.X+width, y)
+	if strings.HasPrefix(corner, "bottom") {
+		at.Y = panel.Max.Y - legendInset - size.Y
+	}
+	d.legend = vg.Rectangle{Min: at, Max: at.Add(size)}
+	d.fill(withAlpha(white, 0.9), corners(d.legend))
+	d.outline(pen{color: deadShade, width: 0.5}, corners(d.legend))
+	drawColumn(d, slices.Concat(l.curves, l.marks), sampleWidth, at.Add(pt(legendInset, legendInset)), panel.Size().X-4*legendInset)
+}
+
+// drawColumn sets the entries beneath each other, within a width, and returns the size that they take.
+func drawColumn(d *drawing, entries []entry, sample vg.Length, corner vg.Point, width vg.Length) (size vg.Point) {
+	for _, e := range entries {
+		words := tickSize.wrap(e.label, width-sample-sampleGap, 0)
+		e.sample(d, corner.Add(pt(sample/2, size.Y+tickSize.lineHeight()/2)))
+		d.write(words, topLeft, corner.Add(pt(sample+sampleGap, size.Y)))
+		size = pt(max(size.X, sample+sampleGap+words.width), size.Y+words.height()+rowGap)
+	}
+	return size
 }
 
 // drawColumns sets the entries in the fewest rows that fit, reading down each
@@ -51,10 +78,9 @@ func drawColumns(d *drawing, entries []entry, sample vg.Length, corner vg.Point,
 	if half := (width - entryGap) / 2; half > 190 && len(entries) > 3 {
 		limit = half - 1
 	}
-	labels, widths := make([][]box, len(entries)), make([]vg.Length, len(entries))
-	for i, e := range entries {
-		labels[i] = legendSize.wrap(e.label, limit-sample-sampleGap)
-		widths[i] = sample + sampleGap + legendSize.width(labels[i]...)
+	widths := make([]vg.Length, len(entries))
+	for i := range entries {
+		widths[i] = drawColumn(&drawing{}, entries[i:i+1], sample, corner, limit).X
 	}
 	total := func(rows int) vg.Length {
 		sum := vg.Length(-entryGap)
@@ -67,27 +93,17 @@ func drawColumns(d *drawing, entries []entry, sample vg.Length, corner vg.Point,
 	for rows < len(entries) && total(rows) > width {
 		rows++
 	}
-	// One more row is worth it, if it makes the columns equal.
-	if n := len(entries); n%rows != 0 && n%(rows+1) == 0 && rows+1 < n && total(rows+1) <= width {
-		rows++
-	}
 	x, bottom := corner.X+(width-total(rows))/2, corner.Y
-	for first := 0; first < len(entries); first += rows {
-		last, y := min(first+rows, len(entries)), corner.Y
-		for i := first; i < last; i++ {
-			entries[i].sample(d, pt(x+sample/2, y+legendSize.height(1)/2))
-			d.writeLines(labels[i], pt(x+sample+sampleGap, y), flushLeft, legendSize, ink)
-			y += legendSize.height(len(labels[i])) + rowGap
-		}
-		x, bottom = x+slices.Max(widths[first:last])+entryGap, max(bottom, y)
+	for column := range slices.Chunk(entries, rows) {
+		size := drawColumn(d, column, sample, pt(x, corner.Y), limit)
+		x, bottom = x+size.X+entryGap, max(bottom, corner.Y+size.Y)
 	}
 	return bottom
 }
 
 // swatch returns the patch of a mark's sample.
 func swatch(middle vg.Point) []vg.Point {
-	half := pt(markSampleWidth/2, 4)
-	return corners(vg.Rectangle{Min: middle.Sub(half), Max: middle.Add(half)})
+	return stamp(corners(rect(-1, -1, 1, 1)), markRadius, []vg.Point{middle})[0]
 }
 
 // sampleLine returns the line of a curve's sample.

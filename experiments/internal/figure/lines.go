@@ -25,14 +25,14 @@ func (l Lines) draw() (*drawing, error) {
 	if len(l.Panels) == 0 {
 		return nil, errors.New("the figure has no panels")
 	}
-	if err := errors.Join(l.XRange.check("x"), l.YRange.check("y"), checkDashes(allSeries(l.Panels))); err != nil {
+	if err := errors.Join(l.XRange.check("x"), l.YRange.check("y")); err != nil {
 		return nil, err
 	}
 	l = l.arranged()
 	xAxes := l.xAxes()
 	yAxis := l.yAxis(xAxes)
 	p := page{
-		title: l.Title, note: l.Note, yLabel: l.YLabel, legend: l.legend(xAxes, yAxis),
+		title: l.Title, note: l.Note, legend: l.legend(xAxes, yAxis), legendPlace: l.Legend,
 		columns: columnsFor(len(l.Panels), l.Width), aspect: 0.8, yTickWidth: yAxis.labelWidth(),
 	}
 	if p.columns == 1 {
@@ -42,23 +42,29 @@ func (l Lines) draw() (*drawing, error) {
 		p.panelTitles, p.xLabels = append(p.panelTitles, panel.Title), append(p.xLabels, panel.XLabel)
 	}
 	return fitPage(l.Width, l.Height, usualWidth(p.columns), func(width, height vg.Length) *drawing {
-		strips := make([]strip, len(l.Panels))
-		p.strip, p.xTickHeight = 0, 0
+		p.yLabel = p.sideLabel(l.YLabel, width, height)
+		length := max(minPanelWidth, p.panelWidth(width))
+		outliers := make([][]outlier, len(l.Panels))
+		var below, labelHeight vg.Length
 		for i, panel := range l.Panels {
-			if l.Sweep {
-				strips[i] = newStrip(panel, xAxes[i], p.panelWidth(width))
-			}
-			p.strip, p.xTickHeight = max(p.strip, strips[i].height), max(p.xTickHeight, xAxes[i].upwardNames(p.panelWidth(width)))
+			outliers[i] = l.outliers(panel, frame{rect(0, 0, length, 0), xAxes[i], yAxis})
+			below, labelHeight = max(below, depth(outliers[i], true)), max(labelHeight, xAxes[i].labelHeight(length))
 		}
+		p.above, p.xTickHeight = depth(slices.Concat(outliers...), false), below+labelHeight
 		d := p.layOut(width, height)
 		if d == nil {
 			return nil
 		}
 		for i, panel := range l.Panels {
 			f := frame{d.panels[i], xAxes[i], yAxis}
-			strips[i].draw(d, f.Rectangle)
-			f.drawAxes(d, i%p.columns == 0, true)
+			f.drawAxes(d, i%p.columns == 0, true, below)
 			l.drawCurves(d, f, panel.Series)
+			for _, o := range outliers[i] {
+				o.draw(d, f.Rectangle)
+			}
+		}
+		if p.inCorner() && d.legend.Size().Y == 0 {
+			p.legend.drawInCorner(d, d.panels[0], l.Legend)
 		}
 		return d
 	})

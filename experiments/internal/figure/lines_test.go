@@ -103,13 +103,46 @@ func TestSweepMarksEveryPoint(t *testing.T) {
 	if cross := drawnWith(d, pen{color: color, width: crossWidth}); len(cross) != 2 || !near(mean(cross[0]), f.at(1, -20)) {
 		t.Errorf("the crosses are %v", cross)
 	}
-	for _, want := range []vg.Point{f.at(0, -30), f.at(1, -20), f.at(2, -10), pt(f.atX(3), f.Min.Y-1-stripPitch/2)} {
+	for _, want := range []vg.Point{f.at(0, -30), f.at(1, -20), f.at(2, -10), pt(f.atX(3), f.Min.Y-outlierPitch/2)} {
 		if !slices.ContainsFunc(drawnWith(d, pen{color: color}), func(m []vg.Point) bool { return near(mean(m), want) }) {
 			t.Errorf("no marker at %v", want)
 		}
 	}
 	if count(d, someBroke) != 1 || count(d, allBroke) != 1 {
 		t.Error("the legend does not explain both marks")
+	}
+}
+
+func TestArrowSitsOnTheFrameWithItsValue(t *testing.T) {
+	l := onePanel(curve("A", 0, -10, -20), curve("high", 1, -10, 250), curve("exact", 2, -10, -inf))
+	for _, l.Sweep = range []bool{false, true} {
+		d := layOut(t, l)
+		f := firstFrame(l, d)
+		for style, want := range map[int][]vg.Point{
+			1: segment(f.atX(1), f.Min.Y, f.atX(1), f.Min.Y-arrowLength),
+			2: segment(f.atX(1), f.Max.Y, f.atX(1), f.Max.Y+arrowLength),
+		} {
+			if got := drawnWith(d, pen{color: styleOf(style).color, width: 1}); len(got) != 2 || !slices.EqualFunc(got[0], want, near) {
+				t.Errorf("the arrow is %v, want %v", got, want)
+			}
+		}
+		for _, words := range []string{"250", "−∞", "above the axis", "below the axis"} {
+			if count(d, words) != 1 {
+				t.Errorf("%q is not shown once", words)
+			}
+		}
+	}
+}
+
+func TestBoundIsALineAlone(t *testing.T) {
+	s := curve("bound", 0, -1, -2, -3)
+	s.Bound = true
+	l := onePanel(s)
+	for _, l.Sweep = range []bool{false, true} {
+		d := layOut(t, l)
+		if lines, markers := drawnWith(d, s.style().pen()), drawnWith(d, pen{color: s.style().color}); len(lines) != 1 || len(markers) != 0 {
+			t.Errorf("the lines are %v and the markers %v", lines, markers)
+		}
 	}
 }
 

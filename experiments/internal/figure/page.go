@@ -3,15 +3,17 @@ package figure
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 )
 
 const (
-	margin   = 6
+	margin   = 4
 	panelGap = 12
 	// Panels smaller than this cannot be read beside type of the usual size.
-	minPanelWidth, minPanelHeight = 70, 50
+	minPanelWidth, minPanelHeight = 60, 50
 
 	minInches, maxInches = 0.5, 100
 )
@@ -31,11 +33,7 @@ func fitPage(width, height float64, usualWidth vg.Length, layout func(width, hei
 	if w == 0 {
 		w = usualWidth
 	}
-	scale := vg.Length(1)
-	if w < 4*vg.Inch {
-		scale = 0.9 // one column of a paper takes smaller type
-	}
-	for ; ; scale *= 0.95 {
+	for scale := vg.Length(1); ; scale *= 0.95 {
 		if d := layout(w/scale, h/scale); d != nil {
 			d.scale = scale
 			return d, nil
@@ -64,40 +62,58 @@ func usualWidth(columns int) vg.Length {
 	return max(7*vg.Inch, times(columns, 1.7*vg.Inch))
 }
 
-// A page is a grid of panels, with a title above and a legend and a note below.
+// A page is a grid of panels, with a title above and a note below.
 type page struct {
-	title, note, yLabel string
-	legend              legend
+	title, note string
+	yLabel      box
+	legend      legend
+	legendPlace string
 	// panelTitles and xLabels hold one text for each panel. An x label is left
 	// out where the panel below has the same.
 	panelTitles, xLabels []string
 	columns              int
 	// yTickWidth and xTickHeight are the room for tick labels, sidebar that at
-	// the right of the grid, and strip that between each panel and its title.
-	yTickWidth, xTickHeight, sidebar, strip vg.Length
+	// the right of the grid, and above that between each panel and its title.
+	yTickWidth, xTickHeight, sidebar, above vg.Length
 	// aspect is a panel's height over its width, when the page's height is free.
 	aspect vg.Length
 }
 
-func (p page) gridLeft() vg.Length { return margin + labelSize.height(1) + 3 + p.yTickWidth + tickGap }
+func (p page) rows() int { return (len(p.panelTitles) + p.columns - 1) / p.columns }
+
+func (p page) gridLeft() vg.Length { return margin + p.yLabel.height() + 3 + p.yTickWidth + tickGap }
 
 func (p page) panelWidth(pageWidth vg.Length) vg.Length {
 	return (pageWidth-p.gridLeft()-p.sidebar-margin-panelGap/2+panelGap)/vg.Length(p.columns) - panelGap
 }
 
+// sideLabel wraps a label that runs up beside the grid. The grid's height depends
+// on the label's, so this goes by an estimate.
+func (p page) sideLabel(words string, width, height vg.Length) box {
+	const besideGrid = 60
+	length := times(p.rows(), max(minPanelHeight, p.aspect*(width-besideGrid)/vg.Length(p.columns)))
+	if height > 0 {
+		length = min(length, height/2)
+	}
+	return labelSize.wrap(words, length, 0.5)
+}
+
 // layOut draws all that surrounds the panels, and finds their places. It
-// returns nil if they would be too small.
+// returns nil if they would be too small. A legend for a corner is left to the
+// caller if d.legend is empty, and else has gone below since it did not fit.
 func (p page) layOut(width, height vg.Length) *drawing {
 	panelWidth := p.panelWidth(width)
 	if panelWidth < minPanelWidth {
 		return nil
 	}
-	// With no height for the panels, the page is as tall as all the rest.
-	rest := p.place(width, 0).height
-	panelHeight := max(minPanelHeight, p.aspect*panelWidth)
+	panelHeight := max(minPanelHeight, p.aspect*panelWidth, p.yLabel.width/vg.Length(p.rows()))
 	if height > 0 {
-		rows := (len(p.panelTitles) + p.columns - 1) / p.columns
-		panelHeight = (height - rest) / vg.Length(rows)
+		// With no height for the panels, the page is as tall as all the rest.
+		panelHeight = (height - p.place(width, 0).height) / vg.Length(p.rows())
+	}
+	if p.inCorner() && p.legend.cornerSize(panelWidth).Y+2*legendInset > panelHeight {
+		p.legendPlace = "below"
+		return p.layOut(width, height)
 	}
 	if panelHeight < minPanelHeight {
 		return nil
@@ -105,27 +121,28 @@ func (p page) layOut(width, height vg.Length) *drawing {
 	return p.place(width, panelHeight)
 }
 
+func (p page) inCorner() bool { return strings.Contains(p.legendPlace, "-") }
+
 // place goes down the page, part by part.
 func (p page) place(width, panelHeight vg.Length) *drawing {
 	d := &drawing{width: width}
 	textWidth := width - 2*margin
-	y := vg.Length(margin)
-	if title := titleSize.wrap(p.title, textWidth); len(title) > 0 {
-		d.writeLines(title, pt(width/2, y), centred, titleSize, ink)
-		y += titleSize.height(len(title)) + 2
-	}
+	title := titleSize.wrap(p.title, textWidth, 0.5)
+	d.write(title, topMiddle, pt(width/2, margin))
+	y := margin + title.height()
 	for first := 0; first < len(p.panelTitles); first += p.columns {
 		y = p.placeRow(d, first, y+4, panelHeight)
 	}
 	top, bottom := d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y
-	d.writeUpward(labelSize.fit(typeset(p.yLabel), bottom-top+2*margin), pt(margin+labelSize.height(1)/2, (top+bottom)/2), centred, labelSize)
+	d.writeUpward(p.yLabel.within(bottom-top+2*margin), topMiddle, pt(margin, (top+bottom)/2))
 
-	if d.legend = p.legend.draw(d, pt(margin, y+6), textWidth); d.legend.Size().Y > 0 {
+	if !p.inCorner() && p.legendPlace != "none" && len(slices.Concat(p.legend.curves, p.legend.marks)) > 0 {
+		d.legend = rect(margin, y+4, width-margin, p.legend.drawBelow(d, pt(margin, y+4), textWidth))
 		y = d.legend.Max.Y
 	}
-	if note := noteSize.wrap(p.note, textWidth); len(note) > 0 {
-		d.writeLines(note, pt(width/2, y+4), centred, noteSize, softInk)
-		y += noteSize.height(len(note)) + 4
+	if note := leastSize.wrap(p.note, textWidth, 0.5); note.width > 0 {
+		d.writeText(text{note, topMiddle, pt(width/2, y+4), softInk, false})
+		y += note.height() + 4
 	}
 	d.height = y + margin
 	return d
@@ -135,25 +152,24 @@ func (p page) place(width, panelHeight vg.Length) *drawing {
 // returns where it ends.
 func (p page) placeRow(d *drawing, first int, top, panelHeight vg.Length) vg.Length {
 	n, width := len(p.panelTitles), p.panelWidth(d.width)
-	last := min(first+p.columns, n)
-	var above, below vg.Length
-	for _, title := range p.panelTitles[first:last] {
-		if lines := labelSize.wrap(title, width); len(lines) > 0 {
-			above = max(above, labelSize.height(len(lines))+2)
-		}
+	var titles []box
+	titlesEnd := top
+	for _, words := range p.panelTitles[first:min(first+p.columns, n)] {
+		title := labelSize.wrap(words, width, 0.5)
+		titles, titlesEnd = append(titles, title), max(titlesEnd, top+title.height())
 	}
-	panelTop := top + above + p.strip
-	ticksEnd := panelTop + panelHeight + tickGap + max(tickSize.height(1), p.xTickHeight+2)
-	for i := first; i < last; i++ {
-		left := p.gridLeft() + times(i-first, width+panelGap)
+	panelTop := titlesEnd + 2 + p.above
+	ticksEnd := panelTop + panelHeight + tickGap + p.xTickHeight
+	end := ticksEnd
+	for k, title := range titles {
+		i, left := first+k, p.gridLeft()+times(k, width+panelGap)
 		d.panels = append(d.panels, rect(left, panelTop, left+width, panelTop+panelHeight))
-		title := labelSize.wrap(p.panelTitles[i], width)
-		d.writeLines(title, pt(left+width/2, top+above-2-labelSize.height(len(title))), centred, labelSize, ink)
+		d.write(title, bottomMiddle, pt(left+width/2, titlesEnd))
 		if under := i + p.columns; under >= n || p.xLabels[under] != p.xLabels[i] {
-			label := labelSize.wrap(p.xLabels[i], width)
-			d.writeLines(label, pt(left+width/2, ticksEnd), centred, labelSize, ink)
-			below = max(below, labelSize.height(len(label)))
+			xLabel := labelSize.wrap(p.xLabels[i], width, 0.5)
+			d.write(xLabel, topMiddle, pt(left+width/2, ticksEnd))
+			end = max(end, ticksEnd+xLabel.height())
 		}
 	}
-	return ticksEnd + below
+	return end
 }

@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"fmt"
 	"image/color"
 	"math"
 
@@ -49,7 +48,7 @@ const (
 	hollowScale = 1.45
 	crossRadius = 4
 	crossWidth  = 1.4
-	arrowLength = 10
+	arrowLength = 9
 )
 
 // styleOf returns the look of the curve with the given index.
@@ -74,15 +73,6 @@ func (s Series) style() style {
 		look.dashes = dashes
 	}
 	return look
-}
-
-func checkDashes(all []Series) error {
-	for _, s := range all {
-		if _, ok := namedDashes[s.Dash]; !ok && s.Dash != "" {
-			return fmt.Errorf(`curve %q has the dash %q; give "solid", "dashed", "dotted" or "dash-dot"`, s.Label, s.Dash)
-		}
-	}
-	return nil
 }
 
 // neutral stands for any curve, in the legend.
@@ -141,12 +131,14 @@ func (s style) drawCrosses(d *drawing, places ...vg.Point) {
 	d.stroke(pen{color: s.color, width: crossWidth}, crossStrokes(crossRadius, places)...)
 }
 
-// drawArrow points from tail, up or down, to a value beyond the axis.
-func (s style) drawArrow(d *drawing, tail vg.Point, up bool) {
-	direction := vg.Length(1)
-	if up {
-		direction = -1
-	}
+// drawDead marks a curve of which no realization is alive.
+func (s style) drawDead(d *drawing, at vg.Point) {
+	d.fill(deadShade, swatch(at))
+	s.drawMarkers(d, at)
+}
+
+// drawArrow points from tail to a value beyond the axis: down for a direction of 1, and up for −1.
+func (s style) drawArrow(d *drawing, tail vg.Point, direction vg.Length) {
 	at := func(x, y vg.Length) vg.Point { return tail.Add(pt(x, direction*y)) }
 	tip := at(0, arrowLength)
 	d.stroke(pen{color: s.color, width: 1}, []vg.Point{tail, tip}, []vg.Point{at(-2.4, arrowLength-3), tip, at(2.4, arrowLength-3)})

@@ -4,202 +4,143 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
-	"regexp"
+	"math"
 	"strings"
 	"unicode"
 
-	xfont "golang.org/x/image/font"
-	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/label"
 )
-
-// CheckText reports a formula in s that cannot be drawn. A figure would show
-// its source instead.
-//
-// A formula lies between two dollar signs. A sign that stands alone or after a
-// backslash is text, and so are those of prices, as in "$5 to $10".
-func CheckText(s string) error {
-	_, err := pieces(s)
-	return err
-}
-
-var (
-	// dollars matches an escaped sign, or a pair with the digit that follows it.
-	dollars = regexp.MustCompile(`\\\$|\$((?:\\.|[^\\$])+)\$(\d?)`)
-	// prices matches a pair that holds no TeX, and whose second sign leads rather than ends.
-	prices = regexp.MustCompile(`^\$[^\\^_]*( \$|\$\d)$`)
-)
-
-// A Piece is plain text, or the source of a formula without its dollar signs.
-type Piece struct {
-	Text    string
-	Formula bool
-}
-
-// Literal returns the text that is drawn as s, with no formula in it.
-func Literal(s string) string { return strings.ReplaceAll(s, "$", `\$`) }
-
-// Split separates the formulas of a text from the rest.
-func Split(s string) (all []Piece) {
-	for {
-		m := dollars.FindStringSubmatchIndex(s)
-		switch {
-		case m == nil:
-			return append(all, Piece{Text: s})
-		case m[2] < 0:
-			all, s = append(all, Piece{Text: s[:m[0]] + "$"}), s[m[1]:]
-		case prices.MatchString(s[m[0]:m[1]]):
-			all, s = append(all, Piece{Text: s[:m[2]]}), s[m[2]:]
-		default:
-			all, s = append(all, Piece{Text: s[:m[0]]}, Piece{s[m[2]:m[3]], true}), s[m[4]:]
-		}
-	}
-}
-
-// pieces typesets a user's text: a box for each formula, and one for each
-// character outside of them.
-func pieces(s string) (boxes []box, firstErr error) {
-	for _, p := range Split(plain(s)) {
-		if !p.Formula {
-			boxes = append(boxes, letters(p.Text)...)
-			continue
-		}
-		b, err := typesetFormula(p.Text)
-		if b.words = "$" + p.Text + "$"; err == nil {
-			boxes = append(boxes, b)
-		} else {
-			boxes, firstErr = append(boxes, letters(b.words)...), cmp.Or(firstErr, fmt.Errorf(`the formula %s: %w (a plain dollar sign is \$)`, b.words, err))
-		}
-	}
-	return boxes, firstErr
-}
-
-// plain makes one line of s, without the characters that XML forbids or that
-// would reorder the text around them.
-func plain(s string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(s, "?"), func(r rune) bool {
-		return r == ' ' || unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control, unicode.Noncharacter_Code_Point)
-	}), " ")
-}
-
-// letters returns a box for each character, whose width includes its kerning with the next.
-func letters(s string) (boxes []box) {
-	var buffer sfnt.Buffer
-	for _, r := range s {
-		b := upright.box(r)
-		if last := len(boxes) - 1; last >= 0 {
-			// A pair without kerning is reported as an error, with a kern of 0.
-			kern, _ := upright.font.Kern(&buffer, boxes[last].glyphs[0].index, b.glyphs[0].index, unitsPerEm, xfont.HintingNone)
-			boxes[last].width += vg.Length(kern) / unitsPerEm
-		}
-		boxes = append(boxes, b)
-	}
-	return boxes
-}
-
-func join(boxes []box) (line box) {
-	var words strings.Builder
-	for _, b := range boxes {
-		line.put(b, pt(line.width, 0), 1)
-		words.WriteString(b.words)
-	}
-	line.words = words.String()
-	return line
-}
-
-// typeset sets a text on one line.
-func typeset(s string) box {
-	boxes, _ := pieces(s) // a faulty formula is shown as it stands
-	return join(boxes)
-}
 
 // A textSize is a font size in points.
 type textSize vg.Length
 
 const (
-	titleSize  textSize = 11
-	labelSize  textSize = 9
-	legendSize textSize = 8.5
-	tickSize   textSize = 8
-	noteSize   textSize = 7
+	titleSize textSize = 10
+	labelSize textSize = 9
+	tickSize  textSize = 8
+	// leastSize is the smallest that journals accept.
+	leastSize textSize = 7
 )
 
-// width returns that of the widest line.
-func (s textSize) width(lines ...box) (width vg.Length) {
-	for _, line := range lines {
-		width = max(width, vg.Length(s)*line.width)
-	}
-	return width
+// CheckText reports a formula in s that cannot be drawn. A figure would show
+// its source instead.
+func CheckText(s string) error {
+	_, err := labelSize.units(s)
+	return err
 }
 
-// height returns the room that so many lines take.
-func (s textSize) height(lines int) vg.Length { return times(lines, 1.25*vg.Length(s)) }
+// Literal is [label.Literal].
+func Literal(s string) string { return label.Literal(s) }
 
-// fit makes a line smaller if it is wider than room.
-func (s textSize) fit(line box, room vg.Length) box { return line.shrunk(room / s.width(line)) }
+// units typesets a label: a box for each formula, and one for each character outside of them.
+func (s textSize) units(words string) (boxes []box, err error) {
+	pieces, err := label.Parse(oneLine(words))
+	for _, p := range pieces {
+		if p.Formula != nil {
+			b := mathStyle{size: s}.set(*p.Formula)
+			if b.words = p.Text; b.err == nil {
+				boxes = append(boxes, b)
+				continue
+			}
+			err = cmp.Or(err, fmt.Errorf("the formula %s: %w", p.Text, b.err))
+		}
+		boxes = append(boxes, s.letters(p.Text)...)
+	}
+	return boxes, err
+}
 
-// wrap breaks a text into lines of at most the given width: between words, or
-// inside one that is too long for a line, but never inside a formula.
-func (s textSize) wrap(words string, width vg.Length) (lines []box) {
-	for rest, _ := pieces(words); len(rest) > 0; {
-		end, space, used := 1, 0, s.width(rest[0])
+// oneLine drops the characters that XML forbids, or that would reorder the text around them.
+func oneLine(s string) string {
+	return strings.Join(strings.FieldsFunc(strings.ToValidUTF8(s, "?"), func(r rune) bool {
+		return r == ' ' || unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp, unicode.Bidi_Control, unicode.Noncharacter_Code_Point)
+	}), " ")
+}
+
+func (s textSize) letters(words string) (boxes []box) {
+	for _, r := range words {
+		boxes = append(boxes, s.character(r, false, false))
+	}
+	return boxes
+}
+
+// lineHeight is that of a line without tall formulas.
+func (s textSize) lineHeight() vg.Length { return 1.25 * vg.Length(s) }
+
+// line sets a label on one line.
+func (s textSize) line(words string) box { return s.wrap(words, vg.Length(math.Inf(1)), 0) }
+
+// wrap breaks a label into lines of at most the given width: between words, or
+// at a hyphen or anywhere in one that is too long for a line, but never inside a formula. The lines
+// hang from the origin, and align is the share of each one's slack that lies before it.
+func (s textSize) wrap(words string, width, align vg.Length) (paragraph box) {
+	var lines []box
+	for rest, _ := s.units(words); len(rest) > 0; {
+		end, space, hyphen, used := 1, 0, 0, rest[0].width
 		for ; end < len(rest); end++ {
 			if rest[end].words == " " {
 				space = end
+			} else if rest[end-1].words == "-" {
+				hyphen = end
 			}
-			if used += s.width(rest[end]); used > width {
+			if used += rest[end].width; used > width {
 				break
 			}
 		}
 		next := end
 		if end < len(rest) && space > 0 {
 			end, next = space, space+1
+		} else if end < len(rest) && hyphen > 0 {
+			end, next = hyphen, hyphen
 		}
-		lines, rest = append(lines, s.fit(join(rest[:end]), width)), rest[next:]
+		line := join(rest[:end]...).within(width)
+		line.top, line.bottom = min(line.top, -0.76*s.lineHeight()), max(line.bottom, 0.24*s.lineHeight())
+		lines, rest, paragraph.width = append(lines, line), rest[next:], max(paragraph.width, line.width)
 	}
-	return lines
+	for _, line := range lines {
+		paragraph.put(line, pt(align*(paragraph.width-line.width), paragraph.bottom-line.top))
+	}
+	paragraph.words = oneLine(words)
+	return paragraph
 }
 
-// An alignment is the share of a line that lies before its anchor.
-type alignment vg.Length
-
-const (
-	flushLeft  alignment = 0
-	centred    alignment = 0.5
-	flushRight alignment = 1
+// An anchor is a point of a paragraph, as shares of its width and its height.
+var (
+	topLeft, topMiddle, bottomMiddle = pt(0, 0), pt(0.5, 0), pt(0.5, 1)
+	leftMiddle, centre, rightMiddle  = pt(0, 0.5), pt(0.5, 0.5), pt(1, 0.5)
 )
 
-// A text is one line, whose capitals are centred on the height of its anchor.
+// A text is a paragraph with one of its anchors at a point of the page.
 type text struct {
 	box
-	anchor vg.Point
-	align  alignment
-	size   textSize
-	color  color.NRGBA
-	// upward turns the line to read from bottom to top.
+	anchor, at vg.Point
+	color      color.NRGBA
+	// upward turns it to read from bottom to top.
 	upward bool
 }
 
-// offset returns where a point of the text's box lies, from the anchor.
-func (t text) offset(p vg.Point) vg.Point {
-	const halfCapital = 0.35
-	if p = p.Add(pt(-vg.Length(t.align)*t.width, halfCapital)); t.upward {
+// place returns where a point of the text's box lies on the page.
+func (t text) place(p vg.Point) vg.Point {
+	if p = p.Sub(pt(t.anchor.X*t.width, t.anchor.Y*t.height())); t.upward {
 		p = pt(p.Y, -p.X)
 	}
-	return p.Scale(vg.Length(t.size))
+	return t.at.Add(p)
 }
 
-func (d *drawing) write(line box, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {
-	d.texts = append(d.texts, text{line, anchor, align, size, c, false})
-}
-
-func (d *drawing) writeUpward(line box, anchor vg.Point, align alignment, size textSize) {
-	d.texts = append(d.texts, text{line, anchor, align, size, ink, true})
-}
-
-// writeLines adds a paragraph that hangs from the anchor.
-func (d *drawing) writeLines(lines []box, anchor vg.Point, align alignment, size textSize, c color.NRGBA) {
-	for i, line := range lines {
-		d.write(line, anchor.Add(pt(0, size.height(i)+size.height(1)/2)), align, size, c)
+func (d *drawing) writeText(t text) {
+	d.texts = append(d.texts, t)
+	for _, rule := range t.rules {
+		line := make([]vg.Point, len(rule))
+		for i, p := range rule {
+			line[i] = t.place(p)
+		}
+		d.stroke(pen{color: t.color, width: ruleWidth}, line)
 	}
+}
+
+func (d *drawing) write(b box, anchor, at vg.Point) { d.writeText(text{b, anchor, at, ink, false}) }
+
+func (d *drawing) writeUpward(b box, anchor, at vg.Point) {
+	d.writeText(text{b, anchor, at, ink, true})
 }

@@ -3,10 +3,11 @@ package figure
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/label"
 )
 
 // A tick is a mark on an axis. A minor one has no label.
@@ -15,39 +16,61 @@ type tick struct {
 	label string
 }
 
-// maxTickWidth is the width beyond which a tick's label gets smaller type.
-const maxTickWidth = 110
+// maxTickWidth is the width beyond which a name that does not lie along its axis gets smaller type.
+const maxTickWidth = 140
 
-func (t tick) box() box { return tickSize.fit(typeset(t.label), maxTickWidth) }
+func (t tick) box() box { return tickSize.line(t.label).within(maxTickWidth) }
 
-// upwardNames returns the height that the names take if they must turn upward
-// on an x axis of the given length, and otherwise 0.
-func (a axis) upwardNames(length vg.Length) vg.Length {
-	if a.words && times(len(a.names), a.nameWidth+5) > length && a.nameWidth > tickSize.height(1) {
-		return a.nameWidth
+// upward says whether the names must turn upward on an x axis of the given
+// length, because a word is too long for its share of it.
+func (a axis) upward(length vg.Length) bool {
+	return a.words && slices.ContainsFunc(strings.Fields(strings.ReplaceAll(strings.Join(a.names, " "), "-", "- ")), func(word string) bool {
+		return tickSize.line(word).width > a.share(length)
+	})
+}
+
+// share returns the width that each name may take.
+func (a axis) share(length vg.Length) vg.Length { return length/vg.Length(len(a.names)) - 4 }
+
+// xLabel typesets a tick of an x axis of the given length.
+func (a axis) xLabel(t tick, length vg.Length, upward bool) box {
+	if a.words && !upward {
+		return tickSize.wrap(t.label, a.share(length), 0.5)
 	}
-	return 0
+	return t.box()
+}
+
+// labelHeight returns the room that the labels take beneath an x axis of the given length.
+func (a axis) labelHeight(length vg.Length) vg.Length {
+	if a.upward(length) {
+		return a.labelWidth() + 2
+	}
+	height := tickSize.lineHeight()
+	for _, t := range a.xTicks(length) {
+		height = max(height, a.xLabel(t, length, false).height())
+	}
+	return height
 }
 
 // labelWidth returns that of the widest label that the axis may bear.
 func (a axis) labelWidth() (width vg.Length) {
-	for _, t := range a.yTicks(max(1000, times(len(a.names), 20))) {
-		width = max(width, tickSize.width(t.box()))
+	for _, t := range a.yTicks(max(1000, times(len(a.names), 40))) {
+		width = max(width, t.box().width)
 	}
 	return width
 }
 
 // xTicks returns ticks whose labels fit side by side along the given length.
 func (a axis) xTicks(length vg.Length) []tick {
-	if a.upwardNames(length) > 0 {
+	if a.upward(length) {
 		return a.yTicks(length)
 	}
 	fit := func(gap vg.Length) func([]tick) bool {
-		return a.apart(length, func(t tick) vg.Length { return tickSize.width(t.box()) + gap })
+		return a.apart(length, func(t tick) vg.Length { return a.xLabel(t, length, false).width + gap })
 	}
 	switch swept := labelled(a.swept); {
 	case a.names != nil:
-		return a.nameTicks(fit(4.9))
+		return a.nameTicks(fit(3.9))
 	case len(swept) > 0 && fit(4)(swept):
 		return swept
 	case a.log && a.logTicks(fit(7)) != nil:
@@ -59,30 +82,20 @@ func (a axis) xTicks(length vg.Length) []tick {
 // yTicks returns ticks whose labels fit above each other along the given length.
 func (a axis) yTicks(length vg.Length) []tick {
 	if a.names != nil {
-		return a.nameTicks(a.apart(length, func(tick) vg.Length { return tickSize.height(1) + 1 }))
+		return a.nameTicks(a.apart(length, func(t tick) vg.Length { return t.box().height() }))
 	}
 	var zero []tick
 	if a.zero > 0 {
 		zero = []tick{{0, "0"}}
-		rest := a.between(float64(a.fraction(0))+0.75*zeroGap, 1)
+		rest := a.between(float64(a.fraction(0))+max(0.75*zeroGap, float64(tickSize.lineHeight()/length)), 1)
 		a, length = rest, length*(1-a.fraction(rest.min))
 		a.zero = 0
 	}
-	fit := a.apart(length, func(tick) vg.Length { return max(14, length/12) })
+	fit := a.apart(length, func(tick) vg.Length { return max(14, length/12.5) })
 	if a.log && a.logTicks(fit) != nil {
-		return append(zero, asPowers(a.logTicks(fit))...)
+		return append(zero, a.logTicks(fit)...)
 	}
 	return append(zero, a.linearTicks(fit)...)
-}
-
-// asPowers writes the powers of ten below 0.01 as such.
-func asPowers(ticks []tick) []tick {
-	for i, t := range ticks {
-		if power := int(math.Round(math.Log10(t.value))); t.label != "" && power < -2 && t.value == math.Pow10(power) {
-			ticks[i].label = "$10^{" + strconv.Itoa(power) + "}$"
-		}
-	}
-	return ticks
 }
 
 // nameTicks labels every name, or every k-th if there is no room for more.
@@ -169,39 +182,20 @@ func (a axis) logTicks(fit func([]tick) bool) []tick {
 }
 
 // labelled returns a tick for each value, with as few digits as tell them apart.
-func labelled(values []float64) []tick {
-	ticks := make([]tick, len(values))
-	for digits := 4; digits <= 17; digits++ {
-		distinct := true
-		for i, v := range values {
-			ticks[i] = tick{v, number(v, digits)}
-			distinct = distinct && (i == 0 || v == values[i-1] || ticks[i].label != ticks[i-1].label)
-		}
-		if distinct {
-			break
-		}
+func labelled(values []float64) (ticks []tick) {
+	digits := 4
+	for digits < 17 && len(slices.Compact(label.Numbers(digits, values...))) < len(slices.Compact(slices.Clone(values))) {
+		digits++
+	}
+	for i, text := range label.Numbers(digits, values...) {
+		ticks = append(ticks, tick{values[i], text})
 	}
 	return ticks
 }
 
-var numerals = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e−", "-", "−", "+Inf", "∞", "Inf", "∞")
-
-// number writes v to so many significant digits, with a true minus sign.
-// Integers below a million keep all their digits.
-func number(v float64, digits int) string {
-	switch size := math.Abs(v); {
-	case size == 0:
-		return "0"
-	case size >= 1000 && size < 1e6:
-		digits = max(digits, 6)
-	}
-	return numerals.Replace(strconv.FormatFloat(v, 'g', digits, 64))
-}
-
-func labelsOf(ticks []tick) []string {
-	labels := make([]string, len(ticks))
-	for i, t := range ticks {
-		labels[i] = t.label
+func labelsOf(ticks []tick) (labels []string) {
+	for _, t := range ticks {
+		labels = append(labels, t.label)
 	}
 	return labels
 }

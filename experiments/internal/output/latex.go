@@ -2,13 +2,9 @@ package output
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
-	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/label"
 )
 
 // latex returns NAME.table.tex, for \input in a document that loads booktabs.
@@ -34,7 +30,7 @@ func (r *Results) latex() []byte {
 		for k, cell := range row {
 			switch value, broken := strings.CutSuffix(cell, brokenMark); {
 			case k < keys:
-				cells[k] = latexText(cell)
+				cells[k] = label.LaTeX(label.Literal(cell))
 			case broken:
 				cells[k] = "$" + latexNumber(value) + `^\dagger$`
 			case table.Strong[i][k]:
@@ -58,59 +54,4 @@ func latexNumber(s string) string {
 	return strings.Replace(s, "Inf", `\infty`, 1) // the score of an exact recovery
 }
 
-// latexLabel keeps a label's formulas, provided that a figure can draw them too.
-// Their commands are then all of a harmless kind.
-func latexLabel(label string) string {
-	var out strings.Builder
-	for _, p := range figure.Split(label) {
-		source := "$" + p.Text + "$"
-		switch {
-		case !p.Formula:
-			out.WriteString(latexText(p.Text))
-		case figure.CheckText(source) != nil || unsafeInFormula.MatchString(p.Text):
-			out.WriteString(latexText(source))
-		default:
-			out.WriteString(strings.ReplaceAll(source, `\text{`, `\mbox{`)) // which needs no package
-		}
-	}
-	return out.String()
-}
-
-// unsafeInFormula matches what a figure would draw but TeX would act on, or lacks.
-var unsafeInFormula = regexp.MustCompile(`[^ -~]|(^|[^\\])[%&#]|\^\^`)
-
-var (
-	latexSymbols = map[rune]string{
-		'&': `\&`, '%': `\%`, '$': `\$`, '#': `\#`, '_': `\_`, '{': `\{`, '}': `\}`, '[': "{[}", '*': "{*}",
-		'\\': `\textbackslash{}`, '~': `\textasciitilde{}`, '^': `\textasciicircum{}`, '<': `\textless{}`, '>': `\textgreater{}`,
-		'|': `\textbar{}`, '"': `\texttt{"}`, '`': `\textasciigrave{}`,
-		'ß': `\ss{}`, 'ø': `\o{}`, 'æ': `\ae{}`, '–': "--", '−': "$-$", '²': `$^2$`, '×': `$\times$`, '±': `$\pm$`,
-		'α': `$\alpha$`, 'γ': `$\gamma$`, 'δ': `$\delta$`, 'κ': `$\kappa$`, 'λ': `$\lambda$`, 'μ': `$\mu$`, 'ρ': `$\rho$`, 'σ': `$\sigma$`,
-	}
-	latexAccents = map[rune]string{0x300: "`", 0x301: "'", 0x302: "^", 0x303: "~", 0x308: `"`, 0x30a: "r", 0x30c: "v", 0x327: "c"}
-)
-
-// latexText writes any text so that it compiles and stays text. A character
-// that pdfLaTeX lacks is kept for the Unicode engines, and shown by its code there.
-func latexText(s string) string {
-	var out strings.Builder
-	for _, r := range norm.NFC.String(s) {
-		if r == '-' && strings.HasSuffix(out.String(), "-") {
-			out.WriteString("{}") // or TeX would join the two
-		}
-		parts := []rune(norm.NFD.String(string(r)))
-		switch symbol, ok := latexSymbols[r]; {
-		case ok:
-			out.WriteString(symbol)
-		case r >= ' ' && r < unicode.MaxASCII:
-			out.WriteRune(r)
-		case len(parts) == 2 && unicode.IsLetter(parts[0]) && parts[0] < unicode.MaxASCII && latexAccents[parts[1]] != "":
-			fmt.Fprintf(&out, `\%s{%c}`, latexAccents[parts[1]], parts[0])
-		case unicode.IsGraphic(r):
-			fmt.Fprintf(&out, `\ifdefined\Umathchar %c\else{[%U]}\fi{}`, r, r)
-		default:
-			fmt.Fprintf(&out, "{[%U]}", r)
-		}
-	}
-	return out.String()
-}
+func latexLabel(s string) string { return label.LaTeX(s) }
