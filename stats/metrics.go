@@ -22,12 +22,17 @@ func PSNR(estimate, truth []float64, peak float64) float64 {
 
 func squaredError(estimate, truth []float64) float64 {
 	checkLengths(estimate, truth)
-	sum := 0.0
+	// Four sums do not wait for each other, as one sum's additions would.
+	var s0, s1, s2, s3 float64
+	for ; len(truth) >= 4; estimate, truth = estimate[4:], truth[4:] {
+		d0, d1, d2, d3 := estimate[0]-truth[0], estimate[1]-truth[1], estimate[2]-truth[2], estimate[3]-truth[3]
+		s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
+	}
 	for i, x := range truth {
 		d := estimate[i] - x
-		sum += d * d
+		s0 += d * d
 	}
-	return sum
+	return s0 + s1 + s2 + s3
 }
 
 func checkLengths(estimate, truth []float64) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 	"time"
 
 	"github.com/warmstart/warmstart/algos"
@@ -70,6 +71,15 @@ func (t *task) steps(ctx context.Context, draw spec.Draw) (_ iter.Seq2[algos.Ste
 	return algorithm.Iterate(ctx, problem, d), nil
 }
 
+// keep copies an estimate, since any step may turn out to be the last.
+func (t *task) keep(estimate []float64) {
+	kept := slices.Grow(t.estimate[:0], len(estimate))[:len(estimate)]
+	for i, v := range estimate {
+		kept[i] = float32(v)
+	}
+	t.estimate = kept
+}
+
 // follow scores the steps, off the clock.
 func (t *task) follow(steps iter.Seq2[algos.Step, error], score *scorer) error {
 	var elapsed time.Duration
@@ -88,10 +98,7 @@ func (t *task) follow(steps iter.Seq2[algos.Step, error], score *scorer) error {
 			break
 		}
 		if t.Realization == 0 {
-			t.estimate = t.estimate[:0]
-			for _, v := range step.Estimate {
-				t.estimate = append(t.estimate, float32(v))
-			}
+			t.keep(step.Estimate)
 		}
 		t.tick()
 		if t.record.Len() == t.Iterations {
