@@ -28,16 +28,25 @@ func (AMP) traits() Traits { return Traits{Name: "AMP"} }
 // Plan implements [Planner].
 func (a AMP) Plan(o Outline) (Plan, error) {
 	var err error
+	if a.Relaxation, err = planRelaxation(a.Relaxation, 1); err != nil {
+		return Plan{}, err
+	}
+	if o.Limit {
+		values := 0.0
+		if a.Relaxation > 0 {
+			values = sampledLimitValues(o)
+		}
+		return newPlan(AMP{Relaxation: a.Relaxation}, values), o.refuseChannel("AMP")
+	}
 	if a.Divergence, err = planOnsager("AMP", a.Divergence, o); err != nil {
 		return Plan{}, err
 	}
-	a.Relaxation, err = planRelaxation(a.Relaxation, 1)
 	m, n, _ := o.sizes()
 	values := 2*m + denoisingValues(a.Divergence, o)
 	if a.Relaxation > 0 {
 		values += n
 	}
-	return newPlan(a, values), err
+	return newPlan(a, values), nil
 }
 
 // planOnsager returns the divergence of an algorithm that corrects its residual

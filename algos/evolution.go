@@ -1,48 +1,106 @@
 package algos
 
 import (
+	"cmp"
 	"context"
-	"iter"
+	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
-// Predict implements [Predictor].
-func (v VAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, v, m, d)
+// evolution follows the errors of a large system on a sample of x, for a prediction
+// or a limit. From each new error q = s − x it draws h = r − x, which is Gaussian.
+type evolution struct {
+	covariance covariance
+	outer      Loop // for its damping and relaxation
+	rng        *rand.Rand
+
+	errors history     // the q_τ
+	factor [][]float64 // the Cholesky factor of the covariance of the h_τ
+	white  [][]float64 // the independent draws that it mixes
 }
 
-// Predict implements [Predictor].
-func (w WSCG) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, w, m, d)
+// covariance is a linear step as a state evolution sees it. Given the errors up to
+// iteration t, it returns the covariance of h_t with each h_τ, and C.
+type covariance func(ctx context.Context, psi *history) (phi []float64, c float64, err error)
+
+func newEvolution(c covariance, outer Loop, seed uint64) *evolution {
+	return &evolution{covariance: c, outer: outer, rng: stream.New(seed, "evolution")}
 }
 
-// Predict implements [Predictor]. It refuses an Inner of zero.
-func (w WSChebyshev) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, w, m, d)
+// next takes ownership of the new error q, sets r to x + h, and returns v_h and C.
+func (e *evolution) next(ctx context.Context, r, x, q []float64) (vh, c float64, err error) {
+	t := e.errors.len()
+	if e.errors.n = len(q); t > 0 {
+		newRelaxer(e.outer.relaxation).apply(q, e.errors.vectors)
+		newDamper(&e.errors, q, e.outer.Damping).apply(q, e.errors.vectors)
+	}
+	e.errors.push(q)
+	if err := checkVariance(t, e.errors.newest(), VQNotPositive); err != nil {
+		return 0, 0, err
+	}
+	phi, c, err := e.covariance(ctx, &e.errors)
+	if err != nil {
+		return 0, 0, err
+	}
+	e.white = append(e.white, stream.Gaussian(make([]float64, len(x)), e.rng))
+	combine(r, 1, x, e.extendFactor(phi), e.white)
+	return phi[t], c, nil
 }
 
-// Predict implements [Predictor]. It refuses an odd Inner without Damping.
-func (w WSGD) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, w, m, d)
+// extendFactor adds the row for a new covariance phi, and returns it. The
+// jitter keeps the factor regular after convergence, when h_t repeats h_{t−1}.
+func (e *evolution) extendFactor(phi []float64) []float64 {
+	const jitter = 1e-9
+	t := len(phi) - 1
+	row := make([]float64, t+1)
+	for tau, above := range e.factor {
+		row[tau] = (phi[tau] - floats.Dot(row[:tau], above[:tau])) / above[tau]
+	}
+	row[t] = math.Sqrt(max(phi[t]-floats.Dot(row, row), 0) + jitter*phi[t])
+	e.factor = append(e.factor, row)
+	return row
 }
 
-// Predict implements [Predictor].
-func (c CGVAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, c, m, d)
+// filter is a linear step in the large-system limit. Given Ψ up to this
+// iteration, it returns the polynomials that stand for μ, which the caller keeps.
+type filter func(ctx context.Context, psi *history) (polynomials, error)
+
+// predictable is a looped algorithm whose linear step, once planned, has a limit.
+type predictable interface {
+	looped
+	newFilter(m Model) filter
 }
 
-// Predict implements [Predictor]. It refuses the SpectrumMoments spectrum, and a Damping of 1.
-func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return predict(ctx, m, model, d)
-}
+// roundingOfVH is the least v_h/v_q that Theorem 3's difference can resolve.
+const roundingOfVH = 1e-15
 
-// A gradient step multiplies the error along G's top eigenvectors by nearly −1.
-// An odd number of them flips it at every iteration, which feeds the errors of
-// finite size that the limit leaves out.
-var errOscillates = errorf("without damping, an odd number of gradient steps oscillates, and runs stray many decibels from the state evolution; add damping")
+// corrected returns the covariance of a linear step whose r is corrected by γ. It
+// is Theorem 3, for a pair of iterations.
+func corrected(m Model, f filter) covariance {
+	var (
+		mus    []polynomials
+		gammas [][]float64
+	)
+	return func(ctx context.Context, psi *history) ([]float64, float64, error) {
+		mu, err := f(ctx, psi)
+		if err != nil {
+			return nil, 0, err
+		}
+		t, gamma := len(mus), mu.gamma(m.Spectrum)
+		mus, gammas = append(mus, mu), append(gammas, gamma)
+		dual, c := mu.dual(m.Spectrum, psi, m.NoiseVariance, identity), floats.Sum(gamma)
+		phi := make([]float64, t+1)
+		for tau := range phi {
+			phi[tau] = (dual.dot(mus[tau]) - psi.form(gamma, gammas[tau])) / (c * floats.Sum(gammas[tau]))
+		}
+		phi[t] = max(phi[t], roundingOfVH*psi.newest())
+		return phi, c, nil
+	}
+}
 
 // zeroPolynomials returns the polynomials of the zero vector over all of psi's iterations.
 func zeroPolynomials(m Model, psi *history) polynomials {
@@ -84,16 +142,37 @@ func (w WSCG) newFilter(m Model) filter   { return w.method().newFilter(m) }
 func (w WSGD) newFilter(m Model) filter   { return w.method().newFilter(m) }
 func (c CGVAMP) newFilter(m Model) filter { return c.method().newFilter(m) }
 
-func (w WSChebyshev) newFilter(m Model) filter {
-	return iterative{WSCG: WSCG{Inner: w.Inner}, kind: chebyshevSteps}.newFilter(m)
-}
-
 func (m iterative) newFilter(model Model) filter {
 	inner := newDescent(m.kind, m.Inner, model.Spectrum)
-	sys := &limitSystem{model: model}
+	return descentFilter(model, &inner, m.cold)
+}
+
+// newFilter doubles the number of steps as a run does, unless that number is given.
+func (w WSChebyshev) newFilter(m Model) filter {
+	inner := newDescent(chebyshevSteps, cmp.Or(w.Inner, usualInner), m.Spectrum)
+	warm, cold := descentFilter(m, &inner, false), descentFilter(m, &inner, true)
+	if w.Inner > 0 {
+		return warm
+	}
+	return func(ctx context.Context, psi *history) (polynomials, error) {
+		mu, err := warm(ctx, psi)
+		if err != nil {
+			return nil, err
+		}
+		q, err := cold(ctx, psi)
+		vw, vq := m.NoiseVariance, psi.newest()
+		vh := theorem3(psi, mu.gamma(m.Spectrum), mu.dual(m.Spectrum, psi, vw, identity).dot(mu)).VH
+		inner.adapt(vh/exactVH(m.Spectrum, vw, vq), coldExcess(q[len(q)-1], m.Spectrum, vw/vq))
+		return mu, err
+	}
+}
+
+// descentFilter takes the inner steps on polynomials, from zero if cold is set.
+func descentFilter(model Model, inner *descent, cold bool) filter {
+	sys := &limitSystem{model: model, conjugate: inner.kind == conjugateSteps}
 	return func(ctx context.Context, psi *history) (polynomials, error) {
 		sys.psi, sys.rho = psi, model.NoiseVariance/psi.newest()
-		if m.cold {
+		if cold {
 			sys.mu, sys.p, inner.b = zeroPolynomials(model, psi), zeroPolynomials(model, psi), 0
 		} else {
 			sys.mu, sys.p = sys.mu.clone().grown(model.Spectrum), sys.p.grown(model.Spectrum)
@@ -109,10 +188,16 @@ type limitSystem struct {
 	psi   *history
 	rho   float64
 	mu, p polynomials
+	// Only conjugate steps use the energies, which cost far more than the steps.
+	// Other steps are told that they are infinite.
+	conjugate bool
 }
 
 func (l *limitSystem) turn(b float64) float64 {
 	l.p.turn(b, l.mu, l.model.Spectrum, l.rho)
+	if !l.conjugate {
+		return math.Inf(1)
+	}
 	return l.energy(l.p, func(lambda float64) float64 { return l.rho + lambda })
 }
 
@@ -122,6 +207,9 @@ func (l *limitSystem) step(a float64) float64 {
 }
 
 func (l *limitSystem) residualEnergy() float64 {
+	if !l.conjugate {
+		return math.Inf(1)
+	}
 	e := zeroPolynomials(l.model, l.psi)
 	e.turn(0, l.mu, l.model.Spectrum, l.rho)
 	return l.energy(e, func(float64) float64 { return 1 })

@@ -77,8 +77,8 @@ func (l Loop) Plan(o Outline) (Plan, error) {
 	if l.NewStep == nil {
 		return Plan{}, errorf("Loop has no NewStep")
 	}
-	if o.Predict {
-		return Plan{}, unpredictable("a Loop")
+	if o.evolves() {
+		return Plan{}, o.noEvolution("a Loop")
 	}
 	err := o.refuseChannel("a Loop without Guard")
 	if err != nil && l.Guard == 0 {

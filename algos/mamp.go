@@ -37,14 +37,14 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 	if m.Damping, err = planDamping(m.Damping, 3); err != nil {
 		return Plan{}, err
 	}
-	if o.Predict {
+	if o.evolves() {
 		if m.Spectrum == SpectrumMoments {
 			return Plan{}, errorf("MAMP with estimated moments is ruled by rounding, which no state evolution describes")
 		}
 		if m.Damping < 2 {
 			return Plan{}, errOscillates
 		}
-		damping, values, err := planPrediction(m.Damping, o)
+		damping, values, err := planEvolution(m.Damping, o)
 		return newPlan(MAMP{Damping: damping}, values), err
 	}
 	if m.Divergence, err = planDivergence(m.Divergence, MonteCarlo{}, o); err != nil {

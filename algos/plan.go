@@ -30,6 +30,8 @@ type Outline struct {
 	Channel bool
 	// Predict asks for the plan of the state evolution instead of the run.
 	Predict bool
+	// Limit asks for the plan of [Limit.Evolve] instead, which reads neither M nor N.
+	Limit bool
 
 	probes int // of the Lanczos rule; zero for the usual number
 }
@@ -80,8 +82,8 @@ func (o Outline) sizes() (m, n, t float64) { return float64(o.M), float64(o.N), 
 // refuseBaseline is for the algorithms outside the loop, which have neither a
 // state evolution nor a channel.
 func (o Outline) refuseBaseline(name string) error {
-	if o.Predict {
-		return unpredictable(name)
+	if o.evolves() {
+		return o.noEvolution(name)
 	}
 	return o.refuseChannel(name)
 }

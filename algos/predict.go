@@ -4,14 +4,11 @@ import (
 	"cmp"
 	"context"
 	"iter"
-	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -37,66 +34,46 @@ type Model struct {
 	Seed uint64
 }
 
-// filter is a linear step in the large-system limit. Given Ψ up to this
-// iteration, it returns the polynomials that stands for μ, which the caller keeps.
-type filter func(ctx context.Context, psi *history) (polynomials, error)
-
-// evolution is a prediction at work.
-type evolution struct {
-	model      Model
-	filter     filter
-	damping    int
-	relaxation float64
-	stage      *denoising
-	rng        *rand.Rand
-
-	errors history       // q_τ = s_τ − x
-	mus    []polynomials // of each iteration so far
-	gammas [][]float64   // the same
-	factor [][]float64   // the Cholesky factor of the covariance of the h_τ = r_τ − x
-	white  [][]float64   // the independent draws that it mixes
+// Predict implements [Predictor].
+func (v VAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, v, m, d)
 }
 
-// predictable is a looped algorithm whose linear step, once planned, has a limit.
-type predictable interface {
-	looped
-	newFilter(m Model) filter
+// Predict implements [Predictor].
+func (w WSCG) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, w, m, d)
 }
 
-// predictionBins is how many nodes a prediction keeps of a longer spectrum.
-const predictionBins = 2000
-
-// planPrediction returns the damping of a state evolution and its memory, which
-// includes that of finding the exact spectrum.
-func planPrediction(damping int, o Outline) (int, float64, error) {
-	if o.Channel {
-		return 0, 0, errorf("a run through a channel cannot be predicted: the state evolution here is for y = Ax + w")
-	}
-	damping, err := planDamping(damping, 1)
-	if err != nil {
-		return 0, 0, err
-	}
-	spectrum, err := o.spectrumValues(SpectrumExact)
-	m, n, t := o.sizes()
-	return damping, denoisingValues(MonteCarlo{}, o) + 2*t*n + min(m, predictionBins)*t*(t/2+5) + spectrum, err
+// Predict implements [Predictor]. It refuses an Inner of zero.
+func (w WSChebyshev) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, w, m, d)
 }
 
-func unpredictable(name string) error {
-	return errorf("%s cannot be predicted: the state evolution here is for the methods whose linear step is corrected by γ", name)
+// Predict implements [Predictor]. It refuses an odd Inner without Damping.
+func (w WSGD) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, w, m, d)
 }
 
-func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+// Predict implements [Predictor].
+func (c CGVAMP) Predict(ctx context.Context, m Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, c, m, d)
+}
+
+// Predict implements [Predictor]. It refuses the SpectrumMoments spectrum, and a Damping of 1.
+func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return predict(ctx, m, model, d)
+}
+
+func predict[A predictable](ctx context.Context, a A, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return sequence(ctx, func() (stepper, error) {
-		n := len(m.X)
-		switch {
-		case n == 0 || len(m.Spectrum.Nodes) == 0 || len(m.Spectrum.Nodes) != len(m.Spectrum.Weights):
-			return nil, errorf("the model needs a signal, and a spectrum with one weight for each node")
-		case !(m.Spectrum.Max > 0 && m.Spectrum.Min <= m.Spectrum.Max):
-			return nil, errorf("the model's spectrum lacks its Min and Max; linop.NewSpectrum sets them")
-		case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
-			return nil, errorf("NoiseVariance is %v; want a positive number", m.NoiseVariance)
+		m, err := model.binned()
+		if err != nil {
+			return nil, err
 		}
-		o := Outline{M: len(m.Spectrum.Nodes), N: n, KnownGram: true, Predict: true} // the model has its spectrum already
+		if len(m.X) == 0 {
+			return nil, errorf("the model has no signal")
+		}
+		o := Outline{M: len(m.Spectrum.Nodes), N: len(m.X), KnownGram: true, Predict: true} // the model has its spectrum already
 		_, o.Differentiable = d.(denoisers.Differentiable)
 		plan, err := a.Plan(o)
 		if err != nil {
@@ -106,69 +83,77 @@ func predict[A predictable](ctx context.Context, a A, m Model, d denoisers.Denoi
 		if err != nil {
 			return nil, err
 		}
-		planned, m := plan.Algorithm.(A), m
-		m.Spectrum = binned(m.Spectrum, predictionBins)
-		e := &evolution{model: m, filter: planned.newFilter(m), damping: planned.loop().Damping, relaxation: planned.loop().relaxation, rng: stream.New(m.Seed, "evolution"), errors: history{n: n}}
-		e.stage, err = newDenoising(&State{problem: Problem{Seed: m.Seed}, n: n, vw: m.NoiseVariance}, d, divergence)
-		return func() (Step, error) { return e.iterate(ctx) }, err
+		planned := plan.Algorithm.(A)
+		e := newEvolution(corrected(m, planned.newFilter(m)), planned.loop(), m.Seed)
+		stage, err := newDenoising(&State{problem: Problem{Seed: m.Seed}, n: o.N, vw: m.NoiseVariance}, d, divergence)
+		return func() (Step, error) {
+			q := make([]float64, o.N)
+			if stage.state.t = e.errors.len(); stage.state.t > 0 {
+				stage.extrinsic(q, stage.g, stage.r)
+			}
+			floats.Sub(q, m.X)
+			vh, c, err := e.next(ctx, stage.r, m.X, q)
+			if err != nil {
+				return Step{}, err
+			}
+			step, err := stage.run(ctx, vh)
+			step.VQ, step.GammaSum = e.errors.newest(), c
+			return step, err
+		}, err
 	})
 }
 
-func (e *evolution) iterate(ctx context.Context) (Step, error) {
-	t, x, stage := len(e.mus), e.model.X, e.stage
-	stage.state.t = t
-	q := make([]float64, len(x))
-	if t > 0 {
-		stage.extrinsic(q, stage.g, stage.r)
-	}
-	floats.Sub(q, x)
-	if t > 0 {
-		newRelaxer(e.relaxation).apply(q, e.errors.vectors)
-	}
-	newDamper(&e.errors, q, e.damping).apply(q, e.errors.vectors)
-	e.errors.push(q)
-	if err := checkVariance(t, e.errors.newest(), VQNotPositive); err != nil {
-		return Step{}, err
-	}
+// evolves reports whether the plan is for a state evolution, of either kind.
+func (o Outline) evolves() bool { return o.Predict || o.Limit }
 
-	mu, err := e.filter(ctx, &e.errors)
-	if err != nil {
-		return Step{}, err
+// planEvolution returns the damping of a state evolution and its memory. That of a
+// prediction includes the memory of finding the exact spectrum.
+func planEvolution(damping int, o Outline) (int, float64, error) {
+	switch {
+	case o.Channel && o.Limit:
+		return 0, 0, errorf("through a channel, the limit here is for VAMP with no damping or relaxation: it does not follow the channel's errors over time")
+	case o.Channel:
+		return 0, 0, errorf("a run through a channel cannot be predicted: the state evolution here is for y = Ax + w")
 	}
-	gamma := mu.gamma(e.model.Spectrum)
-	e.mus, e.gammas = append(e.mus, mu), append(e.gammas, gamma)
-	dual, c := mu.dual(e.model.Spectrum, &e.errors, e.model.NoiseVariance, identity), floats.Sum(gamma)
-	phi := make([]float64, t+1) // the covariance of h_t with each h_τ
-	for tau := range phi {
-		phi[tau] = (dual.dot(e.mus[tau]) - e.errors.form(gamma, e.gammas[tau])) / (c * floats.Sum(e.gammas[tau]))
+	damping, err := planDamping(damping, 1)
+	m, n, t := o.sizes()
+	if err != nil || o.Limit {
+		return damping, sampledLimitValues(o) + predictionBins*t*(t/2+5), err
 	}
-
-	e.white = append(e.white, stream.Gaussian(make([]float64, len(x)), e.rng))
-	combine(stage.r, 1, x, e.extendFactor(phi), e.white)
-	step, err := stage.run(ctx, phi[t])
-	step.VQ, step.GammaSum = e.errors.newest(), c
-	return step, err
+	spectrum, err := o.spectrumValues(SpectrumExact)
+	return damping, denoisingValues(MonteCarlo{}, o) + 2*t*n + min(m, predictionBins)*t*(t/2+5) + spectrum, err
 }
 
-// extendFactor adds the row for a new covariance phi, and returns it. The
-// jitter keeps the factor regular after convergence, when h_t repeats h_{t−1}.
-func (e *evolution) extendFactor(phi []float64) []float64 {
-	const jitter = 1e-9
-	t := len(phi) - 1
-	row := make([]float64, t+1)
-	for tau, above := range e.factor {
-		row[tau] = (phi[tau] - floats.Dot(row[:tau], above[:tau])) / above[tau]
+// A gradient step multiplies the error along G's top eigenvectors by nearly −1.
+// An odd number of them flips it at every iteration, which feeds the errors of
+// finite size that the limit leaves out.
+var errOscillates = errorf("without damping, an odd number of gradient steps oscillates, and runs stray many decibels from the state evolution; add damping")
+
+// noEvolution refuses the state evolution that the outline asks for.
+func (o Outline) noEvolution(name string) error {
+	if o.Limit {
+		return errorf("%s has no limit here: the state evolution covers AMP and the methods whose linear step is corrected by γ", name)
 	}
-	row[t] = math.Sqrt(max(phi[t]-floats.Dot(row, row), 0) + jitter*phi[t])
-	e.factor = append(e.factor, row)
-	return row
+	return errorf("%s cannot be predicted: the state evolution here is for the methods whose linear step is corrected by γ", name)
 }
 
-// binned averages neighbouring nodes, so that at most bins are left.
-func binned(s linop.Spectrum, bins int) linop.Spectrum {
-	size := len(s.Nodes)
-	if size <= bins {
-		return s
+// predictionBins is how many nodes a prediction keeps of a longer spectrum.
+const predictionBins = 2000
+
+// binned checks the spectrum and the noise, and returns the model with neighbouring
+// nodes averaged, so that at most predictionBins are left.
+func (m Model) binned() (Model, error) {
+	const bins = predictionBins
+	s, size := m.Spectrum, len(m.Spectrum.Nodes)
+	switch {
+	case size == 0 || size != len(s.Weights):
+		return m, errorf("the spectrum needs at least one node, and one weight for each node")
+	case !(s.Max > 0 && s.Min <= s.Max):
+		return m, errorf("the spectrum lacks its Min and Max; linop.NewSpectrum sets them")
+	case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
+		return m, errorf("NoiseVariance is %v; want a positive number", m.NoiseVariance)
+	case size <= bins:
+		return m, nil
 	}
 	order := make([]int, size)
 	for k := range order {
@@ -186,5 +171,6 @@ func binned(s linop.Spectrum, bins int) linop.Spectrum {
 			out.Nodes, out.Weights = append(out.Nodes, moment/mass), append(out.Weights, mass)
 		}
 	}
-	return out
+	m.Spectrum = out
+	return m, nil
 }

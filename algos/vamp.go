@@ -33,8 +33,11 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 	if v.Relaxation, err = planRelaxation(v.Relaxation, v.Damping); err != nil {
 		return Plan{}, err
 	}
-	if o.Predict {
-		damping, values, err := planPrediction(v.Damping, o)
+	if o.Limit && v.Relaxation == 0 && (v.Damping == 0 || v.Damping == 1) {
+		return newPlan(VAMP{Damping: 1}, 0), nil // a scalar recursion, through a channel too
+	}
+	if o.evolves() {
+		damping, values, err := planEvolution(v.Damping, o)
 		return newPlan(VAMP{Damping: damping, Relaxation: v.Relaxation}, values), err
 	}
 	if err := v.Variance.check(); err != nil {

@@ -125,8 +125,8 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 		return WSCG{}, 0, err
 	}
 	m.Inner = cmp.Or(m.Inner, usualInner)
-	if o.Predict {
-		damping, values, err := planPrediction(m.Damping, o)
+	if o.evolves() {
+		damping, values, err := planEvolution(m.Damping, o)
 		if err == nil && m.kind == gradientSteps && m.Inner%2 == 1 && damping < 2 {
 			err = errOscillates
 		}

@@ -54,11 +54,11 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 	if w.Relaxation, err = planRelaxation(w.Relaxation, w.Damping); err != nil {
 		return Plan{}, err
 	}
-	if o.Predict {
-		if w.Inner == 0 {
+	if o.evolves() {
+		if w.Inner == 0 && o.Predict {
 			return Plan{}, errorf("the state evolution of Chebyshev steps needs a fixed number of them; set inner")
 		}
-		damping, values, err := planPrediction(w.Damping, o)
+		damping, values, err := planEvolution(w.Damping, o)
 		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping, Relaxation: w.Relaxation}, values), err
 	}
 	if w.Spectrum = cmp.Or(w.Spectrum, SpectrumLanczos); w.Spectrum == SpectrumMoments {
@@ -107,10 +107,15 @@ type doubling struct {
 }
 
 func (d *doubling) Solve(ctx context.Context, s *State) (Solution, error) {
-	if s.excess > toleratedExcess && d.polynomial.coldExcess > curableExcess {
-		d.inner.steps = min(2*d.inner.steps, mostInner)
-	}
+	d.inner.adapt(s.excess, d.polynomial.coldExcess)
 	return d.solver.Solve(ctx, s)
+}
+
+// adapt doubles the number of steps if the last ones fell short, and more can help.
+func (d *descent) adapt(excess, coldExcess float64) {
+	if excess > toleratedExcess && coldExcess > curableExcess {
+		d.steps = min(2*d.steps, mostInner)
+	}
 }
 
 // chebyshevCorrector is the Quadrature correction for Chebyshev steps, whose search

@@ -26,6 +26,10 @@ type LearnedSparse struct {
 // Prior returns the prior fitted by the last call.
 func (d *LearnedSparse) Prior() BernoulliGaussian { return d.prior }
 
+func (d *LearnedSparse) fitted() Denoiser { return d.prior }
+
+func (d *LearnedSparse) field() linop.Field { return linop.Field(d.Complex) }
+
 // Denoise implements [Denoiser].
 func (d *LearnedSparse) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
 	_, err := d.DenoiseDivergence(ctx, dst, r, variance)

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Mixture is the posterior mean under a prior that it fits to each input: a spike
@@ -41,6 +43,18 @@ const (
 // Prior returns a copy of the prior that the last call used, or nil if there has
 // been none. The spike comes first, and then up to three Gaussians.
 func (d *Mixture) Prior() []Component { return slices.Clone(d.prior) }
+
+func (d *Mixture) fitted() Denoiser { return fixedMixture(d.prior) }
+
+func (*Mixture) field() linop.Field { return linop.Real }
+
+// fixedMixture is the posterior mean under a prior that has been fitted.
+type fixedMixture []Component
+
+func (m fixedMixture) Denoise(_ context.Context, dst, r []float64, variance float64) error {
+	blur(m, variance).denoise(dst, r)
+	return nil
+}
 
 // Denoise implements [Denoiser].
 func (d *Mixture) Denoise(ctx context.Context, dst, r []float64, variance float64) error {

@@ -103,6 +103,10 @@ func (d *LearnedNonNegative) Prior() NonNegative {
 	return NonNegative{Sparsity: d.twoSided.Sparsity, Variance: d.twoSided.Variance}
 }
 
+func (d *LearnedNonNegative) fitted() Denoiser { return d.Prior() }
+
+func (*LearnedNonNegative) field() linop.Field { return linop.Real }
+
 // Denoise implements [Denoiser].
 func (d *LearnedNonNegative) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
 	_, err := d.DenoiseDivergence(ctx, dst, r, variance)
