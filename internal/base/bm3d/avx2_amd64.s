@@ -873,18 +873,11 @@ skip5:
 	VZEROUPPER
 	RET
 
-// func analyseSIMD(spectra *[8]float32, pixels *float32, positions int, rows int, stride int, depth int, ahead int, matrix *[8][8]float32)
+// func analyseDCTSIMD(spectra *[8]float32, pixels *float32, positions int, rows int, stride int, depth int, ahead int, scale *[8]float32)
 // Requires: AVX, FMA3, MMX+
-TEXT ·analyseSIMD(SB), $0-64
-	MOVQ    matrix+56(FP), AX
+TEXT ·analyseDCTSIMD(SB), $0-64
+	MOVQ    scale+56(FP), AX
 	VMOVUPS (AX), Y0
-	VMOVUPS 32(AX), Y1
-	VMOVUPS 64(AX), Y2
-	VMOVUPS 96(AX), Y3
-	VMOVUPS 128(AX), Y4
-	VMOVUPS 160(AX), Y5
-	VMOVUPS 192(AX), Y6
-	VMOVUPS 224(AX), Y7
 	MOVQ    spectra+0(FP), AX
 	MOVQ    pixels+8(FP), CX
 	MOVQ    stride+32(FP), DX
@@ -901,98 +894,146 @@ loop1:
 
 loop2:
 	PREFETCHT1   (R9)(SI*4)
-	VBROADCASTSS (R9), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 4(R9), Y9
-	VMULPS       Y1, Y9, Y9
-	VBROADCASTSS 8(R9), Y10
-	VFMADD231PS  Y10, Y2, Y8
-	VBROADCASTSS 12(R9), Y10
-	VFMADD231PS  Y10, Y3, Y9
-	VBROADCASTSS 16(R9), Y10
-	VFMADD231PS  Y10, Y4, Y8
-	VBROADCASTSS 20(R9), Y10
-	VFMADD231PS  Y10, Y5, Y9
-	VBROADCASTSS 24(R9), Y10
-	VFMADD231PS  Y10, Y6, Y8
-	VBROADCASTSS 28(R9), Y10
-	VFMADD231PS  Y10, Y7, Y9
-	VADDPS       Y9, Y8, Y8
-	VMOVUPS      Y8, (R8)
+	MOVQ         R8, R11
+	VMOVUPS      (R9), Y1
+	VMOVUPS      28(R9), Y2
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      4(R9), Y2
+	VMOVUPS      24(R9), Y4
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      8(R9), Y4
+	VMOVUPS      20(R9), Y6
+	VADDPS       Y6, Y4, Y7
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      12(R9), Y6
+	VMOVUPS      16(R9), Y8
+	VADDPS       Y8, Y6, Y9
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y9, Y3, Y8
+	VSUBPS       Y9, Y3, Y3
+	VADDPS       Y7, Y5, Y9
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y9, Y8, Y7
+	VSUBPS       Y9, Y8, Y8
+	VMOVUPS      Y3, Y9
+	VFMADD231PS  all3ed413cd<>+0(SB), Y5, Y9
+	VFMSUB231PS  all3ed413cd<>+0(SB), Y3, Y5
+	VADDPS       Y4, Y2, Y3
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      Y1, Y4
+	VFMADD231PS  all3f3504f3<>+0(SB), Y3, Y4
+	VFNMADD231PS all3f3504f3<>+0(SB), Y3, Y1
+	VMOVUPS      Y6, Y3
+	VFMADD231PS  all3f3504f3<>+0(SB), Y2, Y3
+	VFNMADD231PS all3f3504f3<>+0(SB), Y2, Y6
+	VMOVUPS      Y4, Y2
+	VFMADD231PS  all3e4bafaf<>+0(SB), Y3, Y2
+	VFMSUB231PS  all3e4bafaf<>+0(SB), Y4, Y3
+	VMOVUPS      Y6, Y4
+	VFMADD231PS  all3f2b0dc1<>+0(SB), Y1, Y4
+	VFNMADD231PS all3f2b0dc1<>+0(SB), Y6, Y1
+	VUNPCKLPS    Y2, Y7, Y6
+	VUNPCKHPS    Y2, Y7, Y2
+	VUNPCKLPS    Y1, Y9, Y7
+	VUNPCKHPS    Y1, Y9, Y1
+	VUNPCKLPD    Y7, Y6, Y9
+	VUNPCKHPD    Y7, Y6, Y6
+	VUNPCKLPD    Y1, Y2, Y7
+	VUNPCKHPD    Y1, Y2, Y1
+	VUNPCKLPS    Y4, Y8, Y2
+	VUNPCKHPS    Y4, Y8, Y4
+	VUNPCKLPS    Y3, Y5, Y8
+	VUNPCKHPS    Y3, Y5, Y3
+	VUNPCKLPD    Y8, Y2, Y5
+	VUNPCKHPD    Y8, Y2, Y2
+	VUNPCKLPD    Y3, Y4, Y8
+	VUNPCKHPD    Y3, Y4, Y3
+	VPERM2F128   $0x20, Y5, Y9, Y4
+	VPERM2F128   $0x31, Y5, Y9, Y5
+	VPERM2F128   $0x20, Y2, Y6, Y9
+	VPERM2F128   $0x31, Y2, Y6, Y2
+	VPERM2F128   $0x20, Y8, Y7, Y6
+	VPERM2F128   $0x31, Y8, Y7, Y7
+	VPERM2F128   $0x20, Y3, Y1, Y8
+	VPERM2F128   $0x31, Y3, Y1, Y1
+	VMULPS       Y0, Y4, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y9, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y6, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y8, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y5, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y2, Y2
+	VMOVUPS      Y2, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y7, Y2
+	VMOVUPS      Y2, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      Y1, (R11)
+	ADDQ         BX, R11
 	ADDQ         $+32, R8
 	ADDQ         DX, R9
 	SUBQ         $+1, R10
 	JG           loop2
-	ADDQ         $+4, CX
-	ADDQ         BX, AX
-	SUBQ         $+1, DI
+	ADDQ         $+32, CX
+	MOVQ         BX, R8
+	SHLQ         $0x03, R8
+	ADDQ         R8, AX
+	SUBQ         $+8, DI
 	JG           loop1
 	VZEROUPPER
 	RET
 
-// func synthesiseSIMD(row *float32, spectra *[8]float32, positions int, depth int, matrix *[8][8]float32)
-// Requires: AVX, FMA3
-TEXT ·synthesiseSIMD(SB), $0-40
-	MOVQ    matrix+32(FP), AX
-	VMOVUPS (AX), Y0
-	VMOVUPS 32(AX), Y1
-	VMOVUPS 64(AX), Y2
-	VMOVUPS 96(AX), Y3
-	VMOVUPS 128(AX), Y4
-	VMOVUPS 160(AX), Y5
-	VMOVUPS 192(AX), Y6
-	VMOVUPS 224(AX), Y7
-	VXORPS  Y8, Y8, Y8
-	MOVQ    row+0(FP), AX
-	MOVQ    spectra+8(FP), CX
-	MOVQ    positions+16(FP), DX
-	MOVQ    depth+24(FP), BX
-	SHLQ    $0x05, BX
-	MOVQ    $+8, SI
-	MOVQ    BX, DI
-	SHLQ    $0x03, DI
-	CMPQ    DX, SI
-	JGE     skip1
-	MOVQ    DX, SI
+DATA all3f3504f3<>+0(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+4(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+8(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+12(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+16(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+20(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+24(SB)/4, $0x3f3504f3
+DATA all3f3504f3<>+28(SB)/4, $0x3f3504f3
+GLOBL all3f3504f3<>(SB), RODATA|NOPTR, $32
 
-skip1:
-loop2:
-	MOVQ AX, R8
-	MOVQ CX, R9
-	MOVQ DX, R10
+DATA all3e4bafaf<>+0(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+4(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+8(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+12(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+16(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+20(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+24(SB)/4, $0x3e4bafaf
+DATA all3e4bafaf<>+28(SB)/4, $0x3e4bafaf
+GLOBL all3e4bafaf<>(SB), RODATA|NOPTR, $32
 
-loop3:
-	VBROADCASTSS (R9), Y9
-	VMULPS       Y0, Y9, Y9
-	VBROADCASTSS 4(R9), Y10
-	VMULPS       Y1, Y10, Y10
-	VBROADCASTSS 8(R9), Y11
-	VFMADD231PS  Y11, Y2, Y9
-	VBROADCASTSS 12(R9), Y11
-	VFMADD231PS  Y11, Y3, Y10
-	VBROADCASTSS 16(R9), Y11
-	VFMADD231PS  Y11, Y4, Y9
-	VBROADCASTSS 20(R9), Y11
-	VFMADD231PS  Y11, Y5, Y10
-	VBROADCASTSS 24(R9), Y11
-	VFMADD231PS  Y11, Y6, Y9
-	VBROADCASTSS 28(R9), Y11
-	VFMADD231PS  Y11, Y7, Y10
-	VADDPS       Y10, Y9, Y9
-	VADDPS       (R8), Y9, Y9
-	VMOVUPS      Y9, (R8)
-	VMOVUPS      Y8, (R9)
-	ADDQ         $+32, R8
-	ADDQ         DI, R9
-	SUBQ         $+8, R10
-	JG           loop3
-	ADDQ         $+4, AX
-	ADDQ         BX, CX
-	SUBQ         $+1, DX
-	SUBQ         $+1, SI
-	JG           loop2
-	VZEROUPPER
-	RET
+DATA all3ed413cd<>+0(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+4(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+8(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+12(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+16(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+20(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+24(SB)/4, $0x3ed413cd
+DATA all3ed413cd<>+28(SB)/4, $0x3ed413cd
+GLOBL all3ed413cd<>(SB), RODATA|NOPTR, $32
+
+DATA all3f2b0dc1<>+0(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+4(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+8(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+12(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+16(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+20(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+24(SB)/4, $0x3f2b0dc1
+DATA all3f2b0dc1<>+28(SB)/4, $0x3f2b0dc1
+GLOBL all3f2b0dc1<>(SB), RODATA|NOPTR, $32
 
 // func gatherDCTSIMD(group *[8]float32, spectra *[8]float32, members []int32)
 // Requires: AVX, FMA3
@@ -1063,46 +1104,6 @@ loop1:
 	JG           loop1
 	VZEROUPPER
 	RET
-
-DATA all3f3504f3<>+0(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+4(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+8(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+12(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+16(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+20(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+24(SB)/4, $0x3f3504f3
-DATA all3f3504f3<>+28(SB)/4, $0x3f3504f3
-GLOBL all3f3504f3<>(SB), RODATA|NOPTR, $32
-
-DATA all3e4bafaf<>+0(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+4(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+8(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+12(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+16(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+20(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+24(SB)/4, $0x3e4bafaf
-DATA all3e4bafaf<>+28(SB)/4, $0x3e4bafaf
-GLOBL all3e4bafaf<>(SB), RODATA|NOPTR, $32
-
-DATA all3ed413cd<>+0(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+4(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+8(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+12(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+16(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+20(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+24(SB)/4, $0x3ed413cd
-DATA all3ed413cd<>+28(SB)/4, $0x3ed413cd
-GLOBL all3ed413cd<>(SB), RODATA|NOPTR, $32
-
-DATA all3f2b0dc1<>+0(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+4(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+8(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+12(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+16(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+20(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+24(SB)/4, $0x3f2b0dc1
-DATA all3f2b0dc1<>+28(SB)/4, $0x3f2b0dc1
-GLOBL all3f2b0dc1<>(SB), RODATA|NOPTR, $32
 
 // func scatterDCTSIMD(spectra *[8]float32, group *[8]float32, members []int32, window *[8]float32, weight float32)
 // Requires: AVX, FMA3
@@ -1190,6 +1191,273 @@ loop1:
 	VZEROUPPER
 	RET
 
+// func synthesiseDCTSIMD(lines *float32, spectra *[8]float32, positions int, stride int, depth int, scale *[8]float32)
+// Requires: AVX, FMA3
+TEXT ·synthesiseDCTSIMD(SB), $0-48
+	MOVQ    scale+40(FP), AX
+	VMOVUPS (AX), Y0
+	VXORPS  Y1, Y1, Y1
+	MOVQ    lines+0(FP), AX
+	MOVQ    spectra+8(FP), CX
+	MOVQ    stride+24(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    depth+32(FP), BX
+	SHLQ    $0x05, BX
+	MOVQ    positions+16(FP), SI
+
+loop1:
+	VMULPS       (CX), Y0, Y2
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y3
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y4
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y5
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y6
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y7
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y8
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y9
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VUNPCKLPS    Y3, Y2, Y10
+	VUNPCKHPS    Y3, Y2, Y2
+	VUNPCKLPS    Y5, Y4, Y3
+	VUNPCKHPS    Y5, Y4, Y4
+	VUNPCKLPD    Y3, Y10, Y5
+	VUNPCKHPD    Y3, Y10, Y3
+	VUNPCKLPD    Y4, Y2, Y10
+	VUNPCKHPD    Y4, Y2, Y2
+	VUNPCKLPS    Y7, Y6, Y4
+	VUNPCKHPS    Y7, Y6, Y6
+	VUNPCKLPS    Y9, Y8, Y7
+	VUNPCKHPS    Y9, Y8, Y8
+	VUNPCKLPD    Y7, Y4, Y9
+	VUNPCKHPD    Y7, Y4, Y4
+	VUNPCKLPD    Y8, Y6, Y7
+	VUNPCKHPD    Y8, Y6, Y6
+	VPERM2F128   $0x20, Y9, Y5, Y8
+	VPERM2F128   $0x31, Y9, Y5, Y5
+	VPERM2F128   $0x20, Y4, Y3, Y9
+	VPERM2F128   $0x31, Y4, Y3, Y3
+	VPERM2F128   $0x20, Y7, Y10, Y4
+	VPERM2F128   $0x31, Y7, Y10, Y7
+	VPERM2F128   $0x20, Y6, Y2, Y10
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	MOVQ         AX, DI
+	VMOVUPS      Y9, Y6
+	VMOVUPS      Y2, Y2
+	VMOVUPS      Y6, Y9
+	VFMADD231PS  all3e4bafaf<>+0(SB), Y2, Y9
+	VFMSUB231PS  all3e4bafaf<>+0(SB), Y6, Y2
+	VMOVUPS      Y10, Y6
+	VMOVUPS      Y3, Y3
+	VMOVUPS      Y6, Y10
+	VFMADD231PS  all3f2b0dc1<>+0(SB), Y3, Y10
+	VFNMADD231PS all3f2b0dc1<>+0(SB), Y6, Y3
+	VADDPS       Y10, Y9, Y6
+	VSUBPS       Y10, Y9, Y9
+	VADDPS       Y3, Y2, Y10
+	VSUBPS       Y3, Y2, Y2
+	VADDPS       Y2, Y9, Y3
+	VSUBPS       Y2, Y9, Y2
+	VMOVUPS      Y8, Y8
+	VMOVUPS      Y5, Y5
+	VADDPS       Y5, Y8, Y9
+	VSUBPS       Y5, Y8, Y5
+	VMOVUPS      Y4, Y4
+	VMOVUPS      Y7, Y7
+	VMOVUPS      Y4, Y8
+	VFMADD231PS  all3ed413cd<>+0(SB), Y7, Y8
+	VFMSUB231PS  all3ed413cd<>+0(SB), Y4, Y7
+	VADDPS       Y8, Y9, Y4
+	VSUBPS       Y8, Y9, Y8
+	VADDPS       Y7, Y5, Y9
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y6, Y4, Y7
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      Y9, Y6
+	VFMADD231PS  all3f3504f3<>+0(SB), Y3, Y6
+	VFNMADD231PS all3f3504f3<>+0(SB), Y3, Y9
+	VMOVUPS      Y5, Y3
+	VFMADD231PS  all3f3504f3<>+0(SB), Y2, Y3
+	VFNMADD231PS all3f3504f3<>+0(SB), Y2, Y5
+	VADDPS       Y10, Y8, Y2
+	VSUBPS       Y10, Y8, Y8
+	VMOVUPS      Y7, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y6, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y3, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y2, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y8, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y5, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y9, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y4, (DI)
+	ADDQ         DX, DI
+	ADDQ         $+32, AX
+	SUBQ         $+8, SI
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func analyseBior15SIMD(spectra *[8]float32, pixels *float32, positions int, rows int, stride int, depth int, ahead int, scale *[8]float32)
+// Requires: AVX, FMA3, MMX+
+TEXT ·analyseBior15SIMD(SB), $0-64
+	MOVQ    scale+56(FP), AX
+	VMOVUPS (AX), Y0
+	MOVQ    spectra+0(FP), AX
+	MOVQ    pixels+8(FP), CX
+	MOVQ    stride+32(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    depth+40(FP), BX
+	SHLQ    $0x05, BX
+	MOVQ    ahead+48(FP), SI
+	MOVQ    positions+16(FP), DI
+
+loop1:
+	MOVQ AX, R8
+	MOVQ CX, R9
+	MOVQ rows+24(FP), R10
+
+loop2:
+	PREFETCHT1   (R9)(SI*4)
+	MOVQ         R8, R11
+	VMOVUPS      (R9), Y1
+	VMOVUPS      4(R9), Y2
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      8(R9), Y2
+	VMOVUPS      12(R9), Y4
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VMOVUPS      16(R9), Y4
+	VMOVUPS      20(R9), Y6
+	VADDPS       Y6, Y4, Y7
+	VSUBPS       Y6, Y4, Y4
+	VMOVUPS      24(R9), Y6
+	VMOVUPS      28(R9), Y8
+	VADDPS       Y8, Y6, Y9
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y5, Y3, Y8
+	VSUBPS       Y5, Y3, Y3
+	VADDPS       Y9, Y7, Y5
+	VSUBPS       Y9, Y7, Y7
+	VADDPS       Y5, Y8, Y9
+	VSUBPS       Y5, Y8, Y5
+	VSUBPS       Y6, Y2, Y8
+	VSUBPS       Y4, Y1, Y10
+	VADDPS       Y10, Y8, Y11
+	VSUBPS       Y10, Y8, Y8
+	VFMADD231PS  all3eb00000<>+0(SB), Y8, Y5
+	VFMADD231PS  all3e300000<>+0(SB), Y11, Y3
+	VFNMADD231PS all3e300000<>+0(SB), Y11, Y7
+	VUNPCKLPS    Y5, Y9, Y8
+	VUNPCKHPS    Y5, Y9, Y5
+	VUNPCKLPS    Y7, Y3, Y9
+	VUNPCKHPS    Y7, Y3, Y3
+	VUNPCKLPD    Y9, Y8, Y7
+	VUNPCKHPD    Y9, Y8, Y8
+	VUNPCKLPD    Y3, Y5, Y9
+	VUNPCKHPD    Y3, Y5, Y3
+	VUNPCKLPS    Y2, Y1, Y5
+	VUNPCKHPS    Y2, Y1, Y1
+	VUNPCKLPS    Y6, Y4, Y2
+	VUNPCKHPS    Y6, Y4, Y4
+	VUNPCKLPD    Y2, Y5, Y6
+	VUNPCKHPD    Y2, Y5, Y2
+	VUNPCKLPD    Y4, Y1, Y5
+	VUNPCKHPD    Y4, Y1, Y1
+	VPERM2F128   $0x20, Y6, Y7, Y4
+	VPERM2F128   $0x31, Y6, Y7, Y6
+	VPERM2F128   $0x20, Y2, Y8, Y7
+	VPERM2F128   $0x31, Y2, Y8, Y2
+	VPERM2F128   $0x20, Y5, Y9, Y8
+	VPERM2F128   $0x31, Y5, Y9, Y5
+	VPERM2F128   $0x20, Y1, Y3, Y9
+	VPERM2F128   $0x31, Y1, Y3, Y1
+	VMULPS       Y0, Y4, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y7, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y8, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y9, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y6, Y3
+	VMOVUPS      Y3, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y2, Y2
+	VMOVUPS      Y2, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y5, Y2
+	VMOVUPS      Y2, (R11)
+	ADDQ         BX, R11
+	VMULPS       Y0, Y1, Y1
+	VMOVUPS      Y1, (R11)
+	ADDQ         BX, R11
+	ADDQ         $+32, R8
+	ADDQ         DX, R9
+	SUBQ         $+1, R10
+	JG           loop2
+	ADDQ         $+32, CX
+	MOVQ         BX, R8
+	SHLQ         $0x03, R8
+	ADDQ         R8, AX
+	SUBQ         $+8, DI
+	JG           loop1
+	VZEROUPPER
+	RET
+
+DATA all3e300000<>+0(SB)/4, $0x3e300000
+DATA all3e300000<>+4(SB)/4, $0x3e300000
+DATA all3e300000<>+8(SB)/4, $0x3e300000
+DATA all3e300000<>+12(SB)/4, $0x3e300000
+DATA all3e300000<>+16(SB)/4, $0x3e300000
+DATA all3e300000<>+20(SB)/4, $0x3e300000
+DATA all3e300000<>+24(SB)/4, $0x3e300000
+DATA all3e300000<>+28(SB)/4, $0x3e300000
+GLOBL all3e300000<>(SB), RODATA|NOPTR, $32
+
+DATA all3eb00000<>+0(SB)/4, $0x3eb00000
+DATA all3eb00000<>+4(SB)/4, $0x3eb00000
+DATA all3eb00000<>+8(SB)/4, $0x3eb00000
+DATA all3eb00000<>+12(SB)/4, $0x3eb00000
+DATA all3eb00000<>+16(SB)/4, $0x3eb00000
+DATA all3eb00000<>+20(SB)/4, $0x3eb00000
+DATA all3eb00000<>+24(SB)/4, $0x3eb00000
+DATA all3eb00000<>+28(SB)/4, $0x3eb00000
+GLOBL all3eb00000<>(SB), RODATA|NOPTR, $32
+
+DATA all3db00000<>+0(SB)/4, $0x3db00000
+DATA all3db00000<>+4(SB)/4, $0x3db00000
+DATA all3db00000<>+8(SB)/4, $0x3db00000
+DATA all3db00000<>+12(SB)/4, $0x3db00000
+DATA all3db00000<>+16(SB)/4, $0x3db00000
+DATA all3db00000<>+20(SB)/4, $0x3db00000
+DATA all3db00000<>+24(SB)/4, $0x3db00000
+DATA all3db00000<>+28(SB)/4, $0x3db00000
+GLOBL all3db00000<>(SB), RODATA|NOPTR, $32
+
 // func gatherBior15SIMD(group *[8]float32, spectra *[8]float32, members []int32)
 // Requires: AVX, FMA3
 TEXT ·gatherBior15SIMD(SB), $0-40
@@ -1248,36 +1516,6 @@ loop1:
 	JG           loop1
 	VZEROUPPER
 	RET
-
-DATA all3e300000<>+0(SB)/4, $0x3e300000
-DATA all3e300000<>+4(SB)/4, $0x3e300000
-DATA all3e300000<>+8(SB)/4, $0x3e300000
-DATA all3e300000<>+12(SB)/4, $0x3e300000
-DATA all3e300000<>+16(SB)/4, $0x3e300000
-DATA all3e300000<>+20(SB)/4, $0x3e300000
-DATA all3e300000<>+24(SB)/4, $0x3e300000
-DATA all3e300000<>+28(SB)/4, $0x3e300000
-GLOBL all3e300000<>(SB), RODATA|NOPTR, $32
-
-DATA all3eb00000<>+0(SB)/4, $0x3eb00000
-DATA all3eb00000<>+4(SB)/4, $0x3eb00000
-DATA all3eb00000<>+8(SB)/4, $0x3eb00000
-DATA all3eb00000<>+12(SB)/4, $0x3eb00000
-DATA all3eb00000<>+16(SB)/4, $0x3eb00000
-DATA all3eb00000<>+20(SB)/4, $0x3eb00000
-DATA all3eb00000<>+24(SB)/4, $0x3eb00000
-DATA all3eb00000<>+28(SB)/4, $0x3eb00000
-GLOBL all3eb00000<>(SB), RODATA|NOPTR, $32
-
-DATA all3db00000<>+0(SB)/4, $0x3db00000
-DATA all3db00000<>+4(SB)/4, $0x3db00000
-DATA all3db00000<>+8(SB)/4, $0x3db00000
-DATA all3db00000<>+12(SB)/4, $0x3db00000
-DATA all3db00000<>+16(SB)/4, $0x3db00000
-DATA all3db00000<>+20(SB)/4, $0x3db00000
-DATA all3db00000<>+24(SB)/4, $0x3db00000
-DATA all3db00000<>+28(SB)/4, $0x3db00000
-GLOBL all3db00000<>(SB), RODATA|NOPTR, $32
 
 // func scatterBior15SIMD(spectra *[8]float32, group *[8]float32, members []int32, window *[8]float32, weight float32)
 // Requires: AVX, FMA3
@@ -1349,6 +1587,119 @@ loop1:
 	ADDQ         $+4, DX
 	ADDQ         $+256, AX
 	SUBQ         $+1, BX
+	JG           loop1
+	VZEROUPPER
+	RET
+
+// func synthesiseBior15SIMD(lines *float32, spectra *[8]float32, positions int, stride int, depth int, scale *[8]float32)
+// Requires: AVX, FMA3
+TEXT ·synthesiseBior15SIMD(SB), $0-48
+	MOVQ    scale+40(FP), AX
+	VMOVUPS (AX), Y0
+	VXORPS  Y1, Y1, Y1
+	MOVQ    lines+0(FP), AX
+	MOVQ    spectra+8(FP), CX
+	MOVQ    stride+24(FP), DX
+	SHLQ    $0x02, DX
+	MOVQ    depth+32(FP), BX
+	SHLQ    $0x05, BX
+	MOVQ    positions+16(FP), SI
+
+loop1:
+	VMULPS       (CX), Y0, Y2
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y3
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y4
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y5
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y6
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y7
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y8
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VMULPS       (CX), Y0, Y9
+	VMOVUPS      Y1, (CX)
+	ADDQ         BX, CX
+	VUNPCKLPS    Y3, Y2, Y10
+	VUNPCKHPS    Y3, Y2, Y2
+	VUNPCKLPS    Y5, Y4, Y3
+	VUNPCKHPS    Y5, Y4, Y4
+	VUNPCKLPD    Y3, Y10, Y5
+	VUNPCKHPD    Y3, Y10, Y3
+	VUNPCKLPD    Y4, Y2, Y10
+	VUNPCKHPD    Y4, Y2, Y2
+	VUNPCKLPS    Y7, Y6, Y4
+	VUNPCKHPS    Y7, Y6, Y6
+	VUNPCKLPS    Y9, Y8, Y7
+	VUNPCKHPS    Y9, Y8, Y8
+	VUNPCKLPD    Y7, Y4, Y9
+	VUNPCKHPD    Y7, Y4, Y4
+	VUNPCKLPD    Y8, Y6, Y7
+	VUNPCKHPD    Y8, Y6, Y6
+	VPERM2F128   $0x20, Y9, Y5, Y8
+	VPERM2F128   $0x31, Y9, Y5, Y5
+	VPERM2F128   $0x20, Y4, Y3, Y9
+	VPERM2F128   $0x31, Y4, Y3, Y3
+	VPERM2F128   $0x20, Y7, Y10, Y4
+	VPERM2F128   $0x31, Y7, Y10, Y7
+	VPERM2F128   $0x20, Y6, Y2, Y10
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	MOVQ         AX, DI
+	VMOVUPS      Y3, Y6
+	VSUBPS       Y2, Y6, Y6
+	VMOVUPS      Y5, Y11
+	VSUBPS       Y7, Y11, Y11
+	VADDPS       Y11, Y6, Y12
+	VSUBPS       Y11, Y6, Y6
+	VMOVUPS      Y9, Y9
+	VMOVUPS      Y4, Y4
+	VMOVUPS      Y10, Y10
+	VFNMADD231PS all3db00000<>+0(SB), Y6, Y9
+	VFNMADD231PS all3db00000<>+0(SB), Y12, Y4
+	VFMADD231PS  all3db00000<>+0(SB), Y12, Y10
+	VMOVUPS      Y8, Y6
+	VADDPS       Y9, Y6, Y8
+	VSUBPS       Y9, Y6, Y6
+	VADDPS       Y4, Y8, Y9
+	VSUBPS       Y4, Y8, Y4
+	VADDPS       Y10, Y6, Y8
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       Y5, Y9, Y10
+	VSUBPS       Y5, Y9, Y5
+	VADDPS       Y3, Y4, Y9
+	VSUBPS       Y3, Y4, Y3
+	VADDPS       Y7, Y8, Y4
+	VSUBPS       Y7, Y8, Y7
+	VADDPS       Y2, Y6, Y8
+	VSUBPS       Y2, Y6, Y2
+	VMOVUPS      Y10, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y5, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y9, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y3, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y4, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y7, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y8, (DI)
+	ADDQ         DX, DI
+	VMOVUPS      Y2, (DI)
+	ADDQ         DX, DI
+	ADDQ         $+32, AX
+	SUBQ         $+8, SI
 	JG           loop1
 	VZEROUPPER
 	RET

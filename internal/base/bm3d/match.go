@@ -96,12 +96,11 @@ func (m *matcher) match(ctx context.Context, s *stage, st *strip, first, n int) 
 	}
 }
 
-// fillPlane copies the pixels that match will read. Those outside the image
+// fillPlane copies the pixels that match will read. Those outside the strip
 // are infinite, which puts a candidate that has any beyond every bound.
 func (m *matcher) fillPlane(guide []float32, st *strip, first, n int) {
 	inf := float32(math.Inf(1))
 	left := (st.firstRef - m.margin) * m.step
-	lo, hi := max(left, 0), min(left+len(m.line), m.cols)
 	fill(m.line, inf)
 	for j := range m.planeRows(n) {
 		row := m.plane[j*pitch:][:len(m.line)]
@@ -110,7 +109,7 @@ func (m *matcher) fillPlane(guide []float32, st *strip, first, n int) {
 			fill(row, inf)
 			continue
 		}
-		copy(m.line[lo-left:], guide[y*m.stride:][lo:hi])
+		copy(m.line[st.left-left:], guide[y*m.stride+st.left:][:st.width])
 		m.kernels.splitPhases(row, m.line, m.step)
 	}
 }
