@@ -4,7 +4,7 @@
 #   scripts/package.sh [FOLDER [OS/ARCH...]]
 #
 # FOLDER is dist/ by default. The targets are Linux, macOS and Windows, each for
-# amd64 and arm64. Windows archives need zip, and wheels Python 3.10 or later.
+# amd64 and arm64. Windows archives need zip, and wheels Python 3.11 or later.
 set -euo pipefail
 
 fail() {
@@ -83,7 +83,7 @@ for target in "${targets[@]}"; do
 		echo "package: no wheel for $target, since python3 is not installed" >&2
 		continue
 	fi
-	wheel=$(python3 python/build_wheel.py "$dist" "$target" "$program" "$stage/$name/licenses")
+	wheel=$(python3 python/build_backend.py "$dist" "$target" "$program" "$stage/$name/licenses")
 	if [[ -n $wheel ]]; then # Some targets have no name among wheels.
 		archives+=("$wheel")
 		echo "$dist/$wheel"

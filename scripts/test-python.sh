@@ -1,65 +1,96 @@
 #!/usr/bin/env bash
-# Lints the Python, installs the last commit's package as its users would, from
-# a wheel and from a git URL, and tests it. Run it on Debian, with the packages
+# Lints the Python, installs the last commit's package in every way that its
+# users would, and tests it. Run it on Debian, with the packages that .ci/run lists.
 #
-#   mypy octave python3-ipykernel python3-nbconvert python3-numpy python3-pip
-#   python3-pytest python3-scipy python3-skimage python3-venv
+# Debian's Python brings NumPy 1 and pip. NumPy 2, uv and ruff come from
+# conda-forge. Without micromamba the first two are left out, and ruff comes from npm.
 #
 # Arguments go to pytest.
 set -euo pipefail
 
-python=/usr/bin/python3 # the one that sees Debian's packages
+debian=/usr/bin/python3 # the one that sees Debian's packages
 ruff_version=0.16.9
-ruff=${XDG_CACHE_HOME:-${HOME:-/root}/.cache}/warmstart/ruff-$ruff_version
+tools=${XDG_CACHE_HOME:-${HOME:-/root}/.cache}/warmstart/python-tools-$ruff_version
 
 root=$(cd "$(dirname "$0")/.." && pwd)
+pytest_flags=("$@")
 dir=$(mktemp -d)
 trap 'rm -rf "$dir"' EXIT
 git clone --quiet "file://$root" "$dir/clone"
-export PYTHONDONTWRITEBYTECODE=1 RUFF_NO_CACHE=true OPENBLAS_NUM_THREADS=1
+cd "$dir/clone"
+export PYTHONDONTWRITEBYTECODE=1 RUFF_NO_CACHE=true OPENBLAS_NUM_THREADS=1 UV_OFFLINE=1 UV_CACHE_DIR=$dir/uv
 unset PYTHONPATH WARMSTART_PROGRAM
 
-echo "== lint"
-cd "$dir/clone"
-if [[ ! -x $ruff/bin/ruff ]] && command -v micromamba >/dev/null; then
-	micromamba create -q -y -p "$ruff" -c conda-forge "ruff=$ruff_version"
+if [[ ! -x $tools/bin/ruff ]] && command -v micromamba >/dev/null; then
+	micromamba create -q -y -p "$tools" -c conda-forge "ruff=$ruff_version" uv python=3.13 'numpy>=2' \
+		matplotlib-base pytest scikit-image scipy
 fi
-export PATH=$ruff/bin:$PATH
-if command -v ruff >/dev/null; then
-	ruff check
-	ruff format --check python examples
-else
-	echo "SKIPPED: ruff, since neither it nor micromamba is installed"
-fi
-"$python" -m mypy --cache-dir "$dir/mypy"
 
-# install NAME SOURCE makes a virtual environment, and tries the package in it with no Go on PATH.
-install() (
-	"$python" -m venv --system-site-packages --without-pip "$dir/$1"
-	"$dir/$1/bin/python" -m pip install --quiet --no-index --no-cache-dir "$2"
+echo "== lint"
+if [[ -x $tools/bin/ruff ]]; then
+	"$tools/bin/ruff" check
+	"$tools/bin/ruff" format --check python examples
+else
+	npm install --silent --prefix "$dir" "@astral-sh/ruff-wasm-nodejs@$ruff_version"
+	settings=$("$debian" -c 'import json, tomllib; print(json.dumps(tomllib.load(open("pyproject.toml", "rb"))["tool"]["ruff"]))')
+	git ls-files -z '*.py' ':!experiments/testdata/released' | xargs -0 node scripts/ruff.js "$settings"
+fi
+"$debian" -m mypy --cache-dir "$dir/mypy"
+
+echo "== a wheel by scripts/package.sh, and a source archive by build"
+scripts/package.sh "$dir/dist" "linux/$(go env GOARCH)"
+"$debian" -m build --sdist --outdir "$dir/sdist" >/dev/null
+declare -A sources=(
+	[wheel]=$(echo "$dir"/dist/*.whl)
+	[sdist]=$(echo "$dir"/sdist/*.tar.gz)
+	[git]=git+file://$dir/clone
+	[editable]=--editable=$dir/clone
+)
+
+# try ENVIRONMENT uses the command and the package from an empty folder, with no Go on PATH.
+try() (
 	cd "$(mktemp -d "$dir/empty.XXXXXX")"
-	PATH=$dir/$1/bin
-	warmstart --version
+	PATH=$1/bin
+	warmstart fig1 --quick --realizations 1 --iterations 2 --set signal.size=64 >/dev/null
 	python - <<-'PYTHON'
-		import numpy as np, warmstart
-		rng = np.random.default_rng(1)
-		A, x = rng.standard_normal((150, 300)), rng.standard_normal(300) * (rng.random(300) < 0.1)
-		error = np.linalg.norm(warmstart.recover(A, A @ x).x - x) / np.linalg.norm(x)
-		assert error < 0.01, error
-		curves = warmstart.run("fig1", realizations=1, iterations=2, settings={"signal.size": 128}).curves
-		first = curves["nmse_db"][curves["t"] == 0]
-		assert len(first) == 8 and all(first < 0), curves  # Estimating zero gives 0 dB.
+		import warmstart
+		result = warmstart.run("fig1", quick=True, realizations=1, iterations=2, settings={"signal.size": 64})
+		first = result.curves["nmse_db"][result.curves["t"] == 0]
+		assert len(first) == 8 and all(first < 0), result  # Estimating zero gives 0 dB.
 	PYTHON
 )
 
-echo "== pip, from a git URL"
-install from-git "git+file://$dir/clone"
+# run_tests ENVIRONMENT FLAG...
+run_tests() {
+	env -C "$dir" "$1/bin/python" -m pytest --quiet -p no:cacheprovider --basetemp "$dir/t" \
+		"$dir"/clone/python/tests "$dir"/clone/experiments/testdata/released/*/test_calls.py "${@:2}" "${pytest_flags[@]}"
+}
 
-echo "== pip, from a wheel"
-scripts/package.sh "$dir/dist" "linux/$(go env GOARCH)"
-install from-wheel "$(echo "$dir"/dist/*.whl)"
+for source in "${!sources[@]}"; do
+	echo "== pip, from $source"
+	"$debian" -m venv --system-site-packages --without-pip "$dir/pip-$source"
+	"$dir/pip-$source/bin/python" -m pip install --quiet --no-index --no-cache-dir "${sources[$source]}"
+	try "$dir/pip-$source"
+done
+echo "== tests, with NumPy 1"
+run_tests "$dir/pip-wheel"
 
-echo "== tests"
-cd "$dir"
-from-wheel/bin/python -m pytest --quiet -p no:cacheprovider --basetemp "$dir/t" clone/python/tests "$@"
+if [[ ! -x $tools/bin/uv ]]; then
+	echo "SKIPPED: uv and NumPy 2, since micromamba is not installed"
+	exit
+fi
+for source in "${!sources[@]}" sync; do
+	echo "== uv, from $source"
+	"$tools/bin/uv" venv --quiet --system-site-packages --python "$tools/bin/python" "$dir/uv-$source"
+	if [[ $source == sync ]]; then
+		# uv would ask an index for NumPy, which the environment has already.
+		printf '[tool.uv]\noverride-dependencies = ["numpy; sys_platform == %s"]\n' "'none'" >>pyproject.toml
+		UV_PROJECT_ENVIRONMENT=$dir/uv-sync "$tools/bin/uv" sync --quiet
+	else
+		"$tools/bin/uv" pip install --quiet --no-deps --python "$dir/uv-$source" "${sources[$source]}"
+	fi
+	try "$dir/uv-$source"
+done
+echo "== tests, with NumPy 2"
+run_tests "$dir/uv-wheel" -k 'not notebook and not faulty'
 echo "ok: the Python package and the examples"

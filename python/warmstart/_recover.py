@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from ._formats import Settings, Table, flags, read_table, refuse_lists, save, without_folder
 from ._link import Array
-from ._program import call
 from ._products import Products
+from ._program import call
 from ._serve import Denoiser
 
 CALLER = "-"  # the command that stands for this process
