@@ -11,7 +11,7 @@ const ruff = new Workspace(JSON.parse(settings), PositionEncoding.Utf32);
 for (const file of files) {
   const source = readFileSync(file, "utf8");
   const faults = ruff.check(source).map((d) => `${file}:${d.start_location.row}: ${d.code} ${d.message}`);
-  if (!file.startsWith("scripts/") && ruff.format(source) !== source) {
+  if (/^(python|examples)\//.test(file) && ruff.format(source) !== source) {
     faults.push(`${file}: ruff format would change it`);
   }
   for (const fault of faults) {

@@ -41,9 +41,9 @@ func (l *loader) spectrumFault(s sampling) string {
 	var low, high struct{ count, energy float64 }
 	for i, k := range s.frequencies {
 		sample := l.Ys[0][2*i : 2*i+2]
-		if energy := floats.Dot(sample, sample); nearOrigin(k, s.grid, 8) {
+		if energy := floats.Dot(sample, sample); isLow(k, s.grid) {
 			low.count, low.energy = low.count+1, low.energy+energy
-		} else if nearOrigin(s.grid.Unshifted(k), s.grid, 8) {
+		} else if isLow(s.grid.Unshifted(k), s.grid) {
 			high.count, high.energy = high.count+1, high.energy+energy
 		}
 	}
@@ -56,11 +56,11 @@ func (l *loader) spectrumFault(s sampling) string {
 	return ""
 }
 
-// nearOrigin reports whether place j is within 1/share of each side from place 0, on a grid that wraps round.
-func nearOrigin(j int, grid layout.Shape, share int) bool {
+// isLow reports whether frequency j is within an eighth of each side from frequency 0.
+func isLow(j int, grid layout.Shape) bool {
 	height, width := grid.Sides()
 	row, col := j/width, j%width
-	return share*min(row, height-row) <= height && share*min(col, width-col) <= width
+	return 8*min(row, height-row) <= height && 8*min(col, width-col) <= width
 }
 
 // zeroFilled returns the root of the sum of squares of the coils' images, with zeros for the missing samples.
@@ -80,27 +80,27 @@ func zeroFilled(y []float64, mask layout.Mask) ([]float64, error) {
 }
 
 // looksSwapped reports an image that looks as if it had been through fftshift. An
-// object on a dark ground then lies in the corners. A picture that fills its frame
+// object on a dark ground then lies across the borders. A picture that fills its frame
 // has its borders, which do not match, in a cross through the middle.
 func looksSwapped(image []float64, grid layout.Shape) bool {
-	// The middle of a photograph is seldom this much darker than its corners, or its cross this much sharper than its borders.
+	// A photograph's borders and its middle cross seldom differ this much in power, or in sharpness.
 	const brighter, sharper = 8, 2.5
 	height, width := grid.Sides()
-	var corners, middle float64
+	var borders, middle float64
 	rows, cols := make([]float64, height), make([]float64, width) // the squared steps into each
 	for j, v := range image {
-		if nearOrigin(j, grid, 4) {
-			corners += v * v
-		} else if nearOrigin(grid.Unshifted(j), grid, 4) {
+		row, col := j/width, j%width
+		if row == 0 || col == 0 {
+			borders += v * v
+		} else if row == height/2 || col == width/2 {
 			middle += v * v
 		}
-		row, col := j/width, j%width
 		down, across := v-image[(j-width+len(image))%len(image)], v-image[j-col+(col+width-1)%width]
 		rows[row] += down * down
 		cols[col] += across * across
 	}
-	if max(corners, middle) > brighter*min(corners, middle) {
-		return corners > middle
+	if max(borders, middle) > brighter*min(borders, middle) {
+		return borders > middle
 	}
 	// The shift is by n/2 rounded down or up, according to its direction.
 	seam := func(steps []float64) float64 { return max(steps[len(steps)/2], steps[(len(steps)+1)/2]) }
