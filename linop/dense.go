@@ -1,14 +1,11 @@
 package linop
 
 import (
-	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/internal/base/dense"
-	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
 // Dense is a matrix stored in full. It is safe for concurrent use.
@@ -23,12 +20,7 @@ func NewDense(a *mat.Dense) *Dense { return &Dense{a: a} }
 // NewGaussian draws an operator from n values to m (columns first, as in
 // [NewFIJL]) with independent Gaussian entries, scaled so that tr(AAᵀ)/N is exactly 1.
 func NewGaussian(n, m int, rng *rand.Rand) (*Dense, error) {
-	if n < 1 || m < 1 || m > math.MaxInt/n {
-		return nil, errorf("cannot make a Gaussian matrix with N = %d and M = %d", n, m)
-	}
-	data := stream.Gaussian(make([]float64, m*n), rng)
-	floats.Scale(math.Sqrt(float64(n)/floats.Dot(data, data)), data)
-	return NewDense(mat.NewDense(m, n, data)), nil
+	return RandomMatrix{Rows: m, Columns: n}.Gaussian(0, 0, rng)
 }
 
 // Dims returns M and N.

@@ -64,10 +64,8 @@ func checkFIJL(n, m int, kappa float64) error {
 		return errorf("FIJL has %d columns; N must be from 1 to %d", n, dct.MaxLen)
 	case m < 1 || m > n:
 		return errorf("FIJL has %d rows; M must be from 1 to N = %d", m, n)
-	case !(kappa >= 1) || math.IsInf(kappa, 1):
-		return errorf("FIJL kappa is %v; a condition number must be finite and at least 1", kappa)
 	}
-	return nil
+	return checkKappa(kappa)
 }
 
 func newFIJL(signs []float64, rows []int, kappa float64) *FIJL {
