@@ -46,12 +46,15 @@ func (l *loader) unfoldMask(a *arrayio.Array) (*arrayio.Array, error) {
 		l.Shape.Height, l.Shape.Width = l.y.Rows, l.y.Cols
 	}
 	n, height, width := len(a.Data), l.Shape.Height, l.Shape.Width
-	if n == l.Shape.Entries() || !l.Shape.IsImage() || n != height && n != width {
+	if n == l.Shape.Entries() || !l.Shape.IsImage() {
 		err := l.settleShape(n, fmt.Sprintf("%s has %d values", l.Fourier.Mask, n))
 		if err == nil && l.ByColumns {
 			moveEntries(a.Data, 1, l.Shape.ByRows)
 		}
 		return &arrayio.Array{Rows: l.Shape.Height, Cols: max(l.Shape.Width, 1), Data: a.Data}, err
+	}
+	if n != height && n != width {
+		return nil, fmt.Errorf("%s has %d values, but x is %v; want one for each of its %d pixels, or one row or column of them", l.Fourier.Mask, n, l.Shape, l.Shape.Entries())
 	}
 	if a.Flat && height == width {
 		l.notef("%s has one dimension, so it is taken as a row, as NumPy would broadcast it", l.Fourier.Mask)

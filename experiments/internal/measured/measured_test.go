@@ -234,6 +234,7 @@ func TestRefusals(t *testing.T) {
 		"a sign is 1 or -1":              {Hadamard: &Hadamard{Rows: y, Signs: f.vector("signs", 1, 0, 1, 1)}},
 		"keeps 2 frequencies of its 2×2": {Fourier: mask},
 		"--shape is 1x4 but":             {Fourier: mask, GivenShape: layout.Shape{Height: 1, Width: 4}},
+		"or one row or column of them":   {Fourier: &Fourier{Mask: f.vector("line", 1, 0, 1)}, GivenShape: layout.Shape{Height: 2, Width: 4}},
 		"holds both":                     {Fourier: &Fourier{Mask: y}},
 		"zero at 1 places that the mask": {Fourier: mask, Measurements: f.text("shifted", "0 1\n0 1")},
 		"neither M×H×W nor H×W×M":        {Matrix: f.array("stack.npy", arrayio.Array{Rows: 2, Cols: 3, Layers: 2, Data: random(12, "a")})},
