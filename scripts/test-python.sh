@@ -51,10 +51,10 @@ declare -A sources=(
 try() (
 	cd "$(mktemp -d "$dir/empty.XXXXXX")"
 	PATH=$1/bin
-	warmstart fig1 --quick --realizations 1 --iterations 2 --set signal.size=64 >/dev/null
+	warmstart fig1 --quick --realizations 1 --iterations 2 --set signal.size=128 >printed
 	python - <<-'PYTHON'
 		import warmstart
-		result = warmstart.run("fig1", quick=True, realizations=1, iterations=2, settings={"signal.size": 64})
+		result = warmstart.run("fig1", quick=True, realizations=1, iterations=2, settings={"signal.size": 128})
 		first = result.curves["nmse_db"][result.curves["t"] == 0]
 		assert len(first) == 8 and all(first < 0), result  # Estimating zero gives 0 dB.
 	PYTHON
