@@ -59,9 +59,11 @@ func Literal(s string) string { return strings.ReplaceAll(s, "$", `\$`) }
 func Plain(s string) string { return convert(s, func(text string) string { return text }, Node.plain) }
 
 func (n Node) plain() string {
-	text := n.Text
-	for _, arg := range n.Args {
-		text += arg.plain()
+	text, signs := n.Text, map[Kind][3]string{Scripts: {"", "_", "^"}, Fraction: {"", "/"}, Root: {"√"}}[n.Kind]
+	for i, arg := range n.Args {
+		if !arg.IsEmpty() {
+			text += signs[min(i, 2)] + arg.plain()
+		}
 	}
 	return text
 }

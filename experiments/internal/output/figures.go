@@ -1,17 +1,18 @@
 package output
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"math"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
-	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -29,13 +30,13 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 	caption := last + "."
 	switch {
 	case r.axes != nil:
-		main, traces = r.sweepFigure(), r.traceFigure()
+		main, traces = r.asWished(r.sweepFigure()), r.traceFigure()
 	case e.Metric.LastOnly:
-		main, traces = r.imagesFigure(), r.traceFigure()
+		main, traces = r.asWished(r.imagesFigure()), r.traceFigure()
 	default:
 		l := r.traceFigure()
-		l.XRange, l.Panels[0].Series = limits(e.Figure.X), append(l.Panels[0].Series, r.published()...)
-		main, caption = l, each+"."
+		l.Panels[0].Series = append(l.Panels[0].Series, r.published()...)
+		main, caption = r.asWished(l), each+"."
 	}
 	if len(e.Sweep.Dims) > 1 {
 		maps = r.mapFigure()
@@ -48,7 +49,7 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 		{"", caption, main},
 		{".map", last + ", over two keys.", maps},
 		{".trace", each + ", for each point of the sweep.", traces},
-		{".cost", r.traced().Label + " over the time and the products spent, probing of the spectrum included.", r.costFigure()},
+		{".cost", r.traced().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", r.costFigure()},
 	} {
 		if f.figure == nil {
 			for _, ext := range []string{".svg", ".pdf", ".png"} {
@@ -67,6 +68,27 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 		shown = append(shown, report.Figure{Caption: f.caption, SVG: files.SVG})
 	}
 	return shown, nil
+}
+
+// asWished applies the keys of the spec that concern the main figure alone.
+func (r *Results) asWished(l figure.Lines) figure.Lines {
+	wish, lost := r.experiment.Figure, false
+	l.XRange, l.YLabel = limits(wish.X), cmp.Or(wish.YLabel, l.YLabel)
+	for i := range l.Panels {
+		panel := &l.Panels[i]
+		if panel.XLabel = cmp.Or(wish.XLabel, panel.XLabel); wish.XScale == "" || panel.Categories != nil {
+			continue
+		}
+		panel.LogX = wish.XScale == "log"
+		for k, s := range panel.Series {
+			panel.Series[k].Points = slices.DeleteFunc(s.Points, func(p figure.Point) bool { return panel.LogX && p.X <= 0 })
+			lost = lost || len(panel.Series[k].Points) < len(s.Points)
+		}
+	}
+	if lost && wish.Caption {
+		l.Note = strings.TrimSpace(l.Note + " The logarithmic axis leaves out the points at 0 or below.")
+	}
+	return l
 }
 
 // traced returns the metric of the figures that show every iteration.
@@ -99,7 +121,7 @@ func limits(pair []float64) figure.Range {
 // lines returns a figure of as many of count panels as fit.
 func (r *Results) lines(m *catalog.Metric, count int, panel func(i int) figure.Panel) figure.Lines {
 	e := r.experiment
-	l := figure.Lines{Title: e.Title, YLabel: r.label(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height, Note: r.caption(count, true)}
+	l := figure.Lines{Title: e.Title, YLabel: r.label(m, ""), Scale: scaleOf(m), Legend: e.Figure.Legend, Width: e.Width, Height: e.Height, Note: r.caption(count, true)}
 	if m == e.Metric {
 		l.YRange = limits(e.Figure.Y)
 	}
@@ -111,10 +133,30 @@ func (r *Results) lines(m *catalog.Metric, count int, panel func(i int) figure.P
 
 func (c *cell) point(m *catalog.Metric, t int, x float64) figure.Point {
 	a := c.scores(m).At(t)
+	if len(c.members) > 1 && m.Scale != stats.Success {
+		set := c.setScores(m, t).At(0)
+		a.Low, a.High, a.Unreliable = a.Value+set.Low-set.Value, a.Value+set.High-set.Value, set.Unreliable
+	}
 	if !c.Experiment.Figure.Bands {
 		a.Low, a.High = math.NaN(), math.NaN()
 	}
 	return figure.Point{X: x, Y: a.Value, Low: a.Low, High: a.High, Broken: c.broken(m, a), Unreliable: a.Unreliable}
+}
+
+// setScores returns the mean of a set in each realization, at iteration t alone. Its spread
+// is that of the draws, without the differences between images, which all curves share.
+func (c *cell) setScores(m *catalog.Metric, t int) stats.Scores {
+	set := c.scores(m)
+	sums := make([]float64, len(c.members[0].runs))
+	for i, row := range set.Runs {
+		if t < len(row) {
+			sums[i%len(sums)] += row[t] / float64(len(c.members))
+		} else {
+			sums[i%len(sums)] = math.NaN()
+		}
+	}
+	set.Runs = slices.Collect(slices.Chunk(sums, 1))
+	return set
 }
 
 // trace returns the cell's whole curve, with x giving each iteration's place.
@@ -126,8 +168,8 @@ func (c *cell) trace(m *catalog.Metric, x func(t int) float64) figure.Series {
 	return line
 }
 
-func styled(look spec.Look, label string, style int) figure.Series {
-	line := figure.Series{Label: label, Style: style, Dash: look.Dash}
+func styled(look spec.Look, style int) figure.Series {
+	line := figure.Series{Label: look.Label, Style: style, Dash: look.Dash}
 	if look.Color != "" {
 		line.Color, _ = figure.ParseColor(look.Color) // checked with the spec
 	}
@@ -135,8 +177,8 @@ func styled(look spec.Look, label string, style int) figure.Series {
 }
 
 func newLine(s *spec.Series) figure.Series {
-	line := styled(s.Look, s.Caption(), s.Index)
-	line.Predicted = s.Predicted
+	line := styled(s.Look, s.Index)
+	line.Predicted, line.Bound = s.Predicted && !s.Bound, s.Bound
 	return line
 }
 
@@ -144,7 +186,7 @@ func newLine(s *spec.Series) figure.Series {
 func (r *Results) published() (lines []figure.Series) {
 	e := r.experiment
 	for i, p := range e.Published {
-		line := styled(p.Look, p.Label, len(e.Curves)+i)
+		line := styled(p.Look, len(e.Curves)+i)
 		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" && !r.isAboutLine(c) }); k >= 0 {
 			line.Style = r.find(0, e.Claims[k].Curve, false).Series.Index
 		}
@@ -159,7 +201,7 @@ func (r *Results) published() (lines []figure.Series) {
 
 func (r *Results) traceFigure() figure.Lines {
 	return r.lines(r.traced(), len(r.cells), func(p int) figure.Panel {
-		panel := figure.Panel{Title: figure.Literal(spec.Describe(r.axes, p)), XLabel: "iteration t"}
+		panel := figure.Panel{Title: pointName(r.axes, p), XLabel: "iteration t"}
 		for _, c := range r.cells[p] {
 			panel.Series = append(panel.Series, c.trace(r.traced(), func(t int) float64 { return float64(t) }))
 		}
@@ -171,9 +213,7 @@ func (r *Results) traceFigure() figure.Lines {
 func (r *Results) imagesFigure() figure.Lines {
 	m := r.experiment.Metric
 	l := r.lines(m, 1, func(int) (panel figure.Panel) {
-		for _, c := range r.cells[0][0].rows() {
-			panel.Categories = append(panel.Categories, figure.Literal(c.image()))
-		}
+		panel.Categories = imageNames(r.cells[0][0])
 		for _, whole := range r.cells[0] {
 			line := newLine(whole.Series)
 			for i, c := range whole.rows() {
@@ -185,41 +225,4 @@ func (r *Results) imagesFigure() figure.Lines {
 	})
 	l.Sweep, l.YLabel = true, r.label(m, " at "+r.lastIteration())
 	return l
-}
-
-// costFigure has a pair of panels for each point, except that the values of a
-// swept inner share a pair: which of them is cheapest is what the figure is for.
-func (r *Results) costFigure() figure.Lines {
-	inner := r.experiment.Sweep.Axis("inner")
-	others := slices.DeleteFunc(slices.Clone(r.axes), func(a *spec.Axis) bool { return a == inner })
-	var titles []string
-	groups := map[string][]int{}
-	for p := range r.cells {
-		title := figure.Literal(spec.Describe(others, p))
-		if groups[title] == nil {
-			titles = append(titles, title)
-		}
-		groups[title] = append(groups[title], p)
-	}
-	costs := [][2]string{{store.Seconds, "seconds"}, {store.Products, "products by A or its transpose"}}
-	return r.lines(r.traced(), len(titles)*len(costs), func(i int) figure.Panel {
-		title, cost := titles[i/len(costs)], costs[i%len(costs)]
-		// A log axis would bunch the inner counts together behind the cost of probing.
-		panel := figure.Panel{Title: title, XLabel: cost[1], LogX: inner == nil}
-		for s, series := range r.experiment.Series {
-			follows := inner != nil && series.Follows(inner)
-			for k, p := range groups[title] {
-				if series.Predicted || k > 0 && !follows {
-					break
-				}
-				c := r.cells[p][s]
-				line := c.trace(r.traced(), func(t int) float64 { return c.cost(cost[0], t) })
-				if line.Style = len(panel.Series); follows {
-					line.Label, line.Color = line.Label+", i="+inner.At(p).Text, nil
-				}
-				panel.Series = append(panel.Series, line)
-			}
-		}
-		return panel
-	})
 }

@@ -2,56 +2,90 @@ package output
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
 )
 
-// latex returns NAME.table.tex, for \input in a document that loads booktabs.
+// columnWidth is about how many characters fit across one column of a paper.
+const columnWidth = 60
+
+// latex returns NAME.table.tex, for \input in a document that loads the packages that it names.
 func (r *Results) latex() []byte {
-	table, curves := r.paperTable(), len(r.experiment.Curves)
-	keys := len(table.Header) - curves
-	var out strings.Builder
-	fmt.Fprintf(&out, "%% %s. Needs \\usepackage{booktabs}.\n%% The best of a row is bold. A dagger marks a value that leaves out runs that broke down.\n", table.Caption)
-	fmt.Fprintf(&out, "\\begin{tabular}{%s%s}\n\\toprule\n", strings.Repeat("l", keys), strings.Repeat("r", curves))
-	line := func(cells []string) { out.WriteString(strings.Join(cells, " & ") + " \\\\\n") }
-	header := make([]string, len(table.Header))
-	for k, name := range table.Header {
-		header[k] = latexLabel(name)
+	table := r.paperTable()
+	keys := len(table.Header) - len(r.experiment.Series)
+	grid := [][]string{nil}
+	for _, name := range table.Header {
+		grid[0] = append(grid[0], label.LaTeX(name))
 	}
-	line(header)
 	for i, row := range table.Rows {
-		// Rules set off the mean of a set, and the point that follows it.
-		isMean := func(row []string) bool { return r.experiment.IsSet() && row[keys-1] == "mean" }
-		if i == 0 || isMean(row) || isMean(table.Rows[i-1]) {
-			out.WriteString("\\midrule\n")
-		}
 		cells := make([]string, len(row))
 		for k, cell := range row {
-			switch value, broken := strings.CutSuffix(cell, brokenMark); {
-			case k < keys:
-				cells[k] = label.LaTeX(label.Literal(cell))
-			case broken:
-				cells[k] = "$" + latexNumber(value) + `^\dagger$`
-			case table.Strong[i][k]:
-				cells[k] = `$\mathbf{` + latexNumber(value) + "}$"
-			default:
-				cells[k] = "$" + latexNumber(value) + "$"
+			if cells[k] = label.LaTeX(cell); k >= keys {
+				cells[k] = latexScore(cell, table.Strong[i][k])
 			}
 		}
-		line(cells)
+		grid = append(grid, cells)
 	}
-	out.WriteString("\\bottomrule\n\\end{tabular}\n")
+	// Long labels would push a table with few rows out of its column, so they become the rows.
+	best, plain := "row", append([][]string{table.Header}, table.Rows...)
+	if keys <= 1 && !r.experiment.IsSet() && width(plain) > max(columnWidth, width(transposed(plain))) {
+		if keys == 0 {
+			grid[0], grid[1] = slices.Insert(grid[0], 0, ""), slices.Insert(grid[1], 0, label.LaTeX(table.Caption))
+		}
+		grid, keys, best = transposed(grid), 1, "column"
+	}
+
+	var out strings.Builder
+	fmt.Fprintf(&out, "%% %s. Needs \\usepackage{amsmath,booktabs}.\n", label.LaTeX(table.Caption))
+	for _, sentence := range slices.Concat([]string{label.Literal(r.setting()) + ".", "The best method of each " + best + " is in bold."}, r.remarks()) {
+		fmt.Fprintf(&out, "%% %s\n", label.LaTeX(sentence))
+	}
+	fmt.Fprintf(&out, "\\begin{tabular}{%s%s}\n\\toprule\n", strings.Repeat("l", keys), strings.Repeat("r", len(grid[0])-keys))
+	isMean := func(i int) bool { return r.experiment.IsSet() && grid[i][keys-1] == "mean" }
+	for i, row := range grid {
+		if i == 1 || i > 1 && (isMean(i) || isMean(i-1)) {
+			out.WriteString("\\midrule\n")
+		}
+		out.WriteString(strings.Join(row, " & ") + " \\\\\n")
+	}
+	out.WriteString("\\bottomrule\n")
+	for _, note := range table.Notes {
+		fmt.Fprintf(&out, "\\multicolumn{%d}{l}{\\footnotesize %s} \\\\\n", len(grid[0]), label.LaTeX(note))
+	}
+	out.WriteString("\\end{tabular}\n")
 	return []byte(out.String())
 }
 
-func latexNumber(s string) string {
-	if mantissa, exponent, ok := strings.Cut(s, "e-"); ok {
-		return mantissa + `\cdot 10^{-` + strings.TrimLeft(exponent, "0") + "}"
-	} else if s == "" {
-		return `\mbox{--}`
+var scoreSigns = strings.NewReplacer("−", "-", "∞", `\infty`, dash, `\mbox{--}`, brokenMark, `^\dagger`, divergedMark, `^\ddagger`, "}"+brokenMark, `}{}^\dagger`)
+
+// latexScore sets a cell of paperRow as one formula, so that its minus sign is a true one.
+func latexScore(score string, strong bool) string {
+	if score = scoreSigns.Replace(strings.ReplaceAll(score, "$", "")); strong {
+		return `$\mathbf{` + score + "}$"
 	}
-	return strings.Replace(s, "Inf", `\infty`, 1) // the score of an exact recovery
+	return "$" + score + "$"
 }
 
-func latexLabel(s string) string { return label.LaTeX(s) }
+// width returns the characters that a table of labels takes, with two between its columns.
+func width(grid [][]string) (total int) {
+	for _, column := range transposed(grid) {
+		widest := 0
+		for _, cell := range column {
+			widest = max(widest, len([]rune(label.Plain(cell))))
+		}
+		total += widest + 2
+	}
+	return total
+}
+
+func transposed(grid [][]string) [][]string {
+	columns := make([][]string, len(grid[0]))
+	for _, row := range grid {
+		for k, cell := range row {
+			columns[k] = append(columns[k], cell)
+		}
+	}
+	return columns
+}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/label"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -18,11 +19,11 @@ func (r *Results) page(command string, figures []report.Figure) ([]byte, error) 
 	const mostRows = 500
 	e := r.experiment
 	p := report.Page{
-		Name: e.Name, Title: e.Title, Summary: r.setting() + ".", Notes: r.notes(), Command: command, Figures: figures,
+		Name: e.Name, Title: e.Title, Summary: r.setting() + ".", Remarks: r.remarks(), Notes: r.notes(), Command: command, Figures: figures,
 		Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: r.settingsTables(),
 	}
 	if e.IsSet() || r.axes != nil { // else it is one row of what the other has
-		p.Results = slices.Insert(p.Results, 0, r.shortened(explained(r.paperTable()), mostRows))
+		p.Results = slices.Insert(p.Results, 0, r.shortened(r.paperTable(), mostRows))
 	}
 	for _, v := range r.Verdicts {
 		p.Verdicts = append(p.Verdicts, report.Verdict{Says: v.Says, Outcome: string(v.Outcome), Detail: v.Detail})
@@ -55,7 +56,7 @@ func (r *Results) settingsTables() []report.Table {
 	add("processor", strings.Join(r.processors, " and "))
 	add("program", fmt.Sprintf("warmstart %s, numerics %d, %s", build.Version, spec.Numerics, build.Go))
 
-	curves := report.Table{Caption: "Curves", Header: []string{"id", "label", "method"}}
+	curves := report.Table{Caption: "Curves", Header: []string{"id", "label", "method"}, Labels: true}
 	denoisers := report.Table{Caption: "Denoisers", Header: []string{"curves", "settings"}}
 	rowOf := map[string]int{}
 	for i, c := range e.Curves {
@@ -63,7 +64,7 @@ func (r *Results) settingsTables() []report.Table {
 		for _, a := range c.Best.Axes {
 			method += fmt.Sprintf(", %s = the best of %s", a.Key, valuesOf(a))
 		}
-		curves.Rows = append(curves.Rows, []string{c.ID, c.Caption(), method})
+		curves.Rows = append(curves.Rows, []string{label.Literal(c.ID), c.Label, label.Literal(method)})
 		denoiser := describe(r.resolved.Curves[i].Denoiser)
 		if row, ok := rowOf[denoiser]; ok {
 			denoisers.Rows[row][0] += ", " + c.ID

@@ -10,7 +10,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 	"github.com/warmstart/warmstart/experiments/internal/report"
-	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
 // A page of more pictures, or of larger ones, would pass ten megabytes or so.
@@ -55,7 +54,7 @@ func (r *Results) reconstructions(member, most int) (captions []string, signals 
 	first := r.cells[0][0].members[member]
 	captions, signals = []string{"Original"}, [][]float64{first.Truth(0)}
 	if r.experiment.IsSet() {
-		captions[0] += ": " + first.image()
+		captions[0] += ": " + imageNames(r.cells[0][0])[member]
 	}
 	for _, whole := range r.cells[0] {
 		run := whole.members[member].runs[0]
@@ -73,7 +72,7 @@ func (r *Results) reconstructions(member, most int) (captions []string, signals 
 
 func (r *Results) describeEstimate(run storedRun) string {
 	t := run.record.Len() - 1
-	caption := run.Series.Caption() + ":"
+	caption := run.Series.Label + ":"
 	for _, m := range catalog.Metrics {
 		if m.Decibels && m.Suits(run.Signal.Traits()) == nil {
 			one := cell{Case: run.Case, runs: []storedRun{run}}
@@ -84,7 +83,7 @@ func (r *Results) describeEstimate(run storedRun) string {
 		caption += ", then broke down"
 	}
 	if r.axes != nil {
-		caption += " (" + spec.Describe(r.axes, run.Point) + ")"
+		caption += " (" + pointName(r.axes, run.Point) + ")"
 	}
 	return caption
 }

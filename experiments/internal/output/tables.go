@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/report"
@@ -50,64 +49,6 @@ func rounded(m *catalog.Metric, v float64) string {
 		return format(v, 'g', 3)
 	}
 	return format(v, 'f', 4)
-}
-
-// brokenMark follows a value that covers the surviving runs alone.
-const brokenMark = "†"
-
-// paperTable has the chosen metric, with a column for each curve and a row for
-// each point and image. The best of each row is Strong.
-func (r *Results) paperTable() report.Table {
-	e, m := r.experiment, r.experiment.Metric
-	table := report.Table{Caption: r.label(m, " at "+r.lastIteration())}
-	for _, a := range r.axes {
-		table.Header = append(table.Header, a.Symbol())
-	}
-	named := e.IsSet() || r.axes == nil && r.cells[0][0].image() != ""
-	if named {
-		table.Header = append(table.Header, "image")
-	}
-	for _, c := range e.Curves {
-		table.Header = append(table.Header, c.Caption())
-	}
-	for point, all := range r.cells {
-		cells := slices.DeleteFunc(slices.Clone(all), func(c *cell) bool { return c.Series.Predicted })
-		for i, first := range cells[0].rows() {
-			var row []string
-			for _, a := range r.axes {
-				row = append(row, a.At(point).Text)
-			}
-			if named {
-				row = append(row, first.image())
-			}
-			best, bestText := 0.0, ""
-			for _, whole := range cells {
-				c := whole.rows()[i]
-				value := c.tabulated(m)
-				shown := rounded(m, value)
-				if c.broken(m, c.final(m)) {
-					shown += brokenMark
-				} else if shown != "" && (bestText == "" || lead(m, value, best) > 0) {
-					best, bestText = value, shown
-				}
-				row = append(row, shown)
-			}
-			strong := make([]bool, len(row))
-			for k := len(row) - len(cells); k < len(row); k++ {
-				strong[k] = row[k] == bestText && bestText != "" && len(cells) > 1
-			}
-			table.Rows, table.Strong = append(table.Rows, row), append(table.Strong, strong)
-		}
-	}
-	return table
-}
-
-// explained adds the meaning of brokenMark to the caption of a table that has one.
-func explained(t report.Table) report.Table {
-	if slices.ContainsFunc(slices.Concat(t.Rows...), func(cell string) bool { return strings.HasSuffix(cell, brokenMark) }) {
-		t.Caption += "; " + brokenMark + " leaves out runs that broke down"
-	}
-	return t
 }
 
 // finalTable gives each series' last iteration, pooled over any set.

@@ -11,10 +11,10 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// Decode reads a file as [Decoder.Decode] does, in grey. The note is empty if
-// nothing was lost.
+// Decode reads a file as [Decoder.Decode] does, but in grey and as it is stored,
+// since the numbers of stored runs depend on that. The note is empty if nothing was lost.
 func Decode(data []byte) (g Grey, note string, err error) {
-	m, notes, err := Decoder{}.Decode(data)
+	m, notes, err := Decoder{}.decodeStored(data)
 	return Grey{Height: m.Height, Width: m.Width, Pix: m.Pix}, strings.Join(notes, "; "), err
 }
 
@@ -28,8 +28,16 @@ type Decoder struct {
 
 // Decode goes by the content of a file. Bit depth, a palette or extra channels
 // make no difference to the pixels of a grey picture. The notes say what was
-// lost, such as colour.
-func (d Decoder) Decode(data []byte) (m Image, notes []string, err error) {
+// lost, such as colour, and whether the picture was turned upright.
+func (d Decoder) Decode(data []byte) (Image, []string, error) {
+	m, notes, err := d.decodeStored(data)
+	if turn := orientation(data); err == nil && turn >= 2 && turn <= 8 {
+		return m.upright(turn), append(notes, "the picture was turned upright, as its EXIF orientation says"), nil
+	}
+	return m, notes, err
+}
+
+func (d Decoder) decodeStored(data []byte) (m Image, notes []string, err error) {
 	if isPGM(data) {
 		m, err = d.decodePGM(data)
 		return m, nil, err

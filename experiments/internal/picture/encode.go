@@ -37,7 +37,7 @@ func (m Image) Encode(ext string) ([]byte, error) {
 	var err error
 	switch ext {
 	case ".png":
-		err = png.Encode(&out, m.image())
+		err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, m.image()) // photographs hardly shrink with more effort
 	case ".tif", ".tiff":
 		if m.Depth.Float || m.Channels == 3 {
 			return m.encodeTIFF()

@@ -83,6 +83,35 @@ func TestColourBecomesLuma(t *testing.T) {
 	checkClose(t, "luma", g, Grey{1, 3, []float64{59.8, 117.4, 22.8}}, 1e-12)
 }
 
+// The wanted pixels are those of Pillow's exif_transpose.
+func TestOrientationIsFollowed(t *testing.T) {
+	stored := Image{Height: 2, Width: 3, Channels: 1, Pix: []float64{0, 50, 100, 150, 200, 250}}
+	for i, want := range []string{"012 345", "210 543", "543 210", "345 012", "03 14 25", "30 41 52", "52 41 30", "25 14 03"} {
+		exif := "MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(rune(i+1)) + "\x00\x00"
+		chunk := []byte("eXIf" + exif)
+		for ext, insert := range map[string]struct {
+			at   int
+			data []byte
+		}{
+			".jpg": {2, []byte("\xff\xfe\x00\x03a\xff\xe1\x00\x1eExif\x00\x00" + exif)},
+			".png": {33, append([]byte{0, 0, 0, 22}, binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk))...)},
+		} {
+			file, err := stored.Encode(ext)
+			m, notes, errDecoding := Decoder{}.Decode(slices.Insert(file, insert.at, insert.data...))
+			var got []byte
+			for row := range slices.Chunk(m.Pix, max(m.Width, 1)) {
+				for _, v := range row {
+					got = append(got, '0'+byte(math.Round(v/50)))
+				}
+				got = append(got, ' ')
+			}
+			if err != nil || errDecoding != nil || string(got) != want+" " || len(notes) != min(i, 1) {
+				t.Errorf("%s, orientation %d: got %s with notes %q, want %s; the errors are %v and %v", ext, i+1, got, notes, want, err, errDecoding)
+			}
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	whole, _ := ramp.Encode(".png")
 	huge := slices.Clone(whole)

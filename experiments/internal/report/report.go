@@ -8,6 +8,8 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
+
+	"github.com/warmstart/warmstart/experiments/internal/label"
 )
 
 // A Figure is a plot with its caption.
@@ -41,15 +43,20 @@ type Table struct {
 	Rows    [][]string
 	// Strong is nil, or says of each cell of Rows whether it is in bold.
 	Strong [][]bool
+	// Labels says that Header and Rows hold labels, and not plain text.
+	Labels bool
+	// Notes explain the marks in the cells.
+	Notes []string
 }
 
-// A Page is the report of one experiment. Every string is shown as plain
-// text, and a section with nothing in it is left out.
+// A Page is the report of one experiment. The title, the remarks, the claims and
+// the captions of figures and pictures are labels, in which $…$ is mathematics.
+// All else is plain text. A section with nothing in it is left out.
 type Page struct {
 	// Name is the experiment's name, and its heading when Title is empty.
 	Name, Title, Summary string
-	// Notes are what a reader must know before trusting the results.
-	Notes []string
+	// Remarks and Notes are what a reader must know before trusting the curves and the results.
+	Remarks, Notes []string
 	// Command reproduces the experiment.
 	Command  string
 	Figures  []Figure
@@ -66,6 +73,8 @@ var source string
 var layout = template.Must(template.New("page").Funcs(template.FuncMap{
 	"dataURL": dataURL,
 	"columns": numericColumns,
+	"label":   label.HTML,
+	"plain":   label.Plain,
 }).Parse(source))
 
 // Render returns the page as UTF-8 HTML.

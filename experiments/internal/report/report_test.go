@@ -12,9 +12,9 @@ import (
 
 // filled returns a page with the text in each of its fields.
 func filled(text string) Page {
-	table := Table{Caption: text, Header: []string{text}, Rows: [][]string{{text}}}
+	table := Table{Caption: text, Header: []string{text}, Rows: [][]string{{text}}, Labels: true, Notes: []string{text}}
 	return Page{
-		Name: text, Title: text, Summary: text, Command: text,
+		Name: text, Title: text, Summary: text, Command: text, Remarks: []string{text},
 		Figures:  []Figure{{text, []byte(`<svg xmlns="http://www.w3.org/2000/svg"/>`)}},
 		Verdicts: []Verdict{{text, text, text}},
 		Results:  []Table{table},
@@ -58,6 +58,18 @@ func TestUsersTextStaysText(t *testing.T) {
 		}
 	}
 	render(t, filled("\xff\x00"))
+}
+
+func TestOnlyLabelsHoldMathematics(t *testing.T) {
+	const text = `$\ell_1$`
+	rows := [][]string{{text}}
+	labels := render(t, Page{Title: text, Remarks: rows[0], Results: []Table{{Header: rows[0], Rows: rows, Labels: true}}, Pictures: []Picture{{Caption: text}}})
+	if strings.Count(labels, "<math>") != 5 || strings.Contains(labels, text) {
+		t.Errorf("the labels are not all shown as mathematics:\n%s", labels)
+	}
+	if page := render(t, Page{Summary: text, Command: text, Settings: []Table{{Rows: rows}}}); strings.Count(page, text) != 3 {
+		t.Errorf("plain text is not shown as written:\n%s", page)
+	}
 }
 
 func TestPageIsSelfContained(t *testing.T) {

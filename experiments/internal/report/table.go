@@ -3,10 +3,12 @@ package report
 import (
 	"regexp"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/label"
 )
 
 // number matches a cell of figures: "−17.3", "1e-3", "9 of 10", "2 ± 1 dB".
-var number = regexp.MustCompile(`^(?:[-+−±×%.,/()\[\] \de∞†]|Inf|NaN|of|to|dB|s$)+$`)
+var number = regexp.MustCompile(`^(?:[-+−±×%.,/()\[\] \de∞†‡–^]|Inf|NaN|of|to|dB|s$)+$`)
 
 // numericColumns says of each column whether all that it holds is numbers,
 // apart from cells that are blank or a dash.
@@ -21,7 +23,7 @@ func numericColumns(t Table) []bool {
 			if column >= len(row) || strings.Trim(row[column], " -–—") == "" {
 				continue
 			}
-			if numeric[column] = number.MatchString(row[column]); !numeric[column] {
+			if numeric[column] = number.MatchString(label.Plain(row[column])); !numeric[column] {
 				break
 			}
 		}

@@ -15,6 +15,11 @@ type Figure struct {
 	// X and Y are empty, or the least and the greatest value to show.
 	X []float64 `json:"x,omitempty" in:"[-1e100, 1e100]"`
 	Y []float64 `json:"y,omitempty" in:"[-1e100, 1e100]"`
+	// The rest are empty unless they are given.
+	XLabel string `json:"xlabel,omitzero"`
+	YLabel string `json:"ylabel,omitzero"`
+	Legend string `json:"legend,omitzero" of:"below none top-left top-right bottom-left bottom-right"`
+	XScale string `json:"xscale,omitzero" of:"linear log"`
 }
 
 func (r *resolver) readFigure() error {
@@ -24,6 +29,8 @@ func (r *resolver) readFigure() error {
 		}
 	}
 	r.noteFormula(r.Title, r.table["title"])
+	r.noteFormula(r.Figure.XLabel, r.table["figure"].Get("xlabel"))
+	r.noteFormula(r.Figure.YLabel, r.table["figure"].Get("ylabel"))
 	return nil
 }
 

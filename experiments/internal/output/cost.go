@@ -1,0 +1,92 @@
+package output
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+)
+
+// hasCost reports whether a series is that of a method which was run.
+func hasCost(c *cell) bool { return !c.Series.Predicted && !c.Series.Bound }
+
+// costFigure has a pair of panels for each point, except that the values of a
+// swept inner share a pair: which of them is cheapest is what the figure is for.
+// It is nil if no method was run.
+func (r *Results) costFigure() renderer {
+	if !slices.ContainsFunc(r.cells[0], hasCost) {
+		return nil
+	}
+	inner := r.experiment.Sweep.Axis("inner")
+	others := slices.DeleteFunc(slices.Clone(r.axes), func(a *spec.Axis) bool { return a == inner })
+	var titles []string
+	groups := map[string][]int{}
+	for p := range r.cells {
+		title := pointName(others, p)
+		if groups[title] == nil {
+			titles = append(titles, title)
+		}
+		groups[title] = append(groups[title], p)
+	}
+	costs := [][2]string{{store.Seconds, "seconds after set-up"}, {store.Products, "products by A or Aᵀ after set-up"}}
+	return r.lines(r.traced(), len(titles)*len(costs), func(i int) figure.Panel {
+		title, cost := titles[i/len(costs)], costs[i%len(costs)]
+		panel := figure.Panel{Title: title, XLabel: cost[1], LogX: true}
+		for s, series := range r.experiment.Series {
+			follows := inner != nil && series.Follows(inner)
+			for k, p := range groups[title] {
+				c := r.cells[p][s]
+				if !hasCost(c) || k > 0 && !follows {
+					break
+				}
+				setup := c.setup(cost[0])
+				if math.IsNaN(setup) {
+					setup = 0
+				}
+				line := c.trace(r.traced(), func(t int) float64 { return c.cost(cost[0], t) - setup })
+				if inner != nil {
+					line.Style = len(panel.Series)
+				}
+				if follows {
+					line.Label, line.Color = line.Label+", i="+inner.At(p).Text, nil
+				}
+				line.Label += r.setupNote(s)
+				panel.Series = append(panel.Series, line)
+			}
+		}
+		return panel
+	})
+}
+
+// setupNote states a series' set-up for the legend, as a range if it varies over the sweep.
+func (r *Results) setupNote(series int) string {
+	var parts []string
+	for _, cost := range [][2]string{{store.Products, "products"}, {store.Seconds, "s"}} {
+		var all []float64
+		for _, row := range r.cells {
+			if c := row[series]; !math.IsNaN(c.cost(cost[0], 0)) {
+				all = append(all, c.setup(cost[0]))
+			}
+		}
+		if all == nil {
+			return ""
+		}
+		least, most := slices.Min(all), slices.Max(all)
+		if math.IsNaN(most) {
+			return " (set-up included)" // since an older version stored the runs
+		} else if most >= 0.001 {
+			ends := slices.Compact([]string{roughly(least), roughly(most)})
+			parts = append(parts, strings.Join(ends, " to ")+" "+cost[1])
+		}
+	}
+	return fmt.Sprintf(" (set-up: %s)", cmp.Or(strings.Join(parts, ", "), "none"))
+}
+
+// roughly keeps a cost's whole digits, or else two, down to a thousandth.
+func roughly(cost float64) string { return label.Numbers(2, math.Round(1000*cost)/1000)[0] }
