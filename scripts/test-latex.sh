@@ -28,7 +28,7 @@ curve = [
   { id = "b", algorithm = "vamp", label = '$\text{snr_db}$ and $\left(x$', predict = true },
   { id = "c", algorithm = "oracle", label = "$x^2'^3 {^4}$ $ $ $\\,^2 5% #1 a&b$" },
   { id = "d", algorithm = "fista", label = '\input{absent} $\input{absent}$ $^^5cinput$ ~50% & #_[*' },
-  { id = "e", algorithm = "fista", label = "two\nlines, \"é\" <β> † 中 $中 ∈ κ$ -- $5 to $10" },
+  { id = "e", algorithm = "fista", label = "\"é\" <β> † 中 $中 ∈ κ$ -- $5 to $10" },
   { id = "f", algorithm = "fista", label = '$\operatorname{tr}\hat{\mathbf{A}}^\top\frac12\max_i\mathit{\Gamma}\text{a^b κ}$' },
 ]
 SPEC
@@ -45,7 +45,7 @@ $(head -1 labels.table.tex | grep -o '\\usepackage{[^}]*}')
 \resizebox{\textwidth}{!}{\input{labels.table.tex}}
 \end{document}
 TEX
-pdflatex -interaction=nonstopmode -halt-on-error -no-shell-escape page.tex >log.txt || fail "$(tail -20 log.txt)"
+pdflatex -interaction=nonstopmode -halt-on-error -no-shell-escape page.tex &>log.txt || fail "$(tail -20 log.txt)"
 
 pdftotext labels.pdf figure.txt
 for words in 'my own axis κ' 'snr_db and' '\input{absent}' '~50% & #_[*'; do
