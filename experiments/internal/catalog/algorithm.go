@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/warmstart/warmstart/algos"
@@ -72,17 +71,10 @@ func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Al
 	return a, nil
 }
 
-// PlanPrediction returns the plan of a's state evolution, and all that decides its numbers.
+// PlanPrediction returns the plan of a's state evolution, of the kind that the
+// outline asks for, and all that decides its numbers.
 func PlanPrediction(a Algorithm, o algos.Outline) (algos.Plan, config.Fields, error) {
-	predictor, ok := a.Plan().Algorithm.(interface {
-		algos.Predictor
-		algos.Planner
-	})
-	if !ok {
-		return algos.Plan{}, nil, fmt.Errorf("%s cannot be predicted: the state evolution here is for methods whose linear step is corrected by γ", a.Name())
-	}
-	o.Predict = true
-	plan, err := predictor.Plan(o)
+	plan, err := a.Plan().Algorithm.(algos.Planner).Plan(o)
 	// A prediction is for exact γ, v_h and α, however a run would estimate them.
 	estimates := []string{"correction", "variance", "spectrum", "probes", "divergence", "memory"}
 	return plan, slices.DeleteFunc(Identity(a), func(f config.Field) bool { return slices.Contains(estimates, f.Key) }), fault.Plain(err)

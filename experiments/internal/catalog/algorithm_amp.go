@@ -6,7 +6,7 @@ import (
 )
 
 var ampKind = &Kind{
-	Name: "amp", About: "AMP, for Gaussian matrices",
+	Name: "amp", About: "AMP, for Gaussian matrices", NeedsIndependent: true,
 	alias:    map[string]string{"d-amp": "with an image denoiser", "damp": "with an image denoiser", "bm3d-amp": "with the denoiser bm3d"},
 	defaults: typed(func(config.Table) Algorithm { return &amp{} }),
 }

@@ -60,6 +60,15 @@ func (*prior) Exact() bool { return true }
 
 func (*prior) Bytes(x Shape) float64 { return 32 * float64(x.Len()) } // in a basis
 
+func (*prior) entrywise() {}
+
+// Separable reports whether d treats each of x's own entries alone.
+func Separable(d Denoiser) bool {
+	_, ok := d.(interface{ entrywise() })
+	basis, _ := Settings(d).Get("basis")
+	return ok && basis.Omitted
+}
+
 // basisKey is embedded last in every prior, and in the lasso.
 type basisKey struct {
 	Basis string `json:"basis,omitzero" of:"dct haar db4"`

@@ -15,6 +15,10 @@ type Kind struct {
 	Baseline bool
 	// Bound marks an algorithm that no real method can beat.
 	Bound bool
+	// Theory marks an algorithm that has a large-system limit, and no runs.
+	Theory bool
+	// NeedsIndependent marks an algorithm whose limit holds only where [Fit.Independent] is set.
+	NeedsIndependent bool
 	// Denoising says whether an algorithm takes a denoiser.
 	Denoising Denoising
 	// alias maps names that people try, and no spelling would lead from, to advice.

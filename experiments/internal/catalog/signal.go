@@ -37,6 +37,8 @@ type Traits struct {
 	Sparsity float64
 	// Alphabet holds its symbols, if it has any.
 	Alphabet *denoisers.Alphabet
+	// Prior is the distribution of its entries, if they are drawn independently.
+	Prior denoisers.Prior
 	// StandsInFor is the absent file that it replaces, if any.
 	StandsInFor string
 }

@@ -57,7 +57,7 @@ func (s *alphabetSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Signa
 	if err != nil {
 		return nil, err
 	}
-	s.traits.Alphabet, s.traits.Shape.Complex = &a, a.Complex
+	s.traits.Alphabet, s.traits.Prior, s.traits.Shape.Complex = &a, a, a.Complex
 	return []Signal{s}, s.size(limits, 1)
 }
 

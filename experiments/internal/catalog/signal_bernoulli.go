@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
@@ -21,6 +22,7 @@ type bernoulliSignal struct {
 
 func (s *bernoulliSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Signal, error) {
 	s.traits.Shape.Complex, s.traits.Sparsity = s.Complex, s.Sparsity
+	s.traits.Prior = denoisers.BernoulliGaussian{Sparsity: s.Sparsity, Complex: s.Complex}
 	return []Signal{s}, s.size(limits, s.Sparsity)
 }
 

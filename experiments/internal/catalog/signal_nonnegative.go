@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
@@ -19,7 +20,7 @@ type nonNegativeSignal struct {
 }
 
 func (s *nonNegativeSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Signal, error) {
-	s.traits.Sparsity = s.Sparsity
+	s.traits.Sparsity, s.traits.Prior = s.Sparsity, denoisers.NonNegative{Sparsity: s.Sparsity}
 	return []Signal{s}, s.size(limits, s.Sparsity)
 }
 

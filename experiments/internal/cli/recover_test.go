@@ -230,7 +230,7 @@ func TestRecoverTakesEveryAlgorithm(t *testing.T) {
 	s := scratch{t, t.TempDir()}
 	s.sparseFiles(1, func(y float64) float64 { return y })
 	for _, kind := range catalog.Algorithms.Kinds {
-		if kind.Name == "command" {
+		if kind.Name == "command" || kind.Theory {
 			continue
 		}
 		code, said := s.try("--truth @x.npy --snr-db 50 --iterations 40 --algorithm " + kind.Name)

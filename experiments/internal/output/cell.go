@@ -46,6 +46,9 @@ func pool(members []*cell) *cell {
 
 func (c *cell) last() int { return c.Iterations - 1 }
 
+// isMeasured reports whether an algorithm was run, and so whether there are costs and estimates.
+func (c *cell) isMeasured() bool { return !c.Series.Predicted && !c.IsLimit() }
+
 // column returns a stored quantity for each run and iteration.
 func (c *cell) column(name string) [][]float64 {
 	rows := make([][]float64, len(c.runs))
@@ -59,7 +62,7 @@ func (c *cell) scores(m *catalog.Metric) stats.Scores {
 	if s, ok := c.known[m]; ok {
 		return s
 	}
-	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Decibels: m.Decibels, Median: c.Experiment.Average == "median"}
+	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Decibels: m.Decibels, Median: c.Experiment.Average == "median", Exact: c.IsLimit()}
 	for i, run := range c.runs {
 		if m != nmse {
 			s.Runs[i] = run.scores(m)
@@ -108,7 +111,7 @@ func (c *cell) broken(m *catalog.Metric, a stats.Average) bool {
 func (c *cell) cost(name string, t int) float64 {
 	sum, alive := 0.0, 0.0
 	for _, run := range c.runs {
-		if t < run.record.Len() && !c.Series.Predicted {
+		if t < run.record.Len() && c.isMeasured() {
 			sum, alive = sum+run.record.At(name, t), alive+1
 		}
 	}
@@ -184,7 +187,7 @@ func (c *cell) remark() string {
 // guardWouldCure reports whether a run that could have been guarded broke down as no guarded one does.
 func (c *cell) guardWouldCure() bool {
 	prevented := []algos.Cause{algos.VQNotPositive, algos.VHNotPositive, algos.BadDivergence}
-	return !c.Series.Predicted && slices.ContainsFunc(c.runs, func(run storedRun) bool {
+	return c.isMeasured() && slices.ContainsFunc(c.runs, func(run storedRun) bool {
 		return run.Algorithm.Plan().Guardable && slices.Contains(prevented, algos.Cause(run.record.Breakdown))
 	})
 }

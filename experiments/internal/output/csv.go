@@ -146,7 +146,7 @@ func (r *Results) summaryRows(emit func(...[]string)) {
 	emit(strings.Split("curve,kind,kappa,delta,t,nmse_db,ci_low_db,ci_high_db,alive,realizations", ","), trailing.header(), chosen)
 	for _, whole := range r.bySeries() {
 		kind := "measured"
-		if whole.Series.Predicted {
+		if !whole.isMeasured() {
 			kind = "predicted"
 		}
 		for _, c := range whole.rows() {
@@ -219,10 +219,10 @@ func (r storedRun) quantities(names []string, t int) []string {
 
 // measuredMembers returns a cell for every case that is not a prediction.
 func (r *Results) measuredMembers() (members []*cell) {
-	for s, series := range r.experiment.Series {
+	for s := range r.experiment.Series {
 		for _, point := range r.tunings {
 			for _, c := range point[s] {
-				if !series.Predicted {
+				if c.isMeasured() {
 					members = append(members, c.members...)
 				}
 			}

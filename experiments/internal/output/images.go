@@ -32,7 +32,7 @@ func (r *Results) writeImages() error {
 	for _, whole := range r.bySeries() {
 		for _, c := range whole.members {
 			run := c.runs[0]
-			if c.Series.Predicted || run.record.Len() == 0 || c.Point > 0 && c.Signal.Traits().White == 0 {
+			if !c.isMeasured() || run.record.Len() == 0 || c.Point > 0 && c.Signal.Traits().White == 0 {
 				continue
 			}
 			name := written.claim(fileName(c.Series.ID, c.Signal, r.axes, c.Point))

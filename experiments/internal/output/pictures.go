@@ -3,6 +3,7 @@ package output
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -21,6 +22,9 @@ const (
 // addReconstructions shows each x beside each curve's last estimate of it, in
 // realization 0 at the first point of the sweep.
 func (r *Results) addReconstructions(p *report.Page) error {
+	if !slices.ContainsFunc(r.cells[0], (*cell).isMeasured) {
+		return nil
+	}
 	members := r.cells[0][0].members
 	each := min(1+len(r.experiment.Curves), maxPanels)
 	shown := min(len(members), max(mostPictures/each, 1))
@@ -58,7 +62,7 @@ func (r *Results) reconstructions(member, most int) (captions []string, signals 
 	}
 	for _, whole := range r.cells[0] {
 		run := whole.members[member].runs[0]
-		if run.Series.Predicted || run.record.Len() == 0 || len(signals) == most {
+		if !whole.isMeasured() || run.record.Len() == 0 || len(signals) == most {
 			continue
 		}
 		values, err := r.store.Reconstruction(run.Key)

@@ -37,7 +37,11 @@ type Results struct {
 func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 	r := &Results{experiment: e, resolved: e.Resolved(), store: s, axes: e.Sweep.Axes}
 	cases, processors := make([]cell, len(e.Cases)), map[string]bool{}
-	for i, run := range e.Runs() {
+	cellOf := make(map[*spec.Case]*cell, len(cases))
+	for i := range cases {
+		cellOf[&e.Cases[i]] = &cases[i]
+	}
+	for _, run := range e.Runs() {
 		record, err := s.Get(run.Key)
 		if errors.Is(err, store.ErrMissing) && run.FormerKey() != "" {
 			run.Key = run.FormerKey()
@@ -47,7 +51,7 @@ func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 			return nil, fmt.Errorf("%s: %w", run, err)
 		}
 		processors[record.Processor], record.Settings, record.Processor = true, nil, ""
-		c := &cases[i%len(cases)]
+		c := cellOf[run.Case]
 		c.Case, c.runs = run.Case, append(c.runs, storedRun{run, record})
 	}
 	r.processors = slices.Sorted(maps.Keys(processors))

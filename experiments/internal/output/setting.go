@@ -79,6 +79,8 @@ func (r *Results) setting() string {
 		text += "; denoiser " + strings.Join(names, ", ")
 	}
 	switch {
+	case !slices.ContainsFunc(e.Cases, func(c spec.Case) bool { return !c.IsLimit() }):
+		return text + ". The large-system limit"
 	case e.Realizations == 1 && !e.IsSet():
 		return text + ". One realization"
 	case e.Realizations == 1:

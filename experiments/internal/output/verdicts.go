@@ -178,6 +178,11 @@ func (r *Results) testBudget(c spec.Claim, curve, other *cell) (stats.Verdict, f
 // lastWithin returns the last iteration by which no run has spent more products, apart from set-up.
 func (c *cell) lastWithin(products int) (int, error) {
 	last := c.last()
+	if c.IsLimit() && c.Series.Bound { // which is the same at any cost
+		return last, nil
+	} else if c.IsLimit() {
+		return 0, fmt.Errorf("%s is a limit, which has no cost", c.Series.ID)
+	}
 	for _, run := range c.runs {
 		for t := range min(run.record.Len(), last+1) {
 			spent := run.record.At(store.Products, t) - run.record.At(store.SetupProducts, t)

@@ -30,6 +30,9 @@ type task struct {
 func (t *task) compute(ctx context.Context) error {
 	t.record = store.Record{Settings: t.Settings(), Realization: t.Realization}
 	t.host.Started = func() { t.resumed = time.Now() }
+	if t.IsLimit() {
+		return t.computeLimit(ctx)
+	}
 	return t.WithDraw(ctx, t.host, t.Realization, func(ctx context.Context, draw spec.Draw) error {
 		if t.Fit.Rows == 0 {
 			if t.record.Delta = float64(len(draw.Y)) / float64(t.Shape().Entries()); draw.Operator.Complex {
@@ -86,11 +89,8 @@ func (t *task) follow(steps iter.Seq2[algos.Step, error], score *scorer) error {
 	t.resumed = time.Now()
 	for step, err := range steps {
 		elapsed += time.Since(t.resumed)
-		if breakdown := (*algos.Breakdown)(nil); errors.As(err, &breakdown) {
-			t.record.Breakdown = string(breakdown.Cause)
-			break
-		} else if err != nil {
-			return err
+		if err != nil {
+			return t.endWith(err)
 		}
 		step = score.aligned(step)
 		if !score.add(&t.record, step, elapsed+step.Saved) { // the time that the run would take alone
@@ -108,4 +108,13 @@ func (t *task) follow(steps iter.Seq2[algos.Step, error], score *scorer) error {
 		t.resumed = time.Now()
 	}
 	return nil
+}
+
+// endWith records a breakdown, and returns any other error.
+func (t *task) endWith(err error) error {
+	if breakdown, ok := errors.AsType[*algos.Breakdown](err); ok {
+		t.record.Breakdown = string(breakdown.Cause)
+		return nil
+	}
+	return err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Footprint is the memory that a list of runs needs, in bytes.
@@ -38,7 +39,13 @@ func FootprintOf(runs []spec.Run) Footprint {
 // runBytes returns the memory that one run holds at its end.
 func runBytes(c *spec.Case) float64 {
 	plan := c.Algorithm.Plan()
-	if c.Series.Predicted {
+	switch {
+	case c.IsLimit() && c.Fit.Spectrum != nil:
+		return c.Prediction.Bytes
+	case c.IsLimit():
+		factors, _ := linop.DecomposeBytes(max(c.Fit.Rows, 1), c.Shape().Len()) // none where it would be too many
+		plan.Bytes = c.Prediction.Bytes + float64(factors)
+	case c.Series.Predicted:
 		plan = c.Prediction
 	}
 	bytes := plan.Bytes + c.Fit.Bytes + 8*float64(2*c.Shape().Len()+c.Fit.Rows) // x, the kept estimate and y

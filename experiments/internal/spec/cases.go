@@ -49,7 +49,7 @@ const (
 func (r *resolver) readCases() error {
 	perProblem := 0.0
 	for _, s := range r.Series {
-		perProblem += s.Best.size() * float64(r.Realizations)
+		perProblem += s.Best.size() * float64(max(r.Realizations, 1))
 	}
 	problems, iterations := r.Sweep.size(), 0.0
 	for point := 0; problems*perProblem <= maxRuns && point < r.Sweep.Len(); point++ {
@@ -67,7 +67,6 @@ func (r *resolver) readCases() error {
 		return r.at.Errorf("it asks for %.0f iterations in all, and the limit is %d; %s", iterations, maxIterations, tooMany)
 	}
 
-	r.Cases = make([]Case, 0, int(problems*perProblem)/r.Realizations)
 	for point, set := range r.Problems {
 		for _, p := range set {
 			for _, s := range r.Series {
@@ -79,7 +78,11 @@ func (r *resolver) readCases() error {
 					if p.Fit.Structured != "" && !m.Algorithm.Kind().Baseline {
 						r.env.Notef("%s: message passing will do badly on %s: %s", r.Name, p.Operator, p.Fit.Structured)
 					}
-					r.Cases = append(r.Cases, Case{r.Experiment, s, point, tuning, p, m})
+					c := Case{r.Experiment, s, point, tuning, p, m}
+					if err := r.checkLimit(&c); err != nil {
+						return r.atPoint(point, err)
+					}
+					r.Cases = append(r.Cases, c)
 				}
 			}
 		}

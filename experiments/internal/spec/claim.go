@@ -42,6 +42,10 @@ func (r *resolver) readClaims() error {
 			r.env.Notef("%v", e.Place.Errorf("the claim is left out, with its published curve"))
 			continue
 		}
+		if r.Realizations == 0 && e.Get("is").Word() == "predicted" {
+			r.env.Notef("%v", e.Place.Errorf("the claim is left out, since there are no realizations"))
+			continue
+		}
 		c, err := r.readClaim(e)
 		switch {
 		case errors.As(err, new(otherMetric)) && r.fromFlag(r.table["metric"]) && !r.fromFlag(e):
@@ -76,8 +80,8 @@ func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
 	if err != nil {
 		return c, err
 	}
-	if c.Curve = r.Curves[i].ID; c.Is == "predicted" && !r.Curves[i].Predict {
-		return c, e.Place.Errorf("the curve %q needs predict = true", c.Curve)
+	if c.Curve = r.Curves[i].ID; c.Is == "predicted" && r.Curves[i].Predict == "" {
+		return c, e.Place.Errorf(`the curve %q needs predict = true, or "limit"`, c.Curve)
 	}
 	if t.Has("of") {
 		j, err := findID(c.Of, r.ids(), t["of"])

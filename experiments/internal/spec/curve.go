@@ -2,6 +2,8 @@ package spec
 
 import (
 	"cmp"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -11,8 +13,8 @@ import (
 // Curve is one method of an experiment.
 type Curve struct {
 	Look
-	Predict  bool   `json:"predict,omitzero"`
-	Revision string `json:"revision,omitzero"`
+	Predict  Prediction `json:"predict,omitzero"`
+	Revision string     `json:"revision,omitzero"`
 	// Best holds the settings to try, of which each point shows the best.
 	Best Sweep
 	// Remarks say what a reader must know beside the label, such as that the curve was tuned.
@@ -22,6 +24,32 @@ type Curve struct {
 
 	entry   config.Entry
 	follows []*Axis // of the sweep
+}
+
+// Prediction is the kind of state evolution that a curve asks for, or "" for none.
+type Prediction string
+
+const (
+	sampled Prediction = "true" // on each realization's x and spectrum
+	limit   Prediction = "limit"
+)
+
+// MarshalJSON writes the value as a spec does.
+func (p Prediction) MarshalJSON() ([]byte, error) {
+	if p == sampled {
+		return json.Marshal(true)
+	}
+	return json.Marshal(string(p))
+}
+
+func readPrediction(e config.Entry) (Prediction, error) {
+	switch word := Prediction(strings.ToLower(fmt.Sprint(e.Value))); {
+	case e.Value == nil || word == "false":
+		return "", nil
+	case word == sampled || word == limit:
+		return word, nil
+	}
+	return "", e.Place.Errorf(`want true, false or "limit", but found %s`, e.Describe())
 }
 
 func curveKeys() []string { return append(config.Keys(&Curve{}), "denoiser", "best") }
@@ -42,8 +70,11 @@ func (c *Curve) Follows(a *Axis) bool { return !a.OfCurves() || slices.Contains(
 type Series struct {
 	*Curve
 	// Index is the curve's place in the experiment.
-	Index     int
+	Index int
+	// Predicted says that it goes with a measured series, which comes just before it.
 	Predicted bool
+
+	evolution Prediction // what it computes in place of runs, if anything
 }
 
 // idOf returns a curve's id, which is by default its algorithm.
@@ -66,9 +97,14 @@ func (r *resolver) readCurves() error {
 				return a.written.Place.Errorf("%s is also swept for this curve; keep one", a.Key)
 			}
 		}
-		r.Curves, r.Series = append(r.Curves, c), append(r.Series, &Series{c, i, false})
-		if c.Predict {
-			r.Series = append(r.Series, &Series{c, i, true})
+		r.Curves = append(r.Curves, c)
+		switch {
+		case r.Realizations == 0 && c.Predict == limit:
+			r.Series = append(r.Series, &Series{c, i, false, limit})
+		case c.Predict != "":
+			r.Series = append(r.Series, &Series{c, i, false, ""}, &Series{c, i, true, c.Predict})
+		default:
+			r.Series = append(r.Series, &Series{c, i, false, ""})
 		}
 	}
 	return nil
@@ -86,7 +122,10 @@ func readCurve(e config.Entry) (*Curve, error) {
 			own[key] = t[key]
 		}
 	}
-	if err := own.Decode(c); err != nil {
+	if err := own.Without("predict").Decode(c); err != nil {
+		return nil, err
+	}
+	if c.Predict, err = readPrediction(t["predict"]); err != nil {
 		return nil, err
 	}
 	c.ID = idOf(t)

@@ -66,13 +66,19 @@ func (p *Problem) measure(d *Draw) (err error) {
 		return errComplexChannel
 	}
 	d.RMS = floats.Norm(d.clean, 2) / math.Sqrt(float64(m))
-	if d.Channel, err = p.Channel.New(d.RMS); err != nil {
-		return err
+	if d.Channel, err = p.channelFor(d.RMS, energy/float64(n)); err == nil {
+		d.Channel.Apply(d.Y, d.Y)
 	}
-	if d.Channel.Apply(d.Y, d.Y); d.Channel.LosesScale() {
-		d.Channel.Power = energy / float64(n) // which the prior expects, and y cannot tell
+	return err
+}
+
+// channelFor returns the channel, or nil, for an Ax of that RMS and an x of that power.
+func (p *Problem) channelFor(rms, power float64) (*algos.Channel, error) {
+	channel, err := p.Channel.New(rms)
+	if channel != nil && channel.LosesScale() {
+		channel.Power = power // which the prior expects, and y cannot tell
 	}
-	return nil
+	return channel, err
 }
 
 // AsNoise returns the problem for an algorithm that knows no channel, at its

@@ -22,7 +22,7 @@ type Experiment struct {
 	Title        string  `json:"title"`
 	Width        float64 `json:"width,omitzero" in:"[2, 40]"`
 	Height       float64 `json:"height,omitzero" in:"[2, 40]"`
-	Realizations int     `json:"realizations" in:"[1, 100000]"`
+	Realizations int     `json:"realizations" in:"[0, 100000]"`
 	Average      string  `json:"average" of:"mean median"`
 	SuccessDB    float64 `json:"success_db" in:"[-400, 100]"`
 	Figure       Figure  `json:"figure"`

@@ -86,6 +86,9 @@ func TestRunsThatDifferNeverShareAKey(t *testing.T) {
 	} {
 		registry := cmp.Or(registries[name], catalog.Algorithms)
 		for _, kind := range registry.Kinds {
+			if kind.Theory { // which has no keys, and no value for a file's signal
+				continue
+			}
 			distinct := map[string]map[string]bool{} // the runs that each key has given
 			from := starts[name+"."+kind.Name]
 			if from == nil {

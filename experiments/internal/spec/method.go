@@ -3,6 +3,7 @@ package spec
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -46,12 +47,17 @@ func (m *Method) identify(c *Curve, o algos.Outline) error {
 	if m.Denoiser != nil {
 		m.denoiser = marshal(catalog.Identity(m.Denoiser))
 	}
-	if !c.Predict {
+	switch {
+	case c.Predict == "":
 		return nil
+	case m.Algorithm.Kind().Theory:
+		return fmt.Errorf("%s is a prediction already", m.Algorithm.Name())
+	case m.AsNoise:
+		return errors.New("the channel is taken as noise, which is then neither Gaussian nor independent of x, so no state evolution holds")
+	case o.Channel && c.Predict == sampled:
+		return errors.New(`predict = true is not for a channel; use predict = "limit"`)
 	}
-	if o.Channel {
-		return errors.New("the state evolution here is not for a channel")
-	}
+	o.Predict, o.Limit = c.Predict == sampled, c.Predict == limit
 	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
 	m.Prediction, m.predicted = plan, marshal(append(identity, revision))
 	return err
@@ -65,6 +71,7 @@ func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, e
 		t, _ := e.Table()
 		var err error
 		if kind := catalog.Algorithms.KindOf(t); kind != nil {
+			outline.Limit = kind.Theory
 			if m.Denoiser, err = r.denoiserAt(c, kind, p, point, tuning); err != nil {
 				return nil, err
 			}

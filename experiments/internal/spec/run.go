@@ -60,8 +60,9 @@ func (c *Case) settingsWith(method json.RawMessage) []byte {
 	if c.denoiser != nil {
 		text = member(text, `,"denoiser":`, c.denoiser)
 	}
-	if c.Series.Predicted {
-		text = append(member(text, `,"method":`, c.predicted), `,"predicted":true`...)
+	if evolution := c.Series.evolution; evolution != "" {
+		kind, _ := evolution.MarshalJSON()
+		text = member(member(text, `,"method":`, c.predicted), `,"predicted":`, kind)
 	} else {
 		text = member(text, `,"method":`, method)
 	}
@@ -92,7 +93,7 @@ func keyOf(settings []byte, realization int) string {
 
 // FormerKey returns the key that the run had before its method was corrected, or "" if it never was.
 func (r Run) FormerKey() string {
-	if r.former == nil || r.Series.Predicted {
+	if r.former == nil || r.Series.evolution != "" {
 		return ""
 	}
 	return keyOf(r.settingsWith(r.former), r.Realization)
@@ -113,13 +114,18 @@ func (r Run) String() string {
 }
 
 // Runs lists the experiment's runs by realization, and then by case. In that
-// order, the first runs to finish already make a whole figure.
-func (e *Experiment) Runs() []Run {
-	runs := make([]Run, len(e.Cases)*e.Realizations)
-	for i := range e.Cases {
-		settings := e.Cases[i].Settings()
-		for realization := range e.Realizations {
-			runs[realization*len(e.Cases)+i] = Run{&e.Cases[i], realization, keyOf(settings, realization)}
+// order, the first runs to finish already make a whole figure. A limit has only realization 0.
+func (e *Experiment) Runs() (runs []Run) {
+	settings := make([][]byte, len(e.Cases))
+	for realization := range max(e.Realizations, 1) {
+		for i := range e.Cases {
+			c := &e.Cases[i]
+			if realization == 0 {
+				settings[i] = c.Settings()
+			} else if c.IsLimit() {
+				continue
+			}
+			runs = append(runs, Run{c, realization, keyOf(settings[i], realization)})
 		}
 	}
 	return runs

@@ -29,7 +29,7 @@ func TestErrorsNamePlaceCauseAndCure(t *testing.T) {
 		curve(`algorithm = "ws-cg", label = "a\tb"`):                              `control character`,
 		curve(`algorithm = "ws-gd", inner = 3, predict = true`):                   `e.curve[2].predict: without damping`,
 		curve(`algorithm = "mamp", spectrum = "moments", predict = true`):         `ruled by rounding`,
-		curve(`algorithm = "amp", predict = true`):                                `amp cannot be predicted`,
+		curve(`algorithm = "amp", predict = true`):                                `AMP cannot be predicted`,
 		curve(`algorithm = "amp", denoiser = { kind = "bm3d" }`):                  `is for images`,
 		"operator = { Kappa = 2, kappa = 3 }" + oneCurve:                          `"Kappa" and "kappa" are the same key`,
 		"operator = { kapa = 2 }" + oneCurve:                                      `e.operator: unknown key "kapa"; did you mean "kappa"?`,

@@ -1,0 +1,142 @@
+package catalog
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/internal/base/stream"
+	"github.com/warmstart/warmstart/linop"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// table returns the inline table with these keys.
+func table(keys string) config.Entry {
+	return must(config.Setting{Flag: "test", Value: "{" + keys + "}"}.Entry())
+}
+
+// Hashes, memory, noise and limits go by a Fit, without ever seeing the operator.
+func TestAFitDescribesTheDraw(t *testing.T) {
+	realX, complexX := Shape{Height: 256}, Shape{Height: 128, Complex: true}
+	for _, c := range []struct {
+		keys      string
+		x         Shape
+		hasLimits bool
+	}{
+		{"kind = 'fijl', kappa = 10, delta = 0.5", realX, true},
+		{"kind = 'fijl', kappa = 10, delta = 0.5, mix = true", realX, true},
+		{"kind = 'hadamard', delta = 0.25", realX, true},
+		{"kind = 'gaussian', delta = 1.5", realX, true},
+		{"kind = 'gaussian', delta = 0.25, complex = true", realX, true},
+		{"kind = 'gaussian', delta = 0.5", complexX, true},
+		{"kind = 'gaussian', delta = 0.5, correlation = 0.5", realX, false},
+		{"kind = 'gaussian', delta = 0.5, mean = 1", realX, false},
+		{"kind = 'haar', kappa = 10, delta = 1.5", realX, true},
+		{"kind = 'haar', kappa = 10, delta = 0.5", complexX, true},
+		{"kind = 'haar', kappa = 10, delta = 0.25, complex = true", realX, false},
+		{"kind = 'fourier', delta = 0.5", complexX, true},
+		{"kind = 'fourier', delta = 0.5, masks = 1", complexX, true},
+		{"kind = 'fourier', delta = 0.5", realX, false},
+		{"kind = 'fourier', delta = 1, masks = 2", complexX, false},
+		{"kind = 'fourier', masks = 2", realX, false},
+	} {
+		o := must(new(Env).Operator(table(c.keys)))
+		fit, drawn := must(o.Fit(c.x)), must(o.Draw(t.Context(), Host{}, c.x, stream.New(1, c.keys)))
+		m, n := drawn.A.Dims()
+		known, _ := linop.KnownGram(drawn.A)
+		if m != fit.Rows || n != c.x.Len() || drawn.Complex != fit.Complex || fit.KnownGram && known == nil || (fit.Spectrum != nil) != c.hasLimits {
+			t.Errorf("%s is %d×%d, but its fit is %+v", c.keys, m, n, fit)
+		}
+		if fit.Spectrum == nil {
+			continue
+		}
+		limit, own := must(fit.Spectrum()), must(linop.Decompose(t.Context(), drawn.A)).Spectrum()
+		for power := range 3 {
+			moment := func(lambda float64) float64 { return math.Pow(lambda, float64(power)) }
+			if got, want := limit.Trace(moment), own.Trace(moment); math.Abs(got/want-1) > 0.04 {
+				t.Errorf("%s: moment %d of the limit is %.3f, and of a draw %.3f", c.keys, power, got, want)
+			}
+		}
+	}
+}
+
+func TestASignalFollowsItsPrior(t *testing.T) {
+	for _, keys := range []string{
+		"kind = 'bernoulli-gaussian', sparsity = 0.3", "kind = 'bernoulli-gaussian', sparsity = 0.3, complex = true",
+		"kind = 'non-negative', sparsity = 0.3", "kind = 'alphabet', symbols = '16qam'", "kind = 'alphabet', points = [0, 0, 3]",
+	} {
+		s := must(new(Env).Signals(table(keys+", n = 40000"), Limits{}))[0]
+		const variance = 0.2
+		x, prior := s.Draw(stream.New(1, "x")), s.Traits().Prior
+		r := stream.Gaussian(make([]float64, len(x)), stream.New(1, "noise"))
+		floats.AddScaledTo(r, x, math.Sqrt(variance), r)
+		estimate := make([]float64, len(x))
+		if err := prior.Denoise(t.Context(), estimate, r, variance); err != nil {
+			t.Fatal(err)
+		}
+		distribution := must(prior.Distribution())
+		want := must(distribution.Average(t.Context(), prior, denoisers.Observation{Variance: variance})).MSE
+		power, mse := floats.Dot(x, x)/float64(len(x)), math.Pow(floats.Distance(estimate, x, 2), 2)/float64(len(x))
+		if math.Abs(power/distribution.Power()-1) > 0.05 || math.Abs(mse-want) > 0.05*want+0.002 {
+			t.Errorf("%s: a draw has power %.3f and error %.4f, and its prior %.3f and %.4f", keys, power, mse, distribution.Power(), want)
+		}
+	}
+}
+
+func TestADefaultHasOneHashWhetherItIsWrittenOrNot(t *testing.T) {
+	identity := func(keys string) string {
+		a := must((&Env{Version: 2}).Algorithm(table(keys), algos.Outline{M: 50, N: 100, Iterations: 5, KnownGram: true, Differentiable: true}))
+		return string(must(Identity(a).MarshalJSON()))
+	}
+	for name, defaults := range map[string]string{
+		"vamp": "variance = 'guarded', relaxation = 1, damping = 1", "amp": "relaxation = 1, divergence = 'exact'",
+		"ws-chebyshev": "relaxation = 1, memory = 8", "ws-gd": "inner = 10, correction = 'quadrature', spectrum = 'lanczos'",
+		"mamp": "damping = 3", "pnp-admm": "schedule = 30, last_sigma = 0.03", "fista": "lambda = 0.01",
+	} {
+		if bare, written := identity("algorithm = '"+name+"'"), identity("algorithm = '"+name+"', "+defaults); bare != written {
+			t.Errorf("%s differs from %s", bare, written)
+		}
+	}
+}
+
+func TestAChangeOfKindKeepsOnlyTheKeysThatMeanTheSame(t *testing.T) {
+	for _, c := range []struct {
+		kinds            *Registry
+		base, over, want string
+	}{
+		{Operators, "kind = 'fijl', kappa = 3, delta = 1, mix = true", "kind = 'haar'", "map[delta:1 kappa:3 kind:haar]"},
+		{Denoisers, "kind = 'bm3d', threshold = 3", "kind = 'soft-threshold'", "map[kind:soft-threshold]"},
+		{Denoisers, "kind = 'nlm', strength = 3", "kind = 'tv'", "map[kind:tv]"},
+		{Signals, "kind = 'image', path = 'a', fallback = 'bee', size = 8", "name = 'bee'", "map[kind:image name:bee size:8]"},
+	} {
+		if got := fmt.Sprint(c.kinds.Merge(table(c.base), table(c.over)).Plain()); got != c.want {
+			t.Errorf("%s under %s gives %s, want %s", c.base, c.over, got, c.want)
+		}
+	}
+}
+
+func TestBitsGiveEqualCellsInUnitsOfTheRMS(t *testing.T) {
+	channel := must(must(new(Env).Channel(table("kind = 'quantize', bits = 2"))).New(10))
+	y := []float64{-100, -12.1, -11.9, -0.1, 0.1, 11.9, 12.1, 100}
+	channel.Apply(y, y)
+	for i := 1; i < len(y); i++ {
+		if sameCell := i%2 == 1; (y[i] == y[i-1]) != sameCell {
+			t.Fatalf("the edges are not at 0 and ±12: %v", y)
+		}
+	}
+	if _, err := new(Env).Channel(table("kind = 'quantize', thresholds = [1, 0]")); err == nil || strings.Contains(err.Error(), "algos") {
+		t.Errorf("thresholds out of order give %v", err)
+	}
+}
