@@ -23,5 +23,6 @@ for file in mine.{html,pdf,wide.csv,table.tex}; do
 	[[ -s results/$file ]] || { echo "results/$file was not written" && exit 1; }
 done
 grep -q '^mine,.*,parameters.step=' results/mine.table.csv
+grep -q 'fails  *Damping helps' printed.txt
 grep -q 'holds in 1 of 2 cases; κ = 30' printed.txt
 echo "ok: the walk-through"
