@@ -138,13 +138,17 @@ func (s Scores) describeDifference(low, high, gap float64, pairs []float64) stri
 	case math.IsNaN(low):
 		return ""
 	}
-	text, slack := "; difference ", math.Pow10(-digits)/2
-	if centre := (low + high) / 2; math.Abs(centre) < slack {
-		text += fmt.Sprintf("%.*f", digits, 0.0)
-	} else {
-		text += fmt.Sprintf("%+.*f", digits, centre)
+	slack := math.Pow10(-digits) / 2
+	signed := func(v float64) string {
+		if math.Abs(v) < slack {
+			return fmt.Sprintf("%.*f", digits, 0.0)
+		}
+		return fmt.Sprintf("%+.*f", digits, v)
 	}
-	text += fmt.Sprintf(" ± %.*f%s", digits, (high-low)/2, unit)
+	text := fmt.Sprintf("; difference %s ± %.*f%s", signed((low+high)/2), digits, (high-low)/2, unit)
+	if s.Scale == Success { // whose interval need not be centred on the gap
+		text = fmt.Sprintf("; difference between %s and %s", signed(low), signed(high))
+	}
 	// A few bad runs can move an average, and so the figure, further than they move the pairs.
 	if gap < low-slack || gap > high+slack {
 		text += fmt.Sprintf(" run by run, but %+.*f%s as drawn", digits, gap, unit)

@@ -14,7 +14,7 @@ import (
 )
 
 // hasCost reports whether a series is that of a method which was run.
-func hasCost(c *cell) bool { return !c.Series.Predicted && !c.Series.Bound }
+func hasCost(c *cell) bool { return c.isMeasured() && !c.Series.Bound }
 
 // costFigure has a pair of panels for each point, except that the values of a
 // swept inner share a pair: which of them is cheapest is what the figure is for.

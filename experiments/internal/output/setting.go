@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/label"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
@@ -109,7 +109,7 @@ func (r *Results) caption(count int, banded bool) string {
 				bands = ", with quartiles"
 			}
 		}
-		parts = append(parts, figure.Literal(r.setting())+bands+".")
+		parts = append(parts, label.Literal(r.setting())+bands+".")
 		parts = append(parts, r.remarks()...)
 		for _, p := range e.Published {
 			if source := "Published values: " + strings.TrimSuffix(p.Source, ".") + "."; p.Source != "" && !slices.Contains(parts, source) {

@@ -54,14 +54,6 @@ func readPrediction(e config.Entry) (Prediction, error) {
 
 func curveKeys() []string { return append(config.Keys(&Curve{}), "denoiser", "best") }
 
-// Caption returns the label with what a reader must know of the curve.
-func (c *Curve) Caption() string {
-	if len(c.Remarks) == 0 {
-		return c.Label
-	}
-	return c.Label + " (" + strings.Join(c.Remarks, "; ") + ")"
-}
-
 // Follows reports whether the curve takes that axis's values. A curve keeps a
 // key that it sets itself, and ignores one that it does not have.
 func (c *Curve) Follows(a *Axis) bool { return !a.OfCurves() || slices.Contains(c.follows, a) }
