@@ -64,6 +64,9 @@ func keyCommands(t *testing.T) (lines []string) {
 		if needed, ok := needs[kind.Name]; ok && key != "points" {
 			flags += " --set " + part + "." + needed + "=" + valueOf[needed]
 		}
+		if kind.Has("spectrum") && key != "probes" {
+			flags += " --set algorithm.spectrum=exact" // which is much quicker here than probing
+		}
 		for _, command := range commands {
 			lines = append(lines, command+flags)
 		}
