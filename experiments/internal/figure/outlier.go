@@ -26,7 +26,7 @@ const (
 	// markRadius is half the room of a marker, with its arrow or its patch.
 	markRadius = 5
 	// Outliers that would overlap are stacked, up to so many rows. The rest go without their values.
-	outlierRows, outlierPitch = 5, 12
+	outlierRows, outlierPitch = 5, 14
 )
 
 // outliers returns those of a panel that has the axes and the width of f.

@@ -166,7 +166,7 @@ func (p page) placeRow(d *drawing, first int, top, panelHeight vg.Length) vg.Len
 		d.panels = append(d.panels, rect(left, panelTop, left+width, panelTop+panelHeight))
 		d.write(title, bottomMiddle, pt(left+width/2, titlesEnd))
 		if under := i + p.columns; under >= n || p.xLabels[under] != p.xLabels[i] {
-			xLabel := labelSize.wrap(p.xLabels[i], width, 0.5)
+			xLabel := labelSize.wrap(p.xLabels[i], width+panelGap-2, 0.5)
 			d.write(xLabel, topMiddle, pt(left+width/2, ticksEnd))
 			end = max(end, ticksEnd+xLabel.height())
 		}

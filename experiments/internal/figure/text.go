@@ -20,8 +20,8 @@ const (
 	titleSize textSize = 10
 	labelSize textSize = 9
 	tickSize  textSize = 8
-	// leastSize is the smallest that journals accept.
-	leastSize textSize = 7
+	// leastSize is still the 7 points that journals ask for, once LaTeX has fitted 3.5 inches into a column.
+	leastSize textSize = 7.05
 )
 
 // CheckText reports a formula in s that cannot be drawn. A figure would show

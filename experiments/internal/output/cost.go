@@ -45,11 +45,7 @@ func (r *Results) costFigure() renderer {
 				if !hasCost(c) || k > 0 && !follows {
 					break
 				}
-				setup := c.setup(cost[0])
-				if math.IsNaN(setup) {
-					setup = 0
-				}
-				line := c.trace(r.traced(), func(t int) float64 { return c.cost(cost[0], t) - setup })
+				line := c.trace(r.traced(), func(t int) float64 { return c.costAfterSetup(cost[0], t) })
 				if inner != nil {
 					line.Style = len(panel.Series)
 				}
@@ -62,6 +58,14 @@ func (r *Results) costFigure() renderer {
 		}
 		return panel
 	})
+}
+
+// costAfterSetup takes the set-up at each t, since some methods go on probing as they iterate.
+func (c *cell) costAfterSetup(name string, t int) float64 {
+	if setup := c.cost(setupOf[name], t); !math.IsNaN(setup) {
+		return c.cost(name, t) - setup
+	}
+	return c.cost(name, t)
 }
 
 // setupNote states a series' set-up for the legend, as a range if it varies over the sweep.

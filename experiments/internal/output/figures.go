@@ -223,6 +223,6 @@ func (r *Results) imagesFigure() figure.Lines {
 		}
 		return panel
 	})
-	l.Sweep, l.YLabel = true, r.label(m, " at "+r.lastIteration())
+	l.Sweep, l.YLabel = true, r.finalLabel()
 	return l
 }

@@ -94,14 +94,14 @@ func TestAxesAreNamedInWords(t *testing.T) {
 func TestCostLeavesSetUpOut(t *testing.T) {
 	r := invented(t, vectors+"realizations = 1\ncurve = [{ algorithm = 'ws-cg' }, { algorithm = 'oracle' }]", ".", always(-20))
 	trace := r.cells[0][0].runs[0].record.Trace
-	trace[store.Products], trace[store.Seconds] = []float64{1620, 1640}, []float64{0.75, 1}
+	trace[store.Products], trace[store.Seconds] = []float64{820, 1640}, []float64{0.75, 1}
 	for _, want := range []figure.Series{
-		{Label: "ws-cg (set-up included)", Points: []figure.Point{{X: 1620}}},
+		{Label: "ws-cg (set-up included)", Points: []figure.Point{{X: 820}}},
 		{Label: "ws-cg (set-up: 1600 products, 0.5 s)", Points: []figure.Point{{X: 20}}},
 	} {
 		if got := r.costFigure().(figure.Lines).Panels[1].Series; len(got) != 1 || got[0].Label != want.Label || got[0].Points[0].X != want.Points[0].X {
 			t.Errorf("the curves are %+v, want %+v", got, want)
 		}
-		trace[store.SetupProducts], trace[store.SetupSeconds] = []float64{1600, 1600}, []float64{0.5, 0.5}
+		trace[store.SetupProducts], trace[store.SetupSeconds] = []float64{800, 1600}, []float64{0.5, 0.5}
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // columnWidth is about how many characters fit across one column of a paper.
-const columnWidth = 60
+const columnWidth = 56
 
 // latex returns NAME.table.tex, for \input in a document that loads the packages that it names.
 func (r *Results) latex() []byte {
@@ -34,7 +34,11 @@ func (r *Results) latex() []byte {
 		if keys == 0 {
 			grid[0], grid[1] = slices.Insert(grid[0], 0, ""), slices.Insert(grid[1], 0, label.LaTeX(table.Caption))
 		}
-		grid, keys, best = transposed(grid), 1, "column"
+		grid, plain, keys, best = transposed(grid), transposed(plain), 1, "column"
+	}
+	columns := strings.Repeat("l", keys) + strings.Repeat("r", len(grid[0])-keys)
+	if width(plain) > columnWidth {
+		columns = "@{}" + strings.Join(strings.Split(columns, ""), `@{\enspace}`) + "@{}"
 	}
 
 	var out strings.Builder
@@ -42,7 +46,7 @@ func (r *Results) latex() []byte {
 	for _, sentence := range slices.Concat([]string{label.Literal(r.setting()) + ".", "The best method of each " + best + " is in bold."}, r.remarks()) {
 		fmt.Fprintf(&out, "%% %s\n", label.LaTeX(sentence))
 	}
-	fmt.Fprintf(&out, "\\begin{tabular}{%s%s}\n\\toprule\n", strings.Repeat("l", keys), strings.Repeat("r", len(grid[0])-keys))
+	fmt.Fprintf(&out, "\\begin{tabular}{%s}\n\\toprule\n", columns)
 	isMean := func(i int) bool { return r.experiment.IsSet() && grid[i][keys-1] == "mean" }
 	for i, row := range grid {
 		if i == 1 || i > 1 && (isMean(i) || isMean(i-1)) {
@@ -52,7 +56,7 @@ func (r *Results) latex() []byte {
 	}
 	out.WriteString("\\bottomrule\n")
 	for _, note := range table.Notes {
-		fmt.Fprintf(&out, "\\multicolumn{%d}{l}{\\footnotesize %s} \\\\\n", len(grid[0]), label.LaTeX(note))
+		fmt.Fprintf(&out, "\\addlinespace[2pt]\\multicolumn{%d}{l}{\\footnotesize %s} \\\\\n", len(grid[0]), label.LaTeX(note))
 	}
 	out.WriteString("\\end{tabular}\n")
 	return []byte(out.String())

@@ -22,7 +22,7 @@ const (
 // each point and image. Its cells are labels, and the best of each row is Strong.
 func (r *Results) paperTable() report.Table {
 	e := r.experiment
-	table := report.Table{Caption: r.label(e.Metric, " at "+r.lastIteration()), Labels: true}
+	table := report.Table{Caption: r.finalLabel(), Labels: true}
 	var values [][]string
 	for _, a := range r.axes {
 		table.Header, values = append(table.Header, keyName(a)), append(values, valueNames(a))

@@ -37,14 +37,14 @@ func (r *Results) sweepFigure() figure.Lines {
 		}
 		return panel
 	})
-	l.Sweep, l.YLabel = true, r.label(e.Metric, " at "+r.lastIteration())
+	l.Sweep, l.YLabel = true, r.finalLabel()
 	return l
 }
 
 func (r *Results) mapFigure() figure.HeatMaps {
 	e, dims := r.experiment, r.experiment.Sweep.Dims
 	h := figure.HeatMaps{
-		Title: e.Title, ValueLabel: r.label(e.Metric, " at "+r.lastIteration()), Scale: scaleOf(e.Metric), ValueRange: limits(e.Figure.Y),
+		Title: e.Title, ValueLabel: r.finalLabel(), Scale: scaleOf(e.Metric), ValueRange: limits(e.Figure.Y),
 		Lines: r.published(), Legend: e.Figure.Legend, Width: e.Width, Height: e.Height,
 	}
 	h.XLabel, h.X, h.XNames = dimTicks(dims[0])

@@ -32,6 +32,15 @@ func (r *Results) label(m *catalog.Metric, when string) string {
 	return label
 }
 
+// finalLabel names the experiment's metric at the last iteration.
+func (r *Results) finalLabel() string {
+	e, iterations := r.experiment, r.cells[0][0].Iterations
+	if e.Sweep.Axis("iterations") != nil || iterations == 1 {
+		return r.label(e.Metric, " at the last iteration")
+	}
+	return r.label(e.Metric, fmt.Sprintf(" after %d iterations", iterations))
+}
+
 // lastIteration names the iteration that a table shows.
 func (r *Results) lastIteration() string {
 	if r.experiment.Sweep.Axis("iterations") != nil {
