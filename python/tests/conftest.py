@@ -13,6 +13,11 @@ import pytest
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def open_files() -> int:
+    """Count the descriptors, except those of the fonts that matplotlib keeps open."""
+    return sum(not os.path.realpath(f"/dev/fd/{name}").endswith(".ttf") for name in os.listdir("/dev/fd"))
+
+
 @pytest.fixture(autouse=True)
 def nothing_left_behind(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iterator[None]:
     """Work in a copy of the examples, and fail a test that leaves a process, a descriptor or a temporary file."""
@@ -22,9 +27,9 @@ def nothing_left_behind(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iter
     monkeypatch.chdir(work)
     monkeypatch.setenv("TMPDIR", str(temporary))
     monkeypatch.setattr(tempfile, "tempdir", None)
-    descriptors = len(os.listdir("/dev/fd"))
+    descriptors = open_files()
     yield
     assert not list(temporary.iterdir())
-    assert len(os.listdir("/dev/fd")) == descriptors
+    assert open_files() == descriptors
     with pytest.raises(ChildProcessError):
         os.waitpid(-1, os.WNOHANG)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 
 import warmstart
 from warmstart._formats import read_table
@@ -75,6 +76,27 @@ def test_each_call_returns_its_own_results() -> None:
     with ThreadPoolExecutor() as threads:
         assert list(threads.map(last, [2, 3, 4])) == [1, 2, 3]
     assert last(5, export="draws") == 4 and list(Path("draws").rglob("*.npz"))
+
+
+def test_plot_draws_the_main_figure() -> None:
+    pyplot.switch_backend("agg")
+    curves = [
+        r"{ algorithm = 'vamp', label = '$\lVert x\rVert_1$' }",
+        "{ algorithm = 'amp', label = '$5 to $10, $\\ell_1$' }",
+    ]
+    Path("mine.toml").write_text(SPEC.partition("curve =")[0] + f"curve = [{', '.join(curves)}]")
+    result = warmstart.run("mine", spec="mine.toml", settings={"figure.xlabel": "step"})
+    ax = result.plot()
+    ax.figure.savefig("mine.png")
+    assert ax.get_xlabel() == "step" and ax.lines[1].get_label() == r"\$5 to \$10, $\ell_1$"
+    assert np.concatenate([line.get_ydata() for line in ax.lines]) == pytest.approx(result.curves["nmse_db"], abs=1e-3)
+
+    swept, own = warmstart.run("mine", spec="mine.toml", delta=[0.4, 0.8]), pyplot.subplots()[1]
+    assert swept.plot(own) is own and list(own.lines[0].get_xdata()) == [0.4, 0.8]
+    with pytest.raises(ValueError, match="1 panels, and ax has 2"):
+        swept.plot([own, ax])
+    assert len(warmstart.run("mine", spec="mine.toml", delta=[0.4, 0.8], settings={"snr_db": [20, 30]}).plot()) == 2
+    pyplot.close("all")
 
 
 def test_python3_is_this_interpreter(monkeypatch: pytest.MonkeyPatch) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ._formats import Settings, Table, flags, read_table
+from ._plot import draw
 from ._program import call
 
 
@@ -28,6 +29,14 @@ class Experiment:
     report: Path
     _figure: str
     _text: str
+    _drawn: dict[str, Any]
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the main figure with matplotlib, on ax or else on new axes, and return the axes.
+
+        A figure of several panels takes and returns an array with an Axes for each.
+        """
+        return draw(self._drawn, ax)
 
     def __repr__(self) -> str:
         return self._text
@@ -81,4 +90,5 @@ def run(
             report=Path(out or ("results/quick" if quick else "results"), report.name).absolute(),
             _figure=report.with_suffix(".svg").read_text(encoding="utf-8"),
             _text=text.rstrip(),
+            _drawn=json.loads(report.with_suffix(".figure.json").read_text(encoding="utf-8")),
         )

@@ -25,7 +25,8 @@ type renderer interface{ Render() (figure.Files, error) }
 // that an earlier form of it has left, which would pass for a current one.
 func (r *Results) writeFigures() ([]report.Figure, error) {
 	e := r.experiment
-	var main, traces, maps renderer
+	var main figure.Lines
+	var traces, maps renderer
 	last, each := e.Metric.Label+" at the last iteration", r.traced().Label+" at each iteration"
 	caption := last + "."
 	switch {
@@ -37,6 +38,9 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 		l := r.traceFigure()
 		l.Panels[0].Series = append(l.Panels[0].Series, r.published()...)
 		main, caption = r.asWished(l), each+"."
+	}
+	if err := r.write(".figure.json")(main.JSON()); err != nil {
+		return nil, err
 	}
 	if len(e.Sweep.Dims) > 1 {
 		maps = r.mapFigure()
