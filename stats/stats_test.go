@@ -222,6 +222,9 @@ func TestAnExactCurveCanStandOnEitherSide(t *testing.T) {
 	if a, b := theory.Better(runs, 9, 0), theory.Better(runs, 11, 0); a.Outcome != Holds || b.Outcome != Fails {
 		t.Errorf("got %+v and %+v", a, b)
 	}
+	if v := (Scores{Runs: [][]float64{{0}, {0}}}).Within(Scores{Runs: [][]float64{{0}}, Exact: true}, 0.1, 0); v.Outcome != Holds {
+		t.Errorf("exact recoveries, as predicted, give %+v", v)
+	}
 	if v := theory.Within(Scores{Runs: curve(-40.1), Exact: true}, 0.2, 0); v.Outcome != Holds {
 		t.Errorf("two exact curves give %+v", v)
 	}

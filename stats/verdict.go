@@ -112,6 +112,7 @@ func (s Scores) compare(other Scores, t int) difference {
 		d.low, d.high = medianInterval(pairs)
 	case len(pairs) > 1 && math.IsInf(floats.Norm(pairs, math.Inf(1)), 1): // there is no mean, so all pairs must agree
 		d.low, d.high = min(floats.Min(pairs), gap), max(floats.Max(pairs), gap)
+	case math.IsInf(a.Value, 0): // both are exact recoveries, so the pairs are all zero
 	case other.Exact:
 		d.low, d.high = a.Low-b.Value, a.High-b.Value
 	case s.Exact:

@@ -50,7 +50,7 @@ func (r *Results) notes() (notes []string) {
 		if c.Fit.Changed == "" {
 			return ""
 		}
-		return fmt.Sprintf("The %s was %s to the level of the rest, and y was made with the result. Message passing reads x's part along such a direction straight from y. "+
+		return fmt.Sprintf("The %s was changed (%s), and y was made with the result. Message passing reads x's part along such a direction straight from y. "+
 			"It may fail on the matrix itself, which operator.condition = false tests.", c.Operator, c.Fit.Changed)
 	})...)
 	cells := r.bySeries()

@@ -119,18 +119,11 @@ func noRunAt(symbol string, stray []float64) string {
 // test judges a claim at one point and iteration. The gap grows as the claim
 // comes nearer to failing.
 func (r *Results) test(c spec.Claim, curve *cell, t int, published map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
-	traces := stats.Curve(curve.column(store.NMSE))
 	switch c.Is {
 	case "breaks":
-		return traces.Breaks(t), 0, true
+		return stats.Curve(curve.column(store.NMSE)).Breaks(t), 0, true
 	case "unstable", "survives":
-		v = traces.Unstable(curve.column(store.VH), curve.column(store.TrueVH), t)
-		if c.Is == "survives" && v.Outcome == stats.Fails {
-			v = traces.Survives(t)
-		} else if c.Is == "survives" {
-			v.Outcome = stats.Fails
-		}
-		return v, 0, true
+		return curve.testStability(c.Is, t), 0, true
 	}
 	if r.isAboutLine(c) {
 		return r.testTransition(c, curve.Point, t, published)
@@ -144,6 +137,29 @@ func (r *Results) test(c spec.Claim, curve *cell, t int, published map[float64]f
 		v, gap = r.compare(c, curve.scores(r.experiment.Metric), other, t)
 	}
 	return v, gap, applies
+}
+
+// testStability judges a claim that is "unstable" or "survives".
+func (c *cell) testStability(is string, t int) stats.Verdict {
+	traces, vh := stats.Curve(c.column(store.NMSE)), c.column(store.VH)
+	if c.Noiseless() {
+		// The error falls to that of rounding, where it wavers, and far below the noise that the method is told of.
+		vh = nil
+		for i, row := range traces {
+			traces[i] = make([]float64, len(row))
+			for k, nmse := range row {
+				traces[i][k] = max(nmse, math.Pow(10, -spec.HighestSNR/10))
+			}
+		}
+	}
+	v := traces.Unstable(vh, c.column(store.TrueVH), t)
+	switch {
+	case is == "unstable":
+		return v
+	case v.Outcome == stats.Fails:
+		return traces.Survives(t)
+	}
+	return stats.Verdict{Outcome: stats.Fails, Detail: v.Detail}
 }
 
 // compare judges a claim that is "better", or else a claim of closeness.

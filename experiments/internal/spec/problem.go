@@ -39,15 +39,15 @@ func (c Conditions) Noise() string {
 	return fmt.Sprintf("SNR %g dB", *c.SNR)
 }
 
-// Methods need a positive v_w, so without noise they are told of this SNR, in decibels.
-const highestSNR = 200
+// HighestSNR, in decibels, is what methods are told when there is no noise, since they need a positive v_w.
+const HighestSNR = 200
 
 // noiseVariance returns the v_w of each real value, for an x of that energy and m such values.
 func (c Conditions) noiseVariance(energy, m float64, y linop.Field) float64 {
 	if c.SNR == nil {
 		return c.NoiseVariance / float64(y.Parts())
 	}
-	return energy / (m * math.Pow(10, min(*c.SNR, highestSNR)/10))
+	return energy / (m * math.Pow(10, min(*c.SNR, HighestSNR)/10))
 }
 
 // Problem is what every curve faces at one point, for one member of a set.
