@@ -31,7 +31,7 @@ func (r *request) readTable(text string) (*Array, error) {
 	if l.delimiter == ',' && t.integers == len(t.Data) && splitDecimal.MatchString(rows.rest[:min(len(rows.rest), 1<<16)]) {
 		t.notef("read every comma as a delimiter, though some look like decimal commas; if they are, separate the columns with semicolons")
 	}
-	if t.Names = h.columns; r.Points && (t.Cols == 2 || t.Names != nil && !h.index) {
+	if t.Names = h.columns; r.Points && h.numeric == 0 && (t.Cols == 2 || t.Names != nil && !h.index) {
 		return &t.Array, nil
 	}
 	if err := t.dropColumnNumbers(h); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 )
 
 // Signal says what x is.
@@ -23,6 +24,9 @@ type Signal interface {
 	// resolve checks the settings and reads the files. A set gives several signals.
 	resolve(env *Env, t config.Table, limits Limits) ([]Signal, error)
 }
+
+// Shape is the size of a signal.
+type Shape = layout.Shape
 
 // Traits is what the other parts of a run may know of its signal.
 type Traits struct {

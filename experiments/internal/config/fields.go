@@ -123,13 +123,8 @@ func (fields Fields) MarshalJSON() ([]byte, error) {
 		if len(text) > 1 {
 			text = append(text, ',')
 		}
-		if strings.Contains(f.Key, ".") { // perhaps the user's own, and so any text
-			key, _ := json.Marshal(f.Key)
-			text = append(text, key...)
-		} else {
-			text = append(append(append(text, '"'), f.Key...), '"')
-		}
-		text = append(append(text, ':'), value...)
+		key, _ := json.Marshal(f.Key) // text cannot fail
+		text = append(append(append(text, key...), ':'), value...)
 	}
 	return append(text, '}'), nil
 }

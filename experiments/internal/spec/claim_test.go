@@ -55,6 +55,7 @@ func TestPublishedColumnsGoByTheirNames(t *testing.T) {
 		{"", ",nmse_db,t\n0,-1.5,5\n1,-2.5,6\n", "[[5 -1.5] [6 -2.5]]"},
 		{"kappa = [1, 10]", "nmse,t,kappa\n-1.5,29,10\n", "[[10 -1.5]]"},
 		{"kappa = [1, 10], signal.sparsity = [0.1]", "sparsity,kappa\n0.5,10\n", "[[10 0.5]]"},
+		{"", "t,nmse_db\n0,\n1,-2.5\n5,-3.5\n", "a row that lacks a value"},
 		{"", "a,b,c\n0.5,1,2\n", "a header that names t and nmse_db"},
 		{"", "t,psnr_db\n0,30.5\n", `set metric = "psnr"`},
 	} {
