@@ -84,7 +84,7 @@ for source in "${!sources[@]}" sync; do
 	"$tools/bin/uv" venv --quiet --system-site-packages --python "$tools/bin/python" "$dir/uv-$source"
 	if [[ $source == sync ]]; then
 		# uv would ask an index for NumPy, which the environment has already.
-		printf '[tool.uv]\noverride-dependencies = ["numpy; sys_platform == %s"]\n' "'none'" >>pyproject.toml
+		printf '%s\n' '[tool.uv]' "override-dependencies = [\"numpy; python_version < '3'\"]" >>pyproject.toml
 		UV_PROJECT_ENVIRONMENT=$dir/uv-sync "$tools/bin/uv" sync --quiet
 	else
 		"$tools/bin/uv" pip install --quiet --no-deps --python "$dir/uv-$source" "${sources[$source]}"
