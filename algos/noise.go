@@ -16,7 +16,7 @@ type noiseLearner struct {
 	rule  linop.Spectrum
 	floor float64
 
-	back, fitted []float64 // Aᵀμ and Gμ
+	mu, back []float64 // μ and Aᵀμ, in a run that has G's factors
 }
 
 const (
@@ -39,14 +39,14 @@ func newNoiseLearner(ctx context.Context, s *State) (*noiseLearner, error) {
 	if !s.problem.LearnNoise {
 		return nil, nil
 	}
-	source := SpectrumLanczos
+	l, source := &noiseLearner{state: s, floor: leastLearnedNoise * meanDot(s.y, s.y, s.m)}, SpectrumLanczos
 	if s.eigen != nil {
-		source = SpectrumExact
+		l.mu, l.back, source = make([]float64, s.m), make([]float64, s.n), SpectrumExact
 	}
-	rule, err := s.Spectrum(ctx, source)
-	power := meanDot(s.problem.Y, s.problem.Y, s.m)
+	var err error
+	l.rule, err = s.Spectrum(ctx, source)
 	s.vw = noiseOrGuess(s.problem)
-	return &noiseLearner{state: s, rule: rule, floor: leastLearnedNoise * power}, err
+	return l, err
 }
 
 // update refits v_w to the newest residual alone.
@@ -63,7 +63,7 @@ func (l *noiseLearner) update(ctx context.Context) error {
 	if isFlat(l.rule) {
 		return nil
 	}
-	squared, leastRho, err := l.solver(ctx, z, energy)
+	energies, leastRho, err := l.energiesNear(ctx, z, s.vw/(energy-s.delta()*s.vw))
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,8 @@ func (l *noiseLearner) update(ctx context.Context) error {
 	for range rounds {
 		rho := s.vw / (energy - s.delta()*s.vw)
 		inverse := l.rule.Trace(func(lambda float64) float64 { return 1 / (rho + lambda) })
-		s.vw = min(max(rho*squared(rho)/inverse, floor), ceiling)
+		squared, _ := energies(rho)
+		s.vw = min(max(rho*squared/inverse, floor), ceiling)
 	}
 	return nil
 }
@@ -101,10 +102,11 @@ func (l *noiseLearner) fit(ctx context.Context, g *guarded) error {
 	}
 	vq := g.weigh(energy - s.delta()*s.vw)
 	rho := s.vw / vq
-	plain, weighted, leastRho, err := l.energies(ctx, z, rho)
+	energies, leastRho, err := l.energiesNear(ctx, z, rho)
 	if err != nil {
 		return err
 	}
+	plain, weighted := energies(rho)
 	// Along an eigenvector, a share w = ρ/(ρ + λ) of z's variance is noise. In
 	// relative changes of v_w and v_q, these are the score and the information.
 	trace := func(f func(w float64) float64) float64 {
@@ -124,67 +126,43 @@ func (l *noiseLearner) fit(ctx context.Context, g *guarded) error {
 	return nil
 }
 
-// energies returns ‖μ‖²/N and ‖Aᵀμ‖²/N for μ = W⁻¹z, and the least ρ that they can judge.
-func (l *noiseLearner) energies(ctx context.Context, z []float64, rho float64) (plain, weighted, leastRho float64, err error) {
-	s := l.state
-	if s.eigen != nil {
-		if l.back == nil {
-			l.back, l.fitted = make([]float64, s.n), make([]float64, s.m)
-		}
-		s.ridge(l.back, z, rho)
-		s.a.Apply(l.fitted, l.back) // which is z − ρμ
-		return s.delta() * meanSquareDistance(z, l.fitted) / (rho * rho), meanDot(l.back, l.back, s.n), resolvedShare * l.rule.Min, nil
-	}
-	ritz, err := l.lanczos(ctx, z, rho)
-	if err != nil {
-		return 0, 0, 0, err
-	}
-	plain, weighted = ritzEnergies(ritz, meanDot(z, z, s.n), rho)
-	return plain, weighted, resolvedShare * ritz.Values[0], nil
-}
+// energies returns ‖μ‖²/N and ‖Aᵀμ‖²/N for μ = (ρI + G)⁻¹z.
+type energies func(rho float64) (plain, weighted float64)
 
-// solver returns zᵀW⁻²z/N as a function of ρ, and the least ρ that it can judge.
-func (l *noiseLearner) solver(ctx context.Context, z []float64, energy float64) (squared func(rho float64) float64, leastRho float64, err error) {
+// energiesNear prepares the energies of z for values of ρ near the given one. It
+// also returns the least ρ that they can judge.
+func (l *noiseLearner) energiesNear(ctx context.Context, z []float64, rho float64) (_ energies, leastRho float64, _ error) {
 	s := l.state
 	if s.eigen != nil {
-		mu, x := make([]float64, s.m), make([]float64, s.n)
-		return func(rho float64) float64 {
-			if s.m <= s.n {
-				s.eigen.Solve(mu, z, rho)
-			} else { // Solve would use the operator of whichever run did the factoring
-				s.eigen.Ridge(x, s.problem.A, z, rho)
-				s.problem.A.Apply(mu, x)
-				blend(mu, 1/rho, z, -1/rho, mu)
-			}
-			return meanDot(mu, mu, s.n)
-		}, resolvedShare * l.rule.Min, nil
+		return func(rho float64) (plain, weighted float64) { return l.exactEnergies(z, rho) }, resolvedShare * l.rule.Min, nil
 	}
-	ritz, err := l.lanczos(ctx, z, s.vw/(energy-s.delta()*s.vw))
+	// W⁻¹z needs about twice the root of W's condition number in steps.
+	steps := min(max(2*math.Sqrt((rho+l.rule.Max)/(rho+l.rule.Min)), 10), 150)
+	ritz, err := lanczos.Run(ctx, &s.a, z, int(steps), false)
 	if err != nil {
-		return nil, 0, err
+		return nil, 0, errorf("learning the noise: %w", err)
 	}
-	return func(rho float64) float64 {
-		plain, _ := ritzEnergies(ritz, energy, rho)
-		return plain
+	energy := meanDot(z, z, s.n)
+	return func(rho float64) (plain, weighted float64) {
+		for k, lambda := range ritz.Values {
+			part := energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
+			plain, weighted = plain+part, weighted+lambda*part
+		}
+		return plain, weighted
 	}, resolvedShare * ritz.Values[0], nil
 }
 
-// lanczos takes as many steps from z as W⁻¹z needs, which is about twice the
-// root of W's condition number.
-func (l *noiseLearner) lanczos(ctx context.Context, z []float64, rho float64) (*lanczos.Ritz, error) {
-	steps := min(max(2*math.Sqrt((rho+l.rule.Max)/(rho+l.rule.Min)), 10), 150)
-	ritz, err := lanczos.Run(ctx, &l.state.a, z, int(steps), false)
-	if err != nil {
-		return nil, errorf("learning the noise: %w", err)
+// exactEnergies takes the energies from G's factors.
+func (l *noiseLearner) exactEnergies(z []float64, rho float64) (plain, weighted float64) {
+	s := l.state
+	if s.m <= s.n {
+		s.eigen.Solve(l.mu, z, rho)
+		plain = meanDot(l.mu, l.mu, s.n)
+		return plain, meanDot(l.mu, z, s.n) - rho*plain // μᵀGμ = μᵀ(z − ρμ)
 	}
-	return ritz, nil
-}
-
-// ritzEnergies returns ‖μ‖²/N and ‖Aᵀμ‖²/N from the Ritz pairs of z, where energy is ‖z‖²/N.
-func ritzEnergies(ritz *lanczos.Ritz, energy, rho float64) (plain, weighted float64) {
-	for k, lambda := range ritz.Values {
-		part := energy * ritz.Share(k) / ((rho + lambda) * (rho + lambda))
-		plain, weighted = plain+part, weighted+lambda*part
-	}
-	return plain, weighted
+	// For a tall A, Solve would use the operator of whichever run did the factoring.
+	s.ridge(l.back, z, rho)
+	s.a.Apply(l.mu, l.back)
+	blend(l.mu, 1/rho, z, -1/rho, l.mu)
+	return meanDot(l.mu, l.mu, s.n), meanDot(l.back, l.back, s.n)
 }
