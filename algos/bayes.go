@@ -32,6 +32,11 @@ func (l Limit) BayesNMSE(ctx context.Context) (float64, error) {
 		return 0, err
 	}
 
+	const same = 1e-4 // the relative difference at which the two are one fixed point
+	if math.Abs(informed.Variance/blind.Variance-1) < same {
+		return blind.nmse(false), nil
+	}
+
 	// The information is I_x(v_h) + ½·Σω·log(1 + λv_q/v_w) − ½·log(1 + v_q/v_h).
 	linear := func(d denoised) float64 {
 		vq := d.vq()
@@ -54,7 +59,7 @@ func (l Limit) BayesNMSE(ctx context.Context) (float64, error) {
 
 // fixedPoint runs VAMP's state evolution with the true prior, from the given v_q.
 func (l Limit) fixedPoint(ctx context.Context, x denoisers.Distribution, m Model, vq float64) (d denoised, err error) {
-	const mostIterations, settled = 10000, 1e-9 // only next to a threshold are so many needed
+	const mostIterations, settled = 10000, 1e-8 // only next to a threshold are so many needed
 	for range mostIterations {
 		vh := exactVH(m.Spectrum, m.NoiseVariance, vq)
 		if err = ctx.Err(); err != nil || math.Abs(vh-d.Variance) < settled*vh {

@@ -50,19 +50,20 @@ func (l Limit) Evolve(ctx context.Context, a Algorithm, d denoisers.Denoiser) it
 			return nil, err
 		}
 		linear, err := l.newLinear(a, d, x, model)
-		last, t := undenoised(x), -1
-		return func() (LimitStep, error) {
-			t++
-			o, step, err := linear(ctx, t, last)
-			if err = cmp.Or(err, checkVariance(t, o.Variance, VHNotPositive)); err != nil {
-				return step, err
+		last, step := undenoised(x), LimitStep{T: -1}
+		return func() (_ LimitStep, err error) {
+			t := step.T + 1
+			if last.MSE > 0 { // else x is known, and the variances would only shrink into rounding
+				var o denoisers.Observation
+				o, step, err = linear(ctx, t, last)
+				if err = cmp.Or(err, checkVariance(t, o.Variance, VHNotPositive)); err == nil {
+					last, err = denoise(ctx, x, d, o)
+				}
 			}
-			if last, err = denoise(ctx, x, d, o); err != nil {
-				return step, err
-			}
-			step.T, step.VH, step.Alpha = t, cmp.Or(o.Stated, o.Variance), last.Divergence
+			step.T, step.VH, step.Alpha = t, cmp.Or(last.Stated, last.Variance), last.Divergence
 			step.NMSE = last.nmse(l.Channel != nil && l.Channel.LosesScale())
 			switch {
+			case err != nil:
 			case !finite(step.NMSE):
 				err = &Breakdown{t, NotFinite}
 			case step.Alpha >= 1:

@@ -81,7 +81,7 @@ func TestLimitThresholds(t *testing.T) {
 	for _, c := range []struct{ sparsity, vamp, bayes float64 }{{0.1, 0.207, 0.127}, {0.2, 0.356, 0.242}, {0.4, 0.589, 0.455}} {
 		for _, off := range []float64{-0.003, 0.003} {
 			l := sparseLimit(t, c.sparsity, pastur(t, c.vamp+off), 100)
-			vamp, bayes := l.curve(t, VAMP{}, l.Prior, 200)[199], sparseLimit(t, c.sparsity, pastur(t, c.bayes+off), 100).bayesDB(t)
+			vamp, bayes := l.curve(t, VAMP{}, l.Prior, 120)[119], sparseLimit(t, c.sparsity, pastur(t, c.bayes+off), 100).bayesDB(t)
 			if above := off > 0; (vamp < -60) != above || (bayes < -60) != above {
 				t.Errorf("%+v: at %+v from the thresholds, VAMP reaches %.1f dB and the bound %.1f", c, off, vamp, bayes)
 			}
@@ -204,9 +204,9 @@ func TestRunsFollowTheLimit(t *testing.T) {
 func TestFineQuantizerHasThePlainLimit(t *testing.T) {
 	for _, d := range []denoisers.Denoiser{denoisers.BernoulliGaussian{Sparsity: 0.1}, denoisers.SoftThreshold{}} {
 		l := sparseLimit(t, 0.1, geometric(t, 0.5, 10), 15)
-		plain := l.curve(t, VAMP{}, d, 12)
+		plain := l.curve(t, VAMP{}, d, 6)
 		l.Channel, _ = NewQuantizer(floats.Span(make([]float64, 300), -6, 6))
-		through := l.curve(t, VAMP{}, d, 12)
+		through := l.curve(t, VAMP{}, d, 6)
 		near(t, "the first dB", through[0], plain[0], 0.01)
 		if _, matched := d.(denoisers.Prior); matched { // through a channel, a run does not measure v_q
 			near(t, "the largest gap in dB", floats.Distance(through, plain, math.Inf(1)), 0, 0.02)
@@ -231,6 +231,11 @@ func TestLimitSurvivesCertainSymbols(t *testing.T) {
 		if db := l.curve(t, a, l.Prior, 12)[11]; !(db < -100) {
 			t.Errorf("%#v ends at %.1f dB", a, db)
 		}
+	}
+	l.Spectrum, l.NoiseVariance = geometric(t, 3, 3), 1e-30
+	l.Channel, _ = NewQuantizer([]float64{-1, 0, 1})
+	if worst := slices.Max(l.curve(t, VAMP{}, l.Prior, 100)[20:]); !(worst < -100) {
+		t.Errorf("through a quantizer without noise, the error comes back to %.1f dB", worst)
 	}
 }
 

@@ -102,8 +102,9 @@ type rule struct {
 
 const (
 	// usualNodes is the size of a term's rule along a line or a radius.
-	usualNodes = 2048
-	// pointNodes is shared among the points of an alphabet, each getting at least leastNodes.
+	usualNodes = 1024
+	// Around a complex symbol the error also depends on the angle, which takes more
+	// nodes. The symbols share pointNodes, and each gets at least leastNodes.
 	pointNodes, leastNodes = 1 << 15, 256
 	// reach is how many standard deviations a rule covers. The mass beyond is under 1e-21.
 	reach = 10
@@ -113,7 +114,7 @@ func (x Distribution) newRule(v float64) *rule {
 	q := &rule{parts: x.field.Parts()}
 	for _, t := range x.terms {
 		nodes := usualNodes
-		if t.point != nil {
+		if t.point != nil && x.field == linop.Complex {
 			nodes = max(pointNodes/len(x.terms), leastNodes)
 		}
 		q.add(t, v, nodes)
