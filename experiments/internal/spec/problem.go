@@ -39,7 +39,7 @@ func (c Conditions) Noise() string {
 	return fmt.Sprintf("SNR %g dB", *c.SNR)
 }
 
-// HighestSNR, in decibels, is what methods are told when there is no noise, since they need a positive v_w.
+// HighestSNR is the SNR in decibels that methods are told when there is no noise, since they need a positive v_w.
 const HighestSNR = 200
 
 // noiseVariance returns the v_w of each real value, for an x of that energy and m such values.
