@@ -20,6 +20,7 @@ func TestTheNoiseHasTheGivenVariance(t *testing.T) {
 		{[]string{"noise_variance=0.04"}, 0.04},
 		{[]string{"noise_variance=0.04", "operator.kind=fourier"}, 0.02},
 		{[]string{"snr_db=inf"}, 0},
+		{[]string{"noise_variance=0"}, 0},
 	} {
 		p := sparse(t, oneCurve, append(c.set, "signal.n=16384")...).Cases[0].Problem
 		err := p.WithDraw(t.Context(), catalog.Host{Workers: 1}, 0, func(_ context.Context, d Draw) error {
@@ -48,7 +49,7 @@ func TestOneKeyForTheNoiseReplacesTheOther(t *testing.T) {
 		{"sweep.snr_db = [1, 2]", "sweep.noise_variance=[3]", "[noise variance 3]"},
 		{"noise_variance = 0.1\nsnr_db = 3", "seed=1", "e.noise_variance: snr_db gives the noise too"},
 		{"sweep = { noise_variance = [0.1], snr_db = [3] }", "seed=1", "snr_db gives the noise too"},
-		{"noise_variance = 0", "seed=1", "outside the allowed range"},
+		{"sweep.noise_variance = [0, 1]", "seed=1", "[no noise noise variance 1]"},
 		{"snr_db = -inf", "seed=1", "outside the allowed range"},
 	} {
 		e, err := resolve(".", strings.Replace(sparseDefaults, "[defaults]", defaults, 1)+c.own+oneCurve, Overrides{}, c.set)

@@ -16,7 +16,7 @@ import (
 type Conditions struct {
 	// Exactly one of SNR and NoiseVariance is given.
 	SNR           *float64 `json:"snr_db,omitzero" in:"[-100, 200] or inf"`
-	NoiseVariance float64  `json:"noise_variance,omitzero" in:"[1e-100, 1e100]"`
+	NoiseVariance *float64 `json:"noise_variance,omitzero" in:"[0, 1e100]"`
 	Iterations    int      `json:"iterations" in:"[1, 10000]"`
 	Seed          int      `json:"seed" in:"[0, 9e15]"`
 	Revision      string   `json:"revision,omitzero"`
@@ -25,16 +25,21 @@ type Conditions struct {
 // rivalOf maps each of the two keys that give the noise to the other.
 var rivalOf = map[string]string{"snr_db": "noise_variance", "noise_variance": "snr_db"}
 
-// Noiseless reports whether the SNR is infinite.
-func (c Conditions) Noiseless() bool { return c.SNR != nil && math.IsInf(*c.SNR, 1) }
+// Noiseless reports whether y has no noise.
+func (c Conditions) Noiseless() bool {
+	if c.SNR == nil {
+		return *c.NoiseVariance == 0
+	}
+	return math.IsInf(*c.SNR, 1)
+}
 
 // Noise describes the noise under a figure.
 func (c Conditions) Noise() string {
 	switch {
-	case c.SNR == nil:
-		return fmt.Sprintf("noise variance %g", c.NoiseVariance)
 	case c.Noiseless():
 		return "no noise"
+	case c.SNR == nil:
+		return fmt.Sprintf("noise variance %g", *c.NoiseVariance)
 	}
 	return fmt.Sprintf("SNR %g dB", *c.SNR)
 }
@@ -44,10 +49,13 @@ const HighestSNR = 200
 
 // noiseVariance returns the v_w of each real value, for an x of that energy and m such values.
 func (c Conditions) noiseVariance(energy, m float64, y linop.Field) float64 {
-	if c.SNR == nil {
-		return c.NoiseVariance / float64(y.Parts())
+	switch {
+	case c.Noiseless():
+		return energy / (m * math.Pow(10, HighestSNR/10))
+	case c.SNR == nil:
+		return *c.NoiseVariance / float64(y.Parts())
 	}
-	return energy / (m * math.Pow(10, min(*c.SNR, HighestSNR)/10))
+	return energy / (m * math.Pow(10, *c.SNR/10))
 }
 
 // Problem is what every curve faces at one point, for one member of a set.
