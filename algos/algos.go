@@ -7,13 +7,15 @@
 // Start with WSChebyshev{}: in every algorithm, zero fields pick the recommended
 // method. An algorithm value is only a description, so it is safe for
 // concurrent use, given an operator and a denoiser for each run. [Loop] runs a
-// linear step of your own.
+// linear step of your own, and [Limit] gives an algorithm's error as N grows,
+// with no operator and no x.
 //
 // The symbols are the paper's. A is M×N, δ = M/N and G = AAᵀ. Iteration t
 // starts from an estimate s with error variance v_q and residual z = y − As.
 // Its linear step approximates μ = (ρI + G)⁻¹z, with ρ = v_w/v_q, and forms r,
 // which is x plus white noise of variance v_h. The denoiser turns r into the
-// estimate g, and its divergence α gives the next s.
+// estimate g, and its divergence α gives the next s. The file loop.go holds
+// this iteration.
 package algos
 
 import (

@@ -57,9 +57,7 @@ func (c CAMP) Plan(o Outline) (Plan, error) {
 	if c.Spectrum = cmp.Or(c.Spectrum, SpectrumLanczos); c.Spectrum == SpectrumMoments {
 		return Plan{}, errorf("CAMP %s", needsRule)
 	}
-	if err := o.setProbes(c.Probes, c.Spectrum); err != nil {
-		return Plan{}, err
-	}
+	o.probes = c.Probes
 	spectrum, err := o.spectrumValues(c.Spectrum)
 	m, n, t := o.sizes()
 	return newPlan(c, denoisingValues(c.Divergence, o)+n+(t+float64(len(c.Taps))+4)*m+2*t*o.nodes(c.Spectrum)+spectrum), err

@@ -87,6 +87,34 @@ func ExampleWSChebyshev_Predict() {
 	// measured -47 dB
 }
 
+// Find VAMP's error on a large problem, and the least error that any method can have.
+func ExampleLimit() {
+	ctx := context.Background()
+	spectrum, err := linop.GeometricSpectrum(0.3, 1) // δ and κ
+	if err != nil {
+		log.Fatal(err)
+	}
+	prior := denoisers.BernoulliGaussian{Sparsity: 0.2}
+	limit := algos.Limit{Prior: prior, Spectrum: spectrum, NoiseVariance: 1e-6 / 0.3}
+	for step, err := range limit.Evolve(ctx, algos.VAMP{}, prior) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		if step.T == 50 {
+			fmt.Printf("VAMP: %.1f dB\n", stats.Decibels(step.NMSE))
+			break
+		}
+	}
+	best, err := limit.BayesNMSE(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("Bayes-optimal: %.1f dB\n", stats.Decibels(best))
+	// Output:
+	// VAMP: -3.8 dB
+	// Bayes-optimal: -57.7 dB
+}
+
 // sparseProblem returns a problem whose x is sparse, with κ = 10 and δ = 0.5.
 func sparseProblem() (algos.Problem, []float64) {
 	const n, m, noiseVariance = 16384, 8192, 1e-4

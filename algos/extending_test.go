@@ -67,7 +67,7 @@ func TestManualQuotesTheExamples(t *testing.T) {
 	}
 	squeeze := func(code string) string { return strings.Join(strings.Fields(code), " ") }
 	compiled := squeeze(read("extending_test.go") + read("example_test.go") + read("../linop/example_test.go"))
-	blocks := regexp.MustCompile("(?s)```go\r?\n(.*?)```").FindAllStringSubmatch(read("../docs/extending.md"), -1)
+	blocks := regexp.MustCompile("(?s)```go\r?\n(.*?)```").FindAllStringSubmatch(read("../docs/extending.md")+read("../docs/theory.md"), -1)
 	if len(blocks) < 4 {
 		t.Fatalf("found %d blocks of Go in the manual, want at least 4", len(blocks))
 	}

@@ -51,9 +51,7 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos)
-	if err := o.setProbes(m.Probes, m.Spectrum); err != nil {
-		return Plan{}, err
-	}
+	o.probes = m.Probes
 	spectrum, err := o.spectrumValues(m.Spectrum)
 	rows, n, _ := o.sizes()
 	return newPlan(m, m.loop().values(o, KeepAll)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err

@@ -89,12 +89,16 @@ func (o Outline) refuseBaseline(name string) error {
 }
 
 // spectrumValues returns the memory that learning the spectrum takes, and
-// refuses a matrix that is too large to factor.
+// refuses a matrix that is too large to factor, or probes that would go unused.
 func (o Outline) spectrumValues(source SpectrumSource) (float64, error) {
 	m, _, _ := o.sizes()
 	switch {
 	case source < 0 || source > SpectrumShortLanczos:
 		return 0, errorf("unknown spectrum source %d", source)
+	case o.probes < 0:
+		return 0, errorf("Probes is %d; want 1 or more, or 0 for the default", o.probes)
+	case o.probes > 0 && source != SpectrumLanczos:
+		return 0, errorf("the number of probes is for the lanczos spectrum, which this run does not use; leave it out")
 	case source == 0:
 		return 0, nil
 	case source == SpectrumMoments && !o.KnownGram:
@@ -128,19 +132,6 @@ func (o Outline) nodes(source SpectrumSource) float64 {
 	}
 	m := max(o.M, 1)
 	return float64(min(m, 100)) * float64(cmp.Or(o.probes, min((32768+m-1)/m, 32))) // as linop.EstimateSpectrum pools its probes
-}
-
-// setProbes checks the number of probes for a rule from that source, and
-// counts it in the memory.
-func (o *Outline) setProbes(probes int, source SpectrumSource) error {
-	if probes < 0 {
-		return errorf("Probes is %d; want 1 or more, or 0 for the default", probes)
-	}
-	if probes > 0 && source != SpectrumLanczos {
-		return errorf("the number of probes is for the lanczos spectrum, which this run does not use; leave it out")
-	}
-	o.probes = probes
-	return nil
 }
 
 func (p Problem) outline(d denoisers.Denoiser) Outline {

@@ -149,9 +149,6 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 	} else if m.Correction == (Recursion{}) {
 		m.Spectrum = 0
 	}
-	if err := o.setProbes(m.Probes, m.Spectrum); err != nil {
-		return WSCG{}, 0, err
-	}
 	spectrum, err := o.spectrumValues(m.Spectrum)
 	return m.WSCG, m.loop().values(o, m.Memory) + solverValues(o) + correction + spectrum, err
 }
@@ -178,4 +175,34 @@ func (m iterative) newStep(ctx context.Context, s *State) (LinearStep, error) {
 		}
 	}
 	return newSolver(s, newDescent(m.kind, m.Inner, rule), corrector, m.cold), nil
+}
+
+// Correction is a way to find the weights γ of a warm-started solver:
+// [Quadrature], [Recursion] or [Moments]. Only this package implements it; for
+// another way, write a [LinearStep].
+type Correction interface {
+	// plan fills in the settings whose defaults depend on the correction, and
+	// returns them with the memory that it holds.
+	plan(w WSCG, o Outline) (WSCG, float64, error)
+	start(ctx context.Context, s *State, planned WSCG) (corrector, error)
+}
+
+// keepAll plans the memory of a method that needs every s_τ and z_τ as they are.
+func keepAll(memory int) (int, error) {
+	if memory != 0 && memory != KeepAll {
+		return 0, errorf("memory can be bounded only with the quadrature correction and the guarded or the robust variance; leave it out")
+	}
+	return KeepAll, nil
+}
+
+// corrector is a Correction at work. It follows the solver's moves.
+type corrector interface {
+	// begin opens an outer iteration, and cold says that μ and p are zero again.
+	begin(cold bool) error
+	// turn follows p = e + b·p.
+	turn(b float64)
+	// step follows μ += a·p, and is shown the new μ.
+	step(a float64, mu []float64)
+	// finish returns γ, and v_h if Theorem 3 was asked for.
+	finish(ctx context.Context) (Solution, error)
 }

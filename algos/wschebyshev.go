@@ -64,9 +64,7 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 	if w.Spectrum = cmp.Or(w.Spectrum, SpectrumLanczos); w.Spectrum == SpectrumMoments {
 		return Plan{}, errNeedsRule
 	}
-	if err := o.setProbes(w.Probes, w.Spectrum); err != nil {
-		return Plan{}, err
-	}
+	o.probes = w.Probes
 	if w.Memory, err = planMemory(w.Memory); err != nil {
 		return Plan{}, err
 	}
