@@ -12,6 +12,8 @@ type butterfly func(x0, x1, x2, x3, x4, x5, x6, x7 float32) (y0, y1, y2, y3, y4,
 // inverse(unscale ⊙ forward(x)) = x, and forward multiplies the standard
 // deviation of white noise by gain.
 type basis struct {
+	analysis         block // [x][u]: forward as a matrix, with unit gain
+	synthesis        block // [u][x]: the inverse of analysis, times the window
 	window           spectrum
 	wavelet          bool
 	forward, inverse butterfly
@@ -38,6 +40,10 @@ func newBasis(wavelet bool, beta float64) *basis {
 		}
 		b.gain[u], b.unscale[u] = math.Sqrt(power), 1/roundTrip
 		b.normalize[u], b.restore[u] = float32(1/b.gain[u]), float32(b.gain[u]*b.unscale[u])
+		for x := range Block {
+			b.analysis[x][u] = forward[x][u] * b.normalize[u]
+			b.synthesis[u][x] = inverse[u][x] * b.restore[u] * b.window[x]
+		}
 	}
 	return b
 }

@@ -32,8 +32,7 @@ type filter struct {
 	noisy, pilot, sums []spectrum
 	group, pilotGroup  *[MaxGroup]block // allocated apart, which aligns them
 	members, corners   [MaxGroup]int32  // the places of a group's blocks
-	lines              []float32        // Block+1 of them, each after vec zeros; see retire
-	linePitch          int
+	line               []float32
 
 	// The strip in hand.
 	stage           *stage
@@ -57,8 +56,7 @@ func newFilter(d *Denoiser, s *search) *filter {
 	n := width*f.depth + d.rows
 	f.noisy, f.pilot, f.sums = make([]spectrum, n), make([]spectrum, n), make([]spectrum, n)
 	f.group, f.pilotGroup = new([MaxGroup]block), new([MaxGroup]block)
-	f.linePitch = vec + roundUp(width, vec)
-	f.lines = make([]float32, (Block+1)*f.linePitch)
+	f.line = make([]float32, Block-1+width)
 	return f
 }
 
@@ -68,7 +66,6 @@ func (f *filter) begin(s *stage, st *strip) {
 	for label, sh := range f.shifts {
 		f.moves[label] = place{int32(sh.dx*f.depth + sh.dy), int32(sh.dy*st.width + sh.dx)}
 	}
-	clear(f.lines)
 	clear(f.sums) // a cancelled call leaves some behind
 	clear(st.den[:(Block-1)*st.width])
 }
@@ -131,7 +128,7 @@ func (f *filter) load(end int) {
 	f.loaded = end
 	clear(st.den[(Block-1+first)*st.width : (Block-1+end)*st.width])
 	analyse := func(dst []spectrum, image []float32) {
-		f.kernels.analyse(dst[first:], area{image[first*f.stride+st.left:], end - first, st.positions(), f.stride}, f.depth, f.stage.basis)
+		f.kernels.analyse(dst[first:], area{image[first*f.stride+st.left:], end - first, st.width, f.stride}, f.depth, f.stage.basis)
 	}
 	analyse(f.noisy, f.images.noisy)
 	if f.stage.wiener {
@@ -141,17 +138,15 @@ func (f *filter) load(end int) {
 
 // retire turns the sums of the rows above row end into pixels and their weights.
 func (f *filter) retire(end int) {
-	st, k, window := f.strip, f.kernels, &f.stage.basis.window
-	lines, spread := f.lines[vec:], f.lines[Block*f.linePitch:]
-	for ; f.retired < end; f.retired++ {
-		// Line j holds pixel j of each position, so an image's pixel is a sum along a diagonal.
-		k.synthesise(area{lines, Block, st.positions(), f.linePitch}, f.sums[f.retired:], f.depth, f.stage.basis)
-		k.correlate(st.num[f.retired*st.width:][:st.width], lines, f.linePitch-1, window)
+	for st := f.strip; f.retired < end; f.retired++ {
+		row := st.num[f.retired*st.width:][:st.width]
+		clear(row)
+		f.kernels.synthesise(row, f.sums[f.retired:], f.depth, f.stage.basis)
 
 		// The window is symmetric, so correlating with it is convolving with it.
-		den := st.den[f.retired*st.width:]
-		k.correlate(spread[vec:][:st.width], den, st.width, window)
-		k.correlate(den[:st.width], spread[vec-(Block-1):], 1, window)
+		den, window := st.den[f.retired*st.width:], &f.stage.basis.window
+		f.kernels.correlate(f.line[Block-1:][:st.width], den, st.width, window)
+		f.kernels.correlate(den[:st.width], f.line, 1, window)
 	}
 }
 

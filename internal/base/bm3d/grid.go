@@ -36,10 +36,6 @@ type strip struct {
 	num, den       []float32 // Σ weight·estimate and Σ weight, width values a row
 }
 
-// positions returns how many blocks fit side by side in the strip, rounded up to
-// whole vectors. No group holds the extra ones, which reach beyond the strip.
-func (s *strip) positions() int { return roundUp(s.width-(Block-1), vec) }
-
 // cut divides the grid into strips.
 func (g *grid) cut() []strip {
 	var strips []strip

@@ -16,7 +16,7 @@ type kernelSet struct {
 	threshold  func(group *[MaxGroup]block, level int, t *shrinkTable) float32
 	wiener     func(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32
 	scatter    func(dst []spectrum, group *[MaxGroup]block, members []int32, b *basis, weight float32)
-	synthesise func(dst area, src []spectrum, depth int, b *basis)
+	synthesise func(row []float32, src []spectrum, depth int, b *basis)
 
 	narrow    func(dst []float32, src []float64, scale float64) float64
 	widen     func(dst []float64, src []float32, scale float64)

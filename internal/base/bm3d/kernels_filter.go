@@ -5,17 +5,17 @@ import (
 	"math/bits"
 )
 
-// area is a rectangle of pixels. It is not empty, and cols is a multiple of vec.
+// area is a rectangle of at least one row of pixels.
 type area struct {
 	pixels             []float32
 	rows, cols, stride int
 }
 
 // analyseGo writes the transform of the Block pixels from (y, x) on into
-// dst[x·depth + y], for every (y, x) in src.
+// dst[x·depth + y], for every x that has so many.
 func analyseGo(dst []spectrum, src area, depth int, b *basis) {
 	n := &b.normalize
-	for x := range src.cols {
+	for x := 0; x+Block <= src.cols; x++ {
 		for y := range src.rows {
 			p, o := (*spectrum)(src.pixels[y*src.stride+x:]), &dst[x*depth+y]
 			y0, y1, y2, y3, y4, y5, y6, y7 := b.forward(p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7])
@@ -25,15 +25,17 @@ func analyseGo(dst []spectrum, src area, depth int, b *basis) {
 	}
 }
 
-// synthesiseGo writes the Block pixels of src[x·depth] down column x of dst,
-// which has Block rows. It zeroes what it has read.
-func synthesiseGo(dst area, src []spectrum, depth int, b *basis) {
-	r, n := &b.restore, dst.stride
-	for x := range dst.cols {
-		s, o := &src[x*depth], dst.pixels[x:]
-		o[0], o[n], o[2*n], o[3*n], o[4*n], o[5*n], o[6*n], o[7*n] = b.inverse(
-			s[0]*r[0], s[1]*r[1], s[2]*r[2], s[3]*r[3], s[4]*r[4], s[5]*r[5], s[6]*r[6], s[7]*r[7])
+// synthesiseGo adds the pixels of src[x·depth], times the window, to those
+// from row[x] on, for every x that analyseGo takes. It zeroes what it has read.
+func synthesiseGo(row []float32, src []spectrum, depth int, b *basis) {
+	r, w := &b.restore, &b.window
+	for x := 0; x+Block <= len(row); x++ {
+		s := &src[x*depth]
+		x0, x1, x2, x3, x4, x5, x6, x7 := b.inverse(s[0]*r[0], s[1]*r[1], s[2]*r[2], s[3]*r[3], s[4]*r[4], s[5]*r[5], s[6]*r[6], s[7]*r[7])
 		*s = spectrum{}
+		o := (*spectrum)(row[x:])
+		o[0], o[1], o[2], o[3] = o[0]+x0*w[0], o[1]+x1*w[1], o[2]+x2*w[2], o[3]+x3*w[3]
+		o[4], o[5], o[6], o[7] = o[4]+x4*w[4], o[5]+x5*w[5], o[6]+x6*w[6], o[7]+x7*w[7]
 	}
 }
 

@@ -52,19 +52,11 @@ func keepBestAsm(best []uint32, cells []float32, terms []int32, labels []uint32,
 }
 
 func analyseAsm(dst []spectrum, src area, depth int, b *basis) {
-	if ahead := src.rows * src.stride; b.wavelet {
-		analyseBior15SIMD(&dst[0], &src.pixels[0], src.cols, src.rows, src.stride, depth, ahead, &b.normalize)
-	} else {
-		analyseDCTSIMD(&dst[0], &src.pixels[0], src.cols, src.rows, src.stride, depth, ahead, &b.normalize)
-	}
+	analyseSIMD(&dst[0], &src.pixels[0], src.cols-(Block-1), src.rows, src.stride, depth, src.rows*src.stride, &b.analysis)
 }
 
-func synthesiseAsm(dst area, src []spectrum, depth int, b *basis) {
-	if b.wavelet {
-		synthesiseBior15SIMD(&dst.pixels[0], &src[0], dst.cols, dst.stride, depth, &b.restore)
-	} else {
-		synthesiseDCTSIMD(&dst.pixels[0], &src[0], dst.cols, dst.stride, depth, &b.restore)
-	}
+func synthesiseAsm(row []float32, src []spectrum, depth int, b *basis) {
+	synthesiseSIMD(&row[0], &src[0], len(row)-(Block-1), depth, &b.synthesis)
 }
 
 func gatherAsm(group *[MaxGroup]block, src []spectrum, members []int32, b *basis) {

@@ -112,19 +112,19 @@ func TestTransformTwins(t *testing.T) {
 	members := []int32{20, 0, 3, 3, 11} // blocks may overlap
 	for _, wavelet := range []bool{false, true} {
 		b := newBasis(wavelet, 2)
-		for _, cols := range []int{vec, 3 * vec} {
+		for _, width := range []int{Block, 13, 15, 16, 41} {
 			twins(t, 1e-5, func(k *kernelSet, rng *rand.Rand) []spectrum {
-				dst := randomSpectra(rng, (cols+1)*depth)
-				k.analyse(dst, area{randomValues(rng, 2*cols+Block), 2, cols, cols + 1}, depth, b)
+				dst := randomSpectra(rng, width*depth)
+				k.analyse(dst, area{randomValues(rng, 2*width+1), 2, width, width + 1}, depth, b)
 				return dst
 			})
 			twins(t, 1e-5, func(k *kernelSet, rng *rand.Rand) []float32 {
-				dst, src := randomValues(rng, Block*(cols+1)), randomSpectra(rng, (cols+1)*depth)
-				k.synthesise(area{dst, Block, cols, cols + 1}, src, depth, b)
+				row, src := randomValues(rng, width+vec), randomSpectra(rng, width*depth)
+				k.synthesise(row[:width], src, depth, b)
 				for _, s := range src {
-					dst = append(dst, s[:]...)
+					row = append(row, s[:]...)
 				}
-				return dst
+				return row
 			})
 		}
 		twins(t, 1e-5, func(k *kernelSet, rng *rand.Rand) *[MaxGroup]block {

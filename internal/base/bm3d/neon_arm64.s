@@ -127,48 +127,12 @@ loop6:
 	WORD $0x4eb5d7bd // fsub v29.4s, v29.4s, v21.4s
 	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
-	FMOVQ 6400(R12), F28
-	FMOVQ 6416(R12), F29
-	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
-	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
-	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
-	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
-	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
-	WORD $0x4e3ecfc6 // fmla v6.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfe7 // fmla v7.4s, v31.4s, v31.4s
-	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
-	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
-	WORD $0x4e3ecfc4 // fmla v4.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfe5 // fmla v5.4s, v31.4s, v31.4s
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
-	WORD $0x4e3ccf82 // fmla v2.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa3 // fmla v3.4s, v29.4s, v29.4s
-	FMOVQ 12800(R12), F28
-	FMOVQ 12816(R12), F29
-	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
-	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
-	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
-	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
-	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
-	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
-	WORD $0x4e3ecfce // fmla v14.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfef // fmla v15.4s, v31.4s, v31.4s
-	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
-	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
-	WORD $0x4e3ecfcc // fmla v12.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfed // fmla v13.4s, v31.4s, v31.4s
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	FMOVQ 8000(R12), F28
+	FMOVQ 8016(R12), F29
+	WORD $0x4eb4d79c // fsub v28.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bd // fsub v29.4s, v29.4s, v21.4s
 	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
-	FMOVQ 19200(R12), F28
-	FMOVQ 19216(R12), F29
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
-	WORD $0x4e3ccf92 // fmla v18.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
 	FMOVQ 1600(R12), F28
 	FMOVQ 1616(R12), F29
 	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
@@ -179,42 +143,16 @@ loop6:
 	WORD $0x4eb7d7bd // fsub v29.4s, v29.4s, v23.4s
 	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
-	FMOVQ 8000(R12), F28
-	FMOVQ 8016(R12), F29
+	FMOVQ 9600(R12), F28
+	FMOVQ 9616(R12), F29
 	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
 	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
-	WORD $0x4e3ecfca // fmla v10.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfeb // fmla v11.4s, v31.4s, v31.4s
-	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
-	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
-	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
-	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
-	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
-	WORD $0x4e3ecfc6 // fmla v6.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfe7 // fmla v7.4s, v31.4s, v31.4s
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
-	WORD $0x4e3ccf84 // fmla v4.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa5 // fmla v5.4s, v29.4s, v29.4s
-	FMOVQ 14400(R12), F28
-	FMOVQ 14416(R12), F29
-	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
-	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
-	WORD $0x4e3ecfd2 // fmla v18.4s, v30.4s, v30.4s
-	WORD $0x4e3fcff3 // fmla v19.4s, v31.4s, v31.4s
-	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
-	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
-	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
-	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
-	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
-	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
-	WORD $0x4e3ecfce // fmla v14.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfef // fmla v15.4s, v31.4s, v31.4s
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
-	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfcc // fmla v12.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfed // fmla v13.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79c // fsub v28.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bd // fsub v29.4s, v29.4s, v23.4s
+	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
 	FMOVQ 3200(R12), F28
 	FMOVQ 3216(R12), F29
 	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
@@ -229,38 +167,20 @@ loop6:
 	WORD $0x4eb9d7bd // fsub v29.4s, v29.4s, v25.4s
 	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
-	FMOVQ 9600(R12), F28
-	FMOVQ 9616(R12), F29
+	FMOVQ 11200(R12), F28
+	FMOVQ 11216(R12), F29
 	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
 	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfce // fmla v14.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfef // fmla v15.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
 	WORD $0x4e3ecfcc // fmla v12.4s, v30.4s, v30.4s
 	WORD $0x4e3fcfed // fmla v13.4s, v31.4s, v31.4s
-	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
-	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
-	WORD $0x4e3ecfca // fmla v10.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfeb // fmla v11.4s, v31.4s, v31.4s
-	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
-	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
-	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
-	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
-	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
-	FMOVQ 16000(R12), F28
-	FMOVQ 16016(R12), F29
-	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
-	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
-	WORD $0x4e3ecfd2 // fmla v18.4s, v30.4s, v30.4s
-	WORD $0x4e3fcff3 // fmla v19.4s, v31.4s, v31.4s
-	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
-	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
-	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
-	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
-	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
-	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
-	WORD $0x4e3ccf8e // fmla v14.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfaf // fmla v15.4s, v29.4s, v29.4s
+	WORD $0x4eb8d79c // fsub v28.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bd // fsub v29.4s, v29.4s, v25.4s
+	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
 	FMOVQ 4800(R12), F28
 	FMOVQ 4816(R12), F29
 	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
@@ -279,24 +199,98 @@ loop6:
 	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
 	WORD $0x4e3ccf80 // fmla v0.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfa1 // fmla v1.4s, v29.4s, v29.4s
-	FMOVQ 11200(R12), F28
-	FMOVQ 11216(R12), F29
+	FMOVQ 12800(R12), F28
+	FMOVQ 12816(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfd0 // fmla v16.4s, v30.4s, v30.4s
+	WORD $0x4e3fcff1 // fmla v17.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfce // fmla v14.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfef // fmla v15.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfcc // fmla v12.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfed // fmla v13.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
+	FMOVQ 6400(R12), F28
+	FMOVQ 6416(R12), F29
+	WORD $0x4eb4d79e // fsub v30.4s, v28.4s, v20.4s
+	WORD $0x4eb5d7bf // fsub v31.4s, v29.4s, v21.4s
+	WORD $0x4e3ecfc8 // fmla v8.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe9 // fmla v9.4s, v31.4s, v31.4s
+	WORD $0x4eb6d79e // fsub v30.4s, v28.4s, v22.4s
+	WORD $0x4eb7d7bf // fsub v31.4s, v29.4s, v23.4s
+	WORD $0x4e3ecfc6 // fmla v6.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe7 // fmla v7.4s, v31.4s, v31.4s
+	WORD $0x4eb8d79e // fsub v30.4s, v28.4s, v24.4s
+	WORD $0x4eb9d7bf // fsub v31.4s, v29.4s, v25.4s
+	WORD $0x4e3ecfc4 // fmla v4.4s, v30.4s, v30.4s
+	WORD $0x4e3fcfe5 // fmla v5.4s, v31.4s, v31.4s
+	WORD $0x4ebad79c // fsub v28.4s, v28.4s, v26.4s
+	WORD $0x4ebbd7bd // fsub v29.4s, v29.4s, v27.4s
+	WORD $0x4e3ccf82 // fmla v2.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa3 // fmla v3.4s, v29.4s, v29.4s
+	FMOVQ 14400(R12), F28
+	FMOVQ 14416(R12), F29
 	WORD $0x4eb4d794 // fsub v20.4s, v28.4s, v20.4s
 	WORD $0x4eb5d7b5 // fsub v21.4s, v29.4s, v21.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
 	WORD $0x4eb6d794 // fsub v20.4s, v28.4s, v22.4s
 	WORD $0x4eb7d7b5 // fsub v21.4s, v29.4s, v23.4s
-	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
-	WORD $0x4e35cead // fmla v13.4s, v21.4s, v21.4s
+	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
 	WORD $0x4eb8d794 // fsub v20.4s, v28.4s, v24.4s
 	WORD $0x4eb9d7b5 // fsub v21.4s, v29.4s, v25.4s
-	WORD $0x4e34ce8a // fmla v10.4s, v20.4s, v20.4s
-	WORD $0x4e35ceab // fmla v11.4s, v21.4s, v21.4s
+	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
+	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
 	WORD $0x4ebad794 // fsub v20.4s, v28.4s, v26.4s
 	WORD $0x4ebbd7b5 // fsub v21.4s, v29.4s, v27.4s
-	WORD $0x4e34ce88 // fmla v8.4s, v20.4s, v20.4s
-	WORD $0x4e35cea9 // fmla v9.4s, v21.4s, v21.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e35cead // fmla v13.4s, v21.4s, v21.4s
+	FMOVQ 8000(R12), F20
+	FMOVQ 8016(R12), F21
+	WORD $0x4eb6d69c // fsub v28.4s, v20.4s, v22.4s
+	WORD $0x4eb7d6bd // fsub v29.4s, v21.4s, v23.4s
+	WORD $0x4e3ccf88 // fmla v8.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa9 // fmla v9.4s, v29.4s, v29.4s
+	WORD $0x4eb8d69c // fsub v28.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6bd // fsub v29.4s, v21.4s, v25.4s
+	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e34ce84 // fmla v4.4s, v20.4s, v20.4s
+	WORD $0x4e35cea5 // fmla v5.4s, v21.4s, v21.4s
+	FMOVQ 16000(R12), F20
+	FMOVQ 16016(R12), F21
+	WORD $0x4eb6d696 // fsub v22.4s, v20.4s, v22.4s
+	WORD $0x4eb7d6b7 // fsub v23.4s, v21.4s, v23.4s
+	WORD $0x4e36ced2 // fmla v18.4s, v22.4s, v22.4s
+	WORD $0x4e37cef3 // fmla v19.4s, v23.4s, v23.4s
+	WORD $0x4eb8d696 // fsub v22.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b7 // fsub v23.4s, v21.4s, v25.4s
+	WORD $0x4e36ced0 // fmla v16.4s, v22.4s, v22.4s
+	WORD $0x4e37cef1 // fmla v17.4s, v23.4s, v23.4s
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
+	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
+	FMOVQ 9600(R12), F20
+	FMOVQ 9616(R12), F21
+	WORD $0x4eb8d696 // fsub v22.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b7 // fsub v23.4s, v21.4s, v25.4s
+	WORD $0x4e36cec8 // fmla v8.4s, v22.4s, v22.4s
+	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e34ce86 // fmla v6.4s, v20.4s, v20.4s
+	WORD $0x4e35cea7 // fmla v7.4s, v21.4s, v21.4s
 	FMOVQ 17600(R12), F20
 	FMOVQ 17616(R12), F21
 	WORD $0x4eb8d696 // fsub v22.4s, v20.4s, v24.4s
@@ -307,6 +301,18 @@ loop6:
 	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
 	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
 	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
+	FMOVQ 11200(R12), F20
+	FMOVQ 11216(R12), F21
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e34ce88 // fmla v8.4s, v20.4s, v20.4s
+	WORD $0x4e35cea9 // fmla v9.4s, v21.4s, v21.4s
+	FMOVQ 19200(R12), F20
+	FMOVQ 19216(R12), F21
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
 	ADD $8, R9
 	SUBS $1, R10
 	BGT loop6
@@ -402,48 +408,12 @@ loop12:
 	WORD $0x4eb5d77b // fsub v27.4s, v27.4s, v21.4s
 	WORD $0x4e3acf40 // fmla v0.4s, v26.4s, v26.4s
 	WORD $0x4e3bcf61 // fmla v1.4s, v27.4s, v27.4s
-	FMOVQ 4800(R12), F26
-	FMOVQ 4816(R12), F27
-	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
-	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
-	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
-	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
-	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
-	WORD $0x4e3ccf84 // fmla v4.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa5 // fmla v5.4s, v29.4s, v29.4s
-	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
-	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
-	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
-	FMOVQ 9600(R12), F26
-	FMOVQ 9616(R12), F27
-	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
-	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
-	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
-	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
-	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
-	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
-	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
-	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
-	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
-	FMOVQ 14400(R12), F26
-	FMOVQ 14416(R12), F27
-	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
-	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
-	WORD $0x4e3ccf92 // fmla v18.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
-	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
-	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
-	WORD $0x4e3ccf90 // fmla v16.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfb1 // fmla v17.4s, v29.4s, v29.4s
-	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
-	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
-	WORD $0x4e3acf4e // fmla v14.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6f // fmla v15.4s, v27.4s, v27.4s
+	FMOVQ 8000(R12), F26
+	FMOVQ 8016(R12), F27
+	WORD $0x4eb4d75a // fsub v26.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77b // fsub v27.4s, v27.4s, v21.4s
+	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
 	FMOVQ 1600(R12), F26
 	FMOVQ 1616(R12), F27
 	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
@@ -454,44 +424,16 @@ loop12:
 	WORD $0x4eb7d77b // fsub v27.4s, v27.4s, v23.4s
 	WORD $0x4e3acf40 // fmla v0.4s, v26.4s, v26.4s
 	WORD $0x4e3bcf61 // fmla v1.4s, v27.4s, v27.4s
-	FMOVQ 6400(R12), F26
-	FMOVQ 6416(R12), F27
+	FMOVQ 9600(R12), F26
+	FMOVQ 9616(R12), F27
 	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
 	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
-	WORD $0x4e3ccf88 // fmla v8.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa9 // fmla v9.4s, v29.4s, v29.4s
-	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
-	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
-	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
-	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
-	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
-	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
-	FMOVQ 11200(R12), F26
-	FMOVQ 11216(R12), F27
-	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
-	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
-	WORD $0x4e3ccf8e // fmla v14.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfaf // fmla v15.4s, v29.4s, v29.4s
-	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
-	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
 	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
-	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
-	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4eb6d75a // fsub v26.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77b // fsub v27.4s, v27.4s, v23.4s
 	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
 	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
-	FMOVQ 16000(R12), F26
-	FMOVQ 16016(R12), F27
-	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
-	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
-	WORD $0x4e3ccf92 // fmla v18.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfb3 // fmla v19.4s, v29.4s, v29.4s
-	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
-	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
-	WORD $0x4e3acf50 // fmla v16.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf71 // fmla v17.4s, v27.4s, v27.4s
 	FMOVQ 3200(R12), F26
 	FMOVQ 3216(R12), F27
 	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
@@ -506,34 +448,102 @@ loop12:
 	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
 	WORD $0x4e3acf40 // fmla v0.4s, v26.4s, v26.4s
 	WORD $0x4e3bcf61 // fmla v1.4s, v27.4s, v27.4s
-	FMOVQ 8000(R12), F26
-	FMOVQ 8016(R12), F27
+	FMOVQ 11200(R12), F26
+	FMOVQ 11216(R12), F27
 	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
 	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
-	WORD $0x4e3ccf8a // fmla v10.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfab // fmla v11.4s, v29.4s, v29.4s
+	WORD $0x4e3ccf8e // fmla v14.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfaf // fmla v15.4s, v29.4s, v29.4s
 	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
 	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
-	WORD $0x4e3ccf88 // fmla v8.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfa9 // fmla v9.4s, v29.4s, v29.4s
+	WORD $0x4e3ccf8c // fmla v12.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfad // fmla v13.4s, v29.4s, v29.4s
 	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
 	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
-	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
+	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
+	FMOVQ 4800(R12), F26
+	FMOVQ 4816(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf84 // fmla v4.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa5 // fmla v5.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf42 // fmla v2.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf63 // fmla v3.4s, v27.4s, v27.4s
 	FMOVQ 12800(R12), F26
 	FMOVQ 12816(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf90 // fmla v16.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfb1 // fmla v17.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf8e // fmla v14.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfaf // fmla v15.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf4c // fmla v12.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6d // fmla v13.4s, v27.4s, v27.4s
+	FMOVQ 6400(R12), F26
+	FMOVQ 6416(R12), F27
+	WORD $0x4eb4d75c // fsub v28.4s, v26.4s, v20.4s
+	WORD $0x4eb5d77d // fsub v29.4s, v27.4s, v21.4s
+	WORD $0x4e3ccf88 // fmla v8.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa9 // fmla v9.4s, v29.4s, v29.4s
+	WORD $0x4eb6d75c // fsub v28.4s, v26.4s, v22.4s
+	WORD $0x4eb7d77d // fsub v29.4s, v27.4s, v23.4s
+	WORD $0x4e3ccf86 // fmla v6.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfa7 // fmla v7.4s, v29.4s, v29.4s
+	WORD $0x4eb8d75a // fsub v26.4s, v26.4s, v24.4s
+	WORD $0x4eb9d77b // fsub v27.4s, v27.4s, v25.4s
+	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
+	FMOVQ 14400(R12), F26
+	FMOVQ 14416(R12), F27
 	WORD $0x4eb4d754 // fsub v20.4s, v26.4s, v20.4s
 	WORD $0x4eb5d775 // fsub v21.4s, v27.4s, v21.4s
-	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
 	WORD $0x4eb6d754 // fsub v20.4s, v26.4s, v22.4s
 	WORD $0x4eb7d775 // fsub v21.4s, v27.4s, v23.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
+	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
 	WORD $0x4eb8d754 // fsub v20.4s, v26.4s, v24.4s
 	WORD $0x4eb9d775 // fsub v21.4s, v27.4s, v25.4s
-	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
-	WORD $0x4e35cead // fmla v13.4s, v21.4s, v21.4s
+	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
+	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
+	FMOVQ 8000(R12), F20
+	FMOVQ 8016(R12), F21
+	WORD $0x4eb6d69a // fsub v26.4s, v20.4s, v22.4s
+	WORD $0x4eb7d6bb // fsub v27.4s, v21.4s, v23.4s
+	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4e34ce86 // fmla v6.4s, v20.4s, v20.4s
+	WORD $0x4e35cea7 // fmla v7.4s, v21.4s, v21.4s
+	FMOVQ 16000(R12), F20
+	FMOVQ 16016(R12), F21
+	WORD $0x4eb6d696 // fsub v22.4s, v20.4s, v22.4s
+	WORD $0x4eb7d6b7 // fsub v23.4s, v21.4s, v23.4s
+	WORD $0x4e36ced2 // fmla v18.4s, v22.4s, v22.4s
+	WORD $0x4e37cef3 // fmla v19.4s, v23.4s, v23.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
+	FMOVQ 9600(R12), F20
+	FMOVQ 9616(R12), F21
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4e34ce88 // fmla v8.4s, v20.4s, v20.4s
+	WORD $0x4e35cea9 // fmla v9.4s, v21.4s, v21.4s
 	FMOVQ 17600(R12), F20
 	FMOVQ 17616(R12), F21
 	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
@@ -633,52 +643,12 @@ loop18:
 	WORD $0x4eb5d739 // fsub v25.4s, v25.4s, v21.4s
 	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
 	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
-	FMOVQ 3200(R12), F24
-	FMOVQ 3216(R12), F25
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
-	WORD $0x4e39cf23 // fmla v3.4s, v25.4s, v25.4s
-	FMOVQ 6400(R12), F24
-	FMOVQ 6416(R12), F25
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
-	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
-	FMOVQ 9600(R12), F24
-	FMOVQ 9616(R12), F25
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf4c // fmla v12.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6d // fmla v13.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	FMOVQ 8000(R12), F24
+	FMOVQ 8016(R12), F25
+	WORD $0x4eb4d718 // fsub v24.4s, v24.4s, v20.4s
+	WORD $0x4eb5d739 // fsub v25.4s, v25.4s, v21.4s
 	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
 	WORD $0x4e39cf2b // fmla v11.4s, v25.4s, v25.4s
-	FMOVQ 12800(R12), F24
-	FMOVQ 12816(R12), F25
-	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
-	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf50 // fmla v16.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf71 // fmla v17.4s, v27.4s, v27.4s
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
-	FMOVQ 16000(R12), F24
-	FMOVQ 16016(R12), F25
-	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
-	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf12 // fmla v18.4s, v24.4s, v24.4s
-	WORD $0x4e39cf33 // fmla v19.4s, v25.4s, v25.4s
 	FMOVQ 1600(R12), F24
 	FMOVQ 1616(R12), F25
 	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
@@ -689,26 +659,26 @@ loop18:
 	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
 	WORD $0x4e38cf00 // fmla v0.4s, v24.4s, v24.4s
 	WORD $0x4e39cf21 // fmla v1.4s, v25.4s, v25.4s
-	FMOVQ 4800(R12), F24
-	FMOVQ 4816(R12), F25
+	FMOVQ 9600(R12), F24
+	FMOVQ 9616(R12), F25
 	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
 	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
+	WORD $0x4e3acf4c // fmla v12.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf6d // fmla v13.4s, v27.4s, v27.4s
 	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
 	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf04 // fmla v4.4s, v24.4s, v24.4s
-	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
-	FMOVQ 8000(R12), F24
-	FMOVQ 8016(R12), F25
+	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2b // fmla v11.4s, v25.4s, v25.4s
+	FMOVQ 3200(R12), F24
+	FMOVQ 3216(R12), F25
 	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
 	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
-	WORD $0x4e3acf4a // fmla v10.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6b // fmla v11.4s, v27.4s, v27.4s
+	WORD $0x4e3acf44 // fmla v4.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf65 // fmla v5.4s, v27.4s, v27.4s
 	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
 	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
-	WORD $0x4e38cf08 // fmla v8.4s, v24.4s, v24.4s
-	WORD $0x4e39cf29 // fmla v9.4s, v25.4s, v25.4s
+	WORD $0x4e38cf02 // fmla v2.4s, v24.4s, v24.4s
+	WORD $0x4e39cf23 // fmla v3.4s, v25.4s, v25.4s
 	FMOVQ 11200(R12), F24
 	FMOVQ 11216(R12), F25
 	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
@@ -719,6 +689,36 @@ loop18:
 	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
 	WORD $0x4e38cf0c // fmla v12.4s, v24.4s, v24.4s
 	WORD $0x4e39cf2d // fmla v13.4s, v25.4s, v25.4s
+	FMOVQ 4800(R12), F24
+	FMOVQ 4816(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf46 // fmla v6.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf67 // fmla v7.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf04 // fmla v4.4s, v24.4s, v24.4s
+	WORD $0x4e39cf25 // fmla v5.4s, v25.4s, v25.4s
+	FMOVQ 12800(R12), F24
+	FMOVQ 12816(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf50 // fmla v16.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf71 // fmla v17.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
+	FMOVQ 6400(R12), F24
+	FMOVQ 6416(R12), F25
+	WORD $0x4eb4d71a // fsub v26.4s, v24.4s, v20.4s
+	WORD $0x4eb5d73b // fsub v27.4s, v25.4s, v21.4s
+	WORD $0x4e3acf48 // fmla v8.4s, v26.4s, v26.4s
+	WORD $0x4e3bcf69 // fmla v9.4s, v27.4s, v27.4s
+	WORD $0x4eb6d718 // fsub v24.4s, v24.4s, v22.4s
+	WORD $0x4eb7d739 // fsub v25.4s, v25.4s, v23.4s
+	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
+	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
 	FMOVQ 14400(R12), F24
 	FMOVQ 14416(R12), F25
 	WORD $0x4eb4d714 // fsub v20.4s, v24.4s, v20.4s
@@ -729,6 +729,18 @@ loop18:
 	WORD $0x4eb7d735 // fsub v21.4s, v25.4s, v23.4s
 	WORD $0x4e34ce90 // fmla v16.4s, v20.4s, v20.4s
 	WORD $0x4e35ceb1 // fmla v17.4s, v21.4s, v21.4s
+	FMOVQ 8000(R12), F20
+	FMOVQ 8016(R12), F21
+	WORD $0x4eb6d694 // fsub v20.4s, v20.4s, v22.4s
+	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
+	WORD $0x4e34ce88 // fmla v8.4s, v20.4s, v20.4s
+	WORD $0x4e35cea9 // fmla v9.4s, v21.4s, v21.4s
+	FMOVQ 16000(R12), F20
+	FMOVQ 16016(R12), F21
+	WORD $0x4eb6d694 // fsub v20.4s, v20.4s, v22.4s
+	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
 	ADD $8, R9
 	SUBS $1, R10
 	BGT loop18
@@ -818,54 +830,54 @@ loop23:
 	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
 	WORD $0x4e36cec0 // fmla v0.4s, v22.4s, v22.4s
 	WORD $0x4e37cee1 // fmla v1.4s, v23.4s, v23.4s
-	FMOVQ 1600(R12), F22
-	FMOVQ 1616(R12), F23
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec2 // fmla v2.4s, v22.4s, v22.4s
-	WORD $0x4e37cee3 // fmla v3.4s, v23.4s, v23.4s
-	FMOVQ 3200(R12), F22
-	FMOVQ 3216(R12), F23
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec4 // fmla v4.4s, v22.4s, v22.4s
-	WORD $0x4e37cee5 // fmla v5.4s, v23.4s, v23.4s
-	FMOVQ 4800(R12), F22
-	FMOVQ 4816(R12), F23
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec6 // fmla v6.4s, v22.4s, v22.4s
-	WORD $0x4e37cee7 // fmla v7.4s, v23.4s, v23.4s
-	FMOVQ 6400(R12), F22
-	FMOVQ 6416(R12), F23
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
-	WORD $0x4e36cec8 // fmla v8.4s, v22.4s, v22.4s
-	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
 	FMOVQ 8000(R12), F22
 	FMOVQ 8016(R12), F23
 	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
 	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
 	WORD $0x4e36ceca // fmla v10.4s, v22.4s, v22.4s
 	WORD $0x4e37ceeb // fmla v11.4s, v23.4s, v23.4s
+	FMOVQ 1600(R12), F22
+	FMOVQ 1616(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec2 // fmla v2.4s, v22.4s, v22.4s
+	WORD $0x4e37cee3 // fmla v3.4s, v23.4s, v23.4s
 	FMOVQ 9600(R12), F22
 	FMOVQ 9616(R12), F23
 	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
 	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
 	WORD $0x4e36cecc // fmla v12.4s, v22.4s, v22.4s
 	WORD $0x4e37ceed // fmla v13.4s, v23.4s, v23.4s
+	FMOVQ 3200(R12), F22
+	FMOVQ 3216(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec4 // fmla v4.4s, v22.4s, v22.4s
+	WORD $0x4e37cee5 // fmla v5.4s, v23.4s, v23.4s
 	FMOVQ 11200(R12), F22
 	FMOVQ 11216(R12), F23
 	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
 	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
 	WORD $0x4e36cece // fmla v14.4s, v22.4s, v22.4s
 	WORD $0x4e37ceef // fmla v15.4s, v23.4s, v23.4s
+	FMOVQ 4800(R12), F22
+	FMOVQ 4816(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec6 // fmla v6.4s, v22.4s, v22.4s
+	WORD $0x4e37cee7 // fmla v7.4s, v23.4s, v23.4s
 	FMOVQ 12800(R12), F22
 	FMOVQ 12816(R12), F23
 	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
 	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
 	WORD $0x4e36ced0 // fmla v16.4s, v22.4s, v22.4s
 	WORD $0x4e37cef1 // fmla v17.4s, v23.4s, v23.4s
+	FMOVQ 6400(R12), F22
+	FMOVQ 6416(R12), F23
+	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
+	WORD $0x4eb5d6f7 // fsub v23.4s, v23.4s, v21.4s
+	WORD $0x4e36cec8 // fmla v8.4s, v22.4s, v22.4s
+	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
 	FMOVQ 14400(R12), F22
 	FMOVQ 14416(R12), F23
 	WORD $0x4eb4d6d4 // fsub v20.4s, v22.4s, v20.4s
@@ -1360,6 +1372,133 @@ skip5:
 	BGT loop1
 	RET
 
+// func analyseSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)
+TEXT ·analyseSIMD(SB), $0-64
+	MOVD matrix+56(FP), R0
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FLDPQ 64(R0), (F4, F5)
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 128(R0), (F8, F9)
+	FLDPQ 160(R0), (F10, F11)
+	FLDPQ 192(R0), (F12, F13)
+	FLDPQ 224(R0), (F14, F15)
+	MOVD spectra+0(FP), R0
+	MOVD pixels+8(FP), R1
+	MOVD stride+32(FP), R2
+	LSL $2, R2, R2
+	MOVD depth+40(FP), R3
+	LSL $5, R3, R3
+	MOVD ahead+48(FP), R4
+	MOVD positions+16(FP), R5
+
+loop1:
+	MOVD R0, R6
+	MOVD R1, R7
+	MOVD rows+24(FP), R8
+
+loop2:
+	ADD R4<<2, R7, R9
+	PRFM (R9), PLDL2KEEP
+	FMOVQ 0(R7), F16
+	WORD $0x4f909011 // fmul v17.4s, v0.4s, v16.s[0]
+	WORD $0x4f909032 // fmul v18.4s, v1.4s, v16.s[0]
+	WORD $0x4fb09053 // fmul v19.4s, v2.4s, v16.s[1]
+	WORD $0x4fb09074 // fmul v20.4s, v3.4s, v16.s[1]
+	WORD $0x4f901891 // fmla v17.4s, v4.4s, v16.s[2]
+	WORD $0x4f9018b2 // fmla v18.4s, v5.4s, v16.s[2]
+	WORD $0x4fb018d3 // fmla v19.4s, v6.4s, v16.s[3]
+	WORD $0x4fb018f4 // fmla v20.4s, v7.4s, v16.s[3]
+	FMOVQ 16(R7), F16
+	WORD $0x4f901111 // fmla v17.4s, v8.4s, v16.s[0]
+	WORD $0x4f901132 // fmla v18.4s, v9.4s, v16.s[0]
+	WORD $0x4fb01153 // fmla v19.4s, v10.4s, v16.s[1]
+	WORD $0x4fb01174 // fmla v20.4s, v11.4s, v16.s[1]
+	WORD $0x4f901991 // fmla v17.4s, v12.4s, v16.s[2]
+	WORD $0x4f9019b2 // fmla v18.4s, v13.4s, v16.s[2]
+	WORD $0x4fb019d3 // fmla v19.4s, v14.4s, v16.s[3]
+	WORD $0x4fb019f4 // fmla v20.4s, v15.4s, v16.s[3]
+	WORD $0x4e33d630 // fadd v16.4s, v17.4s, v19.4s
+	WORD $0x4e34d651 // fadd v17.4s, v18.4s, v20.4s
+	FSTPQ (F16, F17), 0(R6)
+	ADD $32, R6
+	ADD R2, R7
+	SUBS $1, R8
+	BGT loop2
+	ADD $4, R1
+	ADD R3, R0
+	SUBS $1, R5
+	BGT loop1
+	RET
+
+// func synthesiseSIMD(row *float32, spectra *[8]float32, positions, depth int, matrix *[8][8]float32)
+TEXT ·synthesiseSIMD(SB), $0-40
+	MOVD matrix+32(FP), R0
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FLDPQ 64(R0), (F4, F5)
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 128(R0), (F8, F9)
+	FLDPQ 160(R0), (F10, F11)
+	FLDPQ 192(R0), (F12, F13)
+	FLDPQ 224(R0), (F14, F15)
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	MOVD row+0(FP), R0
+	MOVD spectra+8(FP), R1
+	MOVD positions+16(FP), R2
+	MOVD depth+24(FP), R3
+	LSL $5, R3, R3
+	MOVD $8, R4
+	LSL $3, R3, R5
+	CMP R4, R2
+	BGE skip1
+	MOVD R2, R4
+
+skip1:
+
+loop2:
+	MOVD R0, R6
+	MOVD R1, R7
+	MOVD R2, R8
+
+loop3:
+	FMOVQ 0(R7), F18
+	WORD $0x4f929013 // fmul v19.4s, v0.4s, v18.s[0]
+	WORD $0x4f929034 // fmul v20.4s, v1.4s, v18.s[0]
+	WORD $0x4fb29055 // fmul v21.4s, v2.4s, v18.s[1]
+	WORD $0x4fb29076 // fmul v22.4s, v3.4s, v18.s[1]
+	WORD $0x4f921893 // fmla v19.4s, v4.4s, v18.s[2]
+	WORD $0x4f9218b4 // fmla v20.4s, v5.4s, v18.s[2]
+	WORD $0x4fb218d5 // fmla v21.4s, v6.4s, v18.s[3]
+	WORD $0x4fb218f6 // fmla v22.4s, v7.4s, v18.s[3]
+	FMOVQ 16(R7), F18
+	WORD $0x4f921113 // fmla v19.4s, v8.4s, v18.s[0]
+	WORD $0x4f921134 // fmla v20.4s, v9.4s, v18.s[0]
+	WORD $0x4fb21155 // fmla v21.4s, v10.4s, v18.s[1]
+	WORD $0x4fb21176 // fmla v22.4s, v11.4s, v18.s[1]
+	WORD $0x4f921993 // fmla v19.4s, v12.4s, v18.s[2]
+	WORD $0x4f9219b4 // fmla v20.4s, v13.4s, v18.s[2]
+	WORD $0x4fb219d5 // fmla v21.4s, v14.4s, v18.s[3]
+	WORD $0x4fb219f6 // fmla v22.4s, v15.4s, v18.s[3]
+	WORD $0x4e35d672 // fadd v18.4s, v19.4s, v21.4s
+	WORD $0x4e36d693 // fadd v19.4s, v20.4s, v22.4s
+	FLDPQ 0(R6), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FSTPQ (F18, F19), 0(R6)
+	FSTPQ (F16, F17), 0(R7)
+	ADD $32, R6
+	ADD R5, R7
+	SUBS $8, R8
+	BGT loop3
+	ADD $4, R0
+	ADD R3, R1
+	SUB $1, R2
+	SUBS $1, R4
+	BGT loop2
+	RET
+
 DATA all3f3504f3<>+0(SB)/4, $0x3f3504f3
 DATA all3f3504f3<>+4(SB)/4, $0x3f3504f3
 DATA all3f3504f3<>+8(SB)/4, $0x3f3504f3
@@ -1399,191 +1538,6 @@ DATA all3f2b0dc1<>+20(SB)/4, $0x3f2b0dc1
 DATA all3f2b0dc1<>+24(SB)/4, $0x3f2b0dc1
 DATA all3f2b0dc1<>+28(SB)/4, $0x3f2b0dc1
 GLOBL all3f2b0dc1<>(SB), RODATA|NOPTR, $32
-
-// func analyseDCTSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, scale *[8]float32)
-TEXT ·analyseDCTSIMD(SB), $0-64
-	MOVD $all3f2b0dc1<>(SB), R0
-	MOVD $all3ed413cd<>(SB), R1
-	MOVD $all3e4bafaf<>(SB), R2
-	MOVD $all3f3504f3<>(SB), R3
-	FMOVQ 0(R3), F0
-	FMOVQ 0(R2), F1
-	FMOVQ 0(R1), F2
-	FMOVQ 0(R0), F3
-	MOVD scale+56(FP), R0
-	FLDPQ 0(R0), (F4, F5)
-	MOVD spectra+0(FP), R0
-	MOVD pixels+8(FP), R1
-	MOVD stride+32(FP), R2
-	LSL $2, R2, R2
-	MOVD depth+40(FP), R3
-	LSL $5, R3, R3
-	MOVD ahead+48(FP), R4
-	MOVD positions+16(FP), R5
-
-loop1:
-	MOVD R0, R6
-	MOVD R1, R7
-	MOVD rows+24(FP), R8
-
-loop2:
-	ADD R4<<2, R7, R9
-	PRFM (R9), PLDL2KEEP
-	MOVD R6, R9
-	FLDPQ 0(R7), (F6, F7)
-	FMOVQ 28(R7), F8
-	FMOVQ 44(R7), F9
-	WORD $0x4e28d4ca // fadd v10.4s, v6.4s, v8.4s
-	WORD $0x4e29d4eb // fadd v11.4s, v7.4s, v9.4s
-	WORD $0x4ea8d4c6 // fsub v6.4s, v6.4s, v8.4s
-	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
-	FMOVQ 4(R7), F8
-	FMOVQ 20(R7), F9
-	FMOVQ 24(R7), F12
-	FMOVQ 40(R7), F13
-	WORD $0x4e2cd50e // fadd v14.4s, v8.4s, v12.4s
-	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
-	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
-	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
-	FMOVQ 8(R7), F12
-	FMOVQ 24(R7), F13
-	FMOVQ 20(R7), F16
-	FMOVQ 36(R7), F17
-	WORD $0x4e30d592 // fadd v18.4s, v12.4s, v16.4s
-	WORD $0x4e31d5b3 // fadd v19.4s, v13.4s, v17.4s
-	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	FMOVQ 12(R7), F16
-	FMOVQ 28(R7), F17
-	FLDPQ 16(R7), (F20, F21)
-	WORD $0x4e34d616 // fadd v22.4s, v16.4s, v20.4s
-	WORD $0x4e35d637 // fadd v23.4s, v17.4s, v21.4s
-	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
-	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
-	WORD $0x4e36d554 // fadd v20.4s, v10.4s, v22.4s
-	WORD $0x4e37d575 // fadd v21.4s, v11.4s, v23.4s
-	WORD $0x4eb6d54a // fsub v10.4s, v10.4s, v22.4s
-	WORD $0x4eb7d56b // fsub v11.4s, v11.4s, v23.4s
-	WORD $0x4e32d5d6 // fadd v22.4s, v14.4s, v18.4s
-	WORD $0x4e33d5f7 // fadd v23.4s, v15.4s, v19.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4e36d692 // fadd v18.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b3 // fadd v19.4s, v21.4s, v23.4s
-	WORD $0x4eb6d694 // fsub v20.4s, v20.4s, v22.4s
-	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
-	VMOV V10.B16, V22.B16
-	VMOV V11.B16, V23.B16
-	WORD $0x4e22cdd6 // fmla v22.4s, v14.4s, v2.4s
-	WORD $0x4e22cdf7 // fmla v23.4s, v15.4s, v2.4s
-	WORD $0x6ea0f9ce // fneg v14.4s, v14.4s
-	WORD $0x6ea0f9ef // fneg v15.4s, v15.4s
-	WORD $0x4e22cd4e // fmla v14.4s, v10.4s, v2.4s
-	WORD $0x4e22cd6f // fmla v15.4s, v11.4s, v2.4s
-	WORD $0x4e2cd50a // fadd v10.4s, v8.4s, v12.4s
-	WORD $0x4e2dd52b // fadd v11.4s, v9.4s, v13.4s
-	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
-	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
-	VMOV V6.B16, V12.B16
-	VMOV V7.B16, V13.B16
-	WORD $0x4e20cd4c // fmla v12.4s, v10.4s, v0.4s
-	WORD $0x4e20cd6d // fmla v13.4s, v11.4s, v0.4s
-	WORD $0x4ea0cd46 // fmls v6.4s, v10.4s, v0.4s
-	WORD $0x4ea0cd67 // fmls v7.4s, v11.4s, v0.4s
-	VMOV V16.B16, V10.B16
-	VMOV V17.B16, V11.B16
-	WORD $0x4e20cd0a // fmla v10.4s, v8.4s, v0.4s
-	WORD $0x4e20cd2b // fmla v11.4s, v9.4s, v0.4s
-	WORD $0x4ea0cd10 // fmls v16.4s, v8.4s, v0.4s
-	WORD $0x4ea0cd31 // fmls v17.4s, v9.4s, v0.4s
-	VMOV V12.B16, V8.B16
-	VMOV V13.B16, V9.B16
-	WORD $0x4e21cd48 // fmla v8.4s, v10.4s, v1.4s
-	WORD $0x4e21cd69 // fmla v9.4s, v11.4s, v1.4s
-	WORD $0x6ea0f94a // fneg v10.4s, v10.4s
-	WORD $0x6ea0f96b // fneg v11.4s, v11.4s
-	WORD $0x4e21cd8a // fmla v10.4s, v12.4s, v1.4s
-	WORD $0x4e21cdab // fmla v11.4s, v13.4s, v1.4s
-	VMOV V16.B16, V12.B16
-	VMOV V17.B16, V13.B16
-	WORD $0x4e23cccc // fmla v12.4s, v6.4s, v3.4s
-	WORD $0x4e23cced // fmla v13.4s, v7.4s, v3.4s
-	WORD $0x4ea3ce06 // fmls v6.4s, v16.4s, v3.4s
-	WORD $0x4ea3ce27 // fmls v7.4s, v17.4s, v3.4s
-	WORD $0x4e883a50 // zip1 v16.4s, v18.4s, v8.4s
-	WORD $0x4e893a71 // zip1 v17.4s, v19.4s, v9.4s
-	WORD $0x4e887a48 // zip2 v8.4s, v18.4s, v8.4s
-	WORD $0x4e897a69 // zip2 v9.4s, v19.4s, v9.4s
-	WORD $0x4e863ad2 // zip1 v18.4s, v22.4s, v6.4s
-	WORD $0x4e873af3 // zip1 v19.4s, v23.4s, v7.4s
-	WORD $0x4e867ac6 // zip2 v6.4s, v22.4s, v6.4s
-	WORD $0x4e877ae7 // zip2 v7.4s, v23.4s, v7.4s
-	WORD $0x4ed23a16 // zip1 v22.2d, v16.2d, v18.2d
-	WORD $0x4ed33a37 // zip1 v23.2d, v17.2d, v19.2d
-	WORD $0x4ed27a10 // zip2 v16.2d, v16.2d, v18.2d
-	WORD $0x4ed37a31 // zip2 v17.2d, v17.2d, v19.2d
-	WORD $0x4ec63912 // zip1 v18.2d, v8.2d, v6.2d
-	WORD $0x4ec73933 // zip1 v19.2d, v9.2d, v7.2d
-	WORD $0x4ec67906 // zip2 v6.2d, v8.2d, v6.2d
-	WORD $0x4ec77927 // zip2 v7.2d, v9.2d, v7.2d
-	WORD $0x4e8c3a88 // zip1 v8.4s, v20.4s, v12.4s
-	WORD $0x4e8d3aa9 // zip1 v9.4s, v21.4s, v13.4s
-	WORD $0x4e8c7a8c // zip2 v12.4s, v20.4s, v12.4s
-	WORD $0x4e8d7aad // zip2 v13.4s, v21.4s, v13.4s
-	WORD $0x4e8a39d4 // zip1 v20.4s, v14.4s, v10.4s
-	WORD $0x4e8b39f5 // zip1 v21.4s, v15.4s, v11.4s
-	WORD $0x4e8a79ca // zip2 v10.4s, v14.4s, v10.4s
-	WORD $0x4e8b79eb // zip2 v11.4s, v15.4s, v11.4s
-	WORD $0x4ed4390e // zip1 v14.2d, v8.2d, v20.2d
-	WORD $0x4ed5392f // zip1 v15.2d, v9.2d, v21.2d
-	WORD $0x4ed47908 // zip2 v8.2d, v8.2d, v20.2d
-	WORD $0x4ed57929 // zip2 v9.2d, v9.2d, v21.2d
-	WORD $0x4eca3994 // zip1 v20.2d, v12.2d, v10.2d
-	WORD $0x4ecb39b5 // zip1 v21.2d, v13.2d, v11.2d
-	WORD $0x4eca798a // zip2 v10.2d, v12.2d, v10.2d
-	WORD $0x4ecb79ab // zip2 v11.2d, v13.2d, v11.2d
-	WORD $0x6e24decc // fmul v12.4s, v22.4s, v4.4s
-	WORD $0x6e25ddcd // fmul v13.4s, v14.4s, v5.4s
-	FSTPQ (F12, F13), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24de0c // fmul v12.4s, v16.4s, v4.4s
-	WORD $0x6e25dd08 // fmul v8.4s, v8.4s, v5.4s
-	FSTPQ (F12, F8), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24de48 // fmul v8.4s, v18.4s, v4.4s
-	WORD $0x6e25de8c // fmul v12.4s, v20.4s, v5.4s
-	FSTPQ (F8, F12), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24dcc6 // fmul v6.4s, v6.4s, v4.4s
-	WORD $0x6e25dd48 // fmul v8.4s, v10.4s, v5.4s
-	FSTPQ (F6, F8), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24dee6 // fmul v6.4s, v23.4s, v4.4s
-	WORD $0x6e25dde8 // fmul v8.4s, v15.4s, v5.4s
-	FSTPQ (F6, F8), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24de26 // fmul v6.4s, v17.4s, v4.4s
-	WORD $0x6e25dd28 // fmul v8.4s, v9.4s, v5.4s
-	FSTPQ (F6, F8), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24de66 // fmul v6.4s, v19.4s, v4.4s
-	WORD $0x6e25dea8 // fmul v8.4s, v21.4s, v5.4s
-	FSTPQ (F6, F8), 0(R9)
-	ADD R3, R9
-	WORD $0x6e24dce6 // fmul v6.4s, v7.4s, v4.4s
-	WORD $0x6e25dd67 // fmul v7.4s, v11.4s, v5.4s
-	FSTPQ (F6, F7), 0(R9)
-	ADD R3, R9
-	ADD $32, R6
-	ADD R2, R7
-	SUBS $1, R8
-	BGT loop2
-	ADD $32, R1
-	LSL $3, R3, R6
-	ADD R6, R0
-	SUBS $8, R5
-	BGT loop1
-	RET
 
 // func gatherDCTSIMD(group, spectra *[8]float32, members []int32)
 TEXT ·gatherDCTSIMD(SB), $0-40
@@ -1831,189 +1785,6 @@ loop1:
 	BGT loop1
 	RET
 
-// func synthesiseDCTSIMD(lines *float32, spectra *[8]float32, positions, stride, depth int, scale *[8]float32)
-TEXT ·synthesiseDCTSIMD(SB), $0-48
-	MOVD $all3f2b0dc1<>(SB), R0
-	MOVD $all3ed413cd<>(SB), R1
-	MOVD $all3e4bafaf<>(SB), R2
-	MOVD $all3f3504f3<>(SB), R3
-	FMOVQ 0(R3), F0
-	FMOVQ 0(R2), F1
-	FMOVQ 0(R1), F2
-	FMOVQ 0(R0), F3
-	MOVD scale+40(FP), R0
-	FLDPQ 0(R0), (F4, F5)
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	MOVD lines+0(FP), R0
-	MOVD spectra+8(FP), R1
-	MOVD stride+24(FP), R2
-	LSL $2, R2, R2
-	MOVD depth+32(FP), R3
-	LSL $5, R3, R3
-	MOVD positions+16(FP), R4
-
-loop1:
-	FLDPQ 0(R1), (F8, F9)
-	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F10, F11)
-	WORD $0x6e2adc8a // fmul v10.4s, v4.4s, v10.4s
-	WORD $0x6e2bdcab // fmul v11.4s, v5.4s, v11.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F12, F13)
-	WORD $0x6e2cdc8c // fmul v12.4s, v4.4s, v12.4s
-	WORD $0x6e2ddcad // fmul v13.4s, v5.4s, v13.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F14, F15)
-	WORD $0x6e2edc8e // fmul v14.4s, v4.4s, v14.4s
-	WORD $0x6e2fdcaf // fmul v15.4s, v5.4s, v15.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F16, F17)
-	WORD $0x6e30dc90 // fmul v16.4s, v4.4s, v16.4s
-	WORD $0x6e31dcb1 // fmul v17.4s, v5.4s, v17.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F18, F19)
-	WORD $0x6e32dc92 // fmul v18.4s, v4.4s, v18.4s
-	WORD $0x6e33dcb3 // fmul v19.4s, v5.4s, v19.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F20, F21)
-	WORD $0x6e34dc94 // fmul v20.4s, v4.4s, v20.4s
-	WORD $0x6e35dcb5 // fmul v21.4s, v5.4s, v21.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F22, F23)
-	WORD $0x6e36dc96 // fmul v22.4s, v4.4s, v22.4s
-	WORD $0x6e37dcb7 // fmul v23.4s, v5.4s, v23.4s
-	FSTPQ (F6, F7), 0(R1)
-	ADD R3, R1
-	WORD $0x4e8a3918 // zip1 v24.4s, v8.4s, v10.4s
-	WORD $0x4e8b3939 // zip1 v25.4s, v9.4s, v11.4s
-	WORD $0x4e8a7908 // zip2 v8.4s, v8.4s, v10.4s
-	WORD $0x4e8b7929 // zip2 v9.4s, v9.4s, v11.4s
-	WORD $0x4e8e398a // zip1 v10.4s, v12.4s, v14.4s
-	WORD $0x4e8f39ab // zip1 v11.4s, v13.4s, v15.4s
-	WORD $0x4e8e798c // zip2 v12.4s, v12.4s, v14.4s
-	WORD $0x4e8f79ad // zip2 v13.4s, v13.4s, v15.4s
-	WORD $0x4eca3b0e // zip1 v14.2d, v24.2d, v10.2d
-	WORD $0x4ecb3b2f // zip1 v15.2d, v25.2d, v11.2d
-	WORD $0x4eca7b0a // zip2 v10.2d, v24.2d, v10.2d
-	WORD $0x4ecb7b2b // zip2 v11.2d, v25.2d, v11.2d
-	WORD $0x4ecc3918 // zip1 v24.2d, v8.2d, v12.2d
-	WORD $0x4ecd3939 // zip1 v25.2d, v9.2d, v13.2d
-	WORD $0x4ecc7908 // zip2 v8.2d, v8.2d, v12.2d
-	WORD $0x4ecd7929 // zip2 v9.2d, v9.2d, v13.2d
-	WORD $0x4e923a0c // zip1 v12.4s, v16.4s, v18.4s
-	WORD $0x4e933a2d // zip1 v13.4s, v17.4s, v19.4s
-	WORD $0x4e927a10 // zip2 v16.4s, v16.4s, v18.4s
-	WORD $0x4e937a31 // zip2 v17.4s, v17.4s, v19.4s
-	WORD $0x4e963a92 // zip1 v18.4s, v20.4s, v22.4s
-	WORD $0x4e973ab3 // zip1 v19.4s, v21.4s, v23.4s
-	WORD $0x4e967a94 // zip2 v20.4s, v20.4s, v22.4s
-	WORD $0x4e977ab5 // zip2 v21.4s, v21.4s, v23.4s
-	WORD $0x4ed23996 // zip1 v22.2d, v12.2d, v18.2d
-	WORD $0x4ed339b7 // zip1 v23.2d, v13.2d, v19.2d
-	WORD $0x4ed2798c // zip2 v12.2d, v12.2d, v18.2d
-	WORD $0x4ed379ad // zip2 v13.2d, v13.2d, v19.2d
-	WORD $0x4ed43a12 // zip1 v18.2d, v16.2d, v20.2d
-	WORD $0x4ed53a33 // zip1 v19.2d, v17.2d, v21.2d
-	WORD $0x4ed47a10 // zip2 v16.2d, v16.2d, v20.2d
-	WORD $0x4ed57a31 // zip2 v17.2d, v17.2d, v21.2d
-	MOVD R0, R5
-	VMOV V10.B16, V20.B16
-	VMOV V12.B16, V21.B16
-	WORD $0x4e21cd34 // fmla v20.4s, v9.4s, v1.4s
-	WORD $0x4e21ce35 // fmla v21.4s, v17.4s, v1.4s
-	WORD $0x6ea0f929 // fneg v9.4s, v9.4s
-	WORD $0x6ea0fa31 // fneg v17.4s, v17.4s
-	WORD $0x4e21cd49 // fmla v9.4s, v10.4s, v1.4s
-	WORD $0x4e21cd91 // fmla v17.4s, v12.4s, v1.4s
-	VMOV V8.B16, V10.B16
-	VMOV V16.B16, V12.B16
-	WORD $0x4e23cd6a // fmla v10.4s, v11.4s, v3.4s
-	WORD $0x4e23cdac // fmla v12.4s, v13.4s, v3.4s
-	WORD $0x4ea3cd0b // fmls v11.4s, v8.4s, v3.4s
-	WORD $0x4ea3ce0d // fmls v13.4s, v16.4s, v3.4s
-	WORD $0x4e2ad688 // fadd v8.4s, v20.4s, v10.4s
-	WORD $0x4e2cd6b0 // fadd v16.4s, v21.4s, v12.4s
-	WORD $0x4eaad68a // fsub v10.4s, v20.4s, v10.4s
-	WORD $0x4eacd6ac // fsub v12.4s, v21.4s, v12.4s
-	WORD $0x4e2bd534 // fadd v20.4s, v9.4s, v11.4s
-	WORD $0x4e2dd635 // fadd v21.4s, v17.4s, v13.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eadd62b // fsub v11.4s, v17.4s, v13.4s
-	WORD $0x4e29d54d // fadd v13.4s, v10.4s, v9.4s
-	WORD $0x4e2bd591 // fadd v17.4s, v12.4s, v11.4s
-	WORD $0x4ea9d549 // fsub v9.4s, v10.4s, v9.4s
-	WORD $0x4eabd58a // fsub v10.4s, v12.4s, v11.4s
-	WORD $0x4e2fd5cb // fadd v11.4s, v14.4s, v15.4s
-	WORD $0x4e37d6cc // fadd v12.4s, v22.4s, v23.4s
-	WORD $0x4eafd5ce // fsub v14.4s, v14.4s, v15.4s
-	WORD $0x4eb7d6cf // fsub v15.4s, v22.4s, v23.4s
-	VMOV V24.B16, V22.B16
-	VMOV V18.B16, V23.B16
-	WORD $0x4e22cf36 // fmla v22.4s, v25.4s, v2.4s
-	WORD $0x4e22ce77 // fmla v23.4s, v19.4s, v2.4s
-	WORD $0x6ea0fb39 // fneg v25.4s, v25.4s
-	WORD $0x6ea0fa73 // fneg v19.4s, v19.4s
-	WORD $0x4e22cf19 // fmla v25.4s, v24.4s, v2.4s
-	WORD $0x4e22ce53 // fmla v19.4s, v18.4s, v2.4s
-	WORD $0x4e36d572 // fadd v18.4s, v11.4s, v22.4s
-	WORD $0x4e37d598 // fadd v24.4s, v12.4s, v23.4s
-	WORD $0x4eb6d56b // fsub v11.4s, v11.4s, v22.4s
-	WORD $0x4eb7d58c // fsub v12.4s, v12.4s, v23.4s
-	WORD $0x4e39d5d6 // fadd v22.4s, v14.4s, v25.4s
-	WORD $0x4e33d5f7 // fadd v23.4s, v15.4s, v19.4s
-	WORD $0x4eb9d5ce // fsub v14.4s, v14.4s, v25.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4e28d653 // fadd v19.4s, v18.4s, v8.4s
-	WORD $0x4e30d719 // fadd v25.4s, v24.4s, v16.4s
-	WORD $0x4ea8d648 // fsub v8.4s, v18.4s, v8.4s
-	WORD $0x4eb0d710 // fsub v16.4s, v24.4s, v16.4s
-	VMOV V22.B16, V18.B16
-	VMOV V23.B16, V24.B16
-	WORD $0x4e20cdb2 // fmla v18.4s, v13.4s, v0.4s
-	WORD $0x4e20ce38 // fmla v24.4s, v17.4s, v0.4s
-	WORD $0x4ea0cdb6 // fmls v22.4s, v13.4s, v0.4s
-	WORD $0x4ea0ce37 // fmls v23.4s, v17.4s, v0.4s
-	VMOV V14.B16, V13.B16
-	VMOV V15.B16, V17.B16
-	WORD $0x4e20cd2d // fmla v13.4s, v9.4s, v0.4s
-	WORD $0x4e20cd51 // fmla v17.4s, v10.4s, v0.4s
-	WORD $0x4ea0cd2e // fmls v14.4s, v9.4s, v0.4s
-	WORD $0x4ea0cd4f // fmls v15.4s, v10.4s, v0.4s
-	WORD $0x4e34d569 // fadd v9.4s, v11.4s, v20.4s
-	WORD $0x4e35d58a // fadd v10.4s, v12.4s, v21.4s
-	WORD $0x4eb4d56b // fsub v11.4s, v11.4s, v20.4s
-	WORD $0x4eb5d58c // fsub v12.4s, v12.4s, v21.4s
-	FSTPQ (F19, F25), 0(R5)
-	ADD R2, R5
-	FSTPQ (F18, F24), 0(R5)
-	ADD R2, R5
-	FSTPQ (F13, F17), 0(R5)
-	ADD R2, R5
-	FSTPQ (F9, F10), 0(R5)
-	ADD R2, R5
-	FSTPQ (F11, F12), 0(R5)
-	ADD R2, R5
-	FSTPQ (F14, F15), 0(R5)
-	ADD R2, R5
-	FSTPQ (F22, F23), 0(R5)
-	ADD R2, R5
-	FSTPQ (F8, F16), 0(R5)
-	ADD R2, R5
-	ADD $32, R0
-	SUBS $8, R4
-	BGT loop1
-	RET
-
 DATA all3e300000<>+0(SB)/4, $0x3e300000
 DATA all3e300000<>+4(SB)/4, $0x3e300000
 DATA all3e300000<>+8(SB)/4, $0x3e300000
@@ -2043,165 +1814,6 @@ DATA all3db00000<>+20(SB)/4, $0x3db00000
 DATA all3db00000<>+24(SB)/4, $0x3db00000
 DATA all3db00000<>+28(SB)/4, $0x3db00000
 GLOBL all3db00000<>(SB), RODATA|NOPTR, $32
-
-// func analyseBior15SIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, scale *[8]float32)
-TEXT ·analyseBior15SIMD(SB), $0-64
-	MOVD $all3db00000<>(SB), R0
-	MOVD $all3eb00000<>(SB), R1
-	MOVD $all3e300000<>(SB), R2
-	FMOVQ 0(R2), F0
-	FMOVQ 0(R1), F1
-	FMOVQ 0(R0), F2
-	MOVD scale+56(FP), R0
-	FLDPQ 0(R0), (F2, F3)
-	MOVD spectra+0(FP), R0
-	MOVD pixels+8(FP), R1
-	MOVD stride+32(FP), R2
-	LSL $2, R2, R2
-	MOVD depth+40(FP), R3
-	LSL $5, R3, R3
-	MOVD ahead+48(FP), R4
-	MOVD positions+16(FP), R5
-
-loop1:
-	MOVD R0, R6
-	MOVD R1, R7
-	MOVD rows+24(FP), R8
-
-loop2:
-	ADD R4<<2, R7, R9
-	PRFM (R9), PLDL2KEEP
-	MOVD R6, R9
-	FLDPQ 0(R7), (F4, F5)
-	FMOVQ 4(R7), F6
-	FMOVQ 20(R7), F7
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
-	FMOVQ 8(R7), F6
-	FMOVQ 24(R7), F7
-	FMOVQ 12(R7), F10
-	FMOVQ 28(R7), F11
-	WORD $0x4e2ad4cc // fadd v12.4s, v6.4s, v10.4s
-	WORD $0x4e2bd4ed // fadd v13.4s, v7.4s, v11.4s
-	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	FLDPQ 16(R7), (F10, F11)
-	FMOVQ 20(R7), F14
-	FMOVQ 36(R7), F15
-	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
-	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
-	FMOVQ 24(R7), F14
-	FMOVQ 40(R7), F15
-	FMOVQ 28(R7), F18
-	FMOVQ 44(R7), F19
-	WORD $0x4e32d5d4 // fadd v20.4s, v14.4s, v18.4s
-	WORD $0x4e33d5f5 // fadd v21.4s, v15.4s, v19.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4e2cd512 // fadd v18.4s, v8.4s, v12.4s
-	WORD $0x4e2dd533 // fadd v19.4s, v9.4s, v13.4s
-	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
-	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
-	WORD $0x4e34d60c // fadd v12.4s, v16.4s, v20.4s
-	WORD $0x4e35d62d // fadd v13.4s, v17.4s, v21.4s
-	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
-	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
-	WORD $0x4e2cd654 // fadd v20.4s, v18.4s, v12.4s
-	WORD $0x4e2dd675 // fadd v21.4s, v19.4s, v13.4s
-	WORD $0x4eacd64c // fsub v12.4s, v18.4s, v12.4s
-	WORD $0x4eadd66d // fsub v13.4s, v19.4s, v13.4s
-	WORD $0x4eaed4d2 // fsub v18.4s, v6.4s, v14.4s
-	WORD $0x4eafd4f3 // fsub v19.4s, v7.4s, v15.4s
-	WORD $0x4eaad496 // fsub v22.4s, v4.4s, v10.4s
-	WORD $0x4eabd4b7 // fsub v23.4s, v5.4s, v11.4s
-	WORD $0x4e36d658 // fadd v24.4s, v18.4s, v22.4s
-	WORD $0x4e37d679 // fadd v25.4s, v19.4s, v23.4s
-	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
-	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
-	WORD $0x4e21ce4c // fmla v12.4s, v18.4s, v1.4s
-	WORD $0x4e21ce6d // fmla v13.4s, v19.4s, v1.4s
-	WORD $0x4e20cf08 // fmla v8.4s, v24.4s, v0.4s
-	WORD $0x4e20cf29 // fmla v9.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf10 // fmls v16.4s, v24.4s, v0.4s
-	WORD $0x4ea0cf31 // fmls v17.4s, v25.4s, v0.4s
-	WORD $0x4e8c3a92 // zip1 v18.4s, v20.4s, v12.4s
-	WORD $0x4e8d3ab3 // zip1 v19.4s, v21.4s, v13.4s
-	WORD $0x4e8c7a8c // zip2 v12.4s, v20.4s, v12.4s
-	WORD $0x4e8d7aad // zip2 v13.4s, v21.4s, v13.4s
-	WORD $0x4e903914 // zip1 v20.4s, v8.4s, v16.4s
-	WORD $0x4e913935 // zip1 v21.4s, v9.4s, v17.4s
-	WORD $0x4e907908 // zip2 v8.4s, v8.4s, v16.4s
-	WORD $0x4e917929 // zip2 v9.4s, v9.4s, v17.4s
-	WORD $0x4ed43a50 // zip1 v16.2d, v18.2d, v20.2d
-	WORD $0x4ed53a71 // zip1 v17.2d, v19.2d, v21.2d
-	WORD $0x4ed47a52 // zip2 v18.2d, v18.2d, v20.2d
-	WORD $0x4ed57a73 // zip2 v19.2d, v19.2d, v21.2d
-	WORD $0x4ec83994 // zip1 v20.2d, v12.2d, v8.2d
-	WORD $0x4ec939b5 // zip1 v21.2d, v13.2d, v9.2d
-	WORD $0x4ec87988 // zip2 v8.2d, v12.2d, v8.2d
-	WORD $0x4ec979a9 // zip2 v9.2d, v13.2d, v9.2d
-	WORD $0x4e86388c // zip1 v12.4s, v4.4s, v6.4s
-	WORD $0x4e8738ad // zip1 v13.4s, v5.4s, v7.4s
-	WORD $0x4e867884 // zip2 v4.4s, v4.4s, v6.4s
-	WORD $0x4e8778a5 // zip2 v5.4s, v5.4s, v7.4s
-	WORD $0x4e8e3946 // zip1 v6.4s, v10.4s, v14.4s
-	WORD $0x4e8f3967 // zip1 v7.4s, v11.4s, v15.4s
-	WORD $0x4e8e794a // zip2 v10.4s, v10.4s, v14.4s
-	WORD $0x4e8f796b // zip2 v11.4s, v11.4s, v15.4s
-	WORD $0x4ec6398e // zip1 v14.2d, v12.2d, v6.2d
-	WORD $0x4ec739af // zip1 v15.2d, v13.2d, v7.2d
-	WORD $0x4ec67986 // zip2 v6.2d, v12.2d, v6.2d
-	WORD $0x4ec779a7 // zip2 v7.2d, v13.2d, v7.2d
-	WORD $0x4eca388c // zip1 v12.2d, v4.2d, v10.2d
-	WORD $0x4ecb38ad // zip1 v13.2d, v5.2d, v11.2d
-	WORD $0x4eca7884 // zip2 v4.2d, v4.2d, v10.2d
-	WORD $0x4ecb78a5 // zip2 v5.2d, v5.2d, v11.2d
-	WORD $0x6e22de0a // fmul v10.4s, v16.4s, v2.4s
-	WORD $0x6e23ddcb // fmul v11.4s, v14.4s, v3.4s
-	FSTPQ (F10, F11), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22de4a // fmul v10.4s, v18.4s, v2.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	FSTPQ (F10, F6), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22de86 // fmul v6.4s, v20.4s, v2.4s
-	WORD $0x6e23dd8a // fmul v10.4s, v12.4s, v3.4s
-	FSTPQ (F6, F10), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22dd06 // fmul v6.4s, v8.4s, v2.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	FSTPQ (F6, F4), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22de24 // fmul v4.4s, v17.4s, v2.4s
-	WORD $0x6e23dde6 // fmul v6.4s, v15.4s, v3.4s
-	FSTPQ (F4, F6), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22de64 // fmul v4.4s, v19.4s, v2.4s
-	WORD $0x6e23dce6 // fmul v6.4s, v7.4s, v3.4s
-	FSTPQ (F4, F6), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22dea4 // fmul v4.4s, v21.4s, v2.4s
-	WORD $0x6e23dda6 // fmul v6.4s, v13.4s, v3.4s
-	FSTPQ (F4, F6), 0(R9)
-	ADD R3, R9
-	WORD $0x6e22dd24 // fmul v4.4s, v9.4s, v2.4s
-	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
-	FSTPQ (F4, F5), 0(R9)
-	ADD R3, R9
-	ADD $32, R6
-	ADD R2, R7
-	SUBS $1, R8
-	BGT loop2
-	ADD $32, R1
-	LSL $3, R3, R6
-	ADD R6, R0
-	SUBS $8, R5
-	BGT loop1
-	RET
 
 // func gatherBior15SIMD(group, spectra *[8]float32, members []int32)
 TEXT ·gatherBior15SIMD(SB), $0-40
@@ -2398,167 +2010,6 @@ loop1:
 	ADD $4, R2
 	ADD $256, R0
 	SUBS $1, R3
-	BGT loop1
-	RET
-
-// func synthesiseBior15SIMD(lines *float32, spectra *[8]float32, positions, stride, depth int, scale *[8]float32)
-TEXT ·synthesiseBior15SIMD(SB), $0-48
-	MOVD $all3db00000<>(SB), R0
-	MOVD $all3eb00000<>(SB), R1
-	MOVD $all3e300000<>(SB), R2
-	FMOVQ 0(R2), F0
-	FMOVQ 0(R1), F0
-	FMOVQ 0(R0), F0
-	MOVD scale+40(FP), R0
-	FLDPQ 0(R0), (F1, F2)
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	MOVD lines+0(FP), R0
-	MOVD spectra+8(FP), R1
-	MOVD stride+24(FP), R2
-	LSL $2, R2, R2
-	MOVD depth+32(FP), R3
-	LSL $5, R3, R3
-	MOVD positions+16(FP), R4
-
-loop1:
-	FLDPQ 0(R1), (F5, F6)
-	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
-	WORD $0x6e26dc46 // fmul v6.4s, v2.4s, v6.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F7, F8)
-	WORD $0x6e27dc27 // fmul v7.4s, v1.4s, v7.4s
-	WORD $0x6e28dc48 // fmul v8.4s, v2.4s, v8.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F9, F10)
-	WORD $0x6e29dc29 // fmul v9.4s, v1.4s, v9.4s
-	WORD $0x6e2adc4a // fmul v10.4s, v2.4s, v10.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F11, F12)
-	WORD $0x6e2bdc2b // fmul v11.4s, v1.4s, v11.4s
-	WORD $0x6e2cdc4c // fmul v12.4s, v2.4s, v12.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F13, F14)
-	WORD $0x6e2ddc2d // fmul v13.4s, v1.4s, v13.4s
-	WORD $0x6e2edc4e // fmul v14.4s, v2.4s, v14.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F15, F16)
-	WORD $0x6e2fdc2f // fmul v15.4s, v1.4s, v15.4s
-	WORD $0x6e30dc50 // fmul v16.4s, v2.4s, v16.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F17, F18)
-	WORD $0x6e31dc31 // fmul v17.4s, v1.4s, v17.4s
-	WORD $0x6e32dc52 // fmul v18.4s, v2.4s, v18.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	FLDPQ 0(R1), (F19, F20)
-	WORD $0x6e33dc33 // fmul v19.4s, v1.4s, v19.4s
-	WORD $0x6e34dc54 // fmul v20.4s, v2.4s, v20.4s
-	FSTPQ (F3, F4), 0(R1)
-	ADD R3, R1
-	WORD $0x4e8738b5 // zip1 v21.4s, v5.4s, v7.4s
-	WORD $0x4e8838d6 // zip1 v22.4s, v6.4s, v8.4s
-	WORD $0x4e8778a5 // zip2 v5.4s, v5.4s, v7.4s
-	WORD $0x4e8878c6 // zip2 v6.4s, v6.4s, v8.4s
-	WORD $0x4e8b3927 // zip1 v7.4s, v9.4s, v11.4s
-	WORD $0x4e8c3948 // zip1 v8.4s, v10.4s, v12.4s
-	WORD $0x4e8b7929 // zip2 v9.4s, v9.4s, v11.4s
-	WORD $0x4e8c794a // zip2 v10.4s, v10.4s, v12.4s
-	WORD $0x4ec73aab // zip1 v11.2d, v21.2d, v7.2d
-	WORD $0x4ec83acc // zip1 v12.2d, v22.2d, v8.2d
-	WORD $0x4ec77aa7 // zip2 v7.2d, v21.2d, v7.2d
-	WORD $0x4ec87ac8 // zip2 v8.2d, v22.2d, v8.2d
-	WORD $0x4ec938b5 // zip1 v21.2d, v5.2d, v9.2d
-	WORD $0x4eca38d6 // zip1 v22.2d, v6.2d, v10.2d
-	WORD $0x4ec978a5 // zip2 v5.2d, v5.2d, v9.2d
-	WORD $0x4eca78c6 // zip2 v6.2d, v6.2d, v10.2d
-	WORD $0x4e8f39a9 // zip1 v9.4s, v13.4s, v15.4s
-	WORD $0x4e9039ca // zip1 v10.4s, v14.4s, v16.4s
-	WORD $0x4e8f79ad // zip2 v13.4s, v13.4s, v15.4s
-	WORD $0x4e9079ce // zip2 v14.4s, v14.4s, v16.4s
-	WORD $0x4e933a2f // zip1 v15.4s, v17.4s, v19.4s
-	WORD $0x4e943a50 // zip1 v16.4s, v18.4s, v20.4s
-	WORD $0x4e937a31 // zip2 v17.4s, v17.4s, v19.4s
-	WORD $0x4e947a52 // zip2 v18.4s, v18.4s, v20.4s
-	WORD $0x4ecf3933 // zip1 v19.2d, v9.2d, v15.2d
-	WORD $0x4ed03954 // zip1 v20.2d, v10.2d, v16.2d
-	WORD $0x4ecf7929 // zip2 v9.2d, v9.2d, v15.2d
-	WORD $0x4ed0794a // zip2 v10.2d, v10.2d, v16.2d
-	WORD $0x4ed139af // zip1 v15.2d, v13.2d, v17.2d
-	WORD $0x4ed239d0 // zip1 v16.2d, v14.2d, v18.2d
-	WORD $0x4ed179ad // zip2 v13.2d, v13.2d, v17.2d
-	WORD $0x4ed279ce // zip2 v14.2d, v14.2d, v18.2d
-	MOVD R0, R5
-	VMOV V8.B16, V17.B16
-	VMOV V10.B16, V18.B16
-	WORD $0x4ea6d631 // fsub v17.4s, v17.4s, v6.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	VMOV V12.B16, V23.B16
-	VMOV V20.B16, V24.B16
-	WORD $0x4eb6d6f7 // fsub v23.4s, v23.4s, v22.4s
-	WORD $0x4eb0d718 // fsub v24.4s, v24.4s, v16.4s
-	WORD $0x4e37d639 // fadd v25.4s, v17.4s, v23.4s
-	WORD $0x4e38d65a // fadd v26.4s, v18.4s, v24.4s
-	WORD $0x4eb7d631 // fsub v17.4s, v17.4s, v23.4s
-	WORD $0x4eb8d652 // fsub v18.4s, v18.4s, v24.4s
-	WORD $0x4ea0ce27 // fmls v7.4s, v17.4s, v0.4s
-	WORD $0x4ea0ce49 // fmls v9.4s, v18.4s, v0.4s
-	WORD $0x4ea0cf35 // fmls v21.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf4f // fmls v15.4s, v26.4s, v0.4s
-	WORD $0x4e20cf25 // fmla v5.4s, v25.4s, v0.4s
-	WORD $0x4e20cf4d // fmla v13.4s, v26.4s, v0.4s
-	WORD $0x4e27d571 // fadd v17.4s, v11.4s, v7.4s
-	WORD $0x4e29d672 // fadd v18.4s, v19.4s, v9.4s
-	WORD $0x4ea7d567 // fsub v7.4s, v11.4s, v7.4s
-	WORD $0x4ea9d669 // fsub v9.4s, v19.4s, v9.4s
-	WORD $0x4e35d62b // fadd v11.4s, v17.4s, v21.4s
-	WORD $0x4e2fd653 // fadd v19.4s, v18.4s, v15.4s
-	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
-	WORD $0x4eafd64f // fsub v15.4s, v18.4s, v15.4s
-	WORD $0x4e25d4f2 // fadd v18.4s, v7.4s, v5.4s
-	WORD $0x4e2dd535 // fadd v21.4s, v9.4s, v13.4s
-	WORD $0x4ea5d4e5 // fsub v5.4s, v7.4s, v5.4s
-	WORD $0x4eadd527 // fsub v7.4s, v9.4s, v13.4s
-	WORD $0x4e2cd569 // fadd v9.4s, v11.4s, v12.4s
-	WORD $0x4e34d66d // fadd v13.4s, v19.4s, v20.4s
-	WORD $0x4eacd56b // fsub v11.4s, v11.4s, v12.4s
-	WORD $0x4eb4d66c // fsub v12.4s, v19.4s, v20.4s
-	WORD $0x4e28d633 // fadd v19.4s, v17.4s, v8.4s
-	WORD $0x4e2ad5f4 // fadd v20.4s, v15.4s, v10.4s
-	WORD $0x4ea8d628 // fsub v8.4s, v17.4s, v8.4s
-	WORD $0x4eaad5ea // fsub v10.4s, v15.4s, v10.4s
-	WORD $0x4e36d64f // fadd v15.4s, v18.4s, v22.4s
-	WORD $0x4e30d6b1 // fadd v17.4s, v21.4s, v16.4s
-	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
-	WORD $0x4eb0d6b0 // fsub v16.4s, v21.4s, v16.4s
-	WORD $0x4e26d4b5 // fadd v21.4s, v5.4s, v6.4s
-	WORD $0x4e2ed4f6 // fadd v22.4s, v7.4s, v14.4s
-	WORD $0x4ea6d4a5 // fsub v5.4s, v5.4s, v6.4s
-	WORD $0x4eaed4e6 // fsub v6.4s, v7.4s, v14.4s
-	FSTPQ (F9, F13), 0(R5)
-	ADD R2, R5
-	FSTPQ (F11, F12), 0(R5)
-	ADD R2, R5
-	FSTPQ (F19, F20), 0(R5)
-	ADD R2, R5
-	FSTPQ (F8, F10), 0(R5)
-	ADD R2, R5
-	FSTPQ (F15, F17), 0(R5)
-	ADD R2, R5
-	FSTPQ (F18, F16), 0(R5)
-	ADD R2, R5
-	FSTPQ (F21, F22), 0(R5)
-	ADD R2, R5
-	FSTPQ (F5, F6), 0(R5)
-	ADD R2, R5
-	ADD $32, R0
-	SUBS $8, R4
 	BGT loop1
 	RET
 

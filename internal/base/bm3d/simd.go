@@ -14,7 +14,10 @@ func cellSumsSIMD(dst, from, plane *float32, columns []columnPair, rows, cols, v
 func keepBestSIMD(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
 
 //go:noescape
-func analyseDCTSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, scale *[8]float32)
+func analyseSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)
+
+//go:noescape
+func synthesiseSIMD(row *float32, spectra *[8]float32, positions, depth int, matrix *[8][8]float32)
 
 //go:noescape
 func gatherDCTSIMD(group, spectra *[8]float32, members []int32)
@@ -23,19 +26,10 @@ func gatherDCTSIMD(group, spectra *[8]float32, members []int32)
 func scatterDCTSIMD(spectra, group *[8]float32, members []int32, window *[8]float32, weight float32)
 
 //go:noescape
-func synthesiseDCTSIMD(lines *float32, spectra *[8]float32, positions, stride, depth int, scale *[8]float32)
-
-//go:noescape
-func analyseBior15SIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, scale *[8]float32)
-
-//go:noescape
 func gatherBior15SIMD(group, spectra *[8]float32, members []int32)
 
 //go:noescape
 func scatterBior15SIMD(spectra, group *[8]float32, members []int32, window *[8]float32, weight float32)
-
-//go:noescape
-func synthesiseBior15SIMD(lines *float32, spectra *[8]float32, positions, stride, depth int, scale *[8]float32)
 
 //go:noescape
 func thresholdSIMD(group *[8]float32, level int, table *float32) float32

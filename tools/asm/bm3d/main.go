@@ -27,11 +27,11 @@ func main() {
 		splitFour()
 		cellSums()
 		keepBest()
+		analyse()
+		synthesise()
 		for _, t := range []transform{dct, bior15} {
-			analyse(t)
 			gather(t)
 			scatter(t)
-			synthesise(t)
 		}
 		threshold()
 		wiener()

@@ -77,21 +77,21 @@ func cellSums() {
 func pointedAt(floats, index Mem) Mem { return floats.Index(LoadInt32(index), floatBytes).Address() }
 
 // addColumn holds a column of reference pixels in registers, so that each row
-// of candidates is loaded once for all the displacements that meet it.
+// of candidates is loaded once for several displacements.
 func addColumn(sums [stack]Vector, ref, candidate Mem, rows int) {
 	const rowBytes = pitch * floatBytes
 	refs := make([]Vector, rows)
 	for y := range refs {
 		refs[y] = Load(ref.Offset(y * rowBytes))
 	}
-	// Rows that lie so far apart add to different sums, so no addition waits for the last.
-	for first := range rows {
-		for row := first; row < stack+rows-1; row += rows {
-			c := Load(candidate.Offset(row * rowBytes))
+	// The two halves of the stack take turns, so that no addition waits for the last.
+	for row := range stack/2 + rows - 1 {
+		for _, top := range []int{0, stack / 2} {
+			c := Load(candidate.Offset((top + row) * rowBytes))
 			for y, r := range refs {
-				if k := row - y; k >= 0 && k < stack {
+				if k := row - y; k >= 0 && k < stack/2 {
 					d := F32.Sub(c, r)
-					F32.AddProduct(sums[k], d, d)
+					F32.AddProduct(sums[top+k], d, d)
 				}
 			}
 		}

@@ -9,12 +9,12 @@ import (
 // rows are the 8 rows of a block, in registers.
 type rows = [block]Vector
 
-// transform emits the butterflies of internal/base/bm3d/basis.go, one in each
-// lane. k holds its constants, in registers or in memory.
+// transform emits the butterflies of internal/base/bm3d/basis.go, down the columns
+// of the block at src. k holds its constants, in registers or in memory.
 type transform struct {
 	name             string
 	constants        []float64
-	forward, inverse func(src source, k []Operand) rows
+	forward, inverse func(src Mem, k []Operand) rows
 }
 
 // operands returns the constants, the first n of them in registers. On NEON,
@@ -31,15 +31,9 @@ func (t transform) operands(n int) []Operand {
 
 func row(m Mem, y int) Mem { return m.Offset(y * vectorBytes) }
 
-// A source gives the inputs of a transform.
-type source func(i int) Operand
-
-// spaced returns the Vectors that start at m and every so many bytes after it.
-func spaced(m Mem, bytes int) source { return func(i int) Operand { return m.Offset(i * bytes) } }
-
-// rowPair returns the sum and the difference of two inputs.
-func rowPair(src source, i, j int) (sum, diff Vector) {
-	return F32.SumDiff(Copy(src(i)), Copy(src(j)))
+// rowPair returns the sum and the difference of two rows in memory.
+func rowPair(m Mem, i, j int) (sum, diff Vector) {
+	return F32.SumDiff(Load(row(m, i)), Load(row(m, j)))
 }
 
 // reflect returns a + t·b and t·a − b, and uses up both.
@@ -61,7 +55,7 @@ func rotate(a Vector, t Operand, b Vector) (Vector, Vector) {
 var dct = transform{
 	name:      "DCT",
 	constants: []float64{math.Sqrt2 / 2, math.Tan(math.Pi / 16), math.Tan(2 * math.Pi / 16), math.Tan(3 * math.Pi / 16)},
-	forward: func(src source, k []Operand) (y rows) {
+	forward: func(src Mem, k []Operand) (y rows) {
 		var s, d [4]Vector
 		for i := range s {
 			s[i], d[i] = rowPair(src, i, block-1-i)
@@ -77,16 +71,16 @@ var dct = transform{
 		y[5], y[3] = rotate(h, k[3], f)
 		return y
 	},
-	inverse: func(src source, k []Operand) (x rows) {
+	inverse: func(src Mem, k []Operand) (x rows) {
 		var s, d [4]Vector
-		e, g := reflect(Copy(src(1)), k[1], Copy(src(7)))
-		f, h := rotate(Copy(src(3)), k[3], Copy(src(5)))
+		e, g := reflect(Load(row(src, 1)), k[1], Load(row(src, 7)))
+		f, h := rotate(Load(row(src, 3)), k[3], Load(row(src, 5)))
 		var p, q Vector
 		d[0], p = F32.SumDiff(e, f)
 		d[3], q = F32.SumDiff(g, h)
 		d[1], d[2] = F32.SumDiff(p, q) // short of the factor √½
 		a, b := rowPair(src, 0, 4)
-		outer, inner := reflect(Copy(src(2)), k[2], Copy(src(6)))
+		outer, inner := reflect(Load(row(src, 2)), k[2], Load(row(src, 6)))
 		s[0], s[3] = F32.SumDiff(a, outer)
 		s[1], s[2] = F32.SumDiff(b, inner)
 		x[0], x[7] = F32.SumDiff(s[0], d[0])
@@ -102,7 +96,7 @@ const lift = 22.0 / 128
 var bior15 = transform{
 	name:      "Bior15",
 	constants: []float64{lift, 2 * lift, lift / 2},
-	forward: func(src source, k []Operand) (y rows) {
+	forward: func(src Mem, k []Operand) (y rows) {
 		var s [4]Vector
 		for i := range s {
 			s[i], y[4+i] = rowPair(src, 2*i, 2*i+1)
@@ -117,18 +111,18 @@ var bior15 = transform{
 		F32.SubProduct(y[3], p, k[0])
 		return y
 	},
-	inverse: func(src source, k []Operand) (x rows) {
-		p, q := F32.SumDiff(F32.Sub(Copy(src(5)), src(7)), F32.Sub(Copy(src(4)), src(6)))
-		y1, y2, y3 := Copy(src(1)), Copy(src(2)), Copy(src(3))
+	inverse: func(src Mem, k []Operand) (x rows) {
+		p, q := F32.SumDiff(F32.Sub(Load(row(src, 5)), row(src, 7)), F32.Sub(Load(row(src, 4)), row(src, 6)))
+		y1, y2, y3 := Load(row(src, 1)), Load(row(src, 2)), Load(row(src, 3))
 		F32.SubProduct(y1, q, k[2])
 		F32.SubProduct(y2, p, k[2])
 		F32.AddProduct(y3, p, k[2])
 		var s [4]Vector
-		a, b := F32.SumDiff(Copy(src(0)), y1)
+		a, b := F32.SumDiff(Load(row(src, 0)), y1)
 		s[0], s[1] = F32.SumDiff(a, y2)
 		s[2], s[3] = F32.SumDiff(b, y3)
 		for i := range s {
-			x[2*i], x[2*i+1] = F32.SumDiff(s[i], src(4+i))
+			x[2*i], x[2*i+1] = F32.SumDiff(s[i], row(src, 4+i))
 		}
 		return x
 	},
@@ -150,7 +144,7 @@ func gather(t transform) {
 	Function("gather"+t.name, "func(group, spectra *[8]float32, members []int32)", func() {
 		k := t.operands(4)
 		eachMember(func(inGroup, inSpectra Mem) {
-			for v, r := range t.forward(spaced(inSpectra, vectorBytes), k) {
+			for v, r := range t.forward(inSpectra, k) {
 				Store(r, row(inGroup, v))
 			}
 		})
@@ -166,70 +160,76 @@ func scatter(t transform) {
 		}
 		k := t.operands(2)
 		eachMember(func(inGroup, inSpectra Mem) {
-			for y, r := range t.inverse(spaced(inGroup, vectorBytes), k) {
+			for y, r := range t.inverse(inGroup, k) {
 				Store(F32.MulAdd(r, half[min(y, block-1-y)], row(inSpectra, y)), row(inSpectra, y))
 			}
 		})
 	})
 }
 
-// transposed returns the columns of a block.
-func transposed(r rows) (c rows) {
-	var quarters rows // transposed within each square of 4×4
-	for i := 0; i < block; i += 4 {
-		a, b := F32.Interleave(r[i], r[i+1])
-		c, d := F32.Interleave(r[i+2], r[i+3])
-		quarters[i], quarters[i+1] = F64.Interleave(a, c)
-		quarters[i+2], quarters[i+3] = F64.Interleave(b, d)
+func loadMatrix() (m rows) {
+	matrix := Pointer("matrix")
+	for i := range m {
+		m[i] = Load(row(matrix, i))
 	}
-	for i := range 4 {
-		c[i], c[i+4] = InterleaveHalves(quarters[i], quarters[i+4])
-	}
-	return c
+	return m
 }
 
-// analyse has a position in each lane. It goes down the rows first, since their spectra
-// share cache lines, and prefetches the pixels that lie ahead values further on.
-func analyse(t transform) {
-	Function("analyse"+t.name, "func(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, scale *[8]float32)", func() {
-		k, scale, topSpectrum, topPixel := t.operands(0), Load(Pointer("scale")), Pointer("spectra"), Pointer("pixels")
-		stride, depth, ahead := Arg("stride").Times(floatBytes), Arg("depth").Times(vectorBytes), Arg("ahead")
-		Repeat(Arg("positions"), block, func() {
+// product returns the 8 values at src times the matrix.
+func product(src Mem, matrix rows) Vector {
+	var sums [2]Vector // two chains, to halve the latency
+	x := F32.Factors(src, block)
+	for i, r := range matrix {
+		if i < len(sums) {
+			sums[i] = F32.Mul(x(i), r)
+		} else {
+			F32.AddProduct(sums[i%2], r, x(i))
+		}
+	}
+	return F32.Add(sums[0], sums[1])
+}
+
+// analyse goes down the rows first, since their spectra share cache lines.
+// It prefetches the pixels that lie ahead values further on, for the next call.
+func analyse() {
+	Function("analyse", "func(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)", func() {
+		matrix, topSpectrum, topPixel := loadMatrix(), Pointer("spectra"), Pointer("pixels")
+		stride, depth := Arg("stride").Times(floatBytes), Arg("depth").Times(vectorBytes)
+		ahead := Arg("ahead")
+		Repeat(Arg("positions"), 1, func() {
 			spectra, pixels := topSpectrum.Address(), topPixel.Address()
 			Repeat(Arg("rows"), 1, func() {
 				Prefetch(pixels.Index(ahead, floatBytes))
-				to := spectra.Address()
-				for _, spectrum := range transposed(t.forward(spaced(pixels, floatBytes), k)) {
-					Store(F32.Mul(spectrum, scale), to)
-					to.Base.Add(depth)
-				}
+				Store(product(pixels, matrix), spectra)
 				spectra.Advance(vectorBytes)
 				pixels.Base.Add(stride)
 			})
-			topPixel.Advance(vectorBytes)
-			topSpectrum.Base.Add(depth.Times(block))
+			topPixel.Advance(floatBytes)
+			topSpectrum.Base.Add(depth)
 		})
 	})
 }
 
-func synthesise(t transform) {
-	Function("synthesise"+t.name, "func(lines *float32, spectra *[8]float32, positions, stride, depth int, scale *[8]float32)", func() {
-		k, scale, cleared, lines, spectra := t.operands(0), Load(Pointer("scale")), Zero(), Pointer("lines"), Pointer("spectra")
-		stride, depth := Arg("stride").Times(floatBytes), Arg("depth").Times(vectorBytes)
-		Repeat(Arg("positions"), block, func() {
-			var r rows
-			for x := range r {
-				r[x] = F32.Mul(scale, spectra)
+// synthesise takes every 8th position in turn. Neighbours overlap in the row,
+// and a load that overlaps a recent store in part has to wait for it.
+func synthesise() {
+	Function("synthesise", "func(row *float32, spectra *[8]float32, positions, depth int, matrix *[8][8]float32)", func() {
+		matrix, cleared := loadMatrix(), Zero()
+		firstPixel, firstSpectrum := Pointer("row"), Pointer("spectra")
+		positions, stride := Arg("positions"), Arg("depth").Times(vectorBytes)
+		phases, leap := NewInt(Const(block)), stride.Times(block)
+		If(positions, Less, phases, func() { phases.Set(positions) })
+		Repeat(phases, 1, func() {
+			pixels, spectra := firstPixel.Address(), firstSpectrum.Address()
+			Repeat(NewInt(positions), block, func() {
+				Store(F32.Add(product(spectra, matrix), pixels), pixels)
 				Store(cleared, spectra)
-				spectra.Base.Add(depth)
-			}
-			r = transposed(r)
-			to := lines.Address()
-			for _, pixels := range t.inverse(func(u int) Operand { return r[u] }, k) {
-				Store(pixels, to)
-				to.Base.Add(stride)
-			}
-			lines.Advance(vectorBytes)
+				pixels.Advance(vectorBytes)
+				spectra.Base.Add(leap)
+			})
+			firstPixel.Advance(floatBytes)
+			firstSpectrum.Base.Add(stride)
+			positions.Sub(Const(1))
 		})
 	})
 }
