@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,23 @@ from ._link import Array, Closed, Line, Link, checked
 from ._products import Products
 
 Denoiser = Callable[[Array, float], ArrayLike]
+Extras = dict[str, Any]
+
+_NUMBERS = ("v_h", "v_q", "alpha", "predicted_nmse")
+
+
+class Spectrum(NamedTuple):
+    """A rule for the eigenvalues λ of AAᵀ: the sum of f(λ), over n, is about weights @ f(nodes)."""
+
+    nodes: Array
+    weights: Array
+    min: float
+    max: float
+
+
+def _number(value: float) -> float | None:
+    """JSON has null for a number that is not finite."""
+    return float(value) if math.isfinite(value) else None
 
 
 class Problem:
@@ -29,6 +46,9 @@ class Problem:
         noise_variance: The variance of each entry of w.
         seed: For the algorithm's own random numbers.
         parameters: The curve's `parameters` in the spec.
+        prior: The signal's `kind`. If its entries are independent, also its keys and their mean square, `power`.
+            It is None under `recover`.
+        channel: The channel's `kind` and its `levels` on y's scale, if the curve has `as_noise = false`; else None.
     """
 
     def __init__(self, link: Link, line: Line) -> None:
@@ -40,6 +60,8 @@ class Problem:
         self.noise_variance: float = line["noise_variance"]
         self.seed: int = line["seed"]
         self.parameters: dict[str, Any] = line.get("parameters", {})
+        self.prior: dict[str, Any] | None = line.get("prior")
+        self.channel: dict[str, Any] | None = line.get("channel")
 
     def apply(self, x: ArrayLike) -> Array:
         """Return Ax."""
@@ -58,12 +80,32 @@ class Problem:
         estimate, line = self._denoise(r, sigma, True)
         return estimate, line["divergence"]
 
+    def spectrum(self) -> Spectrum:
+        """Return the rule that the built-in methods use. The first call probes A, which counts as set-up."""
+        values, line = self._ask({"request": "spectrum"})
+        nodes, weights = values.reshape(2, -1)
+        return Spectrum(nodes, weights, line["min"], line["max"])
+
+    def solve(self, z: ArrayLike, rho: float) -> Array:
+        """Return (ρI + AAᵀ)⁻¹z. The first call factors AAᵀ, which counts as set-up."""
+        return self._ask({"request": "solve", "rho": _number(rho)}, checked(z, (self.m,), "the argument of solve"))[0]
+
+    def mse(self, v: float) -> float:
+        """Return the denoiser's mean squared error on x plus white noise of variance v, for a state evolution."""
+        return float(self._ask({"request": "mse", "variance": _number(v)})[1]["mse"])
+
+    def posterior(self, p: ArrayLike, v_p: float) -> tuple[Array, float]:
+        """Return the mean of Ax given y, and its mean variance, if Ax is p plus white noise of variance v_p."""
+        values = checked(p, (self.m,), "the argument of posterior")
+        mean, line = self._ask({"request": "posterior", "variance": _number(v_p)}, values)
+        return mean, line["variance"]
+
     def _denoise(self, r: ArrayLike, sigma: float, divergence: bool) -> tuple[Array, Line]:
-        line = {"request": "denoise", "sigma": float(sigma) if math.isfinite(sigma) else None, "divergence": divergence}
+        line = {"request": "denoise", "sigma": _number(sigma), "divergence": divergence}
         estimate, answer = self._ask(line, checked(r, self.shape, "the argument of denoise"))
         return estimate.reshape(np.shape(r)), answer
 
-    def _ask(self, line: Line, values: Array) -> tuple[Array, Line]:
+    def _ask(self, line: Line, values: Array | None = None) -> tuple[Array, Line]:
         self._link.send(line, values)
         answer = self._link.read_line()
         return self._link.read_values(answer["values"]), answer
@@ -72,13 +114,24 @@ class Problem:
         iterates = algorithm(self)
         if iterates is None:
             raise ValueError("the algorithm returned None; it must yield its iterates")
-        for x in [iterates] if isinstance(iterates, np.ndarray) else iterates:
-            if self._ask({"request": "iterate"}, checked(x, self.shape, "the iterate"))[1].get("stop"):
+        for iterate in [iterates] if isinstance(iterates, np.ndarray) else iterates:
+            if self._report(iterate).get("stop"):
                 return
         self._link.send({"request": "done"})
 
+    def _report(self, iterate: Any) -> Line:
+        has_extras = isinstance(iterate, tuple) and len(iterate) == 2 and isinstance(iterate[1], dict)
+        x, extras = iterate if has_extras else (iterate, {})
+        if unknown := extras.keys() - {"r", *_NUMBERS}:
+            raise ValueError(f"the iterate has the extra {unknown.pop()!r}; want r, {', '.join(_NUMBERS)}")
+        line: Line = {key: _number(extras[key]) for key in _NUMBERS if key in extras}
+        values = checked(x, self.shape, "the iterate")
+        if "r" in extras:
+            values = np.concatenate([values, checked(extras["r"], self.shape, "the extra r")])
+        return self._ask({"request": "iterate", "with_r": "r" in extras, **line}, values)[1]
 
-Algorithm = Callable[[Problem], Iterable[ArrayLike]]
+
+Algorithm = Callable[[Problem], Iterable[ArrayLike | tuple[ArrayLike, Extras]]]
 
 
 @dataclass(frozen=True)
@@ -144,7 +197,8 @@ def serve(*, algorithm: Algorithm | None = None, operator: Any = None, denoiser:
     It returns when the program has finished. From the call on, all that is printed goes to standard error.
 
     Args:
-        algorithm: A generator that takes a Problem and yields each estimate of x.
+        algorithm: A generator that takes a Problem and yields each estimate of x, or a pair of it and a dict with any
+            of the extras r, v_h, v_q, alpha and predicted_nmse.
         operator: A matrix, or anything with shape, matvec and rmatvec; or a function that makes one from a Draw.
         denoiser: A function of the noisy array and of sigma, its noise's standard deviation.
     """

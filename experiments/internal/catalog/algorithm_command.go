@@ -21,7 +21,19 @@ var commandAlgorithmKind = &Kind{
 
 type commandAlgorithm struct {
 	parameterized
+	// AsNoise is true unless it is given, since a program for the first protocol knows no channel.
+	AsNoise *bool `json:"as_noise,omitzero"`
 	planned
+}
+
+func (m *commandAlgorithm) TakesChannel() bool { return m.AsNoise != nil && !*m.AsNoise }
+
+func (m *commandAlgorithm) identity() any {
+	id := &commandAlgorithm{parameterized: parameterized{*m.byContent(), m.Parameters}}
+	if m.TakesChannel() {
+		id.AsNoise = m.AsNoise
+	}
+	return id
 }
 
 func (*commandAlgorithm) planner(*Env, algos.Outline) (algos.Planner, error) {

@@ -30,7 +30,7 @@ func StartAlgorithms(ctx context.Context, s Settings) (*Algorithms, error) {
 func (a *Algorithms) Close() error { return a.pool.Close() }
 
 // Algorithm is an [algos.Planner] that runs in a process of the pool. Its steps
-// have no diagnostics. It needs a denoiser only if the process asks for one.
+// have the diagnostics that the process reports. It needs a denoiser only if the process asks for one.
 type Algorithm struct {
 	// Pool may be nil for a plan.
 	Pool *Algorithms `json:"-"`
@@ -41,16 +41,28 @@ type Algorithm struct {
 	// Started, unless nil, is called once the run has a process, so that a
 	// clock can leave out the wait for one.
 	Started func() `json:"-"`
+	// Study is empty unless the problem was drawn for an experiment.
+	Study Study `json:"-"`
+}
+
+// Study is what an experiment can tell a process beyond A and y, and learn from it.
+type Study struct {
+	// Signal holds the kind and the keys of x, and Channel the kind of the problem's channel.
+	Signal  map[string]any
+	Channel string
+	// The request mse averages over Prior, which may be nil, or else over X. The process never gets X.
+	Prior denoisers.Prior
+	X     []float64
+	// Predicted is called before each step with the NMSE that the process predicts for it, or NaN.
+	Predicted func(nmse float64)
 }
 
 // Plan implements [algos.Planner]. The memory of the process itself is unknown.
 func (a Algorithm) Plan(o algos.Outline) (algos.Plan, error) {
-	if o.Predict {
-		return algos.Plan{}, errors.New("an external algorithm has no prediction")
-	} else if o.Channel {
-		return algos.Plan{}, errors.New("an algorithm of your own cannot be told of a channel; leave the channel out")
+	if o.Predict || o.Limit {
+		return algos.Plan{}, errors.New("an algorithm of your own makes its own prediction; leave predict out, and report predicted_nmse with each iterate")
 	}
-	const vectors = 9 // the seven of a run that have N values, and a message each way
+	const vectors = 10 // the eight of a run that have N values, and a message each way
 	return algos.Plan{Algorithm: a, Bytes: 8 * vectors * float64(max(o.M, o.N))}, nil
 }
 
@@ -58,7 +70,7 @@ func (a Algorithm) Plan(o algos.Outline) (algos.Plan, error) {
 // its last iterate is its answer at every later t, at no further cost.
 func (a Algorithm) Iterate(ctx context.Context, p algos.Problem, d denoisers.Denoiser) iter.Seq2[algos.Step, error] {
 	return func(yield func(algos.Step, error) bool) {
-		r := newRun(p, d)
+		r := newRun(p, d, a.Study)
 		opening, err := a.opening(p)
 		if err != nil {
 			yield(algos.Step{}, err)
@@ -93,7 +105,14 @@ type problemLine struct {
 	NoiseVariance float64        `json:"noise_variance"`
 	Seed          uint32         `json:"seed"`
 	Parameters    map[string]any `json:"parameters,omitempty"`
+	Prior         map[string]any `json:"prior,omitempty"`
+	Channel       *channelLine   `json:"channel,omitempty"`
 	Values        int            `json:"values"`
+}
+
+type channelLine struct {
+	Kind   string    `json:"kind"`
+	Levels []float64 `json:"levels"`
 }
 
 func (a Algorithm) opening(p algos.Problem) (problemLine, error) {
@@ -105,7 +124,14 @@ func (a Algorithm) opening(p algos.Problem) (problemLine, error) {
 	if len(p.Y) != m || entries(shape) != n {
 		return problemLine{}, fmt.Errorf("external: A is %d×%d, but y has %d values and x has the shape %v", m, n, len(p.Y), shape)
 	}
+	if p.Channel != nil && a.Study.Channel == "" {
+		return problemLine{}, errors.New("an algorithm of your own is told of a channel only in an experiment; leave the channel out")
+	}
 	// The problem's own seed also draws x, so the process gets one made from it.
 	seed := uint32(stream.Seed(p.Seed, "external algorithm"))
-	return problemLine{m, n, shape, p.NoiseVariance, seed, a.Parameters, m}, nil
+	line := problemLine{m, n, shape, p.NoiseVariance, seed, a.Parameters, a.Study.Signal, nil, m}
+	if p.Channel != nil {
+		line.Channel = &channelLine{a.Study.Channel, p.Channel.Levels()}
+	}
+	return line, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 
@@ -13,79 +14,84 @@ import (
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/base/process"
 	"github.com/warmstart/warmstart/internal/base/stream"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // run answers and counts the requests of one run of an external algorithm.
 type run struct {
 	problem  algos.Problem
 	denoiser denoisers.Denoiser
+	study    Study
 	probes   *rand.Rand
 
-	t, products, denoiserCalls int
+	// next is the coming step, which gathers the counts and what the process reports.
+	next      algos.Step
+	predicted float64
 	// x and y hold what the process has sent, or the answer to it.
-	x, y, estimate, denoised []float64
-	probe, nudged, response  []float64
+	x, y, denoised          []float64
+	probe, nudged, response []float64
+	// iterate holds the estimate, and then r if the process sends it.
+	iterate []float64
+	// The spectrum and the factors of G are set up on first use.
+	rule  linop.Spectrum
+	eigen *linop.Eigen
 
 	// notItsFault is a breakdown or the denoiser's error, which must reach the
 	// caller without the command's name on it.
 	notItsFault error
 }
 
-func newRun(p algos.Problem, d denoisers.Denoiser) *run {
+func newRun(p algos.Problem, d denoisers.Denoiser, study Study) *run {
 	m, n := p.A.Dims()
 	return &run{
-		problem: p, denoiser: d, probes: stream.New(p.Seed, "divergence"),
-		x: make([]float64, n), y: make([]float64, m), estimate: make([]float64, n), denoised: make([]float64, n),
+		problem: p, denoiser: d, study: study, probes: stream.New(p.Seed, "divergence"),
+		next: algos.Step{NoiseVariance: p.NoiseVariance, GammaSum: math.NaN()},
+		x:    make([]float64, n), y: make([]float64, m), denoised: make([]float64, n), iterate: make([]float64, 2*n),
 	}
 }
 
+// algorithmRequest has the keys of all requests. JSON has null for a number that
+// is not finite, which leaves a field as it was.
 type algorithmRequest struct {
-	Request    string
-	Sigma      float64 // JSON has null for a value that is not finite, which leaves 0.
-	Divergence bool
+	Request              string
+	Sigma, Rho, Variance float64
+	Divergence           bool
+
+	WithR         bool    `json:"with_r"`
+	VH            float64 `json:"v_h"`
+	VQ            float64 `json:"v_q"`
+	Alpha         float64 `json:"alpha"`
+	PredictedNMSE float64 `json:"predicted_nmse"`
 }
 
-type answerLine struct {
-	Divergence *float64 `json:"divergence,omitempty"`
-	Stop       bool     `json:"stop,omitempty"`
-	Values     int      `json:"values"`
+// An answer is a line, apart from its key "values", and the values that follow it.
+type answer struct {
+	keys   map[string]any
+	values []float64
 }
 
 // converse serves the process until it is done or yield has had enough.
 func (r *run) converse(ctx context.Context, peer process.Peer, opening problemLine, yield func(algos.Step) bool) error {
 	line, values := any(opening), r.problem.Y
 	for {
-		var request algorithmRequest
+		nan := math.NaN()
+		request := algorithmRequest{VH: nan, VQ: nan, Alpha: nan, PredictedNMSE: nan}
 		err := peer.Exchange(ctx, line, values, func(in *process.Reader) error { return r.read(in, &request) })
-		if err != nil {
+		if err != nil || request.Request == "done" {
 			return err
 		}
-		var answer answerLine
-		switch values = nil; request.Request {
-		case "apply":
-			r.problem.A.Apply(r.y, r.x)
-			values, r.products = r.y, r.products+1
-		case "adjoint":
-			r.problem.A.Adjoint(r.x, r.y)
-			values, r.products = r.x, r.products+1
-		case "denoise":
-			if answer.Divergence, r.notItsFault = r.denoise(ctx, request); r.notItsFault != nil {
-				return r.notItsFault
-			}
-			values = r.denoised
-		case "iterate":
-			if !finite(floats.Dot(r.estimate, r.estimate)) {
-				r.notItsFault = &algos.Breakdown{T: r.t, Cause: algos.NotFinite}
-			}
-			if r.notItsFault != nil || !yield(r.step()) {
-				return peer.Exchange(ctx, answerLine{Stop: true}, nil, func(*process.Reader) error { return nil })
+		var reply answer
+		if request.Request == "iterate" {
+			if r.notItsFault = r.accept(request); r.notItsFault != nil || !yield(r.step()) {
+				return peer.Exchange(ctx, map[string]any{"stop": true, "values": 0}, nil, func(*process.Reader) error { return nil })
 			}
 			peer.RestartClock()
-		case "done":
-			return nil
+		} else if reply, r.notItsFault = r.serve(ctx, request); r.notItsFault != nil {
+			return r.notItsFault
 		}
-		answer.Values = len(values)
-		line = answer
+		keys := map[string]any{"values": len(reply.values)}
+		maps.Copy(keys, reply.keys)
+		line, values = keys, reply.values
 	}
 }
 
@@ -96,55 +102,112 @@ func (r *run) read(in *process.Reader, request *algorithmRequest) error {
 		return err
 	}
 	values := in.Values
-	if r.t == 0 {
+	if r.next.T == 0 {
 		values = in.FiniteValues
 	}
+	if key, v := request.positive(); r.next.T == 0 && !(v > 0) {
+		return fmt.Errorf("its request %s has %s = %v; want a positive number", request.Request, key, v)
+	}
+	if r.denoiser == nil && (request.Request == "denoise" || request.Request == "mse") {
+		return errors.New("it asks for a denoising, but the run has no denoiser; name one")
+	}
 	switch request.Request {
-	case "apply":
+	case "apply", "denoise":
 		return values(r.x)
-	case "adjoint":
+	case "adjoint", "solve", "posterior":
 		return values(r.y)
-	case "denoise":
-		if r.denoiser == nil {
-			return errors.New("it asks for a denoising, but the run has no denoiser; name one")
-		}
-		if r.t == 0 && !(request.Sigma > 0) {
-			return fmt.Errorf("it asks for a denoising with sigma = %v; want a positive number", request.Sigma)
-		}
-		return values(r.x)
 	case "iterate":
-		return values(r.estimate)
+		if request.WithR {
+			return values(r.iterate)
+		}
+		return values(r.iterate[:len(r.x)])
+	case "spectrum", "mse":
+		return nil
 	case "done":
-		if r.t == 0 {
+		if r.next.T == 0 {
 			return errors.New("it is done, but has given no iterate")
 		}
 		return nil
 	}
-	return fmt.Errorf("its request is %.40q; want apply, adjoint, denoise, iterate or done", request.Request)
+	return fmt.Errorf("its request is %.40q; want apply, adjoint, denoise, spectrum, solve, mse, posterior, iterate or done", request.Request)
+}
+
+// positive returns the key of the request that must be a positive number, or a value of 1 if it has none.
+func (request *algorithmRequest) positive() (key string, value float64) {
+	switch request.Request {
+	case "denoise":
+		return "sigma", request.Sigma
+	case "solve":
+		return "rho", request.Rho
+	case "mse", "posterior":
+		return "variance", request.Variance
+	}
+	return "", 1
+}
+
+// serve answers any request but iterate and done.
+func (r *run) serve(ctx context.Context, request algorithmRequest) (answer, error) {
+	if _, v := request.positive(); !(v > 0) {
+		return answer{}, &algos.Breakdown{T: r.next.T, Cause: algos.VHNotPositive}
+	}
+	switch request.Request {
+	case "apply":
+		r.problem.A.Apply(r.y, r.x)
+		r.next.Products++
+		return answer{values: r.y}, nil
+	case "adjoint":
+		r.problem.A.Adjoint(r.x, r.y)
+		r.next.Products++
+		return answer{values: r.x}, nil
+	case "spectrum":
+		return r.spectrum(ctx)
+	case "solve":
+		return r.solve(ctx, request.Rho)
+	case "mse":
+		return r.mse(ctx, request.Variance)
+	case "posterior":
+		return r.posterior(request.Variance)
+	}
+	return r.denoise(ctx, request)
+}
+
+// accept takes an iterate and its diagnostics into the next step.
+func (r *run) accept(request algorithmRequest) error {
+	s, n := &r.next, len(r.x)
+	s.Estimate, s.Noisy = r.iterate[:n], nil
+	if request.WithR {
+		s.Noisy = r.iterate[n:]
+	}
+	s.VH, s.VQ, s.Alpha, r.predicted = request.VH, request.VQ, request.Alpha, request.PredictedNMSE
+	return r.checkFinite(floats.Dot(s.Estimate, s.Estimate))
 }
 
 // step counts an iteration and returns its outcome.
 func (r *run) step() algos.Step {
-	nan := math.NaN()
-	r.t++
-	return algos.Step{
-		T: r.t - 1, Estimate: r.estimate, NoiseVariance: r.problem.NoiseVariance, VQ: nan, VH: nan, Alpha: nan, GammaSum: nan,
-		Products: r.products, DenoiserCalls: r.denoiserCalls,
+	if r.study.Predicted != nil {
+		r.study.Predicted(r.predicted)
 	}
+	step := r.next
+	r.next.T++
+	return step
 }
 
-// denoise denoises x, and returns the divergence if that is asked for.
-func (r *run) denoise(ctx context.Context, request algorithmRequest) (*float64, error) {
+func (r *run) checkFinite(v float64) error {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return &algos.Breakdown{T: r.next.T, Cause: algos.NotFinite}
+	}
+	return nil
+}
+
+// denoise denoises x, and gives the divergence if that is asked for.
+func (r *run) denoise(ctx context.Context, request algorithmRequest) (answer, error) {
 	variance := request.Sigma * request.Sigma
-	if !finite(variance + floats.Dot(r.x, r.x)) {
-		return nil, &algos.Breakdown{T: r.t, Cause: algos.NotFinite}
+	if err := r.checkFinite(variance + 1/variance + floats.Dot(r.x, r.x)); err != nil {
+		return answer{}, err
 	}
-	if request.Sigma < 0 || variance == 0 {
-		return nil, &algos.Breakdown{T: r.t, Cause: algos.VHNotPositive}
-	}
-	r.denoiserCalls++
+	r.next.DenoiserCalls++
 	if !request.Divergence {
-		return nil, r.denoiser.Denoise(ctx, r.denoised, r.x, variance)
+		return answer{values: r.denoised}, r.denoiser.Denoise(ctx, r.denoised, r.x, variance)
 	}
 	var alpha float64
 	var err error
@@ -153,10 +216,10 @@ func (r *run) denoise(ctx context.Context, request algorithmRequest) (*float64, 
 	} else if err = r.denoiser.Denoise(ctx, r.denoised, r.x, variance); err == nil {
 		alpha, err = r.finiteDifference(ctx, variance)
 	}
-	if err == nil && !finite(alpha) {
-		err = &algos.Breakdown{T: r.t, Cause: algos.BadDivergence}
+	if err == nil && r.checkFinite(alpha) != nil {
+		err = &algos.Breakdown{T: r.next.T, Cause: algos.BadDivergence}
 	}
-	return &alpha, err
+	return answer{map[string]any{"divergence": alpha}, r.denoised}, err
 }
 
 // finiteDifference has the probes and the step of [algos.MonteCarlo], so that a
@@ -168,12 +231,10 @@ func (r *run) finiteDifference(ctx context.Context, variance float64) (float64, 
 	}
 	epsilon := 0.1 * math.Sqrt(variance)
 	floats.AddScaledTo(r.nudged, r.x, epsilon, stream.Gaussian(r.probe, r.probes))
-	r.denoiserCalls++
+	r.next.DenoiserCalls++
 	if err := r.denoiser.Denoise(ctx, r.response, r.nudged, variance); err != nil {
 		return 0, err
 	}
 	floats.Sub(r.response, r.denoised)
 	return floats.Dot(r.probe, r.response) / float64(n) / epsilon, nil
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -31,9 +31,6 @@ func CheckText(s string) error {
 	return err
 }
 
-// Literal is [label.Literal].
-func Literal(s string) string { return label.Literal(s) }
-
 // units typesets a label: a box for each formula, and one for each character outside of them.
 func (s textSize) units(words string) (boxes []box, err error) {
 	pieces, err := label.Parse(oneLine(words))

@@ -1,0 +1,41 @@
+package output
+
+import (
+	"slices"
+
+	"github.com/warmstart/warmstart/experiments/internal/spec"
+	"github.com/warmstart/warmstart/experiments/internal/store"
+)
+
+// addReportedPredictions gives a predicted series to each curve whose program has reported one.
+func (r *Results) addReportedPredictions() {
+	e := *r.experiment
+	r.experiment, e.Series = &e, slices.Clone(e.Series)
+	reports := anyRun(func(run storedRun) bool { return run.record.Trace[store.PredictedNMSE] != nil })
+	for s, measured := range slices.Backward(e.Series) {
+		if !slices.ContainsFunc(r.cells, func(row []*cell) bool { return reports(row[s]) }) {
+			continue
+		}
+		predicted := &spec.Series{Curve: measured.Curve, Index: measured.Index, Predicted: true}
+		e.Series = slices.Insert(e.Series, s+1, predicted)
+		for point, row := range r.cells {
+			r.cells[point] = slices.Insert(row, s+1, row[s].reported(predicted))
+		}
+	}
+}
+
+// reported returns the cell with each run's prediction in place of its error.
+func (c *cell) reported(series *spec.Series) *cell {
+	var members []*cell
+	for _, member := range c.members {
+		as := *member.Case
+		as.Series = series
+		prediction := &cell{Case: &as}
+		for _, run := range member.runs {
+			run.Case, run.record = &as, store.Record{Delta: run.record.Delta, Trace: map[string][]float64{store.NMSE: run.record.Trace[store.PredictedNMSE]}}
+			prediction.runs = append(prediction.runs, run)
+		}
+		members = append(members, prediction)
+	}
+	return pool(members)
+}
