@@ -20,6 +20,7 @@ func (r *Results) addReportedPredictions() {
 		e.Series = slices.Insert(e.Series, s+1, predicted)
 		for point, row := range r.cells {
 			r.cells[point] = slices.Insert(row, s+1, row[s].reported(predicted))
+			r.tunings[point] = slices.Insert(r.tunings[point], s+1, nil)
 		}
 	}
 }
