@@ -20,8 +20,10 @@ end
 
 function [values, answer] = ask(request, values)
   fprintf(stdout, "%s\n", request);
-  fwrite(stdout, values, "double", 0, "ieee-le");
-  fprintf(stdout, "end of reply\n");
+  if nargin > 1
+    fwrite(stdout, values, "double", 0, "ieee-le");
+    fprintf(stdout, "end of reply\n");
+  end
   fflush(stdout);
   [values, answer] = receive();
 end

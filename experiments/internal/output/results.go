@@ -63,6 +63,7 @@ func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 		r.addPoint(cases[:len(set)*perProblem], perProblem)
 		cases = cases[len(set)*perProblem:]
 	}
+	r.addReportedPredictions()
 	for _, claim := range e.Claims {
 		r.Verdicts = append(r.Verdicts, r.judge(claim))
 	}

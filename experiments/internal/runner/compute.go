@@ -39,16 +39,17 @@ func (t *task) compute(ctx context.Context) error {
 				t.record.Delta /= 2
 			}
 		}
-		steps, err := t.steps(ctx, draw)
+		score := newScorer(t.Run, draw.X)
+		steps, err := t.steps(ctx, draw, score)
 		if err != nil {
 			return err
 		}
-		return t.follow(steps, newScorer(t.Run, draw.X))
+		return t.follow(steps, score)
 	})
 }
 
 // steps returns the run's iterations, measured or predicted.
-func (t *task) steps(ctx context.Context, draw spec.Draw) (_ iter.Seq2[algos.Step, error], err error) {
+func (t *task) steps(ctx context.Context, draw spec.Draw, score *scorer) (_ iter.Seq2[algos.Step, error], err error) {
 	var d denoisers.Denoiser
 	if t.Denoiser != nil {
 		if d, err = t.Denoiser.New(t.host, t.Shape()); err != nil {
@@ -63,7 +64,7 @@ func (t *task) steps(ctx context.Context, draw spec.Draw) (_ iter.Seq2[algos.Ste
 		model := algos.Model{X: draw.X, Spectrum: eigen.Spectrum(), NoiseVariance: draw.NoiseVariance, Seed: draw.Seed}
 		return t.Prediction.Algorithm.(algos.Predictor).Predict(ctx, model, d), nil
 	}
-	problem, algorithm := draw.Problem, t.Algorithm.New(t.host, t.Shape(), draw.X)
+	problem, algorithm := draw.Problem, t.briefed(t.Algorithm.New(t.host, t.Shape(), draw.X), score)
 	if t.AsNoise {
 		problem = draw.AsNoise()
 	}

@@ -37,6 +37,8 @@ const (
 	// The parts of Products and Seconds that went to probing and factoring. An older record may lack them.
 	SetupProducts = "setup_products"
 	SetupSeconds  = "setup_seconds"
+	// PredictedNMSE is what an algorithm of the user's expects its NMSE to be.
+	PredictedNMSE = "predicted_nmse"
 )
 
 // Len returns the number of iterations that were completed.
