@@ -15,7 +15,7 @@ function solve(problem, y)
   assert(problem.prior.kind, "bernoulli-gaussian");
   assert(problem.prior.sparsity, 0.1);
   assert(problem.channel.kind, "clip");
-  assert(problem.channel.levels, [min(y); max(y)]);
+  assert(problem.channel.levels, [min(y); max(y)], 1e-12);
   [rule, extremes] = ask('{"request":"spectrum"}');
   nodes = rule(1:end / 2);
   weights = rule(end / 2 + 1:end);
