@@ -1,16 +1,20 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
+	"image"
+	"image/png"
 	"math"
 	"math/rand/v2"
+	"os"
 	"strconv"
 
+	resample "golang.org/x/image/draw"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/experiments/internal/picture"
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -24,7 +28,7 @@ type trial struct {
 	iterations int
 }
 
-// sets are the families of problems. Each draws one from a stream of its own.
+// sets are the kinds of problem. Each draws one from a stream of its own.
 var sets = map[string]func(*rand.Rand) (trial, error){
 	"sparse":  func(rng *rand.Rand) (trial, error) { return drawSparse(rng, 1e4, 80) },
 	"extreme": func(rng *rand.Rand) (trial, error) { return drawSparse(rng, 1e6, 200) },
@@ -68,19 +72,26 @@ func drawSparse(rng *rand.Rand, mostKappa, mostSNR float64) (trial, error) {
 	return t, err
 }
 
+const photograph = "experiments/internal/picture/bundled/bee.png"
+
 // drawImage takes a square from the bundled photograph at a random scale.
 func drawImage(rng *rand.Rand) (trial, error) {
-	data, _ := picture.Bundled("bee")
-	photograph, _, err := picture.Decode(data)
+	file, err := os.ReadFile(photograph)
+	if err != nil {
+		return trial{}, fmt.Errorf("%w; run this program from the top folder of the repository", err)
+	}
+	whole, err := png.Decode(bytes.NewReader(file))
 	if err != nil {
 		return trial{}, err
 	}
 	side := 32 + 16*rng.IntN(3)
-	photograph = photograph.Fit(side << rng.IntN(3))
-	top, left := rng.IntN(photograph.Height-side+1), rng.IntN(photograph.Width-side+1)
+	size := side << rng.IntN(3)
+	scaled := image.NewGray(image.Rect(0, 0, size, size))
+	resample.CatmullRom.Scale(scaled, scaled.Rect, whole, whole.Bounds(), resample.Src, nil)
+	top, left := rng.IntN(size-side+1), rng.IntN(size-side+1)
 	t := trial{iterations: 30}
-	for row := range side {
-		t.x = append(t.x, photograph.Pix[(top+row)*photograph.Width+left:][:side]...)
+	for i := range side * side {
+		t.x = append(t.x, float64(scaled.GrayAt(left+i%side, top+i/side).Y))
 	}
 	if rng.IntN(2) == 0 {
 		t.about = fmt.Sprintf("%d×%[1]d, BM3D", side)

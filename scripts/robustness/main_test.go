@@ -7,6 +7,7 @@ import (
 )
 
 func TestSample(t *testing.T) {
+	t.Chdir("../..")
 	for _, s := range []settings{
 		{set: "sparse", count: 4},
 		{set: "sparse", first: 77, count: 1, divergence: "polynomial"}, // too small for the polynomial alone

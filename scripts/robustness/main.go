@@ -1,7 +1,7 @@
 // Robustness runs VAMP and WS-Chebyshev on seeded random problems, and counts
 // their breakdowns and the problems on which the second ends behind the first.
 //
-//	go run ./experiments/robustness [-set sparse|extreme|images] [-count 1000]
+//	go run ./scripts/robustness [-set sparse|extreme|images] [-count 1000]
 //
 // docs/solver.md describes the problems and has the results. The exit status is
 // 1 if any run broke down.
