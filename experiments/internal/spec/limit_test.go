@@ -17,14 +17,17 @@ const limitCurve = "\ncurve = [{ algorithm = 'vamp', predict = 'limit' }]\n"
 
 func TestALimitIsComputedOnce(t *testing.T) {
 	const curves = "curve = [{ algorithm = 'vamp', predict = 'limit' }, { algorithm = 'cg-vamp', predict = true }, { algorithm = 'bayes' }]"
-	e := sparse(t, curves, "realizations=5")
+	e := mustResolve(t, ".", "version = 2"+sparseDefaults+curves, Overrides{}, "realizations=5")
 	if got := len(keySet(e)); got != 3*5+2 || len(e.Runs()) != got {
 		t.Errorf("there are %d runs with %d keys, want 17", len(e.Runs()), got)
 	}
 	checkEncoding(t, e)
-	alone := sparse(t, limitCurve, "realizations=0")
+	alone := mustResolve(t, ".", "version = 2"+sparseDefaults+limitCurve, Overrides{}, "realizations=0")
 	if runs := alone.Runs(); len(runs) != 1 || !keySet(e)[runs[0].Key] {
 		t.Errorf("theory alone has the runs %v, want the same limit", runs)
+	}
+	if remarks := alone.Curves[0].Remarks; remarks != nil || e.Curves[0].Remarks == nil {
+		t.Errorf("want a remark on the guard with runs, and none without, but found %q and %q", e.Curves[0].Remarks, remarks)
 	}
 	checkEncoding(t, alone)
 }
@@ -38,6 +41,7 @@ func TestALimitIsRefusedWithItsReason(t *testing.T) {
 		"metric = 'ser'\nsignal = { kind = 'alphabet', symbols = 'bpsk' }" + limitCurve:             "ser does not follow",
 		"curve = { algorithm = 'amp', predict = 'limit' }":                                          "only for a gaussian operator",
 		"curve = { algorithm = 'fista', predict = 'limit' }":                                        "state evolution",
+		"curve = { algorithm = 'command', run = 'x', predict = 'limit' }":                           "predict",
 		"curve = { algorithm = 'bayes', predict = true }":                                           "a prediction already",
 		"curve = { algorithm = 'vamp', predict = 'large' }":                                         `want true, false or "limit"`,
 		"channel.kind = 'sign'\ncurve = { algorithm = 'bayes' }":                                    "no formula here for a channel",

@@ -27,8 +27,11 @@ type Method struct {
 }
 
 // remarks returns what the reader of a curve should know of the case's method.
-func (c *Case) remarks() []string {
-	all := slices.DeleteFunc([]string{c.Algorithm.Remark(), c.Algorithm.Caveat(c.Iterations)}, func(text string) bool { return text == "" })
+func (c *Case) remarks() (all []string) {
+	// A limit that stands alone is the same whichever estimates a run would use.
+	if c.Series.evolution == "" || c.Series.Predicted {
+		all = slices.DeleteFunc([]string{c.Algorithm.Remark(), c.Algorithm.Caveat(c.Iterations)}, func(text string) bool { return text == "" })
+	}
 	if c.AsNoise {
 		all = append(all, "channel taken as noise")
 	}
