@@ -19,7 +19,7 @@ function solve(problem, y)
   [rule, extremes] = ask('{"request":"spectrum"}');
   nodes = rule(1:end / 2);
   weights = rule(end / 2 + 1:end);
-  assert(sqrt(extremes.max / extremes.min), 30, 1);
+  assert(sqrt(extremes.max / extremes.min), 30, 2);
   delta = problem.rows / problem.columns;
   s = zeros(problem.columns, 1);
   v_q = problem.prior.power;

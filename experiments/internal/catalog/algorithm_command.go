@@ -13,7 +13,7 @@ import (
 var commandAlgorithmKind = &Kind{
 	Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
 	defaults: typed(func(config.Table) Algorithm {
-		m := &commandAlgorithm{parameterized: parameterized{program: newProgram()}}
+		m := &commandAlgorithm{parameterized: parameterized{program: newProgram()}, AsNoise: true}
 		m.Workers = 0 // a run holds its process, so by default each job has one
 		return m
 	}),
@@ -21,19 +21,19 @@ var commandAlgorithmKind = &Kind{
 
 type commandAlgorithm struct {
 	parameterized
-	// AsNoise is true unless it is given, since a program for the first protocol knows no channel.
-	AsNoise *bool `json:"as_noise,omitzero"`
+	// AsNoise is true by default, since a program need not know of channels.
+	AsNoise bool `json:"as_noise"`
 	planned
 }
 
-func (m *commandAlgorithm) TakesChannel() bool { return m.AsNoise != nil && !*m.AsNoise }
+func (m *commandAlgorithm) TakesChannel() bool { return !m.AsNoise }
 
+// identity leaves the default of as_noise out of the hash.
 func (m *commandAlgorithm) identity() any {
-	id := &commandAlgorithm{parameterized: parameterized{*m.byContent(), m.Parameters}}
-	if m.TakesChannel() {
-		id.AsNoise = m.AsNoise
-	}
-	return id
+	return &struct {
+		parameterized
+		TakesChannel bool `json:"takes_channel,omitzero"`
+	}{parameterized{*m.byContent(), m.Parameters}, m.TakesChannel()}
 }
 
 func (*commandAlgorithm) planner(*Env, algos.Outline) (algos.Planner, error) {

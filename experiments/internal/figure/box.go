@@ -35,6 +35,11 @@ type run struct {
 	width vg.Length
 }
 
+func (r run) follows(before run) bool {
+	gap := r.at.Sub(before.at.Add(pt(before.width, 0)))
+	return r.face == before.face && gap.Dot(gap) < 1e-12
+}
+
 func (b box) height() vg.Length { return b.bottom - b.top }
 
 // characters remembers the box of each character, since choosing ticks measures many labels.
@@ -83,7 +88,7 @@ func glyph(face font.Face, r rune) sfnt.GlyphIndex {
 func (b *box) put(other box, at vg.Point) {
 	for _, r := range other.runs {
 		r.at = r.at.Add(at)
-		if n := len(b.runs); n > 0 && b.runs[n-1].face == r.face && b.runs[n-1].at.Add(pt(b.runs[n-1].width, 0)) == r.at {
+		if n := len(b.runs); n > 0 && r.follows(b.runs[n-1]) {
 			b.runs[n-1].text += r.text
 			b.runs[n-1].width += r.width
 		} else {

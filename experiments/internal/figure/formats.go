@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
+	"html"
 	"image/png"
 	"math"
 	"slices"
-	"strings"
 
+	xfont "golang.org/x/image/font"
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -38,24 +40,39 @@ func files(d *drawing, err error) (Files, error) {
 	return f, err
 }
 
-// svgStyles adds what vgsvg has no setting for. The other fonts have the same widths.
-var svgStyles = strings.NewReplacer(
-	"<svg ", `<svg stroke-linejoin="round" `, "<text ", `<text xml:space="preserve" `,
-	`"font-family:Liberation Sans`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif`)
-
+// svg writes the text itself, since vgsvg cannot give it a length. Without one, a
+// viewer that has no font of Arial's widths would run the words into each other.
 func (d *drawing) svg() ([]byte, error) {
 	canvas := vgsvg.New(d.width*d.scale, d.height*d.scale)
-	d.paint(canvas, d.onWhite())
-	var file strings.Builder
-	_, err := canvas.WriteTo(&file)
-	return []byte(svgStyles.Replace(file.String())), err
+	d.paint(canvas, d.onWhite(), nil)
+	var file bytes.Buffer
+	if _, err := canvas.WriteTo(&file); err != nil {
+		return nil, err
+	}
+	const end = "</svg>\n"
+	file.Truncate(file.Len() - len(end))
+	for _, t := range d.texts {
+		for _, r := range t.runs {
+			at, degrees := t.place(r.at).Scale(d.scale), map[bool]int{true: -90}[t.upward]
+			fmt.Fprintf(&file, `<text transform="translate(%.2f %.2f) rotate(%d)" fill="#%02x%02x%02x" font-size="%.2f"%s%s textLength="%.2f" lengthAdjust="spacingAndGlyphs" xml:space="preserve">%s</text>`+"\n",
+				at.X, at.Y, degrees, t.color.R, t.color.G, t.color.B, r.face.Font.Size*d.scale,
+				svgStyles[r.face.Font.Style], svgWeights[r.face.Font.Weight], r.width*d.scale, html.EscapeString(r.text))
+		}
+	}
+	file.WriteString(end)
+	return bytes.Replace(file.Bytes(), []byte("<svg "), []byte(`<svg stroke-linejoin="round" font-family="Liberation Sans,Arial,Helvetica,sans-serif" `), 1), nil
 }
+
+var (
+	svgStyles  = map[xfont.Style]string{xfont.StyleItalic: ` font-style="italic"`}
+	svgWeights = map[xfont.Weight]string{xfont.WeightBold: ` font-weight="bold"`}
+)
 
 func (d *drawing) png() ([]byte, error) {
 	w, h := d.width*d.scale, d.height*d.scale
 	dpi := max(1, min(pngDPI, int(math.Sqrt(maxPixels/(w.Dots(1)*h.Dots(1))))))
 	canvas := vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))
-	d.paint(canvas, d.shapes)
+	d.paint(canvas, d.shapes, d.texts)
 	var file bytes.Buffer
 	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, canvas.Image()); err != nil {
 		return nil, err
@@ -68,7 +85,7 @@ func (d *drawing) png() ([]byte, error) {
 }
 
 // paint draws on one of gonum's canvases, where y runs up.
-func (d *drawing) paint(c vg.Canvas, shapes []shape) {
+func (d *drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 	round := func(l vg.Length) vg.Length { return vg.Length(math.Round(float64(l*d.scale)*100) / 100) } // which keeps an SVG short
 	flipped := func(p vg.Point) vg.Point { return pt(round(p.X), round(d.height-p.Y)) }
 	for _, s := range shapes {
@@ -94,7 +111,7 @@ func (d *drawing) paint(c vg.Canvas, shapes []shape) {
 		c.SetLineDash(dashes, 0)
 		c.Stroke(path)
 	}
-	for _, t := range d.texts {
+	for _, t := range texts {
 		c.SetColor(t.color)
 		for _, r := range t.runs {
 			c.Push()

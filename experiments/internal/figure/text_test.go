@@ -24,6 +24,13 @@ func TestFaultyFormulaIsReportedAndDrawnAsItStands(t *testing.T) {
 	}
 }
 
+func TestWordsAfterAFormulaStayOneRun(t *testing.T) {
+	const words = " and then a sentence that a reader can search for"
+	if runs := leastSize.line(`$\sigma^2$` + words).runs; runs[len(runs)-1].text != words {
+		t.Errorf("the last run is %q", runs[len(runs)-1].text)
+	}
+}
+
 func TestEveryFaceHasTheSymbols(t *testing.T) {
 	const rare = `\epsilon\vartheta\varrho\phi\Upsilon\ell\infty\partial\sum\prod\int\dagger\top'\dots\times\cdot\pm-\le\ne\approx\equiv\sim\to\leftarrow\|\hat a\tilde a\bar a\dot a`
 	for _, font := range []string{"", `\mathit`, `\mathbf`, `\boldsymbol`} {

@@ -77,7 +77,7 @@ func (r *Results) writeFigures() ([]report.Figure, error) {
 // asWished applies the keys of the spec that concern the main figure alone.
 func (r *Results) asWished(l figure.Lines) figure.Lines {
 	wish, lost := r.experiment.Figure, false
-	l.XRange, l.YLabel = limits(wish.X), cmp.Or(wish.YLabel, l.YLabel)
+	l.XRange, l.YLabel, l.Legend = limits(wish.X), cmp.Or(wish.YLabel, l.YLabel), wish.Legend
 	for i := range l.Panels {
 		panel := &l.Panels[i]
 		if panel.XLabel = cmp.Or(wish.XLabel, panel.XLabel); wish.XScale == "" || panel.Categories != nil {
@@ -125,7 +125,7 @@ func limits(pair []float64) figure.Range {
 // lines returns a figure of as many of count panels as fit.
 func (r *Results) lines(m *catalog.Metric, count int, panel func(i int) figure.Panel) figure.Lines {
 	e := r.experiment
-	l := figure.Lines{Title: e.Title, YLabel: r.label(m, ""), Scale: scaleOf(m), Legend: e.Figure.Legend, Width: e.Width, Height: e.Height, Note: r.caption(count, true)}
+	l := figure.Lines{Title: e.Title, YLabel: r.label(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height, Note: r.caption(count, true)}
 	if m == e.Metric {
 		l.YRange = limits(e.Figure.Y)
 	}
