@@ -160,6 +160,9 @@ func (l *loader) chooseFields(complexA bool) {
 	if complexA {
 		l.Shape.Complex = !l.realUnderComplexA()
 		l.DetectReal = l.CanDetect && !l.Real && !l.Complex
+		if !l.Shape.Complex && !l.Real && !l.Colour {
+			l.notef("with this method the image is taken to be real; add --complex if it is not")
+		}
 	} else {
 		l.Shape.Complex = l.Complex || l.y.Complex && !l.Real
 	}
