@@ -2,7 +2,6 @@ package runner
 
 import (
 	"fmt"
-	"runtime/debug"
 
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -14,10 +13,6 @@ type Footprint struct {
 	Shared, PerRun float64
 	largest        spec.Run
 }
-
-// gcPercent is the garbage that large jobs allow. They allocate few objects and
-// keep most, so collecting often costs nothing, and Go's default would double the peak.
-const gcPercent = 10
 
 // FootprintOf estimates the memory of the runs.
 func FootprintOf(runs []spec.Run) Footprint {
@@ -57,7 +52,7 @@ func runBytes(c *spec.Case) float64 {
 
 // Total returns the memory needed with that many runs at once.
 func (f Footprint) Total(jobs int) float64 {
-	return (f.Shared + float64(jobs)*f.PerRun) * (1 + gcPercent/100.0)
+	return (f.Shared + float64(jobs)*f.PerRun) * (1 + 2*headroom) // the second for freed pages that are not yet reused
 }
 
 // Fit returns how many runs, up to most, fit in the memory at once.
@@ -79,11 +74,4 @@ func (f Footprint) Check(jobs int, memory float64) error {
 	}
 	return fmt.Errorf("%s: this run alone needs about %s of memory, and the limit here is %s; lower iterations, or the signal's n or size",
 		f.largest, machine.Size(f.Total(1)), have)
-}
-
-// TuneCollector keeps the process near the estimate, when that is large enough to matter.
-func (f Footprint) TuneCollector() {
-	if f.PerRun > 32e6 {
-		debug.SetGCPercent(gcPercent)
-	}
 }
