@@ -23,7 +23,8 @@ func (f Footprint) TuneCollector() {
 func holdHeap(peak float64) {
 	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(sample)
-	live := max(float64(sample[0].Value.Uint64()), 1)
+	const leastHeap = 4 << 20 // the runtime applies the percentage to at least this
+	live := max(float64(sample[0].Value.Uint64()), leastHeap)
 	peak = max(peak, live)
 	debug.SetGCPercent(int(100 * ((1+headroom)*peak/live - 1)))
 	runtime.AddCleanup(new(*byte), holdHeap, peak)
