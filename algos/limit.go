@@ -157,8 +157,19 @@ func (l Limit) newLinear(a Algorithm, d denoisers.Denoiser, x denoisers.Distribu
 	return nil, o.noEvolution("this algorithm")
 }
 
-// newLimit returns AMP's recursion, v_h = v_w + mse/δ, which also holds for the
+// onsagerCovariance is AMP's recursion, v_h = v_w + mse/δ, which also holds for the
 // covariances between iterations.
+func onsagerCovariance(vw, delta float64) covariance {
+	return func(_ context.Context, errors *history) ([]float64, float64, error) {
+		phi := make([]float64, errors.len())
+		for tau := range phi {
+			phi[tau] = vw + errors.psi(len(phi)-1, tau)/delta
+		}
+		return phi, math.NaN(), nil
+	}
+}
+
+// newLimit refuses a spectrum that is not that of independent entries.
 func (a AMP) newLimit(d denoisers.Denoiser, x denoisers.Distribution, m Model) (linearLimit, error) {
 	delta := floats.Sum(m.Spectrum.Weights)
 	const tolerance = 0.05 // leaves room for the spectrum of one draw
@@ -168,13 +179,7 @@ func (a AMP) newLimit(d denoisers.Denoiser, x denoisers.Distribution, m Model) (
 			return nil, errorf("AMP's state evolution holds only for independent entries of mean zero, and this A has another spectrum; use a Gaussian matrix")
 		}
 	}
-	onsager := func(_ context.Context, errors *history) ([]float64, float64, error) {
-		phi := make([]float64, errors.len())
-		for tau := range phi {
-			phi[tau] = m.NoiseVariance + errors.psi(len(phi)-1, tau)/delta
-		}
-		return phi, math.NaN(), nil
-	}
+	onsager := onsagerCovariance(m.NoiseVariance, delta)
 	if a.Relaxation == 0 {
 		return scalarLimit(func() covariance { return onsager }, func(d denoised) float64 { return d.MSE }), nil
 	}
