@@ -104,4 +104,6 @@ func TestCostLeavesSetUpOut(t *testing.T) {
 		}
 		trace[store.SetupProducts], trace[store.SetupSeconds] = []float64{800, 1600}, []float64{0.5, 0.5}
 	}
+	table := r.finalTable()
+	contains(t, strings.Join(slices.Concat(table.Header, table.Rows[0]), "|"), "products|of which set-up", "1640|1600")
 }

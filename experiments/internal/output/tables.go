@@ -84,6 +84,9 @@ func (r *Results) finalTable() report.Table {
 		column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 2) }},
 		column{"products", func(c *cell) string { return format(c.cost(store.Products, c.last()), 'f', 0) }})
 	cells := r.bySeries()
+	if slices.ContainsFunc(cells, func(c *cell) bool { return c.setup(store.Products) > 0 }) {
+		all = append(all, column{"of which set-up", func(c *cell) string { return format(c.cost(store.SetupProducts, c.last()), 'f', 0) }})
+	}
 	if slices.ContainsFunc(cells, func(c *cell) bool { return c.remark() != "" }) {
 		all = append(all, column{"note", (*cell).remark})
 	}
