@@ -54,7 +54,7 @@ var (
 	fonts     = strings.Fields(`\mathrm \mathsf \operatorname \mathit \mathbf \boldsymbol`)
 	functions = strings.Fields(`\log \ln \exp \min \max \arg \sin \cos \tan \tanh \det \lim \sup \inf \Pr`)
 	accents   = map[string]string{`\hat`: "ˆ", `\tilde`: "˜", `\bar`: "¯", `\dot`: "˙", `\widehat`: "ˆ", `\widetilde`: "˜", `\overline`: "¯"}
-	spaces    = map[string]float64{`\,`: 0.17, `\:`: 0.22, `\;`: 0.28, `\ `: 0.28, `~`: 0.28, `\quad`: 1, `\qquad`: 2}
+	spaces    = map[string]float64{`\,`: 0.17, `\:`: 0.22, `\;`: 0.28, `\` + " ": 0.28, `~`: 0.28, `\quad`: 1, `\qquad`: 2}
 )
 
 // Ems returns the width of a Space.
