@@ -35,8 +35,8 @@ func TestTableOfASet(t *testing.T) {
 		return -10 - 5*float64(run.Series.Index)
 	})
 	contains(t, string(r.latex()), `$\kappa$ & image & $\kappa_{1}$ \& co & amp \\`,
-		`$10^{6}$ & \$x\$ & $\mathbf{10.00}$ & $\mbox{--}^\ddagger$ \\`, `$10^{6}$ & a\_b\&c\% & $30.00$ & $\mathbf{35.00}$ \\`,
-		"\\midrule\n$10^{6}$ & mean & $\\mathbf{20.00}$ & $\\mbox{--}^\\ddagger$", "The method diverged.")
+		`$10^{6}$ & \$x\$ & $\mathbf{10.00}$ & $\mbox{--}{\ddagger}$ \\`, `$10^{6}$ & a\_b\&c\% & $30.00$ & $\mathbf{35.00}$ \\`,
+		"\\midrule\n$10^{6}$ & mean & $\\mathbf{20.00}$ & $\\mbox{--}{\\ddagger}$", "The method diverged.")
 }
 
 func TestBoundsAndPredictionsAreListedButNeverBold(t *testing.T) {

@@ -62,7 +62,7 @@ func (r *Results) latex() []byte {
 	return []byte(out.String())
 }
 
-var scoreSigns = strings.NewReplacer("−", "-", "∞", `\infty`, dash, `\mbox{--}`, brokenMark, `^\dagger`, divergedMark, `^\ddagger`, "}"+brokenMark, `}{}^\dagger`)
+var scoreSigns = strings.NewReplacer("−", "-", "∞", `\infty`, dash, `\mbox{--}`, brokenMark, `{\dagger}`, divergedMark, `{\ddagger}`)
 
 // latexScore sets a cell of paperRow as one formula, so that its minus sign is a true one.
 func latexScore(score string, strong bool) string {
