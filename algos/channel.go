@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/base/normal"
 )
 
 // Channel is a converter between Ax + w and y. All that y then tells of an entry
@@ -196,14 +198,10 @@ func truncatedMoments(a, b float64) (mean, variance float64) {
 	return mean, min(max(variance, 0), 1)
 }
 
-// millsRatio returns the normal tail beyond x over the density at x, by Laplace's
-// continued fraction, of which ten terms are exact from x = 20 up.
+// millsRatio returns the normal tail beyond x over the density at x.
 func millsRatio(x float64) float64 {
-	denominator := x
-	for k := 10.0; k > 0; k-- {
-		denominator = x + k/denominator
-	}
-	return 1 / denominator
+	hazard, _, _ := normal.PositivePart(-x)
+	return 1 / hazard
 }
 
 // refuseChannel is for the algorithms that take y as Ax + w.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/internal/base/normal"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -150,7 +151,7 @@ func (q *rule) add(t term, v float64, nodes int) {
 				r, x = t.point[j]+u, t.point[j]
 			} else if t.positive {
 				tau := math.Sqrt(variance)
-				hazard, mean, spread := positivePart(x / tau)
+				hazard, mean, spread := normal.PositivePart(x / tau)
 				weight *= math.Erfc(-x / tau / math.Sqrt2)
 				x, h, variance = tau*mean, h-tau*hazard, variance*spread
 			}

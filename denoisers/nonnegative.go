@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/warmstart/warmstart/internal/base/normal"
+
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -60,32 +62,9 @@ func newHalfPosterior(twoSided BernoulliGaussian, v float64) halfPosterior {
 // at returns the probability that the entry behind r is not zero and, given
 // that, its mean and variance in units of τ.
 func (p halfPosterior) at(r float64) (active, mean, spread float64) {
-	hazard, mean, spread := positivePart(p.zPerR * r)
+	hazard, mean, spread := normal.PositivePart(p.zPerR * r)
 	// The odds against are the two-sided ones, odds·exp(−z²/2), over 2Φ(z).
 	return 1 / (1 + p.odds*hazard*math.Sqrt(math.Pi/2)), mean, spread
-}
-
-const (
-	// Below −tailStart, z + φ/Φ starts to lose digits, and tailTerms terms of its
-	// continued fraction are right to rounding.
-	tailStart = 6
-	tailTerms = 24
-)
-
-// positivePart returns φ(z)/Φ(z), and the mean and variance of N(z, 1) given
-// that it is positive.
-func positivePart(z float64) (hazard, mean, variance float64) {
-	if z > -tailStart {
-		hazard = math.Sqrt(2/math.Pi) * math.Exp(-z*z/2) / math.Erfc(-z/math.Sqrt2)
-		return hazard, z + hazard, 1 - hazard*(z+hazard)
-	}
-	// Laplace's fraction: φ/Φ = t + 1/(t + 2/(t + 3/…)), with t = −z.
-	rest := 0.0
-	for j := float64(tailTerms); j >= 2; j-- {
-		rest = j / (rest - z)
-	}
-	mean = 1 / (rest - z)
-	return mean - z, mean, mean * (rest - mean)
 }
 
 // LearnedNonNegative is a [NonNegative] denoiser that fits its prior to each
