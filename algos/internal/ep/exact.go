@@ -1,0 +1,63 @@
+package ep
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// leastSquares returns the solution of Ax = y if A determines x and y may be free of
+// noise, and else nil. No run gets there, since a learned noise stops at what y cannot rule out.
+func (c *contest) leastSquares(ctx context.Context, a *Matrix) (*Posterior, error) {
+	// A model without noise has a parameter fewer, so it may be this much less likely.
+	const margin = 3
+	y, n := a.measurements(c.y), len(a.norms)
+	if a.rows < n || c.options.NoiseVariance > 0 || y.rest > y.spare*leastNoise*floats.Dot(c.y, c.y)/float64(a.rows) {
+		return nil, nil
+	}
+	eigen, err := a.decompose(ctx)
+	if err != nil || floats.Min(eigen.Spectrum().Nodes) <= 0 {
+		return nil, err
+	}
+	x := make([]float64, n)
+	eigen.Ridge(x, a.a, y.y, 0)
+	if c.options.NonNegative && floats.Min(x) < -1e-6*floats.Max(x) {
+		return nil, nil
+	}
+
+	// A square A leaves no row to show the noise, and the evidence must decide. Without noise
+	// it is exact: the likelihood of the solution under the prior, over A's determinant.
+	best, isSquare := c.best(), a.rows == n
+	if isSquare {
+		lambdas, power := eigen.Spectrum().Nodes, floats.Dot(x, x)/float64(n)
+		score := -float64(n) * (math.Log(power) + 1) / 2
+		if floats.Max(lambdas) > 2*floats.Min(lambdas) { // under an orthogonal A, the narrowest scale could be all the noise
+			scales := shape{power, n / a.parts, false}.scales()
+			t := scales.tabulate(new(table), x, slices.Repeat([]float64{leastNoise * power}, n), a.parts)
+			scales.refit(t)
+			score = max(score, t.moments(make([]float64, n), make([]float64, n))-Scales.price(n/a.parts))
+		}
+		for _, lambda := range lambdas {
+			score -= math.Log(lambda) / 2
+		}
+		if score < best.score-margin {
+			return nil, nil
+		}
+	}
+
+	// The error bars are those of the most noise that y allows.
+	models := plausible(a.ridges(eigen, y, 0), margin)
+	p := a.ridgePosterior(eigen, y, models[len(models)-1], c.options.Workers)
+	if p == nil {
+		return nil, nil
+	}
+	for i, v := range x {
+		p.Mean[i], p.Variance[i] = v, p.Variance[i]+square(v-p.Mean[i])
+	}
+	p.setGaussianSigns(a.parts)
+	p.Mixture, p.NoiseUnknown = nil, isSquare
+	p.Prior = None
+	return a.signal(p), nil
+}
