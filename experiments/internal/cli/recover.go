@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"time"
 
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
+	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
@@ -96,6 +98,9 @@ func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
 
 // solve may return results beside an error, if the work was cut short.
 func (r recoverCommand) solve(ctx context.Context, c console, p *measured.Problem, s recovery.Settings) (results []recovery.Result, err error) {
+	var loaded runtime.MemStats
+	runtime.ReadMemStats(&loaded)
+	runner.Footprint{PerRun: float64(loaded.HeapAlloc)}.TuneCollector()
 	betweenLines := quietTime
 	if r.Progress {
 		betweenLines = time.Second
