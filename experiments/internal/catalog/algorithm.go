@@ -38,6 +38,7 @@ type Denoising int
 // The ways of Denoising.
 const (
 	NeedsDenoiser Denoising = iota
+	NeedsPrior              // a denoiser that IsFixedPrior
 	MayDenoise
 	NoDenoiser
 )

@@ -23,6 +23,6 @@ var (
 	)
 	Algorithms = newRegistry("algorithm",
 		wsChebyshevKind, wsCGKind, wsGDKind, vampKind, cgVAMPKind, mampKind, campKind, ampKind,
-		pnpKind, fistaKind, oracleKind, bayesKind, commandAlgorithmKind,
+		epKind, pnpKind, fistaKind, oracleKind, bayesKind, commandAlgorithmKind,
 	)
 )

@@ -69,6 +69,16 @@ func Separable(d Denoiser) bool {
 	return ok && basis.Omitted
 }
 
+// IsFixedPrior reports whether d is separable on such a signal, and learns nothing from it.
+func IsFixedPrior(d Denoiser, x Shape) bool {
+	if !Separable(d) {
+		return false
+	}
+	made, _ := d.New(Host{}, x) // only a basis can fail
+	_, ok := made.(denoisers.Separable)
+	return ok
+}
+
 // basisKey is embedded last in every prior, and in the lasso.
 type basisKey struct {
 	Basis string `json:"basis,omitzero" of:"dct haar db4"`

@@ -123,6 +123,9 @@ func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, poi
 	if err != nil {
 		return nil, err
 	}
+	if algorithm.Denoising == catalog.NeedsPrior && !catalog.IsFixedPrior(d, p.Shape()) {
+		return nil, c.entry.Place.Errorf("%s needs a fixed prior on each entry of x, such as bernoulli-gaussian with a sparsity and no basis, and this %s is none", algorithm.Name, d.Name())
+	}
 	c.follow(picks)
 	noteValues(picks, func() config.Fields { return catalog.Settings(d) })
 	return d, nil
