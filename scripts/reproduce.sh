@@ -22,7 +22,7 @@ fi
 
 go build -buildvcs=auto -o warmstart ./experiments
 on_image="fig1 fig2 damping hundreds quadrature prediction-image kappa delta inner imaging"
-others="stability prediction phase memory-amp donoho-tanner baselines mimo quantized thresholds clipped"
+others="stability prediction phase memory-amp donoho-tanner baselines mimo quantized thresholds clipped ensembles"
 # shellcheck disable=SC2086 # the names are words
 ./warmstart $on_image --image "$image" --out results/all && ./warmstart $others --out results/all || exit
 
