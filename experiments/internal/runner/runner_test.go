@@ -86,6 +86,18 @@ denoiser = { kind = "alphabet" }
 sweep.channel = { kind = ["sign", "quantize", "clip"], bits = [2] }
 curve = [{ algorithm = "vamp" }, { id = "noise", algorithm = "vamp", variance = "guarded", as_noise = true }]
 
+[experiment.ensembles]
+signal = { kind = "bernoulli-gaussian", n = 64, sparsity = 0.1 }
+denoiser = { kind = "bernoulli-gaussian" }
+sweep.operator = { kind = ["haar", "gaussian"], mean = [0.2], correlation = [0.5] }
+curve = [{ algorithm = "ep" }, { algorithm = "vamp", relaxation = 0.8 }]
+
+[experiment.limit]
+realizations = 0
+signal = { kind = "bernoulli-gaussian", n = 64, sparsity = 0.1 }
+denoiser = { kind = "bernoulli-gaussian" }
+curve = [{ algorithm = "vamp", predict = "limit" }, { algorithm = "bayes" }]
+
 [experiment.image]
 iterations = 2
 signal = { kind = "image", name = "bee", size = 77 }
@@ -139,6 +151,7 @@ func execute(t *testing.T, r Runner, runs []spec.Run) map[string]store.Record {
 			t.Fatal(err)
 		}
 		delete(record.Trace, store.Seconds)
+		delete(record.Trace, store.SetupSeconds)
 		steps[run.Key] = record
 	}
 	return steps
