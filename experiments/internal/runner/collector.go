@@ -8,12 +8,16 @@ import (
 
 // headroom is the garbage that large jobs allow, as a share of the most memory
 // that they have needed. Go's default would double the peak.
-const headroom = 0.05
+const headroom = 0.08
 
-// TuneCollector keeps the process near the estimate, when that is large enough to matter.
+// largeRun is the memory of a run from which garbage matters.
+const largeRun = 32e6
+
+// TuneCollector keeps the process near the estimate, if its runs are large.
 func (f Footprint) TuneCollector() {
-	if f.PerRun > 32e6 {
-		holdHeap(1)
+	if f.PerRun > largeRun {
+		debug.SetGCPercent(-1)
+		holdHeap(largeRun)
 	}
 }
 
@@ -21,11 +25,12 @@ func (f Footprint) TuneCollector() {
 // headroom, and calls itself again after that collection. A goal that fell at the
 // end of a run would give pages back to the system that the next run needs at once.
 func holdHeap(peak float64) {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	const leastHeap = 4 << 20 // the runtime applies the percentage to at least this
-	live := max(float64(sample[0].Value.Uint64()), leastHeap)
-	peak = max(peak, live)
-	debug.SetGCPercent(int(100 * ((1+headroom)*peak/live - 1)))
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	peak = max(peak, float64(live[0].Value.Uint64()))
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	overhead := stats.Sys - stats.HeapSys + stats.HeapInuse - stats.HeapAlloc // the limit counts this too
+	debug.SetMemoryLimit(int64((1+headroom)*peak) + int64(overhead))
 	runtime.AddCleanup(new(*byte), holdHeap, peak)
 }

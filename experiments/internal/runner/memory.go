@@ -52,7 +52,7 @@ func runBytes(c *spec.Case) float64 {
 
 // Total returns the memory needed with that many runs at once.
 func (f Footprint) Total(jobs int) float64 {
-	return (f.Shared + float64(jobs)*f.PerRun) * (1 + 2*headroom) // the second for freed pages that are not yet reused
+	return (f.Shared + float64(jobs)*f.PerRun) * (1 + headroom)
 }
 
 // Fit returns how many runs, up to most, fit in the memory at once.
