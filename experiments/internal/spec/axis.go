@@ -122,7 +122,10 @@ func (a *Axis) IsNumeric() bool {
 	return !slices.ContainsFunc(a.Values, func(v Value) bool { return math.IsNaN(v.Number) })
 }
 
-var symbols = map[string]string{"kappa": "κ", "delta": "δ", "snr_db": "SNR (dB)", "noise_variance": "noise variance", "inner": "i", "lambda": "λ", "channel.bits": "bits", "signal.n": "N", "signal.sparsity": "sparsity"}
+var symbols = map[string]string{
+	"kappa": "κ", "delta": "δ", "snr_db": "SNR (dB)", "noise_variance": "noise variance", "inner": "i", "lambda": "λ", "channel.bits": "bits",
+	"signal.n": "N", "signal.sparsity": "sparsity", "operator.mean": "mean", "operator.correlation": "correlation",
+}
 
 // Symbol returns the key as a figure writes it.
 func (a *Axis) Symbol() string {
