@@ -68,29 +68,12 @@ func (s textSize) lineHeight() vg.Length { return 1.25 * vg.Length(s) }
 // line sets a label on one line.
 func (s textSize) line(words string) box { return s.wrap(words, vg.Length(math.Inf(1)), 0) }
 
-// wrap breaks a label into lines of at most the given width: between words, or
-// at a hyphen or anywhere in one that is too long for a line, but never inside a formula. The lines
-// hang from the origin, and align is the share of each one's slack that lies before it.
+// wrap breaks a label into lines of at most the given width. They hang from the
+// origin, and align is the share of each one's slack that lies before it.
 func (s textSize) wrap(words string, width, align vg.Length) (paragraph box) {
 	var lines []box
 	for rest, _ := s.units(words); len(rest) > 0; {
-		end, space, hyphen, used := 1, 0, 0, rest[0].width
-		for ; end < len(rest); end++ {
-			if rest[end].words == " " {
-				space = end
-			} else if rest[end-1].words == "-" {
-				hyphen = end
-			}
-			if used += rest[end].width; used > width {
-				break
-			}
-		}
-		next := end
-		if end < len(rest) && space > 0 {
-			end, next = space, space+1
-		} else if end < len(rest) && hyphen > 0 {
-			end, next = hyphen, hyphen
-		}
+		end, next := firstLine(rest, width)
 		line := join(rest[:end]...).within(width)
 		line.top, line.bottom = min(line.top, -0.76*s.lineHeight()), max(line.bottom, 0.24*s.lineHeight())
 		lines, rest, paragraph.width = append(lines, line), rest[next:], max(paragraph.width, line.width)
@@ -100,6 +83,28 @@ func (s textSize) wrap(words string, width, align vg.Length) (paragraph box) {
 	}
 	paragraph.words = oneLine(words)
 	return paragraph
+}
+
+// firstLine returns where the first line of some units ends, and where the next starts. It
+// breaks between words if it can, then at a hyphen or beside an equals sign, and else anywhere.
+func firstLine(units []box, width vg.Length) (end, next int) {
+	var best, second [2]int
+	used := units[0].width
+	for end = 1; end < len(units); end++ {
+		switch before, after := units[end-1].words, units[min(end+1, len(units)-1)].words; {
+		case units[end].words == " " && before != "=" && after != "=":
+			best = [2]int{end, end + 1}
+		case units[end].words == " ":
+			second = [2]int{end, end + 1}
+		case before == "-":
+			second = [2]int{end, end}
+		}
+		if used += units[end].width; used > width {
+			at := cmp.Or(best, second, [2]int{end, end})
+			return at[0], at[1]
+		}
+	}
+	return end, end
 }
 
 // An anchor is a point of a paragraph, as shares of its width and its height.

@@ -31,6 +31,18 @@ func TestWordsAfterAFormulaStayOneRun(t *testing.T) {
 	}
 }
 
+func TestWhereLinesBreak(t *testing.T) {
+	for words, want := range map[string]string{"Haar, κ = 100": "Haar,|κ = 100", "correlation = 0.5": "correlation|= 0.5", "soft-threshold": "soft-|threshold"} {
+		var lines []string
+		for _, r := range tickSize.wrap(words, 42, 0).runs {
+			lines = append(lines, r.text)
+		}
+		if got := strings.Join(lines, "|"); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
 func TestEveryFaceHasTheSymbols(t *testing.T) {
 	const rare = `\epsilon\vartheta\varrho\phi\Upsilon\ell\infty\partial\sum\prod\int\dagger\top'\dots\times\cdot\pm-\le\ne\approx\equiv\sim\to\leftarrow\|\hat a\tilde a\bar a\dot a`
 	for _, font := range []string{"", `\mathit`, `\mathbf`, `\boldsymbol`} {

@@ -80,6 +80,8 @@ func TestAxesAreNamedInWords(t *testing.T) {
 	for sweep, want := range map[string]string{
 		"sweep.parameters.mu = [1, 2]": "mu",
 		"sweep.snr_db = [10, inf]":     "SNR (dB); 10; ∞",
+		`sweep.operator = { kind = ["gaussian", "gaussian"], mean = [0, 0.2] }
+		sweep.together = ["operator.kind", "operator.mean"]`: "operator; Gaussian; Gaussian, mean = 0.2",
 		`sweep.operator = { kind = ["hadamard", "hadamard", "fourier"], signs = [true, false, true], rows = ["random", "sequency", "random"] }
 		sweep.together = ["operator.kind", "operator.rows", "operator.signs"]
 		sweep.over = "operator.kind"`: "operator; Hadamard, random rows, with signs; Hadamard, sequency rows, no signs; Fourier, with signs",

@@ -34,7 +34,7 @@ func keyName(a *spec.Axis) string {
 		return a.Symbol()
 	}
 	key := strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(a.Key, "curve."), ".kind"), ".path")
-	return label.Literal(strings.NewReplacer(".", " ", "_", " ").Replace(key))
+	return label.Literal(strings.NewReplacer("operator.", "", ".", " ", "_", " ").Replace(key))
 }
 
 func fieldOf(a *spec.Axis) string { return a.Key[strings.LastIndex(a.Key, ".")+1:] }
@@ -100,7 +100,9 @@ func phrase(a *spec.Axis, i int) string {
 func phrases(axes []*spec.Axis, index func(*spec.Axis) int) string {
 	var parts []string
 	for _, a := range axes {
-		if part := phrase(a, index(a)); part != "" {
+		// Beside other keys, a plain Gaussian matrix need not say that it has no mean and no correlation.
+		isPlain := len(axes) > 1 && a.Values[index(a)].Number == 0 && (a.Key == "operator.mean" || a.Key == "operator.correlation")
+		if part := phrase(a, index(a)); part != "" && !isPlain {
 			parts = append(parts, part)
 		}
 	}
