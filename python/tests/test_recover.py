@@ -121,6 +121,15 @@ def test_an_operator_on_rfft_is_handed_real_values(clue: str) -> None:
     assert handed == {"f"} or clue == "rfft alone"
 
 
+def test_a_limit_on_products_holds_for_an_operator() -> None:
+    calls = []
+    a = LinearOperator(A.shape, lambda v: calls.append(1) or A @ v, lambda u: calls.append(1) or A.T @ u, dtype=float)
+    with pytest.warns(warmstart.WarmstartWarning) as caught:
+        result = warmstart.recover(a, y, max_products=60)
+    assert any("limit" in str(warning.message) for warning in caught) and not result.info["complete"]
+    assert result.info["products"] <= 60 and len(calls) == result.info["products"] + 5  # the checks of the operator
+
+
 def test_progress_is_shown_on_request(capsys: pytest.CaptureFixture[str]) -> None:
     pauses = [1.3]
 

@@ -123,7 +123,8 @@ func (r recoverCommand) request(ctx context.Context, c console, keys recoverKeys
 		Measurements: r.Measurements, Truth: r.Truth, RowNoiseFile: r.RowNoise, Matrix: r.Matrix,
 		GivenShape: r.Shape.Shape, InColour: r.Shape.colour, ByColumns: r.Order == "column",
 		Real: r.Real || r.NonNegative, Complex: r.Complex, CanDetect: r.canDetect(keys),
-		Note: func(text string) { c.notef("note: %s", text) },
+		Limited: r.MaxProducts != nil || r.MaxSeconds != nil,
+		Note:    func(text string) { c.notef("note: %s", text) },
 	}
 	switch r.Operator {
 	case "hadamard":

@@ -37,6 +37,8 @@ type Request struct {
 	Hadamard *Hadamard
 	Fourier  *Fourier
 	Programs *external.Operators
+	// Limited says that products or time are rationed, so that none may go to copying a program's operator.
+	Limited bool
 
 	// Note is told what had to be assumed.
 	Note func(text string)

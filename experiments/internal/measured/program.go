@@ -49,7 +49,7 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 func (l *loader) storeIfSmall(ctx context.Context) error {
 	const mostRows, mostEntries = 1024, 1 << 22
 	m, n := l.A.Dims()
-	if m > mostRows || m*n > mostEntries {
+	if l.Limited || m > mostRows || m*n > mostEntries {
 		return nil
 	}
 	entries, unit := mat.NewDense(m, n, nil), make([]float64, m)
