@@ -87,8 +87,8 @@ func New(height, width int, c Config) *Denoiser {
 	if c.PlainGo {
 		d.kernels = goKernels()
 	}
-	d.noisy = make([]float32, d.rows*d.stride)
-	d.pilot = make([]float32, d.rows*d.stride)
+	d.noisy = make([]float32, d.rows*d.stride+1) // filter.load may read one more column
+	d.pilot = make([]float32, len(d.noisy))
 	d.hard = stage{guide: d.noisy, group: c.HardGroup, basis: newBasis(c.Wavelet, c.Kaiser)}
 	d.wiener = stage{guide: d.pilot, wiener: true, group: c.WienerGroup, basis: newBasis(false, c.Kaiser)}
 	d.strips = d.cut()

@@ -127,8 +127,9 @@ func (f *filter) load(end int) {
 	}
 	f.loaded = end
 	clear(st.den[(Block-1+first)*st.width : (Block-1+end)*st.width])
+	cols := st.width | 1 // an extra position does no harm, since no group holds it
 	analyse := func(dst []spectrum, image []float32) {
-		f.kernels.analyse(dst[first:], area{image[first*f.stride+st.left:], end - first, st.width, f.stride}, f.depth, f.stage.basis)
+		f.kernels.analyse(dst[first:], area{image[first*f.stride+st.left:], end - first, cols, f.stride}, f.depth, f.stage.basis)
 	}
 	analyse(f.noisy, f.images.noisy)
 	if f.stage.wiener {

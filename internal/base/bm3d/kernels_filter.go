@@ -12,7 +12,8 @@ type area struct {
 }
 
 // analyseGo writes the transform of the Block pixels from (y, x) on into
-// dst[x·depth + y], for every x that has so many.
+// dst[x·depth + y], for every x that has so many. Assembly takes two positions at
+// a time, so src has an odd number of columns.
 func analyseGo(dst []spectrum, src area, depth int, b *basis) {
 	n := &b.normalize
 	for x := 0; x+Block <= src.cols; x++ {
@@ -26,7 +27,7 @@ func analyseGo(dst []spectrum, src area, depth int, b *basis) {
 }
 
 // synthesiseGo adds the pixels of src[x·depth], times the window, to those
-// from row[x] on, for every x that analyseGo takes. It zeroes what it has read.
+// from row[x] on, for every x that has Block pixels. It zeroes what it has read.
 func synthesiseGo(row []float32, src []spectrum, depth int, b *basis) {
 	r, w := &b.restore, &b.window
 	for x := 0; x+Block <= len(row); x++ {

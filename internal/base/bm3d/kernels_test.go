@@ -115,7 +115,7 @@ func TestTransformTwins(t *testing.T) {
 		for _, width := range []int{Block, 13, 15, 16, 41} {
 			twins(t, 1e-5, func(k *kernelSet, rng *rand.Rand) []spectrum {
 				dst := randomSpectra(rng, width*depth)
-				k.analyse(dst, area{randomValues(rng, 2*width+1), 2, width, width + 1}, depth, b)
+				k.analyse(dst, area{randomValues(rng, 2*width+3), 2, width | 1, width + 2}, depth, b)
 				return dst
 			})
 			twins(t, 1e-5, func(k *kernelSet, rng *rand.Rand) []float32 {

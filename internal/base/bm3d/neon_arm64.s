@@ -1405,29 +1405,51 @@ loop2:
 	WORD $0x4f909032 // fmul v18.4s, v1.4s, v16.s[0]
 	WORD $0x4fb09053 // fmul v19.4s, v2.4s, v16.s[1]
 	WORD $0x4fb09074 // fmul v20.4s, v3.4s, v16.s[1]
+	WORD $0x4fb09015 // fmul v21.4s, v0.4s, v16.s[1]
+	WORD $0x4fb09036 // fmul v22.4s, v1.4s, v16.s[1]
 	WORD $0x4f901891 // fmla v17.4s, v4.4s, v16.s[2]
 	WORD $0x4f9018b2 // fmla v18.4s, v5.4s, v16.s[2]
+	WORD $0x4f909857 // fmul v23.4s, v2.4s, v16.s[2]
+	WORD $0x4f909878 // fmul v24.4s, v3.4s, v16.s[2]
 	WORD $0x4fb018d3 // fmla v19.4s, v6.4s, v16.s[3]
 	WORD $0x4fb018f4 // fmla v20.4s, v7.4s, v16.s[3]
+	WORD $0x4fb01895 // fmla v21.4s, v4.4s, v16.s[3]
+	WORD $0x4fb018b6 // fmla v22.4s, v5.4s, v16.s[3]
 	FMOVQ 16(R7), F16
 	WORD $0x4f901111 // fmla v17.4s, v8.4s, v16.s[0]
 	WORD $0x4f901132 // fmla v18.4s, v9.4s, v16.s[0]
+	WORD $0x4f9010d7 // fmla v23.4s, v6.4s, v16.s[0]
+	WORD $0x4f9010f8 // fmla v24.4s, v7.4s, v16.s[0]
 	WORD $0x4fb01153 // fmla v19.4s, v10.4s, v16.s[1]
 	WORD $0x4fb01174 // fmla v20.4s, v11.4s, v16.s[1]
+	WORD $0x4fb01115 // fmla v21.4s, v8.4s, v16.s[1]
+	WORD $0x4fb01136 // fmla v22.4s, v9.4s, v16.s[1]
 	WORD $0x4f901991 // fmla v17.4s, v12.4s, v16.s[2]
 	WORD $0x4f9019b2 // fmla v18.4s, v13.4s, v16.s[2]
+	WORD $0x4f901957 // fmla v23.4s, v10.4s, v16.s[2]
+	WORD $0x4f901978 // fmla v24.4s, v11.4s, v16.s[2]
 	WORD $0x4fb019d3 // fmla v19.4s, v14.4s, v16.s[3]
 	WORD $0x4fb019f4 // fmla v20.4s, v15.4s, v16.s[3]
+	WORD $0x4fb01995 // fmla v21.4s, v12.4s, v16.s[3]
+	WORD $0x4fb019b6 // fmla v22.4s, v13.4s, v16.s[3]
+	FMOVS 32(R7), F16
+	WORD $0x4f9011d7 // fmla v23.4s, v14.4s, v16.s[0]
+	WORD $0x4f9011f8 // fmla v24.4s, v15.4s, v16.s[0]
 	WORD $0x4e33d630 // fadd v16.4s, v17.4s, v19.4s
 	WORD $0x4e34d651 // fadd v17.4s, v18.4s, v20.4s
+	WORD $0x4e37d6b2 // fadd v18.4s, v21.4s, v23.4s
+	WORD $0x4e38d6d3 // fadd v19.4s, v22.4s, v24.4s
 	FSTPQ (F16, F17), 0(R6)
+	ADD R3<<0, R6, R9
+	FSTPQ (F18, F19), 0(R9)
 	ADD $32, R6
 	ADD R2, R7
 	SUBS $1, R8
 	BGT loop2
-	ADD $4, R1
-	ADD R3, R0
-	SUBS $1, R5
+	ADD $8, R1
+	LSL $1, R3, R6
+	ADD R6, R0
+	SUBS $2, R5
 	BGT loop1
 	RET
 

@@ -175,18 +175,26 @@ func loadMatrix() (m rows) {
 	return m
 }
 
-// product returns the 8 values at src times the matrix.
-func product(src Mem, matrix rows) Vector {
-	var sums [2]Vector // two chains, to halve the latency
-	x := F32.Factors(src, block)
-	for i, r := range matrix {
-		if i < len(sums) {
-			sums[i] = F32.Mul(x(i), r)
-		} else {
-			F32.AddProduct(sums[i%2], r, x(i))
+// products returns the 8 values from src on times the matrix, then the 8 from the
+// next value on, and so on, for n places. Each value is loaded once.
+func products(src Mem, matrix rows, n int) []Vector {
+	sums := make([][2]Vector, n) // two chains, to halve the latency
+	x := F32.Factors(src, block+n-1)
+	for at := range block + n - 1 {
+		value := x(at)
+		for place := max(at-block+1, 0); place < min(at+1, n); place++ {
+			if i := at - place; i < 2 {
+				sums[place][i] = F32.Mul(value, matrix[i])
+			} else {
+				F32.AddProduct(sums[place][i%2], matrix[i], value)
+			}
 		}
 	}
-	return F32.Add(sums[0], sums[1])
+	results := make([]Vector, n)
+	for place, s := range sums {
+		results[place] = F32.Add(s[0], s[1])
+	}
+	return results
 }
 
 // analyse goes down the rows first, since their spectra share cache lines.
@@ -196,16 +204,18 @@ func analyse() {
 		matrix, topSpectrum, topPixel := loadMatrix(), Pointer("spectra"), Pointer("pixels")
 		stride, depth := Arg("stride").Times(floatBytes), Arg("depth").Times(vectorBytes)
 		ahead := Arg("ahead")
-		Repeat(Arg("positions"), 1, func() {
+		Repeat(Arg("positions"), 2, func() {
 			spectra, pixels := topSpectrum.Address(), topPixel.Address()
 			Repeat(Arg("rows"), 1, func() {
 				Prefetch(pixels.Index(ahead, floatBytes))
-				Store(product(pixels, matrix), spectra)
+				pair := products(pixels, matrix, 2)
+				Store(pair[0], spectra)
+				Store(pair[1], spectra.Index(depth, 1))
 				spectra.Advance(vectorBytes)
 				pixels.Base.Add(stride)
 			})
-			topPixel.Advance(floatBytes)
-			topSpectrum.Base.Add(depth)
+			topPixel.Advance(2 * floatBytes)
+			topSpectrum.Base.Add(depth.Times(2))
 		})
 	})
 }
@@ -222,7 +232,7 @@ func synthesise() {
 		Repeat(phases, 1, func() {
 			pixels, spectra := firstPixel.Address(), firstSpectrum.Address()
 			Repeat(NewInt(positions), block, func() {
-				Store(F32.Add(product(spectra, matrix), pixels), pixels)
+				Store(F32.Add(products(spectra, matrix, 1)[0], pixels), pixels)
 				Store(cleared, spectra)
 				pixels.Advance(vectorBytes)
 				spectra.Base.Add(leap)
