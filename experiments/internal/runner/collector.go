@@ -8,7 +8,7 @@ import (
 
 // headroom is the garbage that large jobs allow, as a share of the most memory
 // that they have needed. Go's default would double the peak.
-const headroom = 0.08
+const headroom = 0.06
 
 // largeRun is the memory of a run from which garbage matters.
 const largeRun = 32e6

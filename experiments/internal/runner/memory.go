@@ -52,7 +52,8 @@ func runBytes(c *spec.Case) float64 {
 
 // Total returns the memory needed with that many runs at once.
 func (f Footprint) Total(jobs int) float64 {
-	return (f.Shared + float64(jobs)*f.PerRun) * (1 + headroom)
+	const garbage = 0.1 // the collector's headroom, and the runtime's own needs
+	return (f.Shared + float64(jobs)*f.PerRun) * (1 + garbage)
 }
 
 // Fit returns how many runs, up to most, fit in the memory at once.
