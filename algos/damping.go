@@ -42,22 +42,22 @@ func newRelaxer(share float64) damper {
 }
 
 // relax mixes the last estimate into s, and brings the expected v_q up to date.
-func (l *loop) relax(s []float64) {
-	if l.relaxation == 0 {
+func (l *loopRun) relax(s []float64) {
+	if l.settings.relaxation == 0 {
 		return
 	}
 	// The distance between two estimates tells the covariance of their errors, which is not negative.
 	distance := meanSquareDistance(s, last(l.estimates.unfolded, 1)[0])
 	covariance := max((l.expectedVQ+l.vq-distance)/2, 0)
-	a, b := l.relaxation, 1-l.relaxation
+	a, b := l.settings.relaxation, 1-l.settings.relaxation
 	l.expectedVQ = a*a*l.expectedVQ + 2*a*b*covariance + b*b*l.vq
-	newRelaxer(l.relaxation).apply(s, l.estimates.unfolded)
+	newRelaxer(l.settings.relaxation).apply(s, l.estimates.unfolded)
 }
 
 // damp replaces s and z by their best combination with the latest stored ones,
 // unless what that gains could be sampling error.
-func (l *loop) damp(s, z []float64) {
-	zeta := newDamper(&l.residuals, z, l.Damping)
+func (l *loopRun) damp(s, z []float64) {
+	zeta := newDamper(&l.residuals, z, l.settings.Damping)
 	if noise := l.variances.samplingError(); zeta == nil || noise > 0 && zeta.gain(&l.residuals, z) < noise {
 		return
 	}

@@ -39,7 +39,7 @@ func (e *evolution) next(ctx context.Context, r, x, q []float64) (vh, c float64,
 		newDamper(&e.errors, q, e.outer.Damping).apply(q, e.errors.vectors)
 	}
 	e.errors.push(q)
-	if err := checkVariance(t, e.errors.newest(), VQNotPositive); err != nil {
+	if err := checkVariance(t, e.errors.vq(), VQNotPositive); err != nil {
 		return 0, 0, err
 	}
 	phi, c, err := e.covariance(ctx, &e.errors)
@@ -97,7 +97,7 @@ func corrected(m Model, f filter) covariance {
 		for tau := range phi {
 			phi[tau] = (dual.dot(mus[tau]) - psi.form(gamma, gammas[tau])) / (c * floats.Sum(gammas[tau]))
 		}
-		phi[t] = max(phi[t], roundingOfVH*psi.newest())
+		phi[t] = max(phi[t], roundingOfVH*psi.vq())
 		return phi, c, nil
 	}
 }
@@ -113,7 +113,7 @@ func zeroPolynomials(m Model, psi *history) polynomials {
 
 func (VAMP) newFilter(m Model) filter {
 	return func(_ context.Context, psi *history) (polynomials, error) {
-		mu, rho := zeroPolynomials(m, psi), m.NoiseVariance/psi.newest()
+		mu, rho := zeroPolynomials(m, psi), m.NoiseVariance/psi.vq()
 		for k, lambda := range m.Spectrum.Nodes {
 			mu[len(mu)-1][k] = 1 / (rho + lambda)
 		}
@@ -160,7 +160,7 @@ func (w WSChebyshev) newFilter(m Model) filter {
 			return nil, err
 		}
 		q, err := cold(ctx, psi)
-		vw, vq := m.NoiseVariance, psi.newest()
+		vw, vq := m.NoiseVariance, psi.vq()
 		vh := theorem3(psi, mu.gamma(m.Spectrum), mu.dual(m.Spectrum, psi, vw, identity).dot(mu)).VH
 		inner.adapt(vh/exactVH(m.Spectrum, vw, vq), coldExcess(q[len(q)-1], m.Spectrum, vw/vq))
 		return mu, err
@@ -171,13 +171,13 @@ func (w WSChebyshev) newFilter(m Model) filter {
 func descentFilter(model Model, inner *descent, cold bool) filter {
 	sys := &limitSystem{model: model, conjugate: inner.kind == conjugateSteps}
 	return func(ctx context.Context, psi *history) (polynomials, error) {
-		sys.psi, sys.rho = psi, model.NoiseVariance/psi.newest()
+		sys.psi, sys.rho = psi, model.NoiseVariance/psi.vq()
 		if cold {
 			sys.mu, sys.p, inner.b = zeroPolynomials(model, psi), zeroPolynomials(model, psi), 0
 		} else {
 			sys.mu, sys.p = sys.mu.clone().grown(model.Spectrum), sys.p.grown(model.Spectrum)
 		}
-		zz := model.Spectrum.Trace(func(lambda float64) float64 { return lambda*psi.newest() + model.NoiseVariance })
+		zz := model.Spectrum.Trace(func(lambda float64) float64 { return lambda*psi.vq() + model.NoiseVariance })
 		return sys.mu, inner.run(ctx, sys, sys.rho, sys.residualEnergy(), zz)
 	}
 }

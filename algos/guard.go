@@ -12,9 +12,8 @@ import (
 // docs/solver.md has the formulas.
 type guarded struct {
 	measured
-	denoising *denoising
-	rule      linop.Spectrum
-	chi2      float64 // tr(G²)/N
+	rule linop.Spectrum
+	chi2 float64 // tr(G²)/N
 
 	expectationError float64
 }
@@ -30,9 +29,9 @@ const (
 	// denoiser has no exact divergence, and so is no posterior mean. Whatever the
 	// expectation misses would otherwise be put down to noise.
 	roughExpectationError = 0.4
-	// contradicts is the number of standard errors by which a precise measurement
+	// significantErrors is the number of standard errors by which a precise measurement
 	// must exceed the expected v_q to show that the denoiser is no posterior mean.
-	contradicts = 3
+	significantErrors = 3
 	// smallVH is the ratio of v_h to v_q below which an error in v_q swamps v_h.
 	smallVH = 0.25
 	// leastOfExpected is the share of the expected v_q which no measurement can undercut.
@@ -45,7 +44,7 @@ const (
 
 func newGuard(ctx context.Context, d *denoising, l Loop) (*guarded, error) {
 	rule, err := d.state.Spectrum(ctx, l.Guard)
-	g := &guarded{measured: measured{State: d.state}, denoising: d, rule: rule, expectationError: expectationError}
+	g := &guarded{measured: measured{State: d.state, denoising: d}, rule: rule, expectationError: expectationError}
 	g.chi2 = rule.Trace(func(lambda float64) float64 { return lambda * lambda })
 	if g.problem.LearnNoise && l.Divergence != (Exact{}) {
 		g.expectationError = roughExpectationError
@@ -98,7 +97,7 @@ func (g *guarded) floorVH(vh, least float64) float64 {
 // contradicted reports a precise measurement of v_q that is far above the expected one.
 func (g *guarded) contradicted() bool {
 	prior, sampling := g.expectationError*g.expectationError, g.relativeVariance(g.expectedVQ)
-	return sampling < prior && g.residuals.newest() > g.expectedVQ*(1+contradicts*math.Sqrt(prior+sampling))
+	return sampling < prior && g.residuals.vq() > g.expectedVQ*(1+significantErrors*math.Sqrt(prior+sampling))
 }
 
 // relativeVariance returns the variance of the measured v_q/vq, where vq is the true one.

@@ -71,8 +71,8 @@ func (c *throughChannel) fitVariance() float64 {
 	return variance
 }
 
-// prepare sets the state's y to the next ỹ, and its noise to ṽ.
-func (c *throughChannel) prepare() {
+// updateY sets the state's y to the next ỹ, and its noise to ṽ.
+func (c *throughChannel) updateY() {
 	target := c.targets.blank(c.m)
 	k, meanSquare := c.channel.innovation(target, c.problem.Y, c.p, c.vp, c.trueVW)
 	k = min(max(k, leastAlpha), mostAlpha)

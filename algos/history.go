@@ -14,6 +14,7 @@ type history struct {
 	vectors [][]float64 // the residuals z_τ; in a prediction, the errors themselves
 	gram    [][]float64 // its lower triangle, by rows
 	offset  float64     // δ·v_w, the noise's part of a product of residuals
+	spare   []float64   // a forgotten vector, for reuse
 }
 
 // push takes ownership of v.
@@ -26,22 +27,33 @@ func (h *history) push(v []float64) {
 	h.gram = append(h.gram, row)
 }
 
-// dropOldest forgets the first vector and returns it, for reuse.
-func (h *history) dropOldest() []float64 {
-	oldest := h.vectors[0]
-	h.vectors, h.gram = slices.Delete(h.vectors, 0, 1), slices.Delete(h.gram, 0, 1)
-	for k, row := range h.gram {
-		h.gram[k] = row[1:]
+// keep forgets all but the newest count vectors.
+func (h *history) keep(count int) {
+	old := h.len() - count
+	if old <= 0 {
+		return
 	}
-	return oldest
+	h.spare = h.vectors[0]
+	h.vectors, h.gram = slices.Delete(h.vectors, 0, old), slices.Delete(h.gram, 0, old)
+	for k, row := range h.gram {
+		h.gram[k] = row[old:]
+	}
+}
+
+// blank returns a vector of length m, with any contents, for the next push.
+func (h *history) blank(m int) (v []float64) {
+	if v, h.spare = h.spare, nil; v == nil {
+		return make([]float64, m)
+	}
+	return v
 }
 
 func (h *history) len() int { return len(h.vectors) }
 
 func (h *history) psi(a, b int) float64 { return h.gram[max(a, b)][min(a, b)] - h.offset }
 
-// newest returns ψ_{t,t}, which is v_q.
-func (h *history) newest() float64 { return h.psi(h.len()-1, h.len()-1) }
+// vq returns ψ_{t,t}, the error variance of the newest estimate.
+func (h *history) vq() float64 { return h.psi(h.len()-1, h.len()-1) }
 
 // matrix returns Ψ over the newest size vectors.
 func (h *history) matrix(size int) *mat.Dense {
@@ -88,8 +100,6 @@ func (a *archive) len() int { return len(a.vectors) }
 
 func (a *archive) latest(count int) [][]float64 { return last(a.vectors, count) }
 
-func (a *archive) newest() []float64 { return a.vectors[len(a.vectors)-1] }
-
 // keep forgets all but the newest count vectors.
 func (a *archive) keep(count int) {
 	old := max(len(a.vectors)-count, 0)
@@ -110,6 +120,7 @@ type estimates struct {
 	shares   []float64   // of x in each vector; nil, which means ones, until the first fold
 	nextFold [][]float64 // what the last linear step asked for
 	unfolded [][]float64 // the latest s_τ as they were, in step with the latest residuals
+	spare    []float64   // a forgotten vector, for reuse
 }
 
 // add stores s, and keeps that many recent estimates unfolded.
@@ -124,8 +135,9 @@ func (e *estimates) add(s []float64, recent int) {
 
 func (e *estimates) folded() bool { return e.shares != nil }
 
-// total returns C, the share of x in the sum of the latest vectors with the weights γ.
-func (e *estimates) total(gamma []float64) float64 {
+// gammaSum returns C = Σγ_τ. The weight of a folded vector stands for those of all
+// the s_τ in it, and so counts by the vector's share of x.
+func (e *estimates) gammaSum(gamma []float64) float64 {
 	if !e.folded() {
 		return floats.Sum(gamma)
 	}

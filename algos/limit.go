@@ -195,7 +195,7 @@ func scalarLimit(fresh func() covariance, errorVariance func(denoised) float64) 
 		if err != nil {
 			return denoisers.Observation{}, LimitStep{}, err
 		}
-		return denoisers.Observation{Variance: phi[0]}, LimitStep{VQ: errors.newest(), GammaSum: c}, nil
+		return denoisers.Observation{Variance: phi[0]}, LimitStep{VQ: errors.vq(), GammaSum: c}, nil
 	}
 }
 
@@ -229,7 +229,7 @@ func sampledLimit(e *evolution, d denoisers.Denoiser, prior denoisers.Distributi
 		}
 		floats.Scale(math.Sqrt(variance*float64(len(q)))/floats.Norm(q, 2), q)
 		o.Variance, step.GammaSum, err = e.next(ctx, r, x, q)
-		step.VQ = e.errors.newest()
+		step.VQ = e.errors.vq()
 		return o, step, err
 	}
 }

@@ -7,29 +7,29 @@ import (
 	"github.com/warmstart/warmstart/denoisers"
 )
 
-// loop is a [Loop] at work. It is the paper's outer iteration, from s_0 = 0:
+// loopRun is one run of a [Loop]. It is the paper's outer iteration, from s_0 = 0:
 //
 //	z_t     = y − A·s_t
-//	μ       ≈ (ρI + G)⁻¹z_t, with ρ = v_w/v_q and the weights γ_τ
-//	r       = (Aᵀμ + Σγ_τ·s_τ)/C, with C = Σγ_τ
-//	g       = denoise(r, v_h), with the divergence α
-//	s_{t+1} = (g − αr)/(1 − α)
+//	μ       ≈ (ρI + AAᵀ)⁻¹z_t, with ρ = v_w/v_q
+//	r_t     = (Aᵀμ + Σγ_τ·s_τ)/C, with C = Σγ_τ
+//	g       = denoise(r_t, v_h), with the divergence α
+//	s_{t+1} = (g − α·r_t)/(1 − α)
 //
-// VAMP solves for μ exactly, and has the one weight γ_t. A warm start has one for
-// each residual that μ depends on.
-type loop struct {
+// v_w is the variance of the noise, v_q that of s_t − x, and v_h that of r_t − x.
+// The linear step finds μ, and a weight γ_τ for each residual z_τ that μ depends
+// on. VAMP solves for μ exactly, and so has the one weight γ_t.
+type loopRun struct {
 	*State
-	Loop
+	settings  Loop
 	linear    LinearStep // gives Aᵀμ and γ
 	denoising *denoising // holds r, g and α
 	variances variances  // gives v_q and v_h
 	estimates estimates  // the s_τ
-	spareZ    []float64  // a forgotten residual, for reuse
 }
 
 func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-	run := &loop{State: newState(p), Loop: l}
-	run.State.probes = l.probes
+	run := &loopRun{State: newState(p), settings: l}
+	run.probes = l.probes
 	var err error
 	if run.denoising, err = newDenoising(run.State, d, l.divergence()); err != nil {
 		return nil, err
@@ -43,70 +43,92 @@ func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepp
 
 // iterate takes one iteration. It begins by forming s from the last denoising, so
 // that the final iteration of a run does not pay for an s that is never used.
-func (l *loop) iterate(ctx context.Context) (Step, error) {
-	l.variances.prepare()
-	if l.estimates.len() == 0 {
-		l.remember(make([]float64, l.n), slices.Clone(l.y))
-	} else {
-		l.t++
-		l.remember(l.nextEstimate())
-	}
-	var err error
+func (l *loopRun) iterate(ctx context.Context) (_ Step, err error) {
+	l.variances.updateY() // y changes only if it came through a channel
+
+	// s_t, z_t and v_q.
+	s, z := l.nextEstimate()
+	l.remember(s, z)
 	if l.vq, err = l.variances.findVQ(ctx); err != nil {
 		return Step{}, err
 	}
 
-	solution, err := l.linear.Solve(ctx, l.State)
-	if err == nil {
-		err = solution.check(l.n, l.estimates.len(), l.Memoryless)
-	}
+	// r_t = (Aᵀμ + Σγ_τ·s_τ)/C.
+	solution, err := l.solve(ctx)
 	if err != nil {
 		return Step{}, err
 	}
 	r, gamma := l.denoising.r, solution.Gamma
-	c := l.estimates.total(gamma)
-	combine(r, 1/c, solution.AdjointMu, gamma, l.estimates.latest(len(gamma))) // r = (Aᵀμ + Σγs)/C
-	l.estimates.nextFold = solution.Fold
+	c := l.estimates.gammaSum(gamma)
+	combine(r, 1/c, solution.AdjointMu, gamma, l.estimates.latest(len(gamma)))
 
-	distance := meanSquareDistance(r, l.estimates.newest()) // v_h + v_q, as the two errors are uncorrelated
+	// ‖r_t − s_t‖²/N = v_h + v_q, since the two errors are uncorrelated.
+	distance := meanSquareDistance(r, s)
 	if !finite(distance) {
 		return Step{}, &Breakdown{l.t, NotFinite}
 	}
-	l.denoising.robustVH = distance - l.residuals.newest()
-	step, err := l.denoising.run(ctx, l.variances.findVH(solution, c, distance)) // g and α
+	vh := l.variances.findVH(solution, c, distance)
+
+	// g = denoise(r_t, v_h), and α.
+	step, err := l.denoising.run(ctx, vh)
 	step.VQ, step.GammaSum = l.vq, c
 	return l.variances.report(step), err
 }
 
-// nextEstimate returns s = (g − αr)/(1 − α) and z = y − As, damped if that was asked for.
-func (l *loop) nextEstimate() (s, z []float64) {
-	l.estimates.fold(l.mixed() > 0)
-	s, z = l.estimates.blank(l.n), l.spareZ
-	if l.spareZ = nil; z == nil {
-		z = make([]float64, l.m)
+// nextEstimate moves on to the next t, and returns s_t and z_t = y − A·s_t.
+func (l *loopRun) nextEstimate() (s, z []float64) {
+	if l.estimates.len() == 0 {
+		return make([]float64, l.n), slices.Clone(l.y)
 	}
+	l.t++
+	s, z = l.makeRoom()
 	d := l.denoising
-	d.extrinsic(s, d.g, d.r)
-	l.expectedVQ = d.vh * d.alpha / (1 - d.alpha)
-	l.relax(s)
-	if d.zg == nil {
-		l.residualOf(z, s)
-	} else { // the divergence has found the residuals of g and r, which spares a product
-		d.extrinsic(z, d.zg, d.zr)
-		newRelaxer(l.relaxation).apply(z, l.residuals.vectors)
-	}
-	l.damp(s, z)
+	d.extrinsic(s, d.g, d.r)                      // s = (g − αr)/(1 − α)
+	l.expectedVQ = d.vh * d.alpha / (1 - d.alpha) // its error variance, if g is a posterior mean
+	l.relax(s)                                    // only with Relaxation
+	l.findResidual(z, s)
+	l.damp(s, z) // only with Damping
 	return s, z
 }
 
-// remember stores s_t and z_t, and forgets what no later iteration will need.
-func (l *loop) remember(s, z []float64) {
-	l.estimates.add(s, l.recent())
-	if l.Memoryless {
-		l.estimates.keep(l.recent())
+// findResidual sets z to y − As. The polynomial divergence has found the residuals
+// of g and r already, and combining those as s combines g and r spares a product.
+func (l *loopRun) findResidual(z, s []float64) {
+	d := l.denoising
+	if d.zg == nil {
+		l.residualOf(z, s)
+		return
 	}
-	for (l.Memoryless || l.estimates.folded()) && l.residuals.len() >= l.recent() {
-		l.spareZ = l.residuals.dropOldest()
+	d.extrinsic(z, d.zg, d.zr)
+	newRelaxer(l.settings.relaxation).apply(z, l.residuals.vectors)
+}
+
+// solve takes the linear step, which may be a caller's, and checks what it returns.
+func (l *loopRun) solve(ctx context.Context) (Solution, error) {
+	solution, err := l.linear.Solve(ctx, l.State)
+	if err != nil {
+		return Solution{}, err
+	}
+	l.estimates.nextFold = solution.Fold
+	return solution, solution.check(l.n, l.estimates.len(), l.settings.Memoryless)
+}
+
+// makeRoom shortens the history if the linear step has asked for that, and returns
+// memory for the next s and z.
+func (l *loopRun) makeRoom() (s, z []float64) {
+	l.estimates.fold(l.settings.mixed() > 0)
+	return l.estimates.blank(l.n), l.residuals.blank(l.m)
+}
+
+// remember stores s_t and z_t, and forgets what no later iteration will need.
+func (l *loopRun) remember(s, z []float64) {
+	recent := l.settings.recent()
+	l.estimates.add(s, recent)
+	if l.settings.Memoryless {
+		l.estimates.keep(recent)
+	}
+	if l.settings.Memoryless || l.estimates.folded() {
+		l.residuals.keep(recent - 1)
 	}
 	l.residuals.push(z)
 }

@@ -121,7 +121,7 @@ func (m *memory) advance(ctx context.Context, psi *history, vw float64) (theta, 
 			return 0, 0, err
 		}
 	}
-	theta = midpoint(m.rule) / (midpoint(m.rule) + vw/psi.newest())
+	theta = midpoint(m.rule) / (midpoint(m.rule) + vw/psi.vq())
 	floats.Scale(theta, m.weights)
 	m.weights = append(m.weights, 1)
 	if t > 0 && !isFlat(m.rule) {

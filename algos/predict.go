@@ -97,7 +97,7 @@ func predict[A predictable](ctx context.Context, a A, model Model, d denoisers.D
 				return Step{}, err
 			}
 			step, err := stage.run(ctx, vh)
-			step.VQ, step.GammaSum = e.errors.newest(), c
+			step.VQ, step.GammaSum = e.errors.vq(), c
 			return step, err
 		}, err
 	})

@@ -28,8 +28,8 @@ func (v Variance) check() error {
 // variances finds v_q and v_h for the loop, which calls its methods in this order
 // in each iteration. They are measured, guarded, or found through a channel.
 type variances interface {
-	// prepare sets the state's y and v_w, if they change between iterations.
-	prepare()
+	// updateY sets the state's y and v_w, if they change between iterations.
+	updateY()
 	// samplingError returns the standard error of the next measurement of v_q, or
 	// zero if the measurement is taken to be exact.
 	samplingError() float64
@@ -46,7 +46,7 @@ func (l Loop) newVariances(ctx context.Context, d *denoising) (variances, error)
 	s := d.state
 	if l.Guard == 0 {
 		noise, err := newNoiseLearner(ctx, s)
-		return &measured{s, noise}, err
+		return &measured{s, d, noise}, err
 	}
 	g, err := newGuard(ctx, d, l)
 	if err != nil {
@@ -62,10 +62,11 @@ func (l Loop) newVariances(ctx context.Context, d *denoising) (variances, error)
 // measured takes the variances as the residuals show them, as the paper does.
 type measured struct {
 	*State
-	noise *noiseLearner // nil when v_w is given
+	denoising *denoising
+	noise     *noiseLearner // nil when v_w is given
 }
 
-func (*measured) prepare() {}
+func (*measured) updateY() {}
 
 func (*measured) samplingError() float64 { return 0 }
 
@@ -82,10 +83,11 @@ func (m *measured) findVQ(ctx context.Context) (float64, error) {
 // measureVQ returns ‖z‖²/N − δv_w, after bringing all of Ψ up to date with v_w.
 func (m *measured) measureVQ() float64 {
 	m.residuals.offset = m.delta() * m.vw
-	return m.residuals.newest()
+	return m.residuals.vq()
 }
 
 func (m *measured) findVH(solution Solution, _, distance float64) float64 {
+	m.denoising.robustVH = distance - m.residuals.vq()
 	if solution.HasVH {
 		return solution.VH
 	}
