@@ -2,7 +2,7 @@
 // y = Ax + w: the warm-started ones of Skuratovs and Davies, "Warm-Starting in
 // Message Passing algorithms" ([WSCG], [WSGD]), one of our own ([WSChebyshev]),
 // and those that they are compared with ([VAMP], [CGVAMP], [MAMP], [AMP], [CAMP],
-// [PnPADMM], [FISTA], [Oracle]).
+// [EP], [PnPADMM], [FISTA], [Oracle]).
 //
 // Start with WSChebyshev{}: in every algorithm, zero fields pick the recommended
 // method. An algorithm value is only a description, so it is safe for

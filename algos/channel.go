@@ -140,7 +140,7 @@ func (c *Channel) Levels() []float64 { return slices.Clone(c.edges[1 : len(c.edg
 
 // Posterior sets dst to the mean of u = Ax given y, where the entries of u have the
 // prior N(p, vp), and w has the variance vw. It returns the mean of their posterior
-// variances. The slices have one length, and dst must not overlap p.
+// variances. vp must be positive, the slices have one length, and dst must not overlap p.
 func (c *Channel) Posterior(dst, y, p []float64, vp, vw float64) (variance float64) {
 	k, _ := c.innovation(dst, y, p, vp, vw)
 	floats.Add(dst, p)
@@ -165,7 +165,7 @@ func (c *Channel) innovation(dst, y, p []float64, vp, vw float64) (k, meanSquare
 }
 
 // truncatedMoments returns the mean and the variance of a standard normal value
-// that is known to lie between a and b, one of which may be infinite.
+// that is known to lie between a and b, either of which may be infinite.
 func truncatedMoments(a, b float64) (mean, variance float64) {
 	if a+b < 0 { // mirror, so that a is the end nearer to zero
 		mean, variance = truncatedMoments(-b, -a)
@@ -191,7 +191,10 @@ func truncatedMoments(a, b float64) (mean, variance float64) {
 		mass = millsRatio(a) - atB*millsRatio(b)
 	}
 	mean = (atA - atB) / mass
-	variance = 1 + (a-mean)*atA/mass
+	variance = 1
+	if atA > 0 {
+		variance += (a - mean) * atA / mass
+	}
 	if atB > 0 {
 		variance -= (b - mean) * atB / mass
 	}

@@ -26,11 +26,11 @@ const (
 	// denoising lets us expect. It is weighed against the measurement's.
 	expectationError = 0.05
 	// roughExpectationError takes its place when the noise is learned and the
-	// denoiser has no exact divergence, and so is no posterior mean. Whatever the
+	// denoiser has no exact divergence, and so is not a posterior mean. Whatever the
 	// expectation misses would otherwise be put down to noise.
 	roughExpectationError = 0.4
 	// significantErrors is the number of standard errors by which a precise measurement
-	// must exceed the expected v_q to show that the denoiser is no posterior mean.
+	// must exceed the expected v_q to show that the denoiser is not a posterior mean.
 	significantErrors = 3
 	// smallVH is the ratio of v_h to v_q below which an error in v_q swamps v_h.
 	smallVH = 0.25

@@ -111,12 +111,18 @@ func undenoised(x denoisers.Distribution) denoised {
 	return denoised{Averages: denoisers.Averages{MSE: power, Bias: -power, Uncorrelated: power}, power: power}
 }
 
+// nmse returns the error of g or, if rescaled is set, that of its best multiple.
 func (d denoised) nmse(rescaled bool) float64 {
 	mse, bias := d.MSE/d.power, d.Bias/d.power
-	if rescaled {
-		return (mse - bias*bias) / (1 + 2*bias + mse) // the squared sine of the angle between g and x
+	if !rescaled {
+		return mse
 	}
-	return mse
+	const rounding = 1e-12
+	power := 1 + 2*bias + mse // of g, over that of x
+	if power < rounding {
+		return 1 // g is zero, and has no direction
+	}
+	return (mse - bias*bias) / power // the squared sine of the angle between g and x
 }
 
 // vq returns the error variance of s = (g − αr)/(1 − α), for a Gain of 1.
@@ -141,13 +147,13 @@ func (l Limit) newLinear(a Algorithm, d denoisers.Denoiser, x denoisers.Distribu
 	if err != nil {
 		return nil, err
 	}
-	if l.Channel != nil {
-		return newChannelLimit(l.Channel, m, x.Power()).next, nil
-	}
 	switch a := plan.Algorithm.(type) {
 	case AMP:
 		return a.newLimit(d, x, m)
 	case predictable:
+		if l.Channel != nil { // which only VAMP's plan accepts
+			return newChannelLimit(l.Channel, m, x.Power()).next, nil
+		}
 		outer := a.loop()
 		if outer.Memoryless && outer.mixed() == 0 {
 			return scalarLimit(func() covariance { return corrected(m, a.newFilter(m)) }, denoised.vq), nil
@@ -187,11 +193,11 @@ func (a AMP) newLimit(d denoisers.Denoiser, x denoisers.Distribution, m Model) (
 }
 
 // scalarLimit serves a method without memory, whose v_h depends on the newest error's variance alone.
-func scalarLimit(fresh func() covariance, errorVariance func(denoised) float64) linearLimit {
+func scalarLimit(newCovariance func() covariance, errorVariance func(denoised) float64) linearLimit {
 	return func(ctx context.Context, _ int, last denoised) (denoisers.Observation, LimitStep, error) {
 		errors := history{n: 1}
 		errors.push([]float64{math.Sqrt(errorVariance(last))})
-		phi, c, err := fresh()(ctx, &errors)
+		phi, c, err := newCovariance()(ctx, &errors)
 		if err != nil {
 			return denoisers.Observation{}, LimitStep{}, err
 		}

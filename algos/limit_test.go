@@ -239,6 +239,24 @@ func TestLimitSurvivesCertainSymbols(t *testing.T) {
 	}
 }
 
+func TestClippingAtInfinityHasThePlainLimit(t *testing.T) {
+	l := sparseLimit(t, 0.1, geometric(t, 0.5, 10), 30)
+	plain := l.curve(t, VAMP{}, l.Prior, 4)
+	l.Channel, _ = NewClip(math.Inf(-1), math.Inf(1))
+	near(t, "the largest gap in dB", floats.Distance(l.curve(t, VAMP{}, l.Prior, 4), plain, math.Inf(1)), 0, 0.01)
+}
+
+func TestLimitOfAZeroEstimateFromSigns(t *testing.T) {
+	l := sparseLimit(t, 0.1, geometric(t, 0.5, 1), 30)
+	l.Channel = NewSign()
+	near(t, "the largest dB", floats.Norm(l.curve(t, VAMP{}, denoisers.SoftThreshold{Threshold: 100}, 20), math.Inf(1)), 0, 1e-9)
+}
+
+// acceptsAll is a caller's algorithm whose plan refuses nothing.
+type acceptsAll struct{ converted }
+
+func (a acceptsAll) Plan(Outline) (Plan, error) { return Plan{Algorithm: a}, nil }
+
 func TestLimitRefusals(t *testing.T) {
 	l := sparseLimit(t, 0.1, geometric(t, 0.5, 10), 30)
 	signs, noPrior := l, l
@@ -257,6 +275,7 @@ func TestLimitRefusals(t *testing.T) {
 		{l, VAMP{}, denoisers.SoftThreshold{Complex: true}, "those of x are real"},
 		{signs, WSChebyshev{}, l.Prior, "for VAMP with no damping"},
 		{signs, VAMP{Relaxation: 0.5}, l.Prior, "for VAMP with no damping"},
+		{signs, acceptsAll{}, l.Prior, "has no limit"},
 		{noPrior, VAMP{}, l.Prior, "no Prior"},
 	} {
 		for _, err := range c.Evolve(t.Context(), c.algorithm, c.denoiser) {

@@ -1,7 +1,6 @@
 package algos
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -143,7 +142,6 @@ const predictionBins = 2000
 // binned checks the spectrum and the noise, and returns the model with neighbouring
 // nodes averaged, so that at most predictionBins are left.
 func (m Model) binned() (Model, error) {
-	const bins = predictionBins
 	s, size := m.Spectrum, len(m.Spectrum.Nodes)
 	switch {
 	case size == 0 || size != len(s.Weights):
@@ -152,18 +150,15 @@ func (m Model) binned() (Model, error) {
 		return m, errorf("the spectrum lacks its Min and Max; linop.NewSpectrum sets them")
 	case !(m.NoiseVariance > 0) || !finite(m.NoiseVariance):
 		return m, errorf("NoiseVariance is %v; want a positive number", m.NoiseVariance)
-	case size <= bins:
+	case size <= predictionBins:
 		return m, nil
 	}
 	order := make([]int, size)
-	for k := range order {
-		order[k] = k
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.Nodes[a], s.Nodes[b]) })
+	floats.ArgsortStable(slices.Clone(s.Nodes), order)
 	out := linop.Spectrum{Min: s.Min, Max: s.Max}
-	for bin := range bins {
+	for bin := range predictionBins {
 		var mass, moment float64
-		for _, k := range order[bin*size/bins : (bin+1)*size/bins] {
+		for _, k := range order[bin*size/predictionBins : (bin+1)*size/predictionBins] {
 			mass += s.Weights[k]
 			moment += s.Weights[k] * s.Nodes[k]
 		}

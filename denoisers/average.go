@@ -16,7 +16,7 @@ import (
 type Observation struct {
 	// Variance is that of h.
 	Variance float64
-	// Gain is zero for 1.
+	// Gain scales the whole input, as a channel that loses x's scale does. Zero means 1.
 	Gain float64
 	// Stated is the variance that the denoiser is told. Zero means Variance.
 	Stated float64
@@ -65,11 +65,11 @@ func (x Distribution) Average(ctx context.Context, d Denoiser, o Observation) (A
 	}
 	floats.Sub(e, rule.x)
 
-	// Given r, the doubt about x is also a doubt about h, with the opposite sign.
-	slope := (rule.mean(e, rule.h) + rule.doubt) / o.Variance // by Stein's lemma
-	a := Averages{MSE: rule.mean(e, e) + rule.doubt, Divergence: slope / o.Gain, Bias: rule.mean(e, rule.x) - rule.doubt}
+	// Given r, x and h differ from their means by opposite amounts, whose variance is rule.variance.
+	slope := (rule.mean(e, rule.h) + rule.variance) / o.Variance // by Stein's lemma
+	a := Averages{MSE: rule.mean(e, e) + rule.variance, Divergence: slope / o.Gain, Bias: rule.mean(e, rule.x) - rule.variance}
 	floats.AddScaled(e, -slope, rule.h)
-	a.Uncorrelated = rule.mean(e, e) + (1-slope)*(1-slope)*rule.doubt
+	a.Uncorrelated = rule.mean(e, e) + (1-slope)*(1-slope)*rule.variance
 	return a, nil
 }
 
@@ -94,11 +94,11 @@ func (x Distribution) check(d Denoiser) error {
 
 // rule is a quadrature rule for r = x + h. Each node belongs to one term of x's distribution.
 type rule struct {
-	parts   int
-	weights []float64 // one for each node
-	r       []float64 // the nodes
-	x, h    []float64 // their means, given r and the term
-	doubt   float64   // x's mean variance, given the same
+	parts    int
+	weights  []float64 // one for each node
+	r        []float64 // the nodes
+	x, h     []float64 // the means of x and h, given r and the term
+	variance float64   // of x, given r and the term, averaged over the nodes
 }
 
 const (
@@ -135,7 +135,7 @@ func (q *rule) add(t term, v float64, nodes int) {
 	if q.parts == 2 {
 		start = 0
 	}
-	first, doubt, values := len(q.weights), 0.0, nodes*q.parts
+	first, varianceSum, values := len(q.weights), 0.0, nodes*q.parts
 	q.weights, q.r, q.x, q.h = slices.Grow(q.weights, nodes), slices.Grow(q.r, values), slices.Grow(q.x, values), slices.Grow(q.h, values)
 	for k := range nodes {
 		u := scale * math.Sinh(start+(end-start)*(float64(k)+0.5)/float64(nodes))
@@ -157,11 +157,11 @@ func (q *rule) add(t term, v float64, nodes int) {
 			}
 			q.r, q.x, q.h = append(q.r, r), append(q.x, x), append(q.h, h)
 		}
-		q.weights, doubt = append(q.weights, weight), doubt+weight*variance
+		q.weights, varianceSum = append(q.weights, weight), varianceSum+weight*variance
 	}
 	norm := t.weight / floats.Sum(q.weights[first:])
 	floats.Scale(norm, q.weights[first:])
-	q.doubt += norm * doubt
+	q.variance += norm * varianceSum
 }
 
 // mean returns that of the product of two functions, which are given at the nodes.

@@ -15,12 +15,13 @@ import (
 // a [BernoulliGaussian], a [NonNegative] or an [Alphabet].
 type Prior interface {
 	Separable
-	// Distribution returns that of one entry, or the reason why the prior is not valid.
+	// Distribution returns the distribution of one entry, or an error if the prior is not valid.
 	Distribution() (Distribution, error)
 }
 
-// Distribution is that of one entry of x. Every power and variance that goes with
-// it is that of one real value, and so of one part of a complex entry.
+// Distribution is the probability distribution of one entry of x. Take it from a
+// [Prior]; the zero value is not valid. Its powers and variances are per real value,
+// and so per part of a complex entry. It is safe for concurrent use.
 type Distribution struct {
 	field linop.Field
 	terms []term
@@ -68,8 +69,8 @@ func (x Distribution) Power() float64 {
 	return power
 }
 
-// Sample returns that many entries in random order. The zeros and each symbol have
-// their exact share of them, to the nearest entry.
+// Sample draws the given number of entries. The zeros and each symbol get their
+// exact share, to the nearest entry, and the order is random.
 func (x Distribution) Sample(entries int, rng *rand.Rand) []float64 {
 	parts := x.field.Parts()
 	sample, weights := make([]float64, entries*parts), make([]float64, len(x.terms))

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/warmstart/warmstart/internal/base/normal"
-
 	"github.com/warmstart/warmstart/linop"
 )
 

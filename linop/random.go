@@ -19,10 +19,10 @@ import (
 type RandomMatrix struct {
 	// Rows and Columns count entries, and not their real and imaginary parts.
 	Rows, Columns int
-	// Complex makes the entries complex. X is then the field of the x that the
-	// matrix acts on. A real matrix acts on a real x.
+	// Complex makes the entries complex.
 	Complex bool
-	X       Field
+	// X is the field of the signal x that the matrix acts on. A real matrix needs a real x.
+	X Field
 }
 
 // Gaussian draws a matrix with independent Gaussian rows. The entries have the
