@@ -68,9 +68,11 @@ type resolver struct {
 	env   *catalog.Env
 	at    config.Place
 	quick bool
-	// redrawn says that a flag has changed what the main figure's axes show.
-	redrawn bool
-	// dropped holds the ids of the published curves that were left out for that reason.
+	// unflagged is the experiment's table before the flags were applied.
+	unflagged config.Table
+	// sweptAsWritten lists the swept keys in the order that the spec has them.
+	sweptAsWritten []string
+	// dropped holds the ids of the published curves that a flag has made meaningless.
 	dropped []string
 	memo
 }
@@ -82,14 +84,14 @@ func (f *File) Resolve(name string, o Overrides) (*Experiment, error) {
 		return nil, fmt.Errorf("%s: %w", f.env.Source, config.Unknown("experiment", name, f.names))
 	}
 	own := f.experiments[strings.ToLower(name)]
-	e := &Experiment{Name: f.names[i], Version: f.env.Version, Realizations: 10, Average: "mean", SuccessDB: -40, Figure: Figure{Caption: true, Bands: true}}
-	r := &resolver{Experiment: e, env: f.env, at: own.Place, quick: o.Quick}
+	e := &Experiment{Name: f.names[i], Version: f.env.Version, Realizations: 10, Average: "mean", SuccessDB: -40}
+	r := &resolver{Experiment: e, env: f.env, at: own.Place, quick: o.Quick, sweptAsWritten: slices.Concat(f.swept[strings.ToLower(name)], f.swept[""])}
 	f.env.Notes, f.env.Bytes = nil, 0
 	if err := r.readTable(f.defaults, own, o); err != nil {
 		return nil, err
 	}
 	var err error
-	if e.Sweep, err = newSweep(e.table["sweep"], slices.Concat(f.swept[strings.ToLower(name)], f.swept[""]), e.table["curve"].List()); err != nil {
+	if e.Sweep, err = r.sweepOf(e.table); err != nil {
 		return nil, err
 	}
 	// The cheap checks come before the signals and matrices are read.
@@ -102,6 +104,10 @@ func (f *File) Resolve(name string, o Overrides) (*Experiment, error) {
 	return e, nil
 }
 
+func (r *resolver) sweepOf(t config.Table) (Sweep, error) {
+	return newSweep(t["sweep"], r.sweptAsWritten, t["curve"].List())
+}
+
 // readTable merges the experiment's levels, and reads the keys that no sweep can change.
 func (r *resolver) readTable(defaults config.Table, own config.Entry, o Overrides) error {
 	t, err := own.Spread(catalog.Parameters).Table()
@@ -109,7 +115,7 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 		return err
 	}
 	t = merge(spread(defaults), t)
-	written := axesOf(t)
+	r.unflagged = t
 	for _, s := range o.Settings {
 		if t, err = apply(t, s); err != nil {
 			return err
@@ -120,7 +126,7 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 			return err
 		}
 	}
-	r.redrawn = axesOf(t) != written
+
 	if err := t.Decode(r.Experiment, experimentKeys()...); err != nil {
 		return err
 	}

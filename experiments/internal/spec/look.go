@@ -22,7 +22,26 @@ type Figure struct {
 	XScale string `json:"xscale,omitzero" of:"linear log"`
 }
 
+// readFigure leaves out what the spec says of an axis, if a flag has put another quantity there.
 func (r *resolver) readFigure() error {
+	var stale []string
+	if written, _ := r.sweepOf(r.unflagged); written.alongX() != r.Sweep.alongX() {
+		stale = []string{"x", "xlabel", "xscale"}
+	}
+	if metricOf(r.unflagged) != r.Metric.Name {
+		stale = append(stale, "y", "ylabel")
+	}
+	wishes, _ := r.table["figure"].Table() // decoded with the experiment
+	for _, key := range stale {
+		if e := wishes[key]; e.Value != nil && !r.fromFlag(e) {
+			r.env.Notef("%v", e.Place.Errorf("it is left out, since a flag has changed what that axis shows"))
+			wishes = wishes.Without(key)
+		}
+	}
+	r.Figure = Figure{Caption: true, Bands: true}
+	if err := wishes.Decode(&r.Figure); err != nil {
+		return err
+	}
 	for i, limits := range [][]float64{r.Figure.X, r.Figure.Y} {
 		if len(limits) != 0 && (len(limits) != 2 || limits[0] >= limits[1]) {
 			return r.table["figure"].Get([]string{"x", "y"}[i]).Place.Errorf("want the lower limit and then the upper, such as [-40, 0]")

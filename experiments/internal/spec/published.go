@@ -61,11 +61,13 @@ func (p Published) isFunction() bool {
 	return true
 }
 
+func metricOf(t config.Table) string { return cmp.Or(t["metric"].Word(), catalog.Metrics[0].Name) }
+
 // axesOf sums up what an experiment's main figure has along its axes.
 func axesOf(t config.Table) string {
 	sweep, _ := t["sweep"].Table()
 	sweep = byColumn(sweep)
-	return fmt.Sprint(cmp.Or(t["metric"].Word(), catalog.Metrics[0].Name), slices.Sorted(maps.Keys(sweep)), columnOf(sweep["over"].Word()))
+	return fmt.Sprint(metricOf(t), slices.Sorted(maps.Keys(sweep)), columnOf(sweep["over"].Word()))
 }
 
 func (r *resolver) readPublished() error {
@@ -79,7 +81,7 @@ func (r *resolver) readPublished() error {
 			return err
 		}
 		switch {
-		case r.redrawn && !r.fromFlag(e):
+		case axesOf(r.table) != axesOf(r.unflagged) && !r.fromFlag(e):
 			r.env.Notef("%s: the published curve %s is left out, since a flag has changed the metric or the swept keys", r.Name, p.ID)
 			r.dropped = append(r.dropped, p.ID)
 			continue

@@ -39,6 +39,14 @@ func (s Sweep) Axis(key string) *Axis {
 	return nil
 }
 
+// alongX returns the key that lies along the main figure's x axis.
+func (s Sweep) alongX() string {
+	if s.Axes == nil {
+		return "t"
+	}
+	return s.Axes[0].Key
+}
+
 // firstAlike returns the first point that gives the tables the same values as this one.
 func (s Sweep) firstAlike(point int, tables ...string) (first int) {
 	for _, dim := range s.Dims {

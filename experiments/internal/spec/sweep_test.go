@@ -198,3 +198,19 @@ func BenchmarkPlanning(b *testing.B) {
 		}
 	}
 }
+
+func TestAnAxisLosesItsWishesWhenAFlagPutsAnotherQuantityThere(t *testing.T) {
+	const keys = "sweep.kappa = [1, 10]\nfigure = { xlabel = 'κ', ylabel = 'error', xscale = 'log' }" + oneCurve
+	for flags, want := range map[string]string{
+		"kappa=[1,100]":            "κ log error",
+		"delta=[0.3,0.5]":          "κ log error",
+		"kappa=10":                 "  error",
+		"kappa=10 figure.xlabel=t": "t  error",
+		"metric=success":           "κ log ",
+	} {
+		f := sparse(t, keys, strings.Fields(flags)...).Figure
+		if got := f.XLabel + " " + f.XScale + " " + f.YLabel; got != want {
+			t.Errorf("with %s the figure has %q, want %q", flags, got, want)
+		}
+	}
+}
