@@ -84,6 +84,13 @@ func (all columns) row(c *cell) (values []string) {
 	return values
 }
 
+// filled leaves out the columns that are empty in every row.
+func (all columns) filled(rows []*cell) columns {
+	return slices.DeleteFunc(all, func(column column) bool {
+		return !slices.ContainsFunc(rows, func(c *cell) bool { return column.of(c) != "" })
+	})
+}
+
 func axisColumn(a *spec.Axis) column {
 	if a.IsNumeric() {
 		return column{a.Key, func(c *cell) string { return a.At(c.Point).Text }}
@@ -98,14 +105,7 @@ func (r *Results) keyColumns(but ...string) (all columns) {
 			all = append(all, axisColumn(a))
 		}
 	}
-	if r.isTuned() {
-		all = append(all, column{"best", (*cell).tuning})
-	}
-	return all
-}
-
-func (r *Results) isTuned() bool {
-	return slices.ContainsFunc(r.experiment.Curves, func(c *spec.Curve) bool { return c.Best.Axes != nil })
+	return append(all, columns{{"best", (*cell).tuning}}.filled(r.cells[0])...)
 }
 
 // trailingColumns tells apart the rows of a table that has kappa and delta already.
@@ -259,9 +259,7 @@ func (r *Results) tableRows(emit func(...[]string)) {
 	for _, c := range r.bySeries() {
 		rows = append(rows, c.rows()...)
 	}
-	if slices.ContainsFunc(rows, func(c *cell) bool { return c.note() != "" }) {
-		all = append(all, column{"note", (*cell).note})
-	}
+	all = append(all, columns{{"note", (*cell).note}}.filled(rows)...)
 	emit(all.header())
 	for _, c := range rows {
 		emit(all.row(c))

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/report"
@@ -67,9 +66,7 @@ func (r *Results) finalTable() report.Table {
 	for _, a := range r.axes {
 		all = append(all, column{a.Symbol(), func(c *cell) string { return a.At(c.Point).Text }})
 	}
-	if r.isTuned() {
-		all = append(all, column{"best", (*cell).tuning})
-	}
+	all = append(all, column{"best", (*cell).tuning})
 	for _, m := range r.metrics() {
 		if m.Scale == stats.Success && m != e.Metric {
 			continue
@@ -80,21 +77,27 @@ func (r *Results) finalTable() report.Table {
 		}
 	}
 	all = append(all,
-		column{"alive", func(c *cell) string { return strconv.Itoa(c.final(nmse).Alive) + "/" + strconv.Itoa(len(c.runs)) }},
+		column{"alive", (*cell).alive},
 		column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 2) }},
 		column{"products", func(c *cell) string { return format(c.cost(store.Products, c.last()), 'f', 0) }})
 	cells := r.bySeries()
 	if slices.ContainsFunc(cells, func(c *cell) bool { return c.setup(store.Products) > 0 }) {
 		all = append(all, column{"of which set-up", func(c *cell) string { return format(c.cost(store.SetupProducts, c.last()), 'f', 0) }})
 	}
-	if slices.ContainsFunc(cells, func(c *cell) bool { return c.remark() != "" }) {
-		all = append(all, column{"note", (*cell).remark})
-	}
+	all = append(all, column{"note", (*cell).remark}).filled(cells)
 	table := report.Table{Caption: "At " + r.lastIteration(), Header: all.header()}
 	for _, c := range cells {
 		table.Rows = append(table.Rows, all.row(c))
 	}
 	return table
+}
+
+// alive counts the runs that reached the last iteration. A limit has no runs.
+func (c *cell) alive() string {
+	if c.IsLimit() {
+		return ""
+	}
+	return fmt.Sprintf("%d/%d", c.final(nmse).Alive, len(c.runs))
 }
 
 // spreadColumn gives the band of the figures.
