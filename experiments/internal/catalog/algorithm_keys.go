@@ -71,11 +71,11 @@ func (k *memoryKey) setMemory(planned int) {
 func originOf(correction, variance string) string {
 	switch {
 	case correction == "quadrature" && variance == "guarded":
-		return "with warmstart's quadrature correction and guard"
+		return "with warmstart's quadrature correction and guarded variance estimate"
 	case correction == "quadrature":
 		return "with warmstart's quadrature correction"
 	case variance == "guarded":
-		return "with warmstart's guard"
+		return "with warmstart's guarded variance estimate"
 	}
 	return ""
 }

@@ -33,7 +33,7 @@ func (m *pnp) Caveat(iterations int) string {
 	if iterations >= m.Schedule {
 		return ""
 	}
-	return fmt.Sprintf("cut off after %d iterations of its schedule of %d, which schedule = %[1]d would fit", iterations, m.Schedule)
+	return fmt.Sprintf("cut off after %d iterations of its schedule of %d (set schedule = %[1]d)", iterations, m.Schedule)
 }
 
 // unhashedSchedule is the one that a hash without the key stands for.

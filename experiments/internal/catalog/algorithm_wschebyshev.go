@@ -24,7 +24,7 @@ type wsChebyshev struct {
 
 func (m *wsChebyshev) TakesChannel() bool { return !m.AsNoise }
 
-func (*wsChebyshev) Remark() string { return "a method of warmstart's" }
+func (*wsChebyshev) Remark() string { return "warmstart's own method" }
 
 func (m *wsChebyshev) planner(*Env, algos.Outline) (algos.Planner, error) {
 	return algos.WSChebyshev{

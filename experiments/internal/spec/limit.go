@@ -36,7 +36,7 @@ func (r *resolver) checkLimit(c *Case) error {
 	case kind.Theory && c.HasChannel():
 		err = fmt.Errorf("%s has no formula here for a channel", kind.Name)
 	case r.Metric.Score != nil:
-		err = fmt.Errorf("the limit gives the mean squared error, from which the metric %s does not follow", r.Metric.Name)
+		err = fmt.Errorf("the limit gives the mean squared error, from which the metric %s does not follow; leave the limit out, or use the metric nmse", r.Metric.Name)
 	}
 	return c.Series.entry.Place.Wrap(err)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,6 +74,20 @@ func TestALimitHasTheNoiseAndTheRatioOfADraw(t *testing.T) {
 		})
 		if err != nil {
 			t.Fatal(err)
+		}
+	}
+}
+
+func TestAPredictionOutsideTheTheoryIsRemarkedOn(t *testing.T) {
+	for keys, want := range map[string]bool{
+		"operator.kind = 'gaussian'" + limitCurve:                               false,
+		"operator = { kind = 'gaussian', correlation = 0.9 }" + limitCurve:      true,
+		"operator = { kind = 'gaussian', correlation = 0.9 }" + oneCurve:        false,
+		"operator = { kind = 'gaussian', mean = 1 }\ncurve.algorithm = 'bayes'": true,
+		"operator = { kind = 'hadamard', signs = false }" + limitCurve:          true,
+	} {
+		if remarks := sparse(t, keys).Curves[0].Remarks; slices.Contains(remarks, "predicted as if A had random singular vectors") != want {
+			t.Errorf("%s\nhas the remarks %q", keys, remarks)
 		}
 	}
 }

@@ -32,6 +32,10 @@ func (c *Case) remarks() (all []string) {
 	if c.Series.evolution == "" || c.Series.Predicted {
 		all = slices.DeleteFunc([]string{c.Algorithm.Remark(), c.Algorithm.Caveat(c.Iterations)}, func(text string) bool { return text == "" })
 	}
+	// A limiting spectrum is known for just the operators that the theory covers, or that mimic those.
+	if inTheory := c.Fit.Spectrum != nil && c.Fit.Structured == ""; !inTheory && (c.Series.Predict != "" || c.IsLimit()) {
+		all = append(all, "predicted as if A had random singular vectors")
+	}
 	if c.AsNoise {
 		all = append(all, "channel taken as noise")
 	}
