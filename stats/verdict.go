@@ -132,7 +132,7 @@ func (s Scores) describeDifference(low, high, gap float64, pairs []float64) stri
 	case len(pairs) == 0 || floats.HasNaN(pairs):
 		return ""
 	case math.IsNaN(low) && s.Median:
-		return "; an interval for the median takes six pairs"
+		return "; an interval for the median needs at least six pairs of runs"
 	case math.IsInf(low, 0) || math.IsInf(high, 0) || math.IsInf(gap, 0):
 		lone := floats.Count(func(v float64) bool { return math.IsInf(v, 0) }, pairs)
 		return fmt.Sprintf("; in %d of %d pairs only one of the two is exact", lone, len(pairs))
