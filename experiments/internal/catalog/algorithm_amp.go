@@ -2,13 +2,12 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var ampKind = &Kind{
 	Name: "amp", About: "AMP, for Gaussian matrices", NeedsIndependent: true,
 	alias:    map[string]string{"d-amp": "with an image denoiser", "damp": "with an image denoiser", "bm3d-amp": "with the denoiser bm3d"},
-	defaults: typed(func(config.Table) Algorithm { return &amp{} }),
+	defaults: copiesOf[Algorithm](&amp{}),
 }
 
 type amp struct {

@@ -4,13 +4,12 @@ import (
 	"errors"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var bayesKind = &Kind{
 	Name: "bayes", About: "a bound, for specs: the least error of any method, as N grows", Baseline: true, Bound: true, Theory: true, Denoising: NoDenoiser,
 	alias:    map[string]string{"replica": "which draws that prediction", "mmse": "which predicts that error"},
-	defaults: typed(func(config.Table) Algorithm { return &bayes{} }),
+	defaults: copiesOf[Algorithm](&bayes{}),
 }
 
 type bayes struct{ algorithm }

@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var campKind = &Kind{
 	Name: "camp", About: "convolutional AMP",
-	defaults: typed(func(config.Table) Algorithm { return &camp{} }),
+	defaults: copiesOf[Algorithm](&camp{}),
 }
 
 type camp struct {

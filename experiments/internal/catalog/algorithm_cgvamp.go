@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var cgVAMPKind = &Kind{
 	Name: "cg-vamp", About: "VAMP with conjugate gradients from a cold start",
-	defaults: typed(func(config.Table) Algorithm { return &cgVAMP{} }),
+	defaults: copiesOf[Algorithm](&cgVAMP{}),
 }
 
 type cgVAMP struct {

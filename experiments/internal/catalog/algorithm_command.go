@@ -6,17 +6,13 @@ import (
 	"io"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
 )
 
 var commandAlgorithmKind = &Kind{
 	Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
-	defaults: typed(func(config.Table) Algorithm {
-		m := &commandAlgorithm{parameterized: parameterized{program: newProgram()}, AsNoise: true}
-		m.Workers = 0 // a run holds its process, so by default each job has one
-		return m
-	}),
+	// A run holds its process, so by default each job has one, and Workers is zero.
+	defaults: copiesOf[Algorithm](&commandAlgorithm{parameterized: parameterized{program: program{Timeout: newProgram().Timeout}}, AsNoise: true}),
 }
 
 type commandAlgorithm struct {

@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var epKind = &Kind{
 	Name: "ep", About: "expectation propagation, with a variance for each entry; for any small A", Baseline: true, Denoising: NeedsPrior,
-	defaults: typed(func(config.Table) Algorithm { return &ep{} }),
+	defaults: copiesOf[Algorithm](&ep{}),
 }
 
 type ep struct{ algorithm }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/internal/base/fault"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -14,7 +13,7 @@ import (
 var fistaKind = &Kind{
 	Name: "fista", About: "the lasso, by FISTA", Baseline: true, Denoising: NoDenoiser,
 	alias:    map[string]string{"lasso": "which solves it"},
-	defaults: typed(func(config.Table) Algorithm { return &fista{} }),
+	defaults: copiesOf[Algorithm](&fista{}),
 }
 
 type fista struct {

@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var mampKind = &Kind{
 	Name: "mamp", About: "Memory AMP",
-	defaults: typed(func(config.Table) Algorithm { return &mamp{} }),
+	defaults: copiesOf[Algorithm](&mamp{}),
 }
 
 type mamp struct {

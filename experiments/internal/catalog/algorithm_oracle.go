@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var oracleKind = &Kind{
 	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Bound: true, Denoising: NoDenoiser,
-	defaults: typed(func(config.Table) Algorithm { return &oracle{} }),
+	defaults: copiesOf[Algorithm](&oracle{}),
 }
 
 type oracle struct{ algorithm }

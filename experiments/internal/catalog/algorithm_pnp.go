@@ -4,13 +4,12 @@ import (
 	"fmt"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var pnpKind = &Kind{
 	Name: "pnp-admm", About: "plug-and-play ADMM, which assumes nothing of A", Baseline: true,
 	alias:    map[string]string{"pnp": "with any denoiser", "admm": "with any denoiser"},
-	defaults: typed(func(config.Table) Algorithm { return &pnp{} }),
+	defaults: copiesOf[Algorithm](&pnp{}),
 }
 
 type pnp struct {

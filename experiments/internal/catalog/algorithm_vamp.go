@@ -5,13 +5,12 @@ import (
 	"errors"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var vampKind = &Kind{
 	Name: "vamp", About: "VAMP, with the exact inverse",
 	alias:    map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel", "gamp": "with a channel"},
-	defaults: typed(func(config.Table) Algorithm { return &vamp{spectrumKey: spectrumKey{"exact"}} }),
+	defaults: copiesOf[Algorithm](&vamp{spectrumKey: spectrumKey{"exact"}}),
 }
 
 type vamp struct {

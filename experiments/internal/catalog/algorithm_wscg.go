@@ -4,12 +4,11 @@ import (
 	"cmp"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var wsCGKind = &Kind{
 	Name: "ws-cg", About: "warm-started conjugate gradients",
-	defaults: typed(func(config.Table) Algorithm { return &wsCG{} }),
+	defaults: copiesOf[Algorithm](&wsCG{}),
 }
 
 type wsCG struct {

@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var wsChebyshevKind = &Kind{
 	Name: "ws-chebyshev", About: "warm-started Chebyshev steps; the one to start with",
-	defaults: typed(func(config.Table) Algorithm { return &wsChebyshev{} }),
+	defaults: copiesOf[Algorithm](&wsChebyshev{}),
 }
 
 type wsChebyshev struct {

@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var wsGDKind = &Kind{
 	Name: "ws-gd", About: "warm-started gradient descent",
-	defaults: typed(func(config.Table) Algorithm { return &wsGD{} }),
+	defaults: copiesOf[Algorithm](&wsGD{}),
 }
 
 type wsGD struct{ wsCG }

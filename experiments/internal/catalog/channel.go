@@ -18,7 +18,7 @@ type Channel interface {
 
 var noChannelKind = &Kind{
 	Name: "none", About: "y = Ax + w, the default",
-	defaults: typed(func(config.Table) Channel { return &noChannel{} }),
+	defaults: copiesOf[Channel](&noChannel{}),
 }
 
 type noChannel struct{ part }

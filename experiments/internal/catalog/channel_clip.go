@@ -4,12 +4,11 @@ import (
 	"fmt"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var clipKind = &Kind{
 	Name: "clip", About: "cut off at ±level",
-	defaults: typed(func(config.Table) Channel { return &clip{Level: 1} }),
+	defaults: copiesOf[Channel](&clip{Level: 1}),
 }
 
 type clip struct {

@@ -8,14 +8,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
 var quantizeKind = &Kind{
 	Name: "quantize", About: "a converter of some bits, or with given thresholds",
 	alias:    map[string]string{"quantise": "spelt so"},
-	defaults: typed(func(config.Table) Channel { return &quantize{} }),
+	defaults: copiesOf[Channel](&quantize{}),
 }
 
 type quantize struct {

@@ -2,12 +2,11 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var signKind = &Kind{
 	Name: "sign", About: "one bit, which loses x's scale",
-	defaults: typed(func(config.Table) Channel { return &sign{} }),
+	defaults: copiesOf[Channel](&sign{}),
 }
 
 type sign struct{ part }

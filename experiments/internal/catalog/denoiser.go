@@ -60,13 +60,10 @@ func (*prior) Exact() bool { return true }
 
 func (*prior) Bytes(x Shape) float64 { return 32 * float64(x.Len()) } // in a basis
 
-func (*prior) entrywise() {}
-
 // Separable reports whether d treats each of x's own entries alone.
 func Separable(d Denoiser) bool {
-	_, ok := d.(interface{ entrywise() })
-	basis, _ := Settings(d).Get("basis")
-	return ok && basis.Omitted
+	basis, isPrior := Settings(d).Get("basis") // which only the priors have
+	return isPrior && basis.Omitted
 }
 
 // IsFixedPrior reports whether d is separable on such a signal, and learns nothing from it.

@@ -9,7 +9,7 @@ import (
 
 var alphabetKind = &Kind{
 	Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's",
-	defaults: typed(func(config.Table) Denoiser { return &alphabetPrior{} }),
+	defaults: copiesOf[Denoiser](&alphabetPrior{}),
 }
 
 type alphabetPrior struct {

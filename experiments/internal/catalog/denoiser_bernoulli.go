@@ -7,7 +7,7 @@ import (
 
 var bernoulliKind = &Kind{
 	Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal",
-	defaults: typed(func(config.Table) Denoiser { return &bernoulli{} }),
+	defaults: copiesOf[Denoiser](&bernoulli{}),
 }
 
 type bernoulli struct {

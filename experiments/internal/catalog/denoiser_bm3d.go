@@ -1,18 +1,15 @@
 package catalog
 
 import (
+	"cmp"
+
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var bm3dKind = &Kind{
 	Name: "bm3d", About: "two-stage BM3D, for images", private: []string{"threshold", "radius"},
-	defaults: typed(func(t config.Table) Denoiser {
-		if t["preset"].Word() == "quality" {
-			return &bm3d{Preset: "quality", bm3dSettings: bm3dSettings(denoisers.BM3DQuality())}
-		}
-		return &bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}
-	}),
+	defaults: copiesOf[Denoiser](&bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}),
 }
 
 type bm3d struct {
@@ -40,13 +37,14 @@ type bm3dSettings struct {
 }
 
 func (d *bm3d) resolve(_ *Env, t config.Table, x Traits) error {
-	if err := d.suits(x.Shape); err != nil {
-		return err
+	if d.Preset == "quality" {
+		d.bm3dSettings = bm3dSettings(denoisers.BM3DQuality())
+		_ = t.Decode(d, "kind") // the keys go over the preset; they have been checked
 	}
 	if !t.Has("peak") && x.White > 0 {
 		d.Peak = x.White
 	}
-	return denoisers.BM3DSettings(d.bm3dSettings).Validate()
+	return cmp.Or(d.suits(x.Shape), denoisers.BM3DSettings(d.bm3dSettings).Validate())
 }
 
 func (d *bm3d) New(h Host, x Shape) (denoisers.Denoiser, error) {

@@ -11,7 +11,7 @@ import (
 
 var commandDenoiserKind = &Kind{
 	Name: "command", About: "a program of your own, in any language",
-	defaults: typed(func(config.Table) Denoiser { return &commandDenoiser{newProgram()} }),
+	defaults: copiesOf[Denoiser](&commandDenoiser{newProgram()}),
 }
 
 type commandDenoiser struct{ program }

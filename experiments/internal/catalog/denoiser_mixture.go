@@ -7,7 +7,7 @@ import (
 
 var mixtureKind = &Kind{
 	Name: "mixture", About: "a spike and three Gaussians, fitted to the signal",
-	defaults: typed(func(config.Table) Denoiser { return &mixture{} }),
+	defaults: copiesOf[Denoiser](&mixture{}),
 }
 
 type mixture struct {

@@ -1,13 +1,15 @@
 package catalog
 
 import (
+	"cmp"
+
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var nlmKind = &Kind{
 	Name: "nlm", About: "non-local means, for images", private: []string{"radius", "strength"},
-	defaults: typed(func(config.Table) Denoiser { return &nlm{Patch: 7, Radius: 7, Strength: 0.7} }),
+	defaults: copiesOf[Denoiser](&nlm{Patch: 7, Radius: 7, Strength: 0.7}),
 }
 
 type nlm struct {
@@ -22,10 +24,7 @@ func (d *nlm) settings(workers int) denoisers.NLMSettings {
 }
 
 func (d *nlm) resolve(_ *Env, _ config.Table, x Traits) error {
-	if err := d.suits(x.Shape); err != nil {
-		return err
-	}
-	return d.settings(1).Validate()
+	return cmp.Or(d.suits(x.Shape), d.settings(1).Validate())
 }
 
 func (d *nlm) New(h Host, x Shape) (denoisers.Denoiser, error) {

@@ -9,7 +9,7 @@ import (
 
 var nonNegativeKind = &Kind{
 	Name: "non-negative", About: "the posterior mean of a sparse signal with no negative entry",
-	defaults: typed(func(config.Table) Denoiser { return &nonNegative{} }),
+	defaults: copiesOf[Denoiser](&nonNegative{}),
 }
 
 type nonNegative struct {

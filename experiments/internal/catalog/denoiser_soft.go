@@ -7,7 +7,7 @@ import (
 
 var softKind = &Kind{
 	Name: "soft-threshold", About: "soft thresholding", private: []string{"threshold"},
-	defaults: typed(func(config.Table) Denoiser { return &soft{Threshold: 1.14} }),
+	defaults: copiesOf[Denoiser](&soft{Threshold: 1.14}),
 }
 
 type soft struct {

@@ -7,7 +7,7 @@ import (
 
 var tvKind = &Kind{
 	Name: "tv", About: "total variation, for images and piecewise constant vectors", private: []string{"strength"},
-	defaults: typed(func(config.Table) Denoiser { return &tv{Strength: 0.8} }),
+	defaults: copiesOf[Denoiser](&tv{Strength: 0.8}),
 }
 
 type tv struct {

@@ -27,7 +27,7 @@ type Env struct {
 	// Bytes counts the memory that the inputs hold.
 	Bytes float64
 
-	loaded map[string]any
+	loaded Memo
 }
 
 // Input is a file that a run's numbers depend on.
@@ -62,19 +62,25 @@ func (env *Env) Locate(path string, e config.Entry) string {
 	return filepath.Join(env.Dir, path)
 }
 
-// once returns what load gave when it was first called under this key.
-func once[T any](env *Env, key string, load func() (T, error)) (T, error) {
-	if known, ok := env.loaded[key]; ok {
+// Memo keeps results by a comparable key. The zero value is ready to use.
+type Memo map[any]any
+
+// Once returns what load gave when it first succeeded under this key.
+func Once[T any](memo *Memo, key any, load func() (T, error)) (T, error) {
+	if known, ok := (*memo)[key]; ok {
 		return known.(T), nil
+	} else if *memo == nil {
+		*memo = Memo{}
 	}
 	value, err := load()
 	if err == nil {
-		if env.loaded == nil {
-			env.loaded = map[string]any{}
-		}
-		env.loaded[key] = value
+		(*memo)[key] = value
 	}
 	return value, err
+}
+
+func once[T any](env *Env, key string, load func() (T, error)) (T, error) {
+	return Once(&env.loaded, key, load)
 }
 
 // readArray reads the array at ref, for a caller that keeps it through once.

@@ -11,6 +11,7 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -122,10 +123,7 @@ const withoutSigns = "its errors are not white without random signs, which sprea
 
 // vector names a list of numbers in a Definition.
 func vector[T int | float64](name string, values ...T) arrayio.Named {
-	data := make([]float64, len(values))
-	for i, v := range values {
-		data[i] = float64(v)
-	}
+	data := list.Map(values, func(v T) float64 { return float64(v) })
 	_, whole := any(values).([]int)
 	return arrayio.Named{Name: name, Array: &arrayio.Array{Rows: len(data), Cols: 1, Data: data}, Integers: whole}
 }

@@ -17,7 +17,7 @@ import (
 
 var commandOperatorKind = &Kind{
 	Name: "command", About: "products from a program of your own, in any language",
-	defaults: typed(func(config.Table) Operator { return &commandOperator{parameterized{program: newProgram()}} }),
+	defaults: copiesOf[Operator](&commandOperator{parameterized{program: newProgram()}}),
 }
 
 type commandOperator struct{ parameterized }

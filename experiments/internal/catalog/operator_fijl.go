@@ -13,7 +13,7 @@ import (
 
 var fijlKind = &Kind{
 	Name: "fijl", About: "the paper's fast ill-conditioned transform",
-	defaults: typed(func(config.Table) Operator { return &fijl{} }),
+	defaults: copiesOf[Operator](&fijl{}),
 }
 
 type fijl struct {

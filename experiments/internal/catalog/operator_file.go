@@ -15,7 +15,7 @@ import (
 
 var fileOperatorKind = &Kind{
 	Name: "file", About: "your own matrix, dense or sparse",
-	defaults: typed(func(config.Table) Operator { return &fileOperator{Condition: true} }),
+	defaults: copiesOf[Operator](&fileOperator{Condition: true}),
 }
 
 type fileOperator struct {

@@ -17,10 +17,7 @@ import (
 
 var fourierKind = &Kind{
 	Name: "fourier", About: "samples of the 2-D Fourier transform, or coded diffraction",
-	defaults: typed(func(t config.Table) Operator {
-		// Signs would undo a mask that favours low frequencies, and coded diffraction has its own.
-		return &fourier{signsKey: signsKey{t["density"].Word() != "variable" && !t.Has("mask") && !t.Has("masks")}}
-	}),
+	defaults: copiesOf[Operator](&fourier{}),
 }
 
 type fourier struct {
@@ -62,6 +59,9 @@ func (o *fourier) Columns() int { return len(o.given.Kept) }
 func (o *fourier) patterns() int { return max(o.Masks, 1) }
 
 func (o *fourier) resolve(env *Env, t config.Table) (err error) {
+	if !t.Has("signs") { // They would undo a mask that favours low frequencies, and coded diffraction has its own.
+		o.Signs = o.Density != "variable" && !t.Has("mask") && !t.Has("masks")
+	}
 	if o.Mask != "" {
 		return o.readMask(env, t)
 	}

@@ -10,7 +10,7 @@ import (
 
 var gaussianKind = &Kind{
 	Name: "gaussian", About: "dense, with Gaussian entries",
-	defaults: typed(func(config.Table) Operator { return &gaussian{} }),
+	defaults: copiesOf[Operator](&gaussian{}),
 }
 
 type gaussian struct {

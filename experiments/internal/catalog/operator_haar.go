@@ -9,7 +9,7 @@ import (
 
 var haarKind = &Kind{
 	Name: "haar", About: "dense, with random singular vectors and geometric singular values",
-	defaults: typed(func(config.Table) Operator { return &haar{} }),
+	defaults: copiesOf[Operator](&haar{}),
 }
 
 type haar struct {

@@ -13,9 +13,7 @@ import (
 
 var hadamardKind = &Kind{
 	Name: "hadamard", About: "rows of the Walsh-Hadamard transform, as in a single-pixel camera",
-	defaults: typed(func(t config.Table) Operator {
-		return &hadamard{Rows: "random", signsKey: signsKey{t["rows"].Word() != "sequency"}} // signs would undo that order
-	}),
+	defaults: copiesOf[Operator](&hadamard{Rows: "random"}),
 }
 
 type hadamard struct {
@@ -32,7 +30,12 @@ func (o *hadamard) String() string {
 	return "Hadamard"
 }
 
-func (*hadamard) resolve(_ *Env, t config.Table) error { return require(t, "delta") }
+func (o *hadamard) resolve(_ *Env, t config.Table) error {
+	if !t.Has("signs") {
+		o.Signs = o.Rows != "sequency" // which signs would undo
+	}
+	return require(t, "delta")
+}
 
 func (o *hadamard) Fit(x Shape) (Fit, error) {
 	if n := x.Entries(); bits.OnesCount(uint(n)) != 1 {

@@ -2,10 +2,12 @@ package catalog
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Kind describes one signal, operator, channel, denoiser or algorithm.
@@ -27,16 +29,20 @@ type Kind struct {
 	private []string
 	// displaces maps a key to those that it replaces when it is set over them.
 	displaces map[string][]string
-	// defaults returns the settings before t is decoded into them.
-	defaults func(t config.Table) Part
+	// defaults returns the settings before a table is decoded into them.
+	defaults func() Part
 
 	keys     []string
 	registry *Registry
 }
 
-// typed lets the compiler check that a kind has its registry's methods.
-func typed[T Part](defaults func(config.Table) T) func(config.Table) Part {
-	return func(t config.Table) Part { return defaults(t) }
+// copiesOf returns a kind's defaults. Naming T lets the compiler check that the kind has its registry's methods.
+func copiesOf[T Part](settings T) func() Part {
+	return func() Part {
+		fresh := reflect.New(reflect.TypeOf(settings).Elem())
+		fresh.Elem().Set(reflect.ValueOf(settings).Elem())
+		return fresh.Interface().(Part)
+	}
 }
 
 // Has reports whether the kind has the key.
@@ -53,13 +59,6 @@ func stem(key string) string {
 	return key
 }
 
-// without returns t without the keys that are picked.
-func without(t config.Table, picked func(key string) bool) config.Table {
-	t = t.With(nil)
-	maps.DeleteFunc(t, func(key string, _ config.Entry) bool { return picked(key) })
-	return t
-}
-
 // Registry lists the kinds of one part of a run, such as all the operators.
 type Registry struct {
 	// Key is the key that names a kind.
@@ -71,12 +70,8 @@ type Registry struct {
 func newRegistry(key string, kinds ...*Kind) *Registry {
 	r := &Registry{Key: key, Kinds: kinds, keys: []string{key}}
 	for _, k := range kinds {
-		k.registry, k.keys = r, config.Keys(k.defaults(nil))
-		for _, key := range k.keys {
-			if !r.Has(key) {
-				r.keys = append(r.keys, key)
-			}
-		}
+		k.registry, k.keys = r, config.Keys(k.defaults())
+		r.keys = list.Distinct(append(r.keys, k.keys...))
 	}
 	return r
 }
@@ -89,13 +84,7 @@ func (r *Registry) Keys() []string { return slices.Clone(r.keys) }
 
 // KindOf returns the kind that a table names, or nil.
 func (r *Registry) KindOf(t config.Table) *Kind {
-	name := t[r.Key].Word()
-	for _, k := range r.Kinds {
-		if k.Name == name {
-			return k
-		}
-	}
-	return nil
+	return list.Find(r.Kinds, func(k *Kind) bool { return k.Name == t[r.Key].Word() })
 }
 
 // Trim drops the keys of t that belong to other kinds than its own.
@@ -104,7 +93,7 @@ func (r *Registry) Trim(t config.Table) config.Table {
 	if k == nil {
 		return t
 	}
-	return without(t, func(key string) bool { return key != r.Key && r.Has(key) && !k.Has(key) })
+	return t.Where(func(key string) bool { return key == r.Key || !r.Has(key) || k.Has(key) })
 }
 
 // Merge lays one table over another, key by key. When over names another kind,
@@ -116,9 +105,7 @@ func (r *Registry) Merge(base, over config.Entry) config.Entry {
 		return over // to be reported when it is decoded
 	}
 	if from, to := r.KindOf(old), r.KindOf(fresh); from != nil && to != nil && to != from {
-		old = without(old, func(key string) bool {
-			return from.Has(key) && (!to.Has(key) || slices.Contains(from.private, key))
-		})
+		old = old.Where(func(key string) bool { return !from.Has(key) || to.Has(key) && !slices.Contains(from.private, key) })
 	}
 	merged := old.With(nil)
 	for key := range fresh {
@@ -185,7 +172,7 @@ func decode[T Part](r *Registry, e config.Entry, others ...string) (settings T, 
 			return settings, nil, t[key].Place.Errorf("%s has no such setting; its own are %s", k.Name, strings.Join(append(slices.Clip(k.keys), "revision"), ", "))
 		}
 	}
-	settings = k.defaults(t).(T)
+	settings = k.defaults().(T)
 	settings.base().kind = k
 	return settings, t, t.Decode(settings, append(slices.Clip(others), r.Key)...)
 }

@@ -18,7 +18,7 @@ import (
 
 var alphabetSignalKind = &Kind{
 	Name: "alphabet", About: "symbols, such as QPSK, all equally likely; drawn for each realization",
-	defaults: typed(func(config.Table) Signal { return &alphabetSignal{} }),
+	defaults: copiesOf[Signal](&alphabetSignal{}),
 }
 
 type alphabetSignal struct {

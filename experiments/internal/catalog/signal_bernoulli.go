@@ -11,7 +11,7 @@ import (
 
 var bernoulliSignalKind = &Kind{
 	Name: "bernoulli-gaussian", About: "0, or N(0, 1/sparsity); drawn for each realization",
-	defaults: typed(func(config.Table) Signal { return &bernoulliSignal{} }),
+	defaults: copiesOf[Signal](&bernoulliSignal{}),
 }
 
 type bernoulliSignal struct {

@@ -12,7 +12,7 @@ import (
 
 var fileSignalKind = &Kind{
 	Name: "file", About: "a vector or an image from a file of numbers",
-	defaults: typed(func(config.Table) Signal { return &fileSignal{} }),
+	defaults: copiesOf[Signal](&fileSignal{}),
 }
 
 type fileSignal struct {

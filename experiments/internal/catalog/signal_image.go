@@ -16,6 +16,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
@@ -23,7 +24,7 @@ import (
 var imageKind = &Kind{
 	Name: "image", About: "a grey image, or a set of them, flattened by rows",
 	displaces: map[string][]string{"name": {"path", "fallback"}, "path": {"name"}},
-	defaults:  typed(func(config.Table) Signal { return &image{} }),
+	defaults:  copiesOf[Signal](&image{}),
 }
 
 type image struct {
@@ -75,13 +76,10 @@ func (s *image) resolve(env *Env, t config.Table, limits Limits) ([]Signal, erro
 			set = append(set, &member)
 		}
 	}
-	first := map[string]string{}
-	for _, member := range set {
-		input := member.Inputs()[0]
-		if twin := cmp.Or(first[input.identity()], input.Name); twin == input.Name {
-			first[input.identity()] = twin
-		} else {
-			env.Notef("%s is a copy of %s, so that image counts twice in the set", input.Name, twin)
+	inputs := list.Map(set, func(member Signal) Input { return member.Inputs()[0] })
+	for _, copies := range list.Groups(list.Distinct(inputs), Input.identity) {
+		for _, input := range copies[1:] {
+			env.Notef("%s is a copy of %s, so that image counts twice in the set", input.Name, copies[0].Name)
 		}
 	}
 	return set, t["path"].Place.Wrap(nameApart(set))

@@ -11,7 +11,7 @@ import (
 
 var nonNegativeSignalKind = &Kind{
 	Name: "non-negative", About: "0, or the size of an N(0, 1/sparsity); drawn for each realization",
-	defaults: typed(func(config.Table) Signal { return &nonNegativeSignal{} }),
+	defaults: copiesOf[Signal](&nonNegativeSignal{}),
 }
 
 type nonNegativeSignal struct {

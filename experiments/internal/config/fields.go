@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // A struct's tags make it a table's schema. The TOML library's own decoder
@@ -62,12 +64,7 @@ func schemaOf(t reflect.Type) []schemaField {
 
 // Keys lists the keys of the struct that v points to.
 func Keys(v any) []string {
-	schema := schemaOf(reflect.TypeOf(v).Elem())
-	keys := make([]string, len(schema))
-	for i, f := range schema {
-		keys[i] = f.key
-	}
-	return keys
+	return list.Map(schemaOf(reflect.TypeOf(v).Elem()), func(f schemaField) string { return f.key })
 }
 
 // Fields is the content of a struct, in its order.
@@ -101,12 +98,8 @@ func FieldsOf(v any) Fields {
 
 // Get returns the field of a key.
 func (fields Fields) Get(key string) (Field, bool) {
-	for _, f := range fields {
-		if f.Key == key {
-			return f, true
-		}
-	}
-	return Field{}, false
+	f := list.Find(fields, func(f Field) bool { return f.Key == key })
+	return f, f.Key != ""
 }
 
 // MarshalJSON writes the fields as their struct would be written.

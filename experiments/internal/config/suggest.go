@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // intended maps words that people try to what they are after, where no spelling would.
@@ -28,11 +30,5 @@ func Unknown(what, name string, choices []string) error {
 	if best != "" {
 		return fmt.Errorf("unknown %s %q; did you mean %q?", what, name, best)
 	}
-	var distinct []string
-	for _, choice := range choices {
-		if !slices.Contains(distinct, choice) {
-			distinct = append(distinct, choice)
-		}
-	}
-	return fmt.Errorf("unknown %s %q; the choices here are %s", what, name, strings.Join(distinct, ", "))
+	return fmt.Errorf("unknown %s %q; the choices here are %s", what, name, strings.Join(list.Distinct(choices), ", "))
 }

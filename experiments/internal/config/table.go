@@ -8,6 +8,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Table is a TOML table whose keys are in lower case.
@@ -92,8 +94,8 @@ func (e Entry) Get(key string) Entry {
 
 // List returns e's items. A lone value counts as a list of one.
 func (e Entry) List() []Entry {
-	if list, ok := e.Value.([]Entry); ok || e.Value == nil {
-		return list
+	if items, ok := e.Value.([]Entry); ok || e.Value == nil {
+		return items
 	}
 	return []Entry{e}
 }
@@ -114,11 +116,7 @@ func (e Entry) Plain() any {
 		}
 		return plain
 	case []Entry:
-		plain := make([]any, len(v))
-		for i, item := range v {
-			plain[i] = item.Plain()
-		}
-		return plain
+		return list.Map(v, Entry.Plain)
 	case int64:
 		return int(v)
 	}
@@ -151,10 +149,18 @@ func (t Table) With(over Table) Table {
 
 // Without returns a copy of t that lacks the given keys.
 func (t Table) Without(keys ...string) Table {
+	return t.Where(func(key string) bool { return !slices.Contains(keys, key) })
+}
+
+// Only returns a copy of t that lacks all other keys.
+func (t Table) Only(keys ...string) Table {
+	return t.Where(func(key string) bool { return slices.Contains(keys, key) })
+}
+
+// Where returns a copy of t with the keys that pass the test.
+func (t Table) Where(keep func(key string) bool) Table {
 	out := t.With(nil)
-	for _, key := range keys {
-		delete(out, key)
-	}
+	maps.DeleteFunc(out, func(key string, _ Entry) bool { return !keep(key) })
 	return out
 }
 
@@ -188,11 +194,7 @@ func (e Entry) Spread(name string) Entry {
 		}
 		e.Value = t
 	case []Entry:
-		list := make([]Entry, len(v))
-		for i, item := range v {
-			list[i] = item.Spread(name)
-		}
-		e.Value = list
+		e.Value = list.Map(v, func(item Entry) Entry { return item.Spread(name) })
 	}
 	return e
 }
@@ -207,15 +209,10 @@ func Nest(path []string, value Entry, at Place) Table {
 
 // CheckKeys refuses any key that is not allowed.
 func (t Table) CheckKeys(allowed []string) error {
-	var unknown []string
-	for key := range t {
+	for _, key := range slices.Sorted(maps.Keys(t)) {
 		if !slices.Contains(allowed, key) {
-			unknown = append(unknown, key)
+			return t[key].Place.parent().Wrap(Unknown("key", key, allowed))
 		}
 	}
-	if unknown == nil {
-		return nil
-	}
-	key := slices.Min(unknown)
-	return t[key].Place.parent().Wrap(Unknown("key", key, allowed))
+	return nil
 }

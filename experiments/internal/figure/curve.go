@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // drawCurves draws a panel's curves layer by layer, so that no curve's band or
 // line hides another's marks.
 func (l Lines) drawCurves(d *drawing, f frame, all []Series) {
-	measured := slices.DeleteFunc(slices.Clone(all), func(s Series) bool { return !s.measured() })
+	measured := list.Filter(all, Series.measured)
 	// Where curves coincide, the lower one shows through the gaps of the upper.
 	slices.SortStableFunc(measured, func(a, b Series) int {
 		return cmp.Compare(gapShare(a.style().dashes), gapShare(b.style().dashes))
@@ -44,24 +46,20 @@ func gapShare(dashes []vg.Length) vg.Length {
 // crossed returns the points that get a cross: in a sweep every broken one,
 // and otherwise the last before the first breakdown, or else the first after.
 func (l Lines) crossed(s Series, f frame) []Point {
-	points := where(s.Points, func(p Point) bool { return p.Broken && p.alive() })
+	points := list.Filter(s.Points, func(p Point) bool { return p.Broken && p.alive() })
 	if !l.Sweep && slices.ContainsFunc(s.Points, Point.broken) {
-		before := len(where(s.Points, Point.sound))
-		points = where(s.Points, Point.alive)[max(0, before-1):]
+		before := len(list.Filter(s.Points, Point.sound))
+		points = list.Filter(s.Points, Point.alive)[max(0, before-1):]
 		points = points[:min(1, len(points))]
 	}
-	return where(points, func(p Point) bool { return s.measured() && f.x.contains(p.X) })
-}
-
-func where(points []Point, keep func(Point) bool) []Point {
-	return slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return !keep(p) })
+	return list.Filter(points, func(p Point) bool { return s.measured() && f.x.contains(p.X) })
 }
 
 // runs splits points into the unbroken runs of those that pass the test. Named
 // values have no order, so each is a run of its own.
 func (f frame) runs(points []Point, keep func(Point) bool) (runs [][]Point) {
 	if f.x.words {
-		return slices.Collect(slices.Chunk(where(points, keep), 1))
+		return slices.Collect(slices.Chunk(list.Filter(points, keep), 1))
 	}
 	for start, end := 0, 0; end <= len(points); end++ {
 		if end == len(points) || !keep(points[end]) {
@@ -120,7 +118,7 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	}
 	gap := max(40, f.Size().X/6)
 	next := f.Min.X + gap*vg.Length(s.style().phase)
-	for _, p := range f.visible(where(s.Points, Point.sound)) {
+	for _, p := range f.visible(list.Filter(s.Points, Point.sound)) {
 		if p.X >= next && !slices.Contains(places, p) {
 			places = append(places, p)
 			next += gap * vg.Length(1+math.Floor(float64((p.X-next)/gap)))
@@ -131,26 +129,12 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 
 // polylines returns the parts of the runs that lie within the frame.
 func (f frame) polylines(runs [][]Point) [][]vg.Point {
-	var lines [][]vg.Point
-	for _, run := range runs {
-		line := make([]vg.Point, len(run))
-		for i, p := range run {
-			line[i] = f.at(p.X, p.Y)
-		}
-		lines = append(lines, thinned(line))
-	}
-	return f.clip().ClipLinesXY(lines...)
+	return f.clip().ClipLinesXY(list.Map(runs, func(run []Point) []vg.Point { return thinned(list.Map(run, f.place)) })...)
 }
 
 // visible returns the places of the points that lie within the frame.
 func (f frame) visible(points []Point) []vg.Point {
-	var places []vg.Point
-	for _, p := range points {
-		if f.shows(p) {
-			places = append(places, f.at(p.X, p.Y))
-		}
-	}
-	return places
+	return list.Map(list.Filter(points, f.shows), f.place)
 }
 
 // spaced drops each place that is closer than gap to the last one kept.

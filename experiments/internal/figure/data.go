@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 type object = map[string]any
@@ -16,14 +17,7 @@ func (l Lines) JSON() ([]byte, error) {
 	xAxes := l.xAxes()
 	var panels []object
 	for i, p := range l.Panels {
-		series, categories := []object{}, []object{}
-		for _, s := range p.Series {
-			series = append(series, s.object())
-		}
-		for _, name := range p.Categories {
-			categories = append(categories, textObject(name))
-		}
-		panels = append(panels, object{"title": textObject(p.Title), "x": xAxes[i].object(p.XLabel), "categories": categories, "series": series})
+		panels = append(panels, object{"title": textObject(p.Title), "x": xAxes[i].object(p.XLabel), "categories": list.Map(p.Categories, textObject), "series": list.Map(p.Series, Series.object)})
 	}
 	return json.Marshal(object{"title": textObject(l.Title), "y": l.yAxis(xAxes).object(l.YLabel), "legend": l.Legend, "sweep": l.Sweep, "panels": panels})
 }

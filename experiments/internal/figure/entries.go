@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 const (
@@ -26,7 +28,7 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 			for _, p := range l.beyond(s, f) {
 				above, below = above || p.Y > y.max, below || p.Y < y.min
 			}
-			for _, p := range where(s.Points, func(p Point) bool { return s.measured() && f.x.contains(p.X) }) {
+			for _, p := range list.Filter(s.Points, func(p Point) bool { return s.measured() && f.x.contains(p.X) }) {
 				faint, dead = faint || p.Broken && p.alive(), dead || l.Sweep && !p.alive()
 				unreliable = unreliable || p.Unreliable && p.hasInterval()
 			}

@@ -16,6 +16,8 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 const (
@@ -103,12 +105,8 @@ func (d *drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 			c.Fill(path)
 			continue
 		}
-		dashes := make([]vg.Length, len(s.dashes))
-		for i, dash := range s.dashes {
-			dashes[i] = dash * d.scale
-		}
 		c.SetLineWidth(s.width * d.scale)
-		c.SetLineDash(dashes, 0)
+		c.SetLineDash(list.Map(s.dashes, func(dash vg.Length) vg.Length { return dash * d.scale }), 0)
 		c.Stroke(path)
 	}
 	for _, t := range texts {

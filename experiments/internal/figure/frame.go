@@ -24,6 +24,8 @@ func (f frame) atY(y float64) vg.Length { return f.Max.Y - f.y.fraction(y)*f.Siz
 
 func (f frame) at(x, y float64) vg.Point { return pt(f.atX(x), f.atY(y)) }
 
+func (f frame) place(p Point) vg.Point { return f.at(p.X, p.Y) }
+
 func (f frame) shows(p Point) bool { return f.x.contains(p.X) && f.y.contains(p.Y) }
 
 func (f frame) clip() *draw.Canvas { return &draw.Canvas{Rectangle: f.Rectangle} }

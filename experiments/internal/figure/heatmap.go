@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 const cellCrossRadius, cellCrossWidth = 2.5, 0.9
@@ -99,12 +100,7 @@ func (h HeatMaps) draw() (*drawing, error) {
 		}
 		for i, m := range h.Maps {
 			f := frame{d.panels[i], xAxis, yAxis}
-			cells := make([][]Cell, len(h.Y))
-			for y, row := range rows {
-				for _, column := range columns {
-					cells[y] = append(cells[y], m.Cells[row][column])
-				}
-			}
+			cells := list.Map(rows, func(y int) []Cell { return list.Map(columns, func(x int) Cell { return m.Cells[y][x] }) })
 			drawCells(d, f, cells, bar)
 			for _, s := range h.Lines {
 				drawOverlay(d, f, s, slices.Sorted(slices.Values(h.X)), slices.Sorted(slices.Values(h.Y)))

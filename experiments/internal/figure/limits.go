@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 const (
@@ -101,7 +103,7 @@ func (a axis) limited(r Range) axis {
 		a.min, a.max, a.zero = around.min, around.max, 0
 	}
 	a.whole = a.whole && a.max-a.min >= 1
-	a.swept = slices.DeleteFunc(slices.Clone(a.swept), func(v float64) bool { return !a.contains(v) })
+	a.swept = list.Filter(a.swept, a.contains)
 	return a
 }
 
@@ -127,7 +129,7 @@ func (l Lines) yAxis(xAxes []axis) axis {
 		}
 	}
 	if l.Amplitudes {
-		return axisOver(slices.DeleteFunc(slices.Concat(curves...), func(v float64) bool { return !finite(v) }), false, 0.05).limited(l.YRange)
+		return axisOver(list.Filter(slices.Concat(curves...), finite), false, 0.05).limited(l.YRange)
 	}
 	// A band widens the axis only if it takes little to show it whole.
 	const margin = 0.05
@@ -158,7 +160,7 @@ func (l Lines) xAxes() []axis {
 			continue
 		}
 		var xs, swept []float64
-		for _, series := range allSeries(slices.DeleteFunc(slices.Clone(l.Panels), func(p Panel) bool { return !same(p) })) {
+		for _, series := range allSeries(list.Filter(l.Panels, same)) {
 			for _, p := range series.Points {
 				if l.Sweep || p.alive() {
 					xs = append(xs, p.X)

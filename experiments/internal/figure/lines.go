@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Render draws the figure. It leaves the figure's slices as they are.
@@ -88,11 +90,8 @@ func (p Panel) offset(s Series) float64 {
 	if len(p.Categories) == 0 {
 		return 0
 	}
-	var styles []int
-	for _, other := range p.Series {
-		styles = append(styles, other.Style)
-	}
-	styles = slices.Compact(slices.Sorted(slices.Values(styles)))
+	styles := list.Distinct(list.Map(p.Series, func(other Series) int { return other.Style }))
+	slices.Sort(styles)
 	n := float64(len(styles))
 	return (float64(slices.Index(styles, s.Style)) - (n-1)/2) * min(0.15, 0.7/n)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // An outlier is a point that has no place within the panel, because it is off
@@ -34,7 +36,7 @@ func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 	for _, s := range panel.Series {
 		points := l.beyond(s, f)
 		if l.Sweep && s.measured() {
-			points = append(points, where(s.Points, func(p Point) bool { return !p.alive() && f.x.contains(p.X) })...)
+			points = append(points, list.Filter(s.Points, func(p Point) bool { return !p.alive() && f.x.contains(p.X) })...)
 		}
 		for _, p := range points {
 			o := outlier{series: s, point: p, below: p.Y < f.y.min, x: f.atX(p.X) - f.Min.X, side: 1}
@@ -65,13 +67,13 @@ func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 // them, and otherwise the one with the cross, or else the last if it is off the axis.
 func (l Lines) beyond(s Series, f frame) []Point {
 	offScale := func(p Point) bool { return !f.y.contains(p.Y) }
-	shown := where(s.Points, func(p Point) bool { return p.alive() && f.x.contains(p.X) })
+	shown := list.Filter(s.Points, func(p Point) bool { return p.alive() && f.x.contains(p.X) })
 	if l.Sweep || s.Published || len(shown) == 0 {
-		return where(shown, offScale)
-	} else if crossed := where(l.crossed(s, f), offScale); len(crossed) > 0 || slices.ContainsFunc(shown, Point.broken) {
+		return list.Filter(shown, offScale)
+	} else if crossed := list.Filter(l.crossed(s, f), offScale); len(crossed) > 0 || slices.ContainsFunc(shown, Point.broken) {
 		return crossed
 	}
-	return where(shown[len(shown)-1:], offScale)
+	return list.Filter(shown[len(shown)-1:], offScale)
 }
 
 // depth returns the room that the outliers take on one side of the frame.

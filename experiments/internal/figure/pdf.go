@@ -7,6 +7,9 @@ import (
 
 	"codeberg.org/go-pdf/fpdf"
 	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // pdf uses the library beneath vgpdf, since vgpdf garbles all but Latin letters.
@@ -55,12 +58,8 @@ func drawPDFShape(doc *fpdf.Fpdf, s shape) {
 	doc.SetAlpha(float64(s.color.A)/0xff, "Normal")
 	style, setColor := "F", doc.SetFillColor
 	if s.width > 0 {
-		dashes := make([]float64, len(s.dashes))
-		for i, dash := range s.dashes {
-			dashes[i] = float64(dash)
-		}
 		doc.SetLineWidth(float64(s.width))
-		doc.SetDashPattern(dashes, 0)
+		doc.SetDashPattern(list.Map(s.dashes, vg.Length.Points), 0)
 		style, setColor = "D", doc.SetDrawColor
 	}
 	setColor(int(s.color.R), int(s.color.G), int(s.color.B))

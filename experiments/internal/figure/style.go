@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/plot/vg"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // A style is the look of one curve.
@@ -91,13 +93,9 @@ func polygon(n int, degrees float64, radii ...vg.Length) []vg.Point {
 
 // stamp returns a scaled copy of the outline at each place.
 func stamp(outline []vg.Point, scale vg.Length, places []vg.Point) [][]vg.Point {
-	copies := make([][]vg.Point, len(places))
-	for i, place := range places {
-		for _, p := range outline {
-			copies[i] = append(copies[i], place.Add(p.Scale(scale)))
-		}
-	}
-	return copies
+	return list.Map(places, func(place vg.Point) []vg.Point {
+		return list.Map(outline, func(p vg.Point) vg.Point { return place.Add(p.Scale(scale)) })
+	})
 }
 
 func crossStrokes(radius vg.Length, places []vg.Point) [][]vg.Point {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // A textSize is a font size in points.
@@ -55,11 +56,8 @@ func oneLine(s string) string {
 	}), " ")
 }
 
-func (s textSize) letters(words string) (boxes []box) {
-	for _, r := range words {
-		boxes = append(boxes, s.character(r, false, false))
-	}
-	return boxes
+func (s textSize) letters(words string) []box {
+	return list.Map([]rune(words), func(r rune) box { return s.character(r, false, false) })
 }
 
 // lineHeight is that of a line without tall formulas.
@@ -133,11 +131,7 @@ func (t text) place(p vg.Point) vg.Point {
 func (d *drawing) writeText(t text) {
 	d.texts = append(d.texts, t)
 	for _, rule := range t.rules {
-		line := make([]vg.Point, len(rule))
-		for i, p := range rule {
-			line[i] = t.place(p)
-		}
-		d.stroke(pen{color: t.color, width: ruleWidth}, line)
+		d.stroke(pen{color: t.color, width: ruleWidth}, list.Map(rule, t.place))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // A tick is a mark on an axis. A minor one has no label.
@@ -193,9 +194,4 @@ func labelled(values []float64) (ticks []tick) {
 	return ticks
 }
 
-func labelsOf(ticks []tick) (labels []string) {
-	for _, t := range ticks {
-		labels = append(labels, t.label)
-	}
-	return labels
-}
+func labelsOf(ticks []tick) []string { return list.Map(ticks, func(t tick) string { return t.label }) }

@@ -11,6 +11,7 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -24,19 +25,12 @@ func Operator(a *arrayio.Array, x, y linop.Field) (linop.Operator, error) {
 	if !a.Sparse() {
 		return linop.NewDense(mat.NewDense(a.Rows, a.Cols, a.Data)), nil
 	}
-	entries := make([]linop.Entry, len(a.Entries))
-	for i, e := range a.Entries {
-		entries[i] = linop.Entry(e)
-	}
-	return linop.NewSparse(a.Rows, a.Cols, entries)
+	return linop.NewSparse(a.Rows, a.Cols, list.Map(a.Entries, func(e arrayio.Entry) linop.Entry { return linop.Entry(e) }))
 }
 
 func complexOperator(a *arrayio.Array, x linop.Field) (linop.Operator, error) {
 	if a.Sparse() {
-		var entries []linop.ComplexEntry
-		for _, e := range a.ComplexEntries() {
-			entries = append(entries, linop.ComplexEntry(e))
-		}
+		entries := list.Map(a.ComplexEntries(), func(e arrayio.ComplexEntry) linop.ComplexEntry { return linop.ComplexEntry(e) })
 		return linop.NewComplexSparse(a.Rows, a.Cols, entries, x)
 	}
 	values := make([]complex128, a.Rows*a.Cols)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
@@ -31,6 +32,9 @@ type storedRun struct {
 
 var nmse = catalog.Metrics[0]
 
+// newCell returns the cell of one case's runs.
+func newCell(runs []storedRun) *cell { return &cell{Case: runs[0].Case, runs: runs} }
+
 // pool returns the cell of a set.
 func pool(members []*cell) *cell {
 	if len(members) == 1 {
@@ -51,11 +55,7 @@ func (c *cell) isMeasured() bool { return !c.Series.Predicted && !c.IsLimit() }
 
 // column returns a stored quantity for each run and iteration.
 func (c *cell) column(name string) [][]float64 {
-	rows := make([][]float64, len(c.runs))
-	for i, run := range c.runs {
-		rows[i] = run.record.Trace[name]
-	}
-	return rows
+	return list.Map(c.runs, func(run storedRun) []float64 { return run.record.Trace[name] })
 }
 
 func (c *cell) scores(m *catalog.Metric) stats.Scores {
@@ -63,10 +63,8 @@ func (c *cell) scores(m *catalog.Metric) stats.Scores {
 		return s
 	}
 	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Decibels: m.Decibels, Median: c.Experiment.Average == "median", Exact: c.IsLimit()}
-	for i, run := range c.runs {
-		if m != nmse {
-			s.Runs[i] = run.scores(m)
-		}
+	if m != nmse {
+		s.Runs = list.Map(c.runs, func(run storedRun) []float64 { return run.scores(m) })
 	}
 	if c.known == nil {
 		c.known = map[*catalog.Metric]stats.Scores{}
@@ -159,11 +157,7 @@ func compareTunings(a, b *cell) int {
 
 // tuning names the values of the curve's best that the cell was run with.
 func (c *cell) tuning() string {
-	var parts []string
-	for _, a := range c.Series.Best.Axes {
-		parts = append(parts, a.Key+"="+a.At(c.Tuning).Text)
-	}
-	return strings.Join(parts, " ")
+	return strings.Join(list.Map(c.Series.Best.Axes, func(a *spec.Axis) string { return a.Key + "=" + a.At(c.Tuning).Text }), " ")
 }
 
 // remark says why runs broke down, and when the interval cannot be trusted.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 )
@@ -24,24 +25,16 @@ func (r *Results) costFigure() renderer {
 		return nil
 	}
 	inner := r.experiment.Sweep.Axis("inner")
-	others := slices.DeleteFunc(slices.Clone(r.axes), func(a *spec.Axis) bool { return a == inner })
-	var titles []string
-	groups := map[string][]int{}
-	for p := range r.cells {
-		title := pointName(others, p)
-		if groups[title] == nil {
-			titles = append(titles, title)
-		}
-		groups[title] = append(groups[title], p)
-	}
+	others := list.Filter(r.axes, func(a *spec.Axis) bool { return a != inner })
+	groups := list.Groups(r.cells, func(row []*cell) string { return pointName(others, row[0].Point) })
 	costs := [][2]string{{store.Seconds, "seconds after set-up"}, {store.Products, "products by A or Aᵀ after set-up"}}
-	return r.lines(r.traced(), len(titles)*len(costs), func(i int) figure.Panel {
-		title, cost := titles[i/len(costs)], costs[i%len(costs)]
-		panel := figure.Panel{Title: title, XLabel: cost[1], LogX: true}
+	return r.lines(r.traced(), len(groups)*len(costs), func(i int) figure.Panel {
+		rows, cost := groups[i/len(costs)], costs[i%len(costs)]
+		panel := figure.Panel{Title: pointName(others, rows[0][0].Point), XLabel: cost[1], LogX: true}
 		for s, series := range r.experiment.Series {
 			follows := inner != nil && series.Follows(inner)
-			for k, p := range groups[title] {
-				c := r.cells[p][s]
+			for k, row := range rows {
+				c := row[s]
 				if !hasCost(c) || k > 0 && !follows {
 					break
 				}
@@ -50,7 +43,7 @@ func (r *Results) costFigure() renderer {
 					line.Style = len(panel.Series)
 				}
 				if follows {
-					line.Label, line.Color = line.Label+", i="+inner.At(p).Text, nil
+					line.Label, line.Color = line.Label+", i="+inner.At(c.Point).Text, nil
 				}
 				line.Label += r.setupNote(s)
 				panel.Series = append(panel.Series, line)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
@@ -70,24 +71,16 @@ type column struct {
 
 type columns []column
 
-func (all columns) header() (names []string) {
-	for _, c := range all {
-		names = append(names, c.name)
-	}
-	return names
-}
+func (all columns) header() []string { return list.Map(all, func(c column) string { return c.name }) }
 
-func (all columns) row(c *cell) (values []string) {
-	for _, column := range all {
-		values = append(values, column.of(c))
-	}
-	return values
+func (all columns) row(c *cell) []string {
+	return list.Map(all, func(column column) string { return column.of(c) })
 }
 
 // filled leaves out the columns that are empty in every row.
 func (all columns) filled(rows []*cell) columns {
-	return slices.DeleteFunc(all, func(column column) bool {
-		return !slices.ContainsFunc(rows, func(c *cell) bool { return column.of(c) != "" })
+	return list.Filter(all, func(column column) bool {
+		return slices.ContainsFunc(rows, func(c *cell) bool { return column.of(c) != "" })
 	})
 }
 
@@ -233,8 +226,7 @@ func (r *Results) measuredMembers() (members []*cell) {
 
 // note adds to the remark what would make the cell's value mislead.
 func (c *cell) note() string {
-	parts := []string{c.remark(), c.Algorithm.Caveat(c.Iterations), c.Fit.Changed}
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; ")
+	return strings.Join(list.NonZero(c.remark(), c.Algorithm.Caveat(c.Iterations), c.Fit.Changed), "; ")
 }
 
 // fixedMetrics is how many metrics have a column in NAME.table.csv whatever the signal.
@@ -255,10 +247,7 @@ func (r *Results) tableRows(emit func(...[]string)) {
 	}
 	all = append(all, column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 6) }})
 	all = slices.Concat(all, r.keyColumns(), further)
-	var rows []*cell
-	for _, c := range r.bySeries() {
-		rows = append(rows, c.rows()...)
-	}
+	rows := slices.Concat(list.Map(r.bySeries(), (*cell).rows)...)
 	all = append(all, columns{{"note", (*cell).note}}.filled(rows)...)
 	emit(all.header())
 	for _, c := range rows {

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/linop"
@@ -19,8 +19,8 @@ import (
 func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int, err error) {
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: 1}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()
-	axes := slices.DeleteFunc(slices.Clone(e.Sweep.Axes), func(a *spec.Axis) bool {
-		return a.OfCurves() || a.Key == "iterations" || a.Key == "revision" // none of which changes a draw
+	axes := list.Filter(e.Sweep.Axes, func(a *spec.Axis) bool {
+		return !a.OfCurves() && a.Key != "iterations" && a.Key != "revision" // none of which changes a draw
 	})
 	names, seen := fileNames{}, map[string]bool{}
 	for point, set := range e.Problems {

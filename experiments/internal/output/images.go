@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
@@ -75,7 +75,7 @@ func fileName(start string, x catalog.Signal, axes []*spec.Axis, point int) stri
 			return '_'
 		}
 		return r
-	}, strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "-"))
+	}, strings.Join(list.NonZero(parts...), "-"))
 	return strings.ToValidUTF8(name[:min(len(name), longest)], "")
 }
 

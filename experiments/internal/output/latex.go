@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // columnWidth is about how many characters fit across one column of a paper.
@@ -15,10 +16,7 @@ const columnWidth = 56
 func (r *Results) latex() []byte {
 	table := r.paperTable()
 	keys := len(table.Header) - len(r.experiment.Series)
-	grid := [][]string{nil}
-	for _, name := range table.Header {
-		grid[0] = append(grid[0], label.LaTeX(name))
-	}
+	grid := [][]string{list.Map(table.Header, label.LaTeX)}
 	for i, row := range table.Rows {
 		cells := make([]string, len(row))
 		for k, cell := range row {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
@@ -72,13 +73,7 @@ func stems(paths []string) []string {
 }
 
 // imageNames names the rows of a cell: each image and, in a set, their mean.
-func imageNames(c *cell) []string {
-	var paths []string
-	for _, row := range c.rows() {
-		paths = append(paths, row.image())
-	}
-	return stems(paths)
-}
+func imageNames(c *cell) []string { return stems(list.Map(c.rows(), (*cell).image)) }
 
 // phrase puts an axis's i-th value into words that need no header: "κ = 10", "Hadamard", "random rows", "no signs".
 func phrase(a *spec.Axis, i int) string {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 )
@@ -46,7 +47,7 @@ func (r *Results) notes() (notes []string) {
 	if x := r.cells[0][0].Signal.Traits(); x.StandsInFor != "" && len(r.Verdicts) > 0 {
 		notes = append(notes, fmt.Sprintf("The image '%s' stands in for %s, which is absent, so these verdicts are no test of the paper.", x.Name, x.StandsInFor))
 	}
-	notes = append(notes, r.distinct(func(c *spec.Case) string {
+	notes = append(notes, r.distinct(func(c spec.Case) string {
 		if c.Fit.Changed == "" {
 			return ""
 		}
@@ -55,13 +56,7 @@ func (r *Results) notes() (notes []string) {
 	})...)
 	cells := r.bySeries()
 	for _, note := range curveNotes {
-		var ids []string
-		for _, c := range cells {
-			if !slices.Contains(ids, c.Series.ID) && note.applies(c) {
-				ids = append(ids, c.Series.ID)
-			}
-		}
-		if ids != nil {
+		if ids := list.Distinct(list.Map(list.Filter(cells, note.applies), func(c *cell) string { return c.Series.ID })); len(ids) > 0 {
 			notes = append(notes, fmt.Sprintf(note.text, strings.Join(ids, ", ")))
 		}
 	}
@@ -70,18 +65,10 @@ func (r *Results) notes() (notes []string) {
 
 // remarks returns a sentence for each group of curves that have the same remarks.
 // Like a label, it may hold mathematics.
-func (r *Results) remarks() (sentences []string) {
-	labels := map[string][]string{}
-	for _, c := range r.experiment.Curves {
-		if text := strings.Join(c.Remarks, "; "); text != "" {
-			if labels[text] == nil {
-				sentences = append(sentences, text)
-			}
-			labels[text] = append(labels[text], c.Label)
-		}
-	}
-	for i, text := range sentences {
-		sentences[i] = strings.Join(labels[text], " and ") + ": " + text + "."
-	}
-	return sentences
+func (r *Results) remarks() []string {
+	text := func(c *spec.Curve) string { return strings.Join(c.Remarks, "; ") }
+	remarked := list.Filter(r.experiment.Curves, func(c *spec.Curve) bool { return len(c.Remarks) > 0 })
+	return list.Map(list.Groups(remarked, text), func(alike []*spec.Curve) string {
+		return strings.Join(list.Map(alike, func(c *spec.Curve) string { return c.Label }), " and ") + ": " + text(alike[0]) + "."
+	})
 }

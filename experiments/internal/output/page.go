@@ -9,6 +9,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -20,14 +21,12 @@ func (r *Results) page(command string, figures []report.Figure) ([]byte, error) 
 	e := r.experiment
 	p := report.Page{
 		Name: e.Name, Title: e.Title, Summary: r.setting() + ".", Remarks: r.remarks(), Notes: r.notes(), Command: command, Figures: figures,
-		Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: r.settingsTables(),
+		Verdicts: r.Verdicts, Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: r.settingsTables(),
 	}
 	if e.IsSet() || r.axes != nil { // else it is one row of what the other has
 		p.Results = slices.Insert(p.Results, 0, r.shortened(r.paperTable(), mostRows))
 	}
-	for _, v := range r.Verdicts {
-		p.Verdicts = append(p.Verdicts, report.Verdict{Says: v.Says, Outcome: string(v.Outcome), Detail: v.Detail})
-	}
+
 	if err := r.addReconstructions(&p); err != nil {
 		return nil, err
 	}
@@ -76,11 +75,7 @@ func (r *Results) settingsTables() []report.Table {
 }
 
 func valuesOf(a *spec.Axis) string {
-	texts := make([]string, len(a.Values))
-	for i, v := range a.Values {
-		texts[i] = v.Text
-	}
-	return strings.Join(texts, ", ")
+	return strings.Join(list.Map(a.Values, func(v spec.Value) string { return v.Text }), ", ")
 }
 
 // describe writes a value, and settings as "key = value, …".

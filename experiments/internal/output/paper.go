@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/stats"
@@ -31,9 +32,7 @@ func (r *Results) paperTable() report.Table {
 	if named {
 		table.Header = append(table.Header, "image")
 	}
-	for _, s := range e.Series {
-		table.Header = append(table.Header, seriesName(s))
-	}
+	table.Header = append(table.Header, list.Map(e.Series, seriesName)...)
 	for point, cells := range r.cells {
 		for i, image := range imageNames(cells[0]) {
 			var keys []string
@@ -104,11 +103,8 @@ func (c *cell) diverged() bool {
 
 // explained returns a table of labels as plain text, with its notes in its caption.
 func explained(t report.Table) report.Table {
-	for _, row := range append([][]string{t.Header}, t.Rows...) {
-		for k := range row {
-			row[k] = label.Plain(row[k])
-		}
-	}
+	plain := func(row []string) []string { return list.Map(row, label.Plain) }
+	t.Header, t.Rows = plain(t.Header), list.Map(t.Rows, plain)
 	for _, note := range t.Notes {
 		t.Caption += "; " + strings.ToLower(strings.TrimSuffix(note, "."))
 	}

@@ -79,8 +79,7 @@ func (r *Results) describeEstimate(run storedRun) string {
 	caption := run.Series.Label + ":"
 	for _, m := range catalog.Metrics {
 		if m.Decibels && m.Suits(run.Signal.Traits()) == nil {
-			one := cell{Case: run.Case, runs: []storedRun{run}}
-			caption += fmt.Sprintf(" %s %.2f dB,", m.Label, one.scores(m).At(t).Value)
+			caption += fmt.Sprintf(" %s %.2f dB,", m.Label, newCell([]storedRun{run}).scores(m).At(t).Value)
 		}
 	}
 	if caption += fmt.Sprintf(" at t = %d", t); run.record.Breakdown != "" {

@@ -3,6 +3,7 @@ package output
 import (
 	"slices"
 
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 )
@@ -27,16 +28,12 @@ func (r *Results) addReportedPredictions() {
 
 // reported returns the cell with each run's prediction in place of its error.
 func (c *cell) reported(series *spec.Series) *cell {
-	var members []*cell
-	for _, member := range c.members {
+	return pool(list.Map(c.members, func(member *cell) *cell {
 		as := *member.Case
 		as.Series = series
-		prediction := &cell{Case: &as}
-		for _, run := range member.runs {
+		return newCell(list.Map(member.runs, func(run storedRun) storedRun {
 			run.Case, run.record = &as, store.Record{Delta: run.record.Delta, Trace: map[string][]float64{store.NMSE: run.record.Trace[store.PredictedNMSE]}}
-			prediction.runs = append(prediction.runs, run)
-		}
-		members = append(members, prediction)
-	}
-	return pool(members)
+			return run
+		}))
+	}))
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
@@ -36,11 +37,8 @@ type Results struct {
 // Load reads the experiment's runs, which must all be stored, and judges its claims.
 func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 	r := &Results{experiment: e, resolved: e.Resolved(), store: s, axes: e.Sweep.Axes}
-	cases, processors := make([]cell, len(e.Cases)), map[string]bool{}
-	cellOf := make(map[*spec.Case]*cell, len(cases))
-	for i := range cases {
-		cellOf[&e.Cases[i]] = &cases[i]
-	}
+	var runs []storedRun
+	processors := map[string]bool{}
 	for _, run := range e.Runs() {
 		record, err := s.Get(run.Key)
 		if errors.Is(err, store.ErrMissing) && run.FormerKey() != "" {
@@ -51,17 +49,12 @@ func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 			return nil, fmt.Errorf("%s: %w", run, err)
 		}
 		processors[record.Processor], record.Settings, record.Processor = true, nil, ""
-		c := cellOf[run.Case]
-		c.Case, c.runs = run.Case, append(c.runs, storedRun{run, record})
+		runs = append(runs, storedRun{run, record})
 	}
 	r.processors = slices.Sorted(maps.Keys(processors))
-	perProblem := 0
-	for _, s := range e.Series {
-		perProblem += s.Best.Len()
-	}
-	for _, set := range e.Problems {
-		r.addPoint(cases[:len(set)*perProblem], perProblem)
-		cases = cases[len(set)*perProblem:]
+	cases := list.Map(list.Groups(runs, func(run storedRun) *spec.Case { return run.Case }), newCell)
+	for _, point := range list.Groups(cases, func(c *cell) int { return c.Point }) {
+		r.addPoint(point)
 	}
 	r.addReportedPredictions()
 	for _, claim := range e.Claims {
@@ -71,22 +64,12 @@ func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 }
 
 // addPoint pools a point's cases over its set, and picks each curve's best tuning.
-func (r *Results) addPoint(cases []cell, perProblem int) {
-	var (
-		best    []*cell
-		tunings [][]*cell
-		next    int
-	)
-	for _, s := range r.experiment.Series {
-		all := make([]*cell, s.Best.Len())
-		for tuning := range all {
-			var members []*cell
-			for i := next; i < len(cases); i += perProblem {
-				members = append(members, &cases[i])
-			}
-			all[tuning], next = pool(members), next+1
-		}
-		if tunings = append(tunings, all); s.Predicted {
+func (r *Results) addPoint(cases []*cell) {
+	var best []*cell
+	var tunings [][]*cell
+	for _, series := range list.Groups(cases, func(c *cell) *spec.Series { return c.Series }) {
+		all := list.Map(list.Groups(series, func(c *cell) int { return c.Tuning }), pool)
+		if tunings = append(tunings, all); all[0].Series.Predicted {
 			best = append(best, all[best[len(best)-1].Tuning])
 		} else {
 			best = append(best, slices.MinFunc(all, compareTunings))
@@ -107,8 +90,8 @@ func (r *Results) bySeries() (cells []*cell) {
 
 // metrics lists those that some signal of the experiment has.
 func (r *Results) metrics() []*catalog.Metric {
-	return slices.DeleteFunc(slices.Clone(catalog.Metrics), func(m *catalog.Metric) bool {
-		return !slices.ContainsFunc(r.cells, func(row []*cell) bool { return m.Suits(row[0].Signal.Traits()) == nil })
+	return list.Filter(catalog.Metrics, func(m *catalog.Metric) bool {
+		return slices.ContainsFunc(r.cells, func(row []*cell) bool { return m.Suits(row[0].Signal.Traits()) == nil })
 	})
 }
 

@@ -8,35 +8,23 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
 // distinct returns the descriptions that the experiment's cases have, each once.
-func (r *Results) distinct(describe func(*spec.Case) string) []string {
-	var all []string
-	seen := map[string]bool{"": true}
-	for i := range r.experiment.Cases {
-		if text := describe(&r.experiment.Cases[i]); !seen[text] {
-			seen[text], all = true, append(all, text)
-		}
-	}
-	return all
+func (r *Results) distinct(describe func(spec.Case) string) []string {
+	return list.NonZero(list.Distinct(list.Map(r.experiment.Cases, describe))...)
 }
 
 // signal describes what x is at every point.
 func (r *Results) signal() string {
 	e := r.experiment
-	var all []string
-	for point, set := range e.Problems {
-		if point == 0 || set[0].Signal != e.Problems[point-1][0].Signal {
-			all = append(all, set[0].Signal.String())
-		}
-	}
-	varies := len(slices.Compact(all)) > 1
+	all := list.Distinct(list.Map(e.Problems, func(set []*spec.Problem) string { return set[0].Signal.String() }))
 	switch {
 	case e.IsSet() && e.Sweep.Axis("signal.path") == nil:
 		return fmt.Sprintf("A set of %d images", len(e.Problems[0]))
-	case !varies && !e.IsSet():
+	case len(all) == 1 && !e.IsSet():
 		return all[0]
 	}
 	// What the descriptions share is what is not swept.
@@ -47,7 +35,7 @@ func (r *Results) signal() string {
 	return cmp.Or(strings.Join(shared, ", "), "Several signals")
 }
 
-func describeOperator(c *spec.Case) string {
+func describeOperator(c spec.Case) string {
 	if c.Fit.Changed != "" {
 		return c.Operator.String() + " (" + c.Fit.Changed + ")"
 	}
@@ -64,13 +52,13 @@ func (r *Results) setting() string {
 			parts = append(parts, fmt.Sprintf(fixed[1], f.Value))
 		}
 	}
-	for _, describe := range []func(*spec.Case) string{(*spec.Case).Noise, func(c *spec.Case) string { return c.Channel.String() }} {
+	for _, describe := range []func(spec.Case) string{spec.Case.Noise, func(c spec.Case) string { return c.Channel.String() }} {
 		if all := r.distinct(describe); len(all) == 1 {
 			parts = append(parts, all[0])
 		}
 	}
 	text := r.signal() + "; " + strings.Join(parts, ", ")
-	if names := r.distinct(func(c *spec.Case) string {
+	if names := r.distinct(func(c spec.Case) string {
 		if c.Denoiser == nil {
 			return ""
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
@@ -85,11 +86,7 @@ func (r *Results) finalTable() report.Table {
 		all = append(all, column{"of which set-up", func(c *cell) string { return format(c.cost(store.SetupProducts, c.last()), 'f', 0) }})
 	}
 	all = append(all, column{"note", (*cell).remark}).filled(cells)
-	table := report.Table{Caption: "At " + r.lastIteration(), Header: all.header()}
-	for _, c := range cells {
-		table.Rows = append(table.Rows, all.row(c))
-	}
-	return table
+	return report.Table{Caption: "At " + r.lastIteration(), Header: all.header(), Rows: list.Map(cells, all.row)}
 }
 
 // alive counts the runs that reached the last iteration. A limit has no runs.

@@ -6,17 +6,15 @@ import (
 	"math"
 	"slices"
 
+	"github.com/warmstart/warmstart/experiments/internal/list"
+	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
 )
 
 // Verdict is the outcome of one claim.
-type Verdict struct {
-	Says    string        `json:"says"`
-	Outcome stats.Outcome `json:"outcome"`
-	Detail  string        `json:"detail"`
-}
+type Verdict = report.Verdict
 
 // severity orders the outcomes from best to worst.
 var severity = []stats.Outcome{stats.Holds, stats.Unclear, stats.Fails}
@@ -39,7 +37,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 		if at > curve.last() && r.experiment.Sweep.Axis("iterations") != nil {
 			continue
 		} else if at > curve.last() {
-			return Verdict{c.Says, stats.Unclear, fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", at, curve.last())}
+			return Verdict{Says: c.Says, Outcome: stats.Unclear, Detail: fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", at, curve.last())}
 		}
 		for t := from; t <= at; t++ {
 			v, gap, applies := r.test(c, curve, t, published)
@@ -67,7 +65,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 			worst.Outcome = stats.Unclear
 		}
 	}
-	return Verdict{c.Says, worst.Outcome, worst.Detail}
+	return Verdict{Says: c.Says, Outcome: worst.Outcome, Detail: worst.Detail}
 }
 
 // matchPublished returns the published values that a claim is about, by the x of
@@ -246,10 +244,5 @@ func (r *Results) publishedAs(id string) *spec.Published {
 
 // find returns a series' cell at a point, or nil.
 func (r *Results) find(point int, id string, predicted bool) *cell {
-	for _, c := range r.cells[point] {
-		if c.Series.ID == id && c.Series.Predicted == predicted {
-			return c
-		}
-	}
-	return nil
+	return list.Find(r.cells[point], func(c *cell) bool { return c.Series.ID == id && c.Series.Predicted == predicted })
 }

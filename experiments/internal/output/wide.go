@@ -5,35 +5,25 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // wideRows writes NAME.wide.csv, which is for pgfplots. It has nan where none is
 // alive, which pgfplots leaves out.
 func (r *Results) wideRows(emit func(...[]string)) {
 	e := r.experiment
-	var keys columns
-	for _, a := range r.axes {
-		keys = append(keys, axisColumn(a))
-	}
+	keys := columns(list.Map(r.axes, axisColumn))
 	header := keys.header()
-	if keys == nil {
+	if r.axes == nil {
 		header = []string{"t"}
 	}
-	for _, s := range e.Series {
-		header = append(header, seriesID(s))
-	}
-	emit(plottableNames(header))
+	emit(plottableNames(append(header, list.Map(e.Series, seriesID)...)))
 	row := func(lead []string, cells []*cell, t int) {
-		for i := range lead {
-			lead[i] = plottable(lead[i])
-		}
-		for _, c := range cells {
-			lead = append(lead, cmp.Or(score(e.Metric, c.scores(e.Metric).At(t).Value), "nan"))
-		}
-		emit(lead)
+		emit(list.Map(lead, plottable), list.Map(cells, func(c *cell) string { return cmp.Or(score(e.Metric, c.scores(e.Metric).At(t).Value), "nan") }))
 	}
 	for _, cells := range r.cells {
-		if keys != nil {
+		if r.axes != nil {
 			row(keys.row(cells[0]), cells, cells[0].last())
 			continue
 		}

@@ -10,6 +10,7 @@ import (
 	"html/template"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/stats"
 )
 
 // A Figure is a plot with its caption.
@@ -21,11 +22,10 @@ type Figure struct {
 // A Verdict is the outcome of one claim.
 type Verdict struct {
 	// Says is the claim in words.
-	Says string
-	// Outcome is "holds", "fails" or "unclear".
-	Outcome string
+	Says    string        `json:"says"`
+	Outcome stats.Outcome `json:"outcome"`
 	// Detail gives the numbers behind the outcome.
-	Detail string
+	Detail string `json:"detail"`
 }
 
 // A Picture is the original image or a reconstruction of it.

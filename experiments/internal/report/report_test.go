@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"github.com/warmstart/warmstart/stats"
 )
 
 // filled returns a page with the text in each of its fields.
@@ -16,7 +18,7 @@ func filled(text string) Page {
 	return Page{
 		Name: text, Title: text, Summary: text, Command: text, Remarks: []string{text},
 		Figures:  []Figure{{text, []byte(`<svg xmlns="http://www.w3.org/2000/svg"/>`)}},
-		Verdicts: []Verdict{{text, text, text}},
+		Verdicts: []Verdict{{text, stats.Outcome(text), text}},
 		Results:  []Table{table},
 		Pictures: []Picture{{Caption: text, PNG: []byte("\x89PNG\xff\xfe\xfb")}},
 		Settings: []Table{table},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 	"github.com/warmstart/warmstart/stats"
@@ -26,11 +27,7 @@ type scorer struct {
 
 func newScorer(run spec.Run, x []float64) *scorer {
 	s := &scorer{x: x, power: floats.Dot(x, x) / float64(len(x)), traits: run.Signal.Traits(), row: map[string]float64{}}
-	for _, m := range catalog.Metrics {
-		if m.Score != nil && m.Suits(s.traits) == nil {
-			s.metrics = append(s.metrics, m)
-		}
-	}
+	s.metrics = list.Filter(catalog.Metrics, func(m *catalog.Metric) bool { return m.Score != nil && m.Suits(s.traits) == nil })
 	if run.ScoresDirection() {
 		s.scaled = make([]float64, len(x))
 	}

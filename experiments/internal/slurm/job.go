@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -117,11 +118,7 @@ func (j Job) indices() string {
 }
 
 func (j Job) names() []string {
-	names := make([]string, len(j.Experiments))
-	for i, e := range j.Experiments {
-		names[i] = e.Name
-	}
-	return names
+	return list.Map(j.Experiments, func(e *spec.Experiment) string { return e.Name })
 }
 
 // install writes a program, unless it is there already: on NFS, replacing a

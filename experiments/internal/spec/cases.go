@@ -8,16 +8,15 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // A point of a sweep is a set of overrides, so resolving one is resolving the
 // experiment again. Each part is kept for the points that agree on what it reads.
-type memo struct {
-	conditions map[int]*part[Conditions]
-	signals    map[[2]int][]*part[catalog.Signal] // by point and the operator's columns
-	operators  map[int]*part[catalog.Operator]
-	channels   map[int]*part[catalog.Channel]
-	methods    map[methodKey]*Method
+type partKey struct {
+	table   string
+	point   int // the first that agrees
+	columns int // the operator's, which a signal reads too
 }
 
 type methodKey struct {
@@ -25,18 +24,6 @@ type methodKey struct {
 	point, tuning int
 	signal        catalog.Signal
 	outline       algos.Outline
-}
-
-func remember[K comparable, V any](m *map[K]V, key K, resolve func() (V, error)) (V, error) {
-	if known, ok := (*m)[key]; ok {
-		return known, nil
-	}
-	if *m == nil {
-		*m = map[K]V{}
-	}
-	value, err := resolve()
-	(*m)[key] = value // an error ends the resolver
-	return value, err
 }
 
 // The most that one experiment may ask for.
@@ -91,7 +78,7 @@ func (r *resolver) readCases() error {
 		if err := c.Best.check(func(*Axis) string { return "the curve has no such key" }); err != nil {
 			return err
 		}
-		c.gatherRemarks(r.Cases)
+		c.gatherRemarks(r.casesOf(c))
 	}
 	return r.Sweep.check(r.whyUnswept)
 }
@@ -101,10 +88,7 @@ func (r *resolver) atPoint(point int, err error) error {
 	if point == 0 {
 		return err
 	}
-	var written []string
-	for _, a := range r.Sweep.Axes {
-		written = append(written, fmt.Sprintf("%s = %v", a.Key, pick{a, a.Index(point)}.entry().Plain()))
-	}
+	written := list.Map(r.Sweep.Axes, func(a *Axis) string { return fmt.Sprintf("%s = %v", a.Key, pick{a, a.Index(point)}.entry().Plain()) })
 	return fmt.Errorf("%w (at %s)", err, strings.Join(written, ", "))
 }
 
@@ -115,15 +99,9 @@ func (r *resolver) whyUnswept(a *Axis) string {
 	return fmt.Sprintf("a %s %s has none", cmp.Or(r.table[a.table].Get("kind").Word(), "swept"), a.table)
 }
 
-// methodsOf returns the distinct methods that a curve runs.
-func (e *Experiment) methodsOf(c *Curve) (methods []*Method) {
-	seen := map[*Method]bool{}
-	for _, one := range e.Cases {
-		if one.Series.Curve == c && !seen[one.Method] {
-			seen[one.Method], methods = true, append(methods, one.Method)
-		}
-	}
-	return methods
+// casesOf returns the cases of a curve.
+func (e *Experiment) casesOf(curve *Curve) []Case {
+	return list.Filter(e.Cases, func(c Case) bool { return c.Series.Curve == curve })
 }
 
 // entryOf returns one of the experiment's tables, which a swept kind may make needless.

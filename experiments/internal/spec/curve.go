@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Curve is one method of an experiment.
@@ -108,13 +109,8 @@ func readCurve(e config.Entry) (*Curve, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, own := &Curve{entry: e}, config.Table{}
-	for _, key := range config.Keys(c) {
-		if t.Has(key) {
-			own[key] = t[key]
-		}
-	}
-	if err := own.Without("predict").Decode(c); err != nil {
+	c := &Curve{entry: e}
+	if err := t.Only(config.Keys(c)...).Without("predict").Decode(c); err != nil {
 		return nil, err
 	}
 	if c.Predict, err = readPrediction(t["predict"]); err != nil {
@@ -163,32 +159,20 @@ func (c *Curve) picks(sweep Sweep, table string, point, tuning int) []pick {
 }
 
 func (c *Curve) follow(picks []pick) {
-	for _, p := range picks {
-		if !slices.Contains(c.follows, p.Axis) {
-			c.follows = append(c.follows, p.Axis)
-		}
-	}
+	c.follows = list.Distinct(append(c.follows, list.Map(picks, func(p pick) *Axis { return p.Axis })...))
 }
 
-// gatherRemarks sums up the cases of the curve, which are among those given.
+// gatherRemarks sums up the curve's cases.
 func (c *Curve) gatherRemarks(cases []Case) {
-	own, count := 0, map[string]int{}
+	var all []string
 	c.Bound = true
 	for _, one := range cases {
-		if one.Series.Curve != c {
-			continue
-		}
-		own++
-		c.Bound = c.Bound && one.Algorithm.Kind().Bound
-		for _, remark := range one.remarks() {
-			if count[remark]++; count[remark] == 1 {
-				c.Remarks = append(c.Remarks, remark)
-			}
-		}
+		c.Bound, all = c.Bound && one.Algorithm.Kind().Bound, append(all, one.remarks()...)
 	}
-	for i, remark := range c.Remarks {
-		if count[remark] < own {
-			c.Remarks[i] += " in part of the sweep"
+	for _, same := range list.Groups(all, func(remark string) string { return remark }) {
+		if len(same) < len(cases) {
+			same[0] += " in part of the sweep"
 		}
+		c.Remarks = append(c.Remarks, same[0])
 	}
 }

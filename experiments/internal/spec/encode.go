@@ -11,6 +11,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Resolved is an experiment's spec with all that is the same at every point
@@ -30,29 +31,12 @@ type ResolvedCurve struct{ Algorithm, Denoiser config.Fields }
 // Resolved returns the experiment's settings.
 func (e *Experiment) Resolved() Resolved {
 	r := Resolved{experiment: e}
+
 	var conditions, signals, operators, channels []config.Fields
-	seen := map[any]bool{}
-	unseen := func(v any) bool {
-		defer func() { seen[v] = true }()
-		return !seen[v]
-	}
-	for _, set := range e.Problems {
-		if p := set[0]; unseen(p.Conditions) {
-			conditions = append(conditions, config.FieldsOf(&p.Conditions))
-		}
-		if unseen(set[0].Operator) {
-			operators = append(operators, catalog.Settings(set[0].Operator))
-		}
-		if unseen(set[0].Channel) {
-			channels = append(channels, catalog.Settings(set[0].Channel))
-		}
-		if unseen(set[0].Signal) {
-			members := make([]catalog.Signal, len(set))
-			for i, p := range set {
-				members[i] = p.Signal
-			}
-			signals = append(signals, settingsOfSet(members))
-		}
+	for _, set := range e.Problems { // whose members differ only in their signals
+		conditions = append(conditions, config.FieldsOf(&set[0].Conditions))
+		signals = append(signals, settingsOfSet(list.Map(set, func(p *Problem) catalog.Signal { return p.Signal })))
+		operators, channels = append(operators, catalog.Settings(set[0].Operator)), append(channels, catalog.Settings(set[0].Channel))
 	}
 	r.Own = slices.Concat(config.FieldsOf(e), config.Fields{{Key: "metric", Value: e.Metric.Name}}, common(conditions, config.Entry{}, e.Sweep.Axes, ""))
 	for i, all := range [][]config.Fields{signals, operators, channels} {
@@ -62,7 +46,7 @@ func (e *Experiment) Resolved() Resolved {
 	}
 	for _, c := range e.Curves {
 		var algorithms, denoisers []config.Fields
-		for _, m := range e.methodsOf(c) {
+		for _, m := range list.DistinctBy(e.casesOf(c), func(one Case) *Method { return one.Method }) {
 			if algorithms = append(algorithms, catalog.Settings(m.Algorithm)); m.Denoiser != nil {
 				denoisers = append(denoisers, catalog.Settings(m.Denoiser))
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Experiment is one experiment with every default filled in and its input
@@ -74,7 +75,7 @@ type resolver struct {
 	sweptAsWritten []string
 	// dropped holds the ids of the published curves that a flag has made meaningless.
 	dropped []string
-	memo
+	memo    catalog.Memo
 }
 
 // Resolve checks the named experiment and reads its inputs.
@@ -148,12 +149,10 @@ func (r *resolver) withImages(t config.Table, paths []string) (config.Table, err
 	if kind := catalog.Signals.KindOf(signal); kind != nil && !kind.Has("fallback") {
 		return nil, fmt.Errorf("--image: the signal of %s is %s, not an image", r.Name, kind.Name)
 	}
-	at, list := config.Place{Source: "--image"}, make([]config.Entry, len(paths))
-	for i, path := range paths {
-		list[i] = config.Entry{Value: path, Place: at}
-	}
+	at := config.Place{Source: "--image"}
+	images := list.Map(paths, func(path string) config.Entry { return config.Entry{Value: path, Place: at} })
 	if signal != nil {
-		t = t.With(config.Table{"signal": {Value: signal.Without("name", "fallback").With(config.Table{"path": {Value: list, Place: at}}), Place: t["signal"].Place}})
+		t = t.With(config.Table{"signal": {Value: signal.Without("name", "fallback").With(config.Table{"path": {Value: images, Place: at}}), Place: t["signal"].Place}})
 	}
 	return unswept(t, "signal.path"), nil
 }
@@ -174,15 +173,11 @@ func (e *Experiment) IsSet() bool {
 
 // Inputs lists the files that the experiment's numbers depend on, each once.
 func (e *Experiment) Inputs() []catalog.Input {
-	inputs, seen := []catalog.Input{}, map[catalog.Input]bool{}
-	for i := range e.Cases {
-		for _, part := range e.Cases[i].Parts() {
-			for _, input := range part.Inputs() {
-				if !seen[input] {
-					seen[input], inputs = true, append(inputs, input)
-				}
-			}
+	var inputs []catalog.Input
+	for _, c := range e.Cases {
+		for _, part := range c.Parts() {
+			inputs = append(inputs, part.Inputs()...)
 		}
 	}
-	return inputs
+	return list.Distinct(inputs)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Figure holds an experiment's wishes for its figures.
@@ -81,12 +82,6 @@ func (r *resolver) noteFormula(text string, e config.Entry) {
 	}
 }
 
-func (r *resolver) ids() (ids []string) {
-	for _, c := range r.Curves {
-		ids = append(ids, c.ID)
-	}
-	for _, p := range r.Published {
-		ids = append(ids, p.ID)
-	}
-	return ids
+func (r *resolver) ids() []string {
+	return append(list.Map(r.Curves, func(c *Curve) string { return c.ID }), list.Map(r.Published, func(p Published) string { return p.ID })...)
 }

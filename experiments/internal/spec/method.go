@@ -10,6 +10,7 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Method is an algorithm with its denoiser, planned for a problem.
@@ -30,7 +31,7 @@ type Method struct {
 func (c *Case) remarks() (all []string) {
 	// A limit that stands alone is the same whichever estimates a run would use.
 	if c.Series.evolution == "" || c.Series.Predicted {
-		all = slices.DeleteFunc([]string{c.Algorithm.Remark(), c.Algorithm.Caveat(c.Iterations)}, func(text string) bool { return text == "" })
+		all = list.NonZero(c.Algorithm.Remark(), c.Algorithm.Caveat(c.Iterations))
 	}
 	// A limiting spectrum is known for just the operators that the theory covers, or that mimic those.
 	if inTheory := c.Fit.Spectrum != nil && c.Fit.Structured == ""; !inTheory && (c.Series.Predict != "" || c.IsLimit()) {
@@ -72,7 +73,7 @@ func (m *Method) identify(c *Curve, o algos.Outline) error {
 
 func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, error) {
 	outline := algos.Outline{M: max(p.Fit.Rows, 1), N: p.Shape().Len(), Iterations: p.Iterations, KnownGram: p.Fit.KnownGram, Channel: p.HasChannel()}
-	return remember(&r.methods, methodKey{c, r.Sweep.firstAlike(point, "curve", "denoiser"), tuning, p.Signal, outline}, func() (*Method, error) {
+	return catalog.Once(&r.memo, methodKey{c, r.Sweep.firstAlike(point, "curve", "denoiser"), tuning, p.Signal, outline}, func() (*Method, error) {
 		m := &Method{}
 		e, picks := withPicks(catalog.Algorithms, c.entry, c.picks(r.Sweep, "curve", point, tuning))
 		t, _ := e.Table()

@@ -9,6 +9,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // pick is one value of an axis, on its way into a table.
@@ -72,11 +73,8 @@ func textOf(setting config.Field, written config.Entry) (text string, number flo
 			return v, math.NaN()
 		}
 	}
-	var items []string
-	for _, item := range written.List() {
-		items = append(items, fmt.Sprint(item.Plain()))
-	}
-	if items == nil {
+	items := list.Map(written.List(), func(item config.Entry) string { return fmt.Sprint(item.Plain()) })
+	if len(items) == 0 {
 		return "none", math.NaN()
 	}
 	return strings.Join(items, ";"), math.NaN()

@@ -11,6 +11,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 )
 
@@ -33,7 +34,7 @@ func (p Published) Match(grid []float64) (values map[float64]float64, unmatched 
 		return func(a, b float64) int { return cmp.Compare(math.Abs(a-to), math.Abs(b-to)) }
 	}
 	unit := 0.0 // the least size but zero, which stands in for the size of zero
-	if others := slices.DeleteFunc(slices.Clone(grid), func(x float64) bool { return x == 0 }); len(others) > 0 {
+	if others := list.NonZero(grid...); len(others) > 0 {
 		unit = math.Abs(slices.MinFunc(others, nearest(0)))
 	}
 	values, distances := map[float64]float64{}, map[float64]float64{}

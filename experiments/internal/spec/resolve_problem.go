@@ -9,20 +9,20 @@ import (
 )
 
 func (r *resolver) problemsAt(point int) ([]*Problem, error) {
-	conditions, err := remember(&r.conditions, r.Sweep.firstAlike(point, ""), func() (*part[Conditions], error) { return r.conditionsAt(point) })
+	conditions, err := catalog.Once(&r.memo, partKey{point: r.Sweep.firstAlike(point, "")}, func() (*part[Conditions], error) { return r.conditionsAt(point) })
 	if err != nil {
 		return nil, err
 	}
-	operator, err := partAt(r, &r.operators, "operator", point, r.env.Operator)
+	operator, err := partAt(r, "operator", point, r.env.Operator)
 	if err != nil {
 		return nil, err
 	}
-	channel, err := partAt(r, &r.channels, "channel", point, r.env.Channel)
+	channel, err := partAt(r, "channel", point, r.env.Channel)
 	if err != nil {
 		return nil, err
 	}
 	columns := operator.settings.Columns()
-	signals, err := remember(&r.signals, [2]int{r.Sweep.firstAlike(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
+	signals, err := catalog.Once(&r.memo, partKey{"signal", r.Sweep.firstAlike(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
 		return r.signalsAt(point, columns)
 	})
 	if err != nil {
@@ -43,8 +43,8 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 }
 
 // partAt returns the part that one of the experiment's tables describes at a point.
-func partAt[T catalog.Part](r *resolver, known *map[int]*part[T], table string, point int, read func(config.Entry) (T, error)) (*part[T], error) {
-	return remember(known, r.Sweep.firstAlike(point, table), func() (*part[T], error) {
+func partAt[T catalog.Part](r *resolver, table string, point int, read func(config.Entry) (T, error)) (*part[T], error) {
+	return catalog.Once(&r.memo, partKey{table: table, point: r.Sweep.firstAlike(point, table)}, func() (*part[T], error) {
 		e, picks := withPicks(registries[table], r.entryOf(table), picksAt(r.Sweep.Axes, table, point))
 		settings, err := read(e)
 		if err != nil {
@@ -55,12 +55,8 @@ func partAt[T catalog.Part](r *resolver, known *map[int]*part[T], table string, 
 }
 
 func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
-	c, picks, t := Conditions{Iterations: 30, Seed: 1}, picksAt(r.Sweep.Axes, "", point), config.Table{}
-	for _, key := range config.Keys(&c) {
-		if r.table.Has(key) {
-			t[key] = r.table[key]
-		}
-	}
+	c := Conditions{Iterations: 30, Seed: 1}
+	t, picks := r.table.Only(config.Keys(&c)...), picksAt(r.Sweep.Axes, "", point)
 	for _, p := range picks {
 		if r.Sweep.Axis(rivalOf[p.field]) == nil {
 			delete(t, rivalOf[p.field])

@@ -5,9 +5,12 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Numerics is part of every run's key. Raise it when a change to shared code
@@ -44,11 +47,7 @@ type Case struct {
 
 // Parts returns the parts that the case has.
 func (c *Case) Parts() []catalog.Part {
-	parts := []catalog.Part{c.Signal, c.Operator, c.Channel, c.Algorithm}
-	if c.Denoiser != nil {
-		parts = append(parts, c.Denoiser)
-	}
-	return parts
+	return list.NonZero[catalog.Part](c.Signal, c.Operator, c.Channel, c.Algorithm, c.Denoiser)
 }
 
 // Settings returns, as JSON, all that decides a run's numbers apart from the
@@ -101,16 +100,11 @@ func (r Run) FormerKey() string {
 
 // String names the run for the user.
 func (r Run) String() string {
-	name := r.SeriesName()
-	for _, where := range []string{Describe(r.Series.Best.Axes, r.Tuning), Describe(r.Experiment.Sweep.Axes, r.Point)} {
-		if where != "" {
-			name += ", " + where
-		}
-	}
+	parts := list.NonZero(r.SeriesName(), Describe(r.Series.Best.Axes, r.Tuning), Describe(r.Experiment.Sweep.Axes, r.Point))
 	if len(r.Experiment.Problems[r.Point]) > 1 {
-		name += ", " + r.Signal.Traits().Name
+		parts = append(parts, r.Signal.Traits().Name)
 	}
-	return fmt.Sprintf("%s, realization %d", name, r.Realization)
+	return fmt.Sprintf("%s, realization %d", strings.Join(parts, ", "), r.Realization)
 }
 
 // Runs lists the experiment's runs by realization, and then by case. In that
@@ -133,14 +127,5 @@ func (e *Experiment) Runs() (runs []Run) {
 
 // Distinct returns the runs of several experiments, leaving out repeats.
 func Distinct(experiments []*Experiment) []Run {
-	var runs []Run
-	seen := map[string]bool{}
-	for _, e := range experiments {
-		for _, run := range e.Runs() {
-			if !seen[run.Key] {
-				seen[run.Key], runs = true, append(runs, run)
-			}
-		}
-	}
-	return runs
+	return list.DistinctBy(slices.Concat(list.Map(experiments, (*Experiment).Runs)...), func(r Run) string { return r.Key })
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Sweep lists the points to run. A point is a number below Len, which each axis
@@ -33,10 +34,7 @@ func (s Sweep) size() float64 {
 
 // Axis returns the axis of a key, or nil.
 func (s Sweep) Axis(key string) *Axis {
-	if i := slices.IndexFunc(s.Axes, func(a *Axis) bool { return a.Key == key }); i >= 0 {
-		return s.Axes[i]
-	}
-	return nil
+	return list.Find(s.Axes, func(a *Axis) bool { return a.Key == key })
 }
 
 // alongX returns the key that lies along the main figure's x axis.
@@ -116,17 +114,12 @@ func ColumnOrder(a, b string) int {
 
 // arrange groups the axes, and numbers the points.
 func (s *Sweep) arrange(together []*Axis) {
-	joint := -1
-	for _, a := range s.Axes {
-		switch inStep := slices.Contains(together, a); {
-		case inStep && joint >= 0:
-			s.Dims[joint] = append(s.Dims[joint], a)
-			continue
-		case inStep:
-			joint = len(s.Dims)
+	s.Dims = list.Groups(s.Axes, func(a *Axis) *Axis {
+		if slices.Contains(together, a) {
+			return together[0]
 		}
-		s.Dims = append(s.Dims, []*Axis{a})
-	}
+		return a
+	})
 	s.Axes = slices.Concat(s.Dims...)
 	stride := 1
 	for _, dim := range s.Dims {

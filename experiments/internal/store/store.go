@@ -20,6 +20,7 @@ import (
 	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 const format = 2
@@ -102,12 +103,9 @@ func (s Store) Reconstruction(key string) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	single, values := make([]float32, len(data)/4), make([]float64, len(data)/4)
+	single := make([]float32, len(data)/4)
 	_, err = binary.Decode(data, binary.LittleEndian, single)
-	for i, v := range single {
-		values[i] = float64(v)
-	}
-	return values, err
+	return list.Map(single, func(v float32) float64 { return float64(v) }), err
 }
 
 // read checks a run's file, and returns its record and the bytes of its reconstruction.
