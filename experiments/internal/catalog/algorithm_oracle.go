@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/denoisers"
 )
 
 var oracleKind = &Kind{
@@ -16,6 +17,8 @@ func (*oracle) Remark() string { return "a bound, told the support" }
 func (*oracle) Fit(x Traits) (note string, _ error) {
 	if x.White > 0 {
 		note = "the oracle is told which pixels are zero, and is no bound for an image"
+	} else if _, isGaussian := x.Prior.(denoisers.BernoulliGaussian); x.Prior != nil && !isGaussian {
+		note = "the oracle is linear, and is no bound unless x's non-zero entries are Gaussian"
 	}
 	return note, nil
 }

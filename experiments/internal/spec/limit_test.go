@@ -91,3 +91,17 @@ func TestAPredictionOutsideTheTheoryIsRemarkedOn(t *testing.T) {
 		}
 	}
 }
+
+func TestTheOracleSaysWhereItIsNoBound(t *testing.T) {
+	for keys, want := range map[string]bool{
+		"":                      false,
+		"channel.kind = 'sign'": true,
+		"signal = { kind = 'alphabet', symbols = 'bpsk' }": true,
+		"signal.kind = 'non-negative'":                     true,
+	} {
+		e := sparse(t, "operator.mix = true\ncurve.algorithm = 'oracle'\n"+keys)
+		if said := fmt.Sprint(e.Notes, e.Curves[0].Remarks); (strings.Contains(said, "no bound") || strings.Contains(said, "can beat it")) != want {
+			t.Errorf("with %q it says %s", keys, said)
+		}
+	}
+}

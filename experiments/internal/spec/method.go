@@ -37,7 +37,9 @@ func (c *Case) remarks() (all []string) {
 	if inTheory := c.Fit.Spectrum != nil && c.Fit.Structured == ""; !inTheory && (c.Series.Predict != "" || c.IsLimit()) {
 		all = append(all, "predicted as if A had random singular vectors")
 	}
-	if c.AsNoise {
+	if c.AsNoise && c.Algorithm.Kind().Bound {
+		all = append(all, "channel taken as noise, so a method that knows the channel can beat it")
+	} else if c.AsNoise {
 		all = append(all, "channel taken as noise")
 	}
 	if c.Series.Best.Axes != nil {
