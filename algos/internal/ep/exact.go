@@ -33,11 +33,8 @@ func (c *contest) leastSquares(ctx context.Context, a *Matrix) (*Posterior, erro
 	if isSquare {
 		lambdas, power := eigen.Spectrum().Nodes, floats.Dot(x, x)/float64(n)
 		score := -float64(n) * (math.Log(power) + 1) / 2
-		if floats.Max(lambdas) > 2*floats.Min(lambdas) { // under an orthogonal A, the narrowest scale could be all the noise
-			scales := shape{power, n / a.parts, false}.scales()
-			t := scales.tabulate(new(table), x, slices.Repeat([]float64{leastNoise * power}, n), a.parts)
-			scales.refit(t)
-			score = max(score, t.moments(make([]float64, n), make([]float64, n))-Scales.price(n/a.parts))
+		if floats.Max(lambdas) > 2*floats.Min(lambdas) { // under an orthogonal A, the narrowest Gaussian could be all the noise
+			score = max(score, mixtureScore(x, shape{power: power, entries: n / a.parts}))
 		}
 		for _, lambda := range lambdas {
 			score -= math.Log(lambda) / 2
@@ -60,4 +57,20 @@ func (c *contest) leastSquares(ctx context.Context, a *Matrix) (*Posterior, erro
 	p.Mixture, p.NoiseUnknown = nil, isSquare
 	p.Prior = None
 	return a.signal(p), nil
+}
+
+// mixtureScore returns the best score of a mixture that is fitted to an x without noise.
+func mixtureScore(x []float64, of shape) (best float64) {
+	parts, v := len(x)/of.entries, slices.Repeat([]float64{leastNoise * of.power}, len(x))
+	score := func(name PriorName, prior *Mixture) float64 {
+		t := prior.tabulate(new(table), x, v, parts)
+		for range 10 {
+			prior.refit(t)
+		}
+		return prior.Posterior(x, v, parts).Evidence - name.price(of.entries)
+	}
+	if best = score(Scales, of.scales()); parts == 1 && of.entries >= 50 { // a free Gaussian can collapse on one of a few values
+		best = max(best, score(Levels, of.levels(x)))
+	}
+	return best
 }

@@ -19,7 +19,7 @@ type Options struct {
 	// NoiseVariance is learned if it is zero.
 	NoiseVariance float64
 	NonNegative   bool
-	// Only, unless empty, is the one prior to learn: Gaussian, Sparse or Levels.
+	// Only, unless empty, is the one prior to learn: Sparse, Levels, or Gaussian, which ignores NonNegative.
 	// Sparsity, unless zero, is that of Sparse.
 	Only     PriorName
 	Sparsity float64
@@ -51,8 +51,10 @@ func (a *Matrix) Fit(ctx context.Context, y []float64, o Options) (*Posterior, e
 	if !c.isOpen() {
 		return c.mean(), nil
 	}
-	if exact, err := c.leastSquares(ctx, forms[len(forms)-1]); exact != nil || err != nil {
-		return cmp.Or(exact, c.mean()), err
+	for _, form := range slices.Backward(forms) { // equal columns give the more precise solution
+		if exact, err := c.leastSquares(ctx, form); exact != nil || err != nil {
+			return cmp.Or(exact, c.mean()), err
+		}
 	}
 	err := c.refine(ctx)
 	return c.mean(), err
@@ -82,7 +84,7 @@ func (c *contest) shape(a *Matrix) shape {
 // enter adds the priors that are always tried, on one form of A.
 func (c *contest) enter(ctx context.Context, a *Matrix) error {
 	o, x := c.options, c.shape(a)
-	if (c.isOpen() || o.Only == Gaussian) && !o.NonNegative {
+	if c.isOpen() && !o.NonNegative || o.Only == Gaussian {
 		p, err := a.gaussian(ctx, c.y, o)
 		if c.add(a, Gaussian, p); err != nil || o.Only == Gaussian {
 			return err
@@ -94,8 +96,6 @@ func (c *contest) enter(ctx context.Context, a *Matrix) error {
 		name, prior = "", Denoiser{o.Denoiser}
 	case o.Only == Sparse:
 		name, prior = Sparse, x.sparse(o.Sparsity)
-	case o.Only == Gaussian: // and not negative
-		name, prior = Gaussian, x.sparse(1)
 	}
 	run := a.NewRun(c.y, o.NoiseVariance, prior, o.Workers)
 	c.runs = append(c.runs, run)
