@@ -3,81 +3,84 @@ package recovery
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/warmstart/warmstart/linop"
 )
 
-// throughTheChannel returns p as message passing must see it to take y through the
-// channel: with nothing pinned, and no two rows mixed.
-func (p *problem) throughTheChannel() (*problem, error) {
-	s, err := p.untamed()
+// ignoreChannel is for an A that defeats message passing through a channel, as one of
+// zeros and ones does. It leaves out the rows that were clipped, and takes a quantizer's
+// error for noise. What is left is a problem like any other.
+func (p *problem) ignoreChannel(ctx context.Context) (*estimate, error) {
+	sys, err := p.job.system()
 	if err != nil {
 		return nil, err
 	}
-	q := newProblem(p.task, s).unpinned()
-	q.throughChannel = true
-	return q, nil
-}
-
-// tryAroundChannel adds message passing that is not told of the channel, for an A whose
-// outliers, which cannot be tamed through it, may have ruined that run. It leaves
-// out the rows that were clipped, and takes a quantizer's error for noise.
-func (t *task) tryAroundChannel(ctx context.Context) error {
-	nudged := make([]float64, len(t.measured))
-	for i, y := range t.measured {
-		nudged[i] = math.Nextafter(y, math.Inf(1))
+	usable, how := p.unclipped(), " (on the rows not clipped)"
+	if !slices.Contains(usable, true) {
+		usable, how = slices.Repeat([]bool{true}, len(usable)), " (without the channel)"
 	}
-	t.Channel.Apply(nudged, nudged)
-	limits := []float64{math.Inf(-1), math.Inf(1)}
-	t.Channel.Apply(limits, limits)
-	// exact returns those of the rows that passed unchanged.
-	exact := func(rows []int) (kept []int) {
-		for _, i := range rows {
-			if y := t.measured[i]; y > limits[0] && y < limits[1] && nudged[i] == math.Nextafter(y, math.Inf(1)) {
-				kept = append(kept, i)
-			}
+	e, err := p.solveWithout(ctx, usable, nil)
+	if e == nil {
+		return nil, err
+	}
+	e.problem, e.method, e.conclusive, e.heldOut, e.noise = p, e.method+how, false, math.NaN(), math.NaN()
+	if how == " (without the channel)" {
+		e.warn("channel ignored", 0, "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
+	}
+	sum, rows := 0.0, 0
+	for _, fold := range sys.folds {
+		var part *estimate
+		if err == nil {
+			part, err = p.solveWithout(ctx, usable, fold.aside)
 		}
-		return kept
+		if err != nil {
+			return e, err
+		}
+		sum, rows = sum+p.squaredErrors(sys, fold, part.x), rows+len(fold.aside)
 	}
-	first := t.system.folds[0]
-	rows := append(exact(first.kept), exact(first.aside)...)
-	if len(rows) <= 2*foldsOfRows {
-		_, err := t.first.tryPassing(ctx, false)
-		return err
-	}
-
-	o, err := t.passOn(ctx, rows)
-	if err != nil || o.x == nil {
-		return err
-	}
-	const good = 0.01
-	hopeful := o.last.NMSE < good
-	o.last.NMSE = math.NaN() // which nothing here checks
-	t.candidates = append(t.candidates, &candidate{
-		name: o.name + " (on the rows not clipped)", problem: t.first, outcome: o, unclipped: true, hopeful: hopeful,
-		refit: func(ctx context.Context, fold *rowSet) ([]float64, foldFigures, error) {
-			part, err := t.passOn(ctx, exact(fold.kept))
-			if err != nil || part.x == nil {
-				return make([]float64, len(o.x)), foldFigures{}, err
-			}
-			return part.x, foldFigures{}, nil
-		},
-	})
-	return nil
+	e.heldOut = sum / float64(rows)
+	return e, err
 }
 
-// passOn runs message passing on some of the user's rows, as a problem of their own with no channel.
-func (t *task) passOn(ctx context.Context, rows []int) (_ *outcome, err error) {
-	j, part := *t.job, *t
-	if j.a, err = linop.Subset(t.a, rows); err != nil {
+// unclipped says of each row whether the channel has passed it unchanged.
+func (p *problem) unclipped() []bool {
+	channel, limits := p.job.settings.Channel, []float64{math.Inf(-1), math.Inf(1)}
+	channel.Apply(limits, limits)
+	passed := make([]bool, len(p.measured))
+	for i, y := range p.measured {
+		nudged := []float64{math.Nextafter(y, math.Inf(1)), 0}
+		channel.Apply(nudged[1:], nudged[:1])
+		passed[i] = y > limits[0] && y < limits[1] && nudged[0] == nudged[1]
+	}
+	return passed
+}
+
+// solveWithout solves the problem with no channel, on the usable rows that are not set aside.
+func (p *problem) solveWithout(ctx context.Context, usable []bool, aside []int) (*estimate, error) {
+	var rows []int
+	for i, ok := range usable {
+		if _, isAside := slices.BinarySearch(aside, i); ok && !isAside {
+			rows = append(rows, i)
+		}
+	}
+	if rows == nil {
+		return p.newEstimate("", p.level), nil
+	}
+	a, err := linop.Subset(p.job.given.Operator, rows)
+	if err != nil {
 		return nil, err
 	}
-	j.Channel = nil
-	if j.system, err = j.newSystem(ctx, j.mayEqualize, true); err != nil {
+	s, y := p.job.settings, pick(p.measured, rows, 1)
+	s.Channel, s.NoiseVariance, s.SNR = nil, 0, 0
+	if aside != nil {
+		s.Score = nil
+	}
+	j, err := newJob(ctx, &counter{a, p.job.given.budget}, [][]float64{y}, s, p.job.progress)
+	if err != nil {
 		return nil, err
 	}
-	j.system.folds = nil
-	part.job, part.measured = &j, pick(t.measured, rows, 1)
-	defer func() { t.done = part.done }()
-	return newProblem(&part, j.system).pass(ctx, j.system.whole, "message passing on the rows not clipped")
+	part := j.newProblem(y, p.index, p.workers)
+	part.progress = p.progress
+	return part.solveOnce(ctx)
 }

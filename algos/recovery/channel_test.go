@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -34,7 +33,7 @@ func TestKnowingTheChannelHelps(t *testing.T) {
 		}
 		if !channel.LosesScale() {
 			told.want(t, direction(plain)-2)
-		} else if len(told.Warnings) != 1 || !strings.Contains(told.Warnings[0].Text, "scale") {
+		} else if !told.warns("no scale") {
 			t.Errorf("signs give the warnings %v", told.Warnings)
 		}
 	}
@@ -50,10 +49,7 @@ func TestASaturatedCamera(t *testing.T) {
 	clip, err := algos.NewClip(math.Inf(-1), slices.Sorted(slices.Values(y))[90])
 	must(t, err)
 	clip.Apply(y, y)
-	o := run(t, a, y, x, recovery.Settings{Channel: clip})
-	if o.want(t, -35); !strings.Contains(o.Method, "not clipped") {
-		t.Errorf("the method is %s", o.Method)
-	}
+	run(t, a, y, x, recovery.Settings{Channel: clip}).want(t, -35)
 }
 
 // A constant predicts the clipped rows, which are most, better than a fold of the others does.

@@ -3,12 +3,8 @@ package recovery
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/linop"
 )
 
 // opponent takes red, green and blue to their mean and two differences. Its rows
@@ -23,55 +19,43 @@ var opponent = [3][3]float64{
 // once as a luminance, which then guides the denoising of two differences of colour.
 // The second is ahead where noise matters, and else up to 0.2 dB behind, since one
 // A shows the same parts of every channel. Their errors differ, so the mean beats both.
-func (j *job) colour(ctx context.Context, ys [][]float64) ([]Result, error) {
-	d, err := j.planeDenoiser(1, 1)
+func (j *job) colour(ctx context.Context, ys [][]float64) ([]*estimate, error) {
+	j.progress.problems *= 2
+	estimates, err := j.solveAll(ctx, ys)
 	if err != nil {
-		return nil, err
+		return estimates, err
 	}
-	if _, guided := d.(denoisers.Guided); !guided || j.Channel != nil {
-		return j.batch(ctx, ys) // other denoisers may expect a picture's range, and a channel is not linear
-	}
-	j.progress.tasks *= 2
-	results, err := j.batch(ctx, ys)
+	planes, err := j.opponents(ctx, ys, estimates[0].problem.noise/3)
 	if err != nil {
-		return results, err
+		return estimates, err
 	}
-	planes, err := j.opponents(ctx, ys)
-	if err != nil {
-		return results, err
-	}
-	for channel := range results {
-		x := results[channel].X
+	for channel, e := range estimates {
 		for k, plane := range planes {
-			floats.AddScaled(x, 3*opponent[k][channel], plane)
+			floats.AddScaled(e.x, 3*opponent[k][channel], plane)
 		}
-		floats.Scale(0.5, x)
-		results[channel].Intercept = (&task{job: j, measured: ys[channel]}).intercept(x)
+		floats.Scale(0.5, e.x)
 	}
-	return results, nil
+	return estimates, nil
 }
 
 // opponents recovers the luminance and the two differences. One run on all three
 // would not do, since their errors are of unlike sizes.
-func (j *job) opponents(ctx context.Context, ys [][]float64) (planes [][]float64, _ error) {
-	if j.SNR > 0 {
-		j.NoiseVariance, j.SNR = j.noiseOf(slices.Concat(ys...)), 0
-	}
-	j.NoiseVariance, j.Score = j.NoiseVariance/3, nil
-	linop.SetWorkers(j.a, j.Workers)
+func (j *job) opponents(ctx context.Context, ys [][]float64, noise float64) (planes [][]float64, _ error) {
+	j.settings.Score = nil
 	for k, row := range opponent {
-		t := &task{job: j, index: k, measured: make([]float64, len(ys[0])), workers: j.Workers}
-		for channel, y := range ys {
-			floats.AddScaled(t.measured, row[channel], y)
+		y := make([]float64, len(ys[0]))
+		for channel := range ys {
+			floats.AddScaled(y, row[channel], ys[channel])
 		}
-		if k > 0 {
-			t.guide = planes[0]
+		p := j.newProblem(y, k, j.settings.Workers)
+		if p.noise, p.alone = noise, true; k > 0 {
+			p.guide = planes[0]
 		}
-		r, err := t.run(ctx)
-		if err != nil {
+		e, err := p.solveOnce(ctx)
+		if p.progress.end(); err != nil {
 			return nil, err
 		}
-		planes = append(planes, r.X)
+		planes = append(planes, e.x)
 	}
 	return planes, nil
 }

@@ -2,143 +2,182 @@ package recovery
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/algos/internal/ep"
+	"github.com/warmstart/warmstart/internal/base/fault"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
 )
 
-// A job is what all the vectors y of one call have in common.
+// A job is the work on A that serves all the vectors y of one call.
 type job struct {
-	Settings
-	a        linop.Operator
+	settings Settings
+	prior    priorKind
+	traits   algos.Traits // of the user's algorithm
 	progress *progress
+	// concurrent says that several goroutines may make products at once.
+	concurrent bool
+	// isRealPart says that the user's x is complex, and this job takes it for real.
+	isRealPart bool
 
-	// system is the form of A that is tried first. If its columns were equalized,
-	// unequalized gives the other form: which is right depends on whether x's
-	// entries are alike in A's units, or in what they add to y.
-	system      *system
-	mayEqualize bool
-	unequalized func() (*system, error)
-	// untamed keeps A's rows apart, as a channel needs.
-	untamed func() (*system, error)
-	// blind stays empty for an image, whose denoiser fills such gaps.
-	blind blindColumns
+	given *counter // A as the user gave it
+	rows  *rowChoice
+	// centred is those rows, less the constants that an intercept adds to y.
+	centred *condition.Matrix
+	// sketches are the responses of the rows to a few random signals, and constants
+	// those of centred to a constant in each part of x.
+	sketches, constants [][]float64
+	// energy is about the sum of the squares of centred's entries, without what measures x's mean.
+	energy float64
+
+	// These are computed on first use.
+	looksRandom func() bool
+	system      func() (*system, error)
+	matrix      func() (*ep.Matrix, error)
+	asReal      func() (*job, error)
+	blindSpots  func() blindSpots
 }
 
-// The rows to set aside, over all folds. An image's denoiser is too slow for as many as a vector gets.
-const vectorRowsAside, imageRowsAside = 500, 150
-
-func newJob(ctx context.Context, a linop.Operator, count int, s Settings) (*job, error) {
-	if shared, ok := a.(*linop.Dense); ok {
-		own := *shared // with the same entries, and workers of its own
-		a = &own
-	}
-	j := &job{Settings: s, a: a, progress: &progress{tell: s.Progress, tasks: count}}
-	j.Workers = max(j.Workers, 1)
-	linop.SetWorkers(a, j.Workers)
-	j.progress.report("examining A", 0)
-	d, err := j.planeDenoiser(1, 1)
-	if err != nil {
+func newJob(ctx context.Context, a *counter, ys [][]float64, s Settings, progress *progress) (_ *job, err error) {
+	j := &job{progress: progress, given: a, concurrent: a.isConcurrent()}
+	_, n := a.Dims()
+	j.traits, _ = traitsOf(s.Algorithm, algos.Outline{M: 1, N: n}) // the settings have been checked
+	if j.prior, err = kindOfPrior(s); err != nil {
 		return nil, err
 	}
-	j.mayEqualize = isScaleFree(d) && !ignoresDenoiser(j.Algorithm)
-	if j.system, err = j.newSystem(ctx, j.mayEqualize, true); err != nil {
+	if s.Method != "" || s.Denoiser != nil && j.prior.separable { // then the shape tells nothing
+		s.Height, s.Width, s.DetectReal = 0, 0, false
+	}
+	j.settings = s
+	if j.sketches, err = sketch(a, s); err != nil {
 		return nil, err
 	}
-	if !j.isImage() {
-		if j.blind, err = findBlindColumns(ctx, j.system.Operator()); err != nil {
-			return nil, err
-		}
+	j.rows = chooseRows(a, j.sketches, ys, s)
+	for k, sketch := range j.sketches {
+		j.sketches[k] = j.rows.pick(sketch)
 	}
-	j.unequalized = sync.OnceValues(func() (*system, error) { return j.newSystem(ctx, false, true) })
-	j.untamed = sync.OnceValues(func() (*system, error) {
-		if j.system.Pins() == 0 {
-			return j.system, nil
+	if j.centred, err = condition.New(ctx, j.rows.operator(), condition.Settings{Intercepts: j.intercepts(), Energy: float64(n)}); err != nil {
+		return nil, err
+	}
+	if err := j.measureEnergy(); err != nil && ctx.Err() == nil {
+		return nil, err
+	}
+	j.looksRandom = sync.OnceValue(j.probeRandomness)
+	j.system = sync.OnceValues(func() (*system, error) { return j.newSystem(ctx) })
+	j.matrix = sync.OnceValues(func() (*ep.Matrix, error) {
+		if dense, ok := a.Operator.(*linop.Dense); ok && !s.Intercept && j.rows.isAll() {
+			return ep.NewMatrix(ctx, dense, s.X) // which then makes no copy
 		}
-		return j.newSystem(ctx, j.mayEqualize, false)
+		return ep.NewMatrix(ctx, j.centred.Operator(), s.X)
 	})
+	j.asReal = sync.OnceValues(func() (*job, error) {
+		s := s
+		s.X = linop.Real
+		part, err := newJob(ctx, a.ofRealPart(), ys, s, progress)
+		if err == nil {
+			part.isRealPart = true
+		}
+		return part, err
+	})
+	j.blindSpots = sync.OnceValue(j.findBlindSpots)
+	if s.Method == EP && !(j.prior.separable && j.mayPropagate()) {
+		m, _ := a.Dims()
+		return nil, badInput("expectation propagation needs a prior on each entry, and time and memory to factor A at every iteration (it is %d×%d); leave the method to be chosen", m, n)
+	}
 	return j, nil
 }
 
-func (j *job) newSystem(ctx context.Context, equalize, tame bool) (*system, error) {
-	settings, aside := condition.Settings{Equalize: equalize}, vectorRowsAside
-	if j.Intercept {
-		settings.Intercepts = j.Y.Parts()
+// intercepts returns what a constant in each part of the user's y adds to the job's rows.
+func (j *job) intercepts() (directions [][]float64) {
+	if !j.settings.Intercept {
+		return nil
 	}
-	if j.isImage() {
-		aside = imageRowsAside
-	}
-	c, err := condition.New(ctx, j.a, settings)
-	switch {
-	case errors.Is(err, condition.ErrZero) && j.Intercept:
-		return nil, badInput("%w, once the intercept has taken the mean of each column", err)
-	case errors.Is(err, condition.ErrZero):
-		return nil, badInput("%w", err)
-	case err == nil && tame:
-		err = c.Tame(ctx, true)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("recovery: examining A: %w", err)
-	}
-	// A user who asks for another algorithm than VAMP does not want to wait for factors.
-	const quicklyFactored = 1024
-	budget := j.MaxBytes
-	if j.system != nil && budget > 0 { // two more systems at most share what the first has left
-		budget = max((budget-j.system.bytes)/2, 1)
-	}
-	s := newSystem(c, aside, budget)
-	m, n := c.Dims()
-	if _, vamp := j.Algorithm.(algos.VAMP); j.Algorithm != nil && !vamp && min(m, n) > quicklyFactored {
-		known, _ := linop.KnownGram(c.Operator())
-		s.factorable = known != nil
-	}
-	return s, nil
+	return j.constantsInY()
 }
 
-// probation is the number of vectors y on which message passing must pass its
-// test in a batch. After that it is tested only where it is itself in doubt.
-const probation = 3
+func (j *job) constantsInY() (directions [][]float64) {
+	m, _ := j.given.Dims()
+	for part := range j.settings.Y.Parts() {
+		directions = append(directions, j.rows.pick(constant(m, part, j.settings.Y)))
+	}
+	return directions
+}
 
-// batch recovers each y. With an error it returns what it has.
-func (j *job) batch(ctx context.Context, ys [][]float64) ([]Result, error) {
-	results, passed := make([]Result, len(ys)), make([]bool, len(ys))
-	if err := j.system.prepare(ctx, j.system.whole); err != nil { // while all the workers are free for it
-		return results, err
+// measureEnergy sets energy and constants, and refuses an A that measures nothing.
+func (j *job) measureEnergy() error {
+	const cancelled = 1e-20 // what an intercept leaves of a constant column is rounding
+	a := j.centred.Operator()
+	_, n := a.Dims()
+	probe, inConstants := stream.Gaussian(make([]float64, n), stream.New(0, "energy")), 0.0
+	for part := range j.settings.X.Parts() {
+		ones := constant(n, part, j.settings.X)
+		removeAlong(probe, ones)
+		j.constants = append(j.constants, apply(a, ones))
+		inConstants += squaredNorm(j.constants[part])
+	}
+	if j.energy = squaredNorm(apply(a, probe)); j.energy <= cancelled*inConstants {
+		j.energy = inConstants
+	}
+	switch before := squaredNorm(j.sketches[0]); {
+	case !(before > 0 && isSize(before) && isSize(j.energy)):
+		return badInput("%w", condition.ErrZero)
+	case j.energy <= cancelled*before && j.settings.Intercept:
+		return badInput("%w, once the intercept has taken the mean of each column", condition.ErrZero)
+	}
+	return nil
+}
+
+// mayPropagate reports whether expectation propagation fits the time, the memory and the products that there are.
+func (j *job) mayPropagate() bool {
+	m, n := j.centred.Dims()
+	s := j.settings
+	return ep.Affordable(m, n) && (s.MaxBytes == 0 || ep.Bytes(m, n) <= s.MaxBytes) && j.mayRead(min(m, n))
+}
+
+// mayRead reports whether A's entries are at hand, or worth so many products. They
+// may take half of the user's limit.
+func (j *job) mayRead(products int) bool {
+	return linop.EntriesOf(j.given).Read != nil || j.settings.MaxProducts == 0 || 2*products <= j.settings.MaxProducts
+}
+
+// isShortOfProducts reports a limit that examining A for message passing might use up.
+func (j *job) isShortOfProducts() bool {
+	return j.settings.MaxProducts > 0 && j.settings.MaxProducts < 1000
+}
+
+// solveAll solves for each y. With an error it returns what it has, and nil for the rest.
+func (j *job) solveAll(ctx context.Context, ys [][]float64) ([]*estimate, error) {
+	estimates, workers := make([]*estimate, len(ys)), j.settings.Workers
+	solve := func(ctx context.Context, k, workers int) (err error) {
+		p := j.newProblem(ys[k], k, workers)
+		p.alone = k == 0
+		estimates[k], err = p.solve(ctx)
+		return err
+	}
+	// The first has all the workers, since it also does the work on A.
+	if err := solve(ctx, 0, workers); err != nil || len(ys) == 1 {
+		return estimates, err
 	}
 	together := 1
-	switch j.a.(type) {
-	case *linop.Dense, *linop.Sparse: // which are safe for concurrent use
-		together = min(j.Workers, len(ys))
+	if j.concurrent {
+		together = min(workers, len(ys)-1)
 	}
-	workers := j.Workers / together
-	linop.SetWorkers(j.a, workers)
-
-	run := func(from, to int, trusted bool) error {
-		group, ctx := errgroup.WithContext(ctx)
-		group.SetLimit(together)
-		for k := from; k < to && ctx.Err() == nil; k++ {
-			group.Go(func() (err error) {
-				t := &task{job: j, index: k, measured: ys[k], workers: workers, trusted: trusted}
-				results[k], err = t.run(ctx)
-				passed[k] = t.passed
-				return err
-			})
-		}
-		return group.Wait()
+	j.given.SetWorkers(workers / together)
+	defer j.given.SetWorkers(workers)
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(together)
+	for k := 1; k < len(ys) && running.Err() == nil; k++ {
+		group.Go(func() error { return solve(running, k, workers/together) })
 	}
-	first := min(probation, len(ys))
-	if err := run(0, first, false); err != nil {
-		return results, err
+	if err := group.Wait(); err != nil {
+		return estimates, err
 	}
-	if err := run(first, len(ys), !slices.Contains(passed[:first], false)); err != nil {
-		return results, err
-	}
-	return results, ctx.Err()
+	return estimates, ctx.Err()
 }
+
+func errorf(format string, args ...any) error { return fault.Errorf("recovery", format, args...) }

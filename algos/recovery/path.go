@@ -2,91 +2,111 @@ package recovery
 
 import (
 	"context"
-	"iter"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+	"github.com/warmstart/warmstart/linop"
 )
 
-// estimates are a method's answers for one set of rows, from the most cautious
-// on, and on the user's scale. An error is the last of them.
-type estimates = iter.Seq2[[]float64, error]
-
-// A path is a method that leaves it to the rows set aside to say where to stop.
-type path func(ctx context.Context, rows *rowSet) estimates
-
-// tryPath follows the path on all folds in step, until the predictions have long been getting worse.
-func (p *problem) tryPath(ctx context.Context, name string, along path) error {
-	const (
-		patience = 3
-		// clearly is a rise that is no mere stagnation, such as precedes the first
-		// gain when y's noise is far above the smaller singular values.
-		clearly = 0.05
-	)
-	if len(p.folds) == 0 {
-		return nil
-	}
-	var folds []func() ([]float64, error, bool)
-	for _, fold := range p.folds {
-		next, stop := iter.Pull2(along(ctx, fold))
-		defer stop()
-		folds = append(folds, next)
-	}
-	var (
-		errors [][]float64
-		losses []float64
-	)
-	for more := true; more; {
-		var all []float64
-		for i, next := range folds {
-			x, err, ok := next()
-			if err != nil {
-				return err
-			}
-			if more = more && ok; more {
-				all = append(all, p.errorsOn(p.folds[i], x)...)
-			}
-		}
-		if more {
-			p.report("testing " + name)
-			errors, losses = append(errors, all), append(losses, p.loss(all))
-			last, best := len(losses)-1, floats.MinIdx(losses)
-			more = last < best+patience || max(losses[0], losses[last]) <= losses[best]+clearly
-		}
-	}
-	if losses == nil {
-		return nil
-	}
-	// Where the losses are nearly level, their least lies at random, and their middle is the safer end.
-	places, weights := make([]float64, len(losses)), make([]float64, len(losses))
-	for k, loss := range losses {
-		places[k], weights[k] = float64(k), weightOf(loss-floats.Min(losses), len(errors[k]))
-	}
-	end := int(math.Round(stat.Mean(places, weights)))
-	p.candidates = append(p.candidates, &candidate{
-		name: name, problem: p, errors: errors[end],
-		finish: func() (*outcome, error) { return p.follow(ctx, name, along, end) },
-	})
-	return nil
+// A path is a method whose regularization grows weaker from point to point. It leaves it
+// to the rows set aside to say where to stop, so the noise need not be known.
+type path struct {
+	name   string
+	points int
+	// The rows set aside do not see how much of the other rows is smoothed away, and where they are few
+	// their error can be level throughout. So it is favoured by up to its standard error towards the usual
+	// point, which is always reached.
+	usual int
+	// A point is remembered if its error is at most gain times that of the one remembered
+	// before. The path ends after patience points that are not.
+	gain     float64
+	patience int
+	// rounds is how often the best point is then repeated on all rows.
+	rounds int
 }
 
-// follow takes a path on all rows, as far as the given estimate. With an error it returns what it has.
-func (p *problem) follow(ctx context.Context, name string, along path, stopAt int) (o *outcome, _ error) {
-	var trace []Iterate
-	for x, err := range along(ctx, p.whole) {
-		if err != nil {
-			return o, err
+// A walker is the state of a path's method on one set of rows.
+type walker interface {
+	advance(ctx context.Context, point int) error
+	// estimate returns that of the system's unknown, which lasts until the next advance.
+	estimate() []float64
+	clone() walker
+	// moveTo makes it go on from where it is, with other rows.
+	moveTo(a linop.Operator, y []float64)
+}
+
+// A walk is the outcome of a path.
+type walk struct {
+	*estimate
+	// best is the point that was remembered, and walkers has the state there for each fold.
+	best    int
+	walkers []walker
+	errors  []float64 // at each point
+}
+
+// onFolds returns a walker for each fold, or one for all of the rows if they are too few to split.
+func (p *problem) onFolds(sys *system, start func(a linop.Operator, y []float64) walker) (walkers []walker) {
+	y := sys.matrix.Measurements(p.y)
+	for _, fold := range sys.folds {
+		walkers = append(walkers, start(sys.operator(fold), pick(y, fold.kept, 1)))
+	}
+	if walkers == nil {
+		return []walker{start(sys.operator(sys.whole), y)}
+	}
+	return walkers
+}
+
+// follow takes a path on all folds in step. Its estimate is that of the first fold, and has yet to be
+// finished. With an error it is the best so far, or nil.
+func (p *problem) follow(ctx context.Context, sys *system, along path, walkers []walker) (w walk, _ error) {
+	if ctx.Err() != nil {
+		return w, ctx.Err()
+	}
+	e := p.newEstimate(along.name, sys.matrix.Signal(walkers[0].estimate()))
+	e.reason = "it assumes nothing of A, and rows set aside have chosen its strength"
+	e.outliers, e.equalized = sys.matrix.Outliers(), sys.matrix.Equalized()
+	w.estimate = e
+	var least float64
+	for point := 0; point < along.points && point <= max(w.best+along.patience, along.usual); point++ {
+		sum, rows := 0.0, 0
+		for k, walker := range walkers {
+			if err := walker.advance(ctx, point); err != nil {
+				return w, err
+			}
+			if len(sys.folds) > 0 {
+				sum, rows = sum+p.squaredErrors(sys, sys.folds[k], sys.matrix.Signal(walker.estimate())), rows+len(sys.folds[k].aside)
+			}
 		}
-		p.report(name)
-		o = p.plainOutcome(x)
-		trace = append(trace, o.last)
-		if o.trace = trace; len(trace) > stopAt {
-			break
+		if ctx.Err() != nil {
+			return w, ctx.Err()
+		}
+		p.progress.report(along.name)
+		// With no rows to judge by, the error is NaN and the path is followed to its end.
+		heldOut := sum / float64(rows)
+		judged := heldOut
+		w.errors = append(w.errors, heldOut)
+		if early := float64(along.usual - point); early > 0 {
+			judged *= 1 + early/float64(along.usual)*math.Sqrt(2/float64(rows))
+		}
+		if point == 0 || rows == 0 || judged <= along.gain*least {
+			w.best, w.walkers, least = point, nil, judged
+			e.heldOut, e.x = heldOut, sys.matrix.Signal(walkers[0].estimate())
+			for _, walker := range walkers {
+				w.walkers = append(w.walkers, walker.clone())
+			}
 		}
 	}
-	if o == nil {
-		return nil, errNoEstimate(nil)
+	last, best := w.walkers[0].clone(), w.best
+	e.finish = func(ctx context.Context) error {
+		last.moveTo(sys.operator(sys.whole), sys.matrix.Measurements(p.y))
+		for range min(along.rounds, p.job.settings.iterations()) {
+			if err := last.advance(ctx, best); err != nil {
+				return err
+			}
+			p.progress.report(along.name)
+			e.x = sys.matrix.Signal(last.estimate())
+			e.trace = append(e.trace, p.iterate(e.x))
+		}
+		return nil
 	}
-	return o, nil
+	return w, nil
 }

@@ -2,51 +2,104 @@ package recovery
 
 import (
 	"context"
-	"errors"
 	"math"
+	"slices"
 
-	"github.com/warmstart/warmstart/algos"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/linop"
 )
 
-// σ falls from the size of what is not pinned, as ridge regression sees it, to
-// 3% of that. The last few iterations let the estimate come to rest there.
-const pnpSize, pnpLastSigma, pnpIterations = 2, 0.015, 36
+const (
+	// ρ is this share of G's mean eigenvalue.
+	rhoShare = 0.3
+	// σ starts at a multiple of x's contrast, which is its size less its level, and falls by a factor at each iteration.
+	firstSigma, sigmaFall = 3, 0.92
+	// Steps of conjugate gradients: for the first estimate, and for each later one, which goes on from the last.
+	firstSteps, laterSteps = 5, 3
+	// Where one of the first σ is the best, y is so noisy that a path with this much more ρ may be better.
+	// A larger σ would take the denoiser out of the range that it is good in.
+	strongerRho = 30
+)
 
-// plugAndPlay yields the iterates of [algos.PnPADMM], whose denoising grows ever
-// lighter. It is told the least noise that y allows: if there is more, the rows
-// set aside stop it early.
-func (p *problem) plugAndPlay(ctx context.Context, rows *rowSet) estimates {
-	return func(yield func([]float64, error) bool) {
-		if err := p.runPlugAndPlay(ctx, rows, func(x []float64) bool { return yield(x, nil) }); err != nil {
-			yield(nil, err)
-		}
+// plugAndPlay is ADMM with a denoiser, at a fixed ρ and a falling σ. One run passes through
+// every strength of regularization, and nothing is factored.
+func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
+	j, s := p.job, p.job.settings
+	sys, err := j.system()
+	if err != nil {
+		return nil, err
 	}
+	m, n := sys.matrix.Dims()
+	rank, parts := float64(min(m/s.Y.Parts(), n/s.X.Parts())), float64(s.X.Parts())
+	rho, level := rhoShare*j.energy*math.Pow(sys.matrix.Gain(), 2)/parts/rank, p.level
+	if p.asVector {
+		level = make([]float64, n)
+	}
+	first := p.onFolds(sys, func(a linop.Operator, y []float64) walker {
+		fit := newLeastSquares(a, y, level)
+		fit.solve(level, rho, firstSteps)
+		return &admm{fit: fit, g: slices.Clone(fit.x), u: make([]float64, n), scratch: make([]float64, n)}
+	})
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	least := singleRounding * math.Sqrt(squaredNorm(p.y)/j.energy) // the first fold may have seen nothing
+	contrast := max(math.Sqrt(squaredDistance(first[0].estimate(), level)/rank), least)
+	d, err := p.newDenoiser(math.Sqrt(parts*meanSquare(level) + contrast*contrast))
+	if err != nil {
+		return nil, err
+	}
+
+	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), usual: 24, gain: 0.99, patience: 8, rounds: 20}
+	walkAt := func(rho float64) (walk, error) {
+		var walkers []walker
+		for _, w := range first {
+			state := w.clone().(*admm)
+			state.denoiser, state.rho, state.firstSigma = d, rho, firstSigma*contrast
+			walkers = append(walkers, state)
+		}
+		return p.follow(ctx, sys, along, walkers)
+	}
+	w, err := walkAt(rho)
+	if err != nil || floats.MinIdx(w.errors) >= along.patience {
+		return w.estimate, err
+	}
+	stronger, err := walkAt(strongerRho * rho)
+	if err == nil && stronger.heldOut < w.heldOut {
+		return stronger.estimate, nil
+	}
+	return w.estimate, err
 }
 
-func (p *problem) runPlugAndPlay(ctx context.Context, rows *rowSet, yield func([]float64) bool) error {
-	g, err := p.fitGaussian(ctx)
-	if err != nil {
-		return err
-	}
-	f, err := p.on(ctx, rows, p.pinned.Y)
-	if err != nil {
-		return err
-	}
-	d, err := p.newDenoiser()
-	if err != nil {
-		return err
-	}
-	noise := max(p.noise, g.leastNoise, leastNoise*meanSquare(p.pinned.Y)) * f.gain * f.gain
-	algorithm := algos.PnPADMM{Exact: p.factorable, Size: pnpSize * math.Sqrt(meanSquare(g.rest)), LastSigma: pnpLastSigma}
-	for step, err := range algorithm.Iterate(ctx, algos.Problem{A: f.a, Y: f.y, NoiseVariance: noise, Shared: f.shared}, p.pinned.Denoiser(d)) {
-		if errors.As(err, new(*algos.Breakdown)) {
-			break
-		} else if err != nil {
-			return err
-		}
-		if !yield(p.signal(step.Estimate)) || step.T+1 == min(pnpIterations, p.iterations()) {
-			break
-		}
-	}
-	return nil
+// admm alternates a least-squares step with a denoising.
+type admm struct {
+	fit             *leastSquares
+	denoiser        denoisers.Denoiser
+	rho, firstSigma float64
+	g, u            []float64
+	scratch         []float64 // which clones share
 }
+
+func (s *admm) advance(ctx context.Context, point int) error {
+	if s.fit.solve(floats.SubTo(s.scratch, s.g, s.u), s.rho, laterSteps); ctx.Err() != nil {
+		return ctx.Err()
+	}
+	floats.Add(s.u, s.fit.x)
+	sigma := s.firstSigma * math.Pow(sigmaFall, float64(point))
+	err := s.denoiser.Denoise(ctx, s.g, s.u, sigma*sigma) // g = denoise(x + u)
+	floats.Sub(s.u, s.g)                                  // u ← u + x − g
+	return err
+}
+
+func (s *admm) estimate() []float64 { return s.g }
+
+func (s *admm) clone() walker {
+	c, fit := *s, *s.fit
+	fit.x, fit.z = slices.Clone(fit.x), slices.Clone(fit.z)
+	c.fit, c.g, c.u = &fit, slices.Clone(s.g), slices.Clone(s.u)
+	return &c
+}
+
+func (s *admm) moveTo(a linop.Operator, y []float64) { s.fit = newLeastSquares(a, y, s.fit.x) }

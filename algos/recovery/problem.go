@@ -3,128 +3,143 @@ package recovery
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/internal/condition"
-	"github.com/warmstart/warmstart/linop"
+	"github.com/warmstart/warmstart/algos/internal/ep"
+	"github.com/warmstart/warmstart/denoisers"
 )
 
-// A problem is one y, as one system sees it. It is for one goroutine.
+// A problem is the recovery of one y.
 type problem struct {
-	*task
-	*system
-	y      []float64
-	pinned condition.Pinned
-	// noise is the variance that was given, or zero. Like y, it is conditioned.
-	noise float64
-	// seesMean is false if a constant image leaves hardly a trace in y.
-	seesMean bool
-	// blurred says that x is an image, and A too structured for message passing.
-	blurred bool
-	// throughChannel says that message passing is to be told of the channel.
-	throughChannel bool
-	// asVector says that an image is to be taken for a sparse vector.
-	asVector bool
-	// sparseSuffices says that the run on all rows had no use for the mixture, so that the folds can spare it.
-	sparseSuffices bool
+	job            *job
+	index, workers int
+	// alone says that no other problem is at work, and asVector that x is not, or is no longer, taken for an image.
+	alone, asVector bool
 
-	gaussian *gaussianFit // on first use
+	measured []float64 // as the user gave it
+	y        []float64 // on the job's rows
+	// noise is the variance that was given, or zero.
+	noise float64
+	// level is the constant x that fits y best, and rest what that leaves of the centred y.
+	level, rest []float64
+	// guide is an image with the structure of x, or nil.
+	guide []float64
+
+	progress *share
 }
 
-// leastNoise is the share of y's power under which no noise is told from none.
-const leastNoise = 1e-12
+// An estimate is what one method made of a problem, on the scale of the user's A and y.
+type estimate struct {
+	problem        *problem
+	method, reason string
+	x              []float64
+	// heldOut is the mean squared error in the rows set aside, or NaN if there were none.
+	heldOut float64
+	// conclusive says that no later method need be tried.
+	conclusive bool
+	// finish, unless nil, has yet to bring in the rows set aside.
+	finish func(ctx context.Context) error
 
-func newProblem(t *task, s *system) *problem {
-	p := &problem{task: t, system: s, y: s.Measurements(t.measured), seesMean: true}
-	var guess []float64
-	if t.isImage() {
-		guess = p.fitConstant()
+	// The rest is what the method knows of itself; see Result.
+	posterior   *ep.Posterior
+	nmse, noise float64
+	atMost      bool
+	prior       []denoisers.Component
+	trace       []Iterate
+	trials      []Trial
+	outliers    int
+	equalized   bool
+	warnings    []Warning
+}
+
+func (p *problem) newEstimate(method string, x []float64) *estimate {
+	return &estimate{problem: p, method: method, x: x, heldOut: math.NaN(), nmse: math.NaN(), noise: math.NaN()}
+}
+
+func (j *job) newProblem(y []float64, index, workers int) *problem {
+	s := j.settings
+	p := &problem{job: j, index: index, workers: workers, asVector: !s.isImage(), measured: y, y: j.rows.pick(y), noise: s.NoiseVariance, progress: j.progress.newShare()}
+	_, n := j.given.Dims()
+	p.level, p.rest = make([]float64, n), j.centred.Measurements(p.y)
+	for part, response := range j.constants {
+		if j.seesMean() {
+			floats.AddScaled(p.level, removeAlong(p.rest, response), constant(n, part, s.X))
+		}
 	}
-	p.pinned = s.Pin(p.y, guess)
-	if noise := t.noiseOf(t.measured); noise > 0 {
-		p.noise = max(noise*s.Gain()*s.Gain(), leastNoise*meanSquare(p.pinned.Y))
+	if s.SNR > 0 && !s.Intercept && (s.Channel == nil || !s.Channel.LosesScale()) {
+		p.noise = s.noiseOfEnergy(squaredNorm(y)/(1+s.SNR), len(y))
 	}
 	return p
 }
 
-// unpinned returns a copy of p that leaves all of the unknown to the algorithm.
-func (p *problem) unpinned() *problem {
-	q := *p
-	q.pinned = condition.Pinned{Known: make([]float64, len(p.pinned.Known)), Y: p.y}
-	return &q
-}
-
-// fitConstant returns the constant image that fits y best. Most of a picture's
-// energy is there, and a few rows tell it well enough to start from.
-func (p *problem) fitConstant() []float64 {
-	// A random A gives a constant the same gain as any other image, 1 in energy.
+// seesMean reports whether a constant x leaves a trace in y. A random A gives it the same gain as any other x.
+func (j *job) seesMean() bool {
 	const leastGain = 1e-3
-	m, n := p.Dims()
-	a, step := p.Operator(), p.X.Parts()
-	guess, ones, seen := make([]float64, n), make([]float64, n), make([]float64, m)
-	for part := range step {
-		clear(ones)
-		for j := part; j < n; j += step {
-			ones[j] = 1
-		}
-		a.Apply(seen, ones)
-		if energy := floats.Dot(seen, seen); energy > leastGain*float64(n/step) {
-			floats.AddScaled(guess, floats.Dot(seen, p.y)/energy, ones)
-		} else {
-			p.seesMean = false
-		}
+	return squaredNorm(j.constants[0]) > leastGain*j.energy
+}
+
+// solve returns the best estimate that it has come to, even with an error. That is nil if there is none.
+func (p *problem) solve(ctx context.Context) (*estimate, error) {
+	defer p.progress.end()
+	s := p.job.settings
+	e, err := p.solveOnce(ctx)
+	if err != nil || s.SNR == 0 || !s.Intercept {
+		return e, err
 	}
-	return guess
-}
-
-// size returns about the root mean square of the unknown. A normalized matrix keeps its power.
-func (p *problem) size() float64 {
-	_, n := p.Dims()
-	return math.Sqrt(meanSquare(p.pinned.Known) + floats.Dot(p.pinned.Y, p.pinned.Y)/float64(n))
-}
-
-// signal returns the user's x for an estimate of what is not pinned.
-func (p *problem) signal(rest []float64) []float64 {
-	return p.Signal(floats.AddTo(make([]float64, len(rest)), rest, p.pinned.Known))
-}
-
-// residual returns y − Ax for a user's x, conditioned.
-func (p *problem) residual(x []float64) []float64 {
-	z := make([]float64, len(p.y))
-	p.Operator().Apply(z, p.Unknown(x))
-	return floats.SubTo(z, p.y, z)
-}
-
-// A fit is a normalized problem on some of the rows, with its workspace.
-type fit struct {
-	*rowSet
-	a linop.Operator
-	y []float64
-	z []float64
-}
-
-// on takes y, which is p.y or p.pinned.Y, to the given rows.
-func (p *problem) on(ctx context.Context, rows *rowSet, y []float64) (*fit, error) {
-	if err := p.prepare(ctx, rows); err != nil {
-		return nil, err
+	// The mean of Ax cannot be told from the intercept until x is known.
+	p.noise = s.noiseOfEnergy(squaredNorm(apply(e.problem.job.given, e.x))/s.SNR, len(p.measured))
+	again, err := p.solveOnce(ctx)
+	if err != nil {
+		return e, err
 	}
-	a, err := p.operator(rows)
-	y = pick(y, rows.kept, rows.gain)
-	return &fit{rows, linop.Scale(a, rows.gain), y, make([]float64, len(y))}, err
+	return again, nil
 }
 
-// residual returns y − Ax, which lasts until the next call.
-func (f *fit) residual(x []float64) []float64 {
-	f.a.Apply(f.z, x)
-	return floats.SubTo(f.z, f.y, f.z)
-}
-
-func meanSquare(v []float64) float64 { return floats.Dot(v, v) / float64(len(v)) }
-
-func squaredDistance(a, b []float64) (sum float64) {
-	for i, v := range a {
-		sum += (v - b[i]) * (v - b[i])
+// solveOnce chooses an estimate, and finishes it.
+func (p *problem) solveOnce(ctx context.Context) (*estimate, error) {
+	e, err := p.choose(ctx)
+	if err == nil {
+		e, err = p.orReal(ctx, e)
 	}
-	return sum
+	if err == nil {
+		e, err = e.problem.orStars(ctx, e)
+	}
+	if err == nil && e.finish != nil {
+		err = e.finish(ctx)
+	}
+	return e, err
+}
+
+// iterate returns an entry of the trace for a method that says nothing of its estimate.
+func (p *problem) iterate(x []float64) Iterate {
+	nan, s := math.NaN(), p.job.settings
+	it := Iterate{VQ: nan, VH: nan, Alpha: nan, NoiseVariance: nan, NMSE: nan, Score: nan}
+	if s.Score != nil {
+		it.Score = s.Score(p.index, p.job.asGiven(x))
+	}
+	return it
+}
+
+// asGiven returns x in the field that the user stated, where the job takes it for real.
+func (j *job) asGiven(x []float64) []float64 {
+	if !j.isRealPart {
+		return x
+	}
+	whole := make([]float64, 2*len(x))
+	for i, v := range x {
+		whole[2*i] = v
+	}
+	return whole
+}
+
+// endTrace records the final estimate, in place of the last iteration if none is left.
+func (p *problem) endTrace(trace []Iterate, last Iterate) []Iterate {
+	return append(slices.Clip(trace[:min(len(trace), p.job.settings.iterations()-1)]), last)
+}
+
+// relativeError returns the NMSE of an estimate whose errors have the given total variance.
+func relativeError(variance float64, x []float64) float64 {
+	return variance / (squaredNorm(x) + variance)
 }

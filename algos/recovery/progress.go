@@ -4,28 +4,35 @@ import "sync"
 
 // progress passes reports on one at a time.
 type progress struct {
-	tell  func(doing string, done float64)
-	tasks int
+	tell     func(doing string, done float64)
+	problems int
 
 	mu   sync.Mutex
-	done float64 // in tasks
+	done float64 // in problems
 }
 
-func (p *progress) report(doing string, gained float64) {
+// A share is the progress of one problem.
+type share struct {
+	all  *progress
+	done float64
+}
+
+func (p *progress) newShare() *share { return &share{all: p} }
+
+// report counts one iteration. How many a problem takes is not known beforehand, so
+// each is taken for a fixed part of what is left.
+func (s *share) report(doing string) { s.advance(doing, 1.0/50) }
+
+func (s *share) end() { s.advance("recovering", 1) }
+
+func (s *share) advance(doing string, part float64) {
+	p := s.all
 	if p.tell == nil {
 		return
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.done += gained
-	p.tell(doing, min(p.done/float64(p.tasks), 1))
-}
-
-// report counts one iteration. How many a task takes is not known beforehand, so
-// each is taken for a fixed share of what is left.
-func (t *task) report(doing string) {
-	const share = 1.0 / 50
-	gained := share * (1 - t.done)
-	t.done += gained
-	t.progress.report(doing, gained)
+	gained := part * (1 - s.done)
+	s.done, p.done = s.done+gained, p.done+gained
+	p.tell(doing, min(p.done/float64(p.problems), 1))
 }

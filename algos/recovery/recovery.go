@@ -1,12 +1,10 @@
 // Package recovery finds x from measurements y = Ax + w, and chooses or learns
 // whatever it is not told. It does all that the command "warmstart recover" does.
 //
-// Message passing is the best method when A is like a random matrix, and can be
-// far off, while sure of itself, when A is not. So [Recover] puts it to a test: it
-// sets rows aside, and predicts them from the rest. If message passing does that
-// as well as it expects to, its estimate stands, and so does its figure for the
-// error. Otherwise it competes with methods that assume nothing of A: the lasso,
-// or plug-and-play ADMM for an image, and ridge regression.
+// Message passing is the best method when A is large and like a random matrix, so
+// [Recover] tries it there first, and tests it on rows that it sets aside. Any other
+// vector gets expectation propagation, and any other image gets plug-and-play ADMM
+// with a falling σ. Neither assumes anything of A. docs/choosing.md has the whole route.
 //
 // A may have any scale, and is left unchanged. The numbers do not depend on
 // [Settings].Workers.
@@ -32,22 +30,51 @@ func Recover(ctx context.Context, a linop.Operator, y []float64, s Settings) (Re
 	return results[0], err
 }
 
-// RecoverAll is [Recover] for several vectors y that one A has measured. It does
-// the work on A once, and stops testing message passing when that has passed on
-// the first few. With [Settings].Colour they are the three channels of one image.
-// Each X is then the mean of two recoveries, and the reports are of that channel by channel.
+// RecoverAll is [Recover] for several vectors y that one A has measured, and does the work
+// on A once. With [Settings].Colour they are the three channels of one image. Each X is
+// then the mean of two recoveries, and the reports are of that channel by channel.
 func RecoverAll(ctx context.Context, a linop.Operator, ys [][]float64, s Settings) ([]Result, error) {
 	if err := s.check(a, ys); err != nil {
 		return nil, err
 	}
-	j, err := newJob(ctx, a, len(ys), s)
+	if shared, ok := a.(*linop.Dense); ok {
+		own := *shared // with the same entries, and workers of its own
+		a = &own
+	}
+	s.Workers = max(s.Workers, 1)
+	linop.SetWorkers(a, s.Workers)
+	limited, budget := s.limit(ctx, len(ys))
+	defer budget.stop(nil)
+
+	j, err := newJob(limited, &counter{a, budget}, ys, s, &progress{tell: s.Progress, problems: len(ys)})
 	if err != nil {
 		return nil, err
 	}
-	if s.Colour {
-		return j.colour(ctx, ys)
+	solve := j.solveAll
+	if s.Colour && j.settings.isImage() && j.prior.guided && s.Channel == nil { // other denoisers may expect a picture's range
+		solve = j.colour
 	}
-	return j.batch(ctx, ys)
+	estimates, err := solve(limited, ys)
+	atLimit := err != nil && errors.Is(context.Cause(limited), errLimit)
+	if atLimit {
+		err = nil
+	}
+
+	results := make([]Result, len(ys))
+	budget.allow(len(ys))
+	for k, e := range estimates {
+		if e == nil && atLimit {
+			p := j.newProblem(ys[k], k, 1)
+			e = p.newEstimate("none", make([]float64, len(p.level)))
+		}
+		if e != nil {
+			results[k] = e.report(err == nil && !atLimit, atLimit)
+		}
+	}
+	for k := range results {
+		results[k].Products = int(budget.used.Load())
+	}
+	return results, err
 }
 
 // ErrBadInput matches, by [errors.Is], the errors that blame A, y or the settings.
@@ -70,18 +97,18 @@ type Result struct {
 	// Trials lists the methods that were tested on rows set aside.
 	Trials []Trial
 	// Trace has an entry for each iteration of Method on all of the rows. For the
-	// lasso, an iteration is a whole fit at the next smaller penalty.
+	// lasso and ridge regression, an iteration is a whole fit.
 	Trace []Iterate
 
-	// NMSE estimates ‖X − x‖²/‖x‖². It is NaN if Method has no figure for that,
+	// NMSE estimates ‖X − x‖²/‖x‖². It is NaN if Method has no such estimate,
 	// or one that the tests contradict. With AtMost it is an upper bound, since
-	// the error lies in too few values to be foretold, or is lost in rounding.
+	// y cannot tell all of the error from the noise, or it is lost in rounding.
 	NMSE   float64
 	AtMost bool
 	// Residual is ‖y − AX‖²/‖y‖², with the intercept taken off. HeldOut is Method's
-	// error in the rows set aside, as in [Trial], or NaN if it needed none.
+	// error in the rows set aside, as in [Trial], or NaN if there are none.
 	Residual, HeldOut float64
-	// Products counts those by A or Aᵀ. The work that a batch shares counts for each of its results.
+	// Products counts those by A or Aᵀ in the whole call. Work on a stored matrix's entries does not count.
 	Products int
 	// NoiseVariance is that of each real value of w, or NaN if y does not show it.
 	NoiseVariance float64
@@ -101,7 +128,8 @@ type Result struct {
 // Trial says how well a method predicted rows that it was not given.
 type Trial struct {
 	Method string
-	// NMSE is the squared error of the predictions over the squares of those rows.
+	// NMSE is the mean squared error of the predictions, over the power of y less its
+	// constants. Expectation propagation leaves out each row in turn, by a formula.
 	NMSE   float64
 	Chosen bool
 }
@@ -111,7 +139,7 @@ type Iterate struct {
 	// VQ, VH and Alpha are those of [algos.Step].
 	VQ, VH, Alpha float64
 	NoiseVariance float64
-	// NMSE is the method's own figure for its error, unchecked.
+	// NMSE is the method's own estimate of its error, unchecked.
 	NMSE float64
 	// Score is what [Settings].Score returned.
 	Score float64

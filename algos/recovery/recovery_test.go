@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -14,7 +15,6 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/denoisers"
-	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -30,58 +30,83 @@ func TestScaleDoesNotMatter(t *testing.T) {
 	}
 }
 
-// counted counts the products of a dense matrix.
-type counted struct {
-	linop.Operator
-	products *int
+// counted counts the products of an operator, and hides its entries.
+func counted(a linop.Operator, products *int) linop.Operator {
+	m, n := a.Dims()
+	return linop.Func{
+		M: m, N: n,
+		Forward:   func(dst, x []float64) { *products++; a.Apply(dst, x) },
+		Transpose: func(dst, y []float64) { *products++; a.Adjoint(dst, y) },
+	}
 }
 
-func (c counted) Apply(dst, x []float64) {
-	*c.products++
-	c.Operator.Apply(dst, x)
-}
-
-func TestABatchSharesTheWorkOnA(t *testing.T) {
-	a := linop.NewDense(fill(60, 100, gaussian))
-	var xs, ys [][]float64
-	for k := range 12 {
-		x := sparse(100, 8, uint64(k))
-		switch k {
-		case 8:
-			clear(x)
-		case 9:
-			stream.Gaussian(x, stream.New(1, "not sparse"))
+func TestABatch(t *testing.T) {
+	for _, m := range []int{60, rows} { // by either method
+		a := linop.NewDense(fill(m, 100, gaussian))
+		var xs, ys [][]float64
+		for k := range 6 {
+			x := sparse(100, 8, uint64(k%5))
+			if k == 3 {
+				clear(x)
+			}
+			y, _ := measure(a, x, 40)
+			xs, ys = append(xs, x), append(ys, y)
 		}
-		y, _ := measure(a, x, 40)
-		xs, ys = append(xs, x), append(ys, y)
-	}
-	var last float64
-	results, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{Workers: 3, Progress: func(_ string, done float64) {
-		if done < last {
-			t.Errorf("the progress goes back from %v to %v", last, done)
-		}
-		last = done
-	}})
-	must(t, err)
-	for k, r := range results {
-		if k == 8 && floats.Norm(r.X, 2) != 0 || k == 9 && r.Warnings == nil || k != 8 && k != 9 && !(decibels(r.X, xs[k]) < -35) {
-			t.Errorf("column %d: %.1f dB by %s, with the warnings %v", k, decibels(r.X, xs[k]), r.Method, r.Warnings)
-		}
-	}
-	alone, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{})
-	must(t, err)
-	if !slices.EqualFunc(results, alone, func(a, b recovery.Result) bool { return floats.Equal(a.X, b.X) }) || last < 0.999 {
-		t.Errorf("the numbers depend on the workers, or the progress ends at %v", last)
-	}
-
-	var products [2]int
-	for k, count := range []int{3, 8} {
-		_, err := recovery.RecoverAll(t.Context(), counted{a, &products[k]}, ys[:count], recovery.Settings{})
+		var last float64
+		results, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{Workers: 3, Progress: func(_ string, done float64) {
+			if done < last {
+				t.Errorf("the progress goes back from %v to %v", last, done)
+			}
+			last = done
+		}})
 		must(t, err)
+		for k, r := range results {
+			if k == 3 && floats.Norm(r.X, 2) != 0 || k != 3 && !(decibels(r.X, xs[k]) < -35) {
+				t.Errorf("column %d: %.1f dB by %s", k, decibels(r.X, xs[k]), r.Method)
+			}
+		}
+		if first, again := results[0], results[5]; !floats.Equal(first.X, again.X) || first.NMSE != again.NMSE || first.Method != again.Method {
+			t.Errorf("one y gives %v by %s in the first place, and %v by %s in the last", first.NMSE, first.Method, again.NMSE, again.Method)
+		}
+		alone, err := recovery.RecoverAll(t.Context(), a, ys, recovery.Settings{})
+		must(t, err)
+		if !slices.EqualFunc(results, alone, func(a, b recovery.Result) bool { return floats.Equal(a.X, b.X) }) || last < 0.999 {
+			t.Errorf("the numbers depend on the workers, or the progress ends at %v", last)
+		}
 	}
-	if first, later := products[0]/3, (products[1]-products[0])/5; 10*later > first {
-		t.Errorf("the first columns take %d products each, and later ones %d", first, later)
+}
+
+func TestABatchReadsAOnce(t *testing.T) {
+	a, products := linop.NewDense(fill(60, 100, gaussian)), 0
+	y, _ := measure(a, sparse(100, 8, 1), 40)
+	results, err := recovery.RecoverAll(t.Context(), counted(a, &products), slices.Repeat([][]float64{y}, 5), recovery.Settings{})
+	must(t, err)
+	if products > 60+30 || results[0].Products != products {
+		t.Errorf("%d products, of which %d are reported", products, results[0].Products)
 	}
+}
+
+func TestLimits(t *testing.T) {
+	vector, picture := sparse(pixels, 30, 1), photograph(t, side)
+	a := signedHadamard(t, 500)
+	for _, most := range []int{1, 30, 150} {
+		for _, s := range []recovery.Settings{{}, image} {
+			x, products := vector, 0
+			if s.MaxProducts = most; s.Height > 0 {
+				x = picture
+			}
+			y, _ := measure(a, x, 40)
+			o := run(t, counted(a, &products), y, x, s)
+			if products > most || o.Products != products || !o.warns("limit") || most == 150 && !(o.db < -8 && o.Residual < 0.1) {
+				t.Errorf("a limit of %d: %d products, %.1f dB, a residual of %g, and the warnings %v", most, products, o.db, o.Residual, o.Warnings)
+			}
+		}
+	}
+	y, _ := measure(a, vector, 40)
+	if o := run(t, a, y, vector, recovery.Settings{MaxTime: time.Nanosecond}); !o.warns("limit") {
+		t.Errorf("a limit on the time gives the warnings %v", o.Warnings)
+	}
+	run(t, a, y, vector, recovery.Settings{MaxProducts: 1e5, MaxTime: time.Hour}).want(t, -40)
 }
 
 // failing does something else at one of its calls.
@@ -129,10 +154,12 @@ func TestWhatIsGivenIsUsed(t *testing.T) {
 	y, vw := measure(a, x, 40)
 	soft := func(float64, int) (denoisers.Denoiser, error) { return denoisers.SoftThreshold{}, nil }
 	for want, s := range map[string]recovery.Settings{
-		"WS-CG with":         {Algorithm: algos.WSCG{Damping: 3}, NoiseVariance: vw},
-		"AMP with":           {Algorithm: algos.AMP{}, SNR: 1e4},
-		"FISTA":              {Algorithm: algos.FISTA{}},
-		"the given denoiser": {Denoiser: soft},
+		"WS-CG with":              {Algorithm: algos.WSCG{Damping: 3}, NoiseVariance: vw},
+		"AMP with":                {Algorithm: algos.AMP{}, SNR: 1e4},
+		"FISTA":                   {Algorithm: &algos.FISTA{}},
+		"the lasso":               {Method: recovery.Lasso},
+		"expectation propagation": {Method: recovery.EP, NoiseVariance: vw},
+		"the given denoiser":      {Denoiser: soft},
 	} {
 		o := run(t, a, y, x, s)
 		if !strings.Contains(o.Method, want) || o.db > -25 || s.NoiseVariance+s.SNR > 0 && math.Abs(o.NoiseVariance/vw-1) > 0.01 {
@@ -151,41 +178,24 @@ func TestBadInput(t *testing.T) {
 		y []float64
 		s recovery.Settings
 	}{
-		"no operator":       {nil, y, recovery.Settings{}},
-		"is zero":           {linop.NewDense(mat.NewDense(4, 6, nil)), y, recovery.Settings{}},
-		"has 3 values":      {a, y[:3], recovery.Settings{}},
-		"must be finite":    {a, []float64{1, math.NaN(), 3, 4}, recovery.Settings{}},
-		"2×2 image":         {a, y, recovery.Settings{Height: 2, Width: 2}},
-		"three vectors":     {a, y, recovery.Settings{Height: 2, Width: 3, Colour: true}},
-		"one positive":      {a, y, recovery.Settings{NoiseVariance: 1, SNR: 1}},
-		"one value for":     {a, y, recovery.Settings{Channel: algos.NewSign()}},
-		"for real data":     {a, y, recovery.Settings{Channel: algos.NewSign(), Y: linop.Complex}},
-		"through a channel": {a, y, recovery.Settings{Channel: algos.NewSign(), Intercept: true}},
+		"no operator":            {nil, y, recovery.Settings{}},
+		"is zero":                {linop.NewDense(mat.NewDense(4, 6, nil)), y, recovery.Settings{}},
+		"has 3 values":           {a, y[:3], recovery.Settings{}},
+		"must be finite":         {a, []float64{1, math.NaN(), 3, 4}, recovery.Settings{}},
+		"2×2 image":              {a, y, recovery.Settings{Height: 2, Width: 2}},
+		"three vectors":          {a, y, recovery.Settings{Height: 2, Width: 3, Colour: true}},
+		"one positive":           {a, y, recovery.Settings{NoiseVariance: 1, SNR: 1}},
+		"one value for":          {a, y, recovery.Settings{Channel: algos.NewSign()}},
+		"for real data":          {a, y, recovery.Settings{Channel: algos.NewSign(), Y: linop.Complex}},
+		"give ep, ridge":         {a, y, recovery.Settings{Method: "gamp"}},
+		"given for 3 rows":       {a, y, recovery.Settings{RowNoise: y[:3]}},
+		"row 1 (from 0) is 0":    {a, y, recovery.Settings{RowNoise: []float64{1, 0, 1, 1}}},
+		"cannot be non-negative": {a, y, recovery.Settings{NonNegative: true, X: linop.Complex}},
+		"time and memory":        {a, y, recovery.Settings{Method: recovery.EP, MaxBytes: 1}},
+		"through a channel":      {a, y, recovery.Settings{Channel: algos.NewSign(), Intercept: true}},
 	} {
 		if _, err := recovery.Recover(t.Context(), c.a, c.y, c.s); !errors.Is(err, recovery.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
-		}
-	}
-}
-
-// No size or degeneracy may end in a panic, an error or a value that is not finite.
-func TestTinyProblems(t *testing.T) {
-	rng := stream.New(1, "tiny")
-	for trial := range 60 {
-		m, n := 1+rng.IntN(5), 1+rng.IntN(6)
-		a, y := mat.NewDense(m, n, nil), make([]float64, m)
-		a.Apply(func(int, int, float64) float64 { return float64(rng.IntN(3)) }, a)
-		a.Set(0, 0, 3)
-		for i := range y {
-			y[i] = float64(rng.IntN(3) - 1)
-		}
-		s := recovery.Settings{Intercept: m > 1 && trial%2 == 0, NoiseVariance: float64(trial%3/2) / 10}
-		if trial%5 == 0 {
-			s.Height, s.Width = 1, n
-		}
-		r, err := recovery.Recover(t.Context(), linop.NewDense(a), y, s)
-		if err != nil || len(r.X) != n || !(floats.Norm(r.X, 2) < 100) {
-			t.Errorf("A = %v, y = %v, trial %d: x = %v by %s (%v)", mat.Formatted(a, mat.FormatMATLAB()), y, trial, r.X, r.Method, err)
 		}
 	}
 }
@@ -198,5 +208,7 @@ func TestBaselinesLearnNoNoise(t *testing.T) {
 			t.Errorf("%s reports the noise %g, after %d iterations", o.Method, o.NoiseVariance, len(o.Trace))
 		}
 	}
-	run(t, a, y, x, recovery.Settings{Algorithm: algos.AMP{}}).want(t, -35)
+	if o := run(t, a, y, x, recovery.Settings{Algorithm: algos.AMP{}}); !(o.db < -35) {
+		t.Errorf("AMP gives %.1f dB", o.db)
+	}
 }

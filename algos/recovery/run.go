@@ -10,162 +10,253 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/condition"
 )
 
-// A run is message passing at work on one set of rows.
+// A run is message passing on one set of rows.
 type run struct {
-	*problem
-	outcome
-	fit      *fit
-	method   algos.Algorithm
+	problem  *problem
+	system   *system
+	rows     *rowSet
+	pinned   condition.Pinned
 	denoiser denoisers.Denoiser
-	gain     float64 // over the user's A and y
 
-	watch settling
-	// These are values of s = (g − αr)/(1 − α), from which a linear step starts:
-	// the latest, that of the outcome, and a mean of the last few. They stay nil
-	// unless the run is to end with one more such step.
-	latestS, chosenS, meanS []float64
+	name      string
+	trace     []Iterate
+	settled   bool
+	breakdown *algos.Breakdown
+
+	// These are of the iteration that counts: the last if the run has settled, and else
+	// that of the least v_h. The estimate x is the user's, and nil before the first.
+	x     []float64
+	last  Iterate
+	noisy []float64 // r, of the system's unknown
+	// start is s = (g − αr)/(1 − α), and meanStart a mean of the last few.
+	start, meanStart []float64
 }
 
-// pass runs message passing on some rows until it has settled. A breakdown ends
-// it too, and is no error. The outcome's x is nil if no iteration was completed.
-func (p *problem) pass(ctx context.Context, rows *rowSet, doing string) (_ *outcome, err error) {
-	r := &run{problem: p}
-	if r.fit, err = p.on(ctx, rows, p.pinned.Y); err != nil {
-		return &r.outcome, err
+// pass runs message passing on some rows. For a vector of which nothing is known it starts
+// with a sparse prior, and runs again if the outcome shows that another suits x better.
+func (p *problem) pass(ctx context.Context, sys *system, rows *rowSet) (*run, error) {
+	y, s := sys.matrix.Measurements(p.y), p.job.settings
+	r := &run{problem: p, system: sys, rows: rows}
+	switch {
+	case s.Channel != nil || p.job.traits.IgnoresDenoiser: // it is the denoiser that restores what was pinned
+		r.pinned = condition.Pinned{Known: make([]float64, len(p.level)), Y: y}
+	case p.asVector:
+		r.pinned = sys.matrix.Pin(y, nil)
+	default:
+		r.pinned = sys.matrix.Pin(y, p.level)
 	}
-	if r.denoiser, err = p.newDenoiser(); err != nil {
-		return &r.outcome, err
+	second := *r
+	// A normalized matrix keeps the power of x.
+	d, err := p.newDenoiser(math.Sqrt(meanSquare(r.pinned.Known) + squaredNorm(r.pinned.Y)/float64(len(p.level))))
+	if err == nil {
+		err = r.iterate(ctx, d)
 	}
-	learner, learns := r.denoiser.(*learnedPrior)
-	if learns && p.sparseSuffices {
-		r.denoiser = &learner.sparse
+	if err != nil || r.noisy == nil || !p.asVector || s.Denoiser != nil {
+		return r, err
 	}
-	f := r.fit
-	r.method, r.gain = p.algorithm(r.denoiser), p.Gain()*f.gain
-	given := algos.Problem{A: f.a, Y: f.y, NoiseVariance: p.noise * f.gain * f.gain, LearnNoise: p.noise == 0, Shared: f.shared}
-	if p.throughChannel {
-		given.Y, given.Channel = pick(p.measured, rows.kept, r.gain), p.Channel.Scaled(r.gain)
-		if m, n := f.a.Dims(); p.Channel.LosesScale() && p.SNR > 0 { // y does not show the power of Ax
-			given.NoiseVariance, given.LearnNoise = cmp.Or(p.Channel.Power, 1)*float64(n)/float64(m)/p.SNR, false
+	if d, err = p.likelierPrior(ctx, d, r.noisy, r.last.VH); d == nil {
+		return r, err
+	}
+	if err = second.iterate(ctx, d); err != nil || second.x == nil {
+		return r, err
+	}
+	return &second, nil
+}
+
+// algorithm returns the one that was given, or else the best for the system.
+func (r *run) algorithm() algos.Algorithm {
+	s := r.problem.job.settings
+	divergence := algos.Divergence(algos.MonteCarlo{})
+	_, exact := r.denoiser.(denoisers.Differentiable)
+	if exact {
+		divergence = algos.Exact{}
+	}
+	damping := condition.Damping(exact, s.Channel != nil)
+	switch {
+	case s.Algorithm != nil:
+		return s.Algorithm
+	case r.system.factorable:
+		return algos.VAMP{Divergence: divergence, Damping: damping}
+	}
+	return algos.WSChebyshev{Spectrum: algos.SpectrumShortLanczos, Divergence: divergence, Damping: damping}
+}
+
+// gain returns the factor from the user's A and y to those of the run.
+func (r *run) gain() float64 { return r.system.matrix.Gain() * r.rows.gain }
+
+// given returns the problem as the algorithm gets it.
+func (r *run) given() algos.Problem {
+	// leastNoise is the share of y's power under which no noise is told from none.
+	const leastNoise = 1e-12
+	p, s := r.problem, r.problem.job.settings
+	given := algos.Problem{
+		A: r.system.normalized(r.rows), Y: pick(r.pinned.Y, r.rows.kept, r.rows.gain),
+		LearnNoise: p.noise == 0, Shared: r.rows.shared,
+	}
+	if p.noise > 0 {
+		given.NoiseVariance = max(p.noise*r.gain()*r.gain(), leastNoise*meanSquare(given.Y))
+	}
+	if s.Channel != nil {
+		given.Y, given.Channel = pick(p.measured, r.rows.kept, r.gain()), s.Channel.Scaled(r.gain())
+		if m, n := given.A.Dims(); s.Channel.LosesScale() && s.SNR > 0 { // y does not show the power of Ax
+			given.NoiseVariance, given.LearnNoise = cmp.Or(s.Channel.Power, 1)*float64(n)/float64(m)/s.SNR, false
 		}
 	}
-	for step, err := range r.method.Iterate(ctx, given, p.pinned.Denoiser(r.denoiser)) {
-		if errors.As(err, &r.breakdown) {
+	return given
+}
+
+// iterate goes on until the run has settled. A breakdown ends it too, and is no error.
+func (r *run) iterate(ctx context.Context, d denoisers.Denoiser) error {
+	p, s := r.problem, r.problem.job.settings
+	if err := r.system.factor(ctx, r.rows); err != nil {
+		return err
+	}
+	r.denoiser = d
+	algorithm := r.algorithm()
+	traits, _ := traitsOf(algorithm, algos.Outline{M: 1, N: len(p.level)})
+	if r.name = cmp.Or(traits.Name, "the given algorithm"); !traits.IgnoresDenoiser {
+		r.name += " with " + nameOf(d)
+	}
+	var watch settling
+	for step, err := range algorithm.Iterate(ctx, r.given(), r.pinned.Denoiser(d)) {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		} else if errors.As(err, &r.breakdown) {
 			break
 		} else if err != nil {
-			return &r.outcome, err
+			return err
 		}
-		if p.report(doing); r.take(step) || len(r.trace) == p.iterations() {
+		p.progress.report("message passing")
+		x := r.signal(step.Estimate)
+		it := r.describe(step, x)
+		if p.noise == 0 && (step.NoiseVariance == 0 || traits.GuessesNoise) {
+			it.NoiseVariance = math.NaN()
+		}
+		r.trace = append(r.trace, it)
+		if r.hasRelapsed(it) {
+			r.settled = true
+			break
+		}
+		var stop bool
+		stop, r.settled = watch.observe(x, it)
+		if r.keep(step, x, it); stop || len(r.trace) == s.iterations() {
 			break
 		}
 	}
-	if rows == p.whole {
-		p.sparseSuffices = learns && !learner.everMixed
-	}
-	if r.x != nil {
+	if r.start != nil {
+		if r.settled && watch.isMoving() {
+			r.start, r.last = r.meanStart, typical(r.trace[len(r.trace)-span:])
+		}
 		r.conclude(ctx)
 	}
-	outcome := r.outcome // and not the run's workspace with it
-	return &outcome, ctx.Err()
+	return ctx.Err()
 }
 
-// relapse is the rise of v_h over its least that ends a run through a channel. There
-// v_q is not measured, and with an image denoiser a run can leave its best state for good.
-const relapse = 2
+// signal returns the user's x for an estimate of what is not pinned.
+func (r *run) signal(rest []float64) []float64 {
+	return r.system.matrix.Signal(floats.AddTo(make([]float64, len(rest)), rest, r.pinned.Known))
+}
 
-// take records a step, and says whether to stop.
-func (r *run) take(step algos.Step) (stop bool) {
-	x := r.signal(step.Estimate)
-	variance, freedom := ownError(step, r.denoiser)
-	if r.throughChannel && r.Channel.LosesScale() { // the estimate has been scaled, and the variances have not
+// describe returns a step's entry of the trace, with the error that the step expects of itself.
+func (r *run) describe(step algos.Step, x []float64) Iterate {
+	// An image denoiser is no posterior mean. On small photographs its error is so much larger than expected.
+	const imageExcess = 1.3
+	// g = (1 − α)s + αr, and the errors of s and r are orthogonal.
+	a := step.Alpha
+	variance := math.Abs((1-a)*(1-a)*step.VQ + a*a*step.VH)
+	if math.IsNaN(variance) {
+		variance = math.Abs(a * step.VH) // AMP has no v_q; this is exact for a posterior mean
+	}
+	if _, exact := r.denoiser.(denoisers.Differentiable); !exact {
+		variance *= imageExcess
+	}
+	if mixture, ok := r.denoiser.(*denoisers.Mixture); ok {
+		// Each mean that was fitted is off by the noise averaged over its entries.
+		variance += float64(len(mixture.Prior())-1) * step.VH / float64(len(x))
+	}
+	if channel := r.problem.job.settings.Channel; channel != nil && channel.LosesScale() { // the estimate has been scaled, and the variances have not
 		variance *= meanSquare(step.Estimate) / max(meanSquare(step.Noisy)-step.VH, variance)
 	}
-	it := Iterate{
-		VQ: step.VQ, VH: step.VH, Alpha: step.Alpha, NoiseVariance: step.NoiseVariance / (r.gain * r.gain),
-		NMSE: r.relativeError(variance, x), Score: r.scoreOf(x),
+	var it Iterate
+	if r.rows.kept == nil {
+		it = r.problem.iterate(x)
 	}
-	if r.noise == 0 && (step.NoiseVariance == 0 || guessesNoise(r.method)) {
-		it.NoiseVariance = math.NaN()
-	}
-	r.trace = append(r.trace, it)
-	if _, prior := r.denoiser.(denoisers.Differentiable); r.throughChannel && !prior && r.x != nil && it.VH > relapse*r.last.VH {
-		r.settled = true
-		return true
-	}
-	stop, r.settled = r.watch.observe(x, it)
-	// A settled estimate is better judged than an early one, whose noise and prior were still being learned.
-	chosen := r.settled || !(it.VH > r.last.VH) || r.x == nil
-	if chosen {
-		r.x, r.last, r.freedom, r.name = x, it, freedom, nameOfAlgorithm(r.method)
-		if step.DenoiserCalls > 0 {
-			r.prior, r.name = priorOf(r.denoiser), r.name+" with "+nameOf(r.denoiser)
+	it.VQ, it.VH, it.Alpha, it.NoiseVariance = step.VQ, step.VH, step.Alpha, step.NoiseVariance/(r.gain()*r.gain())
+	it.NMSE = relativeError(variance*r.system.matrix.SignalEnergy(), x)
+	return it
+}
+
+// hasRelapsed reports that v_h has doubled from its least, through a channel. There v_q
+// is not measured, and with an image denoiser a run can leave its best state for good.
+func (r *run) hasRelapsed(it Iterate) bool {
+	_, exact := r.denoiser.(denoisers.Differentiable)
+	return r.problem.job.settings.Channel != nil && !exact && r.x != nil && it.VH > 2*r.last.VH
+}
+
+// keep notes what the run's end needs of a step. A settled estimate is preferred to an
+// early one of less v_h, whose noise and prior were still being learned.
+func (r *run) keep(step algos.Step, x []float64, it Iterate) {
+	s, counts := r.problem.job.settings, r.settled || !(it.VH > r.last.VH) || r.x == nil
+	if counts {
+		if r.x, r.last = x, it; step.Noisy != nil && it.VH > 0 {
+			r.noisy = floats.AddTo(make([]float64, len(x)), step.Noisy, r.pinned.Known)
 		}
 	}
-	if r.Algorithm == nil && !r.throughChannel {
-		r.keepS(step, chosen)
+	if s.Algorithm != nil || s.Channel != nil {
+		return
 	}
-	return stop
-}
-
-// scoreOf spares the folds the scoring.
-func (r *run) scoreOf(x []float64) float64 {
-	if r.fit.rowSet != r.whole {
-		return 0
+	start := floats.AddScaledTo(make([]float64, len(x)), step.Estimate, -step.Alpha, step.Noisy)
+	if floats.Scale(1/(1-step.Alpha), start); counts {
+		r.start = start
 	}
-	return r.score(x)
-}
-
-func (r *run) keepS(step algos.Step, chosen bool) {
+	if r.meanStart == nil {
+		r.meanStart = slices.Clone(start)
+	}
 	const memory = span / 2
-	r.latestS = append(r.latestS[:0], step.Estimate...)
-	floats.AddScaled(r.latestS, -step.Alpha, step.Noisy)
-	floats.Scale(1/(1-step.Alpha), r.latestS)
-	if chosen {
-		r.chosenS = append(r.chosenS[:0], r.latestS...)
-	}
-	if r.meanS == nil {
-		r.meanS = slices.Clone(r.latestS)
-	}
-	floats.Scale(1-1.0/memory, r.meanS)
-	floats.AddScaled(r.meanS, 1.0/memory, r.latestS)
+	floats.Scale(1-1.0/memory, r.meanStart)
+	floats.AddScaled(r.meanStart, 1.0/memory, start)
 }
 
 // conclude takes one more linear step, which changes nothing at a fixed point. Short
 // of one, it brings the estimate into line with y, and gains a few tenths of a decibel.
 func (r *run) conclude(ctx context.Context) {
-	if r.prior != nil {
-		// What a prior says of the entries lost in the noise, it has learned from those above it.
-		unknown := r.Unknown(r.x)
-		r.tail, r.freedom = hasTail(unknown, r.last.VH), min(r.freedom, countSeen(unknown, r.last.VH))
-	}
-	s := r.chosenS
-	if s == nil {
+	a := r.system.operator(r.rows)
+	step := ridgeEstimate(a, r.rows.eigen, residual(a, pick(r.pinned.Y, r.rows.kept, 1), r.start), r.rho())
+	if ctx.Err() != nil {
 		return
 	}
-	if r.settled && r.watch.trembling() {
-		s, r.last = r.meanS, typical(r.trace[len(r.trace)-span:])
+	if r.x = r.signal(floats.AddTo(step, step, r.start)); r.rows.kept == nil {
+		r.last.Score = r.problem.iterate(r.x).Score
 	}
-	step := make([]float64, len(s))
-	r.fit.ridge(ctx, step, r.fit.residual(s), r.last.NoiseVariance*r.gain*r.gain/r.last.VQ, ridgeSteps)
-	r.x = r.signal(floats.AddTo(s, s, step))
-	r.last.Score = r.scoreOf(r.x)
-	r.trace = r.endingWith(r.trace, r.last)
+	r.trace = r.problem.endTrace(r.trace, r.last)
 }
 
-// typical returns the last iterate with each of its figures replaced by their median.
+// variances returns v_w and v_q on the system's scale.
+func (r *run) variances() (vw, vq float64) {
+	gain := r.system.matrix.Gain()
+	if vq = r.last.VQ; math.IsNaN(vq) {
+		vq = r.last.VH * r.last.Alpha / (1 - r.last.Alpha)
+	}
+	return r.last.NoiseVariance * gain * gain, vq
+}
+
+func (r *run) rho() float64 {
+	vw, vq := r.variances()
+	return vw / vq
+}
+
+// typical returns the last iterate, with its variances replaced by their medians.
 func typical(trace []Iterate) Iterate {
-	of := func(field func(Iterate) float64) float64 {
-		values := make([]float64, len(trace))
-		for k, it := range trace {
-			values[k] = field(it)
-		}
-		return median(values)
+	var vq, nmse, noise []float64
+	for _, it := range trace {
+		vq, nmse, noise = append(vq, it.VQ), append(nmse, it.NMSE), append(noise, it.NoiseVariance)
 	}
 	it := trace[len(trace)-1]
-	it.VQ, it.NMSE = of(func(it Iterate) float64 { return it.VQ }), of(func(it Iterate) float64 { return it.NMSE })
-	it.NoiseVariance = of(func(it Iterate) float64 { return it.NoiseVariance })
+	it.VQ, it.NMSE, it.NoiseVariance = ep.Median(vq), ep.Median(nmse), ep.Median(noise)
 	return it
 }

@@ -3,15 +3,14 @@ package recovery
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/base/fault"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -54,16 +53,17 @@ type Settings struct {
 	// unless the denoiser is [denoisers.Differentiable], as priors are. The default
 	// is BM3D for an image, and else a prior that is learned.
 	Denoiser func(size float64, workers int) (denoisers.Denoiser, error)
-	// Iterations is the most that one run takes; it does not bound the lasso. Zero means 200.
+	// Iterations is the most that one run takes; it does not bound the lasso or ridge regression.
+	// Zero means 200 for message passing, and 80 for the other methods.
 	Iterations int
 
 	// Workers is the number of goroutines that may work at once. Zero means 1. It
 	// is passed to [linop.SetWorkers], unless A is a [linop.Dense], which others may be using.
 	Workers int
 	// MaxBytes, unless zero, is the memory that may go to factoring A. Where that is
-	// too little, the slower [algos.WSChebyshev] takes the place of [algos.VAMP].
+	// too little, methods that need only products are used.
 	MaxBytes float64
-	// MaxProducts and MaxTime, unless zero, end the work after so many products by A
+	// MaxProducts and MaxTime, unless zero, end the whole call after so many products by A
 	// or Aᵀ, or so long. The result is then the best estimate so far, with a warning.
 	MaxProducts int
 	MaxTime     time.Duration
@@ -91,30 +91,25 @@ const usualIterations = 200
 
 func (s Settings) iterations() int { return cmp.Or(s.Iterations, usualIterations) }
 
-// endingWith returns a trace with one more entry, which takes the place of the last if no iteration is left.
-func (s Settings) endingWith(trace []Iterate, last Iterate) []Iterate {
-	if len(trace) == s.iterations() {
-		trace = trace[:len(trace)-1]
-	}
-	return append(slices.Clip(trace), last)
-}
-
 func (s Settings) isImage() bool { return s.Height > 0 }
 
-// isPlainVector reports that nothing is known of x, and that y is Ax + w.
-func (s Settings) isPlainVector() bool { return !s.isImage() && s.Denoiser == nil && s.Channel == nil }
-
-// noiseOf returns the variance that was given of y's noise, or zero.
-func (s Settings) noiseOf(y []float64) float64 {
-	switch {
-	case s.SNR == 0:
-		return s.NoiseVariance
-	case s.Channel != nil && s.Channel.LosesScale():
-		return 0
-	case s.Intercept:
-		return stat.PopVariance(y, nil) / (1 + s.SNR)
+// noiseOfEnergy returns the NoiseVariance that gives so many values of w the given energy.
+func (s Settings) noiseOfEnergy(energy float64, values int) float64 {
+	if s.RowNoise != nil {
+		energy /= meanSquare(s.RowNoise)
 	}
-	return meanSquare(y) / (1 + s.SNR)
+	return energy / float64(values)
+}
+
+// traitsOf returns what an algorithm declares of itself, and what it refuses. A nil one declares nothing.
+func traitsOf(a algos.Algorithm, o algos.Outline) (algos.Traits, error) {
+	planner, ok := a.(algos.Planner)
+	if !ok {
+		return algos.Traits{}, nil
+	}
+	o.Differentiable, o.KnownGram = true, true
+	plan, err := planner.Plan(o)
+	return plan.Traits, err
 }
 
 // inputError is an ErrBadInput with a text of its own.
@@ -125,7 +120,7 @@ func (inputError) Is(target error) bool { return target == ErrBadInput }
 func (e inputError) Unwrap() error { return e.error }
 
 func badInput(format string, args ...any) error {
-	return inputError{fmt.Errorf("recovery: "+format, args...)}
+	return errorf("%w", inputError{fault.Plain(errorf(format, args...))})
 }
 
 func (s Settings) check(a linop.Operator, ys [][]float64) error {
@@ -133,7 +128,7 @@ func (s Settings) check(a linop.Operator, ys [][]float64) error {
 		return badInput("there is no operator, or no y")
 	}
 	m, n := a.Dims()
-	isSize := func(v float64) bool { return v >= 0 && !math.IsInf(v, 0) }
+	traits, err := traitsOf(s.Algorithm, algos.Outline{M: m, N: n, Channel: s.Channel != nil})
 	switch {
 	case m < 1 || n < 1 || m%s.Y.Parts() != 0 || n%s.X.Parts() != 0:
 		return badInput("A is %d×%d; it needs a row and a column at least, and two for each complex value", m, n)
@@ -143,21 +138,29 @@ func (s Settings) check(a linop.Operator, ys [][]float64) error {
 		return badInput("colour needs a real image's height and width, and three vectors y")
 	case !isSize(s.NoiseVariance) || !isSize(s.SNR) || s.NoiseVariance > 0 && s.SNR > 0:
 		return badInput("NoiseVariance is %v and SNR is %v; give one positive number at most", s.NoiseVariance, s.SNR)
-	case s.Iterations < 0 || s.Workers < 0:
-		return badInput("Iterations is %d and Workers is %d; neither may be negative", s.Iterations, s.Workers)
+	case s.Iterations < 0 || s.Workers < 0 || s.MaxProducts < 0 || s.MaxTime < 0:
+		return badInput("none of Iterations, Workers, MaxProducts and MaxTime may be negative")
 	case s.Intercept && m <= s.Y.Parts():
 		return badInput("an intercept takes up the only measurement")
 	case s.Channel != nil && (s.X == linop.Complex || s.Y == linop.Complex):
 		return badInput("a channel is for real data, and these are complex")
-	case s.Denoiser != nil && ignoresDenoiser(s.Algorithm):
-		return badInput("%s takes no denoiser; leave out one of the two", nameOfAlgorithm(s.Algorithm))
+	case s.Denoiser != nil && (traits.IgnoresDenoiser || s.Method == Ridge || s.Method == Lasso):
+		return badInput("%s takes no denoiser; leave out one of the two", cmp.Or(traits.Name, string(s.Method)))
 	case s.Channel != nil && s.Intercept:
 		return badInput("an intercept cannot be fitted through a channel; add a column of ones to A")
+	case s.Channel != nil && (s.RowNoise != nil || s.Method != ""):
+		return badInput("a channel goes with neither a noise for each row nor the methods ep, ridge and lasso")
+	case !slices.Contains([]Method{"", EP, Ridge, Lasso}, s.Method) || s.Method != "" && s.Algorithm != nil:
+		return badInput("Method is %q; give ep, ridge or lasso, and then no Algorithm", s.Method)
+	case s.NonNegative && s.X == linop.Complex:
+		return badInput("a complex x cannot be non-negative; say that it is real")
+	case s.RowNoise != nil && len(s.RowNoise)*s.Y.Parts() != m:
+		return badInput("the noise is given for %d rows but A has %d", len(s.RowNoise), m/s.Y.Parts())
+	case err != nil:
+		return badInput("%w", err)
 	}
-	if planner, ok := s.Algorithm.(algos.Planner); ok {
-		if _, err := planner.Plan(algos.Outline{M: m, N: n, Differentiable: true, KnownGram: true, Channel: s.Channel != nil}); err != nil {
-			return inputError{err}
-		}
+	if i := slices.IndexFunc(s.RowNoise, func(sd float64) bool { return !(sd > 0 && isSize(sd) && isSize(1/sd)) }); i >= 0 {
+		return badInput("the noise of row %d (from 0) is %v; want a positive number", i, s.RowNoise[i])
 	}
 	for k, y := range ys {
 		name := "y"
@@ -174,7 +177,7 @@ func (s Settings) check(a linop.Operator, ys [][]float64) error {
 			continue
 		}
 		if err := s.Channel.Check(y); err != nil {
-			return inputError{err}
+			return badInput("%w", err)
 		}
 	}
 	return nil

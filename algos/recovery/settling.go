@@ -8,7 +8,7 @@ import (
 )
 
 // settling decides when to stop: once the estimate has stood still or, for a
-// denoiser that keeps it trembling, once v_h has stopped falling.
+// denoiser that keeps it moving, once v_h has stopped falling.
 type settling struct {
 	previous []float64
 	still    int       // iterations in a row
@@ -41,8 +41,8 @@ func (s *settling) observe(x []float64, it Iterate) (stop, settled bool) {
 	// spans returns the values of so many spans, ending so many spans back.
 	spans := func(count, back int) []float64 { return s.logVH[len(s.logVH)-(count+back)*span:][:count*span] }
 	mean := func(count, back int) float64 { return stat.Mean(spans(count, back), nil) }
-	if !s.trembling() || len(s.logVH) < 3*span {
-		return !s.trembling(), !s.trembling()
+	if !s.isMoving() || len(s.logVH) < 3*span {
+		return !s.isMoving(), !s.isMoving()
 	}
 	first, second, third := mean(1, 2), mean(1, 1), mean(1, 0)
 	if max(first, second, third)-min(first, second, third) < levelRange && third > first-levelFall {
@@ -52,5 +52,5 @@ func (s *settling) observe(x []float64, it Iterate) (stop, settled bool) {
 	return stop, stop && stat.StdDev(spans(3, 0), nil) < mostScatter && third < floats.Min(s.logVH)+2*mostScatter
 }
 
-// trembling reports whether the estimate is still moving.
-func (s *settling) trembling() bool { return s.still < stillFor }
+// isMoving reports whether the estimate is still moving.
+func (s *settling) isMoving() bool { return s.still < stillFor }

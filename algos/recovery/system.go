@@ -14,122 +14,157 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// A system is A in one conditioned form, and all the work on it that serves
-// every y. It is as safe for concurrent use as A is.
+// A system is A in the form that the methods with rows set aside work on. It is as
+// safe for concurrent use as A is.
 type system struct {
-	*condition.Matrix
+	matrix     *condition.Matrix
 	factorable bool
-	bytes      float64 // of all its factors
 	whole      *rowSet
 	folds      []*rowSet
 }
 
-// A rowSet is some of a system's rows, normalized anew. It is factored on first use.
+// A rowSet is some of a system's rows. It is factored on first use.
 type rowSet struct {
 	kept, aside []int // both nil for all of the rows
 
-	once   sync.Once
-	err    error
+	once  sync.Once
+	err   error
+	eigen *linop.Eigen // nil if the system is not factorable
+	// gain normalizes the kept rows, and shared is what message passing knows of them after that.
 	gain   float64
-	eigen  *linop.Eigen // nil if the system is not factorable
 	shared *algos.Shared
 }
 
-const (
-	// foldsOfRows is the number of parts that the rows are split into, of which
-	// one at a time is set aside. Up to twice as many rows are set aside one by one.
-	foldsOfRows = 10
-	// longestProbedSide bounds the 2·min(M, N) products that it takes to factor an
-	// operator with no stored entries. Probing its spectrum would take about as many.
-	longestProbedSide = 2048
-)
-
-// newSystem takes enough folds to set the wanted number of rows aside in all, if there are so many.
-func newSystem(c *condition.Matrix, wanted int, maxBytes float64) *system {
-	m, n := c.Dims()
-	s := &system{Matrix: c, whole: new(rowSet)}
-	count := foldsOfRows
-	if m <= 2*foldsOfRows {
-		count = m
+func (j *job) newSystem(ctx context.Context) (*system, error) {
+	s := j.settings
+	passes := s.Method == "" && (s.Algorithm != nil || s.Channel != nil || !j.isShortOfProducts() && j.looksRandom())
+	form := condition.Settings{Intercepts: j.intercepts(), Equalize: !s.isImage() && s.Method == "" && j.prior.scaleFree && !j.traits.IgnoresDenoiser}
+	if !passes && (s.isImage() || j.isShortOfProducts()) {
+		form.Energy, form.Equalize = j.energy, false // only message passing needs the exact scale
 	}
-	order := stream.New(0, "folds").Perm(m)
-	for k := 0; k < count && k*m/count < wanted && m > 1; k++ {
-		from, to := k*m/count, (k+1)*m/count
-		fold := &rowSet{kept: slices.Concat(order[:from], order[to:]), aside: order[from:to]}
-		slices.Sort(fold.kept)
-		s.folds = append(s.folds, fold)
+	matrix, err := condition.New(ctx, j.rows.operator(), form)
+	if err == nil && passes && s.Channel == nil { // taming mixes the rows, which a channel must see apart
+		err = matrix.Tame(ctx, true)
 	}
+	if err != nil {
+		return nil, errorf("examining A: %w", err)
+	}
+	sys := &system{matrix: matrix, whole: new(rowSet), folds: j.split()}
+	sys.factorable = j.mayFactor(matrix.Operator(), 1+len(sys.folds))
+	return sys, nil
+}
 
-	a := c.Operator()
-	known, _ := linop.KnownGram(a)
+// split returns folds that each set a tenth of the rows aside, and as many as it takes to judge a
+// method. Twins stay together, or one would give the other away. An image cannot be
+// recovered without the rows that hold most of it, so the strongest fifth always stay.
+func (j *job) split() (folds []*rowSet) {
+	s, wanted := j.settings, 40 // rows tell a squared error to about a fifth, which serves for a test
+	switch {
+	case s.Method != "":
+		wanted = 500 // to choose a penalty
+	case s.isImage() || s.Channel != nil || !j.prior.separable:
+		wanted = 150 // to choose between methods or strengths, where each fold is slow
+	}
+	m, _ := j.centred.Dims()
+	sketches, strengths := make([][]float64, len(j.sketches)), make([]float64, m)
+	for k, sketch := range j.sketches {
+		sketches[k] = sketch[len(sketch)-m:] // an intercept takes the first rows
+		for i, v := range sketches[k] {
+			strengths[i] += v * v
+		}
+	}
+	strong := math.Inf(1)
+	if s.isImage() {
+		// The mean holds most of a picture, far more than it does of a sketch, whose pixels have a power of about 20.
+		floats.AddScaled(strengths, 400, floats.MulTo(make([]float64, m), j.constants[0], j.constants[0]))
+		strong = slices.Sorted(slices.Values(strengths))[m*4/5]
+	}
+	firsts, _ := findTwins(sketches)
+	sizes, foldOf := make([]int, m), slices.Repeat([]int{-1}, m)
+	for _, first := range firsts {
+		sizes[first]++
+	}
+	tenth, count, aside := max(m/10, 1), 0, 0
+	for _, i := range stream.New(0, "folds").Perm(m) {
+		if sizes[i] == 0 || sizes[i] == m || strengths[i] > strong {
+			continue
+		}
+		if aside >= count*tenth {
+			if aside >= wanted || count == 10 {
+				break
+			}
+			count++
+		}
+		foldOf[i], aside = count-1, aside+sizes[i]
+	}
+	for k := range count {
+		fold := new(rowSet)
+		for i, first := range firsts {
+			if foldOf[first] == k {
+				fold.aside = append(fold.aside, i)
+			} else {
+				fold.kept = append(fold.kept, i)
+			}
+		}
+		folds = append(folds, fold)
+	}
+	return folds
+}
+
+// mayFactor reports whether so many sets of a's rows are worth factoring.
+func (j *job) mayFactor(a linop.Operator, sets int) bool {
+	// Without stored entries it takes 2·min(M, N) products, and beyond longestProbed a warm start takes
+	// fewer. Beyond quicklyFactored it is not done for an algorithm that has no need of it.
+	const longestProbed, quicklyFactored = 2048, 1024
+	if known, _ := linop.KnownGram(a); known != nil {
+		return true
+	}
+	s := j.settings
+	m, n := a.Dims()
 	bytes, err := linop.DecomposeBytes(m, n)
-	all := float64(bytes) * float64(1+len(s.folds))
-	fits := err == nil && (maxBytes == 0 || all <= maxBytes)
-	s.factorable = known != nil || fits && (linop.EntriesOf(a).Read != nil || min(m, n) <= longestProbedSide)
-	if s.factorable && known == nil {
-		s.bytes = all
-	}
-	return s
+	return err == nil && (s.MaxBytes == 0 || float64(bytes)*float64(sets) <= s.MaxBytes) &&
+		(linop.EntriesOf(a).Read != nil || min(m, n) <= longestProbed) && j.mayRead(2*min(m, n)) &&
+		(s.Algorithm == nil || j.traits.Factors || min(m, n) <= quicklyFactored)
 }
 
-// operator returns the rows of r, not yet normalized, for one goroutine.
-func (s *system) operator(r *rowSet) (linop.Operator, error) {
+// operator returns the rows that r keeps, for one goroutine.
+func (s *system) operator(r *rowSet) linop.Operator {
 	if r.kept == nil {
-		return s.Operator(), nil
+		return s.matrix.Operator()
 	}
-	return linop.Subset(s.Operator(), r.kept)
+	a, _ := linop.Subset(s.matrix.Operator(), r.kept) // the rows are in range
+	return a
 }
 
-// prepare factors r, unless that has been done.
-func (s *system) prepare(ctx context.Context, r *rowSet) error {
+// normalized is operator with tr(AAᵀ)/N = 1, once r has been factored.
+func (s *system) normalized(r *rowSet) linop.Operator { return linop.Scale(s.operator(r), r.gain) }
+
+// factor prepares r for message passing and for exact solves, unless that has been done.
+func (s *system) factor(ctx context.Context, r *rowSet) error {
 	if r != s.whole {
-		if err := s.prepare(ctx, s.whole); err != nil {
+		if err := s.factor(ctx, s.whole); err != nil {
 			return err
 		}
 	}
-	r.once.Do(func() { r.err = s.factor(ctx, r) })
-	return r.err
-}
-
-func (s *system) factor(ctx context.Context, r *rowSet) error {
-	a, err := s.operator(r)
-	switch {
-	case err != nil:
-	case !s.factorable || r.eigen != nil:
-	case r == s.whole && len(s.folds) > 0: // the first fold is always wanted, and comes cheaper now
-		s.folds[0].eigen, r.eigen, err = linop.DecomposeSplit(ctx, a, s.folds[0].kept)
-	default:
-		r.eigen, err = linop.Decompose(ctx, a)
-	}
-	if err != nil {
-		return err
-	}
-
-	m, _ := s.Dims()
-	kept, _ := a.Dims()
-	trace := float64(kept) / float64(m)
-	if r.eigen != nil && r != s.whole {
-		// Nothing may be left, if the rows set aside were the only ones not zero.
-		if exact := r.eigen.Spectrum().Trace(func(lambda float64) float64 { return lambda }); exact > 0 {
-			trace = exact
+	r.once.Do(func() {
+		switch {
+		case !s.factorable || r.eigen != nil:
+		case r == s.whole && len(s.folds) > 0: // the first fold is always wanted, and comes cheaper now
+			s.folds[0].eigen, r.eigen, r.err = linop.DecomposeSplit(ctx, s.operator(r), s.folds[0].kept)
+		default:
+			r.eigen, r.err = linop.Decompose(ctx, s.operator(r))
 		}
-	}
-	r.gain = 1 / math.Sqrt(trace)
-	if r.eigen != nil {
-		r.eigen = r.eigen.Scaled(r.gain)
-	}
-	r.shared = algos.NewShared(r.eigen)
-	return nil
-}
-
-// pick returns the given entries of y times gain, or all of them if rows is nil.
-func pick(y []float64, rows []int, gain float64) []float64 {
-	if rows == nil {
-		return floats.ScaleTo(make([]float64, len(y)), gain, y)
-	}
-	out := make([]float64, len(rows))
-	for k, row := range rows {
-		out[k] = gain * y[row]
-	}
-	return out
+		if r.gain = 1; r.kept != nil {
+			r.gain = math.Sqrt(float64(len(r.kept)+len(r.aside)) / float64(len(r.kept)))
+		}
+		if r.shared = algos.NewShared(nil); r.eigen == nil {
+			return
+		}
+		// Nothing may be left, if the rows set aside were the only ones not zero.
+		if trace := r.eigen.Spectrum().Trace(func(lambda float64) float64 { return lambda }); trace > 0 {
+			r.gain = 1 / math.Sqrt(trace)
+		}
+		r.shared = algos.NewShared(r.eigen.Scaled(r.gain))
+	})
+	return r.err
 }

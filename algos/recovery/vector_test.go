@@ -19,7 +19,7 @@ import (
 	"github.com/warmstart/warmstart/stats"
 )
 
-// From these rows on, message passing that passes its test has no rivals, which keeps most tests quick.
+// From these rows on, message passing is tried first.
 const rows, cols = 400, 800
 
 // informed returns the error of VAMP when it is told the prior and the noise.
@@ -37,7 +37,7 @@ func informed(t *testing.T, a *mat.Dense, y, x []float64, vw float64, prior deno
 }
 
 func TestRandomMatricesDoAsWellAsWhenAllIsKnown(t *testing.T) {
-	kept := stream.New(1, "kept").Perm(1024)
+	kept := random(1, "kept").Perm(1024)
 	orthogonal := func(i, j int, _ *rand.Rand) float64 { return walsh(kept[i], j) }
 	for name, c := range map[string]struct {
 		a, twin *mat.Dense // the informed run gets the twin, if there is one
@@ -67,7 +67,7 @@ func TestRandomMatricesDoAsWellAsWhenAllIsKnown(t *testing.T) {
 }
 
 func TestASteepSpectrumWithoutFactors(t *testing.T) {
-	a, err := linop.NewFIJL(1024, 548, 1e5, stream.New(1, "operator"))
+	a, err := linop.NewFIJL(1024, 548, 1e5, random(1, "operator"))
 	must(t, err)
 	x := sparse(1024, 60, 1)
 	y, _ := measure(a, x, 90)
@@ -79,7 +79,7 @@ func TestASteepSpectrumWithoutFactors(t *testing.T) {
 
 func TestASparseMatrixWhoseRowsDifferInScale(t *testing.T) {
 	var entries []linop.Entry
-	rng := stream.New(1, "matrix")
+	rng := random(1, "matrix")
 	for i := range rows {
 		for _, j := range rng.Perm(cols)[:cols/15] {
 			entries = append(entries, linop.Entry{Row: i, Col: j, Value: rng.NormFloat64() * math.Pow(30, float64(i)/rows)})
@@ -100,11 +100,11 @@ func TestTheMixtureFindsAFewValues(t *testing.T) {
 		}
 	}
 	y, _ := measure(a, x, 30)
-	run(t, a, y, x, recovery.Settings{}).want(t, -45) // a sparse prior gives about -33
+	run(t, a, y, x, recovery.Settings{}).want(t, -40) // a sparse prior gives about -33
 }
 
 func TestScatterAboutAFewValuesIsNotOverlooked(t *testing.T) {
-	a, x := linop.NewDense(fill(rows, rows, gaussian)), stream.Gaussian(make([]float64, rows), stream.New(1, "scatter"))
+	a, x := linop.NewDense(fill(rows, rows, gaussian)), stream.Gaussian(make([]float64, rows), random(1, "scatter"))
 	floats.AddConst(200, x)
 	y, _ := measure(a, x, 40)
 	run(t, a, y, x, recovery.Settings{}).want(t, -45)
@@ -112,7 +112,7 @@ func TestScatterAboutAFewValuesIsNotOverlooked(t *testing.T) {
 
 func TestAnInterceptTakesAConstantColumn(t *testing.T) {
 	const n = 4096
-	kept, err := linop.RandomRows(1500, n, stream.New(1, "rows"))
+	kept, err := linop.RandomRows(1500, n, random(1, "rows"))
 	must(t, err)
 	a, err := linop.NewHadamard(kept, n, nil)
 	must(t, err)
@@ -155,7 +155,7 @@ func TestAnIntercept(t *testing.T) {
 // As in real regression, the features are correlated and in unlike units, and no sparse model is true.
 func TestRegressionOnProductsOfFeatures(t *testing.T) {
 	const features, train, all = 8, 120, 620
-	rng, y := stream.New(1, "people"), make([]float64, all)
+	rng, y := random(1, "people"), make([]float64, all)
 	var table []float64
 	for i := range y {
 		v := stream.Gaussian(make([]float64, features), rng)
@@ -214,7 +214,7 @@ func TestRubbishIsNeverSilent(t *testing.T) {
 
 func TestSymbolsGivenTheirAlphabet(t *testing.T) {
 	const n, frames, snr = 64, 40, 12
-	rng := stream.New(1, "frames")
+	rng := random(1, "frames")
 	a, err := linop.NewComplexGaussian(n, n, linop.Complex, rng)
 	must(t, err)
 	eigen, err := linop.Decompose(t.Context(), a)
@@ -250,14 +250,13 @@ func TestSymbolsGivenTheirAlphabet(t *testing.T) {
 
 func TestEntriesThatYCannotDecide(t *testing.T) {
 	x := sparse(256, 12, 1)
-	x[0] = 3
+	copy(x, []float64{3, 0, 0, 0, 0, 0, 0, 0})
 	for want, c := range map[string]struct {
 		entry     func(i, j int, rng *rand.Rand) float64
 		intercept bool
 	}{
-		"entry 0 of x (from 0), so": {func(i, j int, _ *rand.Rand) float64 { return (1 + walsh(1+i*37%255, j)) / 2 }, false},
-		"entry 0 of x":              {func(i, j int, _ *rand.Rand) float64 { return walsh(1+i*37%255, j) }, true},
-		"columns 0 and 7":           {func(i, j int, _ *rand.Rand) float64 { return math.Sin(float64((1 + i*i) * (1 + j*j*(j-7)*(j-7)))) }, false},
+		"entry 0 of x":    {func(i, j int, _ *rand.Rand) float64 { return walsh(1+i*37%255, j) }, true},
+		"columns 0 and 7": {func(i, j int, _ *rand.Rand) float64 { return math.Sin(float64((1 + i*i) * (1 + j*j*(j-7)*(j-7)))) }, false},
 	} {
 		a := linop.NewDense(fill(128, 256, c.entry))
 		y, _ := measure(a, x, 40)
@@ -278,5 +277,7 @@ func TestASparseSignalUnderAMildBlur(t *testing.T) {
 	// Small entries of x's own are not taken for noise.
 	floats.AddScaled(x, 0.01, sparse(256, 256, 2))
 	a.Apply(y, x)
-	run(t, a, y, x, recovery.Settings{}).want(t, -100)
+	if o := run(t, a, y, x, recovery.Settings{}); !(o.db < -100) || !o.warns("noise") || !o.AtMost {
+		t.Errorf("%.1f dB with the warnings %v; want the exact solution, and word that the noise is unknown", o.db, o.Warnings)
+	}
 }

@@ -4,103 +4,122 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/linop"
 )
 
-// warnings returns what speaks against the result of the chosen method.
-func (t *task) warnings(c *candidate, r Result) (all []Warning) {
-	warn := func(cure Cure, format string, args ...any) {
-		all = append(all, Warning{Kind: format, Text: fmt.Sprintf(format, args...), Cure: cure})
+func newWarning(kind string, cure Cure, format string, args ...any) Warning {
+	return Warning{Kind: kind, Text: fmt.Sprintf(format, args...), Cure: cure}
+}
+
+func (e *estimate) warn(kind string, cure Cure, format string, args ...any) {
+	e.warnings = append(e.warnings, newWarning(kind, cure, format, args...))
+}
+
+// examine adds what speaks against a result, whatever its method. Its residual on the job's rows is z.
+func (p *problem) examine(r *Result, z []float64) {
+	// An image can be good though little of its weakest rows is predicted.
+	const nearlyAll, advice = 0.7, "the measurements are too few or too noisy, or x is not of the kind assumed"
+	j, s := p.job, p.job.settings
+	warn := func(kind string, cure Cure, format string, args ...any) {
+		r.Warnings = append(r.Warnings, newWarning(kind, cure, format, args...))
 	}
-	o := c.outcome
+	// refute is for a fault of the model itself, under which the stated error means nothing.
+	refute := func(kind string, cure Cure, text string) {
+		warn(kind, cure, "%s", text)
+		r.NMSE, r.AtMost = math.NaN(), false
+	}
 	switch {
-	case o.breakdown != nil:
-		warn(0, "the run broke down at t = %d (%s); the estimate is that of the iteration whose v_h was least", o.breakdown.T, o.breakdown.Cause)
-	case !o.settled && len(o.trace) < t.iterations():
-		warn(0, "the run kept swinging; the estimate is that of the iteration whose v_h was least")
-	case !o.settled:
-		warn(CureIterations, "the estimate had not settled after %d iterations", t.iterations())
-	}
-
-	const advice = "the measurements are too few or too noisy, or x is not of the kind assumed"
-	switch missed, blind := t.heldOutNMSE(c), t.blind.doubt(o.x, t.X); {
+	case r.HeldOut > nearlyAll && !(r.NMSE <= poor) && !r.AtMost:
+		warn("useless", 0, "the estimate predicts almost nothing of rows that it was not given: y may be noise, or may not belong to this A, or %s", advice)
 	case r.NMSE > poor && !r.AtMost:
-		warn(0, "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
-	case o.settled && c.contradicted() && !math.IsNaN(o.last.NMSE) && t.Algorithm != nil:
-		warn(0, "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
-	case !(r.NMSE <= poor) && t.predictsPoorly(c):
-		warn(0, "the predictions of rows set aside miss %.0f%% of their power: %s", 100*min(missed, 1), advice)
-	case math.IsNaN(r.NMSE) && !t.isImage() && !c.isExact() && t.candidates[0].structure == ambiguous:
-		warn(0, "many of A's columns are nearly zero or nearly equal to another, so very different x explain y equally well")
-	case !c.isExact() && blind != "":
-		warn(0, "%s", blind)
+		warn("large error", 0, "by its own estimate the error is %.0f%% of the signal's power: %s", 100*r.NMSE, advice)
+	case math.IsNaN(r.NMSE) && p.asVector && r.HeldOut > poor:
+		warn("poor predictions", 0, "the predictions of rows set aside miss %.0f%% of their power: %s", 100*r.HeldOut, advice)
 	}
 
-	if c.lacksMean() {
-		warn(0, "A does not measure the image's mean, so its level is arbitrary")
-	}
-	if t.Channel != nil {
-		if !c.problem.throughChannel && !c.unclipped {
-			warn(0, "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
+	if !s.isImage() {
+		if text := j.blindSpots().ofVector(r.X, s.X.Parts()); text != "" {
+			warn("undecided", 0, "%s", text)
 		}
-		if t.Channel.LosesScale() {
-			warn(0, "signs do not tell x's scale: only the direction of the estimate means anything")
-		}
-		return all
+	} else if count := j.blindSpots().inHoles(s.Height, s.Width, s.X.Parts()); count > 0 {
+		warn("unmeasured", 0, "%d pixels lie in regions that A does not measure, so their values are only a guess from their surroundings", count)
 	}
-	z := t.first.residual(o.x)
-	if meanSquare(z) < leastNMSE*meanSquare(t.first.y) && r.NMSE < poor {
-		return all // y is explained exactly
+	if !p.asVector && !j.seesMean() {
+		refute("no mean", 0, "A does not measure the image's mean, so its level is arbitrary")
 	}
-	if sign := signOfChannel(t.measured); sign != "" && t.Y == linop.Real {
-		warn(CureChannel, "%s", sign)
-	} else if !t.Intercept && t.showsConstant(z) {
-		warn(CureIntercept, "y seems to hold a constant that Ax does not explain, such as a detector's offset or ambient light")
+
+	if s.Channel != nil && s.Channel.LosesScale() {
+		warn("no scale", 0, "signs do not tell x's scale: only the direction of the estimate means anything")
 	}
-	return all
+	isExact := squaredNorm(z) < leastNMSE*squaredNorm(p.y)
+	if s.Channel != nil || isExact && (r.NMSE < poor || r.AtMost) {
+		return
+	}
+	if text := signOfChannel(p.measured); text != "" && s.Y == linop.Real {
+		refute("channel", CureChannel, text)
+	} else if isExact {
+		return
+	} else if !s.Intercept && j.showsConstant(z) {
+		refute("constant", CureIntercept, "y seems to hold a constant that Ax does not explain, such as a detector's offset or ambient light")
+	} else if rows := j.wildRows(z); rows != nil && !s.isImage() {
+		warn("wild rows", 0, "y is far from Ax in %s (from 0); leave such rows out, or give each row's noise", listRows(rows))
+	}
 }
 
-// predictsPoorly reports a method that misses much of the rows set aside. An image can
-// be good though few of them are predicted, so there it takes nearly all, of a random A.
-func (t *task) predictsPoorly(c *candidate) bool {
-	const nearlyAll = 0.7
-	missed := t.heldOutNMSE(c)
-	if t.isImage() {
-		random := t.candidates[0].passing && t.candidates[0].structure == likeRandom
-		return random && missed > nearlyAll && len(c.errors) > 2*foldsOfRows && meanSquare(c.errors) > poor*meanSquare(t.first.y)
-	}
-	return missed > poor && !c.isExact() && !c.determined
+// showsConstant reports whether a residual follows a constant, as far as a shift of x's mean could not.
+func (j *job) showsConstant(z []float64) bool {
+	// Chance gives so many standard deviations once in a hundred thousand times. A
+	// constant that makes up less than that share of the residual does no harm.
+	const deviations, leastShare = 4.4, 0.05
+	return slices.ContainsFunc(j.constantsInY(), func(trace []float64) bool {
+		whole := squaredNorm(trace)
+		for _, response := range j.constants {
+			removeAlong(trace, response)
+		}
+		along, energy := math.Abs(floats.Dot(trace, z)), squaredNorm(trace)
+		return energy > singleRounding*whole && along*along > leastShare*energy*squaredNorm(z) &&
+			along > deviations*floats.Norm(floats.MulTo(trace, trace, z), 2)
+	})
 }
 
-// lacksMean reports an estimate of an image whose level nothing has decided. A sparse prior would.
-func (c *candidate) lacksMean() bool { return !c.problem.seesMean && !c.problem.asVector }
-
-// showsConstant reports whether a conditioned residual follows what a constant in y would add to it.
-func (t *task) showsConstant(z []float64) bool {
-	const (
-		// Chance gives so many standard deviations once in a hundred thousand times.
-		deviations = 4.4
-		// A constant that makes up less of the residual does no harm.
-		leastShare = 0.05
-	)
-	for part := range t.Y.Parts() {
-		ones := make([]float64, len(t.measured))
-		for i := part; i < len(ones); i += t.Y.Parts() {
-			ones[i] = 1
-		}
-		trace := t.system.Pin(t.system.Measurements(ones), nil).Y
-		if floats.Norm(trace, 2) < 1e-6*t.system.Gain() {
-			continue // it would all pass for a part of x
-		}
-		along := math.Abs(floats.Dot(trace, z))
-		if along*along > leastShare*floats.Dot(trace, trace)*floats.Dot(z, z) && along > deviations*floats.Norm(floats.MulTo(trace, trace, z), 2) {
-			return true
+// wildRows returns the user's rows whose residuals are far beyond the others, if those hold most of its energy.
+func (j *job) wildRows(z []float64) (rows []int) {
+	const deviations, perMedian = 6, 1.48 // a Gaussian's standard deviation over its median size
+	sizes, wild := make([]float64, len(z)), 0.0
+	for i, v := range z {
+		sizes[i] = math.Abs(v)
+	}
+	limit := deviations * perMedian * ep.Median(sizes)
+	for i, size := range sizes {
+		if size > limit {
+			rows, wild = append(rows, j.rows.original(i)/j.settings.Y.Parts()), wild+size*size
 		}
 	}
-	return false
+	if wild < squaredNorm(z)/2 {
+		return nil
+	}
+	return slices.Compact(rows)
+}
+
+// listRows returns a text such as "rows 17, 230 and 411".
+func listRows(rows []int) string {
+	const most = 8
+	var names []string
+	for _, row := range rows[:min(len(rows), most)] {
+		names = append(names, fmt.Sprint(row))
+	}
+	if len(rows) > most {
+		names = append(names, fmt.Sprintf("%d more", len(rows)-most))
+	}
+	if len(names) == 1 {
+		return "row " + names[0]
+	}
+	return "rows " + strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
 }
 
 // signOfChannel says what in y looks like the work of a converter, if anything does.

@@ -19,9 +19,8 @@ import (
 
 // Settings chooses what is done besides normalizing.
 type Settings struct {
-	// Intercepts is the number of unknown constants in y that are to be removed:
-	// none, one, or two for the interleaved parts of a complex y.
-	Intercepts int
+	// Intercepts are orthogonal vectors, of which y holds unknown multiples that are to be removed.
+	Intercepts [][]float64
 	// Equalize gives the columns equal norms, if they differ much. The unknown is
 	// then as sparse as x, but no longer an image.
 	Equalize bool
@@ -79,18 +78,17 @@ func New(ctx context.Context, a linop.Operator, s Settings) (*Matrix, error) {
 
 // removeIntercepts reflects each constant vector onto a row of its own, which is
 // dropped. Unlike centring, that leaves the noise white and G of full rank.
-func (c *Matrix) removeIntercepts(count int) {
-	m, _ := c.a.Dims()
-	for part := range count {
-		u := make([]float64, m)
-		for i := part; i < m; i += count {
-			u[i] = math.Sqrt(float64(count) / float64(m))
+func (c *Matrix) removeIntercepts(directions [][]float64) {
+	for row, direction := range directions {
+		u := slices.Clone(direction)
+		for _, s := range c.stretches {
+			s.apply(u)
 		}
-		u[part]++
+		u[row] += math.Copysign(floats.Norm(u, 2), u[row])
 		floats.Scale(1/floats.Norm(u, 2), u)
 		c.stretch(u, -1)
 	}
-	c.dropped = count
+	c.dropped = len(directions)
 }
 
 // stretch appends one to L. The vector u has a value for each of A's rows.

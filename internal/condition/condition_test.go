@@ -24,6 +24,18 @@ func fill(entry func(i, j int, rng *rand.Rand) float64) *mat.Dense {
 	return a
 }
 
+// constants returns the directions of so many interleaved constants, in rows of unlike weights.
+func constants(count int) [][]float64 {
+	directions := make([][]float64, count)
+	for k := range directions {
+		directions[k] = make([]float64, rows)
+		for i := k; i < rows; i += count {
+			directions[k][i] = 1 + float64((count-1)*i)/rows
+		}
+	}
+	return directions
+}
+
 func gaussian(_, _ int, rng *rand.Rand) float64 { return rng.NormFloat64() }
 
 func coin(_, _ int, rng *rand.Rand) float64 { return float64(rng.IntN(2)) }
@@ -65,8 +77,8 @@ func TestConditioning(t *testing.T) {
 		"three factors": {outliers: 3, a: fill(func(i, j int, rng *rand.Rand) float64 {
 			return rng.NormFloat64() + mat.Dot(factors.Slice(i, i+1, 0, 3).(*mat.Dense).RowView(0), factors.Slice(0, 3, j, j+1).(*mat.Dense).ColView(0))
 		})},
-		"an intercept takes the mean": {a: fill(coin), s: Settings{Intercepts: 1}},
-		"two intercepts":              {a: fill(gaussian), s: Settings{Intercepts: 2}},
+		"an intercept takes the mean": {a: fill(coin), s: Settings{Intercepts: constants(1)}},
+		"two intercepts":              {a: fill(gaussian), s: Settings{Intercepts: constants(2)}},
 		"unequal columns": {s: Settings{Equalize: true}, outliers: 1, a: fill(func(i, j int, rng *rand.Rand) float64 {
 			return coin(i, j, rng) * math.Pow(1e9, float64(j)/cols)
 		})},
@@ -97,8 +109,8 @@ func TestConditioning(t *testing.T) {
 			x, y, want := m.Signal(stream.Gaussian(make([]float64, cols), stream.New(1, "x"))), make([]float64, rows), make([]float64, len(values))
 			linop.NewDense(c.a).Apply(y, x)
 			for i := range y {
-				if c.s.Intercepts > 0 {
-					y[i] += float64(3 + 5*(i%c.s.Intercepts))
+				for k, direction := range c.s.Intercepts {
+					y[i] += float64(3+5*k) * direction[i]
 				}
 			}
 			if a.Apply(want, m.Unknown(x)); !floats.EqualApprox(m.Measurements(y), want, 1e-9) {
@@ -123,7 +135,7 @@ func TestProbesNormalizeAnOperatorWithoutEntries(t *testing.T) {
 
 func TestNothingToMeasure(t *testing.T) {
 	constant := linop.NewDense(fill(func(_, j int, _ *rand.Rand) float64 { return 0.1 * float64(j) }))
-	for a, s := range map[linop.Operator]Settings{linop.NewDense(mat.NewDense(3, 4, nil)): {Equalize: true}, constant: {Intercepts: 1, Equalize: true}} {
+	for a, s := range map[linop.Operator]Settings{linop.NewDense(mat.NewDense(3, 4, nil)): {Equalize: true}, constant: {Intercepts: constants(1), Equalize: true}} {
 		if _, err := New(t.Context(), a, s); !errors.Is(err, ErrZero) {
 			t.Errorf("%+v: got %v", s, err)
 		}
