@@ -120,7 +120,6 @@ type estimates struct {
 	shares   []float64   // of x in each vector; nil, which means ones, until the first fold
 	nextFold [][]float64 // what the last linear step asked for
 	unfolded [][]float64 // the latest s_τ as they were, in step with the latest residuals
-	spare    []float64   // a forgotten vector, for reuse
 }
 
 // add stores s, and keeps that many recent estimates unfolded.
