@@ -47,7 +47,7 @@ const everywhere = "(amd64 || arm64) && !purego"
 
 // AVX2 and NEON kernels have the same names, which end in SIMD, and share their
 // declarations. AVX512 has Vectors of 64 bytes, 32 of them, and only the
-// operations on floating-point numbers that treat all lanes alike, and StoreSum.
+// operations on floating-point numbers that treat all lanes alike.
 var (
 	AVX2   = Target{"avx2_amd64.s", "simd.go", everywhere, "SIMD"}
 	NEON   = Target{"neon_arm64.s", "simd.go", everywhere, "SIMD"}

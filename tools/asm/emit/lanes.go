@@ -28,21 +28,6 @@ func (t Type) Interleave(a, b Vector) (first, second Vector) {
 		t.binary(pick(t, x86.VUNPCKHPS, x86.VUNPCKHPD), neon.ZIP2, a, b)
 }
 
-// InterleaveHalves returns the low halves of a and b, and their high halves.
-func InterleaveHalves(a, b Vector) (low, high Vector) {
-	pair := func(i int) Vector {
-		v := newVector()
-		if x86 != nil {
-			x86.VPERM2F128(operand.U8(0x20+0x11*i), b.x86, a.x86, v.x86)
-		} else {
-			arm.Move(v.halves[0], armHalves(a)[i])
-			arm.Move(v.halves[1], armHalves(b)[i])
-		}
-		return v
-	}
-	return pair(0), pair(1)
-}
-
 // Reverse64 returns the four float64s of a in reverse order.
 func Reverse64(a Vector) Vector {
 	if x86 != nil {
@@ -98,20 +83,9 @@ func (t Type) StoreSum(v Vector, m Mem) {
 		storeRegister(pick(t, "FMOVS", "FMOVD"), sum, m)
 		return
 	}
-	add, whole := pick(t, x86.VADDPS, x86.VADDPD), v.x86
-	if For(AVX512) {
-		half := x86.YMM()
-		x86.VEXTRACTF64X4(operand.U8(1), whole, half)
-		add(half, whole.AsY(), half)
-		whole = half
-	}
-	sum, high := x86.XMM(), x86.XMM()
-	if For(AVX512) { // the older instruction cannot reach the last 16 registers
-		x86.VEXTRACTF32X4(operand.U8(1), whole, sum)
-	} else {
-		x86.VEXTRACTF128(operand.U8(1), whole, sum)
-	}
-	add(sum, whole.AsX(), sum)
+	add, sum, high := pick(t, x86.VADDPS, x86.VADDPD), x86.XMM(), x86.XMM()
+	x86.VEXTRACTF128(operand.U8(1), v.x86, sum)
+	add(sum, v.x86.AsX(), sum)
 	x86.VUNPCKHPD(sum, sum, high)
 	add(high, sum, sum)
 	if t == F32 {
