@@ -13,8 +13,8 @@ package bm3d
 import (
 	"context"
 	"math"
-	"sync"
-	"sync/atomic"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
 )
 
 const (
@@ -169,22 +169,11 @@ func (d *Denoiser) run(ctx context.Context, s *stage) error {
 
 // each shares the tasks 0 to n−1 among the workers.
 func (d *Denoiser) each(ctx context.Context, n int, task func(w *worker, i int)) error {
-	var next atomic.Int64
-	work := func(w *worker) {
-		for ctx.Err() == nil {
-			i := int(next.Add(1)) - 1
-			if i >= n {
-				return
-			}
-			task(w, i)
+	parallel.For(len(d.workers), n, func(worker, i int) {
+		if ctx.Err() == nil {
+			task(d.workers[worker], i)
 		}
-	}
-	var wg sync.WaitGroup
-	for _, w := range d.workers[1:] {
-		wg.Go(func() { work(w) })
-	}
-	work(d.workers[0])
-	wg.Wait()
+	})
 	return ctx.Err()
 }
 

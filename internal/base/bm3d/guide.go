@@ -9,7 +9,7 @@ import (
 // the input, and not in stage one's estimate. It keeps a copy. Nil undoes it, and
 // so does an image that is not finite.
 //
-// Stage one keeps its own groups: guiding it too cost colour photographs 0.3 dB.
+// Stage one keeps its own groups, which serve colour photographs 0.3 dB better.
 func (d *Denoiser) SetGuide(image []float64) {
 	d.wiener.guide, d.guideUnit = d.pilot, 0
 	peak := 0.0

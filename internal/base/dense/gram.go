@@ -3,6 +3,8 @@ package dense
 import (
 	"context"
 	"sync"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
 )
 
 // A Reader sets dst to part of a row of a matrix A, from the given column on.
@@ -18,7 +20,7 @@ var scratch = sync.Pool{New: func() any { return new([side * chunk]float64) }}
 // AddRowProducts adds AAᵀ, where A has so many columns.
 func (s *Symmetric) AddRowProducts(ctx context.Context, read Reader, cols, workers int) error {
 	return s.addOuterProducts(ctx, cols, workers, func(packed []float64, from, depth int) {
-		share(workers, s.blocks, func(block int) {
+		parallel.For(workers, s.blocks, func(_, block int) {
 			rows := scratch.Get().(*[side * chunk]float64)
 			defer scratch.Put(rows)
 			count := min(side, s.n-block*side)
@@ -36,7 +38,7 @@ func (s *Symmetric) AddColumnProducts(ctx context.Context, read Reader, rows, wo
 	parts, width := max(workers, 1), s.blocks*side
 	buffers := make([]float64, parts*width)
 	return s.addOuterProducts(ctx, rows, workers, func(packed []float64, from, depth int) {
-		share(parts, parts, func(p int) {
+		parallel.For(parts, parts, func(_, p int) {
 			row := buffers[p*width:][:width]
 			for k := p * depth / parts; k < (p+1)*depth/parts; k++ {
 				read(row[:s.n], from+k, 0)

@@ -20,6 +20,9 @@ const (
 	piece = 3 * side
 )
 
+// pieces returns how many pieces of the given size it takes to cover n.
+func pieces(n, size int) int { return (n + size - 1) / size }
+
 // kernels is one set of the inner loops. Those in plain Go define what each does.
 type kernels struct {
 	name               string

@@ -1,6 +1,10 @@
 package dense
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
+)
 
 const (
 	// entriesPerWorker take about as long to multiply as a goroutine takes to wake.
@@ -16,7 +20,7 @@ func Apply(dst []float64, a blas64.General, x []float64, workers int) {
 		fastest.apply(dst, a.Data, x, a.Stride)
 		return
 	}
-	share(parts, parts, func(p int) {
+	parallel.For(parts, parts, func(_, p int) {
 		from, to := p*a.Rows/parts, (p+1)*a.Rows/parts
 		fastest.apply(dst[from:to], a.Data[from*a.Stride:], x, a.Stride)
 	})
@@ -31,7 +35,7 @@ func Adjoint(dst []float64, a blas64.General, y []float64, workers int) {
 		return
 	}
 	lines := pieces(a.Cols, line)
-	share(parts, parts, func(p int) {
+	parallel.For(parts, parts, func(_, p int) {
 		from, to := p*lines/parts*line, min((p+1)*lines/parts*line, a.Cols)
 		fastest.addAdjoint(dst[from:to], a.Data[from:], y, a.Stride)
 	})

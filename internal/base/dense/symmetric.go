@@ -1,6 +1,10 @@
 package dense
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
+)
 
 // Symmetric holds the lower half of a symmetric matrix, in square blocks, with
 // zeros to fill the last. A column of blocks, from the diagonal down, is one
@@ -89,7 +93,7 @@ func stripeOf(blocks, workers int) int {
 func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, right func(j int) []float64) {
 	blocks := s.blocks - first
 	stripe := stripeOf(blocks, workers)
-	share(workers, pieces(blocks, stripe), func(task int) {
+	parallel.For(workers, pieces(blocks, stripe), func(_, task int) {
 		end := blocks - task*stripe
 		for j := range end {
 			top, b := max(j, end-stripe), right(j)
@@ -113,7 +117,7 @@ func (s *Symmetric) addBlockProducts(first, workers int, left func(i int) view, 
 func (s *Symmetric) addProduct(w []float64, wRow int, u []float64, first, workers int) {
 	blocks := s.blocks - first
 	stripe := stripeOf(blocks, workers)
-	share(workers, pieces(blocks, stripe), func(task int) {
+	parallel.For(workers, pieces(blocks, stripe), func(_, task int) {
 		// A row of blocks is stored as such up to the diagonal, and from there as a column.
 		from, to := task*stripe, min((task+1)*stripe, blocks)
 		part := func(j int) []float64 {

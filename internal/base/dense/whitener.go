@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
 )
 
 // A Whitener factors C = A·diag(d)·Aᵀ + shift·I = LLᵀ for one A and many d, and
@@ -85,7 +87,7 @@ func (w *Whitener) Factor(d []float64, shift float64, workers int) (logDet float
 		for j := range w.ready {
 			w.ready[j].Add(1)
 		}
-		shareAmong(workers, w.blocks, func(worker, j int) {
+		parallel.For(workers, w.blocks, func(worker, j int) {
 			w.form(j, d, shift, w.scratch[worker])
 			w.factorColumn(j, w.scratch[worker])
 			w.ready[j].Done()
@@ -169,7 +171,7 @@ func (w *Whitener) ColumnSquares(dst []float64, workers int) {
 		}
 		return
 	}
-	shareAmong(workers, groups, func(worker, g int) { w.groupSquares(dst, g*side, w.scratch[worker]) })
+	parallel.For(workers, groups, func(worker, g int) { w.groupSquares(dst, g*side, w.scratch[worker]) })
 }
 
 // groupSquares is ColumnSquares for side columns, from the given one on.

@@ -6,8 +6,8 @@ package nlm
 import (
 	"context"
 	"math"
-	"sync"
-	"sync/atomic"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
 )
 
 // Config holds the settings. New trusts them to be positive, and Patch odd.
@@ -57,25 +57,15 @@ func (d *Denoiser) Denoise(ctx context.Context, dst, src []float64, sigma float6
 	// changes nothing, and this floor keeps their squares finite.
 	sigma = max(sigma, peak*0x1p-100)
 
-	var next atomic.Int64
 	across := tilesAlong(d.width)
-	work := func(t *tile) {
-		for ctx.Err() == nil {
-			i := int(next.Add(1)) - 1
-			top, left := i/across*tileSide, i%across*tileSide
-			if top >= d.height {
-				return
-			}
-			t.load(src, d.height, d.width, top, left, 1/sigma)
-			t.average(ctx)
-			t.store(dst[top*d.width+left:], d.width, sigma)
+	parallel.For(len(d.tiles), tilesAlong(d.height)*across, func(worker, i int) {
+		if ctx.Err() != nil {
+			return
 		}
-	}
-	var wg sync.WaitGroup
-	for _, t := range d.tiles[1:] {
-		wg.Go(func() { work(t) })
-	}
-	work(d.tiles[0])
-	wg.Wait()
+		t, top, left := d.tiles[worker], i/across*tileSide, i%across*tileSide
+		t.load(src, d.height, d.width, top, left, 1/sigma)
+		t.average(ctx)
+		t.store(dst[top*d.width+left:], d.width, sigma)
+	})
 	return ctx.Err()
 }
