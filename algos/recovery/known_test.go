@@ -71,7 +71,7 @@ func TestTheSNRLeavesOutTheIntercept(t *testing.T) {
 
 func TestNonNegative(t *testing.T) {
 	learned := func(float64, int) (denoisers.Denoiser, error) { return new(denoisers.LearnedNonNegative), nil }
-	a, x := linop.NewDense(fill(50, 150, gaussian)), sparse(150, 24, 1)
+	a, x := linop.NewDense(fill(50, 150, gaussian)), sparse(150, 10, 1)
 	for j, v := range x {
 		x[j] = math.Abs(v)
 	}

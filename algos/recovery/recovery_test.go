@@ -42,10 +42,10 @@ func counted(a linop.Operator, products *int) linop.Operator {
 
 func TestABatch(t *testing.T) {
 	for _, m := range []int{60, rows} { // by either method
-		a := linop.NewDense(fill(m, 100, gaussian))
+		a := linop.NewDense(fill(m, max(m, 100), gaussian))
 		var xs, ys [][]float64
 		for k := range 6 {
-			x := sparse(100, 8, uint64(k%5))
+			x := sparse(max(m, 100), m/8, uint64(k%5))
 			if k == 3 {
 				clear(x)
 			}

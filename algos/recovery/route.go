@@ -15,14 +15,14 @@ import (
 // It also returns nil if it has broken down before its first estimate.
 type method func(p *problem, ctx context.Context) (*estimate, error)
 
-// manyRows is the number from which message passing on a vector is as good as
-// expectation propagation, which costs far more.
-const manyRows = 400
+// large is the number of rows and columns from which message passing on a vector is as
+// good as expectation propagation, which costs far more.
+const large = 400
 
 // methods lists what to try, in order. The first that is conclusive ends the list.
 func (p *problem) methods() []method {
 	j, s := p.job, p.job.settings
-	m, _ := j.centred.Dims()
+	m, n := j.centred.Dims()
 	propagates := p.asVector && j.prior.separable && j.mayPropagate()
 	switch {
 	case s.Algorithm != nil:
@@ -50,7 +50,7 @@ func (p *problem) methods() []method {
 	}
 	// Where nothing better is affordable, message passing is worth a try under any A.
 	lastResort := !propagates && !s.isImage() && j.prior.separable
-	if j.isShortOfProducts() || propagates && m < manyRows || !lastResort && !j.looksRandom() {
+	if j.isShortOfProducts() || propagates && min(m, n) < large || !lastResort && !j.looksRandom() {
 		return methods
 	}
 	return slices.Insert(methods, 0, (*problem).passMessages)
@@ -87,7 +87,7 @@ func (p *problem) orReal(ctx context.Context, e *estimate) (*estimate, error) {
 		return e, err
 	}
 	// A slow change of phase shows only in the strongest rows, which are never set aside.
-	if q.misfit(asReal.x) > 2*p.misfit(e.x)+e.heldOut {
+	if q.misfit(asReal.x) > 2*p.misfit(e.x)+e.heldOut/4 {
 		return e, ctx.Err()
 	}
 	return asReal, ctx.Err()

@@ -62,7 +62,8 @@ func (p *problem) pass(ctx context.Context, sys *system, rows *rowSet) (*run, er
 	if d, err = p.likelierPrior(ctx, d, r.noisy, r.last.VH); d == nil {
 		return r, err
 	}
-	if err = second.iterate(ctx, d); err != nil || second.x == nil {
+	// A run that has lost its way leaves more of y unexplained.
+	if err = second.iterate(ctx, d); err != nil || second.x == nil || second.last.VH > 2*r.last.VH {
 		return r, err
 	}
 	return &second, nil

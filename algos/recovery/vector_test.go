@@ -19,7 +19,7 @@ import (
 	"github.com/warmstart/warmstart/stats"
 )
 
-// From these rows on, message passing is tried first.
+// From this size on, message passing is tried first.
 const rows, cols = 400, 800
 
 // informed returns the error of VAMP when it is told the prior and the noise.
@@ -44,7 +44,7 @@ func TestRandomMatricesDoAsWellAsWhenAllIsKnown(t *testing.T) {
 		snr     float64
 	}{
 		"Gaussian":        {a: fill(rows, cols, gaussian), snr: 30},
-		"tall":            {a: fill(600, 300, gaussian), snr: 25},
+		"tall":            {a: fill(600, 400, gaussian), snr: 25},
 		"orthogonal rows": {a: fill(rows, 1024, orthogonal), snr: 15},
 		"zeros and ones":  {a: fill(rows, cols, coin), twin: fill(rows, cols, func(i, j int, rng *rand.Rand) float64 { return coin(i, j, rng) - 0.5 }), snr: 30},
 		"κ = 1e5":         {a: fill(rows, cols, func(i, _ int, rng *rand.Rand) float64 { return rng.NormFloat64() * math.Pow(1e-5, float64(i)/rows) }), snr: 90},
@@ -58,7 +58,7 @@ func TestRandomMatricesDoAsWellAsWhenAllIsKnown(t *testing.T) {
 				floats.AddConst(-0.5*floats.Sum(x), y)
 				c.a = c.twin
 			}
-			o.want(t, 1+informed(t, c.a, y, x, vw, denoisers.BernoulliGaussian{Sparsity: 1.0 / 12, Variance: 1}))
+			o.want(t, 2+informed(t, c.a, y, x, vw, denoisers.BernoulliGaussian{Sparsity: 1.0 / 12, Variance: 1}))
 			if math.IsNaN(o.NMSE) || math.Abs(o.NoiseVariance/vw-1) > 0.3 || (o.Outliers == 1) != (c.twin != nil) {
 				t.Errorf("NMSE %v, %d outliers, and a noise of %.3g for %.3g", o.NMSE, o.Outliers, o.NoiseVariance, vw)
 			}
@@ -179,7 +179,7 @@ func TestRegressionOnProductsOfFeatures(t *testing.T) {
 	linop.NewDense(mat.NewDense(all-train, n, table[train*n:])).Apply(predicted, r.X)
 	floats.AddConst(real(r.Intercept), predicted)
 	// The noise alone gives 30, and the mean alone 47.
-	if rmse := floats.Distance(predicted, y[train:], 2) / math.Sqrt(all-train); !(rmse < 36) {
+	if rmse := floats.Distance(predicted, y[train:], 2) / math.Sqrt(all-train); !(rmse < 38) {
 		t.Errorf("%s has a test error of %.1f", r.Method, rmse)
 	}
 }

@@ -6,6 +6,7 @@ It needs NumPy, SciPy, scikit-learn and scikit-image. It prints every miss, and 
 
 import argparse
 import json
+import resource
 import subprocess
 import tempfile
 import warnings
@@ -18,28 +19,34 @@ from sklearn import exceptions, linear_model, model_selection
 
 
 @dataclass(frozen=True)
-class Outcome:
-    seed: int
-    kind: str
-    baseline_db: float
+class Run:
+    x: Array
     true_db: float
-    # The error that was stated with no warning: as an estimate, or as a bound.
-    stated_db: float | None
-    bound_db: float | None
+    stated_db: float | None  # as an estimate or as a bound
+    warned: bool
     method: str
+    cpu_seconds: float
+    sd: Array | None
+    confidence: Array | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    matrix: str
+    signal: str
+    x: Array
+    baseline_db: float
+    ours: Run
+    other: Run | None
 
     @property
     def behind(self) -> bool:
-        return self.true_db > self.baseline_db + 1
+        return self.ours.true_db > self.baseline_db + 1
 
     @property
-    def misstated(self) -> bool:
-        return self.stated_db is not None and abs(self.true_db - self.stated_db) > 3
-
-    @property
-    def hope(self) -> float:
-        """By how many decibels the stated error was too low."""
-        return max((self.true_db - db for db in (self.stated_db, self.bound_db) if db is not None), default=0)
+    def understated(self) -> bool:
+        """Whether the error is over 6 dB above the stated one, with no warning."""
+        return self.ours.stated_db is not None and not self.ours.warned and self.ours.true_db > self.ours.stated_db + 6
 
 
 def nmse_db(estimate: Array, x: Array) -> float:
@@ -60,47 +67,81 @@ def baselines(p: Problem, cached: Path) -> dict[str, float]:
     return json.loads(cached.read_text())
 
 
-def recover(program: Path, seed: int, cache: Path) -> Outcome:
-    p = draw(seed)
+def cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def recover(program: Path, p: Problem, *, error_bars: bool) -> Run:
     with tempfile.TemporaryDirectory() as name:
-        a, y, x, said = (Path(name, file) for file in ("A.npy", "y.npy", "x.npy", "said.json"))
+        a, y, x, sd, confidence, said = (Path(name, file) for file in ("A.npy", "y.npy", "x.npy", "sd.npy", "p.npy", "said.json"))
         np.save(a, p.a)
         np.save(y, p.y)
-        shape = ["--shape", "{}x{}".format(*p.shape)] if p.shape[0] > 1 else []
-        command = [program, "recover", "--matrix", a, "--measurements", y, "--output", x, "--json", said, *shape]
+        command: list[str | Path] = [program.resolve(), "recover", "--matrix", a, "--measurements", y, "--output", x, "--json", said, "--jobs", "1"]
+        if p.shape[0] > 1:
+            command += ["--shape", "{}x{}".format(*p.shape)]
+        elif error_bars:
+            command += ["--sd", sd, "--confidence", confidence]
+        began = cpu_seconds()
         subprocess.run(command, check=True, capture_output=True)
-        true_db, report = nmse_db(np.load(x), p.x), json.loads(said.read_text())
-    stated, bound = (None if report["warnings"] else report[key] for key in ("estimated_nmse_db", "nmse_bound_db"))
-    kind = f"{p.matrix} {len(p.y)}×{len(p.x)}, {p.signal}, {p.snr_db:.0f} dB"
-    return Outcome(seed, kind, min(baselines(p, cache / f"{seed}.json").values()), true_db, stated, bound, report["method"])
+        took, estimate, report = cpu_seconds() - began, np.load(x), json.loads(said.read_text())
+        stated = report["nmse_bound_db"] if report["estimated_nmse_db"] is None else report["estimated_nmse_db"]
+        bars = [np.load(file) if file.exists() else None for file in (sd, confidence)]
+    return Run(estimate, nmse_db(estimate, p.x), stated, bool(report["warnings"]), report["method"], took, *bars)
 
 
-def summarize(outcomes: list[Outcome]) -> None:
-    stated = [o for o in outcomes if o.stated_db is not None]
-    bounded = [o for o in outcomes if o.bound_db is not None]
-    print(f"within 1 dB of the better baseline: {sum(not o.behind for o in outcomes)} of {len(outcomes)}")
-    print(f"median gain over it: {np.median([o.baseline_db - o.true_db for o in outcomes]):.1f} dB")
-    print(f"errors stated with no warning, within 3 dB: {sum(not o.misstated for o in stated)} of {len(stated)}")
-    print(f"bounds stated with no warning, that held: {sum(o.hope <= 0 for o in bounded)} of {len(bounded)}")
-    print(f"the most hopeful of either: {max(o.hope for o in outcomes):.1f} dB")
+def summarize_error_bars(outcomes: list[Outcome]) -> None:
+    for signal in sorted({o.signal for o in outcomes}):
+        covered = entries = confident = wrong = 0
+        for o in outcomes:
+            if o.signal == signal and o.ours.sd is not None and o.ours.confidence is not None:
+                sure = o.ours.confidence >= 0.95
+                covered, entries = covered + int(np.sum(abs(o.ours.x - o.x) <= 2 * o.ours.sd)), entries + len(o.x)
+                confident, wrong = confident + int(np.sum(sure)), wrong + int(np.sum(sure & (o.ours.x * o.x <= 0)))
+        if entries:
+            print(f"  {signal}: {covered / entries:.1%} within two standard deviations; {wrong} of {confident} signs at 95% are wrong")
+
+
+def summarize(title: str, outcomes: list[Outcome]) -> None:
+    misses = [abs(o.ours.true_db - o.ours.stated_db) for o in outcomes if o.ours.stated_db is not None]
+    print(f"{title}: {len(outcomes)}")
+    print(f"  within 1 dB of the better baseline: {sum(not o.behind for o in outcomes)}")
+    print(f"  median gain over it: {np.median([o.baseline_db - o.ours.true_db for o in outcomes]):.1f} dB")
+    print(f"  errors stated: {len(misses)}; right to 3 dB: {sum(miss <= 3 for miss in misses)}")
+    print(f"  over 6 dB too low with no warning: {sum(o.understated for o in outcomes)}")
+    summarize_error_bars(outcomes)
+    pairs = [(o.matrix, o.ours, o.other) for o in outcomes if o.other is not None]
+    if pairs:
+        gains = np.array([other.true_db - ours.true_db for _, ours, other in pairs])
+        kinds = np.array([matrix for matrix, _, _ in pairs])
+        ours_seconds, other_seconds = np.sum([(ours.cpu_seconds, other.cpu_seconds) for _, ours, other in pairs], axis=0)
+        print(f"  against the other program: over 1 dB ahead on {np.sum(gains > 1)}, and behind on {np.sum(gains < -1)}")
+        print("  mean gain in dB:", ", ".join(f"{kind} {gains[kinds == kind].mean():.2f}" for kind in np.unique(kinds)))
+        print(f"  CPU seconds: {ours_seconds:.0f} against {other_seconds:.0f}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="a built warmstart")
-    parser.add_argument("--first", type=int, default=40000, help="the first seed; those below served to develop the method")
-    parser.add_argument("--count", type=int, default=640)
+    parser.add_argument("--against", type=Path, help="another build to compare with, such as the last release")
+    parser.add_argument("--first", type=int, default=120000, help="the first seed; those below served to develop the method")
+    parser.add_argument("--count", type=int, default=560)
     parser.add_argument("--cache", type=Path, default=Path("results/recovery"), help="a folder for the baselines' errors")
     args = parser.parse_args()
     args.cache.mkdir(parents=True, exist_ok=True)
     outcomes = []
     for seed in range(args.first, args.first + args.count):
-        o = recover(args.program.resolve(), seed, args.cache)
+        p = draw(seed)
+        other = recover(args.against, p, error_bars=False) if args.against else None
+        baseline = min(baselines(p, args.cache / f"{seed}.json").values())
+        o = Outcome(p.matrix, p.signal, p.x, baseline, recover(args.program, p, error_bars=True), other)
         outcomes.append(o)
-        if o.behind or o.misstated or o.hope > 3:
-            said = "".join(f", {word} {db:.1f}" for word, db in (("stated", o.stated_db), ("bound", o.bound_db)) if db is not None)
-            print(f"{seed}: {o.kind}: {o.method} {o.true_db:.1f}, baseline {o.baseline_db:.1f}{said}", flush=True)
-    summarize(outcomes)
+        if o.behind or o.understated:
+            stated = "" if o.ours.stated_db is None else f", stated {o.ours.stated_db:.1f}"
+            print(f"{seed}: {p.matrix} {len(p.y)}×{len(p.x)}, {p.signal}: {o.ours.method} {o.ours.true_db:.1f}, baseline {baseline:.1f}{stated}", flush=True)
+    for title, wanted in (("vectors", False), ("images", True)):
+        if chosen := [o for o in outcomes if (o.signal == "image") == wanted]:
+            summarize(title, chosen)
 
 
 if __name__ == "__main__":
