@@ -8,6 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// manyEntries show the shape of their distribution. With fewer, a narrow Gaussian fits some of them by chance.
+const manyEntries = 50
+
 // leastSquares returns the solution of Ax = y if A determines x and y may be free of
 // noise, and else nil. No run gets there, since a learned noise stops at what y cannot rule out.
 func (c *contest) leastSquares(ctx context.Context, a *Matrix) (*Posterior, error) {
@@ -33,7 +36,8 @@ func (c *contest) leastSquares(ctx context.Context, a *Matrix) (*Posterior, erro
 	if isSquare {
 		lambdas, power := eigen.Spectrum().Nodes, floats.Dot(x, x)/float64(n)
 		score := -float64(n) * (math.Log(power) + 1) / 2
-		if floats.Max(lambdas) > 2*floats.Min(lambdas) { // under an orthogonal A, the narrowest Gaussian could be all the noise
+		// Under an orthogonal A the narrowest Gaussian could be all the noise, and where many entries are in it, it is.
+		if floats.Max(lambdas) > 2*floats.Min(lambdas) || n < manyEntries {
 			score = max(score, mixtureScore(x, shape{power: power, entries: n / a.parts}))
 		}
 		for _, lambda := range lambdas {
@@ -69,7 +73,7 @@ func mixtureScore(x []float64, of shape) (best float64) {
 		}
 		return prior.Posterior(x, v, parts).Evidence - name.price(of.entries)
 	}
-	if best = score(Scales, of.scales()); parts == 1 && of.entries >= 50 { // a free Gaussian can collapse on one of a few values
+	if best = score(Scales, of.scales()); parts == 1 && of.entries >= manyEntries {
 		best = max(best, score(Levels, of.levels(x)))
 	}
 	return best
