@@ -121,21 +121,6 @@ func (a *Array) Dense() ([]float64, error) {
 	return data, nil
 }
 
-// Vector is like Dense, but fails unless a is one row or one column.
-func (a *Array) Vector() ([]float64, error) {
-	if err := a.checkVector(); err != nil {
-		return nil, err
-	}
-	return a.Dense()
-}
-
-func (a *Array) checkVector() error {
-	if a.Rows != 1 && a.Cols != 1 || a.Layers > 0 {
-		return fmt.Errorf("the array is %v, but a vector is needed: one row or one column", a.shape())
-	}
-	return nil
-}
-
 func (a *Array) notef(format string, args ...any) {
 	a.Notes = append(a.Notes, fmt.Sprintf(format, args...))
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // variable is one item of a file that holds several. Only its header has been
@@ -43,8 +45,8 @@ func (r *request) choose(vars []variable, name string) (*Array, error) {
 		return nil, errors.New("the file holds no arrays")
 	}
 	matching := func(mostSides int) []variable {
-		return slices.DeleteFunc(slices.Clone(vars), func(v variable) bool {
-			return name != "" && v.name != name || name == "" && len(vars) > 1 && !v.fits(r.Want, mostSides)
+		return list.Filter(vars, func(v variable) bool {
+			return name != "" && v.name == name || name == "" && (len(vars) == 1 || v.fits(r.Want, mostSides))
 		})
 	}
 	found := matching(2)
@@ -76,10 +78,7 @@ func (r *request) choose(vars []variable, name string) (*Array, error) {
 
 func listed(vars []variable) string {
 	const most = 20
-	var items []string
-	for _, v := range vars[:min(len(vars), most)] {
-		items = append(items, v.String())
-	}
+	items := list.Map(vars[:min(len(vars), most)], variable.String)
 	if len(vars) > most {
 		items = append(items, fmt.Sprintf("and %d more", len(vars)-most))
 	}

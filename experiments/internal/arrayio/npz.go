@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // npzFile is a zip archive of .npy files.
@@ -24,12 +26,7 @@ func openNPZ(src *io.SectionReader) (npzFile, error) {
 
 // find returns the member that holds the named array, or nil.
 func (z npzFile) find(name string) *zip.File {
-	for _, f := range z.files {
-		if f.Name == name+".npy" {
-			return f
-		}
-	}
-	return nil
+	return list.Find(z.files, func(f *zip.File) bool { return f.Name == name+".npy" })
 }
 
 // open returns a member's content, and a size that the archive can back.
@@ -112,12 +109,7 @@ func keptInNPZ(old []byte, name string) ([]*zip.File, error) {
 		}
 		return nil, nil
 	}
-	var kept []*zip.File
-	for _, f := range z.files {
-		if f.Name != orDefault(name)+".npy" {
-			kept = append(kept, f)
-		}
-	}
+	kept := list.Filter(z.files, func(f *zip.File) bool { return f.Name != orDefault(name)+".npy" })
 	if name == "" && len(kept) > 0 {
 		return nil, errNeedsName
 	}
@@ -184,8 +176,6 @@ func zipNPZ(kept []*zip.File, members []npzMember, method uint16) ([]byte, error
 			return nil, err
 		}
 	}
-	if err := archive.Close(); err != nil {
-		return nil, err
-	}
-	return out.Bytes(), nil
+	err := archive.Close()
+	return out.Bytes(), err
 }

@@ -47,9 +47,11 @@ func (o Options) Read(ref string) (*Array, error) {
 	return a, nil
 }
 
-// placed puts ref before err, and avoids naming the file twice.
+// placed puts ref before err, unless that is nil, and avoids naming the file twice.
 func placed(ref string, err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+	if err == nil {
+		return nil
+	} else if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
 	return fmt.Errorf("%s: %w", ref, err)
@@ -119,10 +121,8 @@ func (r *request) decode(src *io.SectionReader, ext string) (a *Array, err error
 	if err := a.check(); err != nil {
 		return nil, err
 	}
-	if r.Want == Vector {
-		if err := a.checkVector(); err != nil {
-			return nil, err
-		}
+	if r.Want == Vector && (a.Rows != 1 && a.Cols != 1 || a.Layers > 0) {
+		return nil, fmt.Errorf("the array is %v, but a vector is needed: one row or one column", a.shape())
 	}
 	return a, nil
 }

@@ -108,7 +108,7 @@ func TestMatricesFromRealTools(t *testing.T) {
 
 func TestVectorsFromRealTools(t *testing.T) {
 	for _, path := range slices.Concat(glob(t, "y_*"), glob(t, "Ay_*")) {
-		got, err := mustRead(t, path, Vector).Vector()
+		got, err := mustRead(t, path, Vector).Dense()
 		if err != nil || !slices.Equal(got, sampleY) {
 			t.Errorf("%s: got %v, %v; want %v", path, got, err, sampleY)
 		}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // shape is the sides of an array of any dimension, as a file states them.
@@ -14,11 +16,7 @@ func (s shape) String() string {
 	if len(s) == 0 {
 		return "scalar"
 	}
-	sides := make([]string, len(s))
-	for i, n := range s {
-		sides[i] = strconv.Itoa(n)
-	}
-	return strings.Join(sides, "×")
+	return strings.Join(list.Map(s, strconv.Itoa), "×")
 }
 
 // count returns the number of values, or an error past MaxValues.
@@ -41,7 +39,7 @@ func (s shape) count() (int, error) {
 
 // squeezed returns s without its sides of length 1.
 func (s shape) squeezed() shape {
-	return slices.DeleteFunc(slices.Clone(s), func(n int) bool { return n == 1 })
+	return list.Filter(s, func(n int) bool { return n != 1 })
 }
 
 // rowMajor converts a position in column-major order to one in row-major order.

@@ -1,6 +1,7 @@
 package arrayio
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -85,7 +86,7 @@ func (h *heading) add(cells []string, l layout, line int) error {
 	full := len(names) == l.width && !slices.Contains(names[1:], "")
 	short := len(names) == l.width-1 && !slices.Contains(names, "")
 	switch {
-	case words > others, words > 0 && words+others != l.width+l.first()-l.margin && isWord(firstFilled(cells)):
+	case words > others, words > 0 && words+others != l.width+l.first()-l.margin && isWord(cmp.Or(cells...)):
 	case l.labelled && (spellsCount(cells) || spellsCount(cells[1:])):
 	case full && indexName.MatchString(names[0]) && spellsCount(names[1:]), short && spellsCount(names):
 		h.numeric = line
@@ -99,10 +100,6 @@ func (h *heading) add(cells []string, l layout, line int) error {
 	h.index = h.index || full && l.width > 1 && !l.labelled && indexName.MatchString(names[0])
 	h.short = h.short || short && !l.labelled
 	return nil
-}
-
-func firstFilled(cells []string) string {
-	return cells[slices.IndexFunc(cells, func(c string) bool { return c != "" })]
 }
 
 // spellsCount reports whether cells are 0, 1, 2… or 1, 2, 3….

@@ -26,10 +26,7 @@ func Write(ref string, a *Array) error {
 	if err == nil {
 		err = t.write(a)
 	}
-	if err != nil {
-		return placed(ref, err)
-	}
-	return nil
+	return placed(ref, err)
 }
 
 // Named is one of the arrays that WriteAll stores.
@@ -49,10 +46,7 @@ func WriteAll(path string, arrays []Named) error {
 	if err == nil {
 		err = atomicfile.Write(path, data)
 	}
-	if err != nil {
-		return placed(path, err)
-	}
-	return nil
+	return placed(path, err)
 }
 
 func encodeAll(path string, arrays []Named) ([]byte, error) {
@@ -80,10 +74,7 @@ func CheckWritableAs(ref string, like *Array) error {
 	if err == nil {
 		err = t.rehearse(like)
 	}
-	if err != nil {
-		return placed(ref, err)
-	}
-	return nil
+	return placed(ref, err)
 }
 
 // target is a place to write an array.

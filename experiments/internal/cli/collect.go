@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/runner"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/slurm"
@@ -40,15 +41,13 @@ func (k collectCommand) explain(j job, missing []spec.Run) error {
 	const most = 10
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d of %d runs are missing from %s:", len(missing), len(j.runs), j.store.Dir)
-	list := func(count int, line func(i int) string) {
-		for i := range min(count, most) {
-			text.WriteString("\n  " + line(i))
-		}
-		if count > most {
-			fmt.Fprintf(&text, "\n  and %d more", count-most)
+	show := func(lines []string) {
+		text.WriteString("\n  " + strings.Join(lines[:min(len(lines), most)], "\n  "))
+		if len(lines) > most {
+			fmt.Fprintf(&text, "\n  and %d more", len(lines)-most)
 		}
 	}
-	list(len(missing), func(i int) string { return missing[i].String() })
+	show(list.Map(missing, spec.Run.String))
 
 	command, name := k.command(k.Names...), runner.JobName(j.runs)
 	count := j.store.Shards(name)
@@ -57,13 +56,9 @@ func (k collectCommand) explain(j job, missing []spec.Run) error {
 		fmt.Fprintf(&text, "\nTo compute them:\n  %s", command)
 		return errors.New(text.String())
 	}
-	indices := make([]int, len(shards))
-	for i, shard := range shards {
-		indices[i] = shard.Index
-	}
-	ranges := slurm.Ranges(indices)
+	ranges := slurm.Ranges(list.Map(shards, func(s runner.Shard) int { return s.Index }))
 	fmt.Fprintf(&text, "\nMissing shards, of %d: %s. To compute them:", count, ranges)
-	list(len(shards), func(i int) string { return command + " --shard " + shards[i].String() })
+	show(list.Map(shards, func(s runner.Shard) string { return command + " --shard " + s.String() }))
 	if len(shards) > 1 {
 		fmt.Fprintf(&text, "\nor all in one process:\n  %s", command)
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/output"
 	"github.com/warmstart/warmstart/experiments/internal/runner"
@@ -152,15 +153,8 @@ func (e computeFlags) compute(ctx context.Context, c console, j job, shard runne
 
 func printDryRun(c console, plan string, todo []spec.Run) {
 	fmt.Fprintln(c.out, plan)
-	var order []*spec.Series
-	first, count := map[*spec.Series]spec.Run{}, map[*spec.Series]int{}
-	for _, run := range todo {
-		if count[run.Series]++; count[run.Series] == 1 {
-			order, first[run.Series] = append(order, run.Series), run
-		}
-	}
-	for _, series := range order {
-		fmt.Fprintf(c.out, "  %6d  %s\n", count[series], first[series].SeriesName())
+	for _, runs := range list.Groups(todo, func(run spec.Run) *spec.Series { return run.Series }) {
+		fmt.Fprintf(c.out, "  %6d  %s\n", len(runs), runs[0].SeriesName())
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/warmstart/warmstart"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
@@ -79,10 +80,7 @@ func (s selection) resolve(c console) (job, error) {
 		j.store.Dir = filepath.Join("results", "quick")
 	}
 	var said []string
-	for _, name := range s.Names {
-		if slices.ContainsFunc(j.experiments, func(e *spec.Experiment) bool { return strings.EqualFold(e.Name, name) }) {
-			continue
-		}
+	for _, name := range list.DistinctBy(s.Names, strings.ToLower) {
 		if strings.HasSuffix(name, ".toml") {
 			return job{}, badInput{fmt.Errorf("%s is a spec, not an experiment in it; use: NAME --spec %[1]s", name)}
 		}
