@@ -239,3 +239,29 @@ func TestSensingByBlocks(t *testing.T) {
 		t.Errorf("the least pixel is %g", floats.Min(o.X))
 	}
 }
+
+func TestAHeavyBlurInHeavyNoise(t *testing.T) {
+	a := linop.NewDense(fill(pixels, pixels, func(i, j int, _ *rand.Rand) float64 {
+		return math.Exp(-(math.Pow(math.Remainder(float64(i/side-j/side), side), 2) + math.Pow(math.Remainder(float64(i-j), side), 2)) / 8)
+	}))
+	x := photograph(t, side)
+	y, _ := measure(a, x, 8)
+	if o := run(t, a, y, x, image); o.db > bestRidge(t, a, y, x)+0.5 {
+		t.Errorf("%.1f dB, where the best ridge estimate has %.1f dB", o.db, bestRidge(t, a, y, x))
+	}
+}
+
+func TestMessagePassingIsNotTriedOnATransformWithoutSigns(t *testing.T) {
+	kept, err := linop.UniformMask(pixels/3, side, side, random(1, "mask"))
+	must(t, err)
+	for _, signs := range [][]float64{nil, linop.RandomSigns(pixels, random(1, "signs"))} {
+		a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, Mask: kept, Signs: signs})
+		must(t, err)
+		x, s := photograph(t, side), image
+		y, _ := measure(a, x, 40)
+		s.Y = linop.Complex
+		if o := run(t, a, y, x, s); strings.Contains(o.Trials[0].Method, "VAMP") != (signs != nil) {
+			t.Errorf("with signs: %t; the methods are %v", signs != nil, o.Trials)
+		}
+	}
+}

@@ -50,6 +50,9 @@ func newJob(ctx context.Context, a *counter, ys [][]float64, s Settings, progres
 	if j.prior, err = kindOfPrior(s); err != nil {
 		return nil, err
 	}
+	if j.traits.Name == "EP" { // which can then learn its prior
+		s.Algorithm, s.Method = nil, EP
+	}
 	if s.Method != "" || s.Denoiser != nil && j.prior.separable { // then the shape tells nothing
 		s.Height, s.Width, s.DetectReal = 0, 0, false
 	}
@@ -85,7 +88,7 @@ func newJob(ctx context.Context, a *counter, ys [][]float64, s Settings, progres
 		return part, err
 	})
 	j.blindSpots = sync.OnceValue(j.findBlindSpots)
-	if s.Method == EP && !(j.prior.separable && j.mayPropagate()) {
+	if s.Method == EP && (!j.prior.separable || !j.mayPropagate()) {
 		m, _ := a.Dims()
 		return nil, badInput("expectation propagation needs a prior on each entry, and time and memory to factor A at every iteration (it is %d×%d); leave the method to be chosen", m, n)
 	}

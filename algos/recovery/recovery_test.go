@@ -158,7 +158,7 @@ func TestWhatIsGivenIsUsed(t *testing.T) {
 		"AMP with":                {Algorithm: algos.AMP{}, SNR: 1e4},
 		"FISTA":                   {Algorithm: &algos.FISTA{}},
 		"the lasso":               {Method: recovery.Lasso},
-		"expectation propagation": {Method: recovery.EP, NoiseVariance: vw},
+		"expectation propagation": {Algorithm: &algos.EP{}, NoiseVariance: vw},
 		"the given denoiser":      {Denoiser: soft},
 	} {
 		o := run(t, a, y, x, s)

@@ -127,7 +127,8 @@ func (r *run) iterate(ctx context.Context, d denoisers.Denoiser) error {
 	for step, err := range algorithm.Iterate(ctx, r.given(), r.pinned.Denoiser(d)) {
 		if ctx.Err() != nil {
 			return ctx.Err()
-		} else if errors.As(err, &r.breakdown) {
+		}
+		if errors.As(err, &r.breakdown) {
 			break
 		} else if err != nil {
 			return err
