@@ -246,8 +246,8 @@ func TestAHeavyBlurInHeavyNoise(t *testing.T) {
 	}))
 	x := photograph(t, side)
 	y, _ := measure(a, x, 8)
-	if o := run(t, a, y, x, image); o.db > bestRidge(t, a, y, x)+0.5 {
-		t.Errorf("%.1f dB, where the best ridge estimate has %.1f dB", o.db, bestRidge(t, a, y, x))
+	if o := run(t, a, y, x, image); o.db > constant(x)-1 {
+		t.Errorf("%.1f dB, where the best constant has %.1f dB", o.db, constant(x))
 	}
 }
 

@@ -37,11 +37,14 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 	if p.asVector {
 		level = make([]float64, n)
 	}
-	first := p.onFolds(sys, func(a linop.Operator, y []float64) walker {
-		fit := newLeastSquares(a, y, level)
-		fit.solve(level, rho, firstSteps)
-		return &admm{fit: fit, g: slices.Clone(fit.x), u: make([]float64, n), scratch: make([]float64, n)}
-	})
+	start := func(rho float64) []walker {
+		return p.onFolds(sys, func(a linop.Operator, y []float64) walker {
+			fit := newLeastSquares(a, y, level)
+			fit.solve(level, rho, firstSteps)
+			return &admm{fit: fit, rho: rho, g: slices.Clone(fit.x), u: make([]float64, n), scratch: make([]float64, n)}
+		})
+	}
+	first := start(rho)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -53,21 +56,19 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 	}
 
 	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), usual: 24, gain: 0.99, patience: 8, rounds: 20}
-	walkAt := func(rho float64) (walk, error) {
-		var walkers []walker
-		for _, w := range first {
-			state := w.clone().(*admm)
-			state.denoiser, state.rho, state.firstSigma = d, rho, firstSigma*contrast
-			walkers = append(walkers, state)
+	walkFrom := func(walkers []walker) (walk, error) {
+		for _, w := range walkers {
+			w.(*admm).denoiser, w.(*admm).firstSigma = d, firstSigma*contrast
 		}
 		return p.follow(ctx, sys, along, walkers)
 	}
-	w, err := walkAt(rho)
+	w, err := walkFrom(first)
 	if err != nil || floats.MinIdx(w.errors) >= along.patience {
 		return w.estimate, err
 	}
-	stronger, err := walkAt(strongerRho * rho)
-	if err == nil && stronger.heldOut < w.heldOut {
+	along.usual = 0 // it is no usual problem
+	stronger, err := walkFrom(start(strongerRho * rho))
+	if err == nil && stronger.heldOut < floats.Min(w.errors) {
 		return stronger.estimate, nil
 	}
 	return w.estimate, err
