@@ -14,13 +14,14 @@ import (
 
 // denoiserFlags choose a denoiser outside any spec.
 type denoiserFlags struct {
-	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, tv, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image, else a sparse prior that is learned."`
+	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, tv, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image. For a vector, denoise learns a sparse prior, and recover learns the best of several families of priors."`
 	Preset   string   `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
 	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
 	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also algorithm.KEY, channel.KEY and operator.KEY. Repeatable."`
 	jobsFlag
 }
 
+// kind returns the name of the denoiser that the flags give, or else of the default for the shape.
 func (f denoiserFlags) kind(shape layout.Shape) string {
 	switch {
 	case f.Denoiser != "":

@@ -24,37 +24,37 @@ type recoverCommand struct {
 	Rows         string   `group:"The operator" placeholder:"FILE" help:"hadamard: the rows that were measured, counted from 0."`
 	RowOrder     string   `group:"The operator" enum:",natural,sequency" default:"" placeholder:"ORDER" help:"hadamard: natural (the default) or sequency."`
 	ZeroOne      bool     `group:"The operator" help:"hadamard: the patterns have 0 in place of −1."`
-	Mask         string   `group:"The operator" placeholder:"FILE" help:"fourier: which frequencies were measured; or one row or column of that, which is repeated."`
+	Mask         string   `group:"The operator" placeholder:"FILE" help:"fourier: 1 at each frequency that was measured. A single row or column is repeated to fill the shape."`
 	Coils        string   `group:"The operator" placeholder:"FILE" help:"fourier: the coils' sensitivity maps, C×H×W."`
 	Centred      bool     `group:"The operator" aliases:"centered" help:"fourier: the mask has been through fftshift."`
 	CentredImage bool     `group:"The operator" aliases:"centered-image" help:"fourier: y = fftshift(fft2(ifftshift(x))), as in BART, SigPy and fastMRI."`
 	Signs        string   `group:"The operator" placeholder:"FILE" help:"hadamard, fourier: the signs that multiply x first."`
 	Program      []string `group:"The operator" name:"run" sep:"none" placeholder:"WORD" help:"command: the program and its arguments, as one list or a flag for each."`
 
-	Shape         shapeFlag `group:"What is known" placeholder:"HxW" help:"The height and width of x, if it is an image; HxWx3 for colour."`
+	Shape         shapeFlag `group:"What is known" placeholder:"HxW" help:"The height and width of x, if it is an image; HxWx3 for colour; N for a vector's length."`
 	Order         string    `group:"What is known" default:"row" enum:"row,column" placeholder:"ORDER" help:"How the image was flattened: row (the default) or column, as MATLAB does."`
 	Real          bool      `group:"What is known" xor:"field" help:"x is real."`
-	Complex       bool      `group:"What is known" xor:"field" help:"x is complex. Default: if A or y is, but an image that proves to be real comes back real."`
+	Complex       bool      `group:"What is known" xor:"field" help:"x is complex. By default x is complex if A or y is, unless it is an image that the data show to be real."`
 	NonNegative   bool      `group:"What is known" help:"x is real, and has no negative entry."`
-	NoiseVariance *float64  `group:"What is known" xor:"noise" placeholder:"V" help:"The variance of each entry of the noise. Default: learned."`
+	NoiseVariance *float64  `group:"What is known" xor:"noise" placeholder:"V" help:"The noise's variance, as the mean of |w|². Default: learned."`
 	SNR           *float64  `group:"What is known" xor:"noise" name:"snr-db" placeholder:"S" help:"‖Ax‖²/‖w‖², in decibels."`
 	RowNoise      string    `group:"What is known" placeholder:"FILE" help:"The noise's standard deviation in each row, up to a common factor."`
 	Intercept     bool      `group:"What is known" help:"y also holds an unknown constant."`
 	Channel       string    `group:"What is known" placeholder:"KIND" help:"y has been through a converter: sign, quantize or clip."`
 
-	Algorithm     string   `group:"The method" placeholder:"NAME" help:"ep, ridge, lasso, or any that \"list\" shows. Default: whichever suits A and y."`
+	Algorithm     string   `group:"The method" placeholder:"NAME" help:"ep, ridge, lasso, or any algorithm that the command \"list\" shows. Default: whichever suits A and y."`
 	Inner         *int     `group:"The method" placeholder:"I" help:"Inner iterations. Without --algorithm it picks ws-chebyshev."`
-	Iterations    int      `group:"The method" default:"200" placeholder:"N" help:"The most outer iterations. Default: 200."`
-	MaxProducts   *int     `group:"The method" placeholder:"N" help:"Stop after so many products by A or its transpose, and write the best estimate so far."`
-	MaxSeconds    *float64 `group:"The method" placeholder:"S" help:"Stop after so long, likewise."`
+	Iterations    *int     `group:"The method" placeholder:"N" help:"The most iterations of one run. Default: 200 for message passing, and 80 for the other methods."`
+	MaxProducts   *int     `group:"The method" placeholder:"N" help:"Stop after N products by A or its transpose, and write the best estimate so far."`
+	MaxSeconds    *float64 `group:"The method" placeholder:"S" help:"Stop after S seconds, and write the best estimate so far."`
 	denoiserFlags `group:"The method"`
 
 	SD         string `group:"Reports" name:"sd" placeholder:"FILE" help:"A file for each entry's standard deviation."`
 	Confidence string `group:"Reports" placeholder:"FILE" help:"A file for the probability that each entry is not zero, and has the estimate's sign."`
 	Truth      string `group:"Reports" placeholder:"X0" help:"The true x, to score the estimate."`
 	Trace      string `group:"Reports" placeholder:"CSV" help:"A file for one row per iteration."`
-	JSON       string `group:"Reports" name:"json" placeholder:"FILE" help:"A file for all that was chosen and learned."`
-	Progress   bool   `group:"Reports" help:"Print a line of progress every second where there is no terminal for a bar."`
+	JSON       string `group:"Reports" name:"json" placeholder:"FILE" help:"A file for the method, the errors, and what was learned."`
+	Progress   bool   `group:"Reports" help:"Print progress every second, even without a terminal."`
 }
 
 func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
@@ -93,7 +93,8 @@ func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
 	if !slices.ContainsFunc(results, hasEstimate) {
 		return failure
 	}
-	return errors.Join(failure, report{r, p, settings.Channel, results, failure != nil}.deliver(c))
+	outcome := report{flags: r, problem: p, channel: settings.Channel, results: results, failed: failure != nil}
+	return errors.Join(failure, outcome.deliver(c))
 }
 
 // solve may return results beside an error, if the work was cut short.

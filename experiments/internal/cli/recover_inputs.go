@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -64,28 +65,31 @@ func (r recoverCommand) checkFlags() (keys recoverKeys, err error) {
 	switch {
 	case r.NoiseVariance != nil && !(*r.NoiseVariance >= 0 && *r.NoiseVariance < math.Inf(1)):
 		err = fmt.Errorf("--noise-variance %v: want zero or a positive number", *r.NoiseVariance)
-	case r.SNR != nil && !(*r.SNR >= -100 && *r.SNR <= 200):
-		err = fmt.Errorf("--snr-db %v is outside the allowed range, [-100, 200]", *r.SNR)
-	case r.Inner != nil && (*r.Inner < 1 || *r.Inner > 10000):
-		err = fmt.Errorf("--inner %d is outside the allowed range, [1, 10000]", *r.Inner)
-	case r.Iterations < 1 || r.Iterations > 10000:
-		err = fmt.Errorf("--iterations %d is outside the allowed range, [1, 10000]", r.Iterations)
 	case r.MaxProducts != nil && *r.MaxProducts < 1:
 		err = fmt.Errorf("--max-products %d: want at least 1, or leave it out", *r.MaxProducts)
-	case r.MaxSeconds != nil && !(*r.MaxSeconds >= 1e-3 && *r.MaxSeconds <= 1e9):
-		err = fmt.Errorf("--max-seconds %v is outside the allowed range, [0.001, 1e9]", *r.MaxSeconds)
 	case r.NonNegative && r.Complex:
-		err = errors.New("--non-negative is for a real x; leave out it or --complex")
+		err = errors.New("--non-negative is for a real x; it cannot go with --complex")
 	case r.CentredImage && r.Intercept:
 		err = errors.New("--intercept cannot go with --centred-image; leave that out, and apply fftshift to the result")
 	case r.namesMethod() && (r.Inner != nil || keys.algorithm != nil):
 		err = fmt.Errorf("--algorithm %s has no settings here; leave out --inner and --set algorithm.KEY", r.Algorithm)
 	case keys.channel != nil && r.Channel == "":
 		err = fmt.Errorf("--set %s needs --channel", keys.channel[0].Key)
-	default:
-		err = r.checkOperator(keys)
 	}
-	return keys, err
+	return keys, cmp.Or(err,
+		checkRange("--snr-db", r.SNR, -100, 200),
+		checkRange("--inner", r.Inner, 1, 10000),
+		checkRange("--iterations", r.Iterations, 1, 10000),
+		checkRange("--max-seconds", r.MaxSeconds, 1e-3, 1e9),
+		r.checkOperator(keys))
+}
+
+// checkRange refuses a flag's value that is NaN or outside [low, high]. A nil value was not given.
+func checkRange[T int | float64](flag string, value *T, low, high T) error {
+	if value == nil || low <= *value && *value <= high {
+		return nil
+	}
+	return fmt.Errorf("%s %v is outside the allowed range, [%v, %v]", flag, *value, low, high)
 }
 
 func (r recoverCommand) checkOperator(keys recoverKeys) error {
@@ -132,22 +136,27 @@ func (r recoverCommand) request(ctx context.Context, c console, keys recoverKeys
 	case "fourier":
 		q.Fourier = &measured.Fourier{Mask: r.Mask, Signs: r.Signs, Coils: r.Coils, Centred: r.Centred || r.CentredImage, CentredImage: r.CentredImage}
 	case "command":
-		program := struct {
-			Run     []string `json:"run"`
-			Dir     string   `json:"dir"`
-			Timeout float64  `json:"timeout" in:"(0, 1e6]"`
-		}{Run: r.Program}
-		if first := r.Program[0]; len(r.Program) == 1 && strings.HasPrefix(first, "[") {
-			keys.operator = append(keys.operator, config.Setting{Flag: "--run", Key: "operator.run", Value: first})
-		} else if _, absent := os.Stat(first); absent != nil && strings.Contains(first, " ") {
-			return q, badInput{fmt.Errorf(`--run: no shell splits %q into words; write a list, such as '["python3", "camera.py"]'`, first)}
-		}
-		if err := decodeKeys(keys.operator, &program); err != nil {
-			return q, badInput{err}
-		}
-		q.Programs, err = external.StartOperators(ctx, external.Settings{Run: program.Run, Dir: program.Dir, Timeout: time.Duration(program.Timeout * float64(time.Second))})
+		q.Programs, err = r.startOperator(ctx, keys.operator)
 	}
 	return q, err
+}
+
+// startOperator starts the program that --run names.
+func (r recoverCommand) startOperator(ctx context.Context, keys []config.Setting) (*external.Operators, error) {
+	program := struct {
+		Run     []string `json:"run"`
+		Dir     string   `json:"dir"`
+		Timeout float64  `json:"timeout" in:"(0, 1e6]"`
+	}{Run: r.Program}
+	if first := r.Program[0]; len(r.Program) == 1 && strings.HasPrefix(first, "[") {
+		keys = append(keys, config.Setting{Flag: "--run", Key: "operator.run", Value: first})
+	} else if _, absent := os.Stat(first); absent != nil && strings.Contains(first, " ") {
+		return nil, badInput{fmt.Errorf(`--run: no shell splits %q into words; write a list, such as '["python3", "camera.py"]'`, first)}
+	}
+	if err := decodeKeys(keys, &program); err != nil {
+		return nil, badInput{err}
+	}
+	return external.StartOperators(ctx, external.Settings{Run: program.Run, Dir: program.Dir, Timeout: time.Duration(program.Timeout * float64(time.Second))})
 }
 
 // canDetect reports whether one set of settings serves a real image and a complex

@@ -12,13 +12,15 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )
 
-// A report is all that recover has to tell.
+// A report holds the results of recover, and what is needed to describe them.
 type report struct {
 	flags   recoverCommand
 	problem *measured.Problem
@@ -34,12 +36,14 @@ func (a report) first() recovery.Result { return a.results[slices.IndexFunc(a.re
 // trueNMSE scores only the direction if the channel loses the scale.
 func trueNMSE(estimate, truth []float64, channel *algos.Channel) float64 {
 	estimate = inFieldOf(truth, estimate)
-	if channel != nil && channel.LosesScale() {
+	if losesScale(channel) {
 		cosine := floats.Dot(estimate, truth) / floats.Norm(estimate, 2) / floats.Norm(truth, 2)
 		return 1 - cosine*cosine
 	}
 	return stats.NMSE(estimate, truth)
 }
+
+func losesScale(channel *algos.Channel) bool { return channel != nil && channel.LosesScale() }
 
 // inFieldOf makes an estimate complex if the truth is, as happens when the image proves to be real.
 func inFieldOf(truth, estimate []float64) []float64 {
@@ -74,42 +78,37 @@ func (a report) complete() bool {
 	})
 }
 
-// warnings returns each once. In a batch, those of one kind are told of the first column that has one.
+// warnings returns one warning of each kind. In a batch, it is that of the first column that has the kind.
 func (a report) warnings() []string {
 	all := append([]string{}, a.problem.Warnings...)
-	type group struct {
-		text    string
-		columns []int
+	type inColumn struct {
+		recovery.Warning
+		column int
 	}
-	var groups []*group
-	kinds := map[string]*group{}
+	var found []inColumn
 	for k, r := range a.results {
 		warnings := r.Warnings
 		if r.X == nil {
 			warnings = []recovery.Warning{{Kind: "no estimate", Text: "the work was cut short before there was an estimate, so zeros are written"}}
 		}
 		for _, w := range warnings {
-			if w.Kind == unmeasured && a.problem.Unseen != nil {
-				continue // those pixels have been set to zero
+			if w.Kind != unmeasured || a.problem.Unseen == nil { // pixels that no coil sees have been set to zero
+				found = append(found, inColumn{w, k})
 			}
-			if kinds[w.Kind] == nil {
-				kinds[w.Kind] = &group{text: w.Text + cures[w.Cure]}
-				groups = append(groups, kinds[w.Kind])
-			}
-			kinds[w.Kind].columns = append(kinds[w.Kind].columns, k)
 		}
 	}
-	for _, g := range groups {
-		switch count := len(g.columns); {
+	for _, alike := range list.Groups(found, func(w inColumn) string { return w.Kind }) {
+		column, text := alike[0].column, alike[0].Text+cures[alike[0].Cure]
+		switch count := len(alike); {
 		case len(a.results) == 1 || a.problem.Colour && count == 3:
-			all = append(all, g.text)
+			all = append(all, text)
 		case count == 1:
-			all = append(all, fmt.Sprintf("column %d of y (from 0): %s", g.columns[0], g.text))
+			all = append(all, fmt.Sprintf("column %d of y (from 0): %s", column, text))
 		default:
-			all = append(all, fmt.Sprintf("column %d of y (from 0), and %d more alike: %s", g.columns[0], count-1, g.text))
+			all = append(all, fmt.Sprintf("column %d of y (from 0), and %d more alike: %s", column, count-1, text))
 		}
 	}
-	if first := a.results[0].X; a.problem.Truths != nil && first != nil && (a.channel == nil || !a.channel.LosesScale()) {
+	if first := a.results[0].X; a.problem.Truths != nil && first != nil && !losesScale(a.channel) {
 		all = append(all, scaleWarning(a.flags.Truth, a.problem.Truths[0], inFieldOf(a.problem.Truths[0], first)))
 	}
 	return slices.DeleteFunc(all, func(text string) bool { return text == "" })
@@ -141,31 +140,26 @@ func (a report) fields(k int) map[string]any {
 	} else if a.flags.Intercept {
 		f["intercept"] = re
 	}
-	prior, candidates := []any{}, []any{}
-	for _, c := range r.Prior {
-		prior = append(prior, map[string]any{"weight": finite(c.Weight), "mean": finite(c.Mean), "variance": finite(c.Variance)})
-	}
-	for _, trial := range r.Trials {
-		candidates = append(candidates, map[string]any{"method": trial.Method, "held_out_nmse_db": decibels(trial.NMSE)})
-	}
-	f["prior"], f["candidates"] = prior, candidates
+	f["prior"] = list.Map(r.Prior, func(c denoisers.Component) map[string]any {
+		return map[string]any{"weight": finite(c.Weight), "mean": finite(c.Mean), "variance": finite(c.Variance)}
+	})
+	f["candidates"] = list.Map(r.Trials, func(t recovery.Trial) map[string]any {
+		return map[string]any{"method": t.Method, "held_out_nmse_db": decibels(t.NMSE)}
+	})
 	return f
 }
 
 func (a report) writeJSON(path string) error {
 	all := a.fields(0)
 	if len(a.results) > 1 {
-		lists := map[string][]any{}
+		columns := make([]map[string]any, len(a.results)) // nil, and so null in JSON, without an estimate
 		for k, r := range a.results {
-			for key, value := range a.fields(k) {
-				if r.X == nil {
-					value = nil
-				}
-				lists[key] = append(lists[key], value)
+			if hasEstimate(r) {
+				columns[k] = a.fields(k)
 			}
 		}
-		for key, list := range lists {
-			all[key] = list
+		for key := range all {
+			all[key] = list.Map(columns, func(fields map[string]any) any { return fields[key] })
 		}
 	}
 	all["warnings"], all["complete"], all["products"] = a.warnings(), a.complete(), a.first().Products

@@ -31,17 +31,12 @@ import (
 func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys recoverKeys, programs catalog.Programs) (s recovery.Settings, err error) {
 	s = recovery.Settings{
 		Colour: p.Colour, X: p.Shape.Field(), Y: p.Y, DetectReal: p.DetectReal, NonNegative: r.NonNegative,
-		RowNoise: p.RowNoise, Intercept: r.Intercept, Iterations: r.Iterations,
+		RowNoise: p.RowNoise, Intercept: r.Intercept,
+		Iterations: orZero(r.Iterations), MaxProducts: orZero(r.MaxProducts), MaxTime: time.Duration(orZero(r.MaxSeconds) * float64(time.Second)),
 		MaxBytes: machine.Memory() / 2, // the rest is for A itself
 	}
 	if p.Shape.IsImage() {
 		s.Height, s.Width = p.Shape.Height, p.Shape.Width
-	}
-	if r.MaxProducts != nil {
-		s.MaxProducts = *r.MaxProducts
-	}
-	if r.MaxSeconds != nil {
-		s.MaxTime = time.Duration(*r.MaxSeconds * float64(time.Second))
 	}
 	if s.Workers, err = r.cores(); err != nil {
 		return s, err
@@ -65,11 +60,20 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	return s, err
 }
 
+// orZero returns the value of a flag, or zero if it was not given.
+func orZero[T any](flag *T) (value T) {
+	if flag != nil {
+		value = *flag
+	}
+	return value
+}
+
 // namesAlgorithm reports whether the flags ask for an algorithm of the catalog, and not for one of recover's own methods.
 func (r recoverCommand) namesAlgorithm(keys recoverKeys) bool {
 	return !r.namesMethod() && (r.Algorithm != "" || r.Inner != nil || keys.algorithm != nil)
 }
 
+// namesMethod reports whether --algorithm names one of recover's own methods.
 func (r recoverCommand) namesMethod() bool {
 	return slices.Contains([]recovery.Method{recovery.EP, recovery.Ridge, recovery.Lasso}, recovery.Method(strings.ToLower(r.Algorithm)))
 }
@@ -160,16 +164,16 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	name := strings.ToLower(cmp.Or(r.Algorithm, "ws-chebyshev"))
 	settings := []config.Setting{{Flag: "--algorithm", Key: "algorithm", Value: name}}
 	kind := catalog.Algorithms.KindOf(config.Table{"algorithm": {Value: name}})
-	usually := func(key, value string) {
+	setDefault := func(key, value string) {
 		if kind != nil && kind.Has(key) {
 			settings = append(settings, config.Setting{Flag: "--algorithm", Key: key, Value: value})
 		}
 	}
 	if !exact {
-		usually("divergence", "monte-carlo") // the polynomial one drifts, the more so as N is small
+		setDefault("divergence", "monte-carlo") // the polynomial one drifts, the more so as N is small
 	}
 	if damping := condition.Damping(exact, channel); damping > 1 && !slices.ContainsFunc(keys, isRelaxation) {
-		usually("damping", strconv.Itoa(damping))
+		setDefault("damping", strconv.Itoa(damping))
 	}
 	if r.Inner != nil {
 		settings = append(settings, config.Setting{Flag: "--inner", Key: "inner", Value: strconv.Itoa(*r.Inner)})
@@ -178,7 +182,8 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	if err != nil {
 		return nil, err
 	}
-	outline := algos.Outline{Iterations: r.Iterations, Differentiable: exact, Channel: channel}
+	const usualIterations = 200 // recovery's default for message passing
+	outline := algos.Outline{Iterations: cmp.Or(orZero(r.Iterations), usualIterations), Differentiable: exact, Channel: channel}
 	outline.M, outline.N = p.A.Dims()
 	known, _ := linop.KnownGram(p.A)
 	outline.KnownGram = known != nil
@@ -189,7 +194,7 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	if hasBasis(algorithm) {
 		return nil, errors.New("here a basis belongs to the denoiser; leave out --algorithm, and use --denoiser soft-threshold --set basis=…")
 	}
-	return algorithm, machine.Require(algorithm.Plan().Bytes, fmt.Sprintf("a run of %d iterations", r.Iterations))
+	return algorithm, machine.Require(algorithm.Plan().Bytes, fmt.Sprintf("a run of %d iterations", outline.Iterations))
 }
 
 // isRelaxation reports the key that takes the place of damping.

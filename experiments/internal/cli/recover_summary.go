@@ -10,6 +10,7 @@ import (
 
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/linop"
 	"github.com/warmstart/warmstart/stats"
 )
@@ -41,7 +42,7 @@ func (a report) print(c console) {
 	line("rows set aside", a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].HeldOut) }))
 	line("estimated NMSE", a.describeError())
 	truth := a.spread("%.2f dB", func(k int) float64 { return stats.Decibels(a.trueNMSE(k)) })
-	if truth != "" && a.channel != nil && a.channel.LosesScale() {
+	if truth != "" && losesScale(a.channel) {
 		truth += ", of the direction alone (1 − cos²)"
 	}
 	line("true NMSE", truth)
@@ -91,30 +92,25 @@ func (a report) describeMatrix(r recovery.Result) string {
 
 // describeMethods names the method that gave the most estimates of a batch.
 func (a report) describeMethods() string {
-	counts, commonest := map[string]int{}, a.first().Method
-	for _, r := range a.results {
-		if counts[r.Method]++; hasEstimate(r) && counts[r.Method] > counts[commonest] {
-			commonest = r.Method
-		}
+	groups := list.Groups(list.Filter(a.results, hasEstimate), func(r recovery.Result) string { return r.Method })
+	largest := slices.MaxFunc(groups, func(g, h []recovery.Result) int { return len(g) - len(h) })
+	if len(largest) == len(a.results) {
+		return fmt.Sprintf("%s, for all %d columns", largest[0].Method, len(a.results))
 	}
-	if counts[commonest] == len(a.results) {
-		return fmt.Sprintf("%s, for all %d columns", commonest, len(a.results))
-	}
-	return fmt.Sprintf("%s, for %d of %d columns; --json names each column's", commonest, counts[commonest], len(a.results))
+	return fmt.Sprintf("%s, for %d of %d columns; --json names each column's", largest[0].Method, len(largest), len(a.results))
 }
 
 func describePrior(prior []denoisers.Component) string {
-	if len(prior) == 2 && prior[1].Mean == 0 {
+	if len(prior) == 2 && prior[0].Mean == 0 && prior[0].Variance == 0 && prior[1].Mean == 0 {
 		return fmt.Sprintf("sparsity %.4g, standard deviation %.4g where not zero", prior[1].Weight, math.Sqrt(prior[1].Variance))
 	}
 	const mostListed = 4
 	if len(prior) > mostListed {
 		return fmt.Sprintf("a mixture of %d components, which --json lists", len(prior))
 	}
-	var items []string
-	for _, c := range prior {
-		items = append(items, fmt.Sprintf("%.1f%% at %.3g ± %.2g", 100*c.Weight, c.Mean, math.Sqrt(c.Variance)))
-	}
+	items := list.Map(prior, func(c denoisers.Component) string {
+		return fmt.Sprintf("%.1f%% at %.3g ± %.2g", 100*c.Weight, c.Mean, math.Sqrt(c.Variance))
+	})
 	return strings.Join(items, ", ")
 }
 

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
@@ -222,6 +223,42 @@ func TestRecoverFlags(t *testing.T) {
 	} {
 		if code, said := s.try(c.flags); code != c.code || !strings.Contains(said, c.said) {
 			t.Errorf("%s: exit code %d and %q; want %d and %q", c.flags, code, said, c.code, c.said)
+		}
+	}
+}
+
+func TestExpectationPropagationKeepsItsOwnLimitOnIterations(t *testing.T) {
+	const m, n, nonZero, problems = 30, 100, 18, 8 // too few rows for x, so that some runs never settle
+	s, rng := scratch{t, t.TempDir()}, stream.New(1, "unsettled")
+	a, x, y := stream.Gaussian(make([]float64, m*n), rng), make([]float64, n*problems), new(mat.Dense)
+	stream.Gaussian(x[:nonZero*problems], rng)
+	y.Mul(mat.NewDense(m, n, a), mat.NewDense(n, problems, x))
+	s.write("@A.npy", m, a)
+	s.write("@y.npy", m, y.RawMatrix().Data)
+	estimate := func(flags string) []float64 {
+		if code, said := s.try(flags); code != 0 {
+			t.Fatal(said)
+		}
+		return s.read("@out.npy")
+	}
+	usual := estimate("")
+	if !floats.Equal(usual, estimate("--iterations 80")) {
+		t.Error("the default is not 80 iterations")
+	}
+	if floats.Equal(usual, estimate("--iterations 200")) {
+		t.Error("200 iterations give the same estimates as the default")
+	}
+}
+
+func TestOnlyASpikeAtZeroIsCalledSparsity(t *testing.T) {
+	slab := denoisers.Component{Weight: 0.1, Variance: 4}
+	for first, want := range map[denoisers.Component]string{
+		{Weight: 0.9}:              "sparsity 0.1, standard deviation 2 where not zero",
+		{Weight: 0.9, Variance: 1}: "90.0% at 0 ± 1, 10.0% at 0 ± 2",
+		{Weight: 0.9, Mean: 3}:     "90.0% at 3 ± 0, 10.0% at 0 ± 2",
+	} {
+		if got := describePrior([]denoisers.Component{first, slab}); got != want {
+			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// checkCentres warns if the spectrum or the image seems to have its origin elsewhere
-// than the flags say. No prediction could tell, since some x fits y either way.
+// checkCentres warns if the spectrum or the image seems to have its origin elsewhere than
+// the flags say. The rows set aside cannot reveal that, since some x fits y either way.
 func (l *loader) checkCentres(s sampling, mask layout.Mask) error {
 	f := l.Fourier
 	fault := l.spectrumFault(s)
@@ -36,8 +36,11 @@ func (l *loader) checkCentres(s sampling, mask layout.Mask) error {
 
 // spectrumFault says what favours the highest frequencies, if the mask or y does.
 func (l *loader) spectrumFault(s sampling) string {
-	// A mask or a picture that favours low frequencies has this many times more there than at the highest.
-	const denser, least, stronger = 3, 8, 100
+	const (
+		denser   = 3   // a mask favours one band if it has this many times more samples there
+		stronger = 100 // y favours one band if its samples have this many times more power there
+		least    = 8   // fewer samples than this prove nothing
+	)
 	var low, high struct{ count, energy float64 }
 	for i, k := range s.frequencies {
 		sample := l.Ys[0][2*i : 2*i+2]

@@ -67,7 +67,8 @@ func (c Channel) fitClip(sorted []float64) (*algos.Channel, error) {
 	}
 	last := len(sorted) - 1
 	span := sorted[last] - sorted[0]
-	low, high := limit(c.Low, sorted[0], sorted[min(1, last)], -span), limit(c.High, sorted[last], sorted[max(last-1, 0)], span)
+	low := limit(c.Low, sorted[0], sorted[min(1, last)], -span)
+	high := limit(c.High, sorted[last], sorted[max(last-1, 0)], span)
 	if math.IsInf(low, 0) && math.IsInf(high, 0) {
 		return nil, errors.New("y reaches its least and its greatest value only once each, so it shows no clipping; leave out the channel, or give --set channel.level")
 	}

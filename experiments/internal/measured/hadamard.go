@@ -72,7 +72,7 @@ func (l *loader) readHadamard() error {
 	return nil
 }
 
-// readSigns returns them flattened by rows, or nil if there is no file. They may settle the shape.
+// readSigns returns the signs flattened by rows, or nil if there is no file. They give x its shape if it has none yet.
 func (l *loader) readSigns(ref string) ([]float64, error) {
 	if ref == "" {
 		return nil, nil

@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -29,7 +28,7 @@ type Request struct {
 	// Real and Complex say what x is. With neither, that follows from A and y.
 	Real, Complex bool
 	// CanDetect says that the method can tell whether an image under a complex A is
-	// real. If it cannot, an image of a given shape is taken to be.
+	// real. If it cannot, an image of a given shape is taken to be real.
 	CanDetect bool
 
 	// The operator is the first of these that is set.
@@ -37,7 +36,7 @@ type Request struct {
 	Hadamard *Hadamard
 	Fourier  *Fourier
 	Programs *external.Operators
-	// Limited says that products or time are rationed, so that none may go to copying a program's operator.
+	// Limited says that the user has limited products or time, so a program's operator must not be copied into a matrix.
 	Limited bool
 
 	// Note is told what had to be assumed.
@@ -52,7 +51,7 @@ type Problem struct {
 	Y          linop.Field
 	// RowNoise is nil, or has a positive value for each row, of which a complex one counts once.
 	RowNoise []float64
-	// Shape is that of x, in one colour. DetectReal says that x is complex only until the data have been asked.
+	// Shape is that of x, in one colour. DetectReal asks the method to decide from the data whether a complex image is real.
 	Shape              layout.Shape
 	Colour, DetectReal bool
 	// Unseen lists the pixels that no coil sees.
@@ -63,7 +62,7 @@ type Problem struct {
 	program *external.Operator
 }
 
-// loader is a Request at work.
+// A loader fills in a Problem from the files that a Request names.
 type loader struct {
 	Request
 	*Problem
@@ -75,29 +74,32 @@ type loader struct {
 // Load reads and checks all the inputs. An operator in another process serves until ctx is done.
 func Load(ctx context.Context, r Request) (*Problem, error) {
 	l := &loader{Request: r, Problem: &Problem{Shape: r.GivenShape, Colour: r.InColour}}
-	err := l.readMeasurements()
-	switch {
-	case err != nil:
-	case r.Matrix != "":
-		err = l.readMatrix()
-	case r.Hadamard != nil:
-		err = l.readHadamard()
-	case r.Fourier != nil:
-		err = l.readFourier()
-	default:
-		err = l.openProgram(ctx)
-	}
-	if err == nil {
-		err = l.checkMeasurements()
-	}
-	if err == nil && r.RowNoiseFile != "" {
-		err = l.readRowNoise()
+	for _, step := range []func() error{
+		l.readMeasurements,
+		func() error { return l.readOperator(ctx) },
+		l.checkMeasurements,
+		l.readRowNoise,
+		l.readTruth,
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
 	}
 	l.DetectReal = l.DetectReal && l.Shape.IsImage()
-	if err == nil && r.Truth != "" {
-		err = l.readTruth()
+	return l.Problem, nil
+}
+
+// readOperator also settles the shape of x, and splits y into vectors.
+func (l *loader) readOperator(ctx context.Context) error {
+	switch {
+	case l.Matrix != "":
+		return l.readMatrix()
+	case l.Hadamard != nil:
+		return l.readHadamard()
+	case l.Fourier != nil:
+		return l.readFourier()
 	}
-	return l.Problem, err
+	return l.openProgram(ctx)
 }
 
 // Guard runs work that uses p.A, and returns the failure of a product in another process in place of its error.
@@ -169,12 +171,12 @@ func (l *loader) chooseFields(complexA bool) {
 		l.Shape.Complex = l.Complex || l.y.Complex && !l.Real
 	}
 	l.Y = linop.Field(complexA || l.y.Complex || l.Shape.Complex)
-	if l.Y && !linop.Field(l.y.Complex) {
+	if l.Y == linop.Complex && !l.y.Complex {
 		l.notef("%s is real, so the imaginary parts of y are taken as zero", l.Measurements)
 	}
 }
 
-// takeMeasurements splits y into vectors of m entries. The text says where m comes from.
+// takeMeasurements splits y into vectors of m entries. source tells an error's reader where m comes from.
 func (l *loader) takeMeasurements(m int, source string) error {
 	l.rowsOf = func(a *arrayio.Array, f linop.Field) ([][]float64, bool) { return vectorsOf(a, m, f) }
 	return l.splitMeasurements(source)
@@ -192,6 +194,9 @@ func (l *loader) splitMeasurements(source string) error {
 }
 
 func (l *loader) readRowNoise() error {
+	if l.RowNoiseFile == "" {
+		return nil
+	}
 	a, err := l.readDense(l.RowNoiseFile, arrayio.Options{Layers: true}, true)
 	if err != nil {
 		return err
@@ -207,7 +212,7 @@ func (l *loader) readRowNoise() error {
 	return nil
 }
 
-// reserve refuses, before any of it is allocated, a problem of so many entries that is too large.
+// reserve refuses an m×n problem that would not fit in memory, before any of it is allocated.
 func (l *loader) reserve(m, n int, matrixBytes float64) error {
 	const copies = 3 // each result is held, copied into the output and encoded
 	count := float64(len(l.Ys))
@@ -224,19 +229,20 @@ func (l *loader) reserve(m, n int, matrixBytes float64) error {
 }
 
 func (l *loader) checkMeasurements() error {
-	total := 0.0
+	var total, largest float64
 	for _, y := range l.Ys {
 		total += floats.Dot(y, y)
+		largest = max(largest, floats.Norm(y, math.Inf(1)))
 	}
-	switch shape, largest := l.Shape, floats.Norm(slices.Concat(l.Ys...), math.Inf(1)); {
+	switch {
 	case largest == 0:
 		return fmt.Errorf("%s: ‖y‖² is 0, so there is nothing to recover", l.Measurements)
 	case total == 0 || math.IsInf(total, 0):
 		return fmt.Errorf("%s: values such as %g cannot be squared; give y in other units", l.Measurements, largest)
 	case l.Colour && len(l.Ys) != 3:
-		return fmt.Errorf("--shape %vx3 needs three columns of measurements, for red, green and blue, but %s has %d", shape, l.Measurements, len(l.Ys))
+		return fmt.Errorf("--shape %vx3 needs three columns of measurements, for red, green and blue, but %s has %d", l.Shape, l.Measurements, len(l.Ys))
 	case l.Colour && l.Shape.Complex:
-		return fmt.Errorf("a colour image cannot be complex; add --real, or give --shape %v for three complex images", shape)
+		return fmt.Errorf("a colour image cannot be complex; add --real, or give --shape %v for three complex images", l.Shape)
 	}
 	return nil
 }

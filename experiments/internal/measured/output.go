@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/linop"
 )
 
 // Layout returns the sides of the output, without values: N or H×W for one y,
@@ -26,21 +27,18 @@ func (p *Problem) Layout(isComplex bool) *arrayio.Array {
 func (p *Problem) Output(xs [][]float64) *arrayio.Array {
 	n := p.Shape.Entries()
 	a := p.Layout(slices.ContainsFunc(xs, func(x []float64) bool { return len(x) > n }))
-	step := 1
-	if a.Complex {
-		step = 2
-	}
-	a.Data = make([]float64, len(xs)*n*step)
+	parts := linop.Field(a.Complex).Parts()
+	a.Data = make([]float64, len(xs)*n*parts)
 	for k, x := range xs {
-		if len(x) < n*step {
+		if len(x) < n*parts {
 			x = AsComplex(x)
 		}
 		if p.Shape.IsImage() && !p.Colour {
-			copy(a.Data[k*n*step:], x)
+			copy(a.Data[k*n*parts:], x)
 			continue
 		}
 		for i, v := range x {
-			a.Data[(i/step*len(xs)+k)*step+i%step] = v
+			a.Data[(i/parts*len(xs)+k)*parts+i%parts] = v
 		}
 	}
 	return a

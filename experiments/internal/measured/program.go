@@ -65,17 +65,17 @@ func (l *loader) storeIfSmall(ctx context.Context) error {
 // takingRows turns an operator on images flattened by columns into one on images flattened by rows.
 func (l *loader) takingRows(a linop.Operator) linop.Operator {
 	m, n := a.Dims()
-	byColumns, transposed, step := make([]float64, n), layout.Shape{Height: l.Shape.Width, Width: l.Shape.Height}, l.Shape.Field().Parts()
+	byColumns, transposed, parts := make([]float64, n), layout.Shape{Height: l.Shape.Width, Width: l.Shape.Height}, l.Shape.Field().Parts()
 	return linop.Func{
 		M: m, N: n,
 		Forward: func(dst, x []float64) {
 			copy(byColumns, x)
-			moveEntries(byColumns, step, transposed.ByRows)
+			moveEntries(byColumns, parts, transposed.ByRows)
 			a.Apply(dst, byColumns)
 		},
 		Transpose: func(dst, y []float64) {
 			a.Adjoint(dst, y)
-			moveEntries(dst, step, l.Shape.ByRows)
+			moveEntries(dst, parts, l.Shape.ByRows)
 		},
 	}
 }

@@ -9,8 +9,11 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 )
 
-// readTruth takes it as it would be written, or with its images flattened.
+// readTruth accepts the true x in the layout of the output, or with its images flattened.
 func (l *loader) readTruth() error {
+	if l.Truth == "" {
+		return nil
+	}
 	several := len(l.Ys) > 1
 	a, err := l.readDense(l.Truth, arrayio.Options{Complex: true, Layers: several, Colour: l.Colour}, !several && !l.Shape.IsImage())
 	if err != nil {
@@ -19,14 +22,14 @@ func (l *loader) readTruth() error {
 	if a.Complex && !l.Shape.Complex {
 		return fmt.Errorf("%s is complex, but x is taken to be real; add --complex", l.Truth)
 	}
-	var images, ok bool
+	var images bool
 	if l.Truths, images = imagesOf(a, l.Shape, l.Colour, l.Shape.Field()); !images {
-		l.Truths, ok = vectorsOf(a, l.Shape.Entries(), l.Shape.Field())
+		l.Truths, _ = vectorsOf(a, l.Shape.Entries(), l.Shape.Field())
 	}
 	switch {
 	case several && len(l.Truths) != len(l.Ys):
 		return fmt.Errorf("%s is %s, which is not %d signals of the shape %v", l.Truth, a.Size(), len(l.Ys), l.Shape)
-	case !images && !ok || len(l.Truths) != len(l.Ys):
+	case len(l.Truths) != len(l.Ys):
 		return fmt.Errorf("%s is %s, which is neither a vector of %d values nor the --shape", l.Truth, a.Size(), l.Shape.Entries())
 	case !slices.ContainsFunc(l.Truths, func(x []float64) bool { return floats.Dot(x, x) > 0 }):
 		return fmt.Errorf("%s is zero, so the NMSE is undefined", l.Truth)
