@@ -88,6 +88,28 @@ func TestSparseEqualsDense(t *testing.T) {
 	}
 }
 
+func TestCSR(t *testing.T) {
+	values := []float64{1, 2, 3}
+	a, err := NewCSR(2, []int{0, 2, 2, 3}, []int32{1, 0, 1}, values) // [2 1; 0 0; 0 3]
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := make([]float64, 3)
+	if a.Apply(got, []float64{10, 1}); !slices.Equal(got, []float64{21, 0, 3}) {
+		t.Errorf("got %v, want [21 0 3]", got)
+	}
+	for _, starts := range [][]int{nil, {0}, {1, 3}, {0, 2}, {0, 4, 3}} {
+		if _, err := NewCSR(2, starts, []int32{1, 0, 1}, values); err == nil {
+			t.Errorf("the starts %v were accepted", starts)
+		}
+	}
+	for _, cols := range [][]int32{{0, 1}, {0, 1, 2}, {-1, 0, 1}} {
+		if _, err := NewCSR(2, []int{0, 3}, cols, values); err == nil {
+			t.Errorf("the columns %v were accepted", cols)
+		}
+	}
+}
+
 func TestDecomposeSolves(t *testing.T) {
 	const m, n, rho = 20, 50, 0.3
 	gaussian, err := NewGaussian(n, m, stream.New(1, "a"))

@@ -7,7 +7,6 @@
 package arrayio
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -20,7 +19,7 @@ import (
 // The largest arrays and files that are read.
 const (
 	MaxValues    = 1 << 29 // in a dense array: 4 GiB
-	MaxEntries   = 1 << 27 // in a sparse array: 3 GiB
+	MaxEntries   = 1 << 27 // in a sparse array: 2 GiB
 	MaxSide      = 1 << 27 // rows or columns of a sparse array
 	MaxFileBytes = 1 << 30 // of text, an image, a pipe or an unpacked .gz file
 )
@@ -43,7 +42,7 @@ type Array struct {
 	Data []float64
 	// Entries holds a sparse array. Read returns them sorted by row and then
 	// column, with no zero and no place twice. Write adds up repeated places.
-	Entries []Entry
+	Entries Entries
 	// Names has the name of each column, if a line of text gave them.
 	Names []string
 	// Depth is that of the picture that was read, or is to be written. It is
@@ -52,12 +51,6 @@ type Array struct {
 	// Notes tells the user what Read skipped, converted or had to assume. Each
 	// is a line that starts with the file's name.
 	Notes []string
-}
-
-// Entry is one value of a sparse array. Row and Col count from 0.
-type Entry struct {
-	Row, Col int
-	Value    float64
 }
 
 // ComplexEntry is one value of a sparse array, with both of its parts.
@@ -69,15 +62,17 @@ type ComplexEntry struct {
 // ComplexEntries lists a sparse array, real or complex, by row and then column.
 func (a *Array) ComplexEntries() []ComplexEntry {
 	var out []ComplexEntry
-	for _, e := range canonical(slices.Clone(a.Entries)) {
-		col, v := e.Col/a.parts(), complex(e.Value, 0)
-		if e.Col%a.parts() == 1 {
-			v = complex(0, e.Value)
+	entries := a.Entries.clone().canonical()
+	for k, part := range entries.Values {
+		row, j := entries.at(k)
+		col, v := j/a.parts(), complex(part, 0)
+		if j%a.parts() == 1 {
+			v = complex(0, part)
 		}
-		if last := len(out) - 1; last >= 0 && out[last].Row == e.Row && out[last].Col == col {
+		if last := len(out) - 1; last >= 0 && out[last].Row == row && out[last].Col == col {
 			out[last].Value += v
 		} else {
-			out = append(out, ComplexEntry{e.Row, col, v})
+			out = append(out, ComplexEntry{row, col, v})
 		}
 	}
 	return out
@@ -115,8 +110,9 @@ func (a *Array) Dense() ([]float64, error) {
 		return nil, err
 	}
 	data := make([]float64, n*a.parts())
-	for _, e := range a.Entries {
-		data[e.Row*a.Cols*a.parts()+e.Col] += e.Value
+	for k, v := range a.Entries.Values {
+		row, col := a.Entries.at(k)
+		data[row*a.Cols*a.parts()+col] += v
 	}
 	return data, nil
 }
@@ -147,37 +143,19 @@ func (a *Array) check() error {
 			return notFinite(at/layers/a.Cols, at/layers%a.Cols, at%layers, a.Data[i])
 		}
 	}
-	for _, e := range a.Entries {
-		if e.Row < 0 || e.Row >= a.Rows || e.Col < 0 || e.Col >= a.Cols*parts {
-			return fmt.Errorf("an entry at row %d, column %d (counting from 1) lies outside the %v array", e.Row+1, e.Col/parts+1, a.shape())
+	for k, v := range a.Entries.Values {
+		row, col := a.Entries.at(k)
+		if row < 0 || row >= a.Rows || col < 0 || col >= a.Cols*parts {
+			return fmt.Errorf("an entry at row %d, column %d (counting from 1) lies outside the %v array", row+1, col/parts+1, a.shape())
 		}
-		if !finite(e.Value) {
-			return notFinite(e.Row, e.Col/parts, 0, e.Value)
+		if !finite(v) {
+			return notFinite(row, col/parts, 0, v)
 		}
 	}
 	return nil
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-// canonical sorts entries in place, adds up repeated places and drops zeros.
-func canonical(entries []Entry) []Entry {
-	slices.SortFunc(entries, func(a, b Entry) int {
-		if a.Row != b.Row {
-			return cmp.Compare(a.Row, b.Row)
-		}
-		return cmp.Compare(a.Col, b.Col)
-	})
-	out := entries[:0]
-	for _, e := range entries {
-		if last := len(out) - 1; last >= 0 && out[last].Row == e.Row && out[last].Col == e.Col {
-			out[last].Value += e.Value
-		} else {
-			out = append(out, e)
-		}
-	}
-	return slices.DeleteFunc(out, func(e Entry) bool { return e.Value == 0 })
-}
 
 // checkSparseSize refuses a sparse array that is empty or past the limits.
 func checkSparseSize(rows, cols, entries int) error {

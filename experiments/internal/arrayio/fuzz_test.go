@@ -37,7 +37,7 @@ func checkAnyInput(t *testing.T, data []byte, ext, name string, want Want) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if a.Size() != b.Size() || a.Complex != b.Complex || !slices.Equal(a.Data, b.Data) || !slices.Equal(a.Entries, b.Entries) {
+	if a.Size() != b.Size() || a.Complex != b.Complex || !slices.Equal(a.Data, b.Data) || !slices.Equal(a.ComplexEntries(), b.ComplexEntries()) {
 		t.Errorf("read %v, then %v", a, b)
 	}
 }

@@ -104,14 +104,14 @@ func (r *request) fromTriplets(table *Array) (*Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a, r.sparseEntries(a, func(part int) ([]Entry, error) {
-		if err := r.reserve(entryBytes * float64(table.Rows)); err != nil {
-			return nil, err
+	return a, r.sparseEntries(a, func(part int) (Entries, error) {
+		entries, err := r.newEntries(table.Rows - 1)
+		if err != nil {
+			return entries, err
 		}
-		entries := make([]Entry, table.Rows-1)
-		for k := range entries {
+		for k := range table.Rows - 1 {
 			row := table.Data[k*table.Cols:]
-			entries[k] = Entry{index(row[0] - 1), index(row[1] - 1), row[2+part]}
+			entries.add(index(row[0]-1), index(row[1]-1), row[2+part])
 		}
 		return entries, nil
 	})

@@ -98,22 +98,30 @@ func (m *matArray) dense(a *Array, r *request) error {
 	return nil
 }
 
+func (m *matArray) indices(most int, r *request) ([]int32, error) {
+	t, n, content, err := m.numberField(most)
+	if err != nil {
+		return nil, err
+	}
+	return r.readIndices(t, n, content)
+}
+
 func (m *matArray) sparse(a *Array, r *request) error {
-	var indices, starts []float64
-	return r.sparseEntries(a, func(part int) (entries []Entry, err error) {
+	var rows, starts []int32
+	return r.sparseEntries(a, func(part int) (entries Entries, err error) {
 		if part == 0 {
-			if indices, err = m.numbers(MaxEntries, r); err != nil {
-				return nil, err
+			if rows, err = m.indices(MaxEntries, r); err != nil {
+				return entries, err
 			}
-			if starts, err = m.numbers(MaxEntries+1, r); err != nil {
-				return nil, err
+			if starts, err = m.indices(MaxEntries+1, r); err != nil {
+				return entries, err
 			}
 		}
-		values, err := m.numbers(max(len(indices), 1), r)
+		values, err := m.numbers(max(len(rows), 1), r)
 		if err != nil {
-			return nil, err
+			return entries, err
 		}
-		entries, err = r.expandRows(a.Cols, starts, indices, values)
-		return transposeEntries(entries), err
+		entries, err = r.expandRows(a.Cols, starts, rows, values)
+		return entries.transposed(), err
 	})
 }

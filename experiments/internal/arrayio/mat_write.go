@@ -70,7 +70,7 @@ func appendMAT(dst []byte, name string, a *Array) ([]byte, error) {
 	if !matName.MatchString(name) {
 		return nil, fmt.Errorf("%q is not a MATLAB name; use a letter and then up to 62 letters, digits and underscores", name)
 	}
-	if 8*int64(len(a.Data))+int64(4+8*a.parts())*int64(len(a.Entries))+4*int64(a.Cols) > math.MaxInt32-1024 {
+	if 8*int64(len(a.Data))+int64(4+8*a.parts())*int64(len(a.Entries.Values))+4*int64(a.Cols) > math.MaxInt32-1024 {
 		return nil, errors.New("a MAT-file of version 7 holds at most 2 GiB a variable; write .npy or .npz")
 	}
 	entries := a.ComplexEntries()

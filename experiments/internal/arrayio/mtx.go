@@ -153,10 +153,11 @@ func (m *mtxReader) readEntries(a *Array, n int) error {
 	if m.mirror != 0 {
 		room *= 2
 	}
-	if err := m.reserve(entryBytes * float64(room)); err != nil {
+	entries, err := m.newEntries(room)
+	if err != nil {
 		return err
 	}
-	a.Entries = make([]Entry, 0, room)
+	a.Entries = entries
 	var above, below bool
 	for k := range n {
 		if !m.next() {
@@ -178,9 +179,9 @@ func (m *mtxReader) readEntries(a *Array, n int) error {
 			return m.errorf("a symmetric file lists one triangle, but this has entries in both; write \"general\" in the first line")
 		}
 		for part := range parts {
-			a.Entries = append(a.Entries, Entry{i - 1, (j-1)*parts + part, v[part]})
+			a.Entries.add(i-1, (j-1)*parts+part, v[part])
 			if m.mirror != 0 && i != j {
-				a.Entries = append(a.Entries, Entry{j - 1, (i-1)*parts + part, image[part]})
+				a.Entries.add(j-1, (i-1)*parts+part, image[part])
 			}
 		}
 	}

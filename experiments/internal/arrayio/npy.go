@@ -83,19 +83,28 @@ func (h npyHeader) other() string {
 	return "dtype " + quote(h.descr)
 }
 
-// npyValues reads what follows the header, in row-major order.
-func (r *request) npyValues(h npyHeader, src io.Reader) ([]float64, error) {
+// numberType returns how each part of a value is stored, and how many parts it has.
+func (h npyHeader) numberType() (t numberType, parts int, _ error) {
 	code := npyNumber.FindStringSubmatch(h.descr)
 	if code == nil {
-		return nil, fmt.Errorf("the array holds %s; convert it with astype(float), or save a sparse matrix with scipy.sparse.save_npz", h.other())
+		return t, 0, fmt.Errorf("the array holds %s; convert it with astype(float), or save a sparse matrix with scipy.sparse.save_npz", h.other())
 	}
-	t, parts := numberType{kind: code[1][0], bigEndian: h.descr[0] == '>'}, 1
+	t, parts = numberType{kind: code[1][0], bigEndian: h.descr[0] == '>'}, 1
 	t.size, _ = strconv.Atoi(code[1][1:])
 	switch t.kind {
 	case 'b':
 		t.kind = 'u'
 	case 'c':
 		t.kind, t.size, parts = 'f', t.size/2, 2
+	}
+	return t, parts, nil
+}
+
+// npyValues reads what follows the header, in row-major order.
+func (r *request) npyValues(h npyHeader, src io.Reader) ([]float64, error) {
+	t, parts, err := h.numberType()
+	if err != nil {
+		return nil, err
 	}
 	n, err := h.shape.count()
 	if err != nil {

@@ -64,12 +64,40 @@ func (p *sparseParts) format() (format string) {
 	return format
 }
 
+func memberLength(name string, h npyHeader) (int, error) {
+	n, err := h.shape.count()
+	if err != nil || n > MaxEntries+1 {
+		return 0, fmt.Errorf("the sparse array's %q has size %v, above the limit of %d entries", name, h.shape, MaxEntries)
+	}
+	return n, nil
+}
+
+// indices returns a member's row or column numbers.
+func (p *sparseParts) indices(name string) (indices []int32) {
+	p.visit(name, func(h npyHeader, r io.Reader) error {
+		n, err := memberLength(name, h)
+		if err != nil {
+			return err
+		}
+		t, parts, err := h.numberType()
+		if err != nil {
+			return err
+		}
+		if parts > 1 || h.fortran && len(h.shape) > 1 || int64(n)*int64(t.size) > h.left {
+			return errSparseParts
+		}
+		indices, err = p.r.readIndices(t, n, r)
+		return err
+	})
+	return indices
+}
+
 // numbers returns a member's values, with the last index running fastest.
 func (p *sparseParts) numbers(name string) (values []float64, sides shape) {
 	p.visit(name, func(h npyHeader, r io.Reader) error {
-		n, err := h.shape.count()
-		if err != nil || n > MaxEntries+1 {
-			return fmt.Errorf("the sparse array's %q has size %v, above the limit of %d entries", name, h.shape, MaxEntries)
+		n, err := memberLength(name, h)
+		if err != nil {
+			return err
 		}
 		if values, err = p.r.npyValues(h, r); err != nil {
 			return err
@@ -103,7 +131,7 @@ func (z npzFile) readSparse(r *request) (*Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = r.sparseEntries(a, func(part int) ([]Entry, error) {
+	err = r.sparseEntries(a, func(part int) (Entries, error) {
 		p.part = part
 		return p.entries(format, a.Rows, a.Cols)
 	})
@@ -113,13 +141,13 @@ func (z npzFile) readSparse(r *request) (*Array, error) {
 	return a, err
 }
 
-func (p *sparseParts) entries(format string, rows, cols int) ([]Entry, error) {
+func (p *sparseParts) entries(format string, rows, cols int) (Entries, error) {
 	switch format {
 	case "csr":
 		return p.compressed(rows)
 	case "csc":
 		entries, err := p.compressed(cols)
-		return transposeEntries(entries), err
+		return entries.transposed(), err
 	case "dia":
 		return p.diagonals(rows, cols)
 	case "bsr":
@@ -128,51 +156,42 @@ func (p *sparseParts) entries(format string, rows, cols int) ([]Entry, error) {
 	return p.coordinates()
 }
 
-func (p *sparseParts) compressed(rows int) ([]Entry, error) {
-	starts, _ := p.numbers("indptr")
-	cols, _ := p.numbers("indices")
+func (p *sparseParts) compressed(rows int) (Entries, error) {
+	starts, cols := p.indices("indptr"), p.indices("indices")
 	values, _ := p.numbers("data")
 	return p.r.expandRows(rows, starts, cols, values)
 }
 
-func (p *sparseParts) coordinates() ([]Entry, error) {
-	var rows, cols []float64
+func (p *sparseParts) coordinates() (Entries, error) {
+	var rows, cols []int32
 	if p.z.find("coords") != nil {
-		both, _ := p.numbers("coords")
+		both := p.indices("coords")
 		rows, cols = both[:len(both)/2], both[len(both)/2:]
 	} else {
-		rows, _ = p.numbers("row")
-		cols, _ = p.numbers("col")
+		rows, cols = p.indices("row"), p.indices("col")
 	}
 	values, _ := p.numbers("data")
 	if len(rows) != len(values) || len(cols) != len(values) {
-		return nil, errSparseParts
+		return Entries{}, errSparseParts
 	}
-	if err := p.r.reserve(entryBytes * float64(len(values))); err != nil {
-		return nil, err
-	}
-	entries := make([]Entry, len(values))
-	for k, v := range values {
-		entries[k] = Entry{index(rows[k]), index(cols[k]), v}
-	}
-	return entries, nil
+	return Entries{rows, cols, values}, nil
 }
 
 // diagonals reads the form in which data[k, j] belongs at (j − offsets[k], j).
-func (p *sparseParts) diagonals(rows, cols int) ([]Entry, error) {
+func (p *sparseParts) diagonals(rows, cols int) (Entries, error) {
 	offsets, _ := p.numbers("offsets")
 	values, sides := p.numbers("data")
 	if len(sides) != 2 || sides[0] != len(offsets) {
-		return nil, errSparseParts
+		return Entries{}, errSparseParts
 	}
-	if err := p.r.reserve(entryBytes * float64(len(values))); err != nil {
-		return nil, err
+	entries, err := p.r.newEntries(len(values))
+	if err != nil {
+		return Entries{}, err
 	}
-	entries := make([]Entry, 0, len(values))
 	for k, offset := range offsets {
 		for j := range min(sides[1], cols) {
 			if i := index(float64(j) - offset); i >= 0 && i < rows {
-				entries = append(entries, Entry{i, j, values[k*sides[1]+j]})
+				entries.add(i, j, values[k*sides[1]+j])
 			}
 		}
 	}
@@ -180,25 +199,25 @@ func (p *sparseParts) diagonals(rows, cols int) ([]Entry, error) {
 }
 
 // blocks reads the compressed-row form whose entries are dense blocks.
-func (p *sparseParts) blocks(rows int) ([]Entry, error) {
-	starts, _ := p.numbers("indptr")
-	cols, _ := p.numbers("indices")
+func (p *sparseParts) blocks(rows int) (Entries, error) {
+	starts, cols := p.indices("indptr"), p.indices("indices")
 	values, sides := p.numbers("data")
 	if len(sides) != 3 || sides[0] != len(cols) || min(sides[1], sides[2]) < 1 {
-		return nil, errSparseParts
+		return Entries{}, errSparseParts
 	}
 	height, width := sides[1], sides[2]
-	places, err := p.r.expandRows(rows/height, starts, cols, cols)
+	places, err := p.r.expandRows(rows/height, starts, cols, values)
 	if err != nil {
-		return nil, err
+		return Entries{}, err
 	}
-	if err := p.r.reserve(entryBytes * float64(len(values))); err != nil {
-		return nil, err
+	entries, err := p.r.newEntries(len(values))
+	if err != nil {
+		return Entries{}, err
 	}
-	entries := make([]Entry, 0, len(values))
-	for k, place := range places {
+	for k := range places.Rows {
+		row, col := places.at(k)
 		for i, v := range values[k*height*width:][:height*width] {
-			entries = append(entries, Entry{place.Row*height + i/width, place.Col*width + i%width, v})
+			entries.add(row*height+i/width, col*width+i%width, v)
 		}
 	}
 	return entries, nil

@@ -44,9 +44,6 @@ func (r *request) reserve(bytes float64) error {
 	return r.Require(r.taken, "reading it")
 }
 
-// entryBytes is the size of an Entry.
-const entryBytes = 24
-
 var errComplex = errors.New("the values are complex, and only real ones can be used here; save the real part, or the real system [Re −Im; Im Re]")
 
 // newArray returns an array that lacks only its values, if the caller can use

@@ -174,6 +174,20 @@ func TestStructsAndCommonNames(t *testing.T) {
 	}
 }
 
+// A scanner's matrix is the largest thing that a user brings, so no copy is made of it.
+func TestSparseFileIsHeldOnce(t *testing.T) {
+	const n = 1 << 19
+	a := &Array{Rows: 1, Cols: n}
+	for j := range n {
+		a.Entries.add(0, j, 1)
+	}
+	path := filepath.Join(t.TempDir(), "a.npz")
+	mustWrite(t, path, a)
+	if taken := allocated(func() { mustRead(t, path, Any) }); taken > 1.5*entryBytes*n {
+		t.Errorf("took %d bytes for %d entries", taken, n)
+	}
+}
+
 // In every format, a file is refused before its values are allocated, and what
 // Require is told covers what is then taken.
 func TestMemoryIsAskedFor(t *testing.T) {
@@ -181,7 +195,7 @@ func TestMemoryIsAskedFor(t *testing.T) {
 	dense := counting(25000, 10, 0, false)
 	sparse := &Array{Rows: 1, Cols: 100000}
 	for j := range sparse.Cols {
-		sparse.Entries = append(sparse.Entries, Entry{0, j, 1})
+		sparse.Entries.add(0, j, 1)
 	}
 	clear(dense.Data)
 	for name, a := range map[string]*Array{

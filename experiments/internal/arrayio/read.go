@@ -117,7 +117,7 @@ func (r *request) decode(src *io.SectionReader, ext string) (a *Array, err error
 	if a, err = r.decodeFormat(src, ext); err != nil {
 		return nil, err
 	}
-	a.Entries = canonical(a.Entries)
+	a.Entries = a.Entries.canonical()
 	if err := a.check(); err != nil {
 		return nil, err
 	}

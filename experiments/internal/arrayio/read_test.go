@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"slices"
 	"strings"
@@ -116,8 +117,8 @@ func TestVectorsFromRealTools(t *testing.T) {
 }
 
 func TestEntriesAreSortedAndMerged(t *testing.T) {
-	want := []Entry{{0, 0, 0.5}, {1, 0, -1.25}, {2, 0, 3}}
-	if got := mustRead(t, sample("y_sparse_repeats.npz"), Any).Entries; !slices.Equal(got, want) {
+	want := Entries{Rows: []int32{0, 1, 2}, Cols: []int32{0, 0, 0}, Values: []float64{0.5, -1.25, 3}}
+	if got := mustRead(t, sample("y_sparse_repeats.npz"), Any).Entries; !reflect.DeepEqual(got, want) {
 		t.Errorf("entries = %v; want %v", got, want)
 	}
 }

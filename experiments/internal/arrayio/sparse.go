@@ -2,74 +2,75 @@ package arrayio
 
 import (
 	"errors"
-	"math"
+	"io"
+	"slices"
 )
 
-// index converts a stored row or column number. One that is not a whole number
-// within the limits becomes −1, which lies outside every array.
-func index(v float64) int {
-	if v >= 0 && v <= MaxValues && v == math.Trunc(v) {
-		return int(v)
+// readIndices reads n row or column numbers, a piece at a time.
+func (r *request) readIndices(t numberType, n int, src io.Reader) ([]int32, error) {
+	if err := r.reserve(4 * float64(n)); err != nil {
+		return nil, err
 	}
-	return -1
+	const most = 1 << 10
+	indices, piece, buf := make([]int32, 0, n), make([]float64, most), make([]byte, most*t.size)
+	for len(indices) < n {
+		piece = piece[:min(most, n-len(indices))]
+		if _, err := io.ReadFull(src, buf[:len(piece)*t.size]); err != nil {
+			return nil, damaged(err)
+		}
+		t.convert(piece, buf)
+		for _, v := range piece {
+			indices = append(indices, int32(index(v)))
+		}
+	}
+	return indices, nil
 }
 
 // expandRows lists the entries of a matrix in compressed-row form: row i has
-// the columns and values from starts[i] up to starts[i+1].
-func (r *request) expandRows(rows int, starts, cols, values []float64) ([]Entry, error) {
-	errStarts := damaged(errors.New("the sparse array's pointers do not match its entries"))
-	if len(starts) != rows+1 || starts[0] != 0 {
-		return nil, errStarts
-	}
+// the columns and values from starts[i] up to starts[i+1]. It keeps cols and values.
+func (r *request) expandRows(rows int, starts, cols []int32, values []float64) (Entries, error) {
 	stored := min(len(cols), len(values))
-	if err := r.reserve(entryBytes * float64(stored)); err != nil {
-		return nil, err
+	if len(starts) != rows+1 || starts[0] != 0 || !slices.IsSorted(starts) || int(starts[rows]) > stored {
+		return Entries{}, damaged(errors.New("the sparse array's pointers do not match its entries"))
 	}
-	entries := make([]Entry, 0, stored)
+	if err := r.reserve(4 * float64(stored)); err != nil {
+		return Entries{}, err
+	}
+	entries := Entries{make([]int32, stored), cols, values}
 	for i := range rows {
-		end := index(starts[i+1])
-		if end < len(entries) || end > stored {
-			return nil, errStarts
-		}
-		for k := len(entries); k < end; k++ {
-			entries = append(entries, Entry{i, index(cols[k]), values[k]})
+		for k := starts[i]; k < starts[i+1]; k++ {
+			entries.Rows[k] = int32(i)
 		}
 	}
-	return entries, nil
-}
-
-// transposeEntries swaps rows and columns in place.
-func transposeEntries(entries []Entry) []Entry {
-	for i, e := range entries {
-		entries[i].Row, entries[i].Col = e.Col, e.Row
-	}
-	return entries
+	return entries.first(int(starts[rows])), nil
 }
 
 // sparseEntries calls read for each part of a's values, and stores the entries
 // that it returns.
-func (r *request) sparseEntries(a *Array, read func(part int) ([]Entry, error)) (err error) {
+func (r *request) sparseEntries(a *Array, read func(part int) (Entries, error)) (err error) {
 	if len(a.shape()) > 2 {
 		return damaged(errors.New("a sparse array has three dimensions"))
 	}
 	if err := checkSparseSize(a.Rows, a.Cols, 0); err != nil {
 		return err
 	}
-	if a.Entries, err = read(0); err != nil || !a.Complex {
+	if !a.Complex {
+		a.Entries, err = read(0)
 		return err
 	}
-	imaginary, err := read(1)
-	if err != nil {
+	var parts [2]Entries
+	for part := range parts {
+		if parts[part], err = read(part); err != nil {
+			return err
+		}
+	}
+	if a.Entries, err = r.newEntries(len(parts[0].Values) + len(parts[1].Values)); err != nil {
 		return err
 	}
-	n := len(a.Entries)
-	if err := r.reserve(entryBytes * float64(n+len(imaginary))); err != nil {
-		return err
-	}
-	a.Entries = append(a.Entries, imaginary...)
-	for k := range a.Entries {
-		if a.Entries[k].Col *= 2; k >= n {
-			a.Entries[k].Col++
+	for part, entries := range parts {
+		for k, v := range entries.Values {
+			row, col := entries.at(k)
+			a.Entries.add(row, 2*col+part, v)
 		}
 	}
 	return nil

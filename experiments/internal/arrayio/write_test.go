@@ -39,7 +39,7 @@ func TestRoundTrip(t *testing.T) {
 				i, j := k/size[1], k%size[1]
 				v := fill(i, j)
 				if dense.Data = append(dense.Data, v); v != 0 {
-					sparse.Entries = append(sparse.Entries, Entry{i, j, v})
+					sparse.Entries.add(i, j, v)
 				}
 			}
 			for _, ext := range exactFormats {
@@ -105,7 +105,7 @@ func TestRefusedWritesChangeNothing(t *testing.T) {
 	path := filepath.Join(dir, "x.npy")
 	checkError(t, Write(path, &Array{Rows: 2, Cols: 2, Data: []float64{1}}), "do not make a 2×2")
 	checkError(t, Write(path, &Array{Rows: 1, Cols: 1, Data: []float64{math.NaN()}}), "NaN")
-	checkError(t, Write(path, &Array{Rows: 1, Cols: 1, Entries: []Entry{{1, 0, 1}}}), "outside")
+	checkError(t, Write(path, &Array{Rows: 1, Cols: 1, Entries: Entries{[]int32{1}, []int32{0}, []float64{1}}}), "outside")
 	if err := CheckWritable(path); err != nil {
 		t.Error(err)
 	}

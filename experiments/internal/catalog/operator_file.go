@@ -52,7 +52,7 @@ func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 		if err != nil {
 			return nil, err
 		}
-		bytes := float64(8*len(array.Data) + 40*len(array.Entries))
+		bytes := float64(8*len(array.Data) + 40*len(array.Entries.Values))
 		if env.Bytes += bytes; array.Complex {
 			env.Bytes += 2 * bytes // its real form
 		}

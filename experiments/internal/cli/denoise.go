@@ -143,7 +143,7 @@ func (d denoiseCommand) read(c console) (*arrayio.Array, error) {
 	if err != nil {
 		return nil, badInput{fmt.Errorf("%s: %w", d.In, err)}
 	}
-	in.Entries = nil
+	in.Entries = arrayio.Entries{}
 	return in, nil
 }
 

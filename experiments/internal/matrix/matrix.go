@@ -4,6 +4,7 @@ package matrix
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -17,7 +18,8 @@ import (
 )
 
 // Operator returns a matrix as an operator from x to y that is safe for concurrent use.
-// y must be complex if a or x is. For a real y it keeps a's dense values.
+// y must be complex if a or x is. For a real y it keeps a's slices. A sparse a must be
+// sorted by row, as [arrayio.Options.Read] returns it.
 func Operator(a *arrayio.Array, x, y linop.Field) (linop.Operator, error) {
 	if y == linop.Complex {
 		return complexOperator(a, x)
@@ -25,7 +27,11 @@ func Operator(a *arrayio.Array, x, y linop.Field) (linop.Operator, error) {
 	if !a.Sparse() {
 		return linop.NewDense(mat.NewDense(a.Rows, a.Cols, a.Data)), nil
 	}
-	return linop.NewSparse(a.Rows, a.Cols, list.Map(a.Entries, func(e arrayio.Entry) linop.Entry { return linop.Entry(e) }))
+	starts := make([]int, a.Rows+1)
+	for i := range starts {
+		starts[i], _ = slices.BinarySearch(a.Entries.Rows, int32(i))
+	}
+	return linop.NewCSR(a.Cols, starts, a.Entries.Cols, a.Entries.Values)
 }
 
 func complexOperator(a *arrayio.Array, x linop.Field) (linop.Operator, error) {
@@ -58,8 +64,8 @@ type Conditioned struct{ *condition.Matrix }
 // Condition takes a as [Operator] does, and leaves it unchanged. Without tame it only normalizes.
 func Condition(ctx context.Context, a *arrayio.Array, x, y linop.Field, tame bool) (*Conditioned, error) {
 	energy := floats.Dot(a.Data, a.Data)
-	for _, e := range a.Entries {
-		energy += e.Value * e.Value
+	for _, v := range a.Entries.Values {
+		energy += v * v
 	}
 	operator, err := Operator(a, x, y)
 	if err != nil {

@@ -34,8 +34,10 @@ func (l *loader) readMatrix() error {
 		return err
 	}
 	// The real form of a complex matrix has two or four values for each, and is made from a copy.
-	bytes := 8*float64(len(a.Data)) + 64*float64(len(a.Entries))
+	entries := float64(len(a.Entries.Values))
+	bytes := 8*float64(len(a.Data)) + 16*entries
 	if l.Y == linop.Complex {
+		bytes += 48 * entries // two lists of linop's entries
 		bytes *= float64(3+2*l.Shape.Field().Parts()) / float64(linop.Field(a.Complex).Parts())
 	}
 	if err := l.reserve(a.Rows, a.Cols, bytes); err != nil {
@@ -74,8 +76,8 @@ func (l *loader) flatten(a *arrayio.Array) (*arrayio.Array, error) {
 // flattened by columns, so that they stand for it flattened by rows.
 func (l *loader) toRowOrder(a *arrayio.Array) {
 	step := linop.Field(a.Complex).Parts()
-	for i, e := range a.Entries {
-		a.Entries[i].Col = l.Shape.ByRows(e.Col/step)*step + e.Col%step
+	for k, col := range a.Entries.Cols {
+		a.Entries.Cols[k] = int32(l.Shape.ByRows(int(col)/step)*step + int(col)%step)
 	}
 	for row := range slices.Chunk(a.Data, a.Cols*step) {
 		moveEntries(row, step, l.Shape.ByRows)

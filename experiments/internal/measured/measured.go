@@ -145,7 +145,7 @@ func (l *loader) readDense(ref string, options arrayio.Options, preferVector boo
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", ref, err)
 	}
-	a.Entries = nil
+	a.Entries = arrayio.Entries{}
 	return a, nil
 }
 

@@ -224,7 +224,7 @@ func TestRefusals(t *testing.T) {
 	y, eight := f.vector("y", 1, 2, 3), layout.Shape{Height: 8}
 	rows := func(name string, rows ...float64) *Hadamard { return &Hadamard{Rows: f.vector(name, rows...)} }
 	mask := &Fourier{Mask: f.text("mask", "1 0\n0 1")}
-	wide := f.array("wide.mtx", arrayio.Array{Rows: 3, Cols: 1 << 20, Entries: []arrayio.Entry{{Value: 1}}})
+	wide := f.array("wide.mtx", arrayio.Array{Rows: 3, Cols: 1 << 20, Entries: arrayio.Entries{Rows: []int32{0}, Cols: []int32{0}, Values: []float64{1}}})
 	for want, r := range map[string]Request{
 		"not a whole number":             {Hadamard: rows("half", 0, 1.5, 2), GivenShape: eight},
 		"the rows go from 0 to 7":        {Hadamard: rows("negative", 0, -1, 2), GivenShape: eight},
