@@ -81,14 +81,19 @@ func (r *Run) converge(ctx context.Context, most int, observe func(*Iteration)) 
 		return nil, err
 	}
 	history = history[len(history)/4:]
-	members, weights := make([]*Posterior, len(history)), slices.Repeat([]float64{1 / float64(len(history))}, len(history))
-	var evidences, gaps []float64
+	members := make([]*Posterior, len(history))
 	for k, it := range history {
-		members[k], evidences, gaps = r.posterior(it), append(evidences, it.Evidence), append(gaps, it.Gap)
+		members[k] = r.posterior(it)
 		members[k].Mean = it.Linear // which fits y, and so swings less
 	}
 	mean := *members[len(members)-1]
-	mean.blend(members, weights)
+	mean.blend(members, slices.Repeat([]float64{1 / float64(len(members))}, len(members)))
+	var evidences, gaps []float64
+	for _, it := range history {
+		evidences, gaps = append(evidences, it.Evidence), append(gaps, it.Gap)
+		// A swing passes for noise, so it is the calmest iteration that shows the noise best.
+		mean.NoiseVariance, mean.LeftOut = min(mean.NoiseVariance, it.NoiseVariance), min(mean.LeftOut, it.LeftOut)
+	}
 	mean.Evidence, mean.gap = Median(evidences), Median(gaps)
 	if mean.Mixture != nil && mean.Mixture.NonNegative {
 		for i, v := range mean.Mean {

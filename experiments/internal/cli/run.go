@@ -17,7 +17,7 @@ import (
 )
 
 type jobsFlag struct {
-	Jobs *int `placeholder:"N" help:"The cores to use. Default: all, or fewer if memory is short."`
+	Jobs *int `placeholder:"N" help:"The cores to use. Default: all, but an experiment takes fewer if memory is short."`
 }
 
 // cores returns the number asked for, or else all.
