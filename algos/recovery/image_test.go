@@ -265,3 +265,24 @@ func TestMessagePassingIsNotTriedOnATransformWithoutSigns(t *testing.T) {
 		}
 	}
 }
+
+// The strongest frequencies can be fitted whatever their phases are, and hold nearly all of y.
+func TestScrambledPhasesAreNoticed(t *testing.T) {
+	const side = 64
+	rng := random(1, "phases")
+	kept, err := linop.VariableMask(side*side/2, side, side, rng)
+	must(t, err)
+	a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, X: linop.Complex, Mask: kept})
+	must(t, err)
+	x := make([]float64, 2*side*side)
+	for j, v := range photograph(t, side) {
+		x[2*j] = v
+	}
+	y, _ := measure(a, x, 40)
+	s := recovery.Settings{Height: side, Width: side, X: linop.Complex, Y: linop.Complex}
+	run(t, a, y, x, s).want(t, -15)
+	floats.Mul(y, linop.RandomSigns(len(y), rng))
+	if o := run(t, a, y, x, s); !o.warns("useless") {
+		t.Errorf("the warnings are %v", o.Warnings)
+	}
+}

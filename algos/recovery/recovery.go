@@ -128,8 +128,8 @@ type Result struct {
 // Trial says how well a method predicted rows that it was not given.
 type Trial struct {
 	Method string
-	// NMSE is the mean squared error of the predictions, over the power of y less its
-	// constants. Expectation propagation leaves out each row in turn, by a formula.
+	// NMSE is the mean squared error of the predictions, over the power of those rows less
+	// what a constant x explains. Expectation propagation leaves out each row in turn, by a formula.
 	NMSE   float64
 	Chosen bool
 }

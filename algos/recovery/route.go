@@ -151,14 +151,22 @@ func (p *problem) compare(ctx context.Context, best *estimate) (*estimate, error
 	return best, nil
 }
 
-// relativeHeldOut returns an estimate's error in the rows set aside, over the power of y less its constants.
+// relativeHeldOut returns an estimate's error in the rows set aside, over their power less what a constant x explains.
 func (p *problem) relativeHeldOut(e *estimate) float64 {
 	if channel := p.job.settings.Channel; channel != nil {
 		y := make([]float64, len(p.measured))
 		channel.Apply(y, p.measured)
 		return e.heldOut / meanSquare(y)
 	}
-	return e.heldOut / meanSquare(p.rest)
+	if p.asVector || math.IsNaN(e.heldOut) {
+		return e.heldOut / meanSquare(p.rest)
+	}
+	var aside []float64       // for an image, these are weaker than the other rows
+	sys, _ := p.job.system() // the method has made it
+	for _, fold := range sys.folds {
+		aside = append(aside, pick(p.rest, fold.aside, 1)...)
+	}
+	return e.heldOut / meanSquare(aside)
 }
 
 // readDirectly returns an estimate if y holds nothing that needs a method, and else nil.
