@@ -2,6 +2,7 @@ package recovery
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/warmstart/warmstart/algos/internal/ep"
@@ -132,7 +133,7 @@ func (p *problem) likelierPrior(ctx context.Context, sparse denoisers.Denoiser, 
 	s, variances, unused := p.job.settings, slices.Repeat([]float64{v}, len(r)), make([]float64, len(r))
 	likelihood := func(d denoisers.Denoiser) float64 { return mixtureOf(d).Posterior(r, variances, s.X.Parts()).Evidence }
 	// The heavy tail has no more parameters than the sparse prior. The mixture has seven
-	// more, which by chance gain their price about once in a hundred times.
+	// more, whose price is that of Schwarz's criterion.
 	type rival struct {
 		prior  denoisers.Denoiser
 		price  float64
@@ -140,7 +141,7 @@ func (p *problem) likelierPrior(ctx context.Context, sparse denoisers.Denoiser, 
 	}
 	rivals := []rival{{&ep.Student{Field: s.X, NonNegative: s.NonNegative}, 0, 1}}
 	if s.X == linop.Real && !s.NonNegative {
-		rivals = append(rivals, rival{new(denoisers.Mixture), 9, 5})
+		rivals = append(rivals, rival{new(denoisers.Mixture), 7 * math.Log(float64(len(r))) / 2, 5})
 	}
 	score := likelihood(sparse)
 	for _, rival := range rivals {
