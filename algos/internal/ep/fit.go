@@ -141,7 +141,10 @@ func (c *contest) refine(ctx context.Context) error {
 		}
 		return err
 	}
-	if tail := x.heavyTailed(); preview(tail).Evidence > run.last.Mixture.Posterior(run.last.R, run.last.V, run.a.parts).Evidence-hopeless {
+	// An x whose tail has passed for noise still looks less sparse than one that has none.
+	const plainlySparse = 5
+	least := max(run.last.Mixture.Posterior(run.last.R, run.last.V, run.a.parts).Evidence-hopeless, preview(x.sparse(0)).Evidence-plainlySparse)
+	if tail := x.heavyTailed(); preview(tail).Evidence > least {
 		afresh := run.under(tail, 0) // or it would inherit the zeros of the other
 		afresh.forget()
 		if _, err := c.converge(ctx, HeavyTailed, afresh, from); err != nil {
