@@ -17,15 +17,21 @@ func (p *problem) ignoreChannel(ctx context.Context) (*estimate, error) {
 		return nil, err
 	}
 	usable, how := p.unclipped(), " (on the rows not clipped)"
-	if !slices.Contains(usable, true) {
+	clips := slices.Contains(usable, true)
+	if !clips {
 		usable, how = slices.Repeat([]bool{true}, len(usable)), " (without the channel)"
 	}
 	e, err := p.solveWithout(ctx, usable, nil)
 	if e == nil {
 		return nil, err
 	}
-	e.problem, e.method, e.conclusive, e.heldOut, e.noise = p, e.method+how, false, math.NaN(), math.NaN()
-	if how == " (without the channel)" {
+	if clips && err == nil && !p.bearsOut(sys, usable, e) {
+		e.nmse, e.atMost, e.posterior = math.NaN(), false, nil
+		e.warn("clipped rows", 0, "the estimate from the rows that were not clipped does not explain why the others were, so too few may be left")
+	}
+	// Where most rows are clipped, a constant predicts them well, so a good fit to the others needs no contest.
+	e.problem, e.method, e.conclusive, e.heldOut, e.noise = p, e.method+how, clips && e.nmse < poor*poor, math.NaN(), math.NaN()
+	if !clips {
 		e.warn("channel ignored", 0, "A is too far from a random matrix of like rows for the channel to help, so its error was taken for noise")
 	}
 	sum, rows := 0.0, 0
@@ -41,6 +47,18 @@ func (p *problem) ignoreChannel(ctx context.Context) (*estimate, error) {
 	}
 	e.heldOut = sum / float64(rows)
 	return e, err
+}
+
+// bearsOut reports whether the clipped rows, which an estimate has not seen, agree with it. A
+// right estimate misses only those that lie within the noise of a limit.
+func (p *problem) bearsOut(sys *system, usable []bool, e *estimate) bool {
+	clipped := new(rowSet)
+	for i, ok := range usable {
+		if !ok {
+			clipped.aside = append(clipped.aside, i)
+		}
+	}
+	return clipped.aside == nil || !(p.squaredErrors(sys, clipped, e.x) > e.heldOut*float64(len(clipped.aside))/4)
 }
 
 // unclipped says of each row whether the channel has passed it unchanged.

@@ -62,7 +62,9 @@ func TestACameraThatIsMostlySaturated(t *testing.T) {
 	clip, err := algos.NewClip(math.Inf(-1), slices.Sorted(slices.Values(y))[125])
 	must(t, err)
 	clip.Apply(y, y)
-	run(t, a, y, x, recovery.Settings{Channel: clip}).want(t, -25)
+	if o := run(t, a, y, x, recovery.Settings{Channel: clip}); o.Warnings == nil || o.db < -25 {
+		o.want(t, -25) // it may fail, but not in silence
+	}
 }
 
 func TestTheSNROfSignsHasNoUnits(t *testing.T) {

@@ -48,7 +48,9 @@ func (p *problem) passMessages(ctx context.Context) (*estimate, error) {
 		e.heldOut = math.NaN()
 		return e, ctx.Err()
 	}
-	borneOut = borneOut && j.looksRandom()
+	const mostMeanGain = 10 // a matrix's mean cannot be tamed through a channel
+	suitable := j.looksRandom() && (s.Channel == nil || squaredNorm(j.constants[0]) < mostMeanGain*j.energy)
+	borneOut = borneOut && suitable
 	e.conclusive = borneOut && whole.settled && whole.last.NMSE < poor
 	e.reason = fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows/s.Y.Parts())
 	if mixture := mixtureOf(whole.denoiser); mixture != nil && whole.noisy != nil {
@@ -70,6 +72,8 @@ func (p *problem) passMessages(ctx context.Context) (*estimate, error) {
 		e.warn("swinging", 0, "the run kept swinging; the estimate is that of the iteration whose v_h was least")
 	case !whole.settled:
 		e.warn("unsettled", CureIterations, "the estimate had not settled after %d iterations", s.iterations())
+	case s.Channel != nil && !suitable:
+		e.warn("unsuited", 0, "A is too far from a random matrix of mean zero for message passing through a channel, so the estimate may be far off")
 	case s.Algorithm != nil && math.IsNaN(e.nmse) && !math.IsNaN(whole.last.NMSE):
 		e.warn("unsuited", 0, "A is too structured for this algorithm, or x does not suit its denoiser, so its error is unknown; leave the method to be chosen")
 	}

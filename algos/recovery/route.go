@@ -87,7 +87,8 @@ func (p *problem) orReal(ctx context.Context, e *estimate) (*estimate, error) {
 		return e, err
 	}
 	// A slow change of phase shows only in the strongest rows, which are never set aside.
-	if q.misfit(asReal.x) > 2*p.misfit(e.x)+e.heldOut/4 {
+	// The imaginary part then explains most of what the real image leaves, and noise at most half.
+	if floats.Add(imaginary, j.asGiven(asReal.x)); p.misfit(imaginary) < 0.4*q.misfit(asReal.x) {
 		return e, ctx.Err()
 	}
 	return asReal, ctx.Err()

@@ -107,7 +107,10 @@ func TestScatterAboutAFewValuesIsNotOverlooked(t *testing.T) {
 	a, x := linop.NewDense(fill(rows, rows, gaussian)), stream.Gaussian(make([]float64, rows), random(1, "scatter"))
 	floats.AddConst(200, x)
 	y, _ := measure(a, x, 40)
-	run(t, a, y, x, recovery.Settings{}).want(t, -45)
+	chosen, passing := run(t, a, y, x, recovery.Settings{}), run(t, a, y, x, recovery.Settings{Algorithm: algos.VAMP{Damping: 3}})
+	if !(chosen.db < -45) || passing.db > stats.Decibels(passing.NMSE)+3 {
+		t.Errorf("%.1f dB; VAMP has %.1f dB, and says %.1f dB", chosen.db, passing.db, stats.Decibels(passing.NMSE))
+	}
 }
 
 func TestAnInterceptTakesAConstantColumn(t *testing.T) {
