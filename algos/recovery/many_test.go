@@ -131,3 +131,21 @@ func TestDegenerateProblems(t *testing.T) {
 		}
 	}
 }
+
+// What y does not show of a tiny x stays at zero, as in the shortest solution.
+func TestTinyProblemsInventNothing(t *testing.T) {
+	rng := random(1, "tiny")
+	for range 20 {
+		row := stream.Gaussian(make([]float64, 5), rng)
+		o := run(t, linop.NewDense(mat.NewDense(1, 5, row)), []float64{1}, row, recovery.Settings{})
+		if shortest := 1 / floats.Norm(row, 2); floats.Norm(o.X, 2) > 1.5*shortest {
+			t.Errorf("the row %v gives %v", row, o.X)
+		}
+		a, x := mat.NewDense(8, 4, stream.Gaussian(make([]float64, 32), rng)), []float64{0, 1, 1.1, 0.9}
+		a.SetCol(0, make([]float64, 8))
+		y, _ := measure(linop.NewDense(a), x, 40)
+		if o := run(t, linop.NewDense(a), y, x, recovery.Settings{}); math.Abs(o.X[0]) > 1e-9 || o.SD[0] < 0.3 {
+			t.Errorf("the entry of a zero column is %g ± %g", o.X[0], o.SD[0])
+		}
+	}
+}

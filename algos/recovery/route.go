@@ -162,7 +162,7 @@ func (p *problem) relativeHeldOut(e *estimate) float64 {
 	if p.asVector || math.IsNaN(e.heldOut) {
 		return e.heldOut / meanSquare(p.rest)
 	}
-	var aside []float64       // for an image, these are weaker than the other rows
+	var aside []float64      // for an image, these are weaker than the other rows
 	sys, _ := p.job.system() // the method has made it
 	for _, fold := range sys.folds {
 		aside = append(aside, pick(p.rest, fold.aside, 1)...)

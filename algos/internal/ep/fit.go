@@ -34,8 +34,10 @@ type Options struct {
 // Fit returns the posterior of x, as a mean over the priors that the options allow. Aᵀy
 // must not be zero. Beside an error it returns what it has, which may be nil.
 func (a *Matrix) Fit(ctx context.Context, y []float64, o Options) (*Posterior, error) {
+	// A few rows cannot tell in which units x's entries are alike, and equal columns would blow up the weakest.
+	const fewRows = 10
 	forms := []*Matrix{a}
-	if equalized := a.withEqualColumns(); equalized != nil && o.Denoiser == nil {
+	if equalized := a.withEqualColumns(); equalized != nil && o.Denoiser == nil && a.rows >= min(len(a.norms), fewRows) {
 		forms = append(forms, equalized)
 	}
 	c := &contest{y: y, options: o}
@@ -100,7 +102,8 @@ func (c *contest) enter(ctx context.Context, a *Matrix) error {
 	run := a.NewRun(c.y, o.NoiseVariance, prior, o.Workers)
 	c.runs = append(c.runs, run)
 	first, err := c.converge(ctx, name, run, nil)
-	if first == nil || err != nil || name != Scales || o.NonNegative || a.parts > 1 {
+	const levelsParameters = 9 // with no more entries than that, it fits any x, and fills unmeasured entries with chance values
+	if first == nil || err != nil || name != Scales || o.NonNegative || a.parts > 1 || x.entries <= levelsParameters {
 		return err
 	}
 	_, err = c.converge(ctx, Levels, run.under(x.levels(a.unknown(first.Mean)), rethinkingNoise), first)
