@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -43,7 +44,7 @@ func (p *problem) ignoreChannel(ctx context.Context) (*estimate, error) {
 		if err != nil {
 			return e, err
 		}
-		sum, rows = sum+p.squaredErrors(sys, fold, part.x), rows+len(fold.aside)
+		sum, rows = sum+p.squaredErrors(sys, fold.aside, part.x), rows+len(fold.aside)
 	}
 	e.heldOut = sum / float64(rows)
 	return e, err
@@ -52,13 +53,21 @@ func (p *problem) ignoreChannel(ctx context.Context) (*estimate, error) {
 // bearsOut reports whether the clipped rows, which an estimate has not seen, agree with it. A
 // right estimate misses only those that lie within the noise of a limit.
 func (p *problem) bearsOut(sys *system, usable []bool, e *estimate) bool {
-	clipped := new(rowSet)
+	var clipped []int
 	for i, ok := range usable {
 		if !ok {
-			clipped.aside = append(clipped.aside, i)
+			clipped = append(clipped, i)
 		}
 	}
-	return clipped.aside == nil || !(p.squaredErrors(sys, clipped, e.x) > e.heldOut*float64(len(clipped.aside))/4)
+	return clipped == nil || !(p.squaredErrors(sys, clipped, e.x) > e.heldOut*float64(len(clipped))/4)
+}
+
+// through returns what a channel makes of some values. Even y must go through it before
+// it is compared, since y may write a cell as another of its values.
+func through(channel *algos.Channel, values []float64) []float64 {
+	out := make([]float64, len(values))
+	channel.Apply(out, values)
+	return out
 }
 
 // unclipped says of each row whether the channel has passed it unchanged.

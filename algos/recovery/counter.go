@@ -83,6 +83,7 @@ func (c *counter) Entries() linop.Entries { return linop.EntriesOf(c.Operator) }
 
 func (c *counter) GramEigen() ([]float64, linop.Operator) { return linop.KnownGram(c.Operator) }
 
+// isConcurrent reports whether several goroutines may make products at once.
 func (c *counter) isConcurrent() bool {
 	switch c.Operator.(type) {
 	case *linop.Dense, *linop.Sparse:

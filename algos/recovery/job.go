@@ -20,8 +20,6 @@ type job struct {
 	prior    priorKind
 	traits   algos.Traits // of the user's algorithm
 	progress *progress
-	// concurrent says that several goroutines may make products at once.
-	concurrent bool
 	// isRealPart says that the user's x is complex, and this job takes it for real.
 	isRealPart bool
 
@@ -44,7 +42,7 @@ type job struct {
 }
 
 func newJob(ctx context.Context, a *counter, ys [][]float64, s Settings, progress *progress) (_ *job, err error) {
-	j := &job{progress: progress, given: a, concurrent: a.isConcurrent()}
+	j := &job{progress: progress, given: a}
 	_, n := a.Dims()
 	j.traits, _ = traitsOf(s.Algorithm, algos.Outline{M: 1, N: n}) // the settings have been checked
 	if j.prior, err = kindOfPrior(s); err != nil {
@@ -167,7 +165,7 @@ func (j *job) solveAll(ctx context.Context, ys [][]float64) ([]*estimate, error)
 		return estimates, err
 	}
 	together := 1
-	if j.concurrent {
+	if j.given.isConcurrent() {
 		together = min(workers, len(ys)-1)
 	}
 	j.given.SetWorkers(workers / together)

@@ -84,7 +84,7 @@ func (p *problem) passMessages(ctx context.Context) (*estimate, error) {
 // serial, so where it is safe the runs share out the workers among themselves.
 func (p *problem) passOnEach(ctx context.Context, sys *system) ([]*run, error) {
 	sets, together, each := append([]*rowSet{sys.whole}, sys.folds...), 1, *p
-	if p.alone && p.job.concurrent && p.job.settings.Denoiser == nil {
+	if p.alone && p.job.given.isConcurrent() && p.job.settings.Denoiser == nil {
 		together = min(p.workers, len(sets))
 		each.workers /= together
 		p.job.given.SetWorkers(each.workers)
@@ -118,7 +118,7 @@ func (p *problem) test(whole *run, folds []*run) (heldOut float64, borneOut bool
 		if x == nil {
 			x = p.level
 		}
-		observed := p.squaredErrors(r.system, r.rows, x)
+		observed := p.squaredErrors(r.system, r.rows.aside, x)
 		if r.x != nil {
 			excess, moved = 1, squaredDistance(x, whole.x)/squaredNorm(whole.x)/r.last.NMSE
 			if p.job.settings.Channel == nil && !math.IsNaN(moved) {
@@ -131,16 +131,13 @@ func (p *problem) test(whole *run, folds []*run) (heldOut float64, borneOut bool
 	return heldOut / float64(rows), ep.Median(excesses) <= limit && ep.Median(moves) <= mostMoved, rows
 }
 
-// squaredErrors returns the sum of those with which x predicts the rows that a fold sets aside, on the user's scale.
-func (p *problem) squaredErrors(sys *system, fold *rowSet, x []float64) float64 {
+// squaredErrors returns the sum of those with which x predicts some rows, on the user's scale.
+func (p *problem) squaredErrors(sys *system, rows []int, x []float64) float64 {
 	if channel := p.job.settings.Channel; channel != nil {
-		y, predicted := pick(p.measured, fold.aside, 1), pick(apply(p.job.given, x), fold.aside, 1)
-		channel.Apply(y, y) // y may write a cell as another of its values
-		channel.Apply(predicted, predicted)
-		return squaredDistance(y, predicted)
+		return squaredDistance(through(channel, pick(p.measured, rows, 1)), through(channel, pick(apply(p.job.given, x), rows, 1)))
 	}
 	z := sys.matrix.Measurements(residual(p.job.rows.operator(), p.y, x))
-	return squaredNorm(pick(z, fold.aside, 1/sys.matrix.Gain()))
+	return squaredNorm(pick(z, rows, 1/sys.matrix.Gain()))
 }
 
 // expectedErrors returns what squaredErrors should be. At a fixed point the estimate is that

@@ -73,7 +73,7 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 				return w, err
 			}
 			if len(sys.folds) > 0 {
-				sum, rows = sum+p.squaredErrors(sys, sys.folds[k], sys.matrix.Signal(walker.estimate())), rows+len(sys.folds[k].aside)
+				sum, rows = sum+p.squaredErrors(sys, sys.folds[k].aside, sys.matrix.Signal(walker.estimate())), rows+len(sys.folds[k].aside)
 			}
 		}
 		if ctx.Err() != nil {

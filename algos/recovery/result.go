@@ -74,9 +74,7 @@ func (p *problem) fit(r *Result) []float64 {
 	}
 	r.Intercept, r.Residual = complex(intercept[0], intercept[1]), squaredNorm(all)/squaredNorm(p.measured)
 	if channel := j.settings.Channel; channel != nil { // it is what comes out of the channel that y holds
-		y, predicted := slices.Clone(p.measured), floats.SubTo(all, p.measured, all)
-		channel.Apply(y, y)
-		channel.Apply(predicted, predicted)
+		y, predicted := through(channel, p.measured), through(channel, floats.SubTo(all, p.measured, all))
 		r.Residual = squaredDistance(y, predicted) / squaredNorm(y)
 	}
 	return z

@@ -155,9 +155,7 @@ func (p *problem) compare(ctx context.Context, best *estimate) (*estimate, error
 // relativeHeldOut returns an estimate's error in the rows set aside, over their power less what a constant x explains.
 func (p *problem) relativeHeldOut(e *estimate) float64 {
 	if channel := p.job.settings.Channel; channel != nil {
-		y := make([]float64, len(p.measured))
-		channel.Apply(y, p.measured)
-		return e.heldOut / meanSquare(y)
+		return e.heldOut / meanSquare(through(channel, p.measured))
 	}
 	if p.asVector || math.IsNaN(e.heldOut) {
 		return e.heldOut / meanSquare(p.rest)
