@@ -1,8 +1,6 @@
 package catalog
 
 import (
-	"slices"
-
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/internal/base/fault"
@@ -25,11 +23,8 @@ type Algorithm interface {
 	// TakesChannel reports whether it is told of a channel. If not, it sees one as noise.
 	TakesChannel() bool
 
-	// planner returns the algorithm as its settings give it, and adopt writes
-	// the defaults back, so that a run has one name whether they are given or not.
-	planner(env *Env, o algos.Outline) (algos.Planner, error)
-	adopt(planned algos.Algorithm)
-	setPlan(algos.Plan)
+	// resolve plans it and fills in the defaults, so that a run has one hash whether they are given or not.
+	resolve(env *Env, t config.Table, o algos.Outline) error
 }
 
 // Denoising says whether an algorithm takes a denoiser.
@@ -53,23 +48,8 @@ func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Al
 	if err != nil {
 		return nil, err
 	}
-	if p, ok := a.(starter); ok {
-		if err := p.locate(env, t); err != nil {
-			return nil, e.Place.Wrap(err)
-		}
-	}
 	o.Channel = o.Channel && a.TakesChannel()
-	planner, err := a.planner(env, o)
-	if err != nil {
-		return nil, e.Place.Wrap(err)
-	}
-	plan, err := planner.Plan(o)
-	if err != nil {
-		return nil, e.Place.Wrap(fault.Plain(err))
-	}
-	a.adopt(plan.Algorithm)
-	a.setPlan(plan)
-	return a, nil
+	return a, e.Place.Wrap(a.resolve(env, t, o))
 }
 
 // PlanPrediction returns the plan of a's state evolution, of the kind that the
@@ -77,30 +57,5 @@ func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Al
 func PlanPrediction(a Algorithm, o algos.Outline) (algos.Plan, config.Fields, error) {
 	plan, err := a.Plan().Algorithm.(algos.Planner).Plan(o)
 	// A prediction is for exact γ, v_h and α, however a run would estimate them.
-	estimates := []string{"correction", "variance", "spectrum", "probes", "divergence", "memory"}
-	return plan, slices.DeleteFunc(Identity(a), func(f config.Field) bool { return slices.Contains(estimates, f.Key) }), fault.Plain(err)
+	return plan, Identity(a).Without("correction", "variance", "spectrum", "probes", "divergence", "memory"), fault.Plain(err)
 }
-
-type algorithm struct {
-	part
-	planned
-}
-
-// planned gives an algorithm's usual answers.
-type planned struct{ plan algos.Plan }
-
-func (p *planned) Plan() algos.Plan { return p.plan }
-
-func (p *planned) setPlan(plan algos.Plan) { p.plan = plan }
-
-func (p *planned) New(Host, Shape, []float64) algos.Algorithm { return p.plan.Algorithm }
-
-func (*planned) Remark() string { return "" }
-
-func (*planned) Caveat(int) string { return "" }
-
-func (*planned) Fit(Traits) (string, error) { return "", nil }
-
-func (*planned) TakesChannel() bool { return false }
-
-func (*planned) adopt(algos.Algorithm) {}

@@ -6,34 +6,47 @@ import (
 	"io"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
 var commandAlgorithmKind = &Kind{
 	Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
 	// A run holds its process, so by default each job has one, and Workers is zero.
-	defaults: copiesOf[Algorithm](&commandAlgorithm{parameterized: parameterized{program: program{Timeout: newProgram().Timeout}}, AsNoise: true}),
+	defaults: copiesOf[Algorithm](&commandAlgorithm{program: program{Timeout: newProgram().Timeout}, AsNoise: true}),
 }
 
 type commandAlgorithm struct {
-	parameterized
+	program
+	Parameters map[string]any `json:"parameters"`
 	// AsNoise is true by default, since a program need not know of channels.
 	AsNoise bool `json:"as_noise"`
-	planned
+
+	plan algos.Plan
 }
+
+func (m *commandAlgorithm) Plan() algos.Plan { return m.plan }
+
+func (*commandAlgorithm) Remark() string { return "" }
+
+func (*commandAlgorithm) Caveat(int) string { return "" }
+
+func (*commandAlgorithm) Fit(Traits) (string, error) { return "", nil }
 
 func (m *commandAlgorithm) TakesChannel() bool { return !m.AsNoise }
 
 // identity leaves the default of as_noise out of the hash.
-func (m *commandAlgorithm) identity() any {
-	return &struct {
-		parameterized
-		TakesChannel bool `json:"takes_channel,omitzero"`
-	}{parameterized{*m.byContent(), m.Parameters}, m.TakesChannel()}
+func (m *commandAlgorithm) identity(settings config.Fields) config.Fields {
+	return m.program.identity(settings).Without("as_noise").With("takes_channel", m.TakesChannel())
 }
 
-func (*commandAlgorithm) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return external.Algorithm{}, nil
+func (m *commandAlgorithm) resolve(env *Env, t config.Table, o algos.Outline) (err error) {
+	if err := m.locate(env, t); err != nil {
+		return err
+	}
+	m.plan, err = external.Algorithm{}.Plan(o)
+	return fault.Plain(err)
 }
 
 func (m *commandAlgorithm) start(ctx context.Context, jobs int) (io.Closer, error) {

@@ -12,21 +12,14 @@ import (
 
 var fistaKind = &Kind{
 	Name: "fista", About: "the lasso, by FISTA", Baseline: true, Denoising: NoDenoiser,
-	alias:    map[string]string{"lasso": "which solves it"},
-	defaults: copiesOf[Algorithm](&fista{}),
+	alias: map[string]string{"lasso": "which solves it"},
+	keys:  []string{"lambda", "basis"}, planner: algos.FISTA{}, defaults: copiesOf[Algorithm](&fista{}),
 }
 
 type fista struct {
-	algorithm
-	Lambda float64 `json:"lambda,omitzero" in:"(0, 1]"`
+	method
 	basisKey
 }
-
-func (m *fista) planner(*Env, algos.Outline) (algos.Planner, error) {
-	return algos.FISTA{Lambda: m.Lambda}, nil
-}
-
-func (m *fista) adopt(planned algos.Algorithm) { m.Lambda = planned.(algos.FISTA).Lambda }
 
 func (m *fista) Fit(x Traits) (note string, err error) {
 	if x.Shape.Complex {

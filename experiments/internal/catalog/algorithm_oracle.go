@@ -7,12 +7,10 @@ import (
 
 var oracleKind = &Kind{
 	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Bound: true, Denoising: NoDenoiser,
-	defaults: copiesOf[Algorithm](&oracle{}),
+	remark: "a bound, told the support", keys: []string{}, planner: algos.Oracle{}, defaults: copiesOf[Algorithm](&oracle{}),
 }
 
-type oracle struct{ algorithm }
-
-func (*oracle) Remark() string { return "a bound, told the support" }
+type oracle struct{ method }
 
 func (*oracle) Fit(x Traits) (note string, _ error) {
 	if x.White > 0 {
@@ -22,8 +20,6 @@ func (*oracle) Fit(x Traits) (note string, _ error) {
 	}
 	return note, nil
 }
-
-func (*oracle) planner(*Env, algos.Outline) (algos.Planner, error) { return algos.Oracle{}, nil }
 
 func (*oracle) New(_ Host, _ Shape, x []float64) algos.Algorithm {
 	var a algos.Oracle

@@ -5,40 +5,24 @@ import (
 	"errors"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var vampKind = &Kind{
 	Name: "vamp", About: "VAMP, with the exact inverse",
-	alias:    map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel", "gamp": "with a channel"},
-	defaults: copiesOf[Algorithm](&vamp{spectrumKey: spectrumKey{"exact"}}),
+	alias:   map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel", "gamp": "with a channel"},
+	keys:    []string{"variance", "spectrum", "divergence", "damping", "relaxation", "as_noise"},
+	planner: algos.VAMP{}, defaults: copiesOf[Algorithm](&vamp{method{Spectrum: "exact"}}),
 }
 
-type vamp struct {
-	algorithm
-	varianceKey
-	spectrumKey
-	divergenceKey
-	dampingKey
-	relaxationKey
-	asNoiseKey
-}
+type vamp struct{ method }
 
-func (m *vamp) TakesChannel() bool { return !m.AsNoise }
-
-func (m *vamp) Remark() string { return originOf("", m.Variance) }
-
-func (m *vamp) planner(env *Env, o algos.Outline) (algos.Planner, error) {
+func (m *vamp) resolve(env *Env, t config.Table, o algos.Outline) error {
 	if m.Spectrum != "exact" {
-		return nil, errors.New(`vamp needs spectrum = "exact"; for products alone, use ws-chebyshev`)
+		return errors.New(`vamp needs spectrum = "exact"; for products alone, use ws-chebyshev`)
 	}
 	if env.Version == 1 && !o.Channel {
 		m.Variance = cmp.Or(m.Variance, "robust")
 	}
-	return algos.VAMP{Variance: variances[m.Variance], Divergence: divergences[m.Divergence], Damping: m.Damping, Relaxation: m.Relaxation}, nil
-}
-
-func (m *vamp) adopt(planned algos.Algorithm) {
-	a := planned.(algos.VAMP)
-	m.Variance, m.Divergence, m.Damping = wordFor(variances, a.Variance), wordFor(divergences, a.Divergence), a.Damping
-	m.Relaxation = a.Relaxation
+	return m.method.resolve(env, t, o)
 }

@@ -1,10 +1,11 @@
 // Package catalog holds what a spec can name: the kinds of signal, operator,
 // channel, denoiser and algorithm.
 //
-// A kind is one file and one row below. Its file has a struct, whose tags give
+// A kind is a [Kind] and one entry below. Its file has a struct, whose tags give
 // its keys and their limits (see package config), and methods that read its
-// inputs, estimate its memory and build it. Every key enters a run's hash,
-// unless the kind says otherwise. Nothing else tests a kind's name.
+// inputs, estimate its memory and build it. The library's algorithms share one
+// such struct, [method]. Every key enters a run's hash, unless the kind says
+// otherwise. Nothing else tests a kind's name.
 package catalog
 
 // The kinds that each part of a run can be.

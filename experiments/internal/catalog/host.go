@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
 )
 
@@ -26,7 +25,6 @@ type Programs map[string]io.Closer
 
 // starter is a part that runs a program.
 type starter interface {
-	locate(env *Env, t config.Table) error
 	settings() external.Settings
 	// start is told how many runs go at once.
 	start(ctx context.Context, jobs int) (io.Closer, error)

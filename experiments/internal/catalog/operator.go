@@ -81,7 +81,10 @@ func (env *Env) Operator(e config.Entry) (Operator, error) {
 	return o, e.Place.Wrap(o.resolve(env, t))
 }
 
+// operator gives the usual answers.
 type operator struct{ part }
+
+func (*operator) resolve(*Env, config.Table) error { return nil }
 
 func (*operator) Columns() int { return 0 }
 

@@ -17,10 +17,13 @@ import (
 
 var commandOperatorKind = &Kind{
 	Name: "command", About: "products from a program of your own, in any language",
-	defaults: copiesOf[Operator](&commandOperator{parameterized{program: newProgram()}}),
+	defaults: copiesOf[Operator](&commandOperator{program: newProgram()}),
 }
 
-type commandOperator struct{ parameterized }
+type commandOperator struct {
+	program
+	Parameters map[string]any `json:"parameters"`
+}
 
 func (o *commandOperator) String() string {
 	return fmt.Sprintf("operator '%s'", filepath.Base(o.Run[len(o.Run)-1]))

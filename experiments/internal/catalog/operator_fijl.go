@@ -7,13 +7,12 @@ import (
 	"math/rand/v2"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/linop"
 )
 
 var fijlKind = &Kind{
 	Name: "fijl", About: "the paper's fast ill-conditioned transform",
-	defaults: copiesOf[Operator](&fijl{}),
+	required: []string{"kappa", "delta"}, defaults: copiesOf[Operator](&fijl{}),
 }
 
 type fijl struct {
@@ -29,8 +28,6 @@ func (o *fijl) String() string {
 	}
 	return "FIJL"
 }
-
-func (*fijl) resolve(_ *Env, t config.Table) error { return require(t, "kappa", "delta") }
 
 func (o *fijl) Fit(x Shape) (Fit, error) {
 	f, err := sampling(o.Delta, x, false)

@@ -38,11 +38,8 @@ type matrixUse struct{ complexX, condition bool }
 func (o *fileOperator) String() string { return fmt.Sprintf("matrix '%s'", filepath.Base(o.Path)) }
 
 // identity has a key for the matrix that is only scaled, and none for the default.
-func (o *fileOperator) identity() any {
-	return &struct {
-		Path string `json:"path"`
-		Raw  bool   `json:"raw,omitzero"`
-	}{o.file.input.identity(), !o.Condition}
+func (o *fileOperator) identity(settings config.Fields) config.Fields {
+	return settings.With("path", o.file.input.identity()).Without("condition").With("raw", !o.Condition)
 }
 
 func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {

@@ -48,10 +48,8 @@ func (o *fourier) String() string {
 	return "Fourier (" + o.Density + " density)"
 }
 
-func (o *fourier) identity() any {
-	id := *o
-	id.Mask = o.given.input.identity()
-	return &id
+func (o *fourier) identity(settings config.Fields) config.Fields {
+	return settings.With("mask", o.given.input.identity())
 }
 
 func (o *fourier) Columns() int { return len(o.given.Kept) }

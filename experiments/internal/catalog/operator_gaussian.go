@@ -4,13 +4,12 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/linop"
 )
 
 var gaussianKind = &Kind{
 	Name: "gaussian", About: "dense, with Gaussian entries",
-	defaults: copiesOf[Operator](&gaussian{}),
+	required: []string{"delta"}, defaults: copiesOf[Operator](&gaussian{}),
 }
 
 type gaussian struct {
@@ -38,8 +37,6 @@ func (k denseKeys) matrix(x Shape) linop.RandomMatrix {
 }
 
 func (*gaussian) String() string { return "Gaussian matrix" }
-
-func (*gaussian) resolve(_ *Env, t config.Table) error { return require(t, "delta") }
 
 func (o *gaussian) Fit(x Shape) (Fit, error) {
 	f, err := o.fit(x)

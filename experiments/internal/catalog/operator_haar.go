@@ -3,13 +3,11 @@ package catalog
 import (
 	"context"
 	"math/rand/v2"
-
-	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
 var haarKind = &Kind{
 	Name: "haar", About: "dense, with random singular vectors and geometric singular values",
-	defaults: copiesOf[Operator](&haar{}),
+	required: []string{"kappa", "delta"}, defaults: copiesOf[Operator](&haar{}),
 }
 
 type haar struct {
@@ -19,8 +17,6 @@ type haar struct {
 }
 
 func (*haar) String() string { return "Haar matrix" }
-
-func (*haar) resolve(_ *Env, t config.Table) error { return require(t, "kappa", "delta") }
 
 func (o *haar) Fit(x Shape) (Fit, error) {
 	f, err := o.fit(x)

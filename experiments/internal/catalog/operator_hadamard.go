@@ -13,7 +13,7 @@ import (
 
 var hadamardKind = &Kind{
 	Name: "hadamard", About: "rows of the Walsh-Hadamard transform, as in a single-pixel camera",
-	defaults: copiesOf[Operator](&hadamard{Rows: "random"}),
+	required: []string{"delta"}, defaults: copiesOf[Operator](&hadamard{Rows: "random"}),
 }
 
 type hadamard struct {
@@ -34,7 +34,7 @@ func (o *hadamard) resolve(_ *Env, t config.Table) error {
 	if !t.Has("signs") {
 		o.Signs = o.Rows != "sequency" // which signs would undo
 	}
-	return require(t, "delta")
+	return nil
 }
 
 func (o *hadamard) Fit(x Shape) (Fit, error) {

@@ -1,10 +1,10 @@
 package catalog
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Part is the settings of one kind, checked and with every default filled in:
@@ -17,9 +17,8 @@ type Part interface {
 	Inputs() []Input
 
 	base() *part
-	// identity returns what stands for the settings in a run's hash, or nil if
-	// they stand for themselves. A file must stand there by its content.
-	identity() any
+	// identity returns what stands for the settings in a run's hash. A file must stand there by its content.
+	identity(settings config.Fields) config.Fields
 }
 
 // part gives the usual answers.
@@ -38,41 +37,24 @@ func (p *part) Inputs() []Input { return p.inputs }
 
 func (p *part) base() *part { return p }
 
-func (*part) identity() any { return nil }
+func (*part) identity(settings config.Fields) config.Fields { return settings }
 
 // Settings returns p's keys and values, starting with its kind.
-func Settings(p Part) config.Fields { return named(p, p) }
+func Settings(p Part) config.Fields {
+	k := p.Kind()
+	own := list.Filter(config.FieldsOf(p), func(f config.Field) bool { return k.Has(f.Key) })
+	return slices.Insert(own, 0, config.Field{Key: k.registry.Key, Value: k.Name})
+}
 
 // Identity returns all that decides p's numbers.
-func Identity(p Part) config.Fields { return identityAt(p, p.base().numerics) }
+func Identity(p Part) config.Fields {
+	return p.identity(Settings(p)).With("numerics", p.base().numerics)
+}
 
 // FormerIdentity returns what Identity did before p's results were last corrected, or nil if they never were.
 func FormerIdentity(p Part) config.Fields {
 	if p.base().numerics == 0 {
 		return nil
 	}
-	return identityAt(p, p.base().numerics-1)
-}
-
-func identityAt(p Part, numerics int) config.Fields {
-	var settings any = p
-	if own := p.identity(); own != nil {
-		settings = own
-	}
-	return append(named(p, settings), config.Field{Key: "numerics", Value: numerics, Omitted: numerics == 0})
-}
-
-func named(p Part, settings any) config.Fields {
-	k := p.Kind()
-	return slices.Insert(config.FieldsOf(settings), 0, config.Field{Key: k.registry.Key, Value: k.Name})
-}
-
-// require refuses a table that lacks one of the keys.
-func require(t config.Table, keys ...string) error {
-	for _, key := range keys {
-		if !t.Has(key) {
-			return fmt.Errorf("%q is missing", key)
-		}
-	}
-	return nil
+	return Identity(p).With("numerics", p.base().numerics-1)
 }

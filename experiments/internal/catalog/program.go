@@ -13,6 +13,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // program holds the keys of the kinds that run a program of the user's.
@@ -28,14 +29,6 @@ type program struct {
 }
 
 func newProgram() program { return program{Workers: 1, Timeout: 60} }
-
-// parameterized is a program that is told keys of the user's own.
-type parameterized struct {
-	program
-	Parameters map[string]any `json:"parameters"`
-}
-
-func (p *parameterized) identity() any { return &parameterized{*p.byContent(), p.Parameters} }
 
 // locate finds the program's folder and hashes its files.
 func (p *program) locate(env *Env, t config.Table) (err error) {
@@ -71,10 +64,10 @@ func (p *program) locate(env *Env, t config.Table) (err error) {
 	}
 	if p.inputs == nil {
 		env.Notef("%q names no file, so its runs are not computed again when it is edited; list its code in files", p.Run)
+		return nil
 	}
 	// The folder is not in the hash, so that stored runs can move to another machine.
-	id := p.byContent()
-	first, _ := once(env, fmt.Sprintf("program %q %q %q", id.Run, id.Files, id.Dir), func() (string, error) { return p.home, nil })
+	first, _ := once(env, fmt.Sprintf("program %q %q", p.Run, list.Map(p.inputs, Input.identity)), func() (string, error) { return p.home, nil })
 	if first != p.home {
 		return fmt.Errorf("%q has the same files in %s as in %s, so the two would share their runs; list in files what differs", p.Run, first, p.home)
 	}
@@ -109,17 +102,12 @@ func (p *program) path(name string) string {
 
 // identity keeps only what decides the numbers: the command and its files'
 // content or, when no file is known, the folder that it runs in.
-func (p *program) identity() any { return p.byContent() }
-
-func (p *program) byContent() *program {
-	id := &program{Run: p.Run}
+func (p *program) identity(settings config.Fields) config.Fields {
+	settings = settings.Without("workers", "timeout")
 	if p.inputs == nil {
-		id.Dir = p.home
+		return settings.With("dir", p.home)
 	}
-	for _, input := range p.inputs {
-		id.Files = append(id.Files, input.SHA256)
-	}
-	return id
+	return settings.Without("dir").With("files", list.Map(p.inputs, Input.identity))
 }
 
 func (p *program) settings() external.Settings {

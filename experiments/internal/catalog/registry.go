@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/list"
 )
@@ -23,6 +24,12 @@ type Kind struct {
 	NeedsIndependent bool
 	// Denoising says whether an algorithm takes a denoiser.
 	Denoising Denoising
+	// planner is the library's type for an algorithm that is a [method].
+	planner algos.Planner
+	// remark is what the reader of an algorithm's curve should always be told.
+	remark string
+	// keys lists the keys of the settings that the kind has, by default all, and required those that a table must give.
+	keys, required []string
 	// alias maps names that people try, and no spelling would lead from, to advice.
 	alias map[string]string
 	// private lists the keys that another kind has in another sense, and so must not inherit.
@@ -32,7 +39,6 @@ type Kind struct {
 	// defaults returns the settings before a table is decoded into them.
 	defaults func() Part
 
-	keys     []string
 	registry *Registry
 }
 
@@ -70,7 +76,9 @@ type Registry struct {
 func newRegistry(key string, kinds ...*Kind) *Registry {
 	r := &Registry{Key: key, Kinds: kinds, keys: []string{key}}
 	for _, k := range kinds {
-		k.registry, k.keys = r, config.Keys(k.defaults())
+		if k.registry = r; k.keys == nil {
+			k.keys = config.Keys(k.defaults())
+		}
 		r.keys = list.Distinct(append(r.keys, k.keys...))
 	}
 	return r
@@ -172,9 +180,18 @@ func decode[T Part](r *Registry, e config.Entry, others ...string) (settings T, 
 			return settings, nil, t[key].Place.Errorf("%s has no such setting; its own are %s", k.Name, strings.Join(append(slices.Clip(k.keys), "revision"), ", "))
 		}
 	}
+	others = append(slices.Clip(others), r.Key)
+	if err := t.Where(func(key string) bool { return !k.Has(key) }).CheckKeys(slices.Concat(k.keys, others)); err != nil {
+		return settings, nil, err
+	}
+	for _, key := range k.required {
+		if !t.Has(key) {
+			return settings, nil, e.Place.Errorf("%q is missing", key)
+		}
+	}
 	settings = k.defaults().(T)
 	settings.base().kind = k
-	return settings, t, t.Decode(settings, append(slices.Clip(others), r.Key)...)
+	return settings, t, t.Decode(settings, others...)
 }
 
 func (r *Registry) whyNoKind(e config.Entry, t config.Table, others []string) error {

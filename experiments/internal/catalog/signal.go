@@ -148,10 +148,8 @@ func (s *storedSignal) String() string {
 }
 
 // identity has the file alone: its size enters the hash as the shape.
-func (s *storedSignal) identity() any {
-	return &struct {
-		Path string `json:"path"`
-	}{s.inputs[0].identity()}
+func (s *storedSignal) identity(config.Fields) config.Fields {
+	return config.Fields{}.With("kind", s.Name()).With("path", s.inputs[0].identity())
 }
 
 // hold counts the signal's memory, and refuses one that has no NMSE.

@@ -27,11 +27,7 @@ func (s *bernoulliSignal) resolve(_ *Env, _ config.Table, limits Limits) ([]Sign
 }
 
 // identity leaves out n, which enters the hash as the shape.
-func (s *bernoulliSignal) identity() any {
-	id := *s
-	id.N = 0
-	return &id
-}
+func (*bernoulliSignal) identity(settings config.Fields) config.Fields { return settings.Without("n") }
 
 func (s *bernoulliSignal) Draw(rng *rand.Rand) []float64 {
 	return s.draw(rng, func(entry []float64) {

@@ -12,7 +12,7 @@ import (
 
 var fileSignalKind = &Kind{
 	Name: "file", About: "a vector or an image from a file of numbers",
-	defaults: copiesOf[Signal](&fileSignal{}),
+	required: []string{"path"}, defaults: copiesOf[Signal](&fileSignal{}),
 }
 
 type fileSignal struct {
@@ -21,9 +21,6 @@ type fileSignal struct {
 }
 
 func (s *fileSignal) resolve(env *Env, t config.Table, _ Limits) ([]Signal, error) {
-	if err := require(t, "path"); err != nil {
-		return nil, err
-	}
 	s.Path = env.Locate(s.Path, t["path"])
 	loaded, err := once(env, "signal "+s.Path, func() (*fileSignal, error) {
 		array, input, err := env.readArray(s.Path, arrayio.Options{Want: arrayio.Any, Complex: true})

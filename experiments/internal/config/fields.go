@@ -84,7 +84,7 @@ func FieldsOf(v any) Fields {
 			}
 			continue
 		}
-		omitted := f.optional && (value.IsZero() || value.Kind() == reflect.Slice && value.Len() == 0)
+		omitted := f.optional && isEmpty(value)
 		if value.Kind() == reflect.Pointer && !value.IsNil() {
 			value = value.Elem()
 		}
@@ -101,6 +101,22 @@ func (fields Fields) Get(key string) (Field, bool) {
 	f := list.Find(fields, func(f Field) bool { return f.Key == key })
 	return f, f.Key != ""
 }
+
+// With returns a copy in which the key has that value, and is Omitted if that is zero. A new key comes last.
+func (fields Fields) With(key string, value any) Fields {
+	field := Field{Key: key, Value: value, Omitted: isEmpty(reflect.ValueOf(value))}
+	if i := slices.IndexFunc(fields, func(f Field) bool { return f.Key == key }); i >= 0 {
+		return slices.Concat(fields[:i], Fields{field}, fields[i+1:])
+	}
+	return append(slices.Clip(fields), field)
+}
+
+// Without returns a copy that lacks the given keys.
+func (fields Fields) Without(keys ...string) Fields {
+	return list.Filter(fields, func(f Field) bool { return !slices.Contains(keys, f.Key) })
+}
+
+func isEmpty(v reflect.Value) bool { return v.IsZero() || v.Kind() == reflect.Slice && v.Len() == 0 }
 
 // MarshalJSON writes the fields as their struct would be written.
 func (fields Fields) MarshalJSON() ([]byte, error) {
