@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/warmstart/warmstart/internal/base/walsh"
+	"github.com/warmstart/warmstart/internal/base/dct"
 )
 
 // Hadamard keeps some rows of a Walsh–Hadamard transform, as a single-pixel
@@ -21,7 +21,7 @@ import (
 // about 8N + 16M bytes, and is not safe for concurrent use.
 type Hadamard struct {
 	m, n int
-	plan *walsh.Plan
+	plan *dct.Walsh
 }
 
 // NewHadamard returns the given rows of the transform of length n, which is a
@@ -37,7 +37,7 @@ func NewHadamard(rows []int, n int, signs []float64) (*Hadamard, error) {
 		return nil, err
 	}
 	h := &Hadamard{m: len(rows), n: n}
-	h.plan = walsh.New(rows, n, signs, h.Gain())
+	h.plan = dct.NewWalsh(rows, n, signs, h.Gain())
 	return h, nil
 }
 

@@ -3426,3 +3426,73 @@ loop2:
 skip1:
 	VZEROUPPER
 	RET
+
+// func hadamard8SIMD(z []float64, leg int)
+// Requires: AVX
+TEXT ·hadamard8SIMD(SB), $0-32
+	MOVQ   z_base+0(FP), AX
+	MOVQ   z_len+8(FP), CX
+	SHLQ   $0x03, CX
+	MOVQ   leg+24(FP), DX
+	SHLQ   $0x03, DX
+	ADDQ   AX, CX
+	IMUL3Q $+3, DX, BX
+	IMUL3Q $+5, DX, SI
+	IMUL3Q $+7, DX, DI
+	CMPQ   AX, CX
+	JGE    skip1
+
+loop2:
+	MOVQ DX, R8
+
+loop3:
+	VMOVUPS (AX), Y0
+	VMOVUPS (AX)(DX*1), Y1
+	VMOVUPS (AX)(DX*2), Y2
+	VMOVUPS (AX)(BX*1), Y3
+	VMOVUPS (AX)(DX*4), Y4
+	VMOVUPS (AX)(SI*1), Y5
+	VMOVUPS (AX)(BX*2), Y6
+	VMOVUPS (AX)(DI*1), Y7
+	VADDPD  Y1, Y0, Y8
+	VSUBPD  Y1, Y0, Y0
+	VADDPD  Y3, Y2, Y1
+	VSUBPD  Y3, Y2, Y2
+	VADDPD  Y5, Y4, Y3
+	VSUBPD  Y5, Y4, Y4
+	VADDPD  Y7, Y6, Y5
+	VSUBPD  Y7, Y6, Y6
+	VADDPD  Y1, Y8, Y7
+	VSUBPD  Y1, Y8, Y1
+	VADDPD  Y2, Y0, Y8
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y5, Y3, Y2
+	VSUBPD  Y5, Y3, Y3
+	VADDPD  Y6, Y4, Y5
+	VSUBPD  Y6, Y4, Y4
+	VADDPD  Y2, Y7, Y6
+	VSUBPD  Y2, Y7, Y2
+	VADDPD  Y5, Y8, Y7
+	VSUBPD  Y5, Y8, Y5
+	VADDPD  Y3, Y1, Y8
+	VSUBPD  Y3, Y1, Y1
+	VADDPD  Y4, Y0, Y3
+	VSUBPD  Y4, Y0, Y0
+	VMOVUPS Y6, (AX)
+	VMOVUPS Y7, (AX)(DX*1)
+	VMOVUPS Y8, (AX)(DX*2)
+	VMOVUPS Y3, (AX)(BX*1)
+	VMOVUPS Y2, (AX)(DX*4)
+	VMOVUPS Y5, (AX)(SI*1)
+	VMOVUPS Y1, (AX)(BX*2)
+	VMOVUPS Y0, (AX)(DI*1)
+	ADDQ    $+32, AX
+	SUBQ    $+32, R8
+	JG      loop3
+	ADDQ    DI, AX
+	CMPQ    AX, CX
+	JL      loop2
+
+skip1:
+	VZEROUPPER
+	RET

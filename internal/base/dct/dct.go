@@ -1,5 +1,6 @@
 // Package dct computes chosen outputs of the orthonormal DCT-II of a vector
-// whose signs are flipped first, and the transpose of that map.
+// whose signs are flipped first, and the transpose of that map. [Fourier] and
+// [Walsh] do the same for their transforms.
 //
 // Everything rests on one FFT whose elements are four complex numbers wide, so
 // that its butterflies are plain vector arithmetic with no shuffles. A length

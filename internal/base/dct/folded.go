@@ -1,7 +1,5 @@
 package dct
 
-import "math"
-
 // folded computes a DCT of length N = 8L by one FFT of L elements.
 //
 // It is Makhoul's reordering, done on lines of eight values in place of single
@@ -51,13 +49,10 @@ func (o *opposites) distinct() []int {
 func newFolded(signs []float64, rows []int, gains []float64, f *fft, t *team) *folded {
 	n, l, m := len(signs), len(signs)/lineLen, len(rows)
 	d := &folded{
-		fft: f, team: t, signs: make([]uint8, l),
+		fft: f, team: t, signs: signBits(signs, l),
 		taps: make([]tap, m), slot: make([]int32, m), sums: make([]float64, m),
 	}
 	d.foldTask, d.gatherTask, d.scatterTask, d.unfoldTask = d.foldStrip, d.gatherPair, d.scatterPair, d.unfoldStrip
-	for i, s := range signs {
-		d.signs[i/lineLen] |= uint8(math.Float64bits(s)>>63) << (i % lineLen)
-	}
 
 	at := f.positions()
 	places := func(k int) (a, b int32) {

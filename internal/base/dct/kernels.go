@@ -14,6 +14,7 @@ type kernels struct {
 	foldSplit, unfoldJoin splitter
 	gather, scatter       func(sums []float64, z []element, taps []tap)
 	filter                func(z []element, h []toeplitz)
+	hadamard8             func(z []float64, leg int)
 }
 
 // butterflies holds the passes of one radix r. With ω = exp(−2πi/r) and w_0 = 1,
@@ -53,6 +54,6 @@ func goKernels() kernels {
 		fold: foldGo, unfold: unfoldGo,
 		foldSplit: foldSplitGo, unfoldJoin: unfoldJoinGo,
 		gather: gatherGo, scatter: scatterGo,
-		filter: filterGo,
+		filter: filterGo, hadamard8: hadamard8Go,
 	}
 }

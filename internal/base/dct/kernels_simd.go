@@ -22,6 +22,6 @@ func fastestKernels() kernels {
 		fold: foldSIMD, unfold: unfoldSIMD,
 		foldSplit: foldSplitSIMD, unfoldJoin: unfoldJoinSIMD,
 		gather: gatherSIMD, scatter: scatterSIMD,
-		filter: filterSIMD,
+		filter: filterSIMD, hadamard8: hadamard8SIMD,
 	}
 }

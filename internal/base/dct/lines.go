@@ -1,6 +1,18 @@
 package dct
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
+
+// signBits returns a byte for each of so many lines, with a bit set for each −1.
+func signBits(signs []float64, lines int) []uint8 {
+	packed := make([]uint8, lines)
+	for i, s := range signs {
+		packed[i/lineLen] |= uint8(math.Float64bits(s)>>63) << (i % lineLen)
+	}
+	return packed
+}
 
 // signTable holds the four signs that each four bits stand for. Multiplying by
 // them is quicker than flipping bits, which needs the integer registers.

@@ -5536,3 +5536,105 @@ loop2:
 
 skip1:
 	RET
+
+// func hadamard8SIMD(z []float64, leg int)
+TEXT ·hadamard8SIMD(SB), $0-32
+	MOVD z_base+0(FP), R0
+	MOVD z_len+8(FP), R1
+	LSL $3, R1, R1
+	MOVD leg+24(FP), R2
+	LSL $3, R2, R2
+	ADD R0, R1
+	MOVD $3, R3
+	MUL R3, R2, R3
+	MOVD $5, R4
+	MUL R4, R2, R4
+	MOVD $7, R5
+	MUL R5, R2, R5
+	CMP R1, R0
+	BGE skip1
+
+loop2:
+	MOVD R2, R6
+
+loop3:
+	FLDPQ 0(R0), (F0, F1)
+	ADD R2<<0, R0, R7
+	FLDPQ 0(R7), (F2, F3)
+	ADD R2<<1, R0, R8
+	FLDPQ 0(R8), (F4, F5)
+	ADD R3<<0, R0, R9
+	FLDPQ 0(R9), (F6, F7)
+	ADD R2<<2, R0, R10
+	FLDPQ 0(R10), (F8, F9)
+	ADD R4<<0, R0, R11
+	FLDPQ 0(R11), (F10, F11)
+	ADD R3<<1, R0, R12
+	FLDPQ 0(R12), (F12, F13)
+	ADD R5<<0, R0, R13
+	FLDPQ 0(R13), (F14, F15)
+	WORD $0x4e62d410 // fadd v16.2d, v0.2d, v2.2d
+	WORD $0x4e63d431 // fadd v17.2d, v1.2d, v3.2d
+	WORD $0x4ee2d400 // fsub v0.2d, v0.2d, v2.2d
+	WORD $0x4ee3d421 // fsub v1.2d, v1.2d, v3.2d
+	WORD $0x4e66d482 // fadd v2.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a3 // fadd v3.2d, v5.2d, v7.2d
+	WORD $0x4ee6d484 // fsub v4.2d, v4.2d, v6.2d
+	WORD $0x4ee7d4a5 // fsub v5.2d, v5.2d, v7.2d
+	WORD $0x4e6ad506 // fadd v6.2d, v8.2d, v10.2d
+	WORD $0x4e6bd527 // fadd v7.2d, v9.2d, v11.2d
+	WORD $0x4eead508 // fsub v8.2d, v8.2d, v10.2d
+	WORD $0x4eebd529 // fsub v9.2d, v9.2d, v11.2d
+	WORD $0x4e6ed58a // fadd v10.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5ab // fadd v11.2d, v13.2d, v15.2d
+	WORD $0x4eeed58c // fsub v12.2d, v12.2d, v14.2d
+	WORD $0x4eefd5ad // fsub v13.2d, v13.2d, v15.2d
+	WORD $0x4e62d60e // fadd v14.2d, v16.2d, v2.2d
+	WORD $0x4e63d62f // fadd v15.2d, v17.2d, v3.2d
+	WORD $0x4ee2d602 // fsub v2.2d, v16.2d, v2.2d
+	WORD $0x4ee3d623 // fsub v3.2d, v17.2d, v3.2d
+	WORD $0x4e64d410 // fadd v16.2d, v0.2d, v4.2d
+	WORD $0x4e65d431 // fadd v17.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e6ad4c4 // fadd v4.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4e5 // fadd v5.2d, v7.2d, v11.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e7 // fsub v7.2d, v7.2d, v11.2d
+	WORD $0x4e6cd50a // fadd v10.2d, v8.2d, v12.2d
+	WORD $0x4e6dd52b // fadd v11.2d, v9.2d, v13.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	WORD $0x4e64d5cc // fadd v12.2d, v14.2d, v4.2d
+	WORD $0x4e65d5ed // fadd v13.2d, v15.2d, v5.2d
+	WORD $0x4ee4d5c4 // fsub v4.2d, v14.2d, v4.2d
+	WORD $0x4ee5d5e5 // fsub v5.2d, v15.2d, v5.2d
+	WORD $0x4e6ad60e // fadd v14.2d, v16.2d, v10.2d
+	WORD $0x4e6bd62f // fadd v15.2d, v17.2d, v11.2d
+	WORD $0x4eead60a // fsub v10.2d, v16.2d, v10.2d
+	WORD $0x4eebd62b // fsub v11.2d, v17.2d, v11.2d
+	WORD $0x4e66d450 // fadd v16.2d, v2.2d, v6.2d
+	WORD $0x4e67d471 // fadd v17.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d406 // fadd v6.2d, v0.2d, v8.2d
+	WORD $0x4e69d427 // fadd v7.2d, v1.2d, v9.2d
+	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	FSTPQ (F12, F13), 0(R0)
+	FSTPQ (F14, F15), 0(R7)
+	FSTPQ (F16, F17), 0(R8)
+	FSTPQ (F6, F7), 0(R9)
+	FSTPQ (F4, F5), 0(R10)
+	FSTPQ (F10, F11), 0(R11)
+	FSTPQ (F2, F3), 0(R12)
+	FSTPQ (F0, F1), 0(R13)
+	ADD $32, R0
+	SUBS $32, R6
+	BGT loop3
+	ADD R5, R0
+	CMP R1, R0
+	BLT loop2
+
+skip1:
+	RET

@@ -66,3 +66,6 @@ func scatterSIMD(sums []float64, z []element, taps []tap)
 
 //go:noescape
 func filterSIMD(z []element, h []toeplitz)
+
+//go:noescape
+func hadamard8SIMD(z []float64, leg int)

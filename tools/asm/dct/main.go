@@ -21,5 +21,6 @@ func main() {
 		gather()
 		scatter()
 		filter()
+		hadamard8()
 	}, AVX2, NEON)
 }

@@ -11,12 +11,12 @@ const (
 func movers() {
 	mover("fold", func(l line, z place) { z.store(l.read()) })
 	mover("unfold", func(l line, z place) { l.write(z.load()) })
-	splitter("foldSplit", func(lines [4]line, legs *pass) {
-		dft4(func(q int) value { return lines[q].read() }, func(q int, v value) { legs.leg(q).store(v) })
+	splitter("foldSplit", func(lines [4]line, leg func(q int) place) {
+		dft4(func(q int) value { return lines[q].read() }, func(q int, v value) { leg(q).store(v) })
 	})
-	splitter("unfoldJoin", func(lines [4]line, legs *pass) {
+	splitter("unfoldJoin", func(lines [4]line, leg func(q int) place) {
 		// Read backwards, the outputs are those of the conjugate transform.
-		dft4(func(q int) value { return legs.leg(q).load() }, func(q int, v value) { lines[(4-q)%4].write(v) })
+		dft4(func(q int) value { return leg(q).load() }, func(q int, v value) { lines[(4-q)%4].write(v) })
 	})
 }
 
@@ -91,7 +91,7 @@ func mover(name string, move func(l line, z place)) {
 // splitter writes a kernel that calls move on each butterfly of the first stage
 // and its four lines. It walks up through butterflies and down through their
 // mirror images, so each pointer has one register a side.
-func splitter(name string, move func(lines [4]line, legs *pass)) {
+func splitter(name string, move func(lines [4]line, leg func(q int) place)) {
 	Function(name, "func(z []element, x []float64, signs []uint8, j, n, left, right, leg int)", func() {
 		quarter := Len("signs")
 		quarter.ShiftRight(2)
@@ -106,8 +106,7 @@ func splitter(name string, move func(lines [4]line, legs *pass)) {
 		x := [2]Mem{item("x", j, pairSize), item("x", mirror, pairSize)}
 		signs := [2]Mem{item("signs", j, pairSignsSize), item("signs", mirror, pairSignsSize)}
 		z := [2]Mem{item("z", Arg("left"), elementSize), item("z", Arg("right"), elementSize)}
-		leg := Arg("leg").Times(elementSize)
-		legs := map[int]Int{1: leg, 3: leg.Times(3)}
+		legs := newLegs(Arg("leg").Times(elementSize), 4)
 		xQuarter, top := quarter.Times(pairSize), topBits()
 
 		near := func(side int, odd bool) line { return line{x[side], signs[side], odd, top} }
@@ -117,7 +116,7 @@ func splitter(name string, move func(lines [4]line, legs *pass)) {
 		Loop(Arg("n"), func() {
 			for side := range 2 {
 				lines := [4]line{near(side, false), far(side, false), far(1-side, true), near(1-side, true)}
-				move(lines, &pass{z: z[side], legs: legs})
+				move(lines, func(q int) place { return element(legs.at(z[side], q)) })
 			}
 			for side, step := range []int{1, -1} {
 				z[side].Advance(step * elementSize)

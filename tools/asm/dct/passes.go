@@ -23,9 +23,30 @@ type pass struct {
 	radix    int
 	backward bool
 	z, w     Mem
-	legs     map[int]Int // odd multiples of the distance between legs
-	twiddles []Vector    // the parts of w, if registers hold them
-	spills   Mem         // the next free place for a value on the stack
+	legs     legs
+	twiddles []Vector // the parts of w, if registers hold them
+	spills   Mem      // the next free place for a value on the stack
+}
+
+// legs holds the odd multiples of the distance between a butterfly's legs. The
+// scale of an index gives the even ones.
+type legs map[int]Int
+
+func newLegs(distance Int, radix int) legs {
+	l := legs{1: distance}
+	for odd := 3; odd < radix; odd += 2 {
+		l[odd] = distance.Times(odd)
+	}
+	return l
+}
+
+// at returns the place of leg q.
+func (l legs) at(first Mem, q int) Mem {
+	if q == 0 {
+		return first
+	}
+	twos := bits.TrailingZeros(uint(q))
+	return first.Index(l[q>>twos], 1<<twos)
 }
 
 func passes(radix int) {
@@ -42,10 +63,7 @@ func (p *pass) emit() {
 	gap := leg.Times(p.radix) // from the end of one block's butterflies to the next block
 	gap.Sub(count)
 	ahead := Pointer("ahead")
-	p.legs = map[int]Int{1: leg}
-	for odd := 3; odd < p.radix; odd += 2 {
-		p.legs[odd] = leg.Times(odd)
-	}
+	p.legs = newLegs(leg, p.radix)
 	if p.radix > maxHeldLegs {
 		p.spills = Scratch(2 * (p.radix - 1))
 	}
@@ -77,12 +95,7 @@ func (p *pass) emit() {
 
 // leg returns the place of leg q.
 func (p *pass) leg(q int) place {
-	m := p.z
-	if q > 0 {
-		twos := bits.TrailingZeros(uint(q))
-		m = m.Index(p.legs[q>>twos], 1<<twos)
-	}
-	e := element(m)
+	e := element(p.legs.at(p.z, q))
 	if p.backward {
 		return place{e.im, e.re}
 	}

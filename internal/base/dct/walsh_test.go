@@ -1,4 +1,4 @@
-package walsh
+package dct
 
 import (
 	"math"
@@ -9,7 +9,7 @@ import (
 )
 
 // The lengths reach two levels of recursion, with every size of leaf.
-func TestTwinsEqualTheDefinition(t *testing.T) {
+func TestWalshTwinsEqualTheDefinition(t *testing.T) {
 	rng := stream.New(1, "walsh")
 	for n := 1; n <= 1<<16; n *= 2 {
 		const gain = 0.3
@@ -25,7 +25,7 @@ func TestTwinsEqualTheDefinition(t *testing.T) {
 			}
 		}
 		for name, k := range map[string]kernels{"go": goKernels(), "fastest": fastestKernels()} {
-			p := New(rows, n, signs, gain)
+			p := NewWalsh(rows, n, signs, gain)
 			p.kernels = k
 			check := func(product func(dst, v []float64), v, want []float64) {
 				got := stream.Gaussian(make([]float64, len(want)), rng)
