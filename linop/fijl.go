@@ -17,10 +17,10 @@ import (
 // The singular values σ_k fall geometrically, by a factor κ from the first to
 // the last, and Σσ_k² = N. (A single row has σ² = N whatever κ is.)
 //
-// A product takes O(N log N) time for every N, and allocates nothing. It is
-// fastest when N is a multiple of 8 with no prime factor above 13; the operator
-// then holds about 10N + 110M bytes. Other lengths take some seven times as long,
-// and 90N + 32M bytes.
+// A product takes O(N log N) time for every N, and with one worker allocates
+// nothing. It is fastest when N is a multiple of 8 with no prime factor above 13;
+// the operator then holds about 10N + 110M bytes. Other lengths take some seven
+// times as long, and 90N + 32M bytes.
 //
 // A FIJL owns all its memory, which includes the workspace of its products, so
 // it is not safe for concurrent use.

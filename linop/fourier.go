@@ -1,7 +1,6 @@
 package linop
 
 import (
-	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -39,11 +38,11 @@ type FourierSettings struct {
 // no patterns. With patterns of modulus 1 it has one too if every frequency is kept,
 // or if there is one pattern and x is complex.
 //
-// A product takes O(N log N) time for each pattern and allocates nothing. It is
-// fastest when neither side has a prime factor above 13. An image takes up to 18
-// bytes an entry, 16 more for each pattern, and 8 for each kept frequency. A side
-// with a larger factor doubles the first figure, and a vector takes 120 to 250.
-// A Fourier is not safe for concurrent use.
+// A product takes O(N log N) time for each pattern, and with one worker allocates
+// nothing. It is fastest when neither side has a prime factor above 13. An image
+// takes up to 18 bytes an entry, 16 more for each pattern, and 8 for each kept
+// frequency. A side with a larger factor doubles the first figure, and a vector
+// takes 120 to 250. A Fourier is not safe for concurrent use.
 type Fourier struct {
 	height, width int
 	x             Field
@@ -81,7 +80,7 @@ func NewFourier(s FourierSettings) (*Fourier, error) {
 		energy, f.even = floats.Sum(exposure), slices.Min(exposure) >= (1-rounding)*slices.Max(exposure)
 	}
 	if !(energy > 0) || math.IsInf(energy, 0) {
-		return nil, fmt.Errorf("linop: the squares of the Fourier patterns add up to %v; they must be finite, and not all zero", energy)
+		return nil, errorf("the squares of the Fourier patterns add up to %v; they must be finite, and not all zero", energy)
 	}
 	f.gain = float64(n) / math.Sqrt(float64(f.samples)) / math.Sqrt(energy)
 	f.plan = dct.NewFourier(s.Height, s.Width, f.mask, s.X == Complex, s.weights(), f.gain)
@@ -113,14 +112,14 @@ func (s FourierSettings) check() error {
 	}
 	n := s.Height * s.Width
 	if s.Mask != nil && len(s.Mask) != n {
-		return fmt.Errorf("linop: the Fourier mask has %d values but x is %d×%d; give a mask of x's shape, with %d values", len(s.Mask), s.Height, s.Width, n)
+		return errorf("the Fourier mask has %d values but x is %d×%d; give a mask of x's shape, with %d values", len(s.Mask), s.Height, s.Width, n)
 	}
 	if s.Mask != nil && !slices.Contains(s.Mask, true) {
-		return fmt.Errorf("linop: the Fourier mask keeps none of its %d frequencies; mark those that were measured", n)
+		return errorf("the Fourier mask keeps none of its %d frequencies; mark those that were measured", n)
 	}
 	for k, p := range s.Patterns {
 		if len(p) != n {
-			return fmt.Errorf("linop: Fourier pattern %d has %d values but x is %d×%d; give patterns of x's shape, with %d values", k, len(p), s.Height, s.Width, n)
+			return errorf("Fourier pattern %d has %d values but x is %d×%d; give patterns of x's shape, with %d values", k, len(p), s.Height, s.Width, n)
 		}
 	}
 	return checkSigns("Fourier", s.Signs, n)

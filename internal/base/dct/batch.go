@@ -21,9 +21,7 @@ type batch struct {
 func newBatch(n int, k kernels) *batch {
 	b := &batch{size: n}
 	if radices(n) == nil {
-		for b.size = 2*n - 1; b.size%4 != 0 || !isQuick(b.size); {
-			b.size++
-		}
+		b.size = 4 * quickLen((n+1)/2) // at least 2n − 1, with a stage of radix 4
 	}
 	b.fft = newFFT(b.size, k, blocking{row: math.MaxInt, segment: math.MaxInt, leaf: cacheBlocking().leaf})
 	b.at = b.fft.positions()
@@ -47,16 +45,6 @@ func newBatch(n int, k kernels) *batch {
 	return b
 }
 
-// isQuick reports whether n has no prime factor above 5.
-func isQuick(n int) bool {
-	for _, p := range [...]int{2, 3, 5} {
-		for n%p == 0 {
-			n /= p
-		}
-	}
-	return n == 1
-}
-
 // run transforms z, which has b.size elements, or applies the adjoint.
 func (b *batch) run(dir direction, z []element, next *preview) {
 	if b.chirp == nil {
@@ -78,13 +66,6 @@ func (b *batch) runFFT(dir direction, z []element, next *preview) {
 // multiply multiplies z[j] by w[j] or, going backward, by its conjugate.
 func multiply(dir direction, z []element, w []complex128) {
 	for j, v := range w {
-		if dir == backward {
-			v = cmplx.Conj(v)
-		}
-		e := &z[j]
-		e.set(0, v*e.at(0))
-		e.set(1, v*e.at(1))
-		e.set(2, v*e.at(2))
-		e.set(3, v*e.at(3))
+		z[j].multiply(dir, v)
 	}
 }

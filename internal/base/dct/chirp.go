@@ -1,6 +1,10 @@
 package dct
 
-import "math/cmplx"
+import (
+	"math/cmplx"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
+)
 
 // chirp computes a DCT of any length N by Bluestein's convolution.
 //
@@ -17,13 +21,12 @@ import "math/cmplx"
 // The transpose is the same convolution with input and output both reversed.
 type chirp struct {
 	*fft
-	team     *team
 	inputs   []complex128 // c_j times the sign of v_j
 	response []toeplitz   // the transform of conj(c), laid out as z is
 	outputs  []chirpOutput
 
-	x                                                          []float64 // the long vector, during a product
-	loadTask, forwardTask, filterTask, backwardTask, storeTask func(int) // bound once, to spare an allocation
+	x                                                          []float64           // the long vector, during a product
+	loadTask, forwardTask, filterTask, backwardTask, storeTask func(worker, i int) // bound once, to spare an allocation
 }
 
 // A chirpOutput is Re(weight·u), for the value u of the convolution at one
@@ -33,26 +36,12 @@ type chirpOutput struct {
 	place, reversed uint32
 }
 
-// chirpLen returns the number of elements for a DCT of length n: the least that
-// is enough and has no prime factor above 5.
-func chirpLen(n int) int {
-	need := (n + n/2 + lanes - 1) / lanes
-	best := 2 * need
-	for fives := 1; fives < best; fives *= 5 {
-		for odd := fives; odd < best; odd *= 3 {
-			l := odd
-			for l < need {
-				l *= 2
-			}
-			best = min(best, l)
-		}
-	}
-	return best
-}
+// chirpLen returns the number of elements for a DCT of length n.
+func chirpLen(n int) int { return quickLen((n + n/2 + lanes - 1) / lanes) }
 
-func newChirp(signs []float64, rows []int, gains []float64, f *fft, t *team) *chirp {
+func newChirp(signs []float64, rows []int, gains []float64, f *fft) *chirp {
 	n := len(signs)
-	c := &chirp{fft: f, team: t, inputs: make([]complex128, n), outputs: make([]chirpOutput, len(rows))}
+	c := &chirp{fft: f, inputs: make([]complex128, n), outputs: make([]chirpOutput, len(rows))}
 	c.loadTask, c.forwardTask, c.filterTask = c.loadStrip, c.onlyForward, c.filterRow
 	c.backwardTask, c.storeTask = c.onlyBackward, c.storeStrip
 
@@ -98,7 +87,7 @@ func (c *chirp) setResponse() {
 		}
 	}
 	for i := range c.strips() {
-		c.onlyForward(i)
+		c.runStrip(forward, c.strip(i))
 	}
 	for r := range c.rows {
 		c.runRow(forward, r)
@@ -119,26 +108,26 @@ func (c *chirp) setResponse() {
 	}
 }
 
-func (c *chirp) forward(dst, x []float64) {
+func (c *chirp) forward(dst, x []float64, workers int) {
 	c.x = x
-	c.team.run(c.strips(), c.loadTask)
+	parallel.For(workers, c.strips(), c.loadTask)
 	c.x = nil
-	c.team.run(c.rows, c.filterTask)
-	c.team.run(c.strips(), c.backwardTask)
+	parallel.For(workers, c.rows, c.filterTask)
+	parallel.For(workers, c.strips(), c.backwardTask)
 	for i, o := range c.outputs {
 		dst[i] = real(o.weight * c.z[o.place/lanes].at(int(o.place%lanes)))
 	}
 }
 
-func (c *chirp) transpose(dst, y []float64) {
+func (c *chirp) transpose(dst, y []float64, workers int) {
 	clear(c.z)
 	for i, o := range c.outputs {
 		c.add(o.reversed, scale(y[i], o.weight))
 	}
-	c.team.run(c.strips(), c.forwardTask)
-	c.team.run(c.rows, c.filterTask)
+	parallel.For(workers, c.strips(), c.forwardTask)
+	parallel.For(workers, c.rows, c.filterTask)
 	c.x = dst
-	c.team.run(c.strips(), c.storeTask)
+	parallel.For(workers, c.strips(), c.storeTask)
 	c.x = nil
 }
 
@@ -146,12 +135,12 @@ func (c *chirp) strips() int { return (c.cols + c.width - 1) / c.width }
 
 func (c *chirp) strip(i int) columns { return columns{i * c.width, min((i+1)*c.width, c.cols)} }
 
-func (c *chirp) onlyForward(i int) { c.runStrip(forward, c.strip(i)) }
+func (c *chirp) onlyForward(_, i int) { c.runStrip(forward, c.strip(i)) }
 
-func (c *chirp) onlyBackward(i int) { c.runStrip(backward, c.strip(i)) }
+func (c *chirp) onlyBackward(_, i int) { c.runStrip(backward, c.strip(i)) }
 
 // filterRow does the middle of the convolution, which stays within row r.
-func (c *chirp) filterRow(r int) {
+func (c *chirp) filterRow(_, r int) {
 	c.runRow(forward, r)
 	for s := r * c.segments; s < (r+1)*c.segments; s++ {
 		response := c.response[c.index(s*c.length):][:c.length]
@@ -168,7 +157,7 @@ func (c *chirp) filterRow(r int) {
 }
 
 // loadStrip fills strip i with v·c, padded with zeros, and starts its transform.
-func (c *chirp) loadStrip(i int) {
+func (c *chirp) loadStrip(_, i int) {
 	s := c.strip(i)
 	x, n := c.x, len(c.x)
 	for r := range c.rows {
@@ -183,7 +172,7 @@ func (c *chirp) loadStrip(i int) {
 }
 
 // storeStrip ends the transform of strip i and writes its share of x.
-func (c *chirp) storeStrip(i int) {
+func (c *chirp) storeStrip(_, i int) {
 	s := c.strip(i)
 	c.runStrip(backward, s)
 	x, n := c.x, len(c.x)

@@ -21,15 +21,15 @@ const lenPerWorker = 1 << 17
 // Plan is the map x → (gains_k · DCT(signs ⊙ x)[rows_k])_k, with the tables
 // and the workspace for it. It is not safe for concurrent use.
 type Plan struct {
-	n, m   int
-	method method
-	team   team
+	n, m, workers int
+	method        method
 }
 
-// A method is one way to compute a Plan's two products.
+// A method is one way to compute a Plan's two products. It cuts them into tasks that
+// write to disjoint memory, in a way that does not depend on the number of workers.
 type method interface {
-	forward(dst, x []float64)
-	transpose(dst, y []float64)
+	forward(dst, x []float64, workers int)
+	transpose(dst, y []float64, workers int)
 }
 
 // New returns the plan for from 1 to MaxLen signs, each 1 or −1, for rows from
@@ -41,23 +41,22 @@ func New(signs []float64, rows []int, gains []float64) *Plan {
 func newPlan(signs []float64, rows []int, gains []float64, k kernels, b blocking) *Plan {
 	n := len(signs)
 	p := &Plan{n: n, m: len(rows)}
-	p.team.init()
 	if n%lineLen == 0 && radices(n/lineLen) != nil {
-		p.method = newFolded(signs, rows, gains, newFFT(n/lineLen, k, b), &p.team)
+		p.method = newFolded(signs, rows, gains, newFFT(n/lineLen, k, b))
 	} else {
-		p.method = newChirp(signs, rows, gains, newFFT(chirpLen(n), k, b), &p.team)
+		p.method = newChirp(signs, rows, gains, newFFT(chirpLen(n), k, b))
 	}
 	return p
 }
 
 // SetWorkers lets one product use up to n goroutines. No result depends on n.
-func (p *Plan) SetWorkers(n int) { p.team.size = min(n, p.n/lenPerWorker) }
+func (p *Plan) SetWorkers(n int) { p.workers = min(n, p.n/lenPerWorker) }
 
 // Forward sets dst, with one value a row, to the map's value at x.
-func (p *Plan) Forward(dst, x []float64) { p.method.forward(dst[:p.m], x[:p.n]) }
+func (p *Plan) Forward(dst, x []float64) { p.method.forward(dst[:p.m], x[:p.n], p.workers) }
 
 // Transpose sets dst, with one value a sign, to the transposed map's value at y.
-func (p *Plan) Transpose(dst, y []float64) { p.method.transpose(dst[:p.n], y[:p.m]) }
+func (p *Plan) Transpose(dst, y []float64) { p.method.transpose(dst[:p.n], y[:p.m], p.workers) }
 
 // orthonormal returns the factor that gives a row of the length-n DCT unit norm.
 func orthonormal(row, n int) float64 {

@@ -183,11 +183,8 @@ func TestProductsDoNotAllocate(t *testing.T) {
 		p := newProblem(n, n/20)
 		plan := New(p.signs, p.rows, p.gains)
 		ax, aty := p.products(plan)
-		for _, workers := range []int{1, 2} {
-			plan.SetWorkers(workers)
-			if a := testing.AllocsPerRun(3, func() { plan.Forward(ax, p.x); plan.Transpose(aty, p.y) }); a != 0 {
-				t.Errorf("N = %d, %d workers: %v allocations", n, workers, a)
-			}
+		if a := testing.AllocsPerRun(3, func() { plan.Forward(ax, p.x); plan.Transpose(aty, p.y) }); a != 0 {
+			t.Errorf("N = %d: %v allocations", n, a)
 		}
 	}
 }

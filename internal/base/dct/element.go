@@ -1,5 +1,7 @@
 package dct
 
+import "math/cmplx"
+
 const (
 	// lanes is the number of transforms that an fft runs side by side.
 	lanes = 4
@@ -14,6 +16,17 @@ type element [lineLen]float64
 func (e *element) at(l int) complex128 { return complex(e[l], e[lanes+l]) }
 
 func (e *element) set(l int, v complex128) { e[l], e[lanes+l] = real(v), imag(v) }
+
+// multiply multiplies each lane by w or, going backward, by its conjugate.
+func (e *element) multiply(dir direction, w complex128) {
+	if dir == backward {
+		w = cmplx.Conj(w)
+	}
+	e.set(0, w*e.at(0))
+	e.set(1, w*e.at(1))
+	e.set(2, w*e.at(2))
+	e.set(3, w*e.at(3))
+}
 
 // scale returns s·v, in two products where a complex s would take four.
 func scale(s float64, v complex128) complex128 { return complex(s*real(v), s*imag(v)) }

@@ -70,6 +70,21 @@ func radices(n int) []int {
 	return list
 }
 
+// quickLen returns the least length from n up that has no prime factor above 5.
+func quickLen(n int) int {
+	for ; ; n++ {
+		rest := n
+		for _, p := range [...]int{2, 3, 5} {
+			for rest%p == 0 {
+				rest /= p
+			}
+		}
+		if rest == 1 {
+			return n
+		}
+	}
+}
+
 func newFFT(n int, k kernels, b blocking) *fft {
 	f := &fft{kernels: k, rows: 1, cols: n, length: n, leaf: b.leaf}
 	w := newRoots(int64(n))

@@ -1,5 +1,7 @@
 package dct
 
+import "github.com/warmstart/warmstart/internal/base/parallel"
+
 // folded computes a DCT of length N = 8L by one FFT of L elements.
 //
 // It is Makhoul's reordering, done on lines of eight values in place of single
@@ -13,15 +15,14 @@ package dct
 // so the sum needs the two elements at the frequencies ±k.
 type folded struct {
 	*fft
-	team  *team
 	signs []uint8 // a byte a line, with a bit set for each −1
 	taps  []tap   // sorted, so that z is read in order
 	pairs []rowPair
 	slot  []int32   // the tap of each output
 	sums  []float64 // the value of each tap
 
-	x                                             []float64 // the long vector, during a product
-	foldTask, gatherTask, scatterTask, unfoldTask func(int) // bound once, to spare an allocation
+	x                                             []float64           // the long vector, during a product
+	foldTask, gatherTask, scatterTask, unfoldTask func(worker, i int) // bound once, to spare an allocation
 }
 
 // A rowPair is two rows that hold opposite frequencies, and their segments in
@@ -46,10 +47,10 @@ func (o *opposites) distinct() []int {
 	return o[:]
 }
 
-func newFolded(signs []float64, rows []int, gains []float64, f *fft, t *team) *folded {
+func newFolded(signs []float64, rows []int, gains []float64, f *fft) *folded {
 	n, l, m := len(signs), len(signs)/lineLen, len(rows)
 	d := &folded{
-		fft: f, team: t, signs: signBits(signs, l),
+		fft: f, signs: signBits(signs, l),
 		taps: make([]tap, m), slot: make([]int32, m), sums: make([]float64, m),
 	}
 	d.foldTask, d.gatherTask, d.scatterTask, d.unfoldTask = d.foldStrip, d.gatherPair, d.scatterPair, d.unfoldStrip
@@ -107,23 +108,23 @@ func (d *folded) pairUp(at, start []int32) []rowPair {
 	return pairs
 }
 
-func (d *folded) forward(dst, x []float64) {
+func (d *folded) forward(dst, x []float64, workers int) {
 	d.x = x
-	d.team.run(d.strips(), d.foldTask)
+	parallel.For(workers, d.strips(), d.foldTask)
 	d.x = nil
-	d.team.run(len(d.pairs), d.gatherTask)
+	parallel.For(workers, len(d.pairs), d.gatherTask)
 	for i, s := range d.slot {
 		dst[i] = d.sums[s]
 	}
 }
 
-func (d *folded) transpose(dst, y []float64) {
+func (d *folded) transpose(dst, y []float64, workers int) {
 	for i, s := range d.slot {
 		d.sums[s] = y[i]
 	}
-	d.team.run(len(d.pairs), d.scatterTask)
+	parallel.For(workers, len(d.pairs), d.scatterTask)
 	d.x = dst
-	d.team.run(d.strips(), d.unfoldTask)
+	parallel.For(workers, d.strips(), d.unfoldTask)
 	d.x = nil
 }
 
@@ -147,7 +148,7 @@ func (d *folded) fused() int {
 }
 
 // foldStrip fills strip i and its mirror image from x, and starts their transform.
-func (d *folded) foldStrip(i int) {
+func (d *folded) foldStrip(_, i int) {
 	strips := d.mirrored(i)
 	if d.fused() == 1 {
 		d.split(d.foldSplit, strips[0])
@@ -163,7 +164,7 @@ func (d *folded) foldStrip(i int) {
 }
 
 // unfoldStrip is the transpose of foldStrip.
-func (d *folded) unfoldStrip(i int) {
+func (d *folded) unfoldStrip(_, i int) {
 	strips := d.mirrored(i)
 	for _, s := range strips {
 		d.runStripFrom(d.fused(), backward, s)
@@ -214,7 +215,7 @@ func (d *folded) lone(i int) (e, x *element, signs uint8) {
 
 // gatherPair ends the transform of row pair i. It takes each pair of segments'
 // taps at once, while they are still in the cache.
-func (d *folded) gatherPair(i int) {
+func (d *folded) gatherPair(_, i int) {
 	p := &d.pairs[i]
 	for _, r := range p.rows.distinct() {
 		d.runRow(forward, r)
@@ -230,7 +231,7 @@ func (d *folded) gatherPair(i int) {
 }
 
 // scatterPair is the transpose of gatherPair.
-func (d *folded) scatterPair(i int) {
+func (d *folded) scatterPair(_, i int) {
 	p := &d.pairs[i]
 	for j, pair := range p.segments {
 		for _, s := range pair.segments.distinct() {

@@ -3,6 +3,8 @@ package dct
 import (
 	"math"
 	"unsafe"
+
+	"github.com/warmstart/warmstart/internal/base/parallel"
 )
 
 // Fourier is the map x → gain·F(w ⊙ x)[mask], for each of some weights w in turn,
@@ -21,18 +23,17 @@ type Fourier struct {
 
 	columns [][lanes]int32 // for each strip, where its columns lie in the transformed rows
 	strips  []element
-	pitch   int        // from one strip to the next: odd, to spread a row over the cache's sets
-	band    int        // the strips that are transformed before their samples are taken
-	samples [][]sample // for each band
-	rows    [][]element
-	team    team
+	pitch   int         // from one strip to the next: odd, to spread a row over the cache's sets
+	band    int         // the strips that are transformed before their samples are taken
+	samples [][]sample  // for each band
+	rows    [][]element // four rows of x, for each worker
 
 	// These are set during a product.
 	x []float64
 	y []complex128
 	w Weights
 
-	loadTask, gatherTask, scatterTask, storeTask func(int) // bound once, to spare an allocation
+	loadTask, gatherTask, scatterTask, storeTask func(worker, i int) // bound once, to spare an allocation
 }
 
 // A sample is output number index, whose real part is value number place of its
@@ -61,7 +62,6 @@ func NewFourier(height, width int, mask []bool, complexX bool, weights []Weights
 		across: newBatch(width, k), down: newBatch(height, k),
 	}
 	f.loadTask, f.gatherTask, f.scatterTask, f.storeTask = f.load, f.gather, f.scatter, f.store
-	f.team.init()
 	f.SetWorkers(1)
 	f.pitch = f.down.size | 1
 	f.band = max(bandLen/f.pitch, 1)
@@ -120,84 +120,76 @@ func (f *Fourier) placeSamples(mask []bool) {
 
 // SetWorkers lets one product use up to n goroutines. No result depends on n.
 func (f *Fourier) SetWorkers(n int) {
-	f.team.size = max(min(n, 2*f.height*f.width/lenPerWorker, f.height/lanes), 1)
-	for len(f.rows) < f.team.size {
-		f.rows = append(f.rows, make([]element, f.across.size+1))
+	f.rows = make([][]element, max(min(n, 2*f.height*f.width/lenPerWorker, f.height/lanes), 1))
+	for worker := range f.rows {
+		f.rows[worker] = make([]element, f.across.size+1)
 	}
 }
 
 // Forward sets dst to the map's value at x.
-func (f *Fourier) Forward(dst, x []float64) { f.run(x, dst, f.loadTask, f.gatherTask) }
+func (f *Fourier) Forward(dst, x []float64) { f.run(forward, x, dst) }
 
 // Transpose sets dst to the transposed map's value at y.
 func (f *Fourier) Transpose(dst, y []float64) {
 	if f.weights[0].Pattern != nil {
 		clear(dst)
 	}
-	f.run(dst, y, f.scatterTask, f.storeTask)
+	f.run(backward, dst, y)
 }
 
-func (f *Fourier) run(x, y []float64, first, second func(worker int)) {
-	each := len(y) / len(f.weights)
+func (f *Fourier) run(dir direction, x, y []float64) {
+	each, workers, groups := len(y)/len(f.weights), len(f.rows), (f.height+lanes-1)/lanes
 	for k, w := range f.weights {
 		f.x, f.y, f.w = x, pairs(y[k*each:][:each]), w
-		f.team.run(f.team.size, first)
-		f.team.run(f.team.size, second)
+		if dir == forward {
+			parallel.For(workers, groups, f.loadTask)
+			parallel.For(workers, len(f.samples), f.gatherTask)
+		} else {
+			parallel.For(workers, len(f.samples), f.scatterTask)
+			parallel.For(workers, groups, f.storeTask)
+		}
 	}
 	f.x, f.y = nil, nil
 }
 
-// share returns a worker's part of n things.
-func (f *Fourier) share(worker, n int) (from, to int) {
-	return worker * n / f.team.size, (worker + 1) * n / f.team.size
-}
-
-// load transforms a worker's rows of x, and puts them in the strips.
-func (f *Fourier) load(worker int) {
-	z := f.rows[worker]
-	from, to := f.share(worker, (f.height+lanes-1)/lanes)
-	for top := from * lanes; top < to*lanes; top += lanes {
-		rows := min(lanes, f.height-top)
-		if rows < lanes {
-			clear(z)
-		}
-		f.moveRows(Weights.load, z, top, rows)
-		f.across.run(forward, z[:f.across.size], &preview{})
-		for i := range f.columns {
-			at := &f.columns[i]
-			a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
-			strip := f.strips[i*f.pitch+top:][:rows]
-			for l := range strip {
-				e := &strip[l]
-				l &= lanes - 1
-				e[0], e[1], e[2], e[3] = a[l], b[l], c[l], d[l]
-				e[4], e[5], e[6], e[7] = a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l]
-			}
+// load transforms a group of four rows of x, and puts them in the strips.
+func (f *Fourier) load(worker, group int) {
+	z, top := f.rows[worker], group*lanes
+	rows := min(lanes, f.height-top)
+	if rows < lanes {
+		clear(z)
+	}
+	f.moveRows(Weights.load, z, top, rows)
+	f.across.run(forward, z[:f.across.size], &preview{})
+	for i, at := range f.columns {
+		a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
+		strip := f.strips[i*f.pitch+top:][:rows]
+		for l := range strip {
+			e := &strip[l]
+			l &= lanes - 1
+			e[0], e[1], e[2], e[3] = a[l], b[l], c[l], d[l]
+			e[4], e[5], e[6], e[7] = a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l]
 		}
 	}
 }
 
 // store is the transpose of load.
-func (f *Fourier) store(worker int) {
-	z := f.rows[worker]
-	from, to := f.share(worker, (f.height+lanes-1)/lanes)
-	for top := from * lanes; top < to*lanes; top += lanes {
-		rows := min(lanes, f.height-top)
-		clear(z)
-		for i := range f.columns {
-			at := &f.columns[i]
-			a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
-			strip := f.strips[i*f.pitch+top:][:rows]
-			for l := range strip {
-				e := &strip[l]
-				l &= lanes - 1
-				a[l], b[l], c[l], d[l] = e[0], e[1], e[2], e[3]
-				a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l] = e[4], e[5], e[6], e[7]
-			}
+func (f *Fourier) store(worker, group int) {
+	z, top := f.rows[worker], group*lanes
+	rows := min(lanes, f.height-top)
+	clear(z)
+	for i, at := range f.columns {
+		a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
+		strip := f.strips[i*f.pitch+top:][:rows]
+		for l := range strip {
+			e := &strip[l]
+			l &= lanes - 1
+			a[l], b[l], c[l], d[l] = e[0], e[1], e[2], e[3]
+			a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l] = e[4], e[5], e[6], e[7]
 		}
-		f.across.run(backward, z[:f.across.size], &preview{})
-		f.moveRows(Weights.store, z, top, rows)
 	}
+	f.across.run(backward, z[:f.across.size], &preview{})
+	f.moveRows(Weights.store, z, top, rows)
 }
 
 // moveRows runs move on some rows of x, each with its lane of z.
@@ -225,33 +217,25 @@ func (f *Fourier) runBand(dir direction, i int) {
 	}
 }
 
-// gather transforms a worker's strips, and takes their samples.
-func (f *Fourier) gather(worker int) {
-	y, gains := f.y, [2]float64{f.gain, -f.gain}
-	from, to := f.share(worker, len(f.samples))
-	for i := from; i < to; i++ {
-		f.runBand(forward, i)
-		z := values(f.bandAt(i))
-		for _, s := range f.samples[i] {
-			y[s.index%mirrored] = complex(gains[0]*z[s.place], gains[s.index/mirrored]*z[s.place+lanes])
-		}
+// gather transforms band i, and takes its samples.
+func (f *Fourier) gather(_, i int) {
+	z, y, gains := values(f.bandAt(i)), f.y, [2]float64{f.gain, -f.gain}
+	f.runBand(forward, i)
+	for _, s := range f.samples[i] {
+		y[s.index%mirrored] = complex(gains[0]*z[s.place], gains[s.index/mirrored]*z[s.place+lanes])
 	}
 }
 
 // scatter is the transpose of gather.
-func (f *Fourier) scatter(worker int) {
-	y, gains := f.y, [2]float64{f.gain, -f.gain}
-	from, to := f.share(worker, len(f.samples))
-	for i := from; i < to; i++ {
-		z := values(f.bandAt(i))
-		clear(z)
-		for _, s := range f.samples[i] {
-			v := y[s.index%mirrored]
-			z[s.place] += gains[0] * real(v)
-			z[s.place+lanes] += gains[s.index/mirrored] * imag(v)
-		}
-		f.runBand(backward, i)
+func (f *Fourier) scatter(_, i int) {
+	z, y, gains := values(f.bandAt(i)), f.y, [2]float64{f.gain, -f.gain}
+	clear(z)
+	for _, s := range f.samples[i] {
+		v := y[s.index%mirrored]
+		z[s.place] += gains[0] * real(v)
+		z[s.place+lanes] += gains[s.index/mirrored] * imag(v)
 	}
+	f.runBand(backward, i)
 }
 
 // values returns z's memory as numbers.

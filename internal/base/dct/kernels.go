@@ -44,9 +44,9 @@ func goKernels() kernels {
 		name: "go",
 		radix: [...]butterflies{
 			2:  {forward2Go, backward2Go},
-			3:  {forward3Go, backward3Go},
+			3:  oddButterfliesGo(3),
 			4:  {forward4Go, backward4Go},
-			5:  {forward5Go, backward5Go},
+			5:  oddButterfliesGo(5),
 			7:  oddButterfliesGo(7),
 			11: oddButterfliesGo(11),
 			13: oddButterfliesGo(13),

@@ -18,66 +18,55 @@ func oddButterfliesGo(r int) butterflies {
 }
 
 func (o *oddRadix) forward(z []element, w []complex128, leg, count int, _ *byte) {
-	var v [maxRadix]element
 	for block := 0; len(w) > 0; block, w = block+o.r*leg, w[o.r-1:] {
-		for j := block; j < block+count; j++ {
-			v[0] = z[j]
-			for p, wp := range w[:o.r-1] {
-				from, to := &z[j+(p+1)*leg], &v[p+1]
-				for l := range lanes {
-					to.set(l, from.at(l)*wp)
-				}
-			}
-			o.dft(&v)
-			for q := range o.r {
-				z[j+q*leg] = v[q]
-			}
-		}
+		o.twiddle(forward, z[block:], w, leg, count)
+		o.dft(forward, z[block:], leg, count)
 	}
 }
 
 func (o *oddRadix) backward(z []element, w []complex128, leg, count int, _ *byte) {
-	var v [maxRadix]element
 	for block := 0; len(w) > 0; block, w = block+o.r*leg, w[o.r-1:] {
-		for j := block; j < block+count; j++ {
-			for q := range o.r {
-				v[q] = z[j+q*leg]
-			}
-			o.dft(&v) // read backwards, it is the conjugate transform
-			z[j] = v[0]
-			for p, wp := range w[:o.r-1] {
-				from, to := &v[o.r-1-p], &z[j+(p+1)*leg]
-				for l := range lanes {
-					to.set(l, mulConj(from.at(l), wp))
-				}
-			}
+		o.dft(backward, z[block:], leg, count)
+		o.twiddle(backward, z[block:], w, leg, count)
+	}
+}
+
+// twiddle multiplies each leg but the first by its twiddle or, going backward, by the conjugate.
+func (o *oddRadix) twiddle(dir direction, z []element, w []complex128, leg, count int) {
+	for p, wp := range w[:o.r-1] {
+		for j := range count {
+			z[(p+1)*leg+j].multiply(dir, wp)
 		}
 	}
 }
 
-// dft transforms the first r elements of v. Legs p and r−p share their cosines
+// dft transforms across the legs of one block. Legs p and r−p share their cosines
 // and, but for the sign, their sines.
-func (o *oddRadix) dft(v *[maxRadix]element) {
+func (o *oddRadix) dft(dir direction, z []element, leg, count int) {
 	var sum, diff [maxRadix/2 + 1]complex128
 	half := min(o.r/2, maxRadix/2)
-	for l := range lanes {
-		first := v[0].at(l)
-		total := first
-		for p := 1; p <= half; p++ {
-			a, b := v[p].at(l), v[o.r-p].at(l)
-			sum[p], diff[p] = a+b, a-b
-			total += a + b
-		}
-		v[0].set(l, total)
-		for q := 1; q <= half; q++ {
-			cos, sin := &o.cos[q], &o.sin[q]
-			a, b := first, complex128(0)
+	for j := range count {
+		for l := range lanes {
+			first := z[j].at(l)
+			total := first
 			for p := 1; p <= half; p++ {
-				a += scale(cos[p], sum[p])
-				b += scale(sin[p], diff[p])
+				a, b := z[j+p*leg].at(l), z[j+(o.r-p)*leg].at(l)
+				if dir == backward { // read backwards, the legs have the conjugate transform
+					a, b = b, a
+				}
+				sum[p], diff[p] = a+b, a-b
+				total += a + b
 			}
-			v[q].set(l, minusI(a, b))
-			v[o.r-q].set(l, plusI(a, b))
+			z[j].set(l, total)
+			for q := 1; q <= half; q++ {
+				a, b := first, complex128(0)
+				for p := 1; p <= half; p++ {
+					a += scale(o.cos[q][p], sum[p])
+					b += scale(o.sin[q][p], diff[p])
+				}
+				z[j+q*leg].set(l, minusI(a, b))
+				z[j+(o.r-q)*leg].set(l, plusI(a, b))
+			}
 		}
 	}
 }
