@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
@@ -28,7 +29,7 @@ func (r *Results) manifest(command string) ([]byte, error) {
 		Numerics    int                 `json:"numerics"`
 		Processors  []string            `json:"processors"`
 		SpecVersion int                 `json:"spec_version"`
-		Spec        spec.Resolved       `json:"spec"`
+		Spec        config.Fields       `json:"spec"`
 	}{1, e.Name, command, append([]Verdict{}, r.Verdicts...), r.notes(), remarks, e.Inputs(), machine.Program(), spec.Numerics, r.processors, e.Version, r.resolved}, "", "  ")
 	return append(text, '\n'), err
 }

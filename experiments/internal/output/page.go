@@ -38,8 +38,8 @@ func (r *Results) settingsTables() []report.Table {
 	general := report.Table{Caption: "Experiment", Header: []string{"setting", "value"}}
 	add := func(key, value string) { general.Rows = append(general.Rows, []string{key, value}) }
 	add("version", strconv.Itoa(e.Version))
-	for _, f := range slices.Concat(r.resolved.Own, r.resolved.Parts) {
-		if !f.Omitted && f.Key != "title" && f.Key != "figure" {
+	for _, f := range r.resolved.Without("title", "figure", "sweep", "curve", "published", "claim") {
+		if !f.Omitted {
 			add(f.Key, describe(f.Value))
 		}
 	}
@@ -57,20 +57,21 @@ func (r *Results) settingsTables() []report.Table {
 
 	curves := report.Table{Caption: "Curves", Header: []string{"id", "label", "method"}, Labels: true}
 	denoisers := report.Table{Caption: "Denoisers", Header: []string{"curves", "settings"}}
-	rowOf := map[string]int{}
+	tables, _ := r.resolved.Get("curve")
 	for i, c := range e.Curves {
-		method := describe(append(slices.Clip(r.resolved.Curves[i].Algorithm), config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}))
+		t := tables.Value.([]config.Fields)[i]
+		method := describe(t.Without(config.Keys(c)...).Without("denoiser", "best").With("revision", c.Revision))
 		for _, a := range c.Best.Axes {
 			method += fmt.Sprintf(", %s = the best of %s", a.Key, valuesOf(a))
 		}
 		curves.Rows = append(curves.Rows, []string{label.Literal(c.ID), c.Label, label.Literal(method)})
-		denoiser := describe(r.resolved.Curves[i].Denoiser)
-		if row, ok := rowOf[denoiser]; ok {
-			denoisers.Rows[row][0] += ", " + c.ID
-		} else if denoiser != "" {
-			rowOf[denoiser], denoisers.Rows = len(denoisers.Rows), append(denoisers.Rows, []string{c.ID, denoiser})
+		if denoiser, _ := t.Get("denoiser"); !denoiser.Omitted {
+			denoisers.Rows = append(denoisers.Rows, []string{c.ID, describe(denoiser.Value)})
 		}
 	}
+	denoisers.Rows = list.Map(list.Groups(denoisers.Rows, func(row []string) string { return row[1] }), func(same [][]string) []string {
+		return []string{strings.Join(transposed(same)[0], ", "), same[0][1]}
+	})
 	return []report.Table{general, curves, denoisers}
 }
 

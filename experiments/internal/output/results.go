@@ -13,6 +13,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -22,7 +23,7 @@ import (
 // Results holds all the runs of an experiment.
 type Results struct {
 	experiment *spec.Experiment
-	resolved   spec.Resolved
+	resolved   config.Fields
 	store      store.Store
 	axes       []*spec.Axis
 	cells      [][]*cell   // by point, then series: the best tuning
@@ -36,7 +37,7 @@ type Results struct {
 
 // Load reads the experiment's runs, which must all be stored, and judges its claims.
 func Load(e *spec.Experiment, s store.Store) (*Results, error) {
-	r := &Results{experiment: e, resolved: e.Resolved(), store: s, axes: e.Sweep.Axes}
+	r := &Results{experiment: e, resolved: e.Resolved(""), store: s, axes: e.Sweep.Axes}
 	var runs []storedRun
 	processors := map[string]bool{}
 	for _, run := range e.Runs() {

@@ -46,7 +46,7 @@ func describeOperator(c spec.Case) string {
 func (r *Results) setting() string {
 	e := r.experiment
 	parts := []string{strings.Join(r.distinct(describeOperator), " or ")}
-	operator, _ := r.resolved.Parts.Get("operator")
+	operator, _ := r.resolved.Get("operator")
 	for _, fixed := range [][2]string{{"kappa", "κ = %g"}, {"delta", "δ = %g"}, {"mean", "mean %g"}, {"correlation", "correlation %g"}} {
 		if f, ok := operator.Value.(config.Fields).Get(fixed[0]); ok {
 			parts = append(parts, fmt.Sprintf(fixed[1], f.Value))

@@ -29,7 +29,7 @@ type Value struct {
 	// Number is NaN for a value that is none.
 	Number float64
 
-	setting config.Field // as some part has read it
+	setting config.Field // as some part has read it or, if none keeps it, as written
 }
 
 // firstColumns are the keys that come first among the axes, in this order.
@@ -163,11 +163,13 @@ func (a *Axis) check(whyNot string) error {
 		slices.ContainsFunc(a.written.List(), func(e config.Entry) bool { return !isFirst(writtenText(e)) }) {
 		return a.written.Place.Errorf("%s is swept, but another key of its table leaves it no effect", a.Key)
 	}
-	// A value that moves together with a kind that lacks its key was never read, and has no text.
 	for k, e := range a.written.List() {
-		if v := &a.Values[k]; v.setting.Key == "" {
-			v.setting = config.Field{Key: a.field, Value: e.Plain()}
-			_, v.Number = textOf(v.setting, e)
+		v, written := &a.Values[k], config.Field{Key: a.field, Value: e.Plain()}
+		if v.setting.Key == "" { // It moves together with a kind that lacks its key, so it was never read and has no text.
+			_, v.Number = textOf(written, e)
+		}
+		if v.setting.Key == "" || v.setting.Omitted {
+			v.setting = written
 		}
 	}
 	return nil

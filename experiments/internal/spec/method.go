@@ -49,10 +49,9 @@ func (c *Case) remarks() (all []string) {
 }
 
 func (m *Method) identify(c *Curve, o algos.Outline) error {
-	revision := config.Field{Key: "revision", Value: c.Revision, Omitted: c.Revision == ""}
-	m.measured = marshal(append(catalog.Identity(m.Algorithm), revision))
+	m.measured = marshal(catalog.Identity(m.Algorithm).With("revision", c.Revision))
 	if former := catalog.FormerIdentity(m.Algorithm); former != nil {
-		m.former = marshal(append(former, revision))
+		m.former = marshal(former.With("revision", c.Revision))
 	}
 	if m.Denoiser != nil {
 		m.denoiser = marshal(catalog.Identity(m.Denoiser))
@@ -69,7 +68,7 @@ func (m *Method) identify(c *Curve, o algos.Outline) error {
 	}
 	o.Predict, o.Limit = c.Predict == sampled, c.Predict == limit
 	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
-	m.Prediction, m.predicted = plan, marshal(append(identity, revision))
+	m.Prediction, m.predicted = plan, marshal(identity.With("revision", c.Revision))
 	return err
 }
 
