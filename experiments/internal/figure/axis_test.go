@@ -68,7 +68,7 @@ func TestBlowUpNeverSetsTheAxis(t *testing.T) {
 		t.Error("a curve that is merely poor is clipped")
 	}
 	signal := onePanel(curve("x", 0, 0, 255, -40))
-	signal.Amplitudes = true
+	signal.Scale = Amplitude
 	if a := yAxisOf(signal); !a.contains(255) || !a.contains(-40) {
 		t.Error("amplitudes are clipped")
 	}
@@ -87,11 +87,11 @@ func TestScalesAndLimits(t *testing.T) {
 		{"shares", Share, Range{}, []float64{0, 1}, -0.05, 1.05},
 		{"all succeed", Share, Range{}, []float64{1, 1}, 0.9475, 1.0025},
 		{"both limits", ErrorDB, Range{-7, 40}, []float64{0, -20}, -7, 40},
-		{"one limit", ErrorDB, Range{-inf, 0}, []float64{0, -20}, -21, 0},
+		{"a rate from 0", Rate, Range{0, 1e-4}, []float64{0.1, 0.3}, 5e-5, 2e-4},
 		{"limits of a rate", Rate, Range{1e-6, 0.1}, []float64{0, 0.3}, 1e-6, 0.1},
 	} {
 		l := onePanel(curve("A", 0, c.ys...))
-		l.Scale, l.YRange = c.scale, c.limits
+		l.Scale, l.Limits = c.scale, c.limits
 		if a := yAxisOf(l); math.Abs(a.min-c.min)+math.Abs(a.max-c.max) > 1e-9 {
 			t.Errorf("%s: the axis runs from %g to %g, want %g to %g", c.name, a.min, a.max, c.min, c.max)
 		}

@@ -15,7 +15,7 @@ const (
 
 // drawBand shades the intervals around the points, or hatches them where they
 // are unreliable. A point that is joined to no other gets a bar.
-func (s style) drawBand(d *drawing, f frame, points []Point) {
+func (s style) drawBand(d *Drawing, f frame, points []Point) {
 	for _, run := range f.runs(points, Point.hasInterval) {
 		if p := run[0]; len(run) == 1 {
 			bar := pen{color: withAlpha(s.color, faintAlpha), width: 2}

@@ -10,19 +10,19 @@ import (
 )
 
 // ParseColor reads "#rgb", "#rrggbb" or one of the colour names of SVG.
-func ParseColor(s string) (color.Color, error) {
+func ParseColor(s string) (color.NRGBA, error) {
 	if c, ok := colornames.Map[strings.ToLower(s)]; ok {
-		return c, nil
+		return nrgba(c), nil
 	}
 	if digits, ok := strings.CutPrefix(s, "#"); ok {
 		if len(digits) == 3 {
 			digits = string([]byte{digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]})
 		}
 		if rgb, err := hex.DecodeString(digits); err == nil && len(rgb) == 3 {
-			return color.RGBA{rgb[0], rgb[1], rgb[2], 0xff}, nil
+			return color.NRGBA{rgb[0], rgb[1], rgb[2], 0xff}, nil
 		}
 	}
-	return nil, fmt.Errorf(`%q is not a colour; give "#rrggbb", "#rgb" or a name such as "teal"`, s)
+	return color.NRGBA{}, fmt.Errorf(`%q is not a colour; give "#rrggbb", "#rgb" or a name such as "teal"`, s)
 }
 
 func nrgba(c color.Color) color.NRGBA { return color.NRGBAModel.Convert(c).(color.NRGBA) }

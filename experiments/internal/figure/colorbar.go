@@ -24,33 +24,32 @@ type colorBar struct {
 	under, over bool
 }
 
+// viridis blends five colours of that map, by Nathaniel Smith and Stéfan van der Walt.
+// It could fail only if their lightness did not rise.
+var viridis, _ = moreland.NewLuminance([]color.Color{
+	color.NRGBA{0x44, 0x01, 0x54, 0xff}, color.NRGBA{0x3b, 0x52, 0x8b, 0xff}, color.NRGBA{0x21, 0x91, 0x8c, 0xff},
+	color.NRGBA{0x5e, 0xc9, 0x62, 0xff}, color.NRGBA{0xfd, 0xe7, 0x25, 0xff},
+})
+
 // newColorBar returns a bar for the values, on which one that blew up has no say.
-func newColorBar(values []float64, scale Scale, limits Range) (colorBar, error) {
-	// Five colours of viridis, by Nathaniel Smith and Stéfan van der Walt.
-	palette, err := moreland.NewLuminance([]color.Color{
-		color.NRGBA{0x44, 0x01, 0x54, 0xff}, color.NRGBA{0x3b, 0x52, 0x8b, 0xff}, color.NRGBA{0x21, 0x91, 0x8c, 0xff},
-		color.NRGBA{0x5e, 0xc9, 0x62, 0xff}, color.NRGBA{0xfd, 0xe7, 0x25, 0xff},
-	})
-	if err != nil {
-		return colorBar{}, err
-	}
+func newColorBar(values []float64, scale Scale, limits Range) colorBar {
 	// Cells are independent, so each is a curve of its own.
-	bar := colorBar{axis: scale.axis(slices.Collect(slices.Chunk(values, 1))).limited(limits), colors: palette.Palette(colorLevels).Colors()}
+	bar := colorBar{axis: scale.axis(slices.Collect(slices.Chunk(values, 1))).limited(limits), colors: viridis.Palette(colorLevels).Colors()}
 	if scale == GainDB || scale == Share {
 		slices.Reverse(bar.colors)
 	}
 	for _, v := range values {
 		bar.under, bar.over = bar.under || bar.fraction(v) < 0, bar.over || bar.fraction(v) > 1
 	}
-	return bar, nil
+	return bar
 }
 
 // color returns the colour of a cell.
-func (b colorBar) color(c Cell) color.NRGBA {
+func (b colorBar) color(c Point) color.NRGBA {
 	if !c.alive() {
 		return deadShade
 	}
-	return nrgba(b.colors[max(0, min(colorLevels-1, int(b.fraction(c.Value)*colorLevels)))])
+	return nrgba(b.colors[max(0, min(colorLevels-1, int(b.fraction(c.Y)*colorLevels)))])
 }
 
 // width returns the room that the bar takes, with its labels.
@@ -59,7 +58,7 @@ func (b colorBar) width() vg.Length {
 }
 
 // draw builds the bar from rectangles: gonum/plot's own leaves a PDF blank.
-func (b colorBar) draw(d *drawing, left, top, bottom vg.Length) {
+func (b colorBar) draw(d *Drawing, left, top, bottom vg.Length) {
 	right := left + barWidth
 	d.writeUpward(b.label.within(bottom-top+2*margin), bottomMiddle, pt(left+b.width(), (top+bottom)/2))
 	upperTip, lowerTip := pt(left+barWidth/2, top), pt(left+barWidth/2, bottom)

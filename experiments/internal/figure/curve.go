@@ -12,7 +12,7 @@ import (
 
 // drawCurves draws a panel's curves layer by layer, so that no curve's band or
 // line hides another's marks.
-func (l Lines) drawCurves(d *drawing, f frame, all []Series) {
+func (l Lines) drawCurves(d *Drawing, f frame, all []Series) {
 	measured := list.Filter(all, Series.measured)
 	// Where curves coincide, the lower one shows through the gaps of the upper.
 	slices.SortStableFunc(measured, func(a, b Series) int {
@@ -57,19 +57,11 @@ func (l Lines) crossed(s Series, f frame) []Point {
 
 // runs splits points into the unbroken runs of those that pass the test. Named
 // values have no order, so each is a run of its own.
-func (f frame) runs(points []Point, keep func(Point) bool) (runs [][]Point) {
+func (f frame) runs(points []Point, keep func(Point) bool) [][]Point {
 	if f.x.words {
 		return slices.Collect(slices.Chunk(list.Filter(points, keep), 1))
 	}
-	for start, end := 0, 0; end <= len(points); end++ {
-		if end == len(points) || !keep(points[end]) {
-			if end > start {
-				runs = append(runs, points[start:end])
-			}
-			start = end + 1
-		}
-	}
-	return runs
+	return list.Filter(list.Stretches(points, keep), func(run []Point) bool { return keep(run[0]) })
 }
 
 // split cuts a line into the parts that join good points, and the other parts.
@@ -88,7 +80,7 @@ func split(line []Point, good func(Point) bool) (goodParts, others [][]Point) {
 }
 
 // drawLine joins the points, faintly where either end is broken.
-func (l Lines) drawLine(d *drawing, f frame, s Series) {
+func (l Lines) drawLine(d *Drawing, f frame, s Series) {
 	for _, run := range f.runs(s.Points, Point.alive) {
 		sound, faint := split(run, func(p Point) bool { return !p.Broken })
 		d.stroke(s.style().faintPen(), f.polylines(faint)...)
@@ -100,8 +92,6 @@ func (l Lines) drawLine(d *drawing, f frame, s Series) {
 // or none if they are bounds, and one on each point that no line reaches.
 func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	switch {
-	case l.Amplitudes:
-		return nil // they would pass for features of the signal
 	case s.Predicted:
 		return spaced(f.visible(s.Points), 9)
 	case l.Sweep && !s.Bound || s.Published:

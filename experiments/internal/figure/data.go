@@ -19,7 +19,7 @@ func (l Lines) JSON() ([]byte, error) {
 	for i, p := range l.Panels {
 		panels = append(panels, object{"title": textObject(p.Title), "x": xAxes[i].object(p.XLabel), "categories": list.Map(p.Categories, textObject), "series": list.Map(p.Series, Series.object)})
 	}
-	return json.Marshal(object{"title": textObject(l.Title), "y": l.yAxis(xAxes).object(l.YLabel), "legend": l.Legend, "sweep": l.Sweep, "panels": panels})
+	return json.Marshal(object{"title": textObject(l.Title), "y": l.yAxis(xAxes).object(l.Quantity), "legend": l.Legend, "sweep": l.Sweep, "panels": panels})
 }
 
 func (a axis) object(name string) object {

@@ -20,9 +20,9 @@ func withAlpha(c color.NRGBA, alpha float64) color.NRGBA {
 	return c
 }
 
-// A drawing is a figure that has been laid out, ready for any format. Its unit
+// A Drawing is a figure that has been laid out, ready for any format. Its unit
 // is the point, and y runs down from the top left corner.
-type drawing struct {
+type Drawing struct {
 	width, height vg.Length
 	// scale takes the drawing to the size of the page.
 	scale  vg.Length
@@ -48,26 +48,26 @@ type shape struct {
 	closed bool
 }
 
-func (d *drawing) add(s shape) {
+func (d *Drawing) add(s shape) {
 	if s.lines = slices.DeleteFunc(s.lines, func(line []vg.Point) bool { return len(line) < 2 }); len(s.lines) > 0 {
 		d.shapes = append(d.shapes, s)
 	}
 }
 
-func (d *drawing) stroke(p pen, lines ...[]vg.Point) {
+func (d *Drawing) stroke(p pen, lines ...[]vg.Point) {
 	d.add(shape{pen: p, lines: lines})
 }
 
-func (d *drawing) outline(p pen, polygons ...[]vg.Point) {
+func (d *Drawing) outline(p pen, polygons ...[]vg.Point) {
 	d.add(shape{pen: p, lines: polygons, closed: true})
 }
 
-func (d *drawing) fill(c color.NRGBA, polygons ...[]vg.Point) {
+func (d *Drawing) fill(c color.NRGBA, polygons ...[]vg.Point) {
 	d.outline(pen{color: c}, polygons...)
 }
 
 // onWhite returns the shapes over a background, for a canvas that has none.
-func (d *drawing) onWhite() []shape {
+func (d *Drawing) onWhite() []shape {
 	return append([]shape{{pen{color: white}, [][]vg.Point{corners(rect(0, 0, d.width, d.height))}, true}}, d.shapes...)
 }
 

@@ -16,9 +16,6 @@ const (
 
 // legend returns an entry for each curve, and for each kind of mark in use.
 func (l Lines) legend(xAxes []axis, y axis) legend {
-	if l.Amplitudes {
-		return legend{} // each panel has one signal, which its title names
-	}
 	var predicted, published, crossed, faint, dead, above, below, unreliable bool
 	for i, panel := range l.Panels {
 		f := frame{x: xAxes[i], y: y}
@@ -41,15 +38,15 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 		cross += " (faint after it: average of the survivors)"
 	}
 	key := legend{curves: l.curveEntries()}
-	key.explain(predicted, "state evolution", func(d *drawing, at vg.Point) { Series{Color: softInk, Predicted: true}.drawMarkers(d, at) })
-	key.explain(published, "published", func(d *drawing, at vg.Point) { Series{Color: softInk, Published: true}.drawMarkers(d, at) })
-	key.explain(unreliable, "unreliable interval", func(d *drawing, at vg.Point) {
+	key.explain(predicted, "state evolution", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Predicted: true}.drawMarkers(d, at) })
+	key.explain(published, "published", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Published: true}.drawMarkers(d, at) })
+	key.explain(unreliable, "unreliable interval", func(d *Drawing, at vg.Point) {
 		d.stroke(pen{softInk, 8, []vg.Length{0.4, 2.5}}, segment(at.X-markSampleWidth/2, at.Y, at.X+markSampleWidth/2, at.Y))
 	})
-	key.explain(crossed, cross, func(d *drawing, at vg.Point) { neutral.drawCrosses(d, at) })
+	key.explain(crossed, cross, func(d *Drawing, at vg.Point) { neutral.drawCrosses(d, at) })
 	key.explain(dead, allBroke, neutral.drawDead)
-	key.explain(above, "above the axis", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), -1) })
-	key.explain(below, "below the axis", func(d *drawing, at vg.Point) { neutral.drawArrow(d, at.Sub(pt(0, arrowLength/2.0)), 1) })
+	key.explain(above, "above the axis", func(d *Drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), -1) })
+	key.explain(below, "below the axis", func(d *Drawing, at vg.Point) { neutral.drawArrow(d, at.Sub(pt(0, arrowLength/2.0)), 1) })
 	return key
 }
 
@@ -71,7 +68,7 @@ func (l Lines) curveEntries() (entries []entry) {
 	slices.SortStableFunc(curves, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
 	joined := slices.ContainsFunc(l.Panels, func(p Panel) bool { return len(p.Categories) == 0 })
 	for _, c := range curves {
-		entries = append(entries, entry{c.Label, func(d *drawing, at vg.Point) {
+		entries = append(entries, entry{c.Label, func(d *Drawing, at vg.Point) {
 			switch {
 			case c.neverAlive():
 				c.style().drawDead(d, at)

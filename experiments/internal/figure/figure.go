@@ -5,11 +5,11 @@
 // In every title and label, $…$ is mathematics. See package label.
 package figure
 
-import "image/color"
+// A Range holds the two ends of an axis, or is empty for automatic ones.
+type Range []float64
 
-// A Range is the extent of an axis. The zero value is automatic, and so is an
-// end that is infinite. Min must be less than Max.
-type Range struct{ Min, Max float64 }
+// IsValid reports whether the ends are in order, and far enough apart to put ticks between.
+func (r Range) IsValid() bool { return len(r) == 0 || len(r) == 2 && distinct(r[0], r[1]) }
 
 // A Scale says what kind of quantity a figure shows.
 type Scale int
@@ -23,14 +23,16 @@ const (
 	Share
 	// Rate is a share of errors. Its axis is logarithmic, with a place apart for 0.
 	Rate
+	// Amplitude is a value of a signal. Its axis holds every finite one, however large.
+	Amplitude
 )
 
-// A Point is one value of a curve.
+// A Point is one value of a curve or, without X and the interval, of a heat map.
 type Point struct {
 	X float64
 	// Y is NaN when no realization is alive.
 	Y float64
-	// Low and High bound the interval around Y, and are NaN when there is none.
+	// Low and High bound the interval around Y. There is none unless Low < High.
 	Low, High float64
 	// Broken says that at least one realization has broken down by this point.
 	Broken bool
@@ -51,12 +53,10 @@ type Series struct {
 	Published bool
 	// Bound marks what no method can beat, which is drawn as a line alone.
 	Bound bool
-	// Color replaces the style's, unless it is nil.
-	Color color.Color
-	// Dash replaces the style's, unless it is empty: "solid", "dashed", "dotted"
-	// or "dash-dot".
-	Dash   string
-	Points []Point
+	// Color and Dash replace the style's, unless they are empty. [ParseColor] must accept
+	// the one, and the other is "solid", "dashed", "dotted" or "dash-dot".
+	Color, Dash string
+	Points      []Point
 }
 
 // A Panel is one pair of axes.
@@ -71,65 +71,53 @@ type Panel struct {
 	Series     []Series
 }
 
-// Lines is a figure of curves, in panels that share the y axis and one legend.
-type Lines struct {
+// A Sheet holds what every figure has.
+type Sheet struct {
 	// Title is drawn above the figure and Note below it, unless they are empty.
 	Title, Note string
-	YLabel      string
-	Scale       Scale
+	// Quantity names what the y axis or the colour bar shows, within Limits.
+	Quantity string
+	Scale    Scale
+	Limits   Range
 	// Legend is "below" or empty, "none", or a corner of the first panel such as
-	// "top-right". A legend that is too tall for the panel goes below.
+	// "top-right". One that is too tall for the panel, or would cover a map, goes below.
 	Legend string
-	// XRange does not apply to a panel of categories.
-	XRange, YRange Range
-	// Sweep says that each point is an experiment of its own, not a step of
-	// one. Every point then gets a marker, and every broken one a cross.
-	Sweep bool
-	// Amplitudes says that Y is not an error in decibels but, say, a signal.
-	// The y axis then holds every finite value, however large, and there are no
-	// markers and no legend.
-	Amplitudes bool
 	// Width and Height are in inches; 0 picks a size that suits the panels.
 	Width, Height float64
-	Panels        []Panel
 }
 
-// A Cell is one value of a heat map.
-type Cell struct {
-	// Value is NaN when no realization is alive.
-	Value float64
-	// Broken says that at least one realization has broken down.
-	Broken bool
+// Lines is a figure of curves, in one or more panels that share the y axis and one legend.
+type Lines struct {
+	Sheet
+	// XRange does not apply to a panel of categories.
+	XRange Range
+	// Sweep says that each point is an experiment of its own, not a step of
+	// one. Every point then gets a marker, and every broken one a cross.
+	Sweep  bool
+	Panels []Panel
+}
+
+// A Side describes the columns or the rows of a heat map.
+type Side struct {
+	Label string
+	// Values are drawn evenly spaced and in increasing order.
+	Values []float64
+	// Names, if set, label the Values, which are then 0, 1, 2…
+	Names []string
 }
 
 // A Map is one heat map.
 type Map struct {
 	Title string
 	// Cells is indexed [y][x], in the order of the figure's Y and X.
-	Cells [][]Cell
+	Cells [][]Point
 }
 
-// HeatMaps is a figure of heat maps that share one grid and one colour bar.
+// HeatMaps is a figure of one or more heat maps that share one grid and one colour bar.
 type HeatMaps struct {
-	// Title is drawn above the figure and Note below it, unless they are empty.
-	Title, Note                string
-	XLabel, YLabel, ValueLabel string
-	// X and Y name the columns and rows, which are drawn evenly spaced and in
-	// increasing order.
-	X, Y []float64
-	// XNames and YNames, if set, label the columns and rows in place of X and Y,
-	// which are then 0, 1, 2…
-	XNames, YNames []string
-	Scale          Scale
-	ValueRange     Range
-	// Legend is "none" for no legend. Any other goes below the maps.
-	Legend string
+	Sheet
+	X, Y Side
 	// Lines are drawn over every map, in the units of X and Y.
 	Lines []Series
-	// Width and Height are in inches; 0 picks a size that suits the maps.
-	Width, Height float64
-	Maps          []Map
+	Maps  []Map
 }
-
-// Files holds one figure in each format. The caller owns the slices.
-type Files struct{ SVG, PDF, PNG []byte }

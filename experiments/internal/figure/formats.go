@@ -3,7 +3,6 @@ package figure
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"html"
@@ -12,7 +11,6 @@ import (
 	"slices"
 
 	xfont "golang.org/x/image/font"
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -26,25 +24,9 @@ const (
 	maxPixels = 32e6
 )
 
-// files encodes the drawing in every format, unless laying it out failed.
-func files(d *drawing, err error) (Files, error) {
-	if err != nil {
-		return Files{}, err
-	}
-	var (
-		f     Files
-		group errgroup.Group
-	)
-	group.Go(func() (err error) { f.SVG, err = d.svg(); return err })
-	group.Go(func() (err error) { f.PDF, err = d.pdf(); return err })
-	f.PNG, err = d.png()
-	err = errors.Join(err, group.Wait())
-	return f, err
-}
-
-// svg writes the text itself, since vgsvg cannot give it a length. Without one, a
+// SVG writes the text itself, since vgsvg cannot give it a length. Without one, a
 // viewer that has no font of Arial's widths would run the words into each other.
-func (d *drawing) svg() ([]byte, error) {
+func (d *Drawing) SVG() ([]byte, error) {
 	canvas := vgsvg.New(d.width*d.scale, d.height*d.scale)
 	d.paint(canvas, d.onWhite(), nil)
 	var file bytes.Buffer
@@ -70,7 +52,8 @@ var (
 	svgWeights = map[xfont.Weight]string{xfont.WeightBold: ` font-weight="bold"`}
 )
 
-func (d *drawing) png() ([]byte, error) {
+// PNG records its resolution, so that a document shows it at the figure's size.
+func (d *Drawing) PNG() ([]byte, error) {
 	w, h := d.width*d.scale, d.height*d.scale
 	dpi := max(1, min(pngDPI, int(math.Sqrt(maxPixels/(w.Dots(1)*h.Dots(1))))))
 	canvas := vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))
@@ -87,7 +70,7 @@ func (d *drawing) png() ([]byte, error) {
 }
 
 // paint draws on one of gonum's canvases, where y runs up.
-func (d *drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
+func (d *Drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 	round := func(l vg.Length) vg.Length { return vg.Length(math.Round(float64(l*d.scale)*100) / 100) } // which keeps an SVG short
 	flipped := func(p vg.Point) vg.Point { return pt(round(p.X), round(d.height-p.Y)) }
 	for _, s := range shapes {

@@ -14,13 +14,18 @@ import (
 	"testing"
 )
 
-func render(t *testing.T, s sample) Files {
+type files struct{ SVG, PDF, PNG []byte }
+
+func render(t testing.TB, s sample) files {
 	t.Helper()
-	files, err := s.Render()
-	if err != nil {
-		t.Fatal(err)
+	d := s.Draw()
+	svg, svgErr := d.SVG()
+	pdf, pdfErr := d.PDF()
+	png, pngErr := d.PNG()
+	if err := errors.Join(svgErr, pdfErr, pngErr); err != nil {
+		t.Error(err)
 	}
-	return files
+	return files{svg, pdf, png}
 }
 
 // parseSVG returns the texts of an SVG, which must be well formed and hold only
@@ -58,9 +63,9 @@ func decodePNG(t *testing.T, data []byte) image.Image {
 
 func TestLabelsStayText(t *testing.T) {
 	l := awkward()
-	l.YLabel = "误差 </text>"
+	l.Quantity = "误差 </text>"
 	texts := parseSVG(t, render(t, l).SVG)
-	for _, want := range []string{`<b>&"=1+1 `, "control ?", "empty", "−10", l.YLabel} {
+	for _, want := range []string{`<b>&"=1+1 `, "control ?", "empty", "−10", l.Quantity} {
 		if !slices.Contains(texts, want) {
 			t.Errorf("the SVG lacks the text %q", want)
 		}
@@ -77,26 +82,16 @@ func TestFontHasTheFieldsSymbols(t *testing.T) {
 
 func TestBytesAreReproducible(t *testing.T) {
 	for _, s := range []sample{sweep(1, 100, 1, 10), heatMaps(2, 3, 3)} {
-		var files [2]Files
-		var errs [2]error
+		var files [2]files
 		var group sync.WaitGroup
 		for i := range files {
-			group.Go(func() { files[i], errs[i] = s.Render() })
+			group.Go(func() { files[i] = render(t, s) })
 		}
 		group.Wait()
-		if err := errors.Join(errs[:]...); err != nil {
-			t.Fatal(err)
-		}
 		a, b := files[0], files[1]
 		if !bytes.Equal(a.SVG, b.SVG) || !bytes.Equal(a.PDF, b.PDF) || !bytes.Equal(a.PNG, b.PNG) {
 			t.Errorf("two renderings of a %T differ", s)
 		}
-	}
-}
-
-func TestSVGAloneIsTheSame(t *testing.T) {
-	if svg, err := rates().SVG(); err != nil || !bytes.Equal(svg, render(t, rates()).SVG) {
-		t.Errorf("SVG and Render differ; the error is %v", err)
 	}
 }
 
@@ -124,12 +119,12 @@ func TestSizes(t *testing.T) {
 func TestFormatsAgree(t *testing.T) {
 	viewers := []struct {
 		command string
-		file    func(Files) []byte
+		file    func(files) []byte
 	}{
-		{"pdftoppm -png -r 200", func(f Files) []byte { return f.PDF }},
-		{"rsvg-convert -d 200 -p 200", func(f Files) []byte { return f.SVG }},
+		{"pdftoppm -png -r 200", func(f files) []byte { return f.PDF }},
+		{"rsvg-convert -d 200 -p 200", func(f files) []byte { return f.SVG }},
 	}
-	figures := []Files{render(t, awkward()), render(t, heatMaps(1, 4, 3)), render(t, formulas())}
+	figures := []files{render(t, awkward()), render(t, heatMaps(1, 4, 3)), render(t, formulas())}
 	for _, viewer := range viewers {
 		args := strings.Fields(viewer.command)
 		t.Run(args[0], func(t *testing.T) {
@@ -189,9 +184,7 @@ func BenchmarkRender(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				if _, err := s.Render(); err != nil {
-					b.Fatal(err)
-				}
+				render(b, s)
 			}
 		})
 	}

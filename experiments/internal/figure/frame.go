@@ -32,7 +32,7 @@ func (f frame) clip() *draw.Canvas { return &draw.Canvas{Rectangle: f.Rectangle}
 
 // drawAxes draws the border, the ticks and, if asked, a grid. Only the first
 // panel of a row labels its y ticks. The x labels leave room for the outliers below.
-func (f frame) drawAxes(d *drawing, firstInRow, withGrid bool, below vg.Length) {
+func (f frame) drawAxes(d *Drawing, firstInRow, withGrid bool, below vg.Length) {
 	var marks, grid [][]vg.Point
 	upward := f.x.upward(f.Size().X)
 	for _, t := range f.x.xTicks(f.Size().X) {

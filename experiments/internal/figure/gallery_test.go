@@ -15,10 +15,7 @@ var gallery = flag.String("gallery", "", "write every sample figure to this `fol
 func TestEverySampleRenders(t *testing.T) {
 	for name, s := range samples() {
 		t.Run(name, func(t *testing.T) {
-			files, err := s.Render()
-			if err != nil {
-				t.Fatal(err)
-			}
+			files := render(t, s)
 			parseSVG(t, files.SVG)
 			if *gallery == "" {
 				return

@@ -9,11 +9,11 @@ import (
 )
 
 func TestCellsLieInOrderOfTheirValues(t *testing.T) {
-	h := HeatMaps{X: []float64{100, 1}, Y: []float64{0.5, 0.1}, Maps: []Map{{Cells: [][]Cell{
-		{{Value: -40}, {Value: nan, Broken: true}},
-		{{Value: -10, Broken: true}, {Value: 300}},
+	h := HeatMaps{X: Side{Values: []float64{100, 1}}, Y: Side{Values: []float64{0.5, 0.1}}, Maps: []Map{{Cells: [][]Point{
+		{{Y: -40}, {Y: nan, Broken: true}},
+		{{Y: -10, Broken: true}, {Y: 300}},
 	}}}}
-	d := layOut(t, h)
+	d := h.Draw()
 	img := decodePNG(t, render(t, h).PNG)
 	f := frame{d.panels[0], axis{max: 2}, axis{max: 2}}
 	darkest, lightest := color.NRGBA{0x44, 0x01, 0x54, 0xff}, color.NRGBA{0xfd, 0xe7, 0x25, 0xff}
@@ -39,10 +39,7 @@ func TestCellsLieInOrderOfTheirValues(t *testing.T) {
 }
 
 func TestColorsGrowLighter(t *testing.T) {
-	bar, err := newColorBar([]float64{nan}, ErrorDB, Range{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	bar := newColorBar([]float64{nan}, ErrorDB, Range{})
 	for i := 4; i < colorLevels; i++ {
 		if lightness(bar.colors[i]) <= lightness(bar.colors[i-4]) {
 			t.Errorf("level %d is no lighter than level %d", i, i-4)
@@ -52,12 +49,9 @@ func TestColorsGrowLighter(t *testing.T) {
 
 func TestGoodIsAlwaysDark(t *testing.T) {
 	for scale, values := range map[Scale][]float64{ErrorDB: {-30, -20, -5}, GainDB: {35, 20, 10}, Share: {1, 0.5, 0}, Rate: {0, 1e-4, 0.5}} {
-		bar, err := newColorBar(values, scale, Range{})
-		if err != nil {
-			t.Fatal(err)
-		}
+		bar := newColorBar(values, scale, Range{})
 		for i := range 2 {
-			if lightness(bar.color(Cell{Value: values[i]})) >= lightness(bar.color(Cell{Value: values[i+1]})) {
+			if lightness(bar.color(Point{Y: values[i]})) >= lightness(bar.color(Point{Y: values[i+1]})) {
 				t.Errorf("%g is no darker than %g", values[i], values[i+1])
 			}
 		}
@@ -66,9 +60,9 @@ func TestGoodIsAlwaysDark(t *testing.T) {
 
 func TestOverlayPassesThroughCellCentres(t *testing.T) {
 	h := heatMaps(1, 3, 2)
-	h.X, h.Y = []float64{100, 1, 10}, []float64{0, 99}
+	h.X.Values, h.Y.Values = []float64{100, 1, 10}, []float64{0, 99}
 	h.Lines = []Series{{Label: "y = x − 1", Points: []Point{{X: 1, Y: 0}, {X: 1000, Y: 999}}}}
-	d := layOut(t, h)
+	d := h.Draw()
 	f := frame{d.panels[0], axis{min: -0.5, max: 2.5}, axis{min: -0.5, max: 1.5}}
 	want := []vg.Point{f.at(0, 0), f.at(1, 9.0/99), f.at(2, 1), f.at(2.5, 144.0/99)}
 	if got := slices.Concat(drawnWith(d, styleOf(0).pen())...); !slices.EqualFunc(got, want, near) || count(d, "y = x − 1") != 1 {

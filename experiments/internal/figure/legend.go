@@ -11,7 +11,7 @@ import (
 type entry struct {
 	label string
 	// sample draws around the given point, within the legend's sample width.
-	sample func(d *drawing, middle vg.Point)
+	sample func(d *Drawing, middle vg.Point)
 }
 
 // A legend names the curves, and beneath them the marks that they share.
@@ -28,24 +28,24 @@ const (
 )
 
 // explain adds a mark, if it is used.
-func (l *legend) explain(used bool, label string, sample func(d *drawing, middle vg.Point)) {
+func (l *legend) explain(used bool, label string, sample func(d *Drawing, middle vg.Point)) {
 	if used {
 		l.marks = append(l.marks, entry{label, sample})
 	}
 }
 
 // drawBelow centres the legend in the given width, and returns where it ends.
-func (l legend) drawBelow(d *drawing, corner vg.Point, width vg.Length) vg.Length {
+func (l legend) drawBelow(d *Drawing, corner vg.Point, width vg.Length) vg.Length {
 	return drawColumns(d, l.marks, markSampleWidth, pt(corner.X, drawColumns(d, l.curves, sampleWidth, corner, width)), width)
 }
 
 // cornerSize returns the size of the legend as one column within a panel of the given width.
 func (l legend) cornerSize(width vg.Length) vg.Point {
-	return drawColumn(&drawing{}, slices.Concat(l.curves, l.marks), sampleWidth, vg.Point{}, width-4*legendInset).Add(pt(2*legendInset, 2*legendInset))
+	return drawColumn(&Drawing{}, slices.Concat(l.curves, l.marks), sampleWidth, vg.Point{}, width-4*legendInset).Add(pt(2*legendInset, 2*legendInset))
 }
 
 // drawInCorner covers a corner of the panel, such as "top-right".
-func (l legend) drawInCorner(d *drawing, panel vg.Rectangle, corner string) {
+func (l legend) drawInCorner(d *Drawing, panel vg.Rectangle, corner string) {
 	size, at := l.cornerSize(panel.Size().X), panel.Min.Add(pt(legendInset, legendInset))
 	if strings.HasSuffix(corner, "right") {
 		at.X = panel.Max.X - legendInset - size.X
@@ -60,7 +60,7 @@ func (l legend) drawInCorner(d *drawing, panel vg.Rectangle, corner string) {
 }
 
 // drawColumn sets the entries beneath each other, within a width, and returns the size that they take.
-func drawColumn(d *drawing, entries []entry, sample vg.Length, corner vg.Point, width vg.Length) (size vg.Point) {
+func drawColumn(d *Drawing, entries []entry, sample vg.Length, corner vg.Point, width vg.Length) (size vg.Point) {
 	for _, e := range entries {
 		words := tickSize.wrap(e.label, width-sample-sampleGap, 0)
 		e.sample(d, corner.Add(pt(sample/2, size.Y+tickSize.lineHeight()/2)))
@@ -72,7 +72,7 @@ func drawColumn(d *drawing, entries []entry, sample vg.Length, corner vg.Point, 
 
 // drawColumns sets the entries in the fewest rows that fit, reading down each
 // column, and returns where they end.
-func drawColumns(d *drawing, entries []entry, sample vg.Length, corner vg.Point, width vg.Length) vg.Length {
+func drawColumns(d *Drawing, entries []entry, sample vg.Length, corner vg.Point, width vg.Length) vg.Length {
 	// On a wide page, one long label does not force all into a single column.
 	limit := width
 	if half := (width - entryGap) / 2; half > 190 && len(entries) > 3 {
@@ -80,7 +80,7 @@ func drawColumns(d *drawing, entries []entry, sample vg.Length, corner vg.Point,
 	}
 	widths := make([]vg.Length, len(entries))
 	for i := range entries {
-		widths[i] = drawColumn(&drawing{}, entries[i:i+1], sample, corner, limit).X
+		widths[i] = drawColumn(&Drawing{}, entries[i:i+1], sample, corner, limit).X
 	}
 	total := func(rows int) vg.Length {
 		sum := vg.Length(-entryGap)

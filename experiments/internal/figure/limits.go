@@ -1,7 +1,6 @@
 package figure
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -77,30 +76,20 @@ func (s Scale) axis(curves [][]float64) axis {
 	}
 }
 
-// check wants ends that are in order, and far enough apart to put ticks between.
-func (r Range) check(name string) error {
-	if r != (Range{}) && !(r.Min < r.Max) || r != (Range{}) && finite(r.Max-r.Min) && !distinct(r.Min, r.Max) {
-		return fmt.Errorf("the figure's %s limits are %g and %g; give a lower and then a higher one", name, r.Min, r.Max)
-	}
-	return nil
-}
-
 // limited gives the axis the ends that r sets. A logarithmic one cannot start at 0.
 func (a axis) limited(r Range) axis {
-	sets := func(end float64) bool { return r != Range{} && finite(end) && (!a.log || finite(1/max(0, end))) }
-	if sets(r.Min) {
-		a.min, a.zero = r.Min, 0
+	if len(r) == 0 {
+		return a
 	}
-	if sets(r.Max) {
-		a.max = r.Max
+	fits := func(end float64) bool { return !a.log || finite(1/max(0, end)) }
+	if fits(r[0]) {
+		a.min, a.zero = r[0], 0
 	}
-	if !distinct(a.min, a.max) { // all values lie beyond the one end that is set
-		end := a.max
-		if sets(r.Min) {
-			end = a.min
-		}
-		around := axisOver([]float64{end}, a.log, 0)
-		a.min, a.max, a.zero = around.min, around.max, 0
+	if fits(r[1]) {
+		a.max = r[1]
+	}
+	if !distinct(a.min, a.max) { // all values lie above the one end that is set
+		a.min, a.max, a.zero = a.max/2, a.max*2, 0
 	}
 	a.whole = a.whole && a.max-a.min >= 1
 	a.swept = list.Filter(a.swept, a.contains)
@@ -118,7 +107,7 @@ func (l Lines) yAxis(xAxes []axis) axis {
 				if !xAxes[i].contains(p.X) {
 					continue
 				}
-				if p.Broken && l.Scale.loss(p.Y) > 0 && !l.Amplitudes && (l.Scale == ErrorDB || l.Scale == GainDB) {
+				if p.Broken && l.Scale.loss(p.Y) > 0 && (l.Scale == ErrorDB || l.Scale == GainDB) {
 					p.Y = l.Scale.loss(math.Inf(1)) // survivors that are worse than nothing have blown up, however little
 				}
 				if ys = append(ys, p.Y); p.hasInterval() && !p.Unreliable {
@@ -128,8 +117,8 @@ func (l Lines) yAxis(xAxes []axis) axis {
 			curves = append(curves, ys)
 		}
 	}
-	if l.Amplitudes {
-		return axisOver(list.Filter(slices.Concat(curves...), finite), false, 0.05).limited(l.YRange)
+	if l.Scale == Amplitude {
+		return axisOver(list.Filter(slices.Concat(curves...), finite), false, 0.05).limited(l.Limits)
 	}
 	// A band widens the axis only if it takes little to show it whole.
 	const margin = 0.05
@@ -143,7 +132,7 @@ func (l Lines) yAxis(xAxes []axis) axis {
 			low, high = min(low, from-margin/4), max(high, to+margin/4)
 		}
 	}
-	return a.between(low, high).limited(l.YRange)
+	return a.between(low, high).limited(l.Limits)
 }
 
 // xAxes returns each panel's axis. Panels that show the same quantity share a range.

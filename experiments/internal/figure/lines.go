@@ -2,7 +2,6 @@ package figure
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -11,40 +10,20 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
-// Render draws the figure. It leaves the figure's slices as they are.
-func (l Lines) Render() (Files, error) { return files(l.draw()) }
-
-// SVG is Render for one format, at a small part of the cost.
-func (l Lines) SVG() ([]byte, error) {
-	d, err := l.draw()
-	if err != nil {
-		return nil, err
-	}
-	return d.svg()
-}
-
-func (l Lines) draw() (*drawing, error) {
-	if len(l.Panels) == 0 {
-		return nil, errors.New("the figure has no panels")
-	}
-	if err := errors.Join(l.XRange.check("x"), l.YRange.check("y")); err != nil {
-		return nil, err
-	}
+// Draw lays the figure out. It leaves the figure's slices as they are.
+func (l Lines) Draw() *Drawing {
 	l = l.arranged()
 	xAxes := l.xAxes()
 	yAxis := l.yAxis(xAxes)
-	p := page{
-		title: l.Title, note: l.Note, legend: l.legend(xAxes, yAxis), legendPlace: l.Legend,
-		columns: columnsFor(len(l.Panels), l.Width), aspect: 0.8, yTickWidth: yAxis.labelWidth(),
-	}
+	p := page{Sheet: l.Sheet, legend: l.legend(xAxes, yAxis), columns: l.columnsFor(len(l.Panels)), aspect: 0.8, yTickWidth: yAxis.labelWidth()}
 	if p.columns == 1 {
 		p.aspect = 0.62
 	}
 	for _, panel := range l.Panels {
 		p.panelTitles, p.xLabels = append(p.panelTitles, panel.Title), append(p.xLabels, panel.XLabel)
 	}
-	return fitPage(l.Width, l.Height, usualWidth(p.columns), func(width, height vg.Length) *drawing {
-		p.yLabel = p.sideLabel(l.YLabel, width, height)
+	return l.fit(usualWidth(p.columns), func(width, height vg.Length) *Drawing {
+		p.yLabel = p.sideLabel(l.Quantity, width, height)
 		length := max(minPanelWidth, p.panelWidth(width))
 		outliers := make([][]outlier, len(l.Panels))
 		var below, labelHeight vg.Length

@@ -10,7 +10,7 @@ import (
 )
 
 // drawnWith returns the lines, above the legend, of the shapes that have the pen.
-func drawnWith(d *drawing, p pen) (lines [][]vg.Point) {
+func drawnWith(d *Drawing, p pen) (lines [][]vg.Point) {
 	for _, s := range d.shapes {
 		if s.color == p.color && s.width == p.width && s.lines[0][0].Y < d.legend.Min.Y {
 			lines = append(lines, s.lines...)
@@ -28,7 +28,7 @@ func mean(points []vg.Point) (sum vg.Point) {
 
 func near(a, b vg.Point) bool { return a.Sub(b).Dot(a.Sub(b)) < 1e-6 }
 
-func count(d *drawing, line string) (n int) {
+func count(d *Drawing, line string) (n int) {
 	for _, t := range d.texts {
 		if t.words == line {
 			n++
@@ -37,7 +37,7 @@ func count(d *drawing, line string) (n int) {
 	return n
 }
 
-func firstFrame(l Lines, d *drawing) frame {
+func firstFrame(l Lines, d *Drawing) frame {
 	return frame{d.panels[0], l.xAxes()[0], yAxisOf(l)}
 }
 
@@ -50,7 +50,7 @@ func TestBreakdownIsCrossedAndThenFaint(t *testing.T) {
 	} {
 		s := settling("A", 0, 0, -16, 5, c.first, c.last)
 		l := onePanel(s)
-		d := layOut(t, l)
+		d := l.Draw()
 		at := firstFrame(l, d).at(float64(c.cross), s.Points[c.cross].Y)
 		if cross := drawnWith(d, pen{color: look.color, width: crossWidth}); len(cross) != 2 || !near(mean(cross[0]), at) {
 			t.Errorf("%+v: the cross is %v, want one at %v", c, cross, at)
@@ -65,14 +65,14 @@ func TestBreakdownIsCrossedAndThenFaint(t *testing.T) {
 func TestBreakdownWithoutACostKeepsItsCross(t *testing.T) {
 	s := curve("A", 0, -1, -2, nan)
 	s.Points[2].X = nan
-	if d := layOut(t, onePanel(s)); count(d, "first breakdown") != 1 {
+	if d := onePanel(s).Draw(); count(d, "first breakdown") != 1 {
 		t.Error("the breakdown is not shown")
 	}
 }
 
 func TestLonePointIsVisible(t *testing.T) {
 	l := onePanel(curve("one", 1, -4))
-	d := layOut(t, l)
+	d := l.Draw()
 	markers := drawnWith(d, pen{color: styleOf(1).color})
 	if len(markers) != 1 || !near(mean(markers[0]), firstFrame(l, d).at(0, -4)) {
 		t.Errorf("the markers are %v", markers)
@@ -80,7 +80,7 @@ func TestLonePointIsVisible(t *testing.T) {
 }
 
 func TestCurvesAndBandsAreClipped(t *testing.T) {
-	d := layOut(t, awkward())
+	d := awkward().Draw()
 	lines := append(drawnWith(d, styleOf(1).pen()), drawnWith(d, pen{color: withAlpha(styleOf(5).color, bandAlpha)})...)
 	if len(lines) != 2 {
 		t.Fatalf("got %d shapes, want the curve and the band", len(lines))
@@ -98,7 +98,7 @@ func TestSweepMarksEveryPoint(t *testing.T) {
 	s.Points[1].Broken = true
 	l := onePanel(s)
 	l.Sweep = true
-	d := layOut(t, l)
+	d := l.Draw()
 	f, color := firstFrame(l, d), styleOf(0).color
 	if cross := drawnWith(d, pen{color: color, width: crossWidth}); len(cross) != 2 || !near(mean(cross[0]), f.at(1, -20)) {
 		t.Errorf("the crosses are %v", cross)
@@ -116,7 +116,7 @@ func TestSweepMarksEveryPoint(t *testing.T) {
 func TestArrowSitsOnTheFrameWithItsValue(t *testing.T) {
 	l := onePanel(curve("A", 0, -10, -20), curve("high", 1, -10, 250), curve("exact", 2, -10, -inf))
 	for _, l.Sweep = range []bool{false, true} {
-		d := layOut(t, l)
+		d := l.Draw()
 		f := firstFrame(l, d)
 		for style, want := range map[int][]vg.Point{
 			1: segment(f.atX(1), f.Min.Y, f.atX(1), f.Min.Y-arrowLength),
@@ -139,7 +139,7 @@ func TestBoundIsALineAlone(t *testing.T) {
 	s.Bound = true
 	l := onePanel(s)
 	for _, l.Sweep = range []bool{false, true} {
-		d := layOut(t, l)
+		d := l.Draw()
 		if lines, markers := drawnWith(d, s.style().pen()), drawnWith(d, pen{color: s.style().color}); len(lines) != 1 || len(markers) != 0 {
 			t.Errorf("the lines are %v and the markers %v", lines, markers)
 		}
@@ -149,7 +149,7 @@ func TestBoundIsALineAlone(t *testing.T) {
 func TestLegendNamesEachCurveOnce(t *testing.T) {
 	series := []Series{curve("A", 0, -1, -2), curve("B", 1, -1, -3), curve("A, predicted", 0, -1, -2), curve("C", 2, -1, -4)}
 	series[2].Predicted, series[3].Predicted = true, true
-	d := layOut(t, Lines{Panels: []Panel{{Series: series}, {Series: series}}})
+	d := Lines{Panels: []Panel{{Series: series}, {Series: series}}}.Draw()
 	for label, want := range map[string]int{"A": 1, "B": 1, "C": 1, "A, predicted": 0, "state evolution": 1, "first breakdown": 0} {
 		if got := count(d, label); got != want {
 			t.Errorf("%q appears %d times, want %d", label, got, want)
@@ -170,7 +170,7 @@ func TestStylesDifferWithoutColour(t *testing.T) {
 
 func TestCoincidingCurvesEachShowMarkers(t *testing.T) {
 	l := variants()
-	f := firstFrame(l, layOut(t, l))
+	f := firstFrame(l, l.Draw())
 	for _, pair := range [][2]int{{0, 2}, {4, 6}} {
 		a, b := l.markerPlaces(f, l.Panels[0].Series[pair[0]]), l.markerPlaces(f, l.Panels[0].Series[pair[1]])
 		if len(a) < 2 || slices.ContainsFunc(a, func(p vg.Point) bool { return slices.Contains(b, p) }) {
@@ -187,7 +187,7 @@ func TestUnreliableBandIsHatchedAndLeavesTheAxis(t *testing.T) {
 	}
 	s.Points[3].Low, s.Points[3].Unreliable = -22, true
 	l := onePanel(s)
-	d := layOut(t, l)
+	d := l.Draw()
 	f := firstFrame(l, d)
 	shaded, hatched := slices.Concat(drawnWith(d, pen{color: withAlpha(styleOf(0).color, bandAlpha)})...), drawnWith(d, styleOf(0).hatchPen())
 	if len(shaded) == 0 || slices.ContainsFunc(shaded, func(p vg.Point) bool { return p.X > f.atX(2) }) {
@@ -207,7 +207,7 @@ func TestPublishedValuesAndCategoriesAreNotJoined(t *testing.T) {
 	categories.Panels[0].Categories = []string{"a", "b", "c"}
 	s.Published = true
 	for key, l := range map[string]Lines{"published": onePanel(s), "c": categories} {
-		d := layOut(t, l)
+		d := l.Draw()
 		lines, markers := drawnWith(d, s.style().pen()), drawnWith(d, pen{color: s.style().color})
 		if len(lines) != 0 || len(markers) != 3 || !near(mean(markers[2]), firstFrame(l, d).at(2, -3)) || count(d, key) != 1 {
 			t.Errorf("%s: the lines are %v and the markers %v", key, lines, markers)
@@ -217,7 +217,7 @@ func TestPublishedValuesAndCategoriesAreNotJoined(t *testing.T) {
 
 func TestLongNamesAreAllShown(t *testing.T) {
 	l := named()
-	d := layOut(t, l)
+	d := l.Draw()
 	for _, name := range slices.Concat(l.Panels[0].Categories, l.Panels[1].Categories) {
 		if count(d, name) != 1 {
 			t.Errorf("%q is not shown once", name)
@@ -228,12 +228,8 @@ func TestLongNamesAreAllShown(t *testing.T) {
 func TestOwnColorAndDash(t *testing.T) {
 	for name, want := range map[string]color.NRGBA{"#1a2B3c": {0x1a, 0x2b, 0x3c, 0xff}, "#f08": {0xff, 0, 0x88, 0xff}, "Teal": {0, 0x80, 0x80, 0xff}} {
 		s := curve("A", 1, -1, -2)
-		var err error
-		if s.Color, err = ParseColor(name); err != nil {
-			t.Fatal(err)
-		}
-		s.Dash = "solid"
-		if !slices.ContainsFunc(layOut(t, onePanel(s)).shapes, func(s shape) bool { return s.color == want && s.width == curveWidth && s.dashes == nil }) {
+		s.Color, s.Dash = name, "solid"
+		if !slices.ContainsFunc(onePanel(s).Draw().shapes, func(s shape) bool { return s.color == want && s.width == curveWidth && s.dashes == nil }) {
 			t.Errorf("no solid line has the colour %s", name)
 		}
 	}

@@ -86,7 +86,7 @@ func depth(outliers []outlier, below bool) (room vg.Length) {
 	return room
 }
 
-func (o outlier) draw(d *drawing, panel vg.Rectangle) {
+func (o outlier) draw(d *Drawing, panel vg.Rectangle) {
 	edge, outward := panel.Min.Y, vg.Length(-1)
 	if o.below {
 		edge, outward = panel.Max.Y, 1

@@ -6,7 +6,7 @@ import (
 )
 
 // drawOverlay draws a curve over a map whose columns and rows have the sorted values xs and ys.
-func drawOverlay(d *drawing, f frame, s Series, xs, ys []float64) {
+func drawOverlay(d *Drawing, f frame, s Series, xs, ys []float64) {
 	for _, run := range f.runs(s.Points, func(p Point) bool { return finite(p.X) && finite(p.Y) }) {
 		line := []Point{{X: amongCells(xs, run[0].X), Y: amongCells(ys, run[0].Y)}}
 		for i, q := range run[1:] {

@@ -1,7 +1,7 @@
 package figure
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -14,42 +14,29 @@ const (
 	panelGap = 12
 	// Panels smaller than this cannot be read beside type of the usual size.
 	minPanelWidth, minPanelHeight = 60, 50
-
-	minInches, maxInches = 0.5, 100
 )
 
-// fitPage lays a figure out on a page of the given size in inches, where 0
-// leaves a side free. The layout is given a height of 0 to choose one, and
-// returns nil if the page is too small. It is then tried on a larger page and
-// scaled down, so that nothing is ever clipped.
-func fitPage(width, height float64, usualWidth vg.Length, layout func(width, height vg.Length) *drawing) (*drawing, error) {
-	for i, inches := range []float64{width, height} {
-		if inches != 0 && (math.IsNaN(inches) || inches < minInches || inches > maxInches) {
-			return nil, fmt.Errorf("the figure's %s is %g; give %g to %d inches, or leave it out",
-				[]string{"width", "height"}[i], inches, minInches, maxInches)
-		}
-	}
-	w, h := vg.Length(width)*vg.Inch, vg.Length(height)*vg.Inch
-	if w == 0 {
-		w = usualWidth
-	}
+// fit lays a figure out on the sheet. The layout is given a height of 0 to
+// choose one, and returns nil if the page is too small. It is then tried on a
+// larger page and scaled down, so that nothing is ever clipped.
+func (s Sheet) fit(usualWidth vg.Length, layout func(width, height vg.Length) *Drawing) *Drawing {
+	w, h := cmp.Or(vg.Length(s.Width)*vg.Inch, usualWidth), vg.Length(s.Height)*vg.Inch
 	for scale := vg.Length(1); ; scale *= 0.95 {
 		if d := layout(w/scale, h/scale); d != nil {
 			d.scale = scale
-			return d, nil
+			return d
 		}
 	}
 }
 
-// columnsFor returns how many of n panels go in a row, on a page of so many
-// inches (0 for any). It prefers a grid that is full and about square.
-func columnsFor(n int, inches float64) int {
+// columnsFor returns how many of n panels go in a row. It prefers a grid that is full and about square.
+func (s Sheet) columnsFor(n int) int {
 	columns := int(math.Ceil(math.Sqrt(float64(n))))
 	if n%columns != 0 && n%(columns+1) == 0 {
 		columns++
 	}
-	if inches > 0 && inches <= maxInches {
-		columns = min(columns, max(1, int(inches/1.4)))
+	if s.Width > 0 {
+		columns = min(columns, max(1, int(s.Width/1.4)))
 	}
 	return columns
 }
@@ -64,10 +51,9 @@ func usualWidth(columns int) vg.Length {
 
 // A page is a grid of panels, with a title above and a note below.
 type page struct {
-	title, note string
-	yLabel      box
-	legend      legend
-	legendPlace string
+	Sheet
+	yLabel box
+	legend legend
 	// panelTitles and xLabels hold one text for each panel. An x label is left
 	// out where the panel below has the same.
 	panelTitles, xLabels []string
@@ -101,7 +87,7 @@ func (p page) sideLabel(words string, width, height vg.Length) box {
 // layOut draws all that surrounds the panels, and finds their places. It
 // returns nil if they would be too small. A legend for a corner is left to the
 // caller if d.legend is empty, and else has gone below since it did not fit.
-func (p page) layOut(width, height vg.Length) *drawing {
+func (p page) layOut(width, height vg.Length) *Drawing {
 	panelWidth := p.panelWidth(width)
 	if panelWidth < minPanelWidth {
 		return nil
@@ -112,7 +98,7 @@ func (p page) layOut(width, height vg.Length) *drawing {
 		panelHeight = (height - p.place(width, 0).height) / vg.Length(p.rows())
 	}
 	if p.inCorner() && p.legend.cornerSize(panelWidth).Y+2*legendInset > panelHeight {
-		p.legendPlace = "below"
+		p.Legend = "below"
 		return p.layOut(width, height)
 	}
 	if panelHeight < minPanelHeight {
@@ -121,13 +107,13 @@ func (p page) layOut(width, height vg.Length) *drawing {
 	return p.place(width, panelHeight)
 }
 
-func (p page) inCorner() bool { return strings.Contains(p.legendPlace, "-") }
+func (p page) inCorner() bool { return strings.Contains(p.Legend, "-") }
 
 // place goes down the page, part by part.
-func (p page) place(width, panelHeight vg.Length) *drawing {
-	d := &drawing{width: width}
+func (p page) place(width, panelHeight vg.Length) *Drawing {
+	d := &Drawing{width: width}
 	textWidth := width - 2*margin
-	title := titleSize.wrap(p.title, textWidth, 0.5)
+	title := titleSize.wrap(p.Title, textWidth, 0.5)
 	d.write(title, topMiddle, pt(width/2, margin))
 	y := margin + title.height()
 	for first := 0; first < len(p.panelTitles); first += p.columns {
@@ -136,11 +122,11 @@ func (p page) place(width, panelHeight vg.Length) *drawing {
 	top, bottom := d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y
 	d.writeUpward(p.yLabel.within(bottom-top+2*margin), topMiddle, pt(margin, (top+bottom)/2))
 
-	if !p.inCorner() && p.legendPlace != "none" && len(slices.Concat(p.legend.curves, p.legend.marks)) > 0 {
+	if !p.inCorner() && p.Legend != "none" && len(slices.Concat(p.legend.curves, p.legend.marks)) > 0 {
 		d.legend = rect(margin, y+4, width-margin, p.legend.drawBelow(d, pt(margin, y+4), textWidth))
 		y = d.legend.Max.Y
 	}
-	if note := leastSize.wrap(p.note, textWidth, 0.5); note.width > 0 {
+	if note := leastSize.wrap(p.Note, textWidth, 0.5); note.width > 0 {
 		d.writeText(text{note, topMiddle, pt(width/2, y+4), softInk, false})
 		y += note.height() + 4
 	}
@@ -150,7 +136,7 @@ func (p page) place(width, panelHeight vg.Length) *drawing {
 
 // placeRow places the row of panels that starts with the given one, and
 // returns where it ends.
-func (p page) placeRow(d *drawing, first int, top, panelHeight vg.Length) vg.Length {
+func (p page) placeRow(d *Drawing, first int, top, panelHeight vg.Length) vg.Length {
 	n, width := len(p.panelTitles), p.panelWidth(d.width)
 	var titles []box
 	titlesEnd := top

@@ -10,15 +10,6 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-func layOut(t *testing.T, s sample) *drawing {
-	t.Helper()
-	d, err := s.draw()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return d
-}
-
 func (t text) area() vg.Rectangle {
 	a, b := t.place(pt(0.01, t.top+1)), t.place(pt(t.width-0.01, t.bottom-1))
 	return rect(min(a.X, b.X), min(a.Y, b.Y), max(a.X, b.X), max(a.Y, b.Y))
@@ -30,7 +21,7 @@ func overlap(a, b vg.Rectangle) bool {
 
 // checkLayout wants everything on the page, no text on another, and the legend
 // off the panels.
-func checkLayout(t *testing.T, d *drawing) {
+func checkLayout(t *testing.T, d *Drawing) {
 	t.Helper()
 	onPage := func(p vg.Point) bool { return p.X >= 0 && p.X <= d.width && p.Y >= 0 && p.Y <= d.height }
 	for _, s := range d.shapes {
@@ -65,11 +56,11 @@ func checkLayout(t *testing.T, d *drawing) {
 
 func TestLayoutOfSamples(t *testing.T) {
 	for name, s := range samples() {
-		t.Run(name, func(t *testing.T) { checkLayout(t, layOut(t, s)) })
+		t.Run(name, func(t *testing.T) { checkLayout(t, s.Draw()) })
 	}
 	for n := 1; n <= 36; n++ {
-		checkLayout(t, layOut(t, sweep(n, 1, 30, 1000)))
-		checkLayout(t, layOut(t, heatMaps(n, 3, 2)))
+		checkLayout(t, sweep(n, 1, 30, 1000).Draw())
+		checkLayout(t, heatMaps(n, 3, 2).Draw())
 	}
 }
 
@@ -87,14 +78,14 @@ func TestLayoutOfRandomFigures(t *testing.T) {
 			return strings.Repeat([]string{"κ = 1 ", "W"}[rng.IntN(2)], rng.IntN(5)*rng.IntN(12)) + strings.Repeat(`$\frac{\hat{A}}{g_y}$`, rng.IntN(2))
 		}
 		limits := func() Range {
-			if r := (Range{value(), value()}); rng.IntN(2) == 0 && r.check("") == nil {
+			if r := (Range{value(), value()}); rng.IntN(2) == 0 && r.IsValid() && finite(r[0]) && finite(r[1]) {
 				return r
 			}
 			return Range{}
 		}
 		inches := func() float64 { return []float64{0, 0, 1, 3.5, 12}[rng.IntN(5)] }
-		l := Lines{Title: words(), Note: words(), YLabel: words(), Sweep: seed%2 == 0, Amplitudes: seed%7 == 0, Width: inches(), Height: inches()}
-		l.Scale, l.XRange, l.YRange = Scale(rng.IntN(4)), limits(), limits()
+		l := Lines{Sheet: Sheet{Title: words(), Note: words(), Quantity: words(), Width: inches(), Height: inches()}, Sweep: seed%2 == 0}
+		l.Scale, l.XRange, l.Limits = Scale(rng.IntN(5)), limits(), limits()
 		for range 1 + rng.IntN(4) {
 			panel := Panel{Title: words(), XLabel: words(), LogX: rng.IntN(2) == 0}
 			for range rng.IntN(4) / 3 * rng.IntN(15) {
@@ -110,14 +101,14 @@ func TestLayoutOfRandomFigures(t *testing.T) {
 			l.Panels = append(l.Panels, panel)
 		}
 		h := heatMaps(1, 1+rng.IntN(3), 1+rng.IntN(3))
-		h.Scale, h.ValueRange, h.Lines, h.X[0] = l.Scale, limits(), l.Panels[0].Series, value()
+		h.Scale, h.Limits, h.Lines, h.X.Values[0] = l.Scale%Amplitude, limits(), l.Panels[0].Series, value()
 		for _, row := range h.Maps[0].Cells {
-			row[0].Value = value()
+			row[0].Y = value()
 		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			checkLayout(t, layOut(t, h))
+			checkLayout(t, h.Draw())
 			before := fmt.Sprint(l)
-			d := layOut(t, l)
+			d := l.Draw()
 			checkLayout(t, d)
 			if got := float64(d.width * d.scale / vg.Inch); l.Width > 0 && math.Abs(got-l.Width) > 1e-9 {
 				t.Errorf("the width is %g, want %g", got, l.Width)
@@ -136,9 +127,9 @@ func TestTextInOneColumnIsLargeEnoughToPrint(t *testing.T) {
 	maps := heatMaps(5, 5, 7)
 	maps.Width = 3.5
 	long := rates()
-	long.YLabel = "error of direction, 1 − cos² at the last iteration (dB)"
+	long.Quantity = "error of direction, 1 − cos² at the last iteration (dB)"
 	for i, s := range []sample{maps, sized(long, 3.5, 0), sized(variants(), 3.5, 0), sized(formulas(), 3.5, 0), sized(named(), 3.5, 0), sized(sweep(4, 1, 1e3, 1e6), 3.5, 0)} {
-		d := layOut(t, s)
+		d := s.Draw()
 		checkLayout(t, d)
 		for _, text := range d.texts {
 			for _, r := range text.runs {
@@ -154,38 +145,23 @@ func TestLegendGoesWhereItIsTold(t *testing.T) {
 	l := variants()
 	for place, corner := range map[string]int{"top-left": 0, "top-right": 1, "bottom-right": 2, "bottom-left": 3} {
 		l.Legend = place
-		d := layOut(t, l)
+		d := l.Draw()
 		if gap := corners(d.legend)[corner].Sub(corners(d.panels[0])[corner]); gap.Dot(gap) > 20 || count(d, "WS-CG-VAMP A, i=1") != 1 {
 			t.Errorf("%s: the legend takes %v of the panel %v", place, d.legend, d.panels[0])
 		}
 	}
-	if l.Legend = "none"; count(layOut(t, l), "WS-CG-VAMP A, i=1") != 0 {
+	if l.Legend = "none"; count(l.Draw(), "WS-CG-VAMP A, i=1") != 0 {
 		t.Error("the legend is drawn")
 	}
 	l = crowd(30)
 	l.Legend = "top-left"
-	checkLayout(t, layOut(t, l)) // it is too tall for the corner, and goes below
+	checkLayout(t, l.Draw()) // it is too tall for the corner, and goes below
 }
 
-func TestBadFiguresAreRefused(t *testing.T) {
-	ragged, short := heatMaps(1, 2, 2), heatMaps(1, 2, 2)
-	ragged.Maps[0].Cells[1] = nil
-	short.Y = short.Y[:1]
-	reversed, misnamed := variants(), namedMap()
-	reversed.YRange, misnamed.XNames = Range{0, -20}, []string{"one"}
-	for want, s := range map[string]sample{
-		"y limits are 0 and -20":             reversed,
-		"1 and 2 names for 3 columns":        misnamed,
-		"no panels":                          Lines{},
-		"no cells":                           HeatMaps{},
-		"a row of 0 cells for 2 values of x": ragged,
-		"2 rows for 1 values of y":           short,
-		"width is -1; give 0.5 to 100":       sized(variants(), -1, 0),
-		"width is NaN":                       sized(variants(), nan, 0),
-		"height is 1200":                     sized(variants(), 0, 1200),
-	} {
-		if _, err := s.Render(); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got error %v, want one with %q", err, want)
+func TestLimitsMustLeaveRoomForTicks(t *testing.T) {
+	for _, r := range []Range{{0, -20}, {1, 1}, {1, 1 + 1e-12}, {0, 1e-320}, {1}, {1, 2, 3}} {
+		if r.IsValid() {
+			t.Errorf("%v is accepted", r)
 		}
 	}
 }

@@ -12,9 +12,9 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
-// pdf uses the library beneath vgpdf, since vgpdf garbles all but Latin letters.
+// PDF uses the library beneath vgpdf, since vgpdf garbles all but Latin letters.
 // It embeds the characters in use as TrueType, so that the text can be searched.
-func (d *drawing) pdf() ([]byte, error) {
+func (d *Drawing) PDF() ([]byte, error) {
 	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: float64(d.width * d.scale), Ht: float64(d.height * d.scale)}})
 	// These three make the bytes the same every time.
 	doc.SetCatalogSort(true)

@@ -2,7 +2,6 @@ package figure
 
 import (
 	"fmt"
-	"image/color"
 	"math"
 )
 
@@ -18,7 +17,7 @@ func curve(label string, style int, ys ...float64) Series {
 }
 
 func onePanel(series ...Series) Lines {
-	return Lines{YLabel: "NMSE (dB)", Panels: []Panel{{XLabel: "iteration t", Series: series}}}
+	return Lines{Sheet: Sheet{Quantity: "NMSE (dB)"}, Panels: []Panel{{XLabel: "iteration t", Series: series}}}
 }
 
 // settling returns 30 iterations that fall from start towards floor. The first
@@ -83,7 +82,7 @@ func crowd(n int) Lines {
 
 // sweep has some points broken, some dead and some blown up.
 func sweep(panels int, kappas ...float64) Lines {
-	l := Lines{Title: "Conditioning", YLabel: "final NMSE (dB)", Sweep: true}
+	l := Lines{Sheet: Sheet{Title: "Conditioning", Quantity: "final NMSE (dB)"}, Sweep: true}
 	for k := range panels {
 		panel := Panel{Title: fmt.Sprintf("δ = %.2f", 0.1+0.02*float64(k)), XLabel: "κ", LogX: true}
 		for i, label := range []string{"VAMP", "WS-CG-VAMP B, i=10", "MAMP", "AMP"} {
@@ -121,20 +120,20 @@ func costs() Lines {
 }
 
 func heatMaps(maps, columns, rows int) HeatMaps {
-	h := HeatMaps{Title: "Final NMSE", Note: "N = 65536", XLabel: "κ", YLabel: "δ", ValueLabel: "NMSE (dB)"}
+	h := HeatMaps{Sheet: Sheet{Title: "Final NMSE", Note: "N = 65536", Quantity: "NMSE (dB)"}, X: Side{Label: "κ"}, Y: Side{Label: "δ"}}
 	for x := range columns {
-		h.X = append(h.X, math.Pow(1000, float64(x)/float64(max(1, columns-1))))
+		h.X.Values = append(h.X.Values, math.Pow(1000, float64(x)/float64(max(1, columns-1))))
 	}
 	for y := range rows {
-		h.Y = append(h.Y, float64(y+1)/float64(rows))
+		h.Y.Values = append(h.Y.Values, float64(y+1)/float64(rows))
 	}
 	for k := range maps {
-		m := Map{Title: fmt.Sprint("WS-CG-VAMP, i=", k+1), Cells: make([][]Cell, rows)}
+		m := Map{Title: fmt.Sprint("WS-CG-VAMP, i=", k+1), Cells: make([][]Point, rows)}
 		for y := range rows {
 			for x := range columns {
-				c := Cell{Value: -20 + float64(4*k) + 22*float64(x)/float64(columns) - 25*float64(y)/float64(rows)}
-				if c.Broken = c.Value > -5; c.Value > 0 {
-					c.Value = nan
+				c := Point{Y: -20 + float64(4*k) + 22*float64(x)/float64(columns) - 25*float64(y)/float64(rows)}
+				if c.Broken = c.Y > -5; c.Y > 0 {
+					c.Y = nan
 				}
 				m.Cells[y] = append(m.Cells[y], c)
 			}
@@ -152,7 +151,7 @@ func formulas() Lines {
 	} {
 		l.Panels[0].Series = append(l.Panels[0].Series, settling(label, i, -1, -5-float64(i), 4, 30, 30))
 	}
-	l.Title, l.YLabel, l.Panels[0].XLabel = `At $\delta = \frac{M}{N}$ and $\sqrt{\kappa^2 + 1}$`, `$\|\hat{x} - x\|_2^2 / \|x\|_2^2$ (dB)`, `iteration $t$`
+	l.Title, l.Quantity, l.Panels[0].XLabel = `At $\delta = \frac{M}{N}$ and $\sqrt{\kappa^2 + 1}$`, `$\|\hat{x} - x\|_2^2 / \|x\|_2^2$ (dB)`, `iteration $t$`
 	return l
 }
 
@@ -168,15 +167,15 @@ func psnr() Lines {
 		p.Low, p.High, p.Unreliable = p.Y-float64(i)/4, p.Y+25, true
 	}
 	own := settling("in teal", 0, 14, 29, 3, 30, 30)
-	own.Color, own.Dash = color.RGBA{0, 0x80, 0x80, 0xff}, "dotted"
+	own.Color, own.Dash = "teal", "dotted"
 	l := onePanel(own, unsure, curve("collapses", 2, 13, 18, 21, 22, 19, 2, -30, -200), published)
-	l.Scale, l.YLabel = GainDB, "PSNR (dB)"
+	l.Scale, l.Quantity = GainDB, "PSNR (dB)"
 	return l
 }
 
 // named has short names in one panel, and long ones in the other.
 func named() Lines {
-	l := Lines{YLabel: "SSIM", Scale: Share}
+	l := Lines{Sheet: Sheet{Quantity: "SSIM", Scale: Share}}
 	for _, names := range [][]string{{"fast", "normal", "$\\ell_1$", "high"}, {"bernoulli-gaussian", "soft-threshold", "non-local means", "non-negative"}} {
 		series := []Series{curve("A", 0, 0.8, 0.9, 1, 0.95), curve("B", 1, 0.8, 0.7, nan, 0.93)}
 		for _, s := range series {
@@ -191,17 +190,17 @@ func named() Lines {
 
 func rates() Lines {
 	l := onePanel(curve("A", 0, 0.4, 0.08, 3e-3, 4e-5, 0, 0), curve("B", 1, 0.5, 0.2, 0.04, 5e-3, 2e-4, 0))
-	l.Scale, l.Sweep, l.YLabel, l.Panels[0].XLabel = Rate, true, "symbol error rate", "SNR (dB)"
+	l.Scale, l.Sweep, l.Quantity, l.Panels[0].XLabel = Rate, true, "symbol error rate", "SNR (dB)"
 	return l
 }
 
 func successMap() HeatMaps {
 	h := heatMaps(2, 8, 8)
-	h.Scale, h.ValueLabel = Share, "share of successes"
+	h.Scale, h.Quantity = Share, "share of successes"
 	for _, m := range h.Maps {
 		for y, row := range m.Cells {
 			for x := range row {
-				row[x] = Cell{Value: max(0, min(1, 0.5+float64(y-x)/4))}
+				row[x] = Point{Y: max(0, min(1, 0.5+float64(y-x)/4))}
 			}
 		}
 	}
@@ -214,16 +213,14 @@ func successMap() HeatMaps {
 
 func namedMap() HeatMaps {
 	return HeatMaps{
-		X: []float64{0, 1, 2}, XNames: []string{"bernoulli-gaussian, learned", "soft-threshold", "mixture"}, XLabel: "denoiser",
-		Y: []float64{0, 1}, YNames: []string{"qpsk", "sixteen-qam"}, Scale: Rate, ValueLabel: "symbol error rate",
-		Maps: []Map{{Cells: [][]Cell{{{Value: 0}, {Value: 2e-4}, {Value: 0.01}}, {{Value: 3e-5}, {Value: 0.03}, {Value: 0.6}}}}},
+		Sheet: Sheet{Scale: Rate, Quantity: "symbol error rate"},
+		X:     Side{"denoiser", []float64{0, 1, 2}, []string{"bernoulli-gaussian, learned", "soft-threshold", "mixture"}},
+		Y:     Side{"", []float64{0, 1}, []string{"qpsk", "sixteen-qam"}},
+		Maps:  []Map{{Cells: [][]Point{{{Y: 0}, {Y: 2e-4}, {Y: 0.01}}, {{Y: 3e-5}, {Y: 0.03}, {Y: 0.6}}}}},
 	}
 }
 
-type sample interface {
-	Render() (Files, error)
-	draw() (*drawing, error)
-}
+type sample interface{ Draw() *Drawing }
 
 func sized(l Lines, width, height float64) Lines {
 	l.Width, l.Height = width, height
@@ -232,9 +229,9 @@ func sized(l Lines, width, height float64) Lines {
 
 func samples() map[string]sample {
 	blown := heatMaps(3, 4, 5)
-	blown.Maps[0].Cells[0][3].Value = 300
+	blown.Maps[0].Cells[0][3].Y = 300
 	zoomed := variants()
-	zoomed.XRange, zoomed.YRange = Range{4.5, 20}, Range{-18, -12}
+	zoomed.XRange, zoomed.Limits = Range{4.5, 20}, Range{-18, -12}
 	return map[string]sample{
 		"variants":    variants(),
 		"column":      sized(variants(), 3.5, 0),

@@ -68,8 +68,8 @@ func styleOf(index int) style {
 // style returns the look of the series' index, with what the series overrides.
 func (s Series) style() style {
 	look := styleOf(s.Style)
-	if s.Color != nil {
-		look.color = nrgba(s.Color)
+	if s.Color != "" {
+		look.color, _ = ParseColor(s.Color)
 	}
 	if dashes, ok := namedDashes[s.Dash]; ok {
 		look.dashes = dashes
@@ -77,8 +77,10 @@ func (s Series) style() style {
 	return look
 }
 
-// neutral stands for any curve, in the legend.
-var neutral = style{color: softInk, marker: curveMarkers[0]}
+// neutralColor stands for that of any curve, in the legend.
+const neutralColor = "#555"
+
+var neutral = Series{Color: neutralColor}.style()
 
 // polygon returns n corners around the origin, the first at so many degrees
 // clockwise from the top, which take the radii in turn.
@@ -106,12 +108,12 @@ func (s style) pen() pen { return pen{s.color, curveWidth, s.dashes} }
 
 func (s style) faintPen() pen { return pen{withAlpha(s.color, faintAlpha), curveWidth, s.dashes} }
 
-func (s style) drawMarkers(d *drawing, places ...vg.Point) {
+func (s style) drawMarkers(d *Drawing, places ...vg.Point) {
 	d.fill(s.color, stamp(s.marker, 1, places)...)
 }
 
 // drawMarkers draws a prediction's markers hollow, and published ones in boxes.
-func (s Series) drawMarkers(d *drawing, places ...vg.Point) {
+func (s Series) drawMarkers(d *Drawing, places ...vg.Point) {
 	switch look := s.style(); {
 	case s.Published:
 		d.outline(pen{color: ink, width: 0.5}, stamp(polygon(4, 45, 4.8), 1, places)...)
@@ -124,19 +126,19 @@ func (s Series) drawMarkers(d *drawing, places ...vg.Point) {
 }
 
 // drawCrosses marks breakdowns. A white edge lifts them off the curves.
-func (s style) drawCrosses(d *drawing, places ...vg.Point) {
+func (s style) drawCrosses(d *Drawing, places ...vg.Point) {
 	d.stroke(pen{color: white, width: 2.6}, crossStrokes(crossRadius+0.4, places)...)
 	d.stroke(pen{color: s.color, width: crossWidth}, crossStrokes(crossRadius, places)...)
 }
 
 // drawDead marks a curve of which no realization is alive.
-func (s style) drawDead(d *drawing, at vg.Point) {
+func (s style) drawDead(d *Drawing, at vg.Point) {
 	d.fill(deadShade, swatch(at))
 	s.drawMarkers(d, at)
 }
 
 // drawArrow points from tail to a value beyond the axis: down for a direction of 1, and up for −1.
-func (s style) drawArrow(d *drawing, tail vg.Point, direction vg.Length) {
+func (s style) drawArrow(d *Drawing, tail vg.Point, direction vg.Length) {
 	at := func(x, y vg.Length) vg.Point { return tail.Add(pt(x, direction*y)) }
 	tip := at(0, arrowLength)
 	d.stroke(pen{color: s.color, width: 1}, []vg.Point{tail, tip}, []vg.Point{at(-2.4, arrowLength-3), tip, at(2.4, arrowLength-3)})

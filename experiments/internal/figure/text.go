@@ -128,15 +128,15 @@ func (t text) place(p vg.Point) vg.Point {
 	return t.at.Add(p)
 }
 
-func (d *drawing) writeText(t text) {
+func (d *Drawing) writeText(t text) {
 	d.texts = append(d.texts, t)
 	for _, rule := range t.rules {
 		d.stroke(pen{color: t.color, width: ruleWidth}, list.Map(rule, t.place))
 	}
 }
 
-func (d *drawing) write(b box, anchor, at vg.Point) { d.writeText(text{b, anchor, at, ink, false}) }
+func (d *Drawing) write(b box, anchor, at vg.Point) { d.writeText(text{b, anchor, at, ink, false}) }
 
-func (d *drawing) writeUpward(b box, anchor, at vg.Point) {
+func (d *Drawing) writeUpward(b box, anchor, at vg.Point) {
 	d.writeText(text{b, anchor, at, ink, true})
 }

@@ -59,3 +59,14 @@ func Groups[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
 	}
 	return groups
 }
+
+// Stretches cuts the items into the longest stretches that have one key.
+func Stretches[T any, K comparable](items []T, key func(T) K) (stretches [][]T) {
+	start := 0
+	for end := 1; end <= len(items); end++ {
+		if end == len(items) || key(items[end]) != key(items[start]) {
+			stretches, start = append(stretches, items[start:end]), end
+		}
+	}
+	return stretches
+}

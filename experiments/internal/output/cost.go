@@ -19,11 +19,7 @@ func hasCost(c *cell) bool { return c.isMeasured() && !c.Series.Bound }
 
 // costFigure has a pair of panels for each point, except that the values of a
 // swept inner share a pair: which of them is cheapest is what the figure is for.
-// It is nil if no method was run.
-func (r *Results) costFigure() renderer {
-	if !slices.ContainsFunc(r.cells[0], hasCost) {
-		return nil
-	}
+func (r *Results) costFigure() figure.Lines {
 	inner := r.experiment.Sweep.Axis("inner")
 	others := list.Filter(r.axes, func(a *spec.Axis) bool { return a != inner })
 	groups := list.Groups(r.cells, func(row []*cell) string { return pointName(others, row[0].Point) })
@@ -43,7 +39,7 @@ func (r *Results) costFigure() renderer {
 					line.Style = len(panel.Series)
 				}
 				if follows {
-					line.Label, line.Color = line.Label+", i="+inner.At(c.Point).Text, nil
+					line.Label, line.Color = line.Label+", i="+inner.At(c.Point).Text, ""
 				}
 				line.Label += r.setupNote(s)
 				panel.Series = append(panel.Series, line)

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/report"
@@ -19,65 +21,66 @@ import (
 // maxPanels is the most that one figure shows. The tables always hold everything.
 const maxPanels = 36
 
-type renderer interface{ Render() (figure.Files, error) }
-
-// writeFigures writes those that suit the experiment, and removes any other
-// that an earlier form of it has left, which would pass for a current one.
-func (r *Results) writeFigures() ([]report.Figure, error) {
+// writeFigures writes those that suit the experiment, and returns them for the report.
+func (r *Results) writeFigures() (shown []report.Figure, _ error) {
 	e := r.experiment
 	var main figure.Lines
-	var traces, maps renderer
+	var traces *figure.Drawing
 	last, each := e.Metric.Label+" at the last iteration", r.traced().Label+" at each iteration"
 	caption := last + "."
 	switch {
 	case r.axes != nil:
-		main, traces = r.asWished(r.sweepFigure()), r.traceFigure()
+		main, traces = r.asWished(r.sweepFigure()), r.traceFigure().Draw()
 	case e.Metric.LastOnly:
-		main, traces = r.asWished(r.imagesFigure()), r.traceFigure()
+		main, traces = r.asWished(r.imagesFigure()), r.traceFigure().Draw()
 	default:
 		l := r.traceFigure()
 		l.Panels[0].Series = append(l.Panels[0].Series, r.published()...)
 		main, caption = r.asWished(l), each+"."
 	}
-	if err := r.write(".figure.json")(main.JSON()); err != nil {
-		return nil, err
-	}
+	var maps, costs *figure.Drawing
 	if len(e.Sweep.Dims) > 1 {
-		maps = r.mapFigure()
+		maps = r.mapFigure().Draw()
 	}
-	var shown []report.Figure
+	if slices.ContainsFunc(r.cells[0], hasCost) {
+		costs = r.costFigure().Draw()
+	}
 	for _, f := range []struct {
 		suffix, caption string
-		figure          renderer
+		drawing         *figure.Drawing
 	}{
-		{"", caption, main},
+		{"", caption, main.Draw()},
 		{".map", last + ", over two keys.", maps},
 		{".trace", each + ", for each point of the sweep.", traces},
-		{".cost", r.traced().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", r.costFigure()},
+		{".cost", r.traced().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", costs},
 	} {
-		if f.figure == nil {
-			for _, ext := range []string{".svg", ".pdf", ".png"} {
-				if err := os.Remove(r.path(f.suffix + ext)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-					return nil, err
-				}
-			}
-			continue
+		if err := r.writeFigure(f.suffix, f.drawing); err != nil {
+			return nil, err
+		} else if f.drawing != nil {
+			shown = append(shown, report.Figure{Caption: f.caption, Drawing: f.drawing})
 		}
-		files, err := f.figure.Render()
-		for ext, data := range map[string][]byte{".svg": files.SVG, ".pdf": files.PDF, ".png": files.PNG} {
-			if err := r.write(f.suffix+ext)(data, err); err != nil {
-				return nil, err
-			}
-		}
-		shown = append(shown, report.Figure{Caption: f.caption, SVG: files.SVG})
 	}
-	return shown, nil
+	return shown, r.write(".figure.json")(main.JSON())
+}
+
+// writeFigure writes a drawing in every format. Given nil, it removes the files
+// that an earlier form of the experiment has left, which would pass for current ones.
+func (r *Results) writeFigure(suffix string, d *figure.Drawing) error {
+	var group errgroup.Group
+	for ext, encode := range map[string]func() ([]byte, error){".svg": d.SVG, ".pdf": d.PDF, ".png": d.PNG} {
+		if d != nil {
+			group.Go(func() error { return r.write(suffix + ext)(encode()) })
+		} else if err := os.Remove(r.path(suffix + ext)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return group.Wait()
 }
 
 // asWished applies the keys of the spec that concern the main figure alone.
 func (r *Results) asWished(l figure.Lines) figure.Lines {
 	wish, lost := r.experiment.Figure, false
-	l.XRange, l.YLabel, l.Legend = limits(wish.X), cmp.Or(wish.YLabel, l.YLabel), wish.Legend
+	l.XRange, l.Quantity, l.Legend = wish.X, cmp.Or(wish.YLabel, l.Quantity), wish.Legend
 	for i := range l.Panels {
 		panel := &l.Panels[i]
 		if panel.XLabel = cmp.Or(wish.XLabel, panel.XLabel); wish.XScale == "" || panel.Categories != nil {
@@ -115,20 +118,19 @@ func scaleOf(m *catalog.Metric) figure.Scale {
 	return figure.Share
 }
 
-func limits(pair []float64) figure.Range {
-	if len(pair) == 0 {
-		return figure.Range{}
+// sheet returns what a figure of a metric has around its count panels.
+func (r *Results) sheet(m *catalog.Metric, count int, banded bool) figure.Sheet {
+	e := r.experiment
+	s := figure.Sheet{Title: e.Title, Note: r.caption(count, banded), Quantity: r.label(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height}
+	if m == e.Metric {
+		s.Limits = e.Figure.Y
 	}
-	return figure.Range{Min: pair[0], Max: pair[1]}
+	return s
 }
 
 // lines returns a figure of as many of count panels as fit.
 func (r *Results) lines(m *catalog.Metric, count int, panel func(i int) figure.Panel) figure.Lines {
-	e := r.experiment
-	l := figure.Lines{Title: e.Title, YLabel: r.label(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height, Note: r.caption(count, true)}
-	if m == e.Metric {
-		l.YRange = limits(e.Figure.Y)
-	}
+	l := figure.Lines{Sheet: r.sheet(m, count, true)}
 	for i := range min(count, maxPanels) {
 		l.Panels = append(l.Panels, panel(i))
 	}
@@ -172,31 +174,20 @@ func (c *cell) trace(m *catalog.Metric, x func(t int) float64) figure.Series {
 	return line
 }
 
-func styled(look spec.Look, style int) figure.Series {
-	line := figure.Series{Label: look.Label, Style: style, Dash: look.Dash}
-	if look.Color != "" {
-		line.Color, _ = figure.ParseColor(look.Color) // checked with the spec
-	}
-	return line
-}
-
 func newLine(s *spec.Series) figure.Series {
-	line := styled(s.Look, s.Index)
-	line.Predicted, line.Bound = s.Predicted && !s.Bound, s.Bound
-	return line
+	return figure.Series{Label: s.Label, Style: s.Index, Color: s.Color, Dash: s.Dash, Predicted: s.Predicted && !s.Bound, Bound: s.Bound}
 }
 
 // published gives a curve the style of the one that a claim compares with it.
 func (r *Results) published() (lines []figure.Series) {
 	e := r.experiment
 	for i, p := range e.Published {
-		line := styled(p.Look, len(e.Curves)+i)
+		line := figure.Series{Label: p.Label, Style: len(e.Curves) + i, Color: p.Color, Dash: p.Dash, Published: true}
 		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" && !r.isAboutLine(c) }); k >= 0 {
 			line.Style = r.find(0, e.Claims[k].Curve, false).Series.Index
 		}
-		line.Published = true
 		for _, point := range p.Points {
-			line.Points = append(line.Points, figure.Point{X: point[0], Y: point[1], Low: math.NaN(), High: math.NaN()})
+			line.Points = append(line.Points, figure.Point{X: point[0], Y: point[1]})
 		}
 		lines = append(lines, line)
 	}
@@ -227,6 +218,6 @@ func (r *Results) imagesFigure() figure.Lines {
 		}
 		return panel
 	})
-	l.Sweep, l.YLabel = true, r.finalLabel()
+	l.Sweep, l.Quantity = true, r.finalLabel()
 	return l
 }

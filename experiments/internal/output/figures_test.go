@@ -69,7 +69,7 @@ func TestKeysOfTheFigure(t *testing.T) {
 	r := invented(t, vectors+`figure = { xlabel = "step", ylabel = '$e$', legend = "top-left", xscale = "log" }
 		curve = [{ algorithm = "fista", label = "Mine", best.lambda = [0.1, 0.2] }]`, ".", always(-20))
 	l := r.asWished(r.traceFigure())
-	if p := l.Panels[0]; p.XLabel != "step" || l.YLabel != "$e$" || l.Legend != "top-left" || !p.LogX || p.Series[0].Points[0].X != 1 || p.Series[0].Label != "Mine" {
+	if p := l.Panels[0]; p.XLabel != "step" || l.Quantity != "$e$" || l.Legend != "top-left" || !p.LogX || p.Series[0].Points[0].X != 1 || p.Series[0].Label != "Mine" {
 		t.Errorf("the figure is %+v", l)
 	}
 	contains(t, l.Note, "Mine: tuned on the truth", "leaves out the points at 0")
@@ -101,7 +101,7 @@ func TestCostLeavesSetUpOut(t *testing.T) {
 		{Label: "ws-cg (set-up included)", Points: []figure.Point{{X: 820}}},
 		{Label: "ws-cg (set-up: 1600 products, 0.5 s)", Points: []figure.Point{{X: 20}}},
 	} {
-		if got := r.costFigure().(figure.Lines).Panels[1].Series; len(got) != 1 || got[0].Label != want.Label || got[0].Points[0].X != want.Points[0].X {
+		if got := r.costFigure().Panels[1].Series; len(got) != 1 || got[0].Label != want.Label || got[0].Points[0].X != want.Points[0].X {
 			t.Errorf("the curves are %+v, want %+v", got, want)
 		}
 		trace[store.SetupProducts], trace[store.SetupSeconds] = []float64{800, 1600}, []float64{0.5, 0.5}

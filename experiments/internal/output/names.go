@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/label"
 	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -109,24 +110,23 @@ func pointName(axes []*spec.Axis, point int) string {
 	return phrases(axes, func(a *spec.Axis) int { return a.Index(point) })
 }
 
-// dimTicks returns the title and the ticks of an axis for keys that move together.
-// The names are nil if the places are the values. Where the first key repeats a
-// value, only all of them can name a step.
-func dimTicks(dim []*spec.Axis) (title string, places []float64, names []string) {
+// sideOf returns a figure's axis for keys that move together. Where the first
+// key repeats a value, only all of them can name a step.
+func sideOf(dim []*spec.Axis) figure.Side {
 	first := dim[0]
-	title, names = cmp.Or(axisTitles[first.Key], keyName(first)), valueNames(first)
-	repeats := len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names)
+	side, names := figure.Side{Label: cmp.Or(axisTitles[first.Key], keyName(first))}, valueNames(first)
+	repeats := len(list.Distinct(names)) < len(names)
 	for i, v := range first.Values {
 		if first.IsNumeric() && !repeats {
-			places, names = append(places, v.Number), nil
+			side.Values = append(side.Values, v.Number)
 			continue
-		}
-		if places = append(places, float64(i)); repeats {
+		} else if repeats {
 			names[i] = phrases(dim, func(*spec.Axis) int { return i })
 		}
+		side.Values, side.Names = append(side.Values, float64(i)), names
 	}
 	if repeats && fieldOf(first) != "kind" {
-		title = "setting"
+		side.Label = "setting"
 	}
-	return title, places, names
+	return side
 }

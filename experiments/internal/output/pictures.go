@@ -36,7 +36,8 @@ func (r *Results) addReconstructions(p *report.Page) error {
 		}
 		traits := member.Signal.Traits()
 		if traits.White == 0 {
-			return addPlots(p, captions, signals)
+			p.Figures = append(p.Figures, plotsOf(captions, signals))
+			return nil
 		}
 		for k, values := range signals {
 			image := greyOf(values, traits)
@@ -95,17 +96,15 @@ func greyOf(values []float64, x catalog.Traits) picture.Grey {
 	return picture.Grey{Height: x.Shape.Height, Width: x.Shape.Width, Pix: floats.ScaleTo(make([]float64, len(values)), 255/x.White, values)}
 }
 
-func addPlots(p *report.Page, captions []string, signals [][]float64) error {
+func plotsOf(captions []string, signals [][]float64) report.Figure {
 	shown := min(len(signals[0]), 200)
-	plots := figure.Lines{YLabel: "value", Amplitudes: true}
+	plots := figure.Lines{Sheet: figure.Sheet{Quantity: "value", Scale: figure.Amplitude, Legend: "none"}}
 	for i, values := range signals {
-		line := figure.Series{Label: "signal"}
+		line := figure.Series{Bound: true} // a line alone, since markers would pass for features of the signal
 		for k, v := range values[:shown] {
-			line.Points = append(line.Points, figure.Point{X: float64(k), Y: v, Low: math.NaN(), High: math.NaN()})
+			line.Points = append(line.Points, figure.Point{X: float64(k), Y: v})
 		}
 		plots.Panels = append(plots.Panels, figure.Panel{Title: captions[i], XLabel: "index", Series: []figure.Series{line}})
 	}
-	svg, err := plots.SVG()
-	p.Figures = append(p.Figures, report.Figure{Caption: fmt.Sprintf("The first %d values of the original and of each reconstruction.", shown), SVG: svg})
-	return err
+	return report.Figure{Caption: fmt.Sprintf("The first %d values of the original and of each reconstruction.", shown), Drawing: plots.Draw()}
 }

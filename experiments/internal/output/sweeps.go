@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
@@ -18,12 +19,13 @@ func position(a *spec.Axis, point int) float64 {
 
 func (r *Results) sweepFigure() figure.Lines {
 	e, dim := r.experiment, r.experiment.Sweep.Dims[0]
-	title, places, names := dimTicks(dim)
+	side := sideOf(dim)
+	places := side.Values
 	// A decade of positive values reads best on a log axis, unless they are decibels already.
-	logX := names == nil && (dim[0].Key == "kappa" || dim[0].Key != "snr_db" && slices.Min(places) > 0 && slices.Max(places) >= 10*slices.Min(places))
+	logX := side.Names == nil && (dim[0].Key == "kappa" || dim[0].Key != "snr_db" && slices.Min(places) > 0 && slices.Max(places) >= 10*slices.Min(places))
 	l := r.lines(e.Metric, len(r.cells)/len(places), func(i int) figure.Panel {
 		first := i * len(places)
-		panel := figure.Panel{Title: pointName(r.axes[len(dim):], first), XLabel: title, LogX: logX, Categories: names}
+		panel := figure.Panel{Title: pointName(r.axes[len(dim):], first), XLabel: side.Label, LogX: logX, Categories: side.Names}
 		for s, series := range e.Series {
 			line := newLine(series)
 			for k, x := range places {
@@ -37,34 +39,24 @@ func (r *Results) sweepFigure() figure.Lines {
 		}
 		return panel
 	})
-	l.Sweep, l.YLabel = true, r.finalLabel()
+	l.Sweep, l.Quantity = true, r.finalLabel()
 	return l
 }
 
 func (r *Results) mapFigure() figure.HeatMaps {
 	e, dims := r.experiment, r.experiment.Sweep.Dims
-	h := figure.HeatMaps{
-		Title: e.Title, ValueLabel: r.finalLabel(), Scale: scaleOf(e.Metric), ValueRange: limits(e.Figure.Y),
-		Lines: r.published(), Legend: e.Figure.Legend, Width: e.Width, Height: e.Height,
-	}
-	h.XLabel, h.X, h.XNames = dimTicks(dims[0])
-	h.YLabel, h.Y, h.YNames = dimTicks(dims[1])
-	h.XLabel, h.ValueLabel = cmp.Or(e.Figure.XLabel, h.XLabel), cmp.Or(e.Figure.YLabel, h.ValueLabel)
-	size := len(h.X) * len(h.Y)
+	h := figure.HeatMaps{X: sideOf(dims[0]), Y: sideOf(dims[1]), Lines: r.published()}
+	size := len(h.X.Values) * len(h.Y.Values)
 	count := len(r.cells) / size * len(e.Series)
-	h.Note = r.caption(count, false)
+	h.Sheet = r.sheet(e.Metric, count, false)
+	h.X.Label, h.Quantity, h.Legend = cmp.Or(e.Figure.XLabel, h.X.Label), cmp.Or(e.Figure.YLabel, r.finalLabel()), e.Figure.Legend
 	for i := range min(count, maxPanels) {
 		first, s := i/len(e.Series)*size, i%len(e.Series)
-		m := figure.Map{Title: seriesName(e.Series[s])}
+		cells := list.Map(r.cells[first:first+size], func(row []*cell) figure.Point { return row[s].point(e.Metric, row[s].last(), 0) })
+		m := figure.Map{Title: seriesName(e.Series[s]), Cells: slices.Collect(slices.Chunk(cells, len(h.X.Values)))}
 		if len(dims) > 2 {
 			m.Title += "; " + pointName(slices.Concat(dims[2:]...), first)
 		}
-		var cells []figure.Cell
-		for _, row := range r.cells[first : first+size] {
-			p := row[s].point(e.Metric, row[s].last(), 0)
-			cells = append(cells, figure.Cell{Value: p.Y, Broken: p.Broken})
-		}
-		m.Cells = slices.Collect(slices.Chunk(cells, len(h.X)))
 		h.Maps = append(h.Maps, m)
 	}
 	return h

@@ -16,7 +16,7 @@ import (
 // A Figure is a plot with its caption.
 type Figure struct {
 	Caption string
-	SVG     []byte
+	Drawing interface{ SVG() ([]byte, error) }
 }
 
 // A Verdict is the outcome of one claim.

@@ -12,12 +12,18 @@ import (
 	"github.com/warmstart/warmstart/stats"
 )
 
+const blankSVG = `<svg xmlns="http://www.w3.org/2000/svg"/>`
+
+type blank struct{}
+
+func (blank) SVG() ([]byte, error) { return []byte(blankSVG), nil }
+
 // filled returns a page with the text in each of its fields.
 func filled(text string) Page {
 	table := Table{Caption: text, Header: []string{text}, Rows: [][]string{{text}}, Labels: true, Notes: []string{text}}
 	return Page{
 		Name: text, Title: text, Summary: text, Command: text, Remarks: []string{text},
-		Figures:  []Figure{{text, []byte(`<svg xmlns="http://www.w3.org/2000/svg"/>`)}},
+		Figures:  []Figure{{text, blank{}}},
 		Verdicts: []Verdict{{text, stats.Outcome(text), text}},
 		Results:  []Table{table},
 		Pictures: []Picture{{Caption: text, PNG: []byte("\x89PNG\xff\xfe\xfb")}},
@@ -83,7 +89,7 @@ func TestPageIsSelfContained(t *testing.T) {
 	}
 	want := []string{
 		"data:,", // the icon, which a browser would otherwise ask for
-		"data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString(p.Figures[0].SVG),
+		"data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(blankSVG)),
 		"data:image/png;base64," + base64.StdEncoding.EncodeToString(p.Pictures[0].PNG),
 	}
 	if !slices.Equal(links, want) {

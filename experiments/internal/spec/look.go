@@ -14,8 +14,8 @@ type Figure struct {
 	Caption bool `json:"caption"`
 	Bands   bool `json:"bands"`
 	// X and Y are empty, or the least and the greatest value to show.
-	X []float64 `json:"x,omitempty" in:"[-1e100, 1e100]"`
-	Y []float64 `json:"y,omitempty" in:"[-1e100, 1e100]"`
+	X figure.Range `json:"x,omitempty" in:"[-1e100, 1e100]"`
+	Y figure.Range `json:"y,omitempty" in:"[-1e100, 1e100]"`
 	// The rest are empty unless they are given.
 	XLabel string `json:"xlabel,omitzero"`
 	YLabel string `json:"ylabel,omitzero"`
@@ -43,8 +43,8 @@ func (r *resolver) readFigure() error {
 	if err := wishes.Decode(&r.Figure); err != nil {
 		return err
 	}
-	for i, limits := range [][]float64{r.Figure.X, r.Figure.Y} {
-		if len(limits) != 0 && (len(limits) != 2 || limits[0] >= limits[1]) {
+	for i, limits := range []figure.Range{r.Figure.X, r.Figure.Y} {
+		if !limits.IsValid() {
 			return r.table["figure"].Get([]string{"x", "y"}[i]).Place.Errorf("want the lower limit and then the upper, such as [-40, 0]")
 		}
 	}
