@@ -2,92 +2,104 @@ package arrayio
 
 import (
 	"encoding/binary"
-	"errors"
-	"fmt"
 	"io"
-	"math"
+	"slices"
 	"unsafe"
+
+	"github.com/x448/float16"
 )
 
-// maxInflation is the most by which deflate can shrink data. It bounds what a
-// compressed stream can truthfully claim to hold.
-const maxInflation = 1032
+const (
+	// maxInflation is the most by which deflate can shrink data. It bounds what a
+	// compressed stream can truthfully claim to hold.
+	maxInflation = 1032
+	// cachedValues is how many values are worked on together, so that they stay in the cache.
+	cachedValues = 1 << 16
+)
 
-// numberType is how a binary file stores one number.
-type numberType struct {
-	kind      byte // 'f', 'i' or 'u', as in NumPy
-	size      int
-	bigEndian bool
+// numbers is a run of numbers of one type, which is yet to be read from a binary file.
+type numbers struct {
+	src   io.Reader
+	bytes int64  // the most that src can give
+	code  string // a key of wideners
+	order binary.ByteOrder
 }
 
-// allocate returns room for n values of so many parts, which must be stored as t
-// in the bytes that are left.
-func (r *request) allocate(t numberType, n, parts int, left int64) ([]float64, error) {
-	if need := int64(n) * int64(parts*t.size); need > left {
-		return nil, fmt.Errorf("the header promises %d values in %d bytes, but only %d bytes follow; the file is cut short, so copy or save it again", n, need, left)
+// wideners has NumPy's code for each type of number: a letter, and the size in bytes.
+// Each function turns the numbers at the start of its argument's memory into float64, in place.
+var wideners = map[string]func([]float64){
+	"i1": widen[int8], "i2": widen[int16], "i4": widen[int32], "i8": widen[int64],
+	"u1": widen[uint8], "u2": widen[uint16], "u4": widen[uint32], "u8": widen[uint64],
+	"f2": widenHalves, "f4": widen[float32], "f8": func([]float64) {},
+}
+
+// widen goes backward, so that no number is overwritten before it is read.
+func widen[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64 | float32](values []float64) {
+	for i, v := range slices.Backward(memoryAs[T](values)[:len(values)]) {
+		values[i] = float64(v)
 	}
-	if err := r.reserve(8 * float64(n) * float64(parts)); err != nil {
-		return nil, err
+}
+
+func widenHalves(values []float64) {
+	for i, v := range slices.Backward(memoryAs[float16.Float16](values)[:len(values)]) {
+		values[i] = float64(v.Float32())
 	}
-	return newValues(n * parts), nil
 }
 
-// bytesOf returns the memory that holds values.
-func bytesOf(values []float64) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
+// memoryAs returns the memory that holds values, as numbers of another type.
+func memoryAs[T any](values []float64) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values)/int(unsafe.Sizeof(*new(T))))
 }
 
-// nativeFloat is how this processor holds a float64.
-var nativeFloat = numberType{kind: 'f', size: 8, bigEndian: binary.NativeEndian.Uint16([]byte{0, 1}) == 1}
+// size is that of one number, in bytes.
+func (s numbers) size() int { return int(s.code[1] - '0') }
 
-// read fills dst from r.
-func (t numberType) read(dst []float64, r io.Reader) error {
-	if t == nativeFloat { // Nearly every large file.
-		if _, err := io.ReadFull(r, bytesOf(dst)); err != nil {
-			return damaged(err)
+// count is how many numbers there can be.
+func (s numbers) count() int { return int(s.bytes / int64(s.size())) }
+
+// mustHold refuses a header's promise of more values, of so many parts, than the file can back.
+func (s numbers) mustHold(n, parts int) {
+	if need := int64(n) * int64(parts*s.size()); need > s.bytes {
+		failf("the header promises %d values in %d bytes, but only %d bytes follow; the file is cut short, so copy or save it again", n, need, s.bytes)
+	}
+}
+
+// read fills dst with the next numbers.
+func (s numbers) read(dst []float64) {
+	foreign := s.order.Uint16([]byte{0, 1}) != binary.NativeEndian.Uint16([]byte{0, 1})
+	for piece := range slices.Chunk(dst, cachedValues) {
+		stored := fill(memoryAs[byte](piece)[:len(piece)*s.size()], s.src)
+		if foreign {
+			for number := range slices.Chunk(stored, s.size()) {
+				slices.Reverse(number)
+			}
 		}
-		return nil
+		wideners[s.code](piece)
 	}
-	buf := make([]byte, min(len(dst), 1<<14)*t.size)
-	for len(dst) > 0 {
-		k := min(len(dst), len(buf)/t.size)
-		if _, err := io.ReadFull(r, buf[:k*t.size]); err != nil {
-			return damaged(err)
-		}
-		t.convert(dst[:k], buf)
-		dst = dst[k:]
-	}
-	return nil
 }
 
 // readColumns reads an array that is stored with its first index running
 // fastest, and parts numbers for each value. It puts them in row-major order,
 // stride apart, and needs no second copy of the array.
-func (t numberType) readColumns(dst []float64, r io.Reader, s shape, parts, stride int) error {
-	const (
-		bufferValues = 1 << 16 // fit in the cache
-		tile         = 16      // rows that are filled together
-	)
-	n, _ := s.count()
-	if n == 0 {
-		return nil
+func (s numbers) readColumns(dst []float64, sides shape, parts, stride int) {
+	const tile = 16 // rows that are filled together
+	if sides.count() == 0 {
+		return
 	}
-	s = append(s.squeezed(), 1)
-	rows, columns := s[0], n/s[0]
+	sides = append(sides.squeezed(), 1)
+	rows, columns := sides[0], sides[1:].count()
 	// The buffer holds several whole columns, or a piece of one.
-	height := min(rows, bufferValues)
-	width := min(bufferValues/height, columns)
+	height := min(rows, cachedValues)
+	width := min(cachedValues/height, columns)
 	buf, places := make([]float64, height*width*parts), make([]int, width)
 	for left := 0; left < columns; left += width {
 		places = places[:min(width, columns-left)]
 		for j := range places {
-			places[j] = s[1:].rowMajor(left + j)
+			places[j] = sides[1:].rowMajor(left + j)
 		}
 		for top := 0; top < rows; top += height {
 			h := min(height, rows-top)
-			if err := t.read(buf[:h*len(places)*parts], r); err != nil {
-				return err
-			}
+			s.read(buf[:h*len(places)*parts])
 			for first := 0; first < h; first += tile {
 				for j, place := range places {
 					for part := range parts {
@@ -99,78 +111,11 @@ func (t numberType) readColumns(dst []float64, r io.Reader, s shape, parts, stri
 			}
 		}
 	}
-	return nil
 }
 
-func (t numberType) convert(dst []float64, src []byte) {
-	if t == (numberType{kind: 'f', size: 4}) { // The next most common type.
-		for i := range dst {
-			dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(src[4*i:])))
-		}
-		return
-	}
-	unused := 64 - 8*t.size
-	for i := range dst {
-		var bits uint64
-		for j, b := range src[i*t.size:][:t.size] {
-			if t.bigEndian {
-				j = t.size - 1 - j
-			}
-			bits |= uint64(b) << (8 * j)
-		}
-		switch {
-		case t.kind == 'u':
-			dst[i] = float64(bits)
-		case t.kind == 'i':
-			dst[i] = float64(int64(bits<<unused) >> unused)
-		case t.size == 8:
-			dst[i] = math.Float64frombits(bits)
-		case t.size == 4:
-			dst[i] = float64(math.Float32frombits(uint32(bits)))
-		default:
-			dst[i] = halfToFloat(uint16(bits))
-		}
-	}
-}
-
-// halfToFloat converts an IEEE 754 binary16 number.
-func halfToFloat(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	var v float64
-	switch {
-	case exponent == 0:
-		v = math.Ldexp(fraction, -24)
-	case exponent < 31:
-		v = math.Ldexp(1024+fraction, exponent-25)
-	case fraction == 0:
-		v = math.Inf(1)
-	default:
-		v = math.NaN()
-	}
-	if bits>>15 == 1 {
-		return -v
-	}
-	return v
-}
-
-func appendFloats(dst []byte, values []float64) []byte {
-	for _, v := range values {
-		dst = binary.LittleEndian.AppendUint64(dst, math.Float64bits(v))
-	}
+// appendBinary appends a number, or a slice of them, with the low byte first.
+func appendBinary(dst []byte, data any) []byte {
+	dst, err := binary.Append(dst, binary.LittleEndian, data)
+	must(err)
 	return dst
-}
-
-// verify reads a compressed stream to its end, where the checksum is compared.
-func verify(r io.Reader) error {
-	if _, err := io.Copy(io.Discard, io.LimitReader(r, 1<<20)); err != nil {
-		return damaged(err)
-	}
-	return nil
-}
-
-func damaged(cause error) error {
-	if errors.Is(cause, io.EOF) || errors.Is(cause, io.ErrUnexpectedEOF) {
-		return errors.New("the file is cut short; copy or save it again")
-	}
-	return fmt.Errorf("the file is damaged (%w); copy or save it again", cause)
 }

@@ -1,7 +1,6 @@
 package arrayio
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,7 +15,7 @@ type variable struct {
 	shape shape
 	// other says what the item is, if it is not an array of numbers.
 	other string
-	load  func() (*Array, error)
+	load  func() *Array
 }
 
 func (v variable) String() string {
@@ -26,8 +25,10 @@ func (v variable) String() string {
 	return fmt.Sprintf("%q (%v)", v.name, v.shape)
 }
 
-func (v variable) notNumbers() error {
-	return fmt.Errorf("%v is not an array of numbers; save the numbers as a variable of their own", v)
+func (v variable) mustBeNumbers() {
+	if v.other != "" {
+		failf("%v is not an array of numbers; save the numbers as a variable of their own", v)
+	}
 }
 
 // fits reports whether v has the wanted form, and at most so many sides.
@@ -40,9 +41,9 @@ func (v variable) fits(want Want, most int) bool {
 }
 
 // choose loads the named variable or, given no name, the only one that fits.
-func (r *request) choose(vars []variable, name string) (*Array, error) {
+func (r *request) choose(vars []variable, name string) (a *Array) {
 	if len(vars) == 0 {
-		return nil, errors.New("the file holds no arrays")
+		failf("the file holds no arrays")
 	}
 	matching := func(mostSides int) []variable {
 		return list.Filter(vars, func(v variable) bool {
@@ -56,24 +57,26 @@ func (r *request) choose(vars []variable, name string) (*Array, error) {
 	noun := map[Want]string{Matrix: "matrix", Vector: "vector", Any: "array"}[r.Want]
 	switch {
 	case name != "" && len(found) == 0:
-		return nil, fmt.Errorf("nothing is named %q; the file holds %s", name, listed(vars))
+		failf("nothing is named %q; the file holds %s", name, listed(vars))
 	case len(found) == 0:
-		return nil, fmt.Errorf("the file holds no %s of numbers, only %s", noun, listed(vars))
+		failf("the file holds no %s of numbers, only %s", noun, listed(vars))
 	case name == "" && len(found) > 1:
-		return nil, fmt.Errorf("more than one %s: %s; add :NAME to the file's name to choose", noun, listed(found))
+		failf("more than one %s: %s; add :NAME to the file's name to choose", noun, listed(found))
 	}
 	v := found[len(found)-1] // Of two with one name, MATLAB and NumPy load the later.
-	if v.other != "" && v.other != matStruct {
-		return nil, v.notNumbers()
+	if v.other != matStruct {
+		v.mustBeNumbers()
 	}
-	a, err := v.load()
-	if err != nil && name == "" && v.other == "" {
-		return nil, fmt.Errorf("%q: %w", v.name, err)
+	if name != "" || v.other == matStruct {
+		return v.load()
 	}
-	if err == nil && name == "" && len(vars) > 1 {
+	if err := try(func() { a = v.load() }); err != nil {
+		failf("%q: %w", v.name, err)
+	}
+	if len(vars) > 1 {
 		a.notef("took %v, the only %s in the file", v, noun)
 	}
-	return a, err
+	return a
 }
 
 func listed(vars []variable) string {

@@ -20,24 +20,22 @@ func checkAnyInput(t *testing.T, data []byte, ext, name string, want Want) {
 		}
 		return nil
 	}
-	a, err := (&request{Options: o, name: name}).decode(inMemory(data), ext)
-	if err != nil || a.Cols > 1<<16 {
+	o.Dense = true
+	var a *Array
+	if try(func() { a = (&request{Options: o, name: name}).decode(inMemory(data), ext) }) != nil {
 		return
 	}
 	again := ext
-	if a.Sparse() || a.Layers > 0 || a.Complex && ext == ".csv" || ext == ".npz" { // Deflating would take most of the time.
+	if a.Layers > 0 || a.Complex && ext == ".csv" || ext == ".npz" { // Deflating would take most of the time.
 		again = ".mat"
 	}
-	written, err := target{ext: again}.encode(a)
-	if err != nil {
-		t.Fatal(err)
-	}
+	written := target{ext: again}.encode(a)
 	o.Require = nil
 	b, err := decodeBytes(written, again, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if a.Size() != b.Size() || a.Complex != b.Complex || !slices.Equal(a.Data, b.Data) || !slices.Equal(a.ComplexEntries(), b.ComplexEntries()) {
+	if a.Size() != b.Size() || a.Complex != b.Complex || !slices.Equal(a.Data, b.Data) {
 		t.Errorf("read %v, then %v", a, b)
 	}
 }
@@ -83,10 +81,7 @@ func FuzzTable(f *testing.F) {
 func FuzzSparseNPZ(f *testing.F) {
 	separator := []byte("<next>")
 	for _, path := range append(glob(f, "*_sparse*.npz"), glob(f, "complex/*.npz")...) {
-		z, err := openNPZ(inMemory(contents(f, path)))
-		if err != nil {
-			f.Fatal(err)
-		}
+		z := openNPZ(inMemory(contents(f, path)))
 		var parts [][]byte
 		for _, member := range z.files {
 			r, _ := member.Open()

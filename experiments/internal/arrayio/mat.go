@@ -5,9 +5,8 @@ import (
 	"cmp"
 	"compress/zlib"
 	"encoding/binary"
-	"errors"
-	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 )
@@ -37,49 +36,40 @@ const (
 )
 
 var (
-	matNumberTypes = map[uint32]numberType{
-		1: {kind: 'i', size: 1}, 2: {kind: 'u', size: 1},
-		3: {kind: 'i', size: 2}, 4: {kind: 'u', size: 2},
-		5: {kind: 'i', size: 4}, 6: {kind: 'u', size: 4},
-		7: {kind: 'f', size: 4}, 9: {kind: 'f', size: 8},
-		12: {kind: 'i', size: 8}, 13: {kind: 'u', size: 8},
-	}
+	matNumberTypes  = map[uint32]string{1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 	matOtherClasses = map[uint32]string{1: "cell array", mxStruct: matStruct, 4: "text", 16: "function"}
+	// matOrders has the marks with which the header of version 5 or 7.3 ends.
+	matOrders = map[string]binary.ByteOrder{
+		"\x00\x01IM": binary.LittleEndian, "\x01\x00MI": binary.BigEndian,
+		"\x00\x02IM": binary.LittleEndian, "\x02\x00MI": binary.BigEndian,
+	}
 )
 
-// isMAT reports whether a file starts with the header of version 5 or 7.3.
-func isMAT(start string) bool {
-	if len(start) < matHeaderSize {
-		return false
+// matMark returns the version and the byte order in a file's header, or "" if it is no MAT-file.
+func matMark(start string) string {
+	if len(start) < matHeaderSize || matOrders[start[matHeaderSize-4:matHeaderSize]] == nil {
+		return ""
 	}
-	mark := start[matHeaderSize-4 : matHeaderSize]
-	return mark == "\x00\x01IM" || mark == "\x01\x00MI" || mark == "\x00\x02IM" || mark == "\x02\x00MI"
+	return start[matHeaderSize-4 : matHeaderSize]
 }
 
 // matVariable is a variable, with the bytes that it takes in its file.
 type matVariable struct {
 	variable
 	start, end int64
-	order      binary.ByteOrder
 }
 
 // readMAT takes a name such as "run.x" for a field of a struct.
-func (r *request) readMAT(src *io.SectionReader) (*Array, error) {
-	found, err := listMAT(src)
-	if err != nil {
-		return nil, err
-	}
+func (r *request) readMAT(src *io.SectionReader) *Array {
 	path := strings.Split(r.name, ".")
 	var vars []variable
-	for _, v := range found {
-		v.load = func() (*Array, error) {
-			return r.loadMAT(func() (*matArray, error) {
-				m, err := openMATArray(io.NewSectionReader(src, v.start, v.end-v.start), v.order)
-				for i := 1; err == nil && (i < len(path) || m.class() == mxStruct); i++ {
-					err = m.enter(strings.Join(path[i:min(i+1, len(path))], ""))
-				}
-				return m, err
-			})
+	for _, v := range listMAT(src) {
+		v.load = func() *Array {
+			m, _ := openMATArray(src, v.start)
+			for _, name := range path[1:] {
+				m.enter(name)
+			}
+			return m.load(r)
 		}
 		if v.name != "" { // MATLAB keeps the insides of objects in a nameless array.
 			vars = append(vars, v.variable)
@@ -88,45 +78,96 @@ func (r *request) readMAT(src *io.SectionReader) (*Array, error) {
 	return r.choose(vars, path[0])
 }
 
-// listMAT reads the header of every variable in a file that passes isMAT.
-func listMAT(src *io.SectionReader) ([]matVariable, error) {
-	mark := []byte(head(src)[matHeaderSize-4:])
-	var order binary.ByteOrder = binary.LittleEndian
-	if mark[2] == 'M' {
-		order = binary.BigEndian
+// listMAT reads the header of every variable in a file that has a matMark.
+func listMAT(src *io.SectionReader) (vars []matVariable) {
+	if strings.Contains(matMark(head(src)), "\x02") {
+		failf("MAT-files of version 7.3 are not supported; save with -v7")
 	}
-	if order.Uint16(mark) != 0x0100 {
-		return nil, errors.New("MAT-files of version 7.3 are not supported; save with -v7")
-	}
-	var vars []matVariable
 	for start := int64(matHeaderSize); start < src.Size(); {
-		tag := make([]byte, 8)
-		if _, err := src.ReadAt(tag, start); err != nil {
-			return nil, damaged(err)
-		}
-		end := start + 8 + int64(order.Uint32(tag[4:]))
-		if end > src.Size() {
-			return nil, damaged(io.ErrUnexpectedEOF)
-		}
-		m, err := openMATArray(io.NewSectionReader(src, start, end-start), order)
-		if err != nil {
-			return nil, err
-		}
-		vars = append(vars, matVariable{m.variable(), start, end, order})
+		m, end := openMATArray(src, start)
+		vars = append(vars, matVariable{m.variable(), start, end})
 		start = end
 	}
-	return vars, nil
+	return vars
 }
 
-// matArray reads the fields of one variable in turn.
+// matArray reads the elements of one variable in turn.
 type matArray struct {
-	r       *io.LimitedReader
+	src     *io.LimitedReader
 	order   binary.ByteOrder
-	padding int64 // left over from the previous field
+	padding int64 // left over from the previous element
 
 	flags uint32
 	shape shape
 	name  string
+}
+
+// matElement is what a tag announces: so many bytes of one kind, which are to be read from src.
+type matElement struct {
+	kind uint32
+	size int64
+	src  io.Reader
+}
+
+// openMATArray reads the variable at start as far as its name, and returns where it ends.
+func openMATArray(file *io.SectionReader, start int64) (m *matArray, end int64) {
+	m = &matArray{order: matOrders[matMark(head(file))]}
+	m.src = &io.LimitedReader{R: io.NewSectionReader(file, start, file.Size()), N: math.MaxInt64}
+	e := m.next()
+	if end = start + 8 + e.size; end > file.Size() {
+		mustDecode(io.ErrUnexpectedEOF)
+	}
+	m.src.R = io.NewSectionReader(file, start+8, e.size)
+	if e.kind == miCompressed {
+		z, err := zlib.NewReader(m.src.R)
+		mustDecode(err)
+		m.src, m.padding = &io.LimitedReader{R: z, N: e.size * maxInflation}, 0
+		e = m.next()
+	}
+	if e.kind != miMatrix {
+		damagedf("an element of type %d in place of a variable", e.kind)
+	}
+	m.name = m.readHeader(e.size)
+	return m, end
+}
+
+// next reads the next tag.
+func (m *matArray) next() matElement {
+	tag := fill(make([]byte, m.padding+8), m.src)[m.padding:]
+	kind, size := m.order.Uint32(tag), int64(m.order.Uint32(tag[4:]))
+	if kind>>16 > 0 { // Up to four bytes fit in the tag itself.
+		m.padding = 0
+		return matElement{kind & 0xffff, int64(kind >> 16), bytes.NewReader(tag[4:])}
+	}
+	if size > m.src.N {
+		damagedf("a header promises %d bytes, more than the file holds", size)
+	}
+	m.padding = -size & 7
+	return matElement{kind, size, m.src}
+}
+
+// nextSmall reads all of an element of a header.
+func (m *matArray) nextSmall() []byte {
+	e := m.next()
+	if e.size > 1<<16 {
+		damagedf("a variable's header has %d bytes", e.size)
+	}
+	return fill(make([]byte, e.size), e.src)
+}
+
+// readHeader starts on an array of so many bytes, and returns its name.
+func (m *matArray) readHeader(size int64) string {
+	m.src.N, m.padding, m.shape = min(m.src.N, size), 0, nil
+	flags := m.nextSmall()
+	if len(flags) < 4 {
+		damagedf("a variable has no class")
+	}
+	if m.flags = m.order.Uint32(flags); m.class() != mxOpaque { // An opaque object has no sides.
+		for sides := m.nextSmall(); len(sides) >= 4; sides = sides[4:] {
+			m.shape = append(m.shape, int(int32(m.order.Uint32(sides))))
+		}
+	}
+	return string(m.nextSmall())
 }
 
 func (m *matArray) class() uint32 { return m.flags & 0xff }
@@ -139,136 +180,34 @@ func (m *matArray) variable() variable {
 	return v
 }
 
-// isSparse may use up a field: Octave gives a sparse logical array the class of
-// a dense one, and only its 32-bit row numbers tell the two apart.
-func (m *matArray) isSparse() bool {
-	if m.class() == mxSparse || m.flags&mxLogical == 0 {
-		return m.class() == mxSparse
-	}
-	kind, _, _, err := m.field()
-	return err == nil && kind == miInt32
-}
-
-// openMATArray reads a variable as far as its name.
-func openMATArray(element *io.SectionReader, order binary.ByteOrder) (*matArray, error) {
-	m := &matArray{r: &io.LimitedReader{R: element, N: element.Size()}, order: order}
-	kind, size, _, err := m.field()
-	if err == nil && kind == miCompressed {
-		z, zErr := zlib.NewReader(m.r)
-		if zErr != nil {
-			return nil, damaged(zErr)
-		}
-		m.r, m.padding = &io.LimitedReader{R: z, N: size * maxInflation}, 0
-		kind, size, _, err = m.field()
-	}
-	if err != nil {
-		return nil, err
-	}
-	if kind != miMatrix {
-		return nil, damaged(fmt.Errorf("an element of type %d in place of a variable", kind))
-	}
-	m.name, err = m.readHeader(size)
-	return m, err
-}
-
-// readHeader starts on an array of so many bytes, and returns its name.
-func (m *matArray) readHeader(size int64) (string, error) {
-	m.r.N, m.padding, m.shape = min(m.r.N, size), 0, nil
-	flags, err := m.smallField()
-	if err != nil {
-		return "", err
-	}
-	if len(flags) < 4 {
-		return "", damaged(errors.New("a variable has no class"))
-	}
-	if m.flags = m.order.Uint32(flags); m.class() != mxOpaque { // An opaque object has no sides.
-		sides, err := m.smallField()
-		if err != nil {
-			return "", err
-		}
-		for ; len(sides) >= 4; sides = sides[4:] {
-			m.shape = append(m.shape, int(int32(m.order.Uint32(sides))))
-		}
-	}
-	name, err := m.smallField()
-	return string(name), err
-}
-
 // enter moves from a struct to its field of the given name.
-func (m *matArray) enter(name string) error {
+func (m *matArray) enter(name string) {
 	if m.class() != mxStruct {
-		return fmt.Errorf("%q is not a struct, so it has no field %q", m.name, name)
+		failf("%q is not a struct, so it has no field %q", m.name, name)
 	}
 	if len(m.shape.squeezed()) > 0 {
-		return fmt.Errorf("%q is a %v array of structs; save the numbers as a variable of their own", m.name, m.shape)
+		failf("%q is a %v array of structs; save the numbers as a variable of their own", m.name, m.shape)
 	}
-	length, err := m.smallField()
-	if err != nil {
-		return err
-	}
-	padded, err := m.smallField()
-	if err != nil {
-		return err
-	}
+	length, padded := m.nextSmall(), m.nextSmall()
 	if len(length) != 4 || int32(m.order.Uint32(length)) < 1 {
-		return damaged(errors.New("a struct's names have no length"))
+		damagedf("a struct's names have no length")
 	}
 	var names []string
 	for text := range slices.Chunk(padded, int(m.order.Uint32(length))) {
 		text, _, _ = bytes.Cut(text, []byte{0})
 		names = append(names, string(text))
 	}
-	if !slices.Contains(names, name) {
-		return fmt.Errorf("%q is a struct with the fields %q; end the file's name with :%s.FIELD", m.name, names, m.name)
+	if name == "" || !slices.Contains(names, name) {
+		failf("%q is a struct with the fields %q; end the file's name with :%s.FIELD", m.name, names, m.name)
 	}
-	for i := 0; ; i++ {
-		_, size, content, err := m.field()
-		switch {
-		case err != nil:
-			return err
-		case names[i] == name && size == 0:
-			return errors.New("the array is empty")
-		case names[i] == name:
-			m.name += "." + name
-			_, err := m.readHeader(size)
-			return err
-		}
-		if _, err := io.CopyN(io.Discard, content, size); err != nil {
-			return damaged(err)
-		}
+	e := m.next()
+	for range slices.Index(names, name) {
+		skip(e.src, e.size)
+		e = m.next()
 	}
-}
-
-// field reads the next tag, and returns where to read the content that it announces.
-func (m *matArray) field() (kind uint32, size int64, content io.Reader, err error) {
-	tag := make([]byte, m.padding+8)
-	if _, err := io.ReadFull(m.r, tag); err != nil {
-		return 0, 0, nil, damaged(err)
+	if e.size == 0 {
+		failf("the array is empty")
 	}
-	tag = tag[m.padding:]
-	kind = m.order.Uint32(tag)
-	if size = int64(kind >> 16); size > 0 { // Up to four bytes fit in the tag itself.
-		m.padding = 0
-		return kind & 0xffff, size, bytes.NewReader(tag[4:]), nil
-	}
-	if size = int64(m.order.Uint32(tag[4:])); size > m.r.N {
-		return 0, 0, nil, damaged(fmt.Errorf("a header promises %d bytes, more than the file holds", size))
-	}
-	m.padding = -size & 7
-	return kind, size, m.r, nil
-}
-
-func (m *matArray) smallField() ([]byte, error) {
-	_, size, content, err := m.field()
-	if err != nil {
-		return nil, err
-	}
-	if size > 1<<16 {
-		return nil, damaged(fmt.Errorf("a variable's header has %d bytes", size))
-	}
-	data := make([]byte, size)
-	if _, err := io.ReadFull(content, data); err != nil {
-		return nil, damaged(err)
-	}
-	return data, nil
+	m.name += "." + name
+	m.readHeader(e.size)
 }

@@ -16,104 +16,75 @@ type npzFile struct {
 	size  int64
 }
 
-func openNPZ(src *io.SectionReader) (npzFile, error) {
+func openNPZ(src *io.SectionReader) npzFile {
 	r, err := zip.NewReader(src, src.Size())
-	if err != nil {
-		return npzFile{}, damaged(err)
-	}
-	return npzFile{r.File, src.Size()}, nil
+	mustDecode(err)
+	return npzFile{r.File, src.Size()}
 }
 
-// find returns the member that holds the named array, or nil.
-func (z npzFile) find(name string) *zip.File {
-	return list.Find(z.files, func(f *zip.File) bool { return f.Name == name+".npy" })
-}
-
-// open returns a member's content, and a size that the archive can back.
-func (z npzFile) open(f *zip.File) (io.ReadCloser, int64, error) {
-	most := min(f.CompressedSize64, uint64(z.size))
-	if f.Method != zip.Store {
+// open reads a member's header, and credits it with no more bytes than the archive can back.
+// A member holds nothing but memory, so it need not be closed.
+func (z npzFile) open(member *zip.File) npyFile {
+	most := min(member.CompressedSize64, uint64(z.size))
+	if member.Method != zip.Store {
 		most *= maxInflation
 	}
-	r, err := f.Open()
-	if err != nil {
-		return nil, 0, damaged(err)
-	}
-	return r, int64(min(f.UncompressedSize64, most)), nil
+	src, err := member.Open()
+	mustDecode(err)
+	return openNPY(src, int64(min(member.UncompressedSize64, most)))
 }
 
-func (z npzFile) header(f *zip.File) (npyHeader, error) {
-	r, size, err := z.open(f)
-	if err != nil {
-		return npyHeader{}, err
-	}
-	defer r.Close()
-	return readNPYHeader(r, size)
-}
+// verify reads on from a member's last value, to where its checksum is compared.
+func (f npyFile) verify() { skip(f.src, 1<<20) }
 
-func (z npzFile) array(f *zip.File, req *request) (*Array, error) {
-	r, size, err := z.open(f)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	a, err := req.readNPY(r, size)
-	if err != nil {
-		return nil, err
-	}
-	return a, verify(r)
-}
-
-func (r *request) readNPZ(src *io.SectionReader) (*Array, error) {
-	z, err := openNPZ(src)
-	if err != nil {
-		return nil, err
-	}
-	if z.isSparse() {
-		if r.name != "" {
-			return nil, errSparseHasNoName
-		}
-		return z.readSparse(r)
+func (r *request) readNPZ(src *io.SectionReader) *Array {
+	z := openNPZ(src)
+	if z.holdsSparse() {
+		return sparseNPZ{z, r}.read()
 	}
 	var vars []variable
-	for _, f := range z.files {
-		name, ok := strings.CutSuffix(f.Name, ".npy")
+	for _, member := range z.files {
+		name, ok := strings.CutSuffix(member.Name, ".npy")
 		if !ok {
 			continue
 		}
-		v := variable{name: name, load: func() (*Array, error) { return z.array(f, r) }}
-		h, err := z.header(f)
-		if v.shape, v.other = h.shape, h.other(); err != nil {
-			v.other = "damaged"
+		v := variable{name: name, other: "damaged"}
+		_ = try(func() { // A fault matters only if this array is wanted.
+			f := z.open(member)
+			v.shape, v.other = f.shape, f.other()
+		})
+		v.load = func() *Array {
+			f := z.open(member)
+			a := r.readNPY(f)
+			f.verify()
+			return a
 		}
 		vars = append(vars, v)
 	}
 	if len(vars) == 0 {
-		return nil, errors.New("this zip archive holds no NumPy arrays; unpack it or, if it is a spreadsheet, save it as CSV")
+		failf("this zip archive holds no NumPy arrays; unpack it or, if it is a spreadsheet, save it as CSV")
 	}
 	return r.choose(vars, r.name)
 }
 
 // keptInNPZ returns the members of old that writing the named array must keep.
-func keptInNPZ(old []byte, name string) ([]*zip.File, error) {
+func keptInNPZ(old []byte, name string) []*zip.File {
 	if len(old) == 0 {
-		return nil, nil
+		return nil
 	}
-	z, err := openNPZ(inMemory(old))
-	if err != nil {
-		return nil, cannotAdd(err)
-	}
-	if z.isSparse() {
+	var z npzFile
+	mustKeep(try(func() { z = openNPZ(inMemory(old)) }))
+	if z.holdsSparse() {
 		if name != "" {
-			return nil, cannotAdd(errors.New("it is SciPy's file for one sparse matrix"))
+			mustKeep(errors.New("it is SciPy's file for one sparse matrix"))
 		}
-		return nil, nil
+		return nil
 	}
 	kept := list.Filter(z.files, func(f *zip.File) bool { return f.Name != orDefault(name)+".npy" })
 	if name == "" && len(kept) > 0 {
-		return nil, errNeedsName
+		must(errNeedsName)
 	}
-	return kept, nil
+	return kept
 }
 
 type npzMember struct {
@@ -121,61 +92,34 @@ type npzMember struct {
 	npy  []byte
 }
 
-// encodeNPZ returns the archive old with a stored in it. SciPy's sparse form
-// takes the whole file, so a sparse array with a name is written dense.
-func encodeNPZ(old []byte, name string, a *Array) ([]byte, error) {
-	kept, err := keptInNPZ(old, name)
-	if err != nil {
-		return nil, err
-	}
-	if a.Sparse() && name == "" {
-		format := npzMember{"format", append(npyStart("|S3"), "coo"...)}
-		return zipNPZ(kept, append(sparseMembers("", a), format), zip.Deflate)
-	}
-	npy, err := encodeNPY(a, npySides(a))
-	if err != nil {
-		return nil, err
-	}
-	return zipNPZ(kept, []npzMember{{orDefault(name), npy}}, zip.Deflate)
+// encodeNPZ returns the archive old with a stored in it.
+func encodeNPZ(old []byte, name string, a *Array) []byte {
+	return zipNPZ(keptInNPZ(old, name), zip.Deflate, npzMember{orDefault(name), encodeNPY(a, npySides(a), false)})
 }
 
 // encodeAllNPZ does not compress, since random numbers hardly shrink.
-func encodeAllNPZ(arrays []Named) ([]byte, error) {
-	var members []npzMember
-	for _, a := range arrays {
+func encodeAllNPZ(arrays []Named) []byte {
+	return zipNPZ(nil, zip.Store, list.Map(arrays, func(a Named) npzMember {
 		sides := npySides(a.Array)
-		if len(sides) == 1 && sides[0] == 1 {
+		if len(sides) == 1 && sides[0] == 1 && !a.Integers {
 			sides = nil
 		}
-		switch {
-		case a.Array.Sparse():
-			members = append(members, sparseMembers(a.Name+"_", a.Array)...)
-		case a.Integers:
-			members = append(members, npzMember{a.Name, npyIntegers(a.Array.Data, npySides(a.Array))})
-		default:
-			members = append(members, npzMember{a.Name, npyFloats(a.Array.Data, a.Array.Complex, sides)})
-		}
-	}
-	return zipNPZ(nil, members, zip.Store)
+		return npzMember{a.Name, encodeNPY(a.Array, sides, a.Integers)}
+	})...)
 }
 
-func zipNPZ(kept []*zip.File, members []npzMember, method uint16) ([]byte, error) {
+func zipNPZ(kept []*zip.File, method uint16, members ...npzMember) []byte {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
 	for _, f := range kept {
-		if err := archive.Copy(f); err != nil {
-			return nil, cannotAdd(err)
-		}
+		mustKeep(archive.Copy(f))
 	}
 	for _, m := range members {
 		w, err := archive.CreateHeader(&zip.FileHeader{Name: m.name + ".npy", Method: method})
-		if err != nil {
-			return nil, err
-		}
-		if _, err := w.Write(m.npy); err != nil {
-			return nil, err
-		}
+		must(err)
+		_, err = w.Write(m.npy)
+		must(err)
 	}
-	err := archive.Close()
-	return out.Bytes(), err
+	must(archive.Close())
+	return out.Bytes()
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -122,13 +123,18 @@ func cellError(cell string) error {
 	return fmt.Errorf("%s is not a plain number; correct it or, if the line is not data, start it with #", quote(cell))
 }
 
-// appendNumber writes v so that it reads back exactly. A whole number gets
-// ".0", so that it is never taken for a row or column number.
-func appendNumber(dst []byte, v float64) []byte {
-	start := len(dst)
-	dst = strconv.AppendFloat(dst, v, 'g', -1, 64)
-	if !bytes.ContainsAny(dst[start:], ".e") {
-		dst = append(dst, ".0"...)
+// appendRows writes lines of so many values, which read back exactly. A whole
+// number gets ".0", so that it is never taken for a row or column number.
+func appendRows(dst []byte, values []float64, width int, delimiter byte) []byte {
+	for row := range slices.Chunk(values, width) {
+		for _, v := range row {
+			start := len(dst)
+			if dst = strconv.AppendFloat(dst, v, 'g', -1, 64); !bytes.ContainsAny(dst[start:], ".e") {
+				dst = append(dst, ".0"...)
+			}
+			dst = append(dst, delimiter)
+		}
+		dst[len(dst)-1] = '\n'
 	}
 	return dst
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -63,8 +64,8 @@ func TestComplexFromRealTools(t *testing.T) {
 		_, err := Read(path, Any)
 		checkError(t, err, "are complex")
 	}
-	want := []ComplexEntry{{0, 0, 1 + 1i}, {0, 2, -2.5 + 2i}, {1, 2, 3 + 3i}, {1, 3, 0.25 + 100i}, {2, 0, -4 + 4i}, {2, 1, 5 + 5i}}
-	if got := readWith(t, everything, sample("complex/Z_sparse.mtx")).ComplexEntries(); !slices.Equal(got, want) {
+	want := Entries{[]int32{0, 0, 1, 1, 2, 2}, []int32{0, 2, 2, 3, 0, 1}, []float64{1, 1, -2.5, 2, 3, 3, 0.25, 100, -4, 4, 5, 5}}
+	if got := readWith(t, everything, sample("complex/Z_sparse.mtx")).Entries; !reflect.DeepEqual(got, want) {
 		t.Errorf("entries = %v; want %v", got, want)
 	}
 	_, err := decodeBytes([]byte("%%MatrixMarket matrix array complex hermitian\n1 1\n2 3\n"), ".mtx", everything)
@@ -103,7 +104,6 @@ func TestComplexAndStacksRoundTrip(t *testing.T) {
 		formats []string
 	}{
 		{complexSample("A", "K", 1), append(binary, ".mtx")},
-		{readWith(t, everything, sample("complex/H_sparse.mtx")), append(binary, ".mtx")},
 		{counting(3, 4, 5, true), binary},
 		{counting(4, 5, 3, false), append(binary, ".png", ".tif", ".bmp")},
 		// These pass readColumns' buffer, by columns and within one.
@@ -176,13 +176,8 @@ func TestStructsAndCommonNames(t *testing.T) {
 
 // A scanner's matrix is the largest thing that a user brings, so no copy is made of it.
 func TestSparseFileIsHeldOnce(t *testing.T) {
-	const n = 1 << 19
-	a := &Array{Rows: 1, Cols: n}
-	for j := range n {
-		a.Entries.add(0, j, 1)
-	}
-	path := filepath.Join(t.TempDir(), "a.npz")
-	mustWrite(t, path, a)
+	const n, entryBytes = 1 << 17, 16
+	path := tempFile(t, "a.npz", sparseRow(n, n)["s.npz"])
 	if taken := allocated(func() { mustRead(t, path, Any) }); taken > 1.5*entryBytes*n {
 		t.Errorf("took %d bytes for %d entries", taken, n)
 	}
@@ -193,17 +188,13 @@ func TestSparseFileIsHeldOnce(t *testing.T) {
 func TestMemoryIsAskedFor(t *testing.T) {
 	const slack = 1 << 20 // for buffers of a fixed size
 	dense := counting(25000, 10, 0, false)
-	sparse := &Array{Rows: 1, Cols: 100000}
-	for j := range sparse.Cols {
-		sparse.Entries.add(0, j, 1)
-	}
 	clear(dense.Data)
-	for name, a := range map[string]*Array{
-		"a.npy": dense, "a.npz": dense, "a.mat": dense, "a.mtx": dense, "a.csv.gz": dense, "a.png": dense, "a.pgm": dense,
-		"s.npz": sparse, "s.mat": sparse, "s.mtx": sparse,
-	} {
-		path := filepath.Join(t.TempDir(), name)
-		mustWrite(t, path, a)
+	files := sparseRow(200000, 200000)
+	for _, name := range []string{"a.npy", "a.npz", "a.mat", "a.mtx", "a.csv.gz", "a.png", "a.pgm"} {
+		files[name] = newTarget(name).encode(dense)
+	}
+	for name, data := range files {
+		path := tempFile(t, name, data)
 		var asked float64
 		counter := Options{Require: func(bytes float64, _ string) error { asked = bytes; return nil }}
 		if taken := allocated(func() { readWith(t, counter, path) }); float64(taken) > asked+2*slack || name == "a.npy" && asked != 8*25000*10 {

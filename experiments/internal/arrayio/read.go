@@ -35,11 +35,10 @@ func Split(ref string) (path, name string) {
 //
 // The array is not empty and its values are finite. A picture comes on the scale
 // 0…255, unless its Depth.Float is set. Errors start with ref.
-func (o Options) Read(ref string) (*Array, error) {
+func (o Options) Read(ref string) (a *Array, err error) {
 	path, name := Split(ref)
-	a, err := (&request{Options: o, name: name}).readFile(path)
-	if err != nil {
-		return nil, placed(ref, err)
+	if err := tryAt(ref, func() { a = (&request{Options: o, name: name}).readFile(path) }); err != nil {
+		return nil, err
 	}
 	for i, note := range a.Notes {
 		a.Notes[i] = ref + ": " + note
@@ -47,8 +46,9 @@ func (o Options) Read(ref string) (*Array, error) {
 	return a, nil
 }
 
-// placed puts ref before err, unless that is nil, and avoids naming the file twice.
-func placed(ref string, err error) error {
+// tryAt is try for work on the file at ref, which its error names just once.
+func tryAt(ref string, work func()) error {
+	err := try(work)
 	if err == nil {
 		return nil
 	} else if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -57,44 +57,42 @@ func placed(ref string, err error) error {
 	return fmt.Errorf("%s: %w", ref, err)
 }
 
-func (r *request) readFile(path string) (*Array, error) {
+func (r *request) readFile(path string) *Array {
 	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
+	must(err)
 	defer f.Close()
 	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		return nil, errors.New("it is a folder; name a file in it")
-	}
-	src := io.NewSectionReader(f, 0, info.Size())
-	if !info.Mode().IsRegular() {
-		if src, err = r.readPipe(f); err != nil {
-			return nil, err
-		}
-	}
+	must(err)
 	ext, _ := extension(path)
-	return r.decode(src, ext)
+	switch {
+	case info.IsDir():
+		failf("it is a folder; name a file in it")
+	case !info.Mode().IsRegular():
+		return r.decode(r.readPipe(f), ext)
+	}
+	return r.decode(io.NewSectionReader(f, 0, info.Size()), ext)
 }
 
 // readPipe reserves memory piece by piece, since a pipe does not tell its size.
-func (r *request) readPipe(pipe io.Reader) (*io.SectionReader, error) {
+func (r *request) readPipe(pipe io.Reader) *io.SectionReader {
 	const piece = 1 << 24
 	var data bytes.Buffer
-	for data.Len() <= MaxFileBytes {
-		if _, err := io.CopyN(&data, pipe, piece); errors.Is(err, io.EOF) {
-			return inMemory(data.Bytes()), nil
-		} else if err != nil {
-			return nil, err
+	for {
+		_, err := io.CopyN(&data, pipe, piece)
+		if errors.Is(err, io.EOF) {
+			return inMemory(data.Bytes())
 		}
-		if err := r.reserve(3 * piece); err != nil { // A buffer that grows is copied to one twice as large.
-			return nil, err
-		}
+		must(err)
+		r.reserveFile(int64(data.Len()), 3*piece) // A buffer that grows is copied to one twice as large.
 	}
-	return nil, errFileSize
+}
+
+// reserveFile is reserve for a file of the given size that is held in memory.
+func (r *request) reserveFile(size, bytes int64) {
+	if size > MaxFileBytes {
+		failf("it holds more than %d bytes, the limit for text, images, pipes and .gz files; save it as .npy or .npz", MaxFileBytes)
+	}
+	r.reserve(float64(bytes))
 }
 
 // extension returns the lower-case extension of path, looking past ".gz".
@@ -108,78 +106,58 @@ func inMemory(data []byte) *io.SectionReader {
 }
 
 // decode reads an array in any format, and makes good Read's promises.
-func (r *request) decode(src *io.SectionReader, ext string) (a *Array, err error) {
+func (r *request) decode(src *io.SectionReader, ext string) *Array {
 	if strings.HasPrefix(head(src), "\x1f\x8b") {
-		if src, err = r.gunzip(src); err != nil {
-			return nil, err
-		}
+		src = r.gunzip(src)
 	}
-	if a, err = r.decodeFormat(src, ext); err != nil {
-		return nil, err
-	}
-	a.Entries = a.Entries.canonical()
-	if err := a.check(); err != nil {
-		return nil, err
-	}
+	a := r.decodeFormat(src, ext)
+	a.tidy()
+	a.checkValues()
 	if r.Want == Vector && (a.Rows != 1 && a.Cols != 1 || a.Layers > 0) {
-		return nil, fmt.Errorf("the array is %v, but a vector is needed: one row or one column", a.shape())
+		failf("the array is %v, but a vector is needed: one row or one column", a.shape())
 	}
-	return a, nil
+	if r.Dense {
+		r.makeDense(a)
+	}
+	return a
 }
 
+var octaveText = regexp.MustCompile(`(?m)^# name: .*\r?\n# type: `)
+
 // decodeFormat goes by a file's content where it can, since names mislead.
-func (r *request) decodeFormat(src *io.SectionReader, ext string) (*Array, error) {
-	start := head(src)
-	switch {
+func (r *request) decodeFormat(src *io.SectionReader, ext string) *Array {
+	switch start := head(src); {
 	case src.Size() == 0:
-		return nil, errors.New("the file is empty")
+		failf("the file is empty")
 	case strings.HasPrefix(start, "PK\x03\x04"), strings.HasPrefix(start, "PK\x05\x06"):
 		return r.readNPZ(src)
-	case isMAT(start):
+	case matMark(start) != "":
 		return r.readMAT(src)
 	case strings.HasPrefix(start, "\x89HDF"), strings.HasPrefix(start, "Octave-1-"), octaveText.MatchString(start):
-		return nil, errors.New("HDF5 and Octave's own formats are not supported; save with -v7, or with numpy.save")
+		failf("HDF5 and Octave's own formats are not supported; save with -v7, or with numpy.save")
 	case ext == ".mat" && strings.Contains(start, "\x00"):
 		return r.readMAT4(src)
 	case ext == ".mat" && r.name != "":
-		return nil, errNotMAT
+		must(errNotMAT)
 	case strings.HasPrefix(start, npyMagic) && r.name == "":
-		return r.readNPY(src, src.Size())
+		return r.readNPY(openNPY(src, src.Size()))
 	case ext == ".npy", ext == ".npz":
-		return nil, fmt.Errorf("not a NumPy %s file; write it with numpy.save or numpy.savez", ext)
+		failf("not a NumPy %s file; write it with numpy.save or numpy.savez", ext)
+	case picture.IsImage(ext), strings.HasPrefix(start, "\x89PNG"):
+		return r.readImage(r.readAll(src, 2)) // as it is stored, and as a decoder takes it
 	}
-	if src.Size() > MaxFileBytes {
-		return nil, errFileSize
-	}
-	isPicture := picture.IsImage(ext) || strings.HasPrefix(start, "\x89PNG")
-	copies := 2.0 // as it is stored, and as a decoder takes it
-	if !isPicture {
-		copies = 4 // also as a string, before and after its line endings are made alike
-	}
-	if err := r.reserve(copies * float64(src.Size())); err != nil {
-		return nil, err
-	}
-	data := make([]byte, src.Size())
-	if _, err := io.ReadFull(src, data); err != nil {
-		return nil, err
-	}
-	if isPicture {
-		return r.readImage(data)
-	}
-	text, err := decodeText(data)
-	if err != nil {
-		return nil, err
-	}
+	text := decodeText(r.readAll(src, 4)) // also as a string, before and after its line endings are made alike
 	if ext == ".mtx" || ext == ".mm" || mtxBanner.MatchString(text[:min(len(text), 4096)]) {
 		return r.readMTX(text)
 	}
 	return r.readTable(text)
 }
 
-var (
-	octaveText  = regexp.MustCompile(`(?m)^# name: .*\r?\n# type: `)
-	errFileSize = fmt.Errorf("it holds more than %d bytes, the limit for text, images, pipes and .gz files; save it as .npy or .npz", MaxFileBytes)
-)
+// readAll returns a file of which so many copies will be held.
+func (r *request) readAll(src *io.SectionReader, copies int64) []byte {
+	r.reserveFile(src.Size(), copies*src.Size())
+	return fill(make([]byte, src.Size()), src)
+}
 
 // head returns enough of the start of src to tell its format.
 func head(src *io.SectionReader) string {
@@ -190,39 +168,24 @@ func head(src *io.SectionReader) string {
 
 // gunzip unpacks src twice: first only to learn its size, so that a small file
 // cannot fill the memory before it is refused.
-func (r *request) gunzip(src *io.SectionReader) (*io.SectionReader, error) {
-	unpack := func(w io.Writer) (int64, error) {
+func (r *request) gunzip(src *io.SectionReader) *io.SectionReader {
+	unpacked := func() io.Reader {
 		z, err := gzip.NewReader(io.NewSectionReader(src, 0, src.Size()))
-		if err != nil {
-			return 0, err
-		}
-		return io.Copy(w, io.LimitReader(z, MaxFileBytes+1))
+		mustDecode(err)
+		return z
 	}
-	size, err := unpack(io.Discard)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	if size > MaxFileBytes {
-		return nil, errFileSize
-	}
-	if err := r.reserve(float64(size)); err != nil {
-		return nil, err
-	}
-	out := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	if _, err := unpack(out); err != nil {
-		return nil, damaged(err)
-	}
-	return inMemory(out.Bytes()), nil
+	size := skip(unpacked(), MaxFileBytes+1)
+	r.reserveFile(size, size)
+	return inMemory(fill(make([]byte, size), unpacked()))
 }
 
-func (r *request) readImage(data []byte) (*Array, error) {
-	m, notes, err := picture.Decoder{Colour: r.Colour, Reserve: r.reserve}.Decode(data)
-	if err != nil {
-		return nil, err
-	}
+func (r *request) readImage(data []byte) *Array {
+	reserve := func(bytes float64) error { return try(func() { r.reserve(bytes) }) }
+	m, notes, err := picture.Decoder{Colour: r.Colour, Reserve: reserve}.Decode(data)
+	must(err)
 	a := &Array{Rows: m.Height, Cols: m.Width, Data: m.Pix, Depth: m.Depth, Notes: notes}
 	if m.Channels > 1 {
 		a.Layers = m.Channels
 	}
-	return a, nil
+	return a
 }

@@ -7,7 +7,6 @@ import (
 	"compress/zlib"
 	"encoding/binary"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -70,8 +69,9 @@ func mustRead(t testing.TB, ref string, want Want) *Array {
 	return a
 }
 
-func decodeBytes(data []byte, ext string, o Options) (*Array, error) {
-	return (&request{Options: o}).decode(inMemory(data), ext)
+func decodeBytes(data []byte, ext string, o Options) (a *Array, err error) {
+	err = try(func() { a = (&request{Options: o}).decode(inMemory(data), ext) })
+	return a, err
 }
 
 func checkRows(t *testing.T, a *Array, want [][]float64) {
@@ -103,6 +103,14 @@ func TestMatricesFromRealTools(t *testing.T) {
 					t.Errorf("Sparse() = %v", a.Sparse())
 				}
 			})
+		}
+	}
+}
+
+func TestSparseArraysHeldInFull(t *testing.T) {
+	for _, path := range glob(t, "A_sparse*") {
+		if a := readWith(t, Options{Dense: true}, path); !slices.Equal(a.Data, slices.Concat(samples["A"]...)) || a.Entries.Values != nil {
+			t.Errorf("%s: got %+v", path, a)
 		}
 	}
 }
@@ -229,6 +237,8 @@ func matFile(order binary.AppendByteOrder, flags, rows, cols uint32, fields ...m
 	return slices.Concat(header, words(14, uint32(len(body))), body)
 }
 
+func int32s(values []int32) []byte { return appendBinary(nil, values) }
+
 type matField struct {
 	kind uint32
 	data []byte
@@ -253,7 +263,7 @@ func TestMATLABStorage(t *testing.T) {
 		},
 		"sparse logical, with room to spare": {
 			matFile(binary.LittleEndian, 0x205, 2, 2,
-				matField{5, int32s([]int{1, 0, 0})}, matField{5, int32s([]int{0, 1, 2})}, matField{9, []byte{1, 1, 0}}),
+				matField{5, int32s([]int32{1, 0, 0})}, matField{5, int32s([]int32{0, 1, 2})}, matField{9, []byte{1, 1, 0}}),
 			[][]float64{{0, 1}, {1, 0}},
 		},
 	} {
@@ -271,11 +281,22 @@ func TestNPYHeaderSpellings(t *testing.T) {
 	}
 }
 
-func TestHalfToFloat(t *testing.T) {
-	for bits, want := range map[uint16]float64{0x0001: 0x1p-24, 0x0400: 0x1p-14, 0xc000: -2, 0x7bff: 65504, 0xfc00: math.Inf(-1)} {
-		if got := halfToFloat(bits); got != want {
-			t.Errorf("halfToFloat(%#04x) = %v; want %v", bits, got, want)
-		}
+// sparseRow returns a file of each sparse format, for one row with n ones at its start.
+func sparseRow(cols, n int) map[string][]byte {
+	ones, places := slices.Repeat([]float64{1}, n), counting(n, 1, 0, false).Data
+	member := func(name string, values ...float64) npzMember {
+		return npzMember{name, encodeNPY(&Array{Data: values}, shape{len(values)}, name != "data")}
+	}
+	mtx := fmt.Appendf(nil, "%%%%MatrixMarket matrix coordinate pattern general\n1 %d %d\n", cols, n)
+	for j := range n {
+		mtx = fmt.Appendf(mtx, "1 %d\n", j+1)
+	}
+	return map[string][]byte{
+		"s.mtx": mtx,
+		"s.npz": zipNPZ(nil, zip.Store, npzMember{"format", append(npyStart("|S3"), "csr"...)},
+			member("shape", 1, float64(cols)), member("indptr", 0, float64(n)), member("indices", places...), member("data", ones...)),
+		"s.mat": matFile(binary.LittleEndian, mxSparse, 1, uint32(cols), matField{miInt32, make([]byte, 4*n)},
+			matField{miDouble, appendBinary(nil, append(places, float64(n)))}, matField{miDouble, appendBinary(nil, ones)}),
 	}
 }
 
@@ -307,10 +328,8 @@ func TestFalseClaimsCostNoMemory(t *testing.T) {
 	w := zlib.NewWriter(&packed)
 	_, _ = w.Write(mat[128:])
 	_ = w.Close()
-	hugeSparse, err := encodeNPZ(nil, "", &Array{Rows: 1 << 30, Cols: 3})
-	if err != nil {
-		t.Fatal(err)
-	}
+	hugeSparse := sparseRow(1<<30, 0)["s.npz"]
+	var err error
 	const banner = "%%MatrixMarket matrix "
 	for _, c := range []struct {
 		name string
@@ -323,15 +342,15 @@ func TestFalseClaimsCostNoMemory(t *testing.T) {
 		{"short.npz", zipped(t, 4e9, npzMember{"A.npy", large}), "promises 400000000 values"},
 		{"huge.npz", hugeSparse, "above the limit"},
 		{"short.mat", mat, "cut short"},
-		{"packed.mat", slices.Concat(mat[:128], int32s([]int{15, packed.Len()}), packed.Bytes()), "more than the file holds"},
-		{"huge.mat", matFile(binary.LittleEndian, 5, 2e9, 2), "above the limit"},
+		{"packed.mat", slices.Concat(mat[:128], int32s([]int32{15, int32(packed.Len())}), packed.Bytes()), "more than the file holds"},
+		{"huge.mat", matFile(binary.LittleEndian, 5, 2e9, 2, matField{miInt32, nil}), "above the limit"},
 		{"v73.mat", fmt.Appendf(nil, "%-124s\x00\x02IM", "MATLAB 7.3 MAT-file"), "version 7.3 are not supported; save with -v7"},
 		{"short.mtx", []byte(banner + "coordinate real general\n9 9 100000000\n1 1 1\n"), "promises more values"},
 		{"dense.mtx", []byte(banner + "array real general\n20000 20000\n1\n"), "promises more values"},
 		{"huge.mtx", []byte(banner + "coordinate real general\n2000000000 9 1\n1 1 1\n"), "above the limit"},
 		{"book.xlsx", zipped(t, 0, npzMember{"xl/workbook.xml", nil}), "save it as CSV"},
 		{"text.npy", []byte("1 2 3\n"), "not a NumPy .npy file"},
-		{"raw.dat", appendFloats(nil, sampleY), "is binary"},
+		{"raw.dat", appendBinary(nil, sampleY), "is binary"},
 		{"nothing.csv", nil, "is empty"},
 	} {
 		path := tempFile(t, c.name, c.data)

@@ -1,7 +1,6 @@
 package arrayio
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,22 +18,22 @@ func (s shape) String() string {
 	return strings.Join(list.Map(s, strconv.Itoa), "×")
 }
 
-// count returns the number of values, or an error past MaxValues.
-func (s shape) count() (int, error) {
+// count returns the number of values, and fails past MaxValues.
+func (s shape) count() int {
 	if slices.Contains(s, 0) {
-		return 0, nil
+		return 0
 	}
 	n := 1
 	for _, side := range s {
 		if side < 0 {
-			return 0, fmt.Errorf("the header gives a negative size, %v", s)
+			failf("the header gives a negative size, %v", s)
 		}
 		if side > MaxValues/n {
-			return 0, fmt.Errorf("a dense array of size %v is above the limit of %d values", s, MaxValues)
+			failf("a dense array of size %v is above the limit of %d values", s, MaxValues)
 		}
 		n *= side
 	}
-	return n, nil
+	return n
 }
 
 // squeezed returns s without its sides of length 1.

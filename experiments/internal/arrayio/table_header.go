@@ -31,7 +31,7 @@ var (
 
 // readHeading reads up to the first row with layout l, and returns a scanner
 // that yields that row next. A line that could be a faulty row is an error.
-func readHeading(text string, l layout) (heading, lineScanner, error) {
+func readHeading(text string, l layout) (heading, lineScanner) {
 	var h heading
 	rows := lineScanner{rest: text}
 	var doubt error // about the line just above the numbers
@@ -51,11 +51,9 @@ func readHeading(text string, l layout) (heading, lineScanner, error) {
 			continue
 		}
 		if doubt = nil; l.width == 1 && len(cells) == 1 && spoiltValue.MatchString(cells[0]) {
-			doubt = faultyRow(cells, oneColumn, s.number)
+			doubt = try(func() { failRow(cells, oneColumn, s.number) })
 		}
-		if err := h.add(cells, l, s.number); err != nil {
-			return h, rows, err
-		}
+		h.add(cells, l, s.number)
 		const most = 3
 		switch h.lines++; {
 		case h.lines <= most:
@@ -67,10 +65,11 @@ func readHeading(text string, l layout) (heading, lineScanner, error) {
 	if h.names > l.width && l.delimiter != ' ' {
 		h.notes = append(h.notes, fmt.Sprintf("the header names %d columns, but only the first %d hold numbers", h.names, l.width))
 	}
-	return h, rows, doubt
+	must(doubt)
+	return h, rows
 }
 
-func (h *heading) add(cells []string, l layout, line int) error {
+func (h *heading) add(cells []string, l layout, line int) {
 	var words, others int
 	for _, cell := range cells {
 		if isWord(cell) || cell == "-" && slices.ContainsFunc(cells[:min(len(cells), 10)], isWord) { // "-" stands for no unit.
@@ -91,7 +90,7 @@ func (h *heading) add(cells []string, l layout, line int) error {
 	case full && indexName.MatchString(names[0]) && spellsCount(names[1:]), short && spellsCount(names):
 		h.numeric = line
 	default:
-		return faultyRow(cells, l, line)
+		failRow(cells, l, line)
 	}
 	h.names = len(names)
 	if full {
@@ -99,7 +98,6 @@ func (h *heading) add(cells []string, l layout, line int) error {
 	}
 	h.index = h.index || full && l.width > 1 && !l.labelled && indexName.MatchString(names[0])
 	h.short = h.short || short && !l.labelled
-	return nil
 }
 
 // spellsCount reports whether cells are 0, 1, 2… or 1, 2, 3….
@@ -116,16 +114,17 @@ func spellsCount(cells []string) bool {
 	return len(cells) > 0
 }
 
-func faultyRow(cells []string, l layout, line int) error {
+// failRow says what keeps cells from being a row of the layout.
+func failRow(cells []string, l layout, line int) {
 	for i := l.first(); i < len(cells); i++ {
 		if !isNumber(cells[i]) {
-			return fmt.Errorf("line %d, column %d: %w", line, i+1, cellError(cells[i]))
+			failf("line %d, column %d: %w", line, i+1, cellError(cells[i]))
 		}
 	}
 	if got := max(len(cells)-l.first(), 0); got != l.width {
-		return raggedError(line, got, l.width)
+		failRagged(line, got, l.width)
 	}
-	return fmt.Errorf("line %d starts unlike the other rows; correct it or, if it is not data, start it with #", line)
+	failf("line %d starts unlike the other rows; correct it or, if it is not data, start it with #", line)
 }
 
 // longCount is the length from which 0, 1, 2… is unlikely to be data.
@@ -133,10 +132,10 @@ const longCount = 5
 
 // dropColumnNumbers deals with a first row 0, 1, 2…, which is the header that
 // pandas writes for columns that have no names.
-func (t *table) dropColumnNumbers(h heading) error {
+func (t *table) dropColumnNumbers(h heading) {
 	row := t.Data[:t.Cols]
 	if h.columns != nil && t.Cols > 1 || t.Rows < 2 || t.integersInRow < t.Cols {
-		return nil
+		return
 	}
 	standsOut := t.integers == t.Cols // No other cell is spelt as an integer.
 	switch fromZero := counts(row, 0); {
@@ -144,19 +143,18 @@ func (t *table) dropColumnNumbers(h heading) error {
 		t.Data, t.Rows, t.integers, t.integersInColumn = t.Data[t.Cols:], t.Rows-1, 0, 0
 		t.notef("skipped line %d as a header: it numbers the columns", t.firstLine)
 	case fromZero && t.Cols >= longCount, counts(row, 1) && standsOut && t.Cols >= longCount:
-		return fmt.Errorf("line %d could be data or the numbers of the columns; delete it (in pandas, header=False) or, if it is data, write its first value as %v.0", t.firstLine, row[0])
+		failf("line %d could be data or the numbers of the columns; delete it (in pandas, header=False) or, if it is data, write its first value as %v.0", t.firstLine, row[0])
 	case fromZero && (t.Cols > 2 || standsOut && h.columns == nil),
 		standsOut && t.Cols > 1,                  // perhaps wavelengths or years
 		standsOut && row[0] == float64(t.Rows-1): // perhaps the length
 		t.notef("read line %d as data; if it is a header, delete it (in pandas, header=False)", t.firstLine)
 	}
-	return nil
 }
 
 // dropRowNumbers deals with a first column that is an index.
-func (t *table) dropRowNumbers(h heading, want Want) error {
+func (t *table) dropRowNumbers(h heading, want Want) {
 	if t.Cols < 2 || t.layout.labelled {
-		return nil
+		return
 	}
 	column := make([]float64, t.Rows)
 	for i := range column {
@@ -167,7 +165,7 @@ func (t *table) dropRowNumbers(h heading, want Want) error {
 	standsOut := t.integers == t.Rows
 	switch {
 	case h.numeric > 0 && !counting:
-		return fmt.Errorf("line %d could be a header or a row that lacks a value; delete it and any index column (in pandas, header=False and index=False), or fill it in", h.numeric)
+		failf("line %d could be a header or a row that lacks a value; delete it and any index column (in pandas, header=False and index=False), or fill it in", h.numeric)
 	case h.index && whole, counting && h.short && (t.Rows > 2 || h.numeric > 0), counting && want == Vector && t.Cols == 2 && t.Rows > 2:
 		kept := t.Data[:0]
 		for row := range slices.Chunk(t.Data, t.Cols) {
@@ -176,11 +174,10 @@ func (t *table) dropRowNumbers(h heading, want Want) error {
 		t.Data, t.Cols, t.Names = kept, t.Cols-1, t.Names[min(1, len(t.Names)):]
 		t.notef("skipped column %d, an index of the rows", t.layout.first()+1)
 	case h.index:
-		return fmt.Errorf("column %d could be data or, going by its header, an index; delete it (in pandas, index=False), or give it another name", t.layout.first()+1)
+		failf("column %d could be data or, going by its header, an index; delete it (in pandas, index=False), or give it another name", t.layout.first()+1)
 	case counting && (t.Rows >= longCount || t.Rows > 2 && standsOut):
-		return fmt.Errorf("column %d could be data or the numbers of the rows; delete it (in pandas, index=False) or, if it is data, write %v.0 on line %d", t.layout.first()+1, column[0], t.firstLine)
+		failf("column %d could be data or the numbers of the rows; delete it (in pandas, index=False) or, if it is data, write %v.0 on line %d", t.layout.first()+1, column[0], t.firstLine)
 	case counting && (t.Rows > 2 || t.Rows == 2 && standsOut):
 		t.notef("read column %d as data; if it numbers the rows, delete it (in pandas, index=False)", t.layout.first()+1)
 	}
-	return nil
 }

@@ -2,8 +2,6 @@ package arrayio
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -75,10 +73,10 @@ func sampleLines(text string) []numberedLine {
 }
 
 // detectLayout returns the layout that most of the first lines have.
-func detectLayout(text string, want Want) (layout, error) {
+func detectLayout(text string, want Want) layout {
 	sample := sampleLines(text)
 	if len(sample) == 0 {
-		return layout{}, errors.New("the file holds no numbers")
+		failf("the file holds no numbers")
 	}
 	votes := make(map[layout]int)
 	var seen []layout
@@ -98,16 +96,16 @@ func detectLayout(text string, want Want) (layout, error) {
 		}
 	}
 	if len(seen) == 0 {
-		return layout{}, explainLine(sample[len(sample)-1])
+		failWithoutRows(sample[len(sample)-1])
 	}
 	best := slices.MaxFunc(seen, func(a, b layout) int { return cmp.Compare(votes[a], votes[b]) })
 	if votes[best] == 1 && best.width == 1 {
-		return layout{}, errors.New("the file holds no numbers, only text")
+		failf("the file holds no numbers, only text")
 	}
 	if best == twoColumns && votes[best] == votes[oneColumn] {
 		return settleComma(sample, want)
 	}
-	return best, nil
+	return best
 }
 
 var (
@@ -116,29 +114,29 @@ var (
 )
 
 // settleComma decides whether lines such as "3,25" hold one number or two.
-func settleComma(sample []numberedLine, want Want) (layout, error) {
+func settleComma(sample []numberedLine, want Want) layout {
 	var rows []numberedLine
 	var firsts []float64
 	for _, line := range sample {
 		cells := splitCells(nil, line.text, ',')
 		switch l, ok := layoutOf(line.text, ','); {
 		case ok && l == twoColumns && splitDecimal.MatchString(line.text):
-			return oneColumn, nil
+			return oneColumn
 		case ok && l == twoColumns:
 			v, _, _ := parseNumber(cells[0], '.')
 			rows, firsts = append(rows, line), append(firsts, v)
 		case len(rows) == 0 && len(cells) == 2 && !strings.Contains(line.text, ", "): // a header of two names
-			return twoColumns, nil
+			return twoColumns
 		}
 	}
-	switch {
-	case want == Matrix:
-		return twoColumns, nil
-	case want == Vector && len(rows) > 1 && !counts(firsts, 0) && !counts(firsts, 1):
-		return oneColumn, nil
+	if want == Matrix {
+		return twoColumns
 	}
-	return layout{}, fmt.Errorf("line %d: %s could be one number or two; write decimal points, or put a space after a comma between columns",
-		rows[0].number, quote(rows[0].text))
+	if want != Vector || len(rows) == 1 || counts(firsts, 0) || counts(firsts, 1) {
+		failf("line %d: %s could be one number or two; write decimal points, or put a space after a comma between columns",
+			rows[0].number, quote(rows[0].text))
+	}
+	return oneColumn
 }
 
 // counts reports whether values run from, from + 1, and so on.
@@ -151,14 +149,14 @@ func counts(values []float64, from int) bool {
 	return len(values) > 0
 }
 
-// explainLine says why no delimiter makes line a row of numbers.
-func explainLine(line numberedLine) error {
+// failWithoutRows says why no delimiter makes line a row of numbers.
+func failWithoutRows(line numberedLine) {
 	at := slices.IndexFunc([]byte(delimiters), func(d byte) bool { return strings.Contains(trimBlanks(line.text)+"\n", string(d)) })
 	cells := splitCells(nil, line.text, delimiters[at])
 	for i, cell := range cells {
 		if isLabel := i == 0 && len(cells) > 1 && isWord(cell); !isLabel && !isNumber(cell) && strings.ContainsAny(line.text, "0123456789") {
-			return fmt.Errorf("found no row of numbers: line %d, column %d: %w", line.number, i+1, cellError(cell))
+			failf("found no row of numbers: line %d, column %d: %w", line.number, i+1, cellError(cell))
 		}
 	}
-	return errors.New("the file holds no numbers")
+	failf("the file holds no numbers")
 }

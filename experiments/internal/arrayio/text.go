@@ -2,7 +2,6 @@ package arrayio
 
 import (
 	"bytes"
-	"errors"
 	"regexp"
 	"strconv"
 	"strings"
@@ -16,13 +15,11 @@ const undecodable = "\ufffd"
 
 // decodeText returns a text file as UTF-8 with "\n" between its lines. Bytes
 // that are not UTF-8, under no byte order mark, become undecodable.
-func decodeText(data []byte) (string, error) {
+func decodeText(data []byte) string {
 	data, _, err := transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data)
-	if err != nil {
-		return "", damaged(err)
-	}
+	mustDecode(err)
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("the file is binary, but not .npy, .npz, .mat or an image with its usual extension; save it as one of those or, if it is text, as UTF-8")
+		failf("the file is binary, but not .npy, .npz, .mat or an image with its usual extension; save it as one of those or, if it is text, as UTF-8")
 	}
 	text := strings.TrimSuffix(string(data), "\x1a") // DOS's end-of-file mark
 	for _, swap := range [][2]string{
@@ -33,7 +30,7 @@ func decodeText(data []byte) (string, error) {
 	} {
 		text = strings.ReplaceAll(text, swap[0], swap[1])
 	}
-	return text, nil
+	return text
 }
 
 // lineScanner yields the lines of a text that are not comments. A copy of it

@@ -12,7 +12,7 @@ import (
 func newValues(n int) []float64 {
 	const hugePage = 2 << 20
 	values := make([]float64, n)
-	if memory := bytesOf(values); len(memory) >= 2*hugePage {
+	if memory := memoryAs[byte](values); len(memory) >= 2*hugePage {
 		toPage := -uintptr(unsafe.Pointer(&memory[0])) % uintptr(os.Getpagesize())
 		_ = unix.Madvise(memory[toPage:], unix.MADV_HUGEPAGE) // It is only advice.
 	}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"compress/gzip"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -16,17 +15,17 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
-// Write stores a at ref, whole or not at all, in the format of its extension.
+// Write stores a dense array at ref, whole or not at all, in the format of its extension.
 //
 // In a .npz or .mat file the array takes the name in ref, or else "x", and the
 // file's other arrays are kept. A picture is clipped to 0…255, and has a's Depth
 // where its format allows; three layers are its colours.
 func Write(ref string, a *Array) error {
-	t, err := newTarget(ref)
-	if err == nil {
-		err = t.write(a)
-	}
-	return placed(ref, err)
+	return tryAt(ref, func() {
+		t := newTarget(ref)
+		a.checkDense()
+		must(atomicfile.Write(t.path, t.encode(a)))
+	})
 }
 
 // Named is one of the arrays that WriteAll stores.
@@ -39,29 +38,30 @@ type Named struct {
 }
 
 // WriteAll replaces the .npz or .mat file at path with one that holds the given
-// arrays. In a .npz file a 1×1 array of floats is a scalar, and a sparse A is
-// A_row, A_col, A_data and A_shape, for scipy.sparse.coo_matrix.
+// dense arrays. In a .npz file a 1×1 array of floats is a scalar.
 func WriteAll(path string, arrays []Named) error {
-	data, err := encodeAll(path, arrays)
-	if err == nil {
-		err = atomicfile.Write(path, data)
-	}
-	return placed(path, err)
+	return tryAt(path, func() {
+		for _, a := range arrays {
+			if err := try(a.Array.checkDense); err != nil {
+				failf("%q: %w", a.Name, err)
+			}
+		}
+		switch strings.ToLower(filepath.Ext(path)) {
+		case ".npz":
+			must(atomicfile.Write(path, encodeAllNPZ(arrays)))
+		case ".mat":
+			must(atomicfile.Write(path, encodeAllMAT(arrays)))
+		default:
+			failf("only .npz and .mat files hold several arrays")
+		}
+	})
 }
 
-func encodeAll(path string, arrays []Named) ([]byte, error) {
-	for _, a := range arrays {
-		if err := a.Array.check(); err != nil {
-			return nil, fmt.Errorf("%q: %w", a.Name, err)
-		}
+func (a *Array) checkDense() {
+	if len(a.Data) == 0 || len(a.Data) != a.Rows*a.Cols*max(a.Layers, 1)*a.parts() {
+		failf("%d values do not make a %v array", len(a.Data)/a.parts(), a.shape())
 	}
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".npz":
-		return encodeAllNPZ(arrays)
-	case ".mat":
-		return encodeAllMAT(arrays)
-	}
-	return nil, errors.New("only .npz and .mat files hold several arrays")
+	a.checkValues()
 }
 
 // CheckWritable is CheckWritableAs for a real matrix.
@@ -70,123 +70,98 @@ func CheckWritable(ref string) error { return CheckWritableAs(ref, &Array{}) }
 // CheckWritableAs reports, without changing anything, what would make Write fail
 // for any array with like's Layers and Complex. Call it before a long computation.
 func CheckWritableAs(ref string, like *Array) error {
-	t, err := newTarget(ref)
-	if err == nil {
-		err = t.rehearse(like)
-	}
-	return placed(ref, err)
+	return tryAt(ref, func() {
+		t, small := newTarget(ref), &Array{Rows: 1, Cols: 1, Layers: like.Layers, Complex: like.Complex}
+		small.Data = make([]float64, max(small.Layers, 1)*small.parts())
+		t.encode(small)
+		if !t.device { // Only trying tells the truth about permissions and read-only mounts.
+			f, err := os.CreateTemp(filepath.Dir(t.path), ".tmp-")
+			must(err)
+			must(errors.Join(f.Close(), os.Remove(f.Name())))
+		}
+	})
 }
 
 // target is a place to write an array.
 type target struct {
 	path, name, ext string
 	gzipped         bool
+	device          bool   // or a pipe, which needs no room in its folder
 	old             []byte // the present content of a .npz or .mat file
 }
 
-func newTarget(ref string) (target, error) {
-	var t target
+func newTarget(ref string) (t target) {
 	t.path, t.name = Split(ref)
 	t.ext, t.gzipped = extension(t.path)
 	texts := []string{".mtx", ".csv", ".tsv", ".txt", ".dat"}
 	known := slices.Concat([]string{".npy", ".npz", ".mat"}, texts, picture.Extensions())
 	if !slices.Contains(known, t.ext) {
-		return t, fmt.Errorf("the name does not say which format to write; end it with one of %s", strings.Join(known, " "))
+		failf("the name does not say which format to write; end it with one of %s", strings.Join(known, " "))
 	}
 	if t.gzipped && !slices.Contains(texts, t.ext) {
-		return t, errors.New("only text formats are written with .gz; leave it off")
+		failf("only text formats are written with .gz; leave it off")
 	}
 	dir := filepath.Dir(t.path)
 	if info, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir() {
-		return t, fmt.Errorf("there is no folder %s; create it first", dir)
+		failf("there is no folder %s; create it first", dir)
 	}
 	info, err := os.Stat(t.path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return t, nil
-	case err != nil:
-		return t, err
-	case info.IsDir():
-		return t, errors.New("it is a folder; name a file")
-	case info.Mode().IsRegular() && (t.ext == ".npz" || t.ext == ".mat"):
+	if errors.Is(err, fs.ErrNotExist) {
+		return t
+	}
+	must(err)
+	if info.IsDir() {
+		failf("it is a folder; name a file")
+	}
+	if t.device = !info.Mode().IsRegular(); !t.device && (t.ext == ".npz" || t.ext == ".mat") {
 		t.old, err = os.ReadFile(t.path)
+		must(err)
 	}
-	return t, err
+	return t
 }
 
-func (t target) rehearse(like *Array) error {
-	small := &Array{Rows: 1, Cols: 1, Layers: like.Layers, Complex: like.Complex}
-	small.Data = make([]float64, max(small.Layers, 1)*small.parts())
-	if _, err := t.encode(small); err != nil {
-		return err
-	}
-	if info, err := os.Stat(t.path); err == nil && !info.Mode().IsRegular() {
-		return nil // A device or a pipe needs no room in its folder.
-	}
-	// Only trying tells the truth about permissions and read-only mounts.
-	f, err := os.CreateTemp(filepath.Dir(t.path), ".tmp-")
-	if err != nil {
-		return err
-	}
-	return errors.Join(f.Close(), os.Remove(f.Name()))
-}
-
-func (t target) write(a *Array) error {
-	if err := a.check(); err != nil {
-		return err
-	}
-	data, err := t.encode(a)
-	if err != nil {
-		return err
-	}
-	if t.gzipped {
-		var out bytes.Buffer
-		w := gzip.NewWriter(&out)
-		_, err := w.Write(data)
-		if err := errors.Join(err, w.Close()); err != nil {
-			return err
-		}
-		data = out.Bytes()
-	}
-	return atomicfile.Write(t.path, data)
-}
-
-func (t target) encode(a *Array) ([]byte, error) {
-	switch t.ext {
-	case ".npy":
-		return encodeNPY(a, npySides(a))
-	case ".npz":
-		return encodeNPZ(t.old, t.name, a)
-	case ".mat":
-		return encodeMAT(t.old, t.name, a)
-	}
+func (t target) encode(a *Array) []byte {
 	switch {
+	case t.ext == ".npy":
+		return encodeNPY(a, npySides(a), false)
+	case t.ext == ".npz":
+		return encodeNPZ(t.old, t.name, a)
+	case t.ext == ".mat":
+		return appendMAT(keptInMAT(t.old, t.name), orDefault(t.name), a)
 	case a.Layers > 0 && (a.Layers != 3 || !picture.IsImage(t.ext)):
-		return nil, fmt.Errorf("a %s file cannot hold an array of three dimensions; write .npy, .npz or .mat", t.ext)
-	case a.Complex && t.ext != ".mtx":
-		return nil, fmt.Errorf("a %s file cannot hold complex values; write .npy, .npz, .mat or .mtx", t.ext)
+		failf("a %s file cannot hold an array of three dimensions; write .npy, .npz or .mat", t.ext)
+	case t.ext == ".mtx":
+		return t.packed(encodeMTX(a))
+	case a.Complex:
+		failf("a %s file cannot hold complex values; write .npy, .npz, .mat or .mtx", t.ext)
+	case !picture.IsImage(t.ext):
+		delimiter := cmp.Or(map[string]byte{".csv": ',', ".tsv": '\t'}[t.ext], ' ')
+		return t.packed(appendRows(nil, a.Data, a.Cols, delimiter))
 	}
-	switch t.ext {
-	case ".mtx":
-		return encodeMTX(a), nil
-	case ".csv":
-		return encodeTable(a, ',')
-	case ".tsv":
-		return encodeTable(a, '\t')
-	case ".txt", ".dat":
-		return encodeTable(a, ' ')
+	data, err := picture.Image{Height: a.Rows, Width: a.Cols, Channels: max(a.Layers, 1), Pix: a.Data, Depth: a.Depth}.Encode(t.ext)
+	must(err)
+	return data
+}
+
+// packed compresses text, if the name ends with .gz.
+func (t target) packed(text []byte) []byte {
+	if !t.gzipped {
+		return text
 	}
-	pix, err := a.Dense()
-	if err != nil {
-		return nil, err
-	}
-	return picture.Image{Height: a.Rows, Width: a.Cols, Channels: max(a.Layers, 1), Pix: pix, Depth: a.Depth}.Encode(t.ext)
+	var out bytes.Buffer
+	w := gzip.NewWriter(&out)
+	_, err := w.Write(text)
+	must(errors.Join(err, w.Close()))
+	return out.Bytes()
 }
 
 func orDefault(name string) string { return cmp.Or(name, "x") }
 
 var errNeedsName = errors.New("the file holds other arrays; add :NAME to store this one beside them, or write another file")
 
-func cannotAdd(cause error) error {
-	return fmt.Errorf("cannot add to the existing file without losing what it holds (%w); write another file, or delete this one", cause)
+// mustKeep is must for an error that stands in the way of keeping what a file holds.
+func mustKeep(err error) {
+	if err != nil {
+		failf("cannot add to the existing file without losing what it holds (%w); write another file, or delete this one", err)
+	}
 }

@@ -34,24 +34,17 @@ func TestRoundTrip(t *testing.T) {
 	dir := t.TempDir()
 	for _, size := range [][2]int{{1, 1}, {1, 2}, {7, 1}, {6, 2}, {37, 5}} {
 		for _, fill := range fillers {
-			dense, sparse := &Array{Rows: size[0], Cols: size[1]}, &Array{Rows: size[0], Cols: size[1]}
+			a := &Array{Rows: size[0], Cols: size[1]}
 			for k := range size[0] * size[1] {
-				i, j := k/size[1], k%size[1]
-				v := fill(i, j)
-				if dense.Data = append(dense.Data, v); v != 0 {
-					sparse.Entries.add(i, j, v)
-				}
+				a.Data = append(a.Data, fill(k/size[1], k%size[1]))
 			}
 			for _, ext := range exactFormats {
-				for _, a := range []*Array{dense, sparse} {
-					path := filepath.Join(dir, "a"+ext)
-					mustWrite(t, path, a)
-					got := mustRead(t, path, Any)
-					checkRows(t, got, slices.Collect(slices.Chunk(dense.Data, dense.Cols)))
-					keepsSparse := ext == ".npz" || strings.HasPrefix(ext, ".m")
-					if got.Sparse() != (a.Sparse() && keepsSparse) || len(got.Notes) > 0 {
-						t.Errorf("%s, %v: Sparse() = %v, notes = %q", ext, size, got.Sparse(), got.Notes)
-					}
+				path := filepath.Join(dir, "a"+ext)
+				mustWrite(t, path, a)
+				got := mustRead(t, path, Any)
+				checkRows(t, got, slices.Collect(slices.Chunk(a.Data, a.Cols)))
+				if len(got.Notes) > 0 {
+					t.Errorf("%s, %v: notes = %q", ext, size, got.Notes)
 				}
 			}
 		}
@@ -105,7 +98,6 @@ func TestRefusedWritesChangeNothing(t *testing.T) {
 	path := filepath.Join(dir, "x.npy")
 	checkError(t, Write(path, &Array{Rows: 2, Cols: 2, Data: []float64{1}}), "do not make a 2×2")
 	checkError(t, Write(path, &Array{Rows: 1, Cols: 1, Data: []float64{math.NaN()}}), "NaN")
-	checkError(t, Write(path, &Array{Rows: 1, Cols: 1, Entries: Entries{[]int32{1}, []int32{0}, []float64{1}}}), "outside")
 	if err := CheckWritable(path); err != nil {
 		t.Error(err)
 	}
@@ -121,10 +113,9 @@ func writeForTools(t *testing.T) string {
 	y := &Array{Rows: 3, Cols: 1, Data: sampleY}
 	for _, ext := range exactFormats {
 		mustWrite(t, filepath.Join(dir, "dense"+ext), mustRead(t, sample("A_fortran.npy"), Any))
-		mustWrite(t, filepath.Join(dir, "sparse"+ext), mustRead(t, sample("A_sparse.mtx"), Any))
 	}
 	mustWrite(t, filepath.Join(dir, "y.npy"), y)
-	z := readWith(t, everything, sample("complex/Z_sparse.mtx"))
+	z := readWith(t, everything, sample("complex/Z_c16.npy"))
 	mustWrite(t, filepath.Join(dir, "z.npz"), z)
 	mustWrite(t, filepath.Join(dir, "z.mtx"), z)
 	for _, name := range []string{"all.npz", "all.mat"} {
@@ -137,7 +128,6 @@ func writeForTools(t *testing.T) string {
 			t.Fatal(err)
 		}
 	}
-	mustWrite(t, filepath.Join(dir, "zero.mat"), &Array{Rows: 2, Cols: 3})
 	for _, name := range []string{"Ay_v7.mat", "Ay_deflated.npz"} {
 		if err := os.WriteFile(filepath.Join(dir, name), contents(t, sample(name)), 0o644); err != nil {
 			t.Fatal(err)
@@ -163,22 +153,19 @@ func TestSciPyReadsWhatIsWritten(t *testing.T) {
 		t.Skip("needs Python with SciPy")
 	}
 	runTool(t, pythons[at], "-c", `
-import numpy as np, scipy.io as io, scipy.sparse as sp
+import numpy as np, scipy.io as io
 from numpy.testing import assert_array_equal as same
 A, y = [[1, 0, -2.5, 0], [0, 0, 3, 0.25], [-4, 5, 0, 0]], [0.5, -1.25, 3]
 for got in (np.load("dense.npy"), np.load("dense.npz")["x"], io.loadmat("dense.mat")["x"], io.mmread("dense.mtx.gz"),
             np.loadtxt("dense.csv", delimiter=","), np.loadtxt("dense.txt"), np.load("Ay_deflated.npz")["A"]):
     same(got, A)
-for got in sp.load_npz("sparse.npz"), io.loadmat("sparse.mat")["x"], io.mmread("sparse.mtx"):
-    same(got.toarray(), A)
 same(np.load("y.npy"), y)
 same(np.load("Ay_deflated.npz")["added"], y)
 same(io.loadmat("Ay_v7.mat")["added"][:, 0], y)
-same(io.loadmat("zero.mat")["x"].toarray(), np.zeros((2, 3)))
 Z, T = A + 1j * np.array([[1, 0, 2, 0], [0, 0, 3, 100], [4, 5, 0, 0]]), np.arange(24).reshape(2, 3, 4) * (1 - 1j)
 npz, mat = np.load("all.npz"), io.loadmat("all.mat")
-for got in sp.load_npz("z.npz"), io.mmread("z.mtx"), mat["Z"], sp.coo_matrix((npz["Z_data"], (npz["Z_row"], npz["Z_col"])), npz["Z_shape"]):
-    same(got.toarray(), Z)
+for got in np.load("z.npz")["x"], io.mmread("z.mtx"), mat["Z"], npz["Z"]:
+    same(got, Z)
 same(npz["T"], T)
 same(mat["T"], T)
 same(np.array(y)[npz["k"]], y)
@@ -193,9 +180,7 @@ func TestOctaveReadsWhatIsWritten(t *testing.T) {
 	runTool(t, "octave-cli", "--norc", "--no-history", "--eval", `
 load Ay_v7.mat; assert(added, y); assert(cells{2}, 'two');
 load dense.mat; assert(x, A);
-load sparse.mat; assert(x, sparse(A));
-load zero.mat; assert(x, sparse(2, 3));
-load all.mat; assert(v, 0.5); assert(T(2, 1, 3), 14 - 14i); assert(Z(2, 4), sparse(0.25 + 100i));
+load all.mat; assert(v, 0.5); assert(T(2, 1, 3), 14 - 14i); assert(Z(2, 4), 0.25 + 100i);
 assert(csvread('dense.csv'), A); assert(load('dense.txt'), A);
 `)
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/internal/condition"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -21,33 +20,44 @@ import (
 // y must be complex if a or x is. For a real y it keeps a's slices. A sparse a must be
 // sorted by row, as [arrayio.Options.Read] returns it.
 func Operator(a *arrayio.Array, x, y linop.Field) (linop.Operator, error) {
-	if y == linop.Complex {
-		return complexOperator(a, x)
-	}
-	if !a.Sparse() {
-		return linop.NewDense(mat.NewDense(a.Rows, a.Cols, a.Data)), nil
-	}
-	starts := make([]int, a.Rows+1)
+	values, cols, starts := a.Data, a.Entries.Cols, make([]int, a.Rows+1)
 	for i := range starts {
-		starts[i], _ = slices.BinarySearch(a.Entries.Rows, int32(i))
-	}
-	return linop.NewCSR(a.Cols, starts, a.Entries.Cols, a.Entries.Values)
-}
-
-func complexOperator(a *arrayio.Array, x linop.Field) (linop.Operator, error) {
-	if a.Sparse() {
-		entries := list.Map(a.ComplexEntries(), func(e arrayio.ComplexEntry) linop.ComplexEntry { return linop.ComplexEntry(e) })
-		return linop.NewComplexSparse(a.Rows, a.Cols, entries, x)
-	}
-	values := make([]complex128, a.Rows*a.Cols)
-	for i := range values {
-		if a.Complex {
-			values[i] = complex(a.Data[2*i], a.Data[2*i+1])
-		} else {
-			values[i] = complex(a.Data[i], 0)
+		if starts[i] = i * a.Cols; a.Sparse() {
+			starts[i], _ = slices.BinarySearch(a.Entries.Rows, int32(i))
 		}
 	}
-	return linop.NewComplexDense(mat.NewCDense(a.Rows, a.Cols, values), x), nil
+	if a.Sparse() {
+		values = a.Entries.Values
+	}
+	if y == linop.Complex {
+		starts, cols, values = realForm(starts, cols, values, linop.Field(a.Complex).Parts(), x.Parts())
+	}
+	if a.Sparse() {
+		return linop.NewCSR(a.Cols*x.Parts(), starts, cols, values)
+	}
+	return linop.NewDense(mat.NewDense(a.Rows*y.Parts(), a.Cols*x.Parts(), values)), nil
+}
+
+// realForm takes and returns compressed rows, of which dense ones list no columns. It turns each value
+// u + iv, which has the given number of parts, into the first so many columns of the block [u −v; v u].
+func realForm(starts []int, cols []int32, values []float64, given, width int) (newStarts []int, newCols []int32, newValues []float64) {
+	newStarts, newCols, newValues = []int{0}, make([]int32, 0, 2*width*len(cols)), make([]float64, 0, 2*width*len(values)/given)
+	for i := range 2 * (len(starts) - 1) {
+		for k := starts[i/2]; k < starts[i/2+1]; k++ {
+			u, v := values[k*given], 0.0
+			if given == 2 {
+				v = values[2*k+1]
+			}
+			block := [2][2]float64{{u, -v}, {v, u}}
+			for j := range width {
+				if newValues = append(newValues, block[i%2][j]); len(cols) > 0 {
+					newCols = append(newCols, cols[k]*int32(width)+int32(j))
+				}
+			}
+		}
+		newStarts = append(newStarts, len(newValues))
+	}
+	return newStarts, newCols, newValues
 }
 
 // WorkingBytes returns the memory that it takes to work with a matrix, beyond

@@ -33,12 +33,9 @@ func (l *loader) readMatrix() error {
 	if err := l.settleShape(a.Cols, fmt.Sprintf("%s has %d columns", l.Matrix, a.Cols)); err != nil {
 		return err
 	}
-	// The real form of a complex matrix has two or four values for each, and is made from a copy.
-	entries := float64(len(a.Entries.Values))
-	bytes := 8*float64(len(a.Data)) + 16*entries
-	if l.Y == linop.Complex {
-		bytes += 48 * entries // two lists of linop's entries
-		bytes *= float64(3+2*l.Shape.Field().Parts()) / float64(linop.Field(a.Complex).Parts())
+	bytes := float64(8*len(a.Data) + 16*len(a.Entries.Values))
+	if l.Y == linop.Complex { // The real form has two or four values for each complex one.
+		bytes *= 1 + float64(2*l.Shape.Field().Parts())/float64(linop.Field(a.Complex).Parts())
 	}
 	if err := l.reserve(a.Rows, a.Cols, bytes); err != nil {
 		return fmt.Errorf("%s: %w", l.Matrix, err)
@@ -77,7 +74,7 @@ func (l *loader) flatten(a *arrayio.Array) (*arrayio.Array, error) {
 func (l *loader) toRowOrder(a *arrayio.Array) {
 	step := linop.Field(a.Complex).Parts()
 	for k, col := range a.Entries.Cols {
-		a.Entries.Cols[k] = int32(l.Shape.ByRows(int(col)/step)*step + int(col)%step)
+		a.Entries.Cols[k] = int32(l.Shape.ByRows(int(col)))
 	}
 	for row := range slices.Chunk(a.Data, a.Cols*step) {
 		moveEntries(row, step, l.Shape.ByRows)

@@ -129,23 +129,14 @@ func (l *loader) read(ref string, options arrayio.Options) (*arrayio.Array, erro
 func (l *loader) readDense(ref string, options arrayio.Options, preferVector bool) (a *arrayio.Array, err error) {
 	var first error
 	if preferVector {
-		a, first = l.read(ref, arrayio.Options{Want: arrayio.Vector, Complex: options.Complex})
-	}
-	if options.Want = arrayio.Any; a == nil {
-		if a, err = l.read(ref, options); err != nil {
-			return nil, cmp.Or(first, err)
+		if a, first = l.read(ref, arrayio.Options{Want: arrayio.Vector, Complex: options.Complex, Dense: true}); first == nil {
+			return a, nil
 		}
 	}
-	if a.Sparse() {
-		err = machine.Require(8*float64(a.Rows)*float64(a.Cols)*float64(linop.Field(a.Complex).Parts()), "holding it in full")
+	options.Want, options.Dense = arrayio.Any, true
+	if a, err = l.read(ref, options); err != nil {
+		return nil, cmp.Or(first, err)
 	}
-	if err == nil {
-		a.Data, err = a.Dense()
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", ref, err)
-	}
-	a.Entries = arrayio.Entries{}
 	return a, nil
 }
 

@@ -126,6 +126,9 @@ func TestComplexMatrices(t *testing.T) {
 	f.explains("a complex x", Request{Matrix: a, Measurements: y(-2, -1, 0, 3)}, []float64{0, 1, 2, 0})
 	f.explains("a real x", Request{Matrix: a, Measurements: y(1, 0, 3, 0), Real: true}, []float64{1, 2})
 	f.explains("an image", Request{Matrix: a, Measurements: y(1, 0, 3, 0), GivenShape: layout.Shape{Height: 1, Width: 2}}, []float64{1, 2})
+	sparse := f.text("sparse", "%%MatrixMarket matrix coordinate complex general\n2 2 3\n2 1 3 0\n1 2 0 -1\n1 1 1 2\n")
+	f.explains("a sparse A on a complex x", Request{Matrix: sparse, Measurements: y(-2, -1, 0, 3)}, []float64{0, 1, 2, 0})
+	f.explains("a sparse A on a real x", Request{Matrix: sparse, Measurements: y(1, 0, 3, 0), Real: true}, []float64{1, 2})
 	f.explains("a real A", Request{Matrix: f.text("a", "1 2\n3 4"), Measurements: y(4, 1, 8, 3)}, []float64{0, 1, 2, 0})
 }
 
@@ -224,7 +227,7 @@ func TestRefusals(t *testing.T) {
 	y, eight := f.vector("y", 1, 2, 3), layout.Shape{Height: 8}
 	rows := func(name string, rows ...float64) *Hadamard { return &Hadamard{Rows: f.vector(name, rows...)} }
 	mask := &Fourier{Mask: f.text("mask", "1 0\n0 1")}
-	wide := f.array("wide.mtx", arrayio.Array{Rows: 3, Cols: 1 << 20, Entries: arrayio.Entries{Rows: []int32{0}, Cols: []int32{0}, Values: []float64{1}}})
+	wide := f.text("wide", "%%MatrixMarket matrix coordinate real general\n3 1048576 1\n1 1 1\n")
 	for want, r := range map[string]Request{
 		"not a whole number":             {Hadamard: rows("half", 0, 1.5, 2), GivenShape: eight},
 		"the rows go from 0 to 7":        {Hadamard: rows("negative", 0, -1, 2), GivenShape: eight},
