@@ -45,18 +45,18 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func cellSumsSIMD(dst *float32, from *float32, plane *float32, columns []columnPair, rows int, cols int, vectors int)
+// func cellSumsSIMD(dst []float32, from []float32, plane []float32, columns []columnPair, rows int, cols int, vectors int)
 // Requires: AVX, FMA3
-TEXT ·cellSumsSIMD(SB), $0-72
-	MOVQ dst+0(FP), AX
-	MOVQ from+8(FP), CX
-	MOVQ plane+16(FP), DX
-	MOVQ columns_base+24(FP), BX
-	MOVQ columns_len+32(FP), SI
-	MOVQ cols+56(FP), DI
-	MOVQ vectors+64(FP), R8
+TEXT ·cellSumsSIMD(SB), $0-120
+	MOVQ dst_base+0(FP), AX
+	MOVQ from_base+24(FP), CX
+	MOVQ plane_base+48(FP), DX
+	MOVQ columns_base+72(FP), BX
+	MOVQ columns_len+80(FP), SI
+	MOVQ cols+104(FP), DI
+	MOVQ vectors+112(FP), R8
 	SHLQ $0x05, R8
-	MOVQ rows+48(FP), R9
+	MOVQ rows+96(FP), R9
 	CMPQ R9, $+4
 	JNE  skip2
 
@@ -594,23 +594,23 @@ end1:
 	VZEROUPPER
 	RET
 
-// func keepBestSIMD(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks int, vectors int)
+// func keepBestSIMD(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks int, vectors int)
 // Requires: AVX, AVX2
-TEXT ·keepBestSIMD(SB), $288-88
+TEXT ·keepBestSIMD(SB), $288-120
 	LEAQ         (SP), AX
 	ADDQ         $+31, AX
 	ANDQ         $-32, AX
-	VBROADCASTSS labelMask+64(FP), Y0
-	MOVQ         labels_base+40(FP), CX
-	MOVQ         terms_base+16(FP), DX
-	MOVQ         cells+8(FP), BX
-	MOVQ         terms_len+24(FP), SI
-	MOVQ         labels_len+48(FP), DI
+	VBROADCASTSS labelMask+96(FP), Y0
+	MOVQ         labels_base+72(FP), CX
+	MOVQ         terms_base+48(FP), DX
+	MOVQ         cells_base+24(FP), BX
+	MOVQ         terms_len+56(FP), SI
+	MOVQ         labels_len+80(FP), DI
 
 loop1:
-	MOVQ best+0(FP), R8
+	MOVQ best_base+0(FP), R8
 	MOVQ BX, R9
-	MOVQ vectors+80(FP), R10
+	MOVQ vectors+112(FP), R10
 
 loop2:
 	MOVLQSX (DX), R11
@@ -705,7 +705,7 @@ skip3:
 	VPMAXUD      Y7, Y8, Y7
 	VPMINUD      Y4, Y3, Y8
 	VPMAXUD      Y4, Y3, Y3
-	MOVQ         ranks+72(FP), R11
+	MOVQ         ranks+104(FP), R11
 	CMPQ         R11, $+8
 	JLE          skip5
 
@@ -1372,7 +1372,7 @@ loop1:
 	VZEROUPPER
 	RET
 
-// func thresholdSIMD(group *[8]float32, level int, table *float32) float32
+// func thresholdSIMD(group *blocks, level int, table *shrinkTable) float32
 // Requires: AVX, AVX2, FMA3
 TEXT ·thresholdSIMD(SB), $0-28
 	MOVQ   group+0(FP), AX
@@ -2322,7 +2322,7 @@ DATA all7fffffff<>+24(SB)/4, $0x7fffffff
 DATA all7fffffff<>+28(SB)/4, $0x7fffffff
 GLOBL all7fffffff<>(SB), RODATA|NOPTR, $32
 
-// func wienerSIMD(group *[8]float32, pilot *[8]float32, level int, table *float32) float32
+// func wienerSIMD(group *blocks, pilot *blocks, level int, table *shrinkTable) float32
 // Requires: AVX, FMA3
 TEXT ·wienerSIMD(SB), $0-36
 	MOVQ   pilot+8(FP), AX
@@ -3484,127 +3484,6 @@ end1:
 	VZEROUPPER
 	RET
 
-// func narrowSIMD(dst []float32, src []float64, scale float64, peaks *[4]float64)
-// Requires: AVX
-TEXT ·narrowSIMD(SB), $0-64
-	VBROADCASTSD scale+48(FP), Y0
-	VXORPS       Y1, Y1, Y1
-	VXORPS       Y2, Y2, Y2
-	MOVQ         dst_base+0(FP), AX
-	MOVQ         src_base+24(FP), CX
-	MOVQ         dst_len+8(FP), DX
-	SHRQ         $0x03, DX
-	CMPQ         DX, $+0
-	JLE          skip1
-
-loop2:
-	VMOVUPS    (CX), Y3
-	VMOVUPS    32(CX), Y4
-	VMULPD     Y0, Y3, Y5
-	VCVTPD2PSY Y5, X5
-	VMOVUPS    X5, (AX)
-	VMULPD     Y0, Y4, Y5
-	VCVTPD2PSY Y5, X5
-	VMOVUPS    X5, 16(AX)
-	VANDPS     all7fffffffffffffff<>+0(SB), Y3, Y5
-	VANDPS     all7fffffffffffffff<>+0(SB), Y4, Y6
-	VMAXPD     Y6, Y5, Y5
-	VMAXPD     Y5, Y1, Y1
-	VMOVUPS    Y1, Y1
-	VCMPPD     $0x03, Y4, Y3, Y3
-	VORPS      Y3, Y2, Y2
-	VMOVUPS    Y2, Y2
-	ADDQ       $+32, AX
-	ADDQ       $+64, CX
-	SUBQ       $+1, DX
-	JG         loop2
-
-skip1:
-	VORPS   Y2, Y1, Y0
-	MOVQ    peaks+56(FP), AX
-	VMOVUPS Y0, (AX)
-	VZEROUPPER
-	RET
-
-DATA all7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-DATA all7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
-DATA all7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
-DATA all7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
-GLOBL all7fffffffffffffff<>(SB), RODATA|NOPTR, $32
-
-// func widenSIMD(dst []float64, src []float32, scale float64)
-// Requires: AVX
-TEXT ·widenSIMD(SB), $0-56
-	VBROADCASTSD scale+48(FP), Y0
-	MOVQ         dst_base+0(FP), AX
-	MOVQ         src_base+24(FP), CX
-	MOVQ         dst_len+8(FP), DX
-	SHRQ         $0x03, DX
-	CMPQ         DX, $+0
-	JLE          skip1
-
-loop2:
-	VCVTPS2PD (CX), Y1
-	VMULPD    Y0, Y1, Y1
-	VMOVUPS   Y1, (AX)
-	VCVTPS2PD 16(CX), Y1
-	VMULPD    Y0, Y1, Y1
-	VMOVUPS   Y1, 32(AX)
-	ADDQ      $+64, AX
-	ADDQ      $+32, CX
-	SUBQ      $+1, DX
-	JG        loop2
-
-skip1:
-	VZEROUPPER
-	RET
-
-// func addSIMD(dst []float32, src []float32)
-// Requires: AVX
-TEXT ·addSIMD(SB), $0-48
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ dst_len+8(FP), DX
-	SHRQ $0x03, DX
-	CMPQ DX, $+0
-	JLE  skip1
-
-loop2:
-	VMOVUPS (AX), Y0
-	VADDPS  (CX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $+32, CX
-	SUBQ    $+1, DX
-	JG      loop2
-
-skip1:
-	VZEROUPPER
-	RET
-
-// func divideSIMD(dst []float32, src []float32)
-// Requires: AVX
-TEXT ·divideSIMD(SB), $0-48
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ dst_len+8(FP), DX
-	SHRQ $0x03, DX
-	CMPQ DX, $+0
-	JLE  skip1
-
-loop2:
-	VMOVUPS (AX), Y0
-	VDIVPS  (CX), Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
-	ADDQ    $+32, CX
-	SUBQ    $+1, DX
-	JG      loop2
-
-skip1:
-	VZEROUPPER
-	RET
-
 // func correlateSIMD(dst []float32, src []float32, stride int, taps *[8]float32)
 // Requires: AVX, FMA3
 TEXT ·correlateSIMD(SB), $0-64
@@ -3622,10 +3501,8 @@ TEXT ·correlateSIMD(SB), $0-64
 	MOVQ         src_base+24(FP), DX
 	MOVQ         dst_len+8(FP), BX
 	SHRQ         $0x03, BX
-	CMPQ         BX, $+0
-	JLE          skip1
 
-loop2:
+loop1:
 	VXORPS      Y8, Y8, Y8
 	VFMADD231PS (DX), Y0, Y8
 	VFMADD231PS (DX)(CX*4), Y1, Y8
@@ -3642,8 +3519,6 @@ loop2:
 	ADDQ        $+32, AX
 	ADDQ        $+32, DX
 	SUBQ        $+1, BX
-	JG          loop2
-
-skip1:
+	JG          loop1
 	VZEROUPPER
 	RET

@@ -38,7 +38,6 @@ type Config struct {
 	Wavelet     bool    // stage one takes bior1.5 in place of the DCT
 	Kaiser      float64 // β of the aggregation window
 	Workers     int     // goroutines, at least 1
-	PlainGo     bool    // use the Go kernels whatever the processor
 }
 
 // Levels holds what depends on the noise. All but Sigma are relative to it.
@@ -58,6 +57,7 @@ type Denoiser struct {
 	noisy, pilot []float32 // the padded input and stage one's estimate
 	guide        []float32 // see SetGuide
 	guideUnit    float64   // of guide, or 0 if it is not in use
+	peaks        []float64 // the largest magnitude in each row of the input
 	hard, wiener stage
 	strips       []strip
 	workers      []*worker
@@ -75,31 +75,22 @@ type stage struct {
 
 // worker is the scratch space of one goroutine.
 type worker struct {
-	matcher  *matcher
-	filter   *filter
-	num, den []float32 // one row of the image
-	peak     float64   // the largest magnitude that it has loaded
+	matcher *matcher
+	filter  *filter
 }
 
 // New returns a denoiser for images of the given positive size.
 func New(height, width int, c Config) *Denoiser {
 	d := &Denoiser{grid: newGrid(height, width, c.Step, c.Radius), kernels: bestKernels()}
-	if c.PlainGo {
-		d.kernels = goKernels()
-	}
 	d.noisy = make([]float32, d.rows*d.stride+1) // filter.load may read one more column
 	d.pilot = make([]float32, len(d.noisy))
+	d.peaks = make([]float64, d.rows)
 	d.hard = stage{guide: d.noisy, group: c.HardGroup, basis: newBasis(c.Wavelet, c.Kaiser)}
 	d.wiener = stage{guide: d.pilot, wiener: true, group: c.WienerGroup, basis: newBasis(false, c.Kaiser)}
 	d.strips = d.cut()
 	search := newSearch(&d.grid)
 	for range min(c.Workers, len(d.strips)) {
-		d.workers = append(d.workers, &worker{
-			matcher: newMatcher(d, search),
-			filter:  newFilter(d, search),
-			num:     make([]float32, d.stride),
-			den:     make([]float32, d.stride),
-		})
+		d.workers = append(d.workers, &worker{newMatcher(d, search), newFilter(d, search)})
 	}
 	return d
 }
@@ -129,16 +120,13 @@ func (d *Denoiser) Denoise(ctx context.Context, dst, src []float64, l Levels) er
 	if err := d.run(ctx, &d.hard); err != nil {
 		return err
 	}
-	if err := d.eachRow(ctx, d.rows, d.storePilot); err != nil {
+	if err := d.eachRow(ctx, d.rows, func(y int) { merge(d.pilot[y*d.stride:][:d.cols], d.strips, y, 1) }); err != nil {
 		return err
 	}
 	if err := d.run(ctx, &d.wiener); err != nil {
 		return err
 	}
-	return d.eachRow(ctx, d.height, func(w *worker, y int) {
-		d.merge(w, y)
-		d.kernels.widen(dst[y*d.width:][:d.width], w.num, unit)
-	})
+	return d.eachRow(ctx, d.height, func(y int) { merge(dst[y*d.width:][:d.width], d.strips, y, unit) })
 }
 
 // tune sets the stage's threshold (or noise level) and its bound on the mean
@@ -178,11 +166,11 @@ func (d *Denoiser) each(ctx context.Context, n int, task func(w *worker, i int))
 }
 
 // eachRow is each for rows of pixels, which are too small to hand out singly.
-func (d *Denoiser) eachRow(ctx context.Context, rows int, task func(w *worker, y int)) error {
+func (d *Denoiser) eachRow(ctx context.Context, rows int, task func(y int)) error {
 	const batch = 32
-	return d.each(ctx, ceilDiv(rows, batch), func(w *worker, i int) {
+	return d.each(ctx, ceilDiv(rows, batch), func(_ *worker, i int) {
 		for y := i * batch; y < min((i+1)*batch, rows); y++ {
-			task(w, y)
+			task(y)
 		}
 	})
 }

@@ -16,12 +16,14 @@ var (
 	bounded   = Levels{Sigma: 20, Threshold: 2.7, Wiener: 0.95, HardBound: 3, WienerBound: 0.5}
 )
 
-// plainGoChoices returns a value of PlainGo for each set of kernels here.
-func plainGoChoices() []bool {
+// denoisers returns one for each set of kernels here.
+func denoisers(height, width int, c Config) []*Denoiser {
+	plain := New(height, width, c)
 	if Kernels() == "go" {
-		return []bool{true}
+		return []*Denoiser{plain}
 	}
-	return []bool{true, false}
+	*plain.kernels = *goKernels()
+	return []*Denoiser{plain, New(height, width, c)}
 }
 
 // noisyImage has edges, shading and texture, in noise of σ = 20.
@@ -35,10 +37,10 @@ func noisyImage(height, width int) []float64 {
 	return r
 }
 
-func denoise(t testing.TB, src []float64, height, width int, c Config, l Levels) []float64 {
+func denoise(t testing.TB, d *Denoiser, src []float64, l Levels) []float64 {
 	t.Helper()
 	dst := make([]float64, len(src))
-	if err := New(height, width, c).Denoise(t.Context(), dst, src, l); err != nil {
+	if err := d.Denoise(t.Context(), dst, src, l); err != nil {
 		t.Fatal(err)
 	}
 	return dst
@@ -70,8 +72,8 @@ func TestAgainstNaiveBM3D(t *testing.T) {
 		t.Run(fmt.Sprintf("%dx%d step %d", tc.height, tc.width, tc.config.Step), func(t *testing.T) {
 			src := noisyImage(tc.height, tc.width)
 			want := naiveBM3D(src, tc.height, tc.width, tc.config, tc.levels)
-			for _, tc.config.PlainGo = range plainGoChoices() {
-				errs := denoise(t, src, tc.height, tc.width, tc.config, tc.levels)
+			for _, d := range denoisers(tc.height, tc.width, tc.config) {
+				errs := denoise(t, d, src, tc.levels)
 				for i := range errs {
 					errs[i] = math.Abs(errs[i] - want[i])
 				}
@@ -79,7 +81,7 @@ func TestAgainstNaiveBM3D(t *testing.T) {
 				// match or a threshold, and that moves a few by a little.
 				slices.Sort(errs)
 				most, worst := errs[len(errs)*3/4], errs[len(errs)-1]
-				t.Logf("PlainGo %v: 3/4 of the errors are under %.2g, all under %.2g", tc.config.PlainGo, most, worst)
+				t.Logf("%s kernels: 3/4 of the errors are under %.2g, all under %.2g", d.kernels.name, most, worst)
 				if math.IsNaN(errs[0]) || most > 2e-4 || worst > 0.5 {
 					t.Error("want 2e-4 and 0.5")
 				}
@@ -103,8 +105,8 @@ func TestAnyGeometryKeepsAFlatImage(t *testing.T) {
 			height, width = width, height
 		}
 		src, dst := slices.Repeat([]float64{-3}, height*width), make([]float64, height*width)
-		for _, c.PlainGo = range plainGoChoices() {
-			if err := New(height, width, c).Denoise(t.Context(), dst, src, bounded); err != nil {
+		for _, d := range denoisers(height, width, c) {
+			if err := d.Denoise(t.Context(), dst, src, bounded); err != nil {
 				t.Fatal(err)
 			}
 			if lo, hi := slices.Min(dst), slices.Max(dst); !(lo > -3.001 && hi < -2.999) {
@@ -127,8 +129,7 @@ func BenchmarkKernels(b *testing.B) {
 	const side = 1024
 	src, dst := noisyImage(side, side), make([]float64, side*side)
 	for i, c := range []Config{fast, quality} {
-		for _, c.PlainGo = range plainGoChoices() {
-			d := New(side, side, c)
+		for _, d := range denoisers(side, side, c) {
 			b.Run([]string{"fast/", "quality/"}[i]+d.kernels.name, func(b *testing.B) {
 				for b.Loop() {
 					if err := d.Denoise(b.Context(), dst, src, unbounded); err != nil {

@@ -11,6 +11,9 @@ type spectrum = [Block]float32
 // block is the transform of a block along both axes.
 type block = [Block]spectrum
 
+// blocks is room for the largest group.
+type blocks = [MaxGroup]block
+
 // filter shrinks the groups of one strip and sums their estimates.
 //
 // The 3-D transform is separable, and its horizontal part is the same for
@@ -30,8 +33,8 @@ type filter struct {
 	depth              int
 	moves              []place // by label
 	noisy, pilot, sums []spectrum
-	group, pilotGroup  *[MaxGroup]block // allocated apart, which aligns them
-	members, corners   [MaxGroup]int32  // the places of a group's blocks
+	group, pilotGroup  *blocks         // allocated apart, which aligns them
+	members, corners   [MaxGroup]int32 // the places of a group's blocks
 	line               []float32
 
 	// The strip in hand.
@@ -55,7 +58,7 @@ func newFilter(d *Denoiser, s *search) *filter {
 	}
 	n := width*f.depth + d.rows
 	f.noisy, f.pilot, f.sums = make([]spectrum, n), make([]spectrum, n), make([]spectrum, n)
-	f.group, f.pilotGroup = new([MaxGroup]block), new([MaxGroup]block)
+	f.group, f.pilotGroup = new(blocks), new(blocks)
 	f.line = make([]float32, Block-1+width)
 	return f
 }

@@ -36,6 +36,11 @@ type strip struct {
 	num, den       []float32 // Σ weight·estimate and Σ weight, width values a row
 }
 
+// sums returns row y of num and of den.
+func (s *strip) sums(y int) (num, den []float32) {
+	return s.num[y*s.width:][:s.width], s.den[y*s.width:][:s.width]
+}
+
 // cut divides the grid into strips.
 func (g *grid) cut() []strip {
 	var strips []strip

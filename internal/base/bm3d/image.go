@@ -3,6 +3,7 @@ package bm3d
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // headroom is the largest magnitude of a loaded pixel. The square of a sum
@@ -27,21 +28,24 @@ func (d *Denoiser) load(ctx context.Context, src []float64, sigma float64) (floa
 // loadIn fills d.noisy with src/unit, mirrored into the padding, and returns
 // the largest magnitude in src.
 func (d *Denoiser) loadIn(ctx context.Context, src []float64, unit float64) (float64, error) {
-	for _, w := range d.workers {
-		w.peak = 0
-	}
-	err := d.eachRow(ctx, d.rows, func(w *worker, y int) {
+	err := d.eachRow(ctx, d.rows, func(y int) {
 		row := d.noisy[y*d.stride:][:d.cols]
-		w.peak = max(w.peak, d.kernels.narrow(row[:d.width], src[mirror(y, d.height)*d.width:], 1/unit))
+		d.peaks[y] = narrow(row[:d.width], src[mirror(y, d.height)*d.width:], 1/unit)
 		for x := d.width; x < d.cols; x++ {
 			row[x] = row[mirror(x, d.width)]
 		}
 	})
-	peak := 0.0
-	for _, w := range d.workers {
-		peak = max(peak, w.peak)
+	return slices.Max(d.peaks), err
+}
+
+// narrow sets dst to src·scale, and returns the largest magnitude in src, or NaN if it holds one.
+func narrow(dst []float32, src []float64, scale float64) float64 {
+	var peak uint64 // magnitudes sort as their bits do, and NaN comes last
+	for i, v := range src[:len(dst)] {
+		dst[i] = float32(v * scale)
+		peak = max(peak, math.Float64bits(v)&^(1<<63))
 	}
-	return peak, err
+	return math.Float64frombits(peak)
 }
 
 // mirror reflects i ≥ 0 into 0…n−1.
@@ -50,19 +54,23 @@ func mirror(i, n int) int {
 	return min(i, 2*n-1-i)
 }
 
-// merge leaves in w.num the estimate of row y, from the sums of all strips.
-func (d *Denoiser) merge(w *worker, y int) {
-	clear(w.num)
-	clear(w.den)
-	for i := range d.strips {
-		s := &d.strips[i]
-		d.kernels.add(w.num[s.left:][:s.width], s.num[y*s.width:])
-		d.kernels.add(w.den[s.left:][:s.width], s.den[y*s.width:])
+// merge sets dst to the estimate of row y times the unit. Each strip finishes the
+// pixels that no later one reaches, and adds its other sums to those of the next.
+func merge[T float32 | float64](dst []T, strips []strip, y int, unit T) {
+	for i := range strips {
+		s, end := &strips[i], len(dst)
+		num, den := s.sums(y)
+		if i+1 < len(strips) {
+			end = strips[i+1].left
+			nextNum, nextDen := strips[i+1].sums(y)
+			for x, at := 0, end-s.left; at < s.width; x, at = x+1, at+1 {
+				nextNum[x] += num[at]
+				nextDen[x] += den[at]
+			}
+		}
+		finished := dst[s.left:end]
+		for x := range finished {
+			finished[x] = T(num[x]/den[x]) * unit
+		}
 	}
-	d.kernels.divide(w.num[:d.cols], w.den)
-}
-
-func (d *Denoiser) storePilot(w *worker, y int) {
-	d.merge(w, y)
-	copy(d.pilot[y*d.stride:], w.num)
 }

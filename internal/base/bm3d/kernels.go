@@ -12,17 +12,12 @@ type kernelSet struct {
 	keepBest    func(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
 
 	analyse    func(dst []spectrum, src area, depth int, b *basis)
-	gather     func(group *[MaxGroup]block, src []spectrum, members []int32, b *basis)
-	threshold  func(group *[MaxGroup]block, level int, t *shrinkTable) float32
-	wiener     func(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32
-	scatter    func(dst []spectrum, group *[MaxGroup]block, members []int32, b *basis, weight float32)
+	gather     func(group *blocks, src []spectrum, members []int32, b *basis)
+	threshold  func(group *blocks, level int, t *shrinkTable) float32
+	wiener     func(group, pilot *blocks, level int, t *shrinkTable) float32
+	scatter    func(dst []spectrum, group *blocks, members []int32, b *basis, weight float32)
 	synthesise func(row []float32, src []spectrum, depth int, b *basis)
-
-	narrow    func(dst []float32, src []float64, scale float64) float64
-	widen     func(dst []float64, src []float32, scale float64)
-	add       func(dst, src []float32)
-	divide    func(dst, src []float32)
-	correlate func(dst, src []float32, stride int, taps *spectrum)
+	correlate  func(dst, src []float32, stride int, taps *spectrum)
 }
 
 // Kernels names the kernels that this processor runs: "avx2", "neon" or "go".
@@ -40,10 +35,6 @@ func goKernels() *kernelSet {
 		wiener:      wienerGo,
 		scatter:     scatterGo,
 		synthesise:  synthesiseGo,
-		narrow:      narrowGo,
-		widen:       widenGo,
-		add:         addGo,
-		divide:      divideGo,
 		correlate:   correlateGo,
 	}
 }

@@ -42,7 +42,7 @@ func synthesiseGo(row []float32, src []spectrum, depth int, b *basis) {
 
 // gatherGo fills the group with the vertical transforms of the blocks that
 // start at src[member].
-func gatherGo(group *[MaxGroup]block, src []spectrum, members []int32, b *basis) {
+func gatherGo(group *blocks, src []spectrum, members []int32, b *basis) {
 	for i, member := range members {
 		s, o := (*block)(src[member:]), &group[i]
 		for u := range Block {
@@ -54,7 +54,7 @@ func gatherGo(group *[MaxGroup]block, src []spectrum, members []int32, b *basis)
 
 // scatterGo undoes the vertical transform of each block of the group, and adds
 // it, times the weight and the window, to the block that starts at dst[member].
-func scatterGo(dst []spectrum, group *[MaxGroup]block, members []int32, b *basis, weight float32) {
+func scatterGo(dst []spectrum, group *blocks, members []int32, b *basis, weight float32) {
 	w := b.window
 	for y := range w {
 		w[y] *= weight
@@ -72,7 +72,7 @@ func scatterGo(dst []spectrum, group *[MaxGroup]block, members []int32, b *basis
 // thresholdGo takes the Haar transform along the first 2^level blocks of the
 // group, zeroes the coefficients under the threshold, and transforms back. It
 // returns the number kept. The group's mean is always kept.
-func thresholdGo(group *[MaxGroup]block, level int, t *shrinkTable) float32 {
+func thresholdGo(group *blocks, level int, t *shrinkTable) float32 {
 	g := group[:1<<level]
 	haar(g)
 	mean, kept := g[0][0][0], uint32(0)
@@ -98,7 +98,7 @@ func thresholdGo(group *[MaxGroup]block, level int, t *shrinkTable) float32 {
 // wienerGo is like thresholdGo, but multiplies each coefficient by b²/(b² + σ²),
 // where b is the pilot's, and returns the sum of the squared multipliers. The
 // group's mean is multiplied by 1. It may overwrite the pilot.
-func wienerGo(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32 {
+func wienerGo(group, pilot *blocks, level int, t *shrinkTable) float32 {
 	g, p := group[:1<<level], pilot[:1<<level]
 	haar(g)
 	haar(p)
@@ -122,57 +122,17 @@ func wienerGo(group, pilot *[MaxGroup]block, level int, t *shrinkTable) float32 
 	return energy
 }
 
-// haar replaces pairs of blocks by their sum and difference, then pairs of
-// sums, and so on. It takes the first three levels in one pass over memory.
+// haar replaces pairs of blocks by their sum and difference, then pairs of sums, and so on.
 func haar(g []block) {
-	half := 1
-	for i := 0; i+8 <= len(g); i += 8 {
-		haarEight((*[8]block)(g[i:]))
-		half = 8
-	}
-	for ; half < len(g); half *= 2 {
+	for half := 1; half < len(g); half *= 2 {
 		haarPairs(g, half)
 	}
 }
 
 // haarBack is the transpose of haar.
 func haarBack(g []block) {
-	for half := len(g) / 2; half > 0 && (half >= 8 || len(g) < 8); half /= 2 {
+	for half := len(g) / 2; half > 0; half /= 2 {
 		haarPairs(g, half)
-	}
-	for i := 0; i+8 <= len(g); i += 8 {
-		haarEightBack((*[8]block)(g[i:]))
-	}
-}
-
-func sumDiff(a, b float32) (sum, diff float32) { return a + b, a - b }
-
-func haarEight(g *[8]block) {
-	for v := range Block {
-		for u := range Block {
-			var a, b, c, d float32
-			a, g[1][v][u] = sumDiff(g[0][v][u], g[1][v][u])
-			b, g[3][v][u] = sumDiff(g[2][v][u], g[3][v][u])
-			c, g[5][v][u] = sumDiff(g[4][v][u], g[5][v][u])
-			d, g[7][v][u] = sumDiff(g[6][v][u], g[7][v][u])
-			a, g[2][v][u] = sumDiff(a, b)
-			c, g[6][v][u] = sumDiff(c, d)
-			g[0][v][u], g[4][v][u] = sumDiff(a, c)
-		}
-	}
-}
-
-func haarEightBack(g *[8]block) {
-	for v := range Block {
-		for u := range Block {
-			a, c := sumDiff(g[0][v][u], g[4][v][u])
-			a, b := sumDiff(a, g[2][v][u])
-			c, d := sumDiff(c, g[6][v][u])
-			g[0][v][u], g[1][v][u] = sumDiff(a, g[1][v][u])
-			g[2][v][u], g[3][v][u] = sumDiff(b, g[3][v][u])
-			g[4][v][u], g[5][v][u] = sumDiff(c, g[5][v][u])
-			g[6][v][u], g[7][v][u] = sumDiff(d, g[7][v][u])
-		}
 	}
 }
 
@@ -181,7 +141,7 @@ func haarPairs(g []block, half int) {
 		for v := range Block {
 			a, b := &g[i][v], &g[i+half][v]
 			for u := range Block {
-				a[u], b[u] = sumDiff(a[u], b[u])
+				a[u], b[u] = a[u]+b[u], a[u]-b[u]
 			}
 		}
 	}
@@ -189,3 +149,16 @@ func haarPairs(g []block, half int) {
 
 // haarLevel is the level of what haar leaves at place i of 2^level.
 func haarLevel(i, level int) int { return min(bits.TrailingZeros(uint(i))+1, level) }
+
+// correlateGo sets dst[i] to the sum over k of taps[k]·src[i + k·stride].
+// dst has at least vec values, and does not overlap src.
+func correlateGo(dst, src []float32, stride int, taps *spectrum) {
+	clear(dst)
+	for k := 0; k < Block; k += 4 {
+		n, t := len(dst), [4]float32(taps[k:])
+		a, b, c, d := src[k*stride:][:n], src[(k+1)*stride:][:n], src[(k+2)*stride:][:n], src[(k+3)*stride:][:n]
+		for i := range dst {
+			dst[i] += t[0]*a[i] + t[1]*b[i] + t[2]*c[i] + t[3]*d[i]
+		}
+	}
+}

@@ -163,32 +163,12 @@ func TestShrinkageTwins(t *testing.T) {
 	}
 }
 
-func TestRowKernelTwins(t *testing.T) {
+func TestCorrelateTwins(t *testing.T) {
 	for _, n := range []int{1, 7, 8, 9, 31, 32} {
-		twins(t, 0, func(k *kernelSet, rng *rand.Rand) [2][]float32 {
-			sum, quotient := randomValues(rng, n+vec), randomValues(rng, n+vec)
-			k.add(sum[:n], randomValues(rng, n+1))
-			k.divide(quotient[:n], randomValues(rng, n+1))
-			return [2][]float32{sum, quotient}
-		})
 		twins(t, 1e-5, func(k *kernelSet, rng *rand.Rand) []float32 {
 			dst := randomValues(rng, n+2*vec)
 			k.correlate(dst[:n+vec-1], randomValues(rng, 8*n+vec), n, &randomSpectra(rng, 1)[0])
 			return dst
 		})
-		for at := range n {
-			for _, odd := range []float64{-99, math.Inf(-1), math.NaN()} {
-				twins(t, 0, func(k *kernelSet, rng *rand.Rand) []float64 {
-					wide, narrow := make([]float64, n+vec), randomValues(rng, n+vec)
-					k.widen(wide[:n], narrow, 1.7)
-					wide[at] = odd
-					wide = append(wide, k.narrow(narrow[:n], wide, 0.3))
-					for _, v := range narrow {
-						wide = append(wide, float64(v))
-					}
-					return wide
-				})
-			}
-		}
 	}
 }

@@ -51,17 +51,17 @@ loop1:
 	BGT loop1
 	RET
 
-// func cellSumsSIMD(dst, from, plane *float32, columns []columnPair, rows, cols, vectors int)
-TEXT ·cellSumsSIMD(SB), $0-72
-	MOVD dst+0(FP), R0
-	MOVD from+8(FP), R1
-	MOVD plane+16(FP), R2
-	MOVD columns_base+24(FP), R3
-	MOVD columns_len+32(FP), R4
-	MOVD cols+56(FP), R5
-	MOVD vectors+64(FP), R6
+// func cellSumsSIMD(dst, from, plane []float32, columns []columnPair, rows, cols, vectors int)
+TEXT ·cellSumsSIMD(SB), $0-120
+	MOVD dst_base+0(FP), R0
+	MOVD from_base+24(FP), R1
+	MOVD plane_base+48(FP), R2
+	MOVD columns_base+72(FP), R3
+	MOVD columns_len+80(FP), R4
+	MOVD cols+104(FP), R5
+	MOVD vectors+112(FP), R6
 	LSL $5, R6, R6
-	MOVD rows+48(FP), R7
+	MOVD rows+96(FP), R7
 	CMP $4, R7
 	BNE skip2
 
@@ -917,23 +917,23 @@ skip24:
 end1:
 	RET
 
-// func keepBestSIMD(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
-TEXT ·keepBestSIMD(SB), $288-88
+// func keepBestSIMD(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
+TEXT ·keepBestSIMD(SB), $288-120
 	MOVD $local-288(SP), R0
 	ADD $31, R0
 	AND $-32, R0
-	FMOVS labelMask+64(FP), F0
+	FMOVS labelMask+96(FP), F0
 	VDUP V0.S[0], V0.S4
-	MOVD labels_base+40(FP), R1
-	MOVD terms_base+16(FP), R2
-	MOVD cells+8(FP), R3
-	MOVD terms_len+24(FP), R4
-	MOVD labels_len+48(FP), R5
+	MOVD labels_base+72(FP), R1
+	MOVD terms_base+48(FP), R2
+	MOVD cells_base+24(FP), R3
+	MOVD terms_len+56(FP), R4
+	MOVD labels_len+80(FP), R5
 
 loop1:
-	MOVD best+0(FP), R6
+	MOVD best_base+0(FP), R6
 	MOVD R3, R7
-	MOVD vectors+80(FP), R8
+	MOVD vectors+112(FP), R8
 
 loop2:
 	MOVW 0(R2), R9
@@ -1101,7 +1101,7 @@ skip3:
 	WORD $0x6ea86cd0 // umin v16.4s, v6.4s, v8.4s
 	WORD $0x6ea764a5 // umax v5.4s, v5.4s, v7.4s
 	WORD $0x6ea864c6 // umax v6.4s, v6.4s, v8.4s
-	MOVD ranks+72(FP), R9
+	MOVD ranks+104(FP), R9
 	CMP $8, R9
 	BLE skip5
 
@@ -2053,7 +2053,7 @@ DATA meanLane<>+56(SB)/4, $0x0
 DATA meanLane<>+60(SB)/4, $0x0
 GLOBL meanLane<>(SB), RODATA|NOPTR, $64
 
-// func thresholdSIMD(group *[8]float32, level int, table *float32) float32
+// func thresholdSIMD(group *blocks, level int, table *shrinkTable) float32
 TEXT ·thresholdSIMD(SB), $0-28
 	MOVD $meanLane<>(SB), R0
 	MOVD group+0(FP), R1
@@ -3767,7 +3767,7 @@ end1:
 	FMOVS F0, ret+24(FP)
 	RET
 
-// func wienerSIMD(group, pilot *[8]float32, level int, table *float32) float32
+// func wienerSIMD(group, pilot *blocks, level int, table *shrinkTable) float32
 TEXT ·wienerSIMD(SB), $0-36
 	MOVD $meanLane<>(SB), R0
 	MOVD pilot+8(FP), R1
@@ -6052,140 +6052,6 @@ end1:
 	FMOVS F0, ret+32(FP)
 	RET
 
-// func narrowSIMD(dst []float32, src []float64, scale float64, peaks *[4]float64)
-TEXT ·narrowSIMD(SB), $0-64
-	FMOVD scale+48(FP), F0
-	VDUP V0.D[0], V0.D2
-	VMOVI $0, V1.B16
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD dst_len+8(FP), R2
-	LSR $3, R2
-	CMP $0, R2
-	BLE skip1
-
-loop2:
-	FLDPQ 0(R1), (F5, F6)
-	FLDPQ 32(R1), (F7, F8)
-	WORD $0x6e60dca9 // fmul v9.2d, v5.2d, v0.2d
-	WORD $0x6e60dcca // fmul v10.2d, v6.2d, v0.2d
-	WORD $0x0e616929 // fcvtn v9.2s, v9.2d
-	WORD $0x4e616949 // fcvtn2 v9.4s, v10.2d
-	FMOVQ F9, 0(R0)
-	WORD $0x6e60dce9 // fmul v9.2d, v7.2d, v0.2d
-	WORD $0x6e60dd0a // fmul v10.2d, v8.2d, v0.2d
-	WORD $0x0e616929 // fcvtn v9.2s, v9.2d
-	WORD $0x4e616949 // fcvtn2 v9.4s, v10.2d
-	FMOVQ F9, 16(R0)
-	WORD $0x4ee0f8a9 // fabs v9.2d, v5.2d
-	WORD $0x4ee0f8ca // fabs v10.2d, v6.2d
-	WORD $0x4ee0f8eb // fabs v11.2d, v7.2d
-	WORD $0x4ee0f90c // fabs v12.2d, v8.2d
-	WORD $0x4e6bc529 // fmaxnm v9.2d, v9.2d, v11.2d
-	WORD $0x4e6cc54a // fmaxnm v10.2d, v10.2d, v12.2d
-	WORD $0x4e69c421 // fmaxnm v1.2d, v1.2d, v9.2d
-	WORD $0x4e6ac442 // fmaxnm v2.2d, v2.2d, v10.2d
-	WORD $0x4e67f4a5 // fmax v5.2d, v5.2d, v7.2d
-	WORD $0x4e68f4c6 // fmax v6.2d, v6.2d, v8.2d
-	WORD $0x4e65e4a5 // fcmeq v5.2d, v5.2d, v5.2d
-	WORD $0x4e66e4c6 // fcmeq v6.2d, v6.2d, v6.2d
-	WORD $0x6e2058a5 // mvn v5.16b, v5.16b
-	WORD $0x6e2058c6 // mvn v6.16b, v6.16b
-	WORD $0x4ea51c63 // orr v3.16b, v3.16b, v5.16b
-	WORD $0x4ea61c84 // orr v4.16b, v4.16b, v6.16b
-	ADD $32, R0
-	ADD $64, R1
-	SUBS $1, R2
-	BGT loop2
-
-skip1:
-	WORD $0x4ea31c20 // orr v0.16b, v1.16b, v3.16b
-	WORD $0x4ea41c41 // orr v1.16b, v2.16b, v4.16b
-	MOVD peaks+56(FP), R0
-	FSTPQ (F0, F1), 0(R0)
-	RET
-
-// func widenSIMD(dst []float64, src []float32, scale float64)
-TEXT ·widenSIMD(SB), $0-56
-	FMOVD scale+48(FP), F0
-	VDUP V0.D[0], V0.D2
-	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD dst_len+8(FP), R2
-	LSR $3, R2
-	CMP $0, R2
-	BLE skip1
-
-loop2:
-	FMOVQ 0(R1), F1
-	WORD $0x0e617822 // fcvtl v2.2d, v1.2s
-	WORD $0x4e617821 // fcvtl2 v1.2d, v1.4s
-	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
-	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
-	FSTPQ (F2, F1), 0(R0)
-	FMOVQ 16(R1), F1
-	WORD $0x0e617822 // fcvtl v2.2d, v1.2s
-	WORD $0x4e617821 // fcvtl2 v1.2d, v1.4s
-	WORD $0x6e60dc42 // fmul v2.2d, v2.2d, v0.2d
-	WORD $0x6e60dc21 // fmul v1.2d, v1.2d, v0.2d
-	FSTPQ (F2, F1), 32(R0)
-	ADD $64, R0
-	ADD $32, R1
-	SUBS $1, R2
-	BGT loop2
-
-skip1:
-	RET
-
-// func addSIMD(dst, src []float32)
-TEXT ·addSIMD(SB), $0-48
-	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD dst_len+8(FP), R2
-	LSR $3, R2
-	CMP $0, R2
-	BLE skip1
-
-loop2:
-	FLDPQ 0(R0), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	FSTPQ (F0, F1), 0(R0)
-	ADD $32, R0
-	ADD $32, R1
-	SUBS $1, R2
-	BGT loop2
-
-skip1:
-	RET
-
-// func divideSIMD(dst, src []float32)
-TEXT ·divideSIMD(SB), $0-48
-	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD dst_len+8(FP), R2
-	LSR $3, R2
-	CMP $0, R2
-	BLE skip1
-
-loop2:
-	FLDPQ 0(R0), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	WORD $0x6e22fc00 // fdiv v0.4s, v0.4s, v2.4s
-	WORD $0x6e23fc21 // fdiv v1.4s, v1.4s, v3.4s
-	FSTPQ (F0, F1), 0(R0)
-	ADD $32, R0
-	ADD $32, R1
-	SUBS $1, R2
-	BGT loop2
-
-skip1:
-	RET
-
 // func correlateSIMD(dst, src []float32, stride int, taps *[8]float32)
 TEXT ·correlateSIMD(SB), $0-64
 	MOVD taps+56(FP), R0
@@ -6196,10 +6062,8 @@ TEXT ·correlateSIMD(SB), $0-64
 	MOVD src_base+24(FP), R2
 	MOVD dst_len+8(FP), R3
 	LSR $3, R3
-	CMP $0, R3
-	BLE skip1
 
-loop2:
+loop1:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	FLDPQ 0(R2), (F4, F5)
@@ -6237,7 +6101,5 @@ loop2:
 	ADD $32, R0
 	ADD $32, R2
 	SUBS $1, R3
-	BGT loop2
-
-skip1:
+	BGT loop1
 	RET

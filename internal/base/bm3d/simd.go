@@ -8,10 +8,10 @@ package bm3d
 func splitFourSIMD(dst, src []float32)
 
 //go:noescape
-func cellSumsSIMD(dst, from, plane *float32, columns []columnPair, rows, cols, vectors int)
+func cellSumsSIMD(dst, from, plane []float32, columns []columnPair, rows, cols, vectors int)
 
 //go:noescape
-func keepBestSIMD(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
+func keepBestSIMD(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)
 
 //go:noescape
 func analyseSIMD(spectra *[8]float32, pixels *float32, positions, rows, stride, depth, ahead int, matrix *[8][8]float32)
@@ -32,22 +32,10 @@ func gatherBior15SIMD(group, spectra *[8]float32, members []int32)
 func scatterBior15SIMD(spectra, group *[8]float32, members []int32, window *[8]float32, weight float32)
 
 //go:noescape
-func thresholdSIMD(group *[8]float32, level int, table *float32) float32
+func thresholdSIMD(group *blocks, level int, table *shrinkTable) float32
 
 //go:noescape
-func wienerSIMD(group, pilot *[8]float32, level int, table *float32) float32
-
-//go:noescape
-func narrowSIMD(dst []float32, src []float64, scale float64, peaks *[4]float64)
-
-//go:noescape
-func widenSIMD(dst []float64, src []float32, scale float64)
-
-//go:noescape
-func addSIMD(dst, src []float32)
-
-//go:noescape
-func divideSIMD(dst, src []float32)
+func wienerSIMD(group, pilot *blocks, level int, table *shrinkTable) float32
 
 //go:noescape
 func correlateSIMD(dst, src []float32, stride int, taps *[8]float32)

@@ -35,10 +35,6 @@ func main() {
 		}
 		threshold()
 		wiener()
-		narrow()
-		widen()
-		elementwise("add", F32.Add)
-		elementwise("divide", F32.Div)
 		correlate()
 	}, AVX2, NEON)
 }

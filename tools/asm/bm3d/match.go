@@ -35,9 +35,9 @@ const (
 
 // cellSums has a loop for each number of rows.
 func cellSums() {
-	Function("cellSums", "func(dst, from, plane *float32, columns []columnPair, rows, cols, vectors int)", func() {
+	Function("cellSums", "func(dst, from, plane []float32, columns []columnPair, rows, cols, vectors int)", func() {
 		const pairBytes = 8
-		dst, from, plane := Pointer("dst"), Pointer("from"), Pointer("plane")
+		dst, from, plane := Slice("dst"), Slice("from"), Slice("plane")
 		columns, pairs := Slice("columns"), Len("columns")
 		cols, end := Arg("cols"), Arg("vectors").Times(vectorBytes)
 		ifCarried := func(body func()) { If(from.Base, Unequal, Const(0), body) }
@@ -121,12 +121,12 @@ func sorted(keys [batch]Vector, network [][2]int) [batch]Vector {
 // merges it with the kept ones, 8 at a time: the lower half of a merge stays,
 // and the upper half goes on to the next 8.
 func keepBest() {
-	Function("keepBest", "func(best *uint32, cells *float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)", func() {
+	Function("keepBest", "func(best []uint32, cells []float32, terms []int32, labels []uint32, labelMask uint32, ranks, vectors int)", func() {
 		upper, labelMask := Scratch(batch), F32.Broadcast(ArgMem("labelMask"))
 		labels, terms := Slice("labels"), Slice("terms")
-		cells, termCount := Pointer("cells"), Len("terms")
+		cells, termCount := Slice("cells"), Len("terms")
 		Repeat(Len("labels"), batch, func() {
-			kept, lane := Pointer("best"), cells.Address()
+			kept, lane := Slice("best"), cells.Address()
 			Repeat(Arg("vectors"), 1, func() {
 				keys := distances(lane, terms, termCount)
 				label := F32.Factors(labels, batch)

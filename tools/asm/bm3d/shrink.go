@@ -19,11 +19,11 @@ type shrinker struct {
 }
 
 func threshold() {
-	Function("threshold", "func(group *[8]float32, level int, table *float32) float32", new(shrinker).emit)
+	Function("threshold", "func(group *blocks, level int, table *shrinkTable) float32", new(shrinker).emit)
 }
 
 func wiener() {
-	Function("wiener", "func(group, pilot *[8]float32, level int, table *float32) float32", func() {
+	Function("wiener", "func(group, pilot *blocks, level int, table *shrinkTable) float32", func() {
 		(&shrinker{wiener: true, pilot: Pointer("pilot")}).emit()
 	})
 }
@@ -101,6 +101,7 @@ func (s *shrinker) shrink(x, pilot Vector, level int, mayHoldMean bool) Vector {
 	if s.wiener {
 		noise = Writable(noise)
 		F32.AddProduct(noise, pilot, pilot)
+		// A true division, since an approximate reciprocal would spoil the Monte Carlo divergence.
 		gain := F32.Div(F32.Mul(pilot, pilot), noise)
 		if mayHoldMean {
 			gain = F32.Max(gain, s.mean)

@@ -243,3 +243,29 @@ func synthesise() {
 		})
 	})
 }
+
+// correlate takes the whole vectors of dst, of which there is at least one.
+func correlate() {
+	Function("correlate", "func(dst, src []float32, stride int, taps *[8]float32)", func() {
+		var taps rows
+		tap, stride := F32.Factors(Pointer("taps"), block), Arg("stride")
+		for k := range taps {
+			taps[k] = tap(k)
+		}
+		dst, src, vectors := Slice("dst"), Slice("src"), Len("dst")
+		vectors.ShiftRight(3)
+		Repeat(vectors, 1, func() {
+			sum, pair := Zero(), src
+			for k := 0; k < block; k += 2 {
+				if k > 0 {
+					pair = pair.Index(stride, 2*floatBytes).Address()
+				}
+				F32.AddProduct(sum, taps[k], pair)
+				F32.AddProduct(sum, taps[k+1], pair.Index(stride, floatBytes))
+			}
+			Store(sum, dst)
+			dst.Advance(vectorBytes)
+			src.Advance(vectorBytes)
+		})
+	})
+}

@@ -142,26 +142,11 @@ func (t Type) Abs(a Vector) Vector {
 	return And(a, t.Uniform(1<<(8*t-1)-1))
 }
 
-// x86Compare returns the instruction that tests a predicate.
-func (t Type) x86Compare(predicate operand.U8) func(...operand.Op) {
-	return func(o ...operand.Op) { pick(t, x86.VCMPPS, x86.VCMPPD)(predicate, o[0], o[1], o[2]) }
-}
-
 // NoLess returns a mask: all bits are set in the lanes where a ≥ b, and none elsewhere.
 func (t Type) NoLess(a Vector, b Operand) Vector {
 	const greaterOrEqual = 13
-	return t.binary(t.x86Compare(greaterOrEqual), neon.FCMGE, a, b)
-}
-
-// EitherNaN returns a mask of the lanes where a or b is NaN.
-func (t Type) EitherNaN(a Vector, b Operand) Vector {
-	const unordered = 3
-	v := t.binary(t.x86Compare(unordered), neon.FMAX, a, b)
-	if arm != nil { // FMAX passes a NaN on, and only NaN differs from itself
-		v = t.binary(nil, neon.FCMEQ, v, v)
-		v = t.binary(nil, neon.MVN, v, v)
-	}
-	return v
+	onX86 := func(o ...operand.Op) { pick(t, x86.VCMPPS, x86.VCMPPD)(operand.U8(greaterOrEqual), o[0], o[1], o[2]) }
+	return t.binary(onX86, neon.FCMGE, a, b)
 }
 
 // And returns a & b.

@@ -40,34 +40,6 @@ func Reverse64(a Vector) Vector {
 	return F64.armResult(neon.EXT8, h, h, 0)
 }
 
-// LoadWidened returns the four float32s at m as float64s.
-func LoadWidened(m Mem) Vector {
-	v := newVector()
-	if x86 != nil {
-		x86.VCVTPS2PD(m.x86Operand(), v.x86)
-		return v
-	}
-	narrow := arm.Vector()
-	loadRegister("FMOVQ", m, narrow)
-	arm.Op(neon.FCVTL, 0, v.halves[0], narrow, 0)
-	arm.Op(neon.FCVTL2, 0, v.halves[1], narrow, 0)
-	return v
-}
-
-// StoreNarrowed writes the four float64s of v at m as float32s.
-func StoreNarrowed(v Vector, m Mem) {
-	if x86 != nil {
-		narrow := x86.XMM()
-		x86.VCVTPD2PSY(v.x86, narrow)
-		x86.VMOVUPS(narrow, m.x86Operand())
-		return
-	}
-	narrow, wide := arm.Vector(), armHalves(v)
-	arm.Op(neon.FCVTN, 0, narrow, wide[0], 0)
-	arm.Op(neon.FCVTN2, 0, narrow, wide[1], 0)
-	storeRegister("FMOVQ", narrow, m)
-}
-
 // StoreSum writes the sum of v's lanes at m. It adds the high half to the low
 // one until one number is left.
 func (t Type) StoreSum(v Vector, m Mem) {

@@ -39,9 +39,7 @@ var (
 	FDIV   = define(Op{name: "fdiv", operands: binary, bits: 0x6e20fc00})
 	FMLA   = define(Op{name: "fmla", operands: binary, bits: 0x4e20cc00, updates: true})
 	FMLS   = define(Op{name: "fmls", operands: binary, bits: 0x4ea0cc00, updates: true})
-	FMAX   = define(Op{name: "fmax", operands: binary, bits: 0x4e20f400})
 	FMAXNM = define(Op{name: "fmaxnm", operands: binary, bits: 0x4e20c400})
-	FCMEQ  = define(Op{name: "fcmeq", operands: binary, bits: 0x4e20e400})
 	FCMGE  = define(Op{name: "fcmge", operands: binary, bits: 0x6e20e400})
 	FABS   = define(Op{name: "fabs", operands: unary, bits: 0x4ea0f800})
 	FNEG   = define(Op{name: "fneg", operands: unary, bits: 0x6ea0f800})
@@ -50,11 +48,7 @@ var (
 	FMLALane = define(Op{name: "fmla", operands: byLane, bits: 0x4f801000, updates: true})
 	FMLSLane = define(Op{name: "fmls", operands: byLane, bits: 0x4f805000, updates: true})
 
-	SCVTF  = define(Op{name: "scvtf", operands: unary, bits: 0x4e21d800})
-	FCVTN  = define(Op{name: "fcvtn", operands: "D.2s, N.2d", bits: 0x0e616800})
-	FCVTN2 = define(Op{name: "fcvtn2", operands: "D.4s, N.2d", bits: 0x4e616800, updates: true})
-	FCVTL  = define(Op{name: "fcvtl", operands: "D.2d, N.2s", bits: 0x0e617800})
-	FCVTL2 = define(Op{name: "fcvtl2", operands: "D.2d, N.4s", bits: 0x4e617800})
+	SCVTF = define(Op{name: "scvtf", operands: unary, bits: 0x4e21d800})
 
 	SUB  = define(Op{name: "sub", operands: binary, bits: 0x6ea08400})
 	UMIN = define(Op{name: "umin", operands: binary, bits: 0x6ea06c00, narrow: true})
@@ -67,7 +61,6 @@ var (
 	BIC = define(Op{name: "bic", operands: bitwise, bits: 0x4e601c00})
 	ORR = define(Op{name: "orr", operands: bitwise, bits: 0x4ea01c00})
 	EOR = define(Op{name: "eor", operands: bitwise, bits: 0x6e201c00})
-	MVN = define(Op{name: "mvn", operands: "D.16b, N.16b", bits: 0x6e205800})
 	// EXT8 takes the high half of N, and then the low half of M.
 	EXT8 = define(Op{name: "ext", operands: bitwise + ", #8", bits: 0x6e004000})
 )
