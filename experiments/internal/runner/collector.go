@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"math"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
@@ -14,8 +15,9 @@ const headroom = 0.06
 const largeRun = 32e6
 
 // TuneCollector keeps the process near the estimate, if its runs are large.
+// A limit that is set already, as by GOMEMLIMIT, is left as it is.
 func (f Footprint) TuneCollector() {
-	if f.PerRun > largeRun {
+	if f.PerRun > largeRun && debug.SetMemoryLimit(-1) == math.MaxInt64 {
 		debug.SetGCPercent(-1)
 		holdHeap(largeRun)
 	}

@@ -2,15 +2,16 @@
 package runner
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
@@ -34,28 +35,27 @@ type Runner struct {
 func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: max(r.Cores/max(min(r.Jobs, len(runs)), 1), 1)}
 	defer func() { err = errors.Join(err, host.Programs.Close()) }()
-	groupOf := map[*spec.Case]groupKey{}
 	for _, run := range runs {
-		if _, ok := groupOf[run.Case]; !ok {
-			if groupOf[run.Case], err = startPrograms(ctx, host.Programs, run.Case, r.Jobs); err != nil {
+		for _, part := range run.Parts() {
+			if err := host.Programs.Start(ctx, part, r.Jobs); err != nil {
 				return err
 			}
 		}
 	}
 	var (
 		workers   errgroup.Group
-		groups    = map[groupKey]failureGroup{}
+		groups    = map[any]failureGroup{}
 		order     []failureGroup
-		sharing   sharing
+		sharing   = sharing{known: map[string]*algos.Shared{}}
 		processor = machine.Processor() + "; " + machine.Kernels()
 	)
 	workers.SetLimit(r.Jobs)
 	for _, run := range runs {
-		g, ok := groups[groupOf[run.Case]]
+		g, ok := groups[groupOf(run)]
 		if !ok {
 			g.ctx, g.fail = context.WithCancelCause(ctx)
 			defer g.fail(nil)
-			groups[groupOf[run.Case]], order = g, append(order, g)
+			groups[groupOf(run)], order = g, append(order, g)
 		}
 		t := &task{Run: run, host: host, shared: sharing.of(run), tick: func() { r.Progress(1, 0) }}
 		workers.Go(func() error {
@@ -103,9 +103,6 @@ type sharing struct {
 
 func (s *sharing) of(run spec.Run) *algos.Shared {
 	key := run.OperatorKey(run.Realization)
-	if s.known == nil {
-		s.known = map[string]*algos.Shared{}
-	}
 	if s.known[key] == nil {
 		if s.known[key] = new(algos.Shared); !run.Fit.Fixed {
 			delete(s.known, s.drawn)
@@ -115,26 +112,16 @@ func (s *sharing) of(run spec.Run) *algos.Shared {
 	return s.known[key]
 }
 
-// groupKey is what runs that would fail alike have in common.
-type groupKey struct {
-	series   *spec.Series
-	programs string
-}
-
-// failureGroup is the context of such runs. The first failure ends it, as its cause.
+// failureGroup is the context of runs that would fail alike. The first failure ends it, as its cause.
 type failureGroup struct {
 	ctx  context.Context
 	fail context.CancelCauseFunc
 }
 
-// startPrograms starts those that a case needs, and returns its group.
-func startPrograms(ctx context.Context, programs catalog.Programs, c *spec.Case, jobs int) (groupKey, error) {
-	var key groupKey
-	for _, part := range c.Parts() {
-		if err := programs.Start(ctx, part, jobs); err != nil {
-			return key, err
-		}
-		key.programs += catalog.ProgramOf(part)
+// groupOf returns what such runs have in common.
+func groupOf(run spec.Run) any {
+	if programs := strings.Join(list.Map(run.Parts(), catalog.ProgramOf), ""); programs != "" {
+		return programs
 	}
-	return cmp.Or(key, groupKey{series: c.Series}), nil
+	return run.Series
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -275,5 +276,14 @@ func TestJobsFitTheMemory(t *testing.T) {
 		if err := f.Check(8, memory); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestAGivenMemoryLimitIsKept(t *testing.T) {
+	const given = 1 << 40
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(given))
+	Footprint{PerRun: 2 * largeRun}.TuneCollector()
+	if got := debug.SetMemoryLimit(-1); got != given {
+		t.Errorf("the limit became %d", got)
 	}
 }
