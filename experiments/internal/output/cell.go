@@ -20,7 +20,7 @@ import (
 type cell struct {
 	*spec.Case // of its first run
 	runs       []storedRun
-	// members splits the runs by signal. Outside a set, the cell is its own member.
+	// members splits the runs by signal, unless the cell is one of the members.
 	members []*cell
 	known   map[*catalog.Metric]stats.Scores
 }
@@ -35,17 +35,19 @@ var nmse = catalog.Metrics[0]
 // newCell returns the cell of one case's runs.
 func newCell(runs []storedRun) *cell { return &cell{Case: runs[0].Case, runs: runs} }
 
-// pool returns the cell of a set.
+// pool returns the cell of a set, which may have just one member.
 func pool(members []*cell) *cell {
-	if len(members) == 1 {
-		members[0].members = members
-		return members[0]
-	}
-	c := &cell{Case: members[0].Case, members: members}
-	for _, m := range members {
-		c.runs = append(c.runs, m.runs...)
-	}
-	return c
+	return &cell{Case: members[0].Case, members: members, runs: slices.Concat(list.Map(members, func(m *cell) []storedRun { return m.runs })...)}
+}
+
+// reported returns the cell of a series that has each run's prediction in place of its error.
+func (c *cell) reported(series *spec.Series) *cell {
+	as := *c.Case
+	as.Series = series
+	return newCell(list.Map(c.runs, func(run storedRun) storedRun {
+		run.Case, run.record = &as, store.Record{Delta: run.record.Delta, Trace: map[string][]float64{store.NMSE: run.record.Trace[store.PredictedNMSE]}}
+		return run
+	}))
 }
 
 func (c *cell) last() int { return c.Iterations - 1 }

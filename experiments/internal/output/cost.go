@@ -27,7 +27,7 @@ func (r *Results) costFigure() figure.Lines {
 	return r.lines(r.traced(), len(groups)*len(costs), func(i int) figure.Panel {
 		rows, cost := groups[i/len(costs)], costs[i%len(costs)]
 		panel := figure.Panel{Title: pointName(others, rows[0][0].Point), XLabel: cost[1], LogX: true}
-		for s, series := range r.experiment.Series {
+		for s, series := range r.series {
 			follows := inner != nil && series.Follows(inner)
 			for k, row := range rows {
 				c := row[s]

@@ -123,7 +123,7 @@ func (c *cell) rows() []*cell {
 	if len(c.members) > 1 {
 		return append(slices.Clip(c.members), c)
 	}
-	return c.members
+	return []*cell{c}
 }
 
 func (c *cell) kappaDelta() []string {
@@ -178,7 +178,11 @@ func (r *Results) runRows(emit func(...[]string)) {
 		last = append(last, store.SetupProducts, store.SetupSeconds)
 	}
 	emit(strings.Split("curve,kappa,delta,realization,t", ","), first, []string{"status"}, trailing.header(), last)
-	for _, c := range r.measuredMembers() {
+	measured := list.Filter(r.cases, (*cell).isMeasured)
+	slices.SortStableFunc(measured, func(a, b *cell) int {
+		return cmp.Or(a.Series.Index-b.Series.Index, a.Point-b.Point, a.Tuning-b.Tuning)
+	})
+	for _, c := range measured {
 		name, place, rest := []string{text(c.Series.ID)}, c.kappaDelta(), trailing.row(c)
 		for _, run := range c.runs {
 			row := func(t int, status string) {
@@ -208,20 +212,6 @@ func (r storedRun) quantities(names []string, t int) []string {
 		}
 	}
 	return texts
-}
-
-// measuredMembers returns a cell for every case that is not a prediction.
-func (r *Results) measuredMembers() (members []*cell) {
-	for s := range r.experiment.Series {
-		for _, point := range r.tunings {
-			for _, c := range point[s] {
-				if c.isMeasured() {
-					members = append(members, c.members...)
-				}
-			}
-		}
-	}
-	return members
 }
 
 // note adds to the remark what would make the cell's value mislead.

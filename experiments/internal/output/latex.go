@@ -15,7 +15,7 @@ const columnWidth = 56
 // latex returns NAME.table.tex, for \input in a document that loads the packages that it names.
 func (r *Results) latex() []byte {
 	table := r.paperTable()
-	keys := len(table.Header) - len(r.experiment.Series)
+	keys := len(table.Header) - len(r.series)
 	grid := [][]string{list.Map(table.Header, label.LaTeX)}
 	for i, row := range table.Rows {
 		cells := make([]string, len(row))

@@ -32,7 +32,7 @@ func (r *Results) paperTable() report.Table {
 	if named {
 		table.Header = append(table.Header, "image")
 	}
-	table.Header = append(table.Header, list.Map(e.Series, seriesName)...)
+	table.Header = append(table.Header, list.Map(r.series, seriesName)...)
 	for point, cells := range r.cells {
 		for i, image := range imageNames(cells[0]) {
 			var keys []string

@@ -26,8 +26,9 @@ type Results struct {
 	resolved   config.Fields
 	store      store.Store
 	axes       []*spec.Axis
-	cells      [][]*cell   // by point, then series: the best tuning
-	tunings    [][][]*cell // the same, then every tuning
+	series     []*spec.Series // the experiment's, and the predictions that programs have reported
+	cases      []*cell        // of each image and each tuning
+	cells      [][]*cell      // by point, then series: the whole set, at its best tuning
 	processors []string
 	// Verdicts has one entry for each claim.
 	Verdicts []Verdict
@@ -53,35 +54,45 @@ func Load(e *spec.Experiment, s store.Store) (*Results, error) {
 		runs = append(runs, storedRun{run, record})
 	}
 	r.processors = slices.Sorted(maps.Keys(processors))
-	cases := list.Map(list.Groups(runs, func(run storedRun) *spec.Case { return run.Case }), newCell)
-	for _, point := range list.Groups(cases, func(c *cell) int { return c.Point }) {
-		r.addPoint(point)
-	}
-	r.addReportedPredictions()
+	r.cases = withReported(list.Map(list.Groups(runs, func(run storedRun) *spec.Case { return run.Case }), newCell))
+	r.cells = list.Map(list.Groups(r.cases, func(c *cell) int { return c.Point }), bestOf)
+	r.series = list.Map(r.cells[0], func(c *cell) *spec.Series { return c.Series })
 	for _, claim := range e.Claims {
 		r.Verdicts = append(r.Verdicts, r.judge(claim))
 	}
 	return r, nil
 }
 
-// addPoint pools a point's cases over its set, and picks each curve's best tuning.
-func (r *Results) addPoint(cases []*cell) {
-	var best []*cell
-	var tunings [][]*cell
-	for _, series := range list.Groups(cases, func(c *cell) *spec.Series { return c.Series }) {
-		all := list.Map(list.Groups(series, func(c *cell) int { return c.Tuning }), pool)
-		if tunings = append(tunings, all); all[0].Series.Predicted {
-			best = append(best, all[best[len(best)-1].Tuning])
-		} else {
-			best = append(best, slices.MinFunc(all, compareTunings))
+// withReported adds a predicted case after each case of a curve whose program has reported a prediction.
+func withReported(cases []*cell) (all []*cell) {
+	predicted := map[*spec.Series]*spec.Series{}
+	for _, c := range list.Filter(cases, anyRun(func(run storedRun) bool { return run.record.Trace[store.PredictedNMSE] != nil })) {
+		predicted[c.Series] = &spec.Series{Curve: c.Series.Curve, Index: c.Series.Index, Predicted: true}
+	}
+	for _, c := range cases {
+		if all = append(all, c); predicted[c.Series] != nil {
+			all = append(all, c.reported(predicted[c.Series]))
 		}
 	}
-	r.cells, r.tunings = append(r.cells, best), append(r.tunings, tunings)
+	return all
+}
+
+// bestOf pools a point's cases over its set, and picks each curve's best tuning.
+func bestOf(cases []*cell) (best []*cell) {
+	for _, series := range list.Groups(cases, func(c *cell) *spec.Series { return c.Series }) {
+		tunings := list.Map(list.Groups(series, func(c *cell) int { return c.Tuning }), pool)
+		if series[0].Series.Predicted {
+			best = append(best, tunings[best[len(best)-1].Tuning])
+		} else {
+			best = append(best, slices.MinFunc(tunings, compareTunings))
+		}
+	}
+	return best
 }
 
 // bySeries returns all cells, with each series' points together.
 func (r *Results) bySeries() (cells []*cell) {
-	for s := range r.experiment.Series {
+	for s := range r.series {
 		for _, row := range r.cells {
 			cells = append(cells, row[s])
 		}

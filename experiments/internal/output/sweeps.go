@@ -26,7 +26,7 @@ func (r *Results) sweepFigure() figure.Lines {
 	l := r.lines(e.Metric, len(r.cells)/len(places), func(i int) figure.Panel {
 		first := i * len(places)
 		panel := figure.Panel{Title: pointName(r.axes[len(dim):], first), XLabel: side.Label, LogX: logX, Categories: side.Names}
-		for s, series := range e.Series {
+		for s, series := range r.series {
 			line := newLine(series)
 			for k, x := range places {
 				c := r.cells[first+k][s]
@@ -47,13 +47,13 @@ func (r *Results) mapFigure() figure.HeatMaps {
 	e, dims := r.experiment, r.experiment.Sweep.Dims
 	h := figure.HeatMaps{X: sideOf(dims[0]), Y: sideOf(dims[1]), Lines: r.published()}
 	size := len(h.X.Values) * len(h.Y.Values)
-	count := len(r.cells) / size * len(e.Series)
+	count := len(r.cells) / size * len(r.series)
 	h.Sheet = r.sheet(e.Metric, count, false)
 	h.X.Label, h.Quantity, h.Legend = cmp.Or(e.Figure.XLabel, h.X.Label), cmp.Or(e.Figure.YLabel, r.finalLabel()), e.Figure.Legend
 	for i := range min(count, maxPanels) {
-		first, s := i/len(e.Series)*size, i%len(e.Series)
+		first, s := i/len(r.series)*size, i%len(r.series)
 		cells := list.Map(r.cells[first:first+size], func(row []*cell) figure.Point { return row[s].point(e.Metric, row[s].last(), 0) })
-		m := figure.Map{Title: seriesName(e.Series[s]), Cells: slices.Collect(slices.Chunk(cells, len(h.X.Values)))}
+		m := figure.Map{Title: seriesName(r.series[s]), Cells: slices.Collect(slices.Chunk(cells, len(h.X.Values)))}
 		if len(dims) > 2 {
 			m.Title += "; " + pointName(slices.Concat(dims[2:]...), first)
 		}

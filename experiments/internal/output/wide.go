@@ -18,7 +18,7 @@ func (r *Results) wideRows(emit func(...[]string)) {
 	if r.axes == nil {
 		header = []string{"t"}
 	}
-	emit(plottableNames(append(header, list.Map(e.Series, seriesID)...)))
+	emit(plottableNames(append(header, list.Map(r.series, seriesID)...)))
 	row := func(lead []string, cells []*cell, t int) {
 		emit(list.Map(lead, plottable), list.Map(cells, func(c *cell) string { return cmp.Or(score(e.Metric, c.scores(e.Metric).At(t).Value), "nan") }))
 	}

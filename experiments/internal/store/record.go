@@ -78,29 +78,3 @@ func (r Record) rectangular() bool {
 	}
 	return true
 }
-
-type format1Step struct {
-	NMSE          float64 `json:"nmse"`
-	VQ            float64 `json:"v_q"` // zero for AMP, which has none
-	VH            float64 `json:"v_h"`
-	TrueVH        float64 `json:"v_h_true"`
-	Alpha         float64 `json:"alpha"`
-	Products      float64 `json:"products"`
-	DenoiserCalls float64 `json:"denoiser_calls"`
-	Seconds       float64 `json:"seconds"`
-}
-
-func (h header) fromFormat1() Record {
-	r := h.Record
-	r.Format1, r.Trace = true, nil
-	for _, s := range h.Steps {
-		if s.VQ == 0 {
-			s.VQ = math.NaN()
-		}
-		r.Append(map[string]float64{
-			NMSE: s.NMSE, VQ: s.VQ, VH: s.VH, TrueVH: s.TrueVH, Alpha: s.Alpha,
-			Products: s.Products, DenoiserCalls: s.DenoiserCalls, Seconds: s.Seconds,
-		})
-	}
-	return r
-}

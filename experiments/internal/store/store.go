@@ -34,7 +34,8 @@ type header struct {
 	Values   int    `json:"values"` // in the reconstruction
 	Checksum uint32 `json:"values_crc32"`
 	Record
-	Steps []format1Step `json:"steps,omitempty"`
+	// Steps holds the iterations in format 1, which has no Trace.
+	Steps []map[string]float64 `json:"steps,omitempty"`
 }
 
 // Store is an output folder. It is safe for concurrent use.
@@ -128,7 +129,10 @@ func (s Store) read(key string) (Record, []byte, error) {
 	case err != nil || h.Key != key || len(values)%4 != 0 || len(values)/4 != h.Values:
 		return Record{}, nil, ErrMissing
 	case h.Format == 1:
-		return h.fromFormat1(), values, nil
+		h.Format1, h.Trace = true, nil
+		for _, step := range h.Steps {
+			h.Append(step)
+		}
 	case h.Checksum != crc32.ChecksumIEEE(values) || !h.rectangular():
 		return Record{}, nil, ErrMissing
 	}
