@@ -15,8 +15,8 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 )
 
-// Env turns tables into parts. It reads a file once, however many parts name
-// it, and is not safe for concurrent use. Without a spec, Version is all it needs.
+// Env turns tables into parts. It holds a signal or a matrix once, however many parts
+// name it, and is not safe for concurrent use. Without a spec, Version is all it needs.
 type Env struct {
 	// Version is that of the spec, which decides some defaults.
 	Version int
@@ -83,22 +83,23 @@ func once[T any](env *Env, key string, load func() (T, error)) (T, error) {
 	return Once(&env.loaded, key, load)
 }
 
-// readArray reads the array at ref, for a caller that keeps it through once.
-func (env *Env) readArray(ref string, o arrayio.Options) (*arrayio.Array, Input, error) {
+// readArray reads the array at ref, which becomes the part's input.
+func (p *part) readArray(env *Env, ref string, o arrayio.Options) (*arrayio.Array, error) {
 	if ref == "" {
-		return nil, Input{}, errors.New(`"path" is missing`)
+		return nil, errors.New(`"path" is missing`)
 	}
 	o.Require = machine.Require
 	array, err := o.Read(ref)
 	if err != nil {
-		return nil, Input{}, err
+		return nil, err
 	}
 	for _, note := range array.Notes {
 		env.Notef("%s", note)
 	}
 	path, name := arrayio.Split(ref)
 	sum, err := env.digestFile(path)
-	return array, Input{ref, sum, name}, err
+	p.inputs = []Input{{ref, sum, name}}
+	return array, err
 }
 
 func (env *Env) digestFile(path string) (string, error) {

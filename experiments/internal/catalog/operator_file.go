@@ -29,7 +29,7 @@ type fileOperator struct {
 // matrixFile is a matrix as it was read, and as runs use it.
 type matrixFile struct {
 	array       *arrayio.Array
-	input       Input
+	inputs      []Input
 	conditioned map[matrixUse]*matrix.Conditioned // Fit makes them
 }
 
@@ -39,13 +39,13 @@ func (o *fileOperator) String() string { return fmt.Sprintf("matrix '%s'", filep
 
 // identity has a key for the matrix that is only scaled, and none for the default.
 func (o *fileOperator) identity(settings config.Fields) config.Fields {
-	return settings.With("path", o.file.input.identity()).Without("condition").With("raw", !o.Condition)
+	return settings.With("path", o.inputs[0].identity()).Without("condition").With("raw", !o.Condition)
 }
 
 func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 	o.Path = env.Locate(o.Path, t["path"])
 	o.file, err = once(env, "matrix "+o.Path, func() (*matrixFile, error) {
-		array, input, err := env.readArray(o.Path, arrayio.Options{Want: arrayio.Matrix, Complex: true})
+		array, err := o.readArray(env, o.Path, arrayio.Options{Want: arrayio.Matrix, Complex: true})
 		if err != nil {
 			return nil, err
 		}
@@ -53,10 +53,10 @@ func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 		if env.Bytes += bytes; array.Complex {
 			env.Bytes += 2 * bytes // its real form
 		}
-		return &matrixFile{array, input, map[matrixUse]*matrix.Conditioned{}}, nil
+		return &matrixFile{array, o.inputs, map[matrixUse]*matrix.Conditioned{}}, nil
 	})
 	if err == nil {
-		o.inputs = []Input{o.file.input}
+		o.inputs = o.file.inputs
 	}
 	return err
 }

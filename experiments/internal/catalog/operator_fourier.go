@@ -29,13 +29,7 @@ type fourier struct {
 	Masks   int     `json:"masks,omitzero" in:"[1, 64]"`
 	signsKey
 
-	given givenMask
-}
-
-// givenMask is a file's mask.
-type givenMask struct {
-	layout.Mask
-	input Input
+	given layout.Mask // that of the file
 }
 
 func (o *fourier) String() string {
@@ -49,14 +43,17 @@ func (o *fourier) String() string {
 }
 
 func (o *fourier) identity(settings config.Fields) config.Fields {
-	return settings.With("mask", o.given.input.identity())
+	if o.Mask == "" {
+		return settings
+	}
+	return settings.With("mask", o.inputs[0].identity())
 }
 
 func (o *fourier) Columns() int { return len(o.given.Kept) }
 
 func (o *fourier) patterns() int { return max(o.Masks, 1) }
 
-func (o *fourier) resolve(env *Env, t config.Table) (err error) {
+func (o *fourier) resolve(env *Env, t config.Table) error {
 	if !t.Has("signs") { // They would undo a mask that favours low frequencies, and coded diffraction has its own.
 		o.Signs = o.Density != "variable" && !t.Has("mask") && !t.Has("masks")
 	}
@@ -73,7 +70,7 @@ func (o *fourier) resolve(env *Env, t config.Table) (err error) {
 	return nil
 }
 
-func (o *fourier) readMask(env *Env, t config.Table) (err error) {
+func (o *fourier) readMask(env *Env, t config.Table) error {
 	if o.Density != "" {
 		return errors.New("give a density or a mask, and not both")
 	}
@@ -81,22 +78,17 @@ func (o *fourier) readMask(env *Env, t config.Table) (err error) {
 		env.Notef("the mask %s decides δ, so operator.delta is not used", o.Mask)
 	}
 	o.Mask, o.Delta = env.Locate(o.Mask, t["mask"]), 0
-	o.given, err = once(env, fmt.Sprint("mask ", o.Centred, o.Mask), func() (givenMask, error) {
-		array, input, err := env.readArray(o.Mask, arrayio.Options{Want: arrayio.Any})
-		if err != nil {
-			return givenMask{}, err
-		}
-		mask, err := layout.MaskOf(array, o.Centred)
-		if err != nil {
-			return givenMask{}, fmt.Errorf("%s: %w", o.Mask, err)
-		}
-		if height, width := mask.Shape.Sides(); !o.Centred && !mask.Kept[0] && mask.Kept[height/2*width+width/2] {
-			env.Notef("%s keeps its centre and not its first entry; if frequency 0 is at its centre, set operator.centred = true", o.Mask)
-		}
-		return givenMask{mask, input}, nil
-	})
-	o.inputs = []Input{o.given.input}
-	return t["mask"].Place.Wrap(err)
+	array, err := o.readArray(env, o.Mask, arrayio.Options{Want: arrayio.Any})
+	if err != nil {
+		return t["mask"].Place.Wrap(err)
+	}
+	if o.given, err = layout.MaskOf(array, o.Centred); err != nil {
+		return t["mask"].Place.Errorf("%s: %w", o.Mask, err)
+	}
+	if height, width := o.given.Shape.Sides(); !o.Centred && !o.given.Kept[0] && o.given.Kept[height/2*width+width/2] {
+		env.Notef("%s keeps its centre and not its first entry; if frequency 0 is at its centre, set operator.centred = true", o.Mask)
+	}
+	return nil
 }
 
 // kept returns how many frequencies each pattern keeps.

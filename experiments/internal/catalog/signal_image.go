@@ -6,11 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -61,7 +61,7 @@ func (s *image) resolve(env *Env, t config.Table, limits Limits) ([]Signal, erro
 		return []Signal{s}, s.load(env)
 	}
 
-	var set []Signal
+	var set []*image
 	for i, e := range written {
 		files, err := env.listImages(env.Locate(s.Paths[i], e))
 		if err != nil {
@@ -76,13 +76,13 @@ func (s *image) resolve(env *Env, t config.Table, limits Limits) ([]Signal, erro
 			set = append(set, &member)
 		}
 	}
-	inputs := list.Map(set, func(member Signal) Input { return member.Inputs()[0] })
+	inputs := list.Map(set, func(member *image) Input { return member.inputs[0] })
 	for _, copies := range list.Groups(list.Distinct(inputs), Input.identity) {
 		for _, input := range copies[1:] {
 			env.Notef("%s is a copy of %s, so that image counts twice in the set", input.Name, copies[0].Name)
 		}
 	}
-	return set, t["path"].Place.Wrap(nameApart(set))
+	return list.Map(set, func(member *image) Signal { return member }), t["path"].Place.Wrap(nameApart(set))
 }
 
 // listImages returns path itself or, if it is a folder, its files in the order
@@ -94,15 +94,13 @@ func (env *Env) listImages(path string) ([]string, error) {
 		}
 		entries, err := os.ReadDir(path)
 		for _, entry := range entries {
-			name := entry.Name()
-			if entry.IsDir() && !strings.HasPrefix(name, ".") {
-				env.Notef("%s is a folder, and is left out of the set", filepath.Join(path, name))
-			} else if !strings.HasPrefix(name, ".") && !slices.Contains([]string{"thumbs.db", "desktop.ini"}, strings.ToLower(name)) {
-				files = append(files, filepath.Join(path, name))
-			}
-		}
-		for _, file := range files {
-			if ext := strings.ToLower(filepath.Ext(file)); !picture.IsImage(file) && !slices.Contains([]string{".npy", ".npz", ".mat", ".csv"}, ext) {
+			switch name, file := strings.ToLower(entry.Name()), filepath.Join(path, entry.Name()); {
+			case strings.HasPrefix(name, ".") || name == "thumbs.db" || name == "desktop.ini":
+			case entry.IsDir():
+				env.Notef("%s is a folder, and is left out of the set", file)
+			case picture.IsImage(file) || slices.Contains([]string{".npy", ".npz", ".mat", ".csv"}, filepath.Ext(name)):
+				files = append(files, file)
+			default:
 				return nil, fmt.Errorf("%s is no image; move it out of the folder, or list the images in path", file)
 			}
 		}
@@ -114,55 +112,31 @@ func (env *Env) listImages(path string) ([]string, error) {
 }
 
 // nameApart names by their paths the images whose files have the same name.
-func nameApart(set []Signal) error {
-	count, listed := map[string]int{}, map[string]bool{}
-	for _, s := range set {
-		count[s.Traits().Name]++
-	}
-	for _, s := range set {
-		member := s.(*image)
-		path := filepath.Clean(member.Paths[0])
-		if listed[path] {
-			return fmt.Errorf("%s is listed twice", path)
-		}
-		if listed[path] = true; count[member.traits.Name] > 1 {
-			member.traits.Name = filepath.ToSlash(path)
+func nameApart(set []*image) error {
+	for _, namesakes := range list.Groups(set, func(s *image) string { return s.traits.Name }) {
+		for i, s := range namesakes {
+			if len(namesakes) > 1 {
+				s.traits.Name = filepath.ToSlash(filepath.Clean(s.Paths[0]))
+			}
+			if slices.ContainsFunc(namesakes[:i], func(other *image) bool { return other.traits.Name == s.traits.Name }) {
+				return fmt.Errorf("%s is listed twice", filepath.Clean(s.Paths[0]))
+			}
 		}
 	}
 	return nil
 }
 
-// original is an image as its file has it, on the scale 0…255.
-type original struct {
-	picture.Grey
-	input Input
-}
-
 // load keeps the image at its size alone, since a set's originals may be far larger.
 func (s *image) load(env *Env) error {
-	key := fmt.Sprintf("image %q %q", s.Paths, s.Bundled)
-	read := sync.OnceValues(func() (original, error) { return s.read(env) })
-	longest, err := once(env, key, func() (int, error) {
-		whole, err := read()
-		return max(whole.Height, whole.Width), err
-	})
-	if err != nil {
-		return err
-	}
-	side := cmp.Or(s.Size, longest)
-	side = min(side, cmp.Or(s.MaxSize, side))
-	if side > longest {
-		env.Notef("signal.size enlarges the image '%s' from %d to %d pixels a side", s.traits.Name, longest, side)
-	}
-	scaled, err := once(env, fmt.Sprint(key, side), func() (storedSignal, error) {
-		whole, err := read()
-		if err == nil {
-			err = s.scale(env, whole, side)
+	loaded, err := once(env, fmt.Sprintf("image %q %q %d %d", s.Paths, s.Bundled, s.Size, s.MaxSize), func() (*image, error) {
+		whole, err := s.read(env)
+		if err != nil {
+			return s, err
 		}
-		return s.storedSignal, err
+		return s, s.scale(env, whole)
 	})
-	s.inputs, s.values = scaled.inputs, scaled.values
-	s.traits.Shape, s.traits.Power, s.traits.White = scaled.traits.Shape, scaled.traits.Power, 255
+	s.inputs, s.values = loaded.inputs, loaded.values
+	s.traits.Shape, s.traits.Power, s.traits.White = loaded.traits.Shape, loaded.traits.Power, 255
 	return err
 }
 
@@ -170,42 +144,42 @@ func (s *image) load(env *Env) error {
 const leastVectors = 6
 
 // scale refuses a size that no run could work with, before it spends the time and the memory.
-func (s *image) scale(env *Env, whole original, side int) error {
-	factor := float64(side) / float64(max(whole.Height, whole.Width))
+func (s *image) scale(env *Env, whole picture.Grey) error {
+	longest := max(whole.Height, whole.Width)
+	side := min(cmp.Or(s.Size, longest), cmp.Or(s.MaxSize, math.MaxInt))
+	if side > longest {
+		env.Notef("signal.size enlarges the image '%s' from %d to %d pixels a side", s.traits.Name, longest, side)
+	}
+	factor := float64(side) / float64(longest)
 	bytes := env.Bytes + leastVectors*8*float64(len(whole.Pix))*factor*factor
 	if err := machine.Require(bytes, fmt.Sprintf("a run on '%s' at %d pixels a side", s.traits.Name, side)); err != nil {
 		return fmt.Errorf("%w; lower signal.size", err)
 	}
 	g := whole.Fit(side)
-	s.inputs, s.values, s.traits.Shape = []Input{whole.input}, g.Pix, Shape{Height: g.Height, Width: g.Width}
+	s.values, s.traits.Shape = g.Pix, Shape{Height: g.Height, Width: g.Width}
 	return s.hold(env)
 }
 
-func readBundled(name string) (original, error) {
-	data, ok := picture.Bundled(name)
-	if !ok {
-		return original{}, config.Unknown("bundled image", name, picture.BundledNames())
+// read returns the image as its file has it, on the scale 0…255.
+func (s *image) read(env *Env) (picture.Grey, error) {
+	if data, ok := picture.Bundled(s.Bundled); ok {
+		s.inputs = []Input{{Name: s.Bundled, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}}
+		grey, _, err := picture.Decode(data)
+		return grey, err
+	} else if s.Bundled != "" {
+		return picture.Grey{}, config.Unknown("bundled image", s.Bundled, picture.BundledNames())
 	}
-	grey, _, err := picture.Decode(data)
-	return original{grey, Input{Name: name, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}}, err
-}
-
-func (s *image) read(env *Env) (original, error) {
-	if s.Bundled != "" {
-		return readBundled(s.Bundled)
-	}
-	path := s.Paths[0]
-	array, input, err := env.readArray(path, arrayio.Options{Want: arrayio.Matrix})
+	array, err := s.readArray(env, s.Paths[0], arrayio.Options{Want: arrayio.Matrix})
 	if err != nil {
-		return original{}, err
+		return picture.Grey{}, err
 	}
 	pixels, err := array.Dense()
 	if err != nil {
-		return original{}, err
+		return picture.Grey{}, err
 	}
 	if white := WhiteLevel(floats.Max(pixels)); white != 255 && array.Depth.White == 0 {
-		env.Notef("%s: the value %g is taken as white", path, white)
+		env.Notef("%s: the value %g is taken as white", s.Paths[0], white)
 		floats.Scale(255/white, pixels)
 	}
-	return original{picture.Grey{Height: array.Rows, Width: array.Cols, Pix: pixels}, input}, nil
+	return picture.Grey{Height: array.Rows, Width: array.Cols, Pix: pixels}, nil
 }

@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // Parse reads a TOML file, which errors call source. It also returns the keys in
@@ -85,7 +87,7 @@ func (s Setting) Entry() (Entry, error) {
 }
 
 // newEntry converts a value that the TOML library has decoded.
-func newEntry(raw any, at Place) (Entry, error) {
+func newEntry(raw any, at Place) (_ Entry, err error) {
 	switch v := raw.(type) {
 	case map[string]any:
 		t, written := Table{}, map[string]string{}
@@ -95,27 +97,21 @@ func newEntry(raw any, at Place) (Entry, error) {
 				return Entry{}, at.Errorf("%q and %q are the same key, since letter case is ignored; keep one", other, key)
 			}
 			written[lower] = key
-			var err error
 			if t[lower], err = newEntry(v[key], at.Child(key)); err != nil {
 				return Entry{}, err
 			}
 		}
 		return Entry{t, at}, nil
 	case []map[string]any:
-		return newList(v, at)
+		return newEntry(list.Map(v, func(t map[string]any) any { return t }), at)
 	case []any:
-		return newList(v, at)
+		items := make([]Entry, len(v))
+		for i, item := range v {
+			if items[i], err = newEntry(item, at.item(i)); err != nil {
+				return Entry{}, err
+			}
+		}
+		return Entry{items, at}, nil
 	}
 	return Entry{raw, at}, nil
-}
-
-func newList[T any](items []T, at Place) (Entry, error) {
-	list := make([]Entry, len(items))
-	for i, item := range items {
-		var err error
-		if list[i], err = newEntry(item, at.item(i)); err != nil {
-			return Entry{}, err
-		}
-	}
-	return Entry{list, at}, nil
 }

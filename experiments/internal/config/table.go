@@ -40,12 +40,15 @@ func (p Place) parent() Place {
 // item counts from 1, as people do.
 func (p Place) item(i int) Place { return Place{p.Source, fmt.Sprintf("%s[%d]", p.Path, i+1)} }
 
-// Errorf returns an error that starts with the place.
+// Errorf returns an error that starts with the place. An experiment goes by its name, without the word before it.
 func (p Place) Errorf(format string, args ...any) error {
-	if p.Path == "" || p.Source == "--"+p.Path {
-		return Error{fmt.Errorf("%s: %w", p.Source, fmt.Errorf(format, args...))}
+	place := p.Source
+	if top, rest, ok := strings.Cut(p.Path, "."); ok && strings.EqualFold(top, "experiment") {
+		place += ": " + rest
+	} else if p.Path != "" && p.Source != "--"+p.Path {
+		place += ": " + p.Path
 	}
-	return Error{fmt.Errorf("%s: %s: %w", p.Source, p.Path, fmt.Errorf(format, args...))}
+	return Error{fmt.Errorf("%s: %w", place, fmt.Errorf(format, args...))}
 }
 
 // Error is an error that names its place.
@@ -59,22 +62,6 @@ func (p Place) Wrap(err error) error {
 		return err
 	}
 	return p.Errorf("%w", err)
-}
-
-// Rebased cuts that many bytes from the start of every path in e. It changes e's tables and lists in place.
-func (e Entry) Rebased(cut int) Entry {
-	e.Place.Path = e.Place.Path[cut:]
-	switch v := e.Value.(type) {
-	case Table:
-		for key, child := range v {
-			v[key] = child.Rebased(cut)
-		}
-	case []Entry:
-		for i, item := range v {
-			v[i] = item.Rebased(cut)
-		}
-	}
-	return e
 }
 
 // Table returns e's table; an absent entry is an empty one.

@@ -52,10 +52,7 @@ func Parse(data []byte, source, dir string) (*File, error) {
 	if f.experiments, err = top["experiment"].Table(); err != nil {
 		return nil, err
 	}
-	for name, e := range f.experiments {
-		// Errors call a place by its experiment's name, without the word before it.
-		e = e.Rebased(len(top["experiment"].Place.Path) + 1)
-		f.experiments[name] = e
+	for _, e := range f.experiments {
 		// A misspelt [[experiment.NAME.claim]] would otherwise take its claim away unseen.
 		if t, _ := e.Table(); len(t) == 1 && t.Has("claim") && !f.defaults.Has("curve") {
 			return nil, e.Place.Errorf("this experiment has claims and nothing else; is its name misspelt?")

@@ -138,7 +138,7 @@ func TestSetsOfImages(t *testing.T) {
 func TestAFileIsReadOnce(t *testing.T) {
 	dir := t.TempDir()
 	writeImage(t, dir, "a.png", image.NewGray(bounds), grey)
-	file, err := Parse([]byte(imageSpec("a.png")+"sweep = { signal.max_size = [50, 60], delta = [0.2, 0.4] }"), "study.toml", dir)
+	file, err := Parse([]byte(imageSpec("a.png")+"sweep = { signal.max_size = [50], delta = [0.2, 0.4] }"), "study.toml", dir)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -147,7 +147,7 @@ func TestAFileIsReadOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	again, err := file.Resolve("e", Overrides{})
-	if err != nil || &again.Cases[3].Truth(0)[0] != &first.Cases[0].Truth(0)[0] {
+	if err != nil || &again.Cases[1].Truth(0)[0] != &first.Cases[0].Truth(0)[0] {
 		t.Errorf("the file was read again: %v", err)
 	}
 }
