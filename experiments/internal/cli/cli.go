@@ -37,6 +37,9 @@ type console struct{ out, err io.Writer }
 
 func (c console) notef(format string, args ...any) { fmt.Fprintf(c.err, format+"\n", args...) }
 
+// note tells of something that was skipped or assumed.
+func (c console) note(text string) { c.notef("note: %s", text) }
+
 // badInput marks the errors that are the caller's to mend, which exit with 2.
 type badInput struct{ error }
 

@@ -27,19 +27,22 @@ type denoiseCommand struct {
 // The range of σ, within which its square is far from overflow and underflow.
 const leastSigma, mostSigma = 1e-100, 1e100
 
-func (d denoiseCommand) Run(ctx context.Context, c console) error {
+func (d denoiseCommand) Run(ctx context.Context, c console) (err error) {
 	if d.Sigma != nil && !(*d.Sigma >= leastSigma && *d.Sigma <= mostSigma) {
 		return badInput{fmt.Errorf("--sigma %v: want a positive number", *d.Sigma)}
 	}
+	if d.denoiserKeys, err = settingsOf(d.Set); err != nil {
+		return badInput{err}
+	}
 	in, err := d.read(c)
+	if err == nil {
+		err = checkOutputAs(d.Output, in, d.In)
+	}
 	if err != nil {
-		return err
+		return badInput{err}
 	}
-	if err := checkOutputAs(d.Output, signalOf(in), d.In); err != nil {
-		return err
-	}
-	shape, planes := layout.ShapeOf(in), planesOf(in)
-	estimated := noise.Estimate(planes.Data, shape.Height, max(shape.Width, 1))
+	shape := layout.ShapeOf(in)
+	estimated := noise.Estimate(planesOf(in).Data, shape.Height, max(shape.Width, 1))
 	sigma := estimated
 	if d.Sigma != nil {
 		sigma = *d.Sigma
@@ -57,11 +60,8 @@ func (d denoiseCommand) Run(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	var out *arrayio.Array
-	if err := d.use(ctx, settings, given, func(denoiser denoisers.Denoiser) (err error) {
-		out, err = denoiseArray(ctx, denoiser, signalOf(in), given.Len(), sigma)
-		return err
-	}); err != nil {
+	out, err := d.denoise(ctx, settings, given, in, sigma)
+	if err != nil {
 		return err
 	}
 	if err := writeArray(c, d.Output, out, white); err != nil {
@@ -82,19 +82,32 @@ func planesOf(a *arrayio.Array) *arrayio.Array {
 	return a
 }
 
-// denoiseArray applies a denoiser of n values to all of in, or else to its planes.
-func denoiseArray(ctx context.Context, d denoisers.Denoiser, in *arrayio.Array, n int, sigma float64) (*arrayio.Array, error) {
-	out := *in
+// denoise makes the denoiser for the given shape, and applies it to all of in, or else to its planes.
+func (d denoiseCommand) denoise(ctx context.Context, settings catalog.Denoiser, shape layout.Shape, in *arrayio.Array, sigma float64) (*arrayio.Array, error) {
+	cores, err := d.cores()
+	if err != nil {
+		return nil, err
+	}
+	host := catalog.Host{Programs: catalog.Programs{}, Workers: cores}
+	if err := host.Programs.Start(ctx, settings, 1); err != nil {
+		return nil, err
+	}
+	defer host.Programs.Close()
+	denoiser, err := settings.New(host, shape)
+	if err != nil {
+		return nil, badInput{err}
+	}
+	out, n := *in, shape.Len()
 	out.Data = make([]float64, len(in.Data))
 	if len(in.Data) == n {
-		return &out, d.Denoise(ctx, out.Data, in.Data, sigma*sigma)
+		return &out, denoiser.Denoise(ctx, out.Data, in.Data, sigma*sigma)
 	}
 	planes := planesOf(in)
 	if !in.Complex {
-		d, n = denoisers.NewColour(d), len(in.Data)
+		denoiser, n = denoisers.NewColour(denoiser), len(in.Data)
 	}
 	for at := 0; at < len(in.Data); at += n {
-		if err := d.Denoise(ctx, out.Data[at:][:n], planes.Data[at:][:n], sigma*sigma); err != nil {
+		if err := denoiser.Denoise(ctx, out.Data[at:][:n], planes.Data[at:][:n], sigma*sigma); err != nil {
 			return nil, err
 		}
 	}
@@ -115,44 +128,31 @@ func whiteOf(in *arrayio.Array, sigma float64) float64 {
 	return catalog.WhiteLevel(max(floats.Max(in.Data)-5*sigma, stat.Mean(in.Data, nil)))
 }
 
-// read returns the input as a dense vector, image or H×W×3 array.
+// read returns the input as a dense column, image or H×W×3 array.
 func (d denoiseCommand) read(c console) (*arrayio.Array, error) {
 	// The input, the output and a copy of each, and BM3D's workspace.
 	const bytesPerValue = 4*8 + 24
-	in, err := arrayio.Options{Want: arrayio.Any, Complex: true, Layers: true, Colour: d.Colour, Require: machine.Require}.Read(d.In)
+	in, err := arrayio.Options{Want: arrayio.Any, Complex: true, Layers: true, Dense: true, Colour: d.Colour, Require: machine.Require}.Read(d.In)
 	if err != nil {
-		return nil, badInput{err}
+		return nil, err
 	}
 	for _, note := range in.Notes {
-		c.notef("note: %s", note)
+		c.note(note)
 	}
 	switch {
 	case in.Layers != 0 && in.Complex:
-		return nil, badInput{fmt.Errorf("%s is complex and %s; give one complex image at a time", d.In, in.Size())}
+		return nil, fmt.Errorf("%s is complex and %s; give one complex image at a time", d.In, in.Size())
 	case in.Layers == 3 && !d.Colour:
-		return nil, badInput{fmt.Errorf("%s is %s; add --colour if it is a colour image", d.In, in.Size())}
+		return nil, fmt.Errorf("%s is %s; add --colour if it is a colour image", d.In, in.Size())
 	case in.Layers != 0 && in.Layers != 3:
-		return nil, badInput{fmt.Errorf("%s is %s; want a vector, an image or, with --colour, H×W×3", d.In, in.Size())}
+		return nil, fmt.Errorf("%s is %s; want a vector, an image or, with --colour, H×W×3", d.In, in.Size())
 	case in.Layers == 0 && d.Colour:
 		c.notef("note: %s has no colours, so --colour changes nothing", d.In)
 	}
-	values := float64(layout.ShapeOf(in).Len()) * float64(max(in.Layers, 1))
-	if err = machine.Require(bytesPerValue*values, "denoising it"); err == nil {
-		in.Data, err = in.Dense()
+	if in.Rows == 1 && in.Layers == 0 {
+		in.Rows, in.Cols = in.Cols, 1
 	}
-	if err != nil {
-		return nil, badInput{fmt.Errorf("%s: %w", d.In, err)}
-	}
-	in.Entries = arrayio.Entries{}
-	return in, nil
-}
-
-// signalOf returns a as it is written: a vector is a column.
-func signalOf(a *arrayio.Array) *arrayio.Array {
-	if a.Rows == 1 && a.Layers == 0 {
-		return a.Transposed()
-	}
-	return a
+	return in, machine.Require(bytesPerValue*float64(len(in.Data)), d.In+": denoising it")
 }
 
 // inCounts also gives σ in the units that a picture of more than 8 bits stores.

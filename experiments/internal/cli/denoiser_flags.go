@@ -1,11 +1,8 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"strings"
 
-	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/layout"
@@ -19,6 +16,8 @@ type denoiserFlags struct {
 	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
 	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also algorithm.KEY, channel.KEY and operator.KEY. Repeatable."`
 	jobsFlag
+
+	denoiserKeys []config.Setting // those of Set that are for the denoiser
 }
 
 // kind returns the name of the denoiser that the flags give, or else of the default for the shape.
@@ -63,11 +62,7 @@ func (f denoiserFlags) settingsFor(shape layout.Shape, preset string, white floa
 	for _, pair := range given(own) {
 		settings = append(settings, config.Setting{Flag: "--denoiser", Key: pair[0], Value: pair[1]})
 	}
-	more, err := settingsOf(f.Set)
-	if err != nil {
-		return nil, badInput{err}
-	}
-	e, err := catalog.Denoisers.FromFlags("--denoiser", "denoiser", append(settings, more...))
+	e, err := catalog.Denoisers.FromFlags("--denoiser", "denoiser", append(settings, f.denoiserKeys...))
 	if err != nil {
 		return nil, badInput{err}
 	}
@@ -76,22 +71,4 @@ func (f denoiserFlags) settingsFor(shape layout.Shape, preset string, white floa
 		return nil, badInput{err}
 	}
 	return d, nil
-}
-
-// use starts the denoiser, lends it to do, and stops it.
-func (f denoiserFlags) use(ctx context.Context, settings catalog.Denoiser, shape layout.Shape, do func(denoisers.Denoiser) error) (err error) {
-	cores, err := f.cores()
-	if err != nil {
-		return err
-	}
-	host := catalog.Host{Programs: catalog.Programs{}, Workers: cores}
-	if err := host.Programs.Start(ctx, settings, 1); err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, host.Programs.Close()) }()
-	d, err := settings.New(host, shape)
-	if err != nil {
-		return badInput{err}
-	}
-	return do(d)
 }

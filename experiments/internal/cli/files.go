@@ -17,10 +17,10 @@ import (
 // one of the inputs, or cannot hold an array of like's sides and kind.
 func checkOutputAs(output string, like *arrayio.Array, inputs ...string) error {
 	if picture.IsImage(output) && like.Cols <= 1 {
-		return badInput{fmt.Errorf("%s is an image, but the signal is a vector; write .npy or .csv, or tell recover its --shape", output)}
+		return fmt.Errorf("%s is an image, but the signal is a vector; write .npy or .csv, or tell recover its --shape", output)
 	}
 	if err := arrayio.CheckWritableAs(output, like); err != nil {
-		return badInput{err}
+		return err
 	}
 	return checkDistinct(output, inputs...)
 }
@@ -29,7 +29,7 @@ func checkOutputAs(output string, like *arrayio.Array, inputs ...string) error {
 func checkDistinct(output string, inputs ...string) error {
 	for _, input := range inputs {
 		if sameArray(input, output) {
-			return badInput{fmt.Errorf("writing %s would replace the input %s; choose another name", output, input)}
+			return fmt.Errorf("writing %s would replace the input %s; choose another name", output, input)
 		}
 	}
 	return nil

@@ -14,13 +14,14 @@ import (
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
 // checkOutputs refuses files that cannot be written, or that would replace an input or one another.
 func (r recoverCommand) checkOutputs() error {
-	inputs := []string{r.Matrix, r.Measurements, r.Truth, r.RowNoise, r.Rows, r.Mask, r.Coils, r.Signs}
+	inputs := []string{r.Matrix, r.Measurements, r.Truth, r.RowNoiseFile, r.Rows, r.Mask, r.Coils, r.Signs}
 	arrays := given([][2]string{{"output", r.Output}, {"sd", r.SD}, {"confidence", r.Confidence}})
 	outputs := slices.Concat(arrays, given([][2]string{{"trace", r.Trace}, {"json", r.JSON}}))
 	for i, output := range outputs {
@@ -34,11 +35,11 @@ func (r recoverCommand) checkOutputs() error {
 		}
 		for _, other := range outputs[:i] {
 			if clash(path, other[1]) {
-				return badInput{fmt.Errorf("--%s and --%s are both the file %s", flag, other[0], path)}
+				return fmt.Errorf("--%s and --%s are both the file %s", flag, other[0], path)
 			}
 		}
 		if err := check(path); err != nil {
-			return badInput{fmt.Errorf("--%s: %w", flag, err)}
+			return fmt.Errorf("--%s: %w", flag, err)
 		}
 	}
 	return nil
@@ -62,8 +63,8 @@ func checkTextOutput(ref string) error {
 
 // checkLayouts refuses a format that cannot hold its array, once x's shape is known.
 func (r recoverCommand) checkLayouts(p *measured.Problem) error {
-	for _, output := range given([][2]string{{"output", r.Output}, {"sd", r.SD}, {"confidence", r.Confidence}}) {
-		if err := checkOutputAs(output[1], p.Layout(false)); err != nil {
+	for _, output := range list.NonZero(r.Output, r.SD, r.Confidence) {
+		if err := checkOutputAs(output, p.Layout(false)); err != nil {
 			return err
 		}
 	}
@@ -72,7 +73,7 @@ func (r recoverCommand) checkLayouts(p *measured.Problem) error {
 	}
 	err := checkOutputAs(r.Output, p.Layout(true))
 	if err != nil && !r.Complex {
-		return badInput{fmt.Errorf("%w; if x is real, add --real", err)}
+		return fmt.Errorf("%w; if x is real, add --real", err)
 	}
 	return err
 }

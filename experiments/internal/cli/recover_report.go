@@ -33,6 +33,8 @@ type report struct {
 // first returns the first result that has an estimate.
 func (a report) first() recovery.Result { return a.results[slices.IndexFunc(a.results, hasEstimate)] }
 
+func (a report) products() int { return a.problem.Products + a.first().Products }
+
 // trueNMSE scores only the direction if the channel loses the scale.
 func trueNMSE(estimate, truth []float64, channel *algos.Channel) float64 {
 	estimate = inFieldOf(truth, estimate)
@@ -162,7 +164,7 @@ func (a report) writeJSON(path string) error {
 			all[key] = list.Map(columns, func(fields map[string]any) any { return fields[key] })
 		}
 	}
-	all["warnings"], all["complete"], all["products"] = a.warnings(), a.complete(), a.first().Products
+	all["warnings"], all["complete"], all["products"] = a.warnings(), a.complete(), a.products()
 	text, err := json.MarshalIndent(all, "", "  ")
 	if err != nil {
 		return err

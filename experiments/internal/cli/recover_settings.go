@@ -28,7 +28,7 @@ import (
 )
 
 // settings turns the flags into the library's settings, and starts the programs that they name.
-func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys recoverKeys, programs catalog.Programs) (s recovery.Settings, err error) {
+func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, programs catalog.Programs) (s recovery.Settings, err error) {
 	s = recovery.Settings{
 		Colour: p.Colour, X: p.Shape.Field(), Y: p.Y, DetectReal: p.DetectReal, NonNegative: r.NonNegative,
 		RowNoise: p.RowNoise, Intercept: r.Intercept,
@@ -41,19 +41,18 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, keys 
 	if s.Workers, err = r.cores(); err != nil {
 		return s, err
 	}
-	if err = cmp.Or(r.setNoise(&s, p), r.setChannel(&s, p, keys.channel)); err != nil {
+	if err = cmp.Or(r.setNoise(&s, p), r.setChannel(&s, p)); err != nil {
 		return s, badInput{err}
 	}
 	if p.Truths != nil && r.Trace != "" {
 		s.Score = func(k int, x []float64) float64 { return trueNMSE(x, p.Truths[k], s.Channel) }
 	}
-	r.Set = keys.denoiser
 	exact, err := r.setDenoiser(ctx, &s, p.Shape, programs)
 	if err != nil {
 		return s, err
 	}
-	if r.namesAlgorithm(keys) {
-		err = r.setAlgorithm(ctx, &s, p, keys.algorithm, exact, programs)
+	if r.namesAlgorithm() {
+		err = r.setAlgorithm(ctx, &s, p, exact, programs)
 	} else {
 		s.Method = recovery.Method(strings.ToLower(r.Algorithm))
 	}
@@ -69,8 +68,8 @@ func orZero[T any](flag *T) (value T) {
 }
 
 // namesAlgorithm reports whether the flags ask for an algorithm of the catalog, and not for one of recover's own methods.
-func (r recoverCommand) namesAlgorithm(keys recoverKeys) bool {
-	return !r.namesMethod() && (r.Algorithm != "" || r.Inner != nil || keys.algorithm != nil)
+func (r recoverCommand) namesAlgorithm() bool {
+	return !r.namesMethod() && (r.Algorithm != "" || r.Inner != nil || r.algorithmKeys != nil)
 }
 
 // namesMethod reports whether --algorithm names one of recover's own methods.
@@ -87,7 +86,7 @@ func (r recoverCommand) setDenoiser(ctx context.Context, s *recovery.Settings, x
 	// The library gives a prior both parts of a complex image at once. One whose basis
 	// is that of a real image needs them in turn, which any other denoiser gets.
 	byParts := x.Complex && !shape.Complex && hasBasis(denoiser)
-	if r.Denoiser+r.Preset+r.Sparsity != "" || r.Set != nil {
+	if r.Denoiser+r.Preset+r.Sparsity != "" || r.denoiserKeys != nil {
 		s.Denoiser = func(size float64, workers int) (denoisers.Denoiser, error) {
 			settings, err := r.settingsFor(shape, "fast", 2*size) // a photograph's power is about that of mid-grey
 			if err != nil {
@@ -108,8 +107,8 @@ func hasBasis(p catalog.Part) bool {
 	return ok && !basis.Omitted
 }
 
-func (r recoverCommand) setAlgorithm(ctx context.Context, s *recovery.Settings, p *measured.Problem, keys []config.Setting, exact bool, programs catalog.Programs) error {
-	algorithm, err := r.algorithm(p, keys, exact, s.Channel != nil)
+func (r recoverCommand) setAlgorithm(ctx context.Context, s *recovery.Settings, p *measured.Problem, exact bool, programs catalog.Programs) error {
+	algorithm, err := r.algorithm(p, exact, s.Channel != nil)
 	if err != nil {
 		return badInput{err}
 	}
@@ -145,12 +144,12 @@ func (r recoverCommand) setNoise(s *recovery.Settings, p *measured.Problem) erro
 	return nil
 }
 
-func (r recoverCommand) setChannel(s *recovery.Settings, p *measured.Problem, keys []config.Setting) (err error) {
+func (r recoverCommand) setChannel(s *recovery.Settings, p *measured.Problem) (err error) {
 	if r.Channel == "" {
 		return nil
 	}
 	channel, kind := measured.NewChannel(), strings.Replace(r.Channel, "quantise", "quantize", 1)
-	if err := decodeKeys(slices.Insert(keys, 0, config.Setting{Flag: "--channel", Key: "channel.kind", Value: kind}), &channel); err != nil {
+	if err := decodeKeys(slices.Insert(r.channelKeys, 0, config.Setting{Flag: "--channel", Key: "channel.kind", Value: kind}), &channel); err != nil {
 		return err
 	}
 	if s.Channel, err = channel.Fit(p); err != nil {
@@ -160,7 +159,7 @@ func (r recoverCommand) setChannel(s *recovery.Settings, p *measured.Problem, ke
 }
 
 // algorithm returns the one that the flags name, with defaults that suit a matrix of modest size.
-func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, exact, channel bool) (catalog.Algorithm, error) {
+func (r recoverCommand) algorithm(p *measured.Problem, exact, channel bool) (catalog.Algorithm, error) {
 	name := strings.ToLower(cmp.Or(r.Algorithm, "ws-chebyshev"))
 	settings := []config.Setting{{Flag: "--algorithm", Key: "algorithm", Value: name}}
 	kind := catalog.Algorithms.KindOf(config.Table{"algorithm": {Value: name}})
@@ -172,13 +171,13 @@ func (r recoverCommand) algorithm(p *measured.Problem, keys []config.Setting, ex
 	if !exact {
 		setDefault("divergence", "monte-carlo") // the polynomial one drifts, the more so as N is small
 	}
-	if damping := condition.Damping(exact, channel); damping > 1 && !slices.ContainsFunc(keys, isRelaxation) {
+	if damping := condition.Damping(exact, channel); damping > 1 && !slices.ContainsFunc(r.algorithmKeys, isRelaxation) {
 		setDefault("damping", strconv.Itoa(damping))
 	}
 	if r.Inner != nil {
 		settings = append(settings, config.Setting{Flag: "--inner", Key: "inner", Value: strconv.Itoa(*r.Inner)})
 	}
-	e, err := catalog.Algorithms.FromFlags("--algorithm", "algorithm", append(settings, keys...))
+	e, err := catalog.Algorithms.FromFlags("--algorithm", "algorithm", append(settings, r.algorithmKeys...))
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ func (a report) print(c console) {
 	} else {
 		line("method", a.describeMethods())
 	}
-	line("products", fmt.Sprint(first.Products))
+	line("products", fmt.Sprint(a.products()))
 	line("noise", a.describeNoise())
 	if a.flags.Intercept && len(a.results) == 1 && a.problem.Y == linop.Complex {
 		line("intercept", fmt.Sprintf("%.6g", first.Intercept))

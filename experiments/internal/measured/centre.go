@@ -13,20 +13,19 @@ import (
 // checkCentres warns if the spectrum or the image seems to have its origin elsewhere than
 // the flags say. The rows set aside cannot reveal that, since some x fits y either way.
 func (l *loader) checkCentres(s sampling, mask layout.Mask) error {
-	f := l.Fourier
 	fault := l.spectrumFault(s)
 	switch {
-	case fault != "" && f.Centred:
+	case fault != "" && l.Centred:
 		l.Warnings = append(l.Warnings, fault+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
 	case fault != "":
 		l.Warnings = append(l.Warnings, fault+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
-	case f.Centred && f.Signs == "" && s.grid.IsImage():
+	case l.Centred && l.Signs == "" && s.grid.IsImage():
 		image, err := zeroFilled(l.Ys[0], mask)
 		if err != nil || !looksSwapped(image, s.grid) {
 			return err
 		}
 		cure := "if y = fftshift(fft2(ifftshift(x))), as in BART, SigPy and fastMRI, add --centred-image"
-		if f.CentredImage {
+		if l.CentredImage {
 			cure = "if y = fftshift(fft2(x)), give --centred without --centred-image"
 		}
 		l.Warnings = append(l.Warnings, "the image seems to have its quadrants swapped; "+cure)
@@ -52,7 +51,7 @@ func (l *loader) spectrumFault(s sampling) string {
 	}
 	switch {
 	case high.count > denser*low.count+least:
-		return l.Fourier.Mask + " is densest"
+		return l.Mask + " is densest"
 	case high.count > least && low.count > least && high.energy/high.count > stronger*low.energy/low.count:
 		return l.Measurements + " is strongest"
 	}

@@ -11,34 +11,25 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Fourier describes y = fft2(s ⊙ d ⊙ x, norm="ortho")[mask], for each coil's map s in turn.
-type Fourier struct {
-	// Mask, Signs and Coils name files. Without Signs d is all ones, and without Coils s is.
-	Mask, Signs, Coils string
-	// Centred says that the mask, and y with it, has frequency 0 in the middle, as fftshift leaves it.
-	Centred bool
-	// CentredImage says that the image went through ifftshift before the transform.
-	CentredImage bool
-}
-
+// readFourier reads y = fft2(s ⊙ d ⊙ x, norm="ortho")[mask], where d holds any signs, and s is each coil's map in turn, if there are any.
 func (l *loader) readFourier() error {
 	l.chooseFields(true)
 	mask, maps, err := l.readMaskAndCoils()
 	if err != nil {
 		return err
 	}
-	s := newSampling(mask, max(len(maps), 1), l.Fourier.Centred, l.ByColumns)
+	s := l.newSampling(mask, max(len(maps), 1))
 	if err := l.takeSamples(s); err != nil {
 		return err
 	}
 	if err := l.reserve(s.coils*mask.Count, len(mask.Kept), 16*float64(len(maps)*len(mask.Kept))); err != nil {
 		return err
 	}
-	signs, err := l.readSigns(l.Fourier.Signs)
+	signs, err := l.readSigns()
 	if err != nil {
 		return err
 	}
-	if l.Fourier.CentredImage {
+	if l.CentredImage {
 		for _, y := range l.Ys {
 			s.unshiftImage(y)
 		}
@@ -57,15 +48,15 @@ func (l *loader) readFourier() error {
 
 // sampling says where the user's arrays hold the rows of A, which come coil by coil and then by frequency.
 type sampling struct {
-	grid      layout.Shape
-	coils     int
-	byColumns bool
+	grid              layout.Shape
+	coils             int
+	colour, byColumns bool
 	// For each row of one coil: its frequency, its place in a whole spectrum, and its place in a list of samples.
 	frequencies, inSpectrum, inList []int
 }
 
-func newSampling(mask layout.Mask, coils int, centred, byColumns bool) sampling {
-	s := sampling{grid: mask.Shape, coils: coils, byColumns: byColumns, inSpectrum: make([]int, mask.Count), inList: make([]int, mask.Count)}
+func (l *loader) newSampling(mask layout.Mask, coils int) sampling {
+	s := sampling{grid: mask.Shape, coils: coils, colour: l.Colour, byColumns: l.byColumns(), inSpectrum: make([]int, mask.Count), inList: make([]int, mask.Count)}
 	for k, kept := range mask.Kept {
 		if kept {
 			s.frequencies = append(s.frequencies, k)
@@ -73,11 +64,11 @@ func newSampling(mask layout.Mask, coils int, centred, byColumns bool) sampling 
 	}
 	listed := 0
 	for place := range mask.Kept {
-		if byColumns {
+		if s.byColumns {
 			place = s.grid.ByRows(place)
 		}
 		k := place
-		if centred {
+		if l.Centred {
 			k = s.grid.Unshifted(place)
 		}
 		if row, kept := slices.BinarySearch(s.frequencies, k); kept {
@@ -88,29 +79,26 @@ func newSampling(mask layout.Mask, coils int, centred, byColumns bool) sampling 
 	return s
 }
 
-// spectra splits an array into whole spectra, if it holds such.
-func (s sampling) spectra(a *arrayio.Array, colour bool, f linop.Field) ([][]float64, bool) {
-	if images, ok := imagesOf(a, s.grid, colour, f); ok {
-		return images, true
-	}
-	if m := len(s.frequencies); m == s.grid.Entries() || a.Rows == m || s.byColumns || s.coils > 1 && isVector(a) {
-		return nil, false
+// spectra splits an array into whole spectra, or returns nil if it does not hold such.
+func (s sampling) spectra(a *arrayio.Array, f linop.Field) [][]float64 {
+	images, m := imagesOf(a, s.grid, s.colour, f), len(s.frequencies)
+	if images != nil || m == s.grid.Entries() || a.Rows == m || s.byColumns || s.coils > 1 && isVector(a) {
+		return images
 	}
 	return vectorsOf(a, s.grid.Entries(), f)
 }
 
 // rowsOf takes A's rows from whole spectra or from lists of samples. With several coils, those make up one problem.
-func (s sampling) rowsOf(a *arrayio.Array, colour bool, f linop.Field) (vectors [][]float64, ok bool) {
-	m, parts, places := len(s.frequencies), f.Parts(), s.inSpectrum
-	given, ok := s.spectra(a, colour, f)
-	if !ok {
-		places = s.inList
-		if given, ok = vectorsOf(a, m, f); isVector(a) && a.Rows*a.Cols == s.coils*m {
-			given, ok = slices.Collect(slices.Chunk(valuesOf(a, f), m*parts)), true
+func (s sampling) rowsOf(a *arrayio.Array, f linop.Field) (vectors [][]float64) {
+	m, parts := len(s.frequencies), f.Parts()
+	given, places := s.spectra(a, f), s.inSpectrum
+	if given == nil {
+		if given, places = vectorsOf(a, m, f), s.inList; isVector(a) && a.Rows*a.Cols == s.coils*m {
+			given = split(a, m, f)
 		}
 	}
-	if !ok || s.coils > 1 && len(given) != s.coils {
-		return nil, false
+	if s.coils > 1 && len(given) != s.coils {
+		return nil
 	}
 	for problem := range slices.Chunk(given, s.coils) {
 		rows := make([]float64, 0, s.coils*m*parts)
@@ -121,29 +109,28 @@ func (s sampling) rowsOf(a *arrayio.Array, colour bool, f linop.Field) (vectors 
 		}
 		vectors = append(vectors, rows)
 	}
-	return vectors, true
+	return vectors
 }
 
 // takeSamples reads y and, if it holds whole spectra, checks their zeros against the mask.
 func (l *loader) takeSamples(s sampling) error {
-	f := l.Fourier
 	height, width := s.grid.Sides()
-	source := fmt.Sprintf("%s keeps %d frequencies of its %d×%d", f.Mask, len(s.frequencies), height, width)
-	l.rowsOf = func(a *arrayio.Array, f linop.Field) ([][]float64, bool) { return s.rowsOf(a, l.Colour, f) }
+	source := fmt.Sprintf("%s keeps %d frequencies of its %d×%d", l.Mask, len(s.frequencies), height, width)
+	l.rowsOf = s.rowsOf
 	if err := l.splitMeasurements(source); err != nil && s.coils > 1 {
 		return fmt.Errorf("%s is %s, but %s has %d coils and %s; want %d×%d samples, or %d×%d×%d with zeros",
-			l.Measurements, l.y.Size(), f.Coils, s.coils, source, s.coils, len(s.frequencies), s.coils, height, width)
+			l.Measurements, l.y.Size(), l.Coils, s.coils, source, s.coils, len(s.frequencies), s.coils, height, width)
 	} else if err != nil {
 		return err
 	}
-	spectra, whole := s.spectra(l.y, l.Colour, linop.Complex)
-	if !whole {
+	spectra := s.spectra(l.y, linop.Complex)
+	if spectra == nil {
 		return nil
 	}
 	present := nonZero(l.Ys)
 	switch absent, stray := len(spectra)*len(s.frequencies)-present, nonZero(spectra)-present; {
 	case absent > 0 && stray > 0:
-		return fmt.Errorf("%s does not fit %s: it is zero at %d places that the mask keeps, and not at %d others; %s", l.Measurements, f.Mask, absent, stray,
+		return fmt.Errorf("%s does not fit %s: it is zero at %d places that the mask keeps, and not at %d others; %s", l.Measurements, l.Mask, absent, stray,
 			"shift both with fftshift and add --centred, or shift neither, and give a mask of lines as a row or a column of y's shape")
 	case stray > 0:
 		l.notef("%s has %d values outside the mask, which are not used", l.Measurements, stray)

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
-	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
@@ -42,6 +41,7 @@ func TestCoilsAndLinesFollowTheirDefinition(t *testing.T) {
 	f, x, maps := newFolder(t), random(2*n, "x"), random(2*coils*n, "maps")
 	clear(maps[2*7:][:2])
 	clear(maps[2*(n+7):][:2])
+	f.options.CanDetect = true
 	line := []float64{1, 0, 1, 1, 0, 0}
 	var whole, samples, wholeNoise, listedNoise []float64
 	for sensitivity := range slices.Chunk(maps, 2*n) {
@@ -73,8 +73,8 @@ func TestCoilsAndLinesFollowTheirDefinition(t *testing.T) {
 		"coil by coil": {list(samples, 1), stack(wholeNoise), row, stack(maps)},
 	} {
 		p := f.explains(name, Request{
-			Fourier:      &Fourier{Mask: f.array("mask.npy", *c.mask), Coils: f.array("maps.npy", *c.maps), Centred: true, CentredImage: true},
-			Measurements: f.array("y.npy", *c.y), RowNoiseFile: f.array("noise.npy", *c.noise), CanDetect: true,
+			Operator: "fourier", Mask: f.array("mask.npy", *c.mask), Coils: f.array("maps.npy", *c.maps), Centred: true, CentredImage: true,
+			Measurements: f.array("y.npy", *c.y), RowNoiseFile: f.array("noise.npy", *c.noise),
 		}, x)
 		for i, sd := range p.RowNoise {
 			if math.Abs(sd-floats.Norm(p.Ys[0][2*i:][:2], 2)) > 1e-9 {
@@ -97,11 +97,11 @@ func TestALineMaskOfASquareImage(t *testing.T) {
 			y[i] *= line[map[int]int{1: i / 2 % side, side: i / 2 / side}[rows]]
 		}
 		r := Request{
-			Fourier:      &Fourier{Mask: f.array("mask.mat", arrayio.Array{Rows: rows, Cols: side / rows, Data: line}), Centred: true},
+			Operator: "fourier", Mask: f.array("mask.mat", arrayio.Array{Rows: rows, Cols: side / rows, Data: line}), Centred: true,
 			Measurements: f.array("y.npy", arrayio.Array{Rows: side, Cols: side, Complex: true, Data: y}), Complex: true,
 		}
 		if rows > 1 { // with no shape, the columns of y would be a batch
-			r.GivenShape = layout.Shape{Height: side, Width: side}
+			r.GivenShape = sized(side, side)
 		}
 		f.explains(fmt.Sprintf("a mask of %d rows", rows), r, x)
 	}
@@ -124,8 +124,8 @@ func TestSwappedQuadrantsAreNoticed(t *testing.T) {
 			is, said := choices&1 > 0, choices&2 > 0
 			y := arrayio.Array{Rows: height, Cols: width, Complex: true, Data: centredSpectrum(AsComplex(image), height, width, is)}
 			p, err := f.load(Request{
-				Fourier:      &Fourier{Mask: f.vector("mask", slices.Repeat([]float64{1}, width)...), Centred: true, CentredImage: said},
-				Measurements: f.array("y.npy", y), GivenShape: layout.Shape{Height: height, Width: width},
+				Operator: "fourier", Mask: f.vector("mask", slices.Repeat([]float64{1}, width)...), Centred: true, CentredImage: said,
+				Measurements: f.array("y.npy", y), GivenShape: sized(height, width),
 			})
 			if warned := strings.Contains(fmt.Sprint(p.Warnings), "--centred-image"); err != nil || warned != (is != said) {
 				t.Errorf("%s, centred: %t, said to be: %t; the warnings are %q (%v)", name, is, said, p.Warnings, err)

@@ -1,6 +1,7 @@
 package measured
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/bits"
@@ -12,48 +13,38 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Hadamard describes y = (H·(d ⊙ x))[rows], where H is Sylvester's matrix of ±1.
-type Hadamard struct {
-	// Rows and Signs name files. Without Signs, d is all ones.
-	Rows, Signs string
-	// Sequency says that a row is named by its number of sign changes.
-	Sequency bool
-	// ZeroOne says that the patterns had 0 in place of −1.
-	ZeroOne bool
-}
-
 // mostHadamard bounds the length that a stray row number can ask for.
 const mostHadamard = 1 << 30
 
+// readHadamard reads y = (H·(d ⊙ x))[rows], where H is Sylvester's matrix of ±1 and d holds any signs.
 func (l *loader) readHadamard() error {
-	h := l.Hadamard
 	l.chooseFields(false)
 	if l.Y == linop.Complex && !l.Shape.Complex {
 		return fmt.Errorf("%s is complex, which Hadamard patterns on a real x cannot give; leave out --real", l.Measurements)
 	}
-	listed, err := l.readDense(h.Rows, arrayio.Options{}, true)
+	listed, err := l.readDense(l.Rows, arrayio.Options{}, true)
 	if err != nil {
 		return err
 	}
 	if !isVector(listed) {
-		return fmt.Errorf("%s is %s; want one list of row numbers", h.Rows, listed.Size())
+		return fmt.Errorf("%s is %s; want one list of row numbers", l.Rows, listed.Size())
 	}
-	if err := l.takeMeasurements(len(listed.Data), fmt.Sprintf("%s lists %d rows", h.Rows, len(listed.Data))); err != nil {
+	if err := l.takeMeasurements(len(listed.Data), fmt.Sprintf("%s lists %d rows", l.Rows, len(listed.Data))); err != nil {
 		return err
 	}
-	signs, err := l.readSigns(h.Signs)
+	signs, err := l.readSigns()
 	if err != nil {
 		return err
 	}
-	if l.Shape.Height == 0 {
-		l.Shape.Height = 1 << bits.Len(uint(min(max(floats.Max(listed.Data), 0), mostHadamard-1)))
-		l.notef("x is taken to have %d values, the fewest that has all of the rows in %s; --shape says otherwise", l.Shape.Height, h.Rows)
-	}
 	n := l.Shape.Entries()
+	if n == 0 {
+		n = 1 << bits.Len(uint(min(max(floats.Max(listed.Data), 0), mostHadamard-1)))
+		l.notef("x is taken to have %d values, the fewest that has all of the rows in %s; --shape says otherwise", n, l.Rows)
+	}
 	if bits.OnesCount(uint(n)) != 1 {
 		return fmt.Errorf("x has %d values, but a Hadamard transform needs a power of two; give the size that the patterns were made for", n)
 	}
-	if err := l.reserve(len(listed.Data), n, 0); err != nil {
+	if err := cmp.Or(l.settleShape(n, l.Rows), l.reserve(len(listed.Data), n, 0)); err != nil {
 		return err
 	}
 	rows, err := l.rowNumbers(listed.Data, n)
@@ -63,7 +54,7 @@ func (l *loader) readHadamard() error {
 	if l.A, err = hadamardRows(rows, n, signs); err != nil {
 		return err
 	}
-	if h.ZeroOne {
+	if l.ZeroOne {
 		l.A = zeroOne(l.A)
 	}
 	if l.Shape.Complex {
@@ -73,7 +64,8 @@ func (l *loader) readHadamard() error {
 }
 
 // readSigns returns the signs flattened by rows, or nil if there is no file. They give x its shape if it has none yet.
-func (l *loader) readSigns(ref string) ([]float64, error) {
+func (l *loader) readSigns() ([]float64, error) {
+	ref := l.Signs
 	if ref == "" {
 		return nil, nil
 	}
@@ -87,33 +79,30 @@ func (l *loader) readSigns(ref string) ([]float64, error) {
 	if !isVector(a) {
 		return a.Data, l.settleSides(a.Rows, a.Cols, fmt.Sprintf("%s is %s", ref, a.Size()))
 	}
-	if err = l.settleShape(len(a.Data), fmt.Sprintf("%s has %d signs", ref, len(a.Data))); err == nil && l.ByColumns {
-		moveEntries(a.Data, 1, l.Shape.ByRows)
+	if err = l.settleShape(len(a.Data), fmt.Sprintf("%s has %d signs", ref, len(a.Data))); err == nil {
+		l.toRowOrder(a.Data)
 	}
 	return a.Data, err
 }
 
 // rowNumbers returns the rows in natural order, for an image that is flattened by rows.
 func (l *loader) rowNumbers(listed []float64, n int) (rows []int, err error) {
-	if l.ByColumns && !l.Shape.IsImage() {
-		return nil, errOrderWithoutShape
-	}
 	rows = make([]int, len(listed))
 	for i, v := range listed {
 		switch {
 		case v != math.Trunc(v):
-			return nil, fmt.Errorf("%s: value %d is %v, which is not a whole number; list the rows of the transform, from 0", l.Hadamard.Rows, i+1, v)
+			return nil, fmt.Errorf("%s: value %d is %v, which is not a whole number; list the rows of the transform, from 0", l.Rows, i+1, v)
 		case v == float64(n) && floats.Min(listed) >= 1:
-			return nil, fmt.Errorf("%s: value %d is %v, which is out of range; rows count from 0 to %d, so subtract 1 if yours count from 1", l.Hadamard.Rows, i+1, v, n-1)
+			return nil, fmt.Errorf("%s: value %d is %v, which is out of range; rows count from 0 to %d, so subtract 1 if yours count from 1", l.Rows, i+1, v, n-1)
 		case v < 0 || v >= float64(n):
-			return nil, fmt.Errorf("%s: value %d is %v, which is out of range; x has %d values, so the rows go from 0 to %d", l.Hadamard.Rows, i+1, v, n, n-1)
+			return nil, fmt.Errorf("%s: value %d is %v, which is out of range; x has %d values, so the rows go from 0 to %d", l.Rows, i+1, v, n, n-1)
 		}
-		if rows[i] = int(v); l.Hadamard.Sequency {
+		if rows[i] = int(v); l.RowOrder == "sequency" {
 			if rows[i], err = linop.SequencyRow(rows[i], n); err != nil {
 				return nil, err
 			}
 		}
-		if l.ByColumns { // H is a product of transforms along the two axes, so its rows move as its columns do
+		if l.byColumns() { // H is a product of transforms along the two axes, so its rows move as its columns do
 			rows[i] = l.Shape.ByRows(rows[i])
 		}
 	}

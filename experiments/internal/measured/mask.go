@@ -13,7 +13,7 @@ import (
 
 // readMaskAndCoils returns the whole mask, and the maps if there are any. They may settle the shape.
 func (l *loader) readMaskAndCoils() (mask layout.Mask, maps [][]complex128, err error) {
-	ref := l.Fourier.Mask
+	ref := l.Mask
 	a, err := l.readDense(ref, arrayio.Options{}, false)
 	if err != nil {
 		return mask, nil, err
@@ -25,7 +25,7 @@ func (l *loader) readMaskAndCoils() (mask layout.Mask, maps [][]complex128, err 
 	if !isVector(a) {
 		err = l.settleSides(a.Rows, a.Cols, fmt.Sprintf("%s is %s", ref, a.Size()))
 	}
-	if err == nil && l.Fourier.Coils != "" {
+	if err == nil && l.Coils != "" {
 		maps, err = l.readCoils()
 	}
 	if err == nil && isVector(a) {
@@ -34,7 +34,7 @@ func (l *loader) readMaskAndCoils() (mask layout.Mask, maps [][]complex128, err 
 	if err != nil {
 		return mask, nil, err
 	}
-	if mask, err = layout.MaskOf(a, l.Fourier.Centred); err != nil {
+	if mask, err = layout.MaskOf(a, l.Centred); err != nil {
 		return mask, nil, fmt.Errorf("%s: %w", ref, err)
 	}
 	return mask, maps, nil
@@ -47,17 +47,17 @@ func (l *loader) unfoldMask(a *arrayio.Array) (*arrayio.Array, error) {
 	}
 	n, height, width := len(a.Data), l.Shape.Height, l.Shape.Width
 	if n == l.Shape.Entries() || !l.Shape.IsImage() {
-		err := l.settleShape(n, fmt.Sprintf("%s has %d values", l.Fourier.Mask, n))
-		if err == nil && l.ByColumns {
-			moveEntries(a.Data, 1, l.Shape.ByRows)
+		err := l.settleShape(n, fmt.Sprintf("%s has %d values", l.Mask, n))
+		if err == nil {
+			l.toRowOrder(a.Data)
 		}
-		return &arrayio.Array{Rows: l.Shape.Height, Cols: max(l.Shape.Width, 1), Data: a.Data}, err
+		return layout.Shape{Height: l.Shape.Height, Width: width}.Array(a.Data), err
 	}
 	if n != height && n != width {
-		return nil, fmt.Errorf("%s has %d values, but x is %v; want one for each of its %d pixels, or one row or column of them", l.Fourier.Mask, n, l.Shape, l.Shape.Entries())
+		return nil, fmt.Errorf("%s has %d values, but x is %v; want one for each of its %d pixels, or one row or column of them", l.Mask, n, l.Shape, l.Shape.Entries())
 	}
 	if a.Flat && height == width {
-		l.notef("%s has one dimension, so it is taken as a row, as NumPy would broadcast it", l.Fourier.Mask)
+		l.notef("%s has one dimension, so it is taken as a row, as NumPy would broadcast it", l.Mask)
 	}
 	// A text file holds any vector as a column, so the length decides where it can.
 	if n == width && (n != height || a.Rows == 1 || a.Flat) {
@@ -73,11 +73,11 @@ func (l *loader) marksLinesOfY(mask *arrayio.Array) bool {
 	switch {
 	case isVector(y) || y.Layers > 0 || y.Rows != n && y.Cols != n:
 		return false
-	case l.Fourier.CentredImage:
+	case l.CentredImage:
 		return true
 	}
 	// A batch would be in the columns of a square y, and those cannot be empty.
-	columns, _ := vectorsOf(y, y.Rows, linop.Complex)
+	columns := vectorsOf(y, y.Rows, linop.Complex)
 	return y.Rows == y.Cols && slices.EqualFunc(columns, mask.Data, func(column []float64, mark float64) bool {
 		return (floats.Norm(column, 1) == 0) == (mark == 0)
 	}) && slices.Contains(mask.Data, 0)
@@ -85,7 +85,7 @@ func (l *loader) marksLinesOfY(mask *arrayio.Array) bool {
 
 // readCoils returns the sensitivity maps, and notes the pixels that none of them sees.
 func (l *loader) readCoils() (maps [][]complex128, err error) {
-	ref := l.Fourier.Coils
+	ref := l.Coils
 	a, err := l.readDense(ref, arrayio.Options{Complex: true, Layers: true}, false)
 	if err != nil {
 		return nil, err
@@ -95,8 +95,8 @@ func (l *loader) readCoils() (maps [][]complex128, err error) {
 			l.Shape.Height, l.Shape.Width = a.Cols, a.Layers
 		}
 	}
-	images, ok := imagesOf(a, l.Shape, false, linop.Complex)
-	if !ok {
+	images := imagesOf(a, l.Shape, false, linop.Complex)
+	if images == nil {
 		return nil, fmt.Errorf("%s is %s, but x has the shape %v; want a map of an image's shape for each coil, as C×H×W", ref, a.Size(), l.Shape)
 	}
 	for _, image := range images {

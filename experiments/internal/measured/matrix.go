@@ -40,8 +40,13 @@ func (l *loader) readMatrix() error {
 	if err := l.reserve(a.Rows, a.Cols, bytes); err != nil {
 		return fmt.Errorf("%s: %w", l.Matrix, err)
 	}
-	if l.ByColumns && !stack {
-		l.toRowOrder(a)
+	if l.byColumns() && !stack { // Each row is then an image that was flattened by columns.
+		for k, col := range a.Entries.Cols {
+			a.Entries.Cols[k] = int32(l.Shape.ByRows(int(col)))
+		}
+		for row := range slices.Chunk(a.Data, a.Cols*linop.Field(a.Complex).Parts()) {
+			l.toRowOrder(row)
+		}
 	}
 	l.A, err = matrix.Operator(a, l.Shape.Field(), l.Y)
 	return err
@@ -67,16 +72,4 @@ func (l *loader) flatten(a *arrayio.Array) (*arrayio.Array, error) {
 	}
 	flat := &arrayio.Array{Rows: a.Rows, Cols: a.Cols * a.Layers, Complex: a.Complex, Data: a.Data}
 	return flat, l.settleSides(a.Cols, a.Layers, fmt.Sprintf("the patterns in %s are %d×%d", l.Matrix, a.Cols, a.Layers))
-}
-
-// toRowOrder rearranges a's columns, which stand for the pixels of an image
-// flattened by columns, so that they stand for it flattened by rows.
-func (l *loader) toRowOrder(a *arrayio.Array) {
-	step := linop.Field(a.Complex).Parts()
-	for k, col := range a.Entries.Cols {
-		a.Entries.Cols[k] = int32(l.Shape.ByRows(int(col)))
-	}
-	for row := range slices.Chunk(a.Data, a.Cols*step) {
-		moveEntries(row, step, l.Shape.ByRows)
-	}
 }

@@ -18,31 +18,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Request names the inputs, as the flags of recover do.
-type Request struct {
-	Measurements, Truth, RowNoiseFile string
-	// GivenShape is zero if none was. InColour says that x has three planes of that
-	// shape, and ByColumns that images were flattened by columns.
-	GivenShape          layout.Shape
-	InColour, ByColumns bool
-	// Real and Complex say what x is. With neither, that follows from A and y.
-	Real, Complex bool
-	// CanDetect says that the method can tell whether an image under a complex A is
-	// real. If it cannot, an image of a given shape is taken to be real.
-	CanDetect bool
-
-	// The operator is the first of these that is set.
-	Matrix   string
-	Hadamard *Hadamard
-	Fourier  *Fourier
-	Programs *external.Operators
-	// Limited says that the user has limited products or time, so a program's operator must not be copied into a matrix.
-	Limited bool
-
-	// Note is told what had to be assumed.
-	Note func(text string)
-}
-
 // Problem is what was read. Its images are flattened by rows.
 type Problem struct {
 	A linop.Operator
@@ -58,6 +33,8 @@ type Problem struct {
 	Unseen []int
 	// Warnings are signs that the inputs are not what they were said to be.
 	Warnings []string
+	// Products counts those that it took to copy a program's operator into a matrix.
+	Products int
 
 	program *external.Operator
 }
@@ -65,15 +42,17 @@ type Problem struct {
 // A loader fills in a Problem from the files that a Request names.
 type loader struct {
 	Request
+	Options
 	*Problem
 	y *arrayio.Array // dense
-	// rowsOf splits an array that is laid out as y is into vectors that follow A's rows.
-	rowsOf func(a *arrayio.Array, f linop.Field) (vectors [][]float64, ok bool)
+	// rowsOf splits an array that is laid out as y is into vectors that follow A's rows, or returns nil.
+	rowsOf func(a *arrayio.Array, f linop.Field) [][]float64
 }
 
 // Load reads and checks all the inputs. An operator in another process serves until ctx is done.
-func Load(ctx context.Context, r Request) (*Problem, error) {
-	l := &loader{Request: r, Problem: &Problem{Shape: r.GivenShape, Colour: r.InColour}}
+func Load(ctx context.Context, r Request, o Options) (*Problem, error) {
+	r.Real, r.Centred = r.Real || r.NonNegative, r.Centred || r.CentredImage
+	l := &loader{Request: r, Options: o, Problem: &Problem{Shape: r.GivenShape.Shape, Colour: r.GivenShape.Colour}}
 	for _, step := range []func() error{
 		l.readMeasurements,
 		func() error { return l.readOperator(ctx) },
@@ -91,15 +70,15 @@ func Load(ctx context.Context, r Request) (*Problem, error) {
 
 // readOperator also settles the shape of x, and splits y into vectors.
 func (l *loader) readOperator(ctx context.Context) error {
-	switch {
-	case l.Matrix != "":
-		return l.readMatrix()
-	case l.Hadamard != nil:
+	switch l.Operator {
+	case "hadamard":
 		return l.readHadamard()
-	case l.Fourier != nil:
+	case "fourier":
 		return l.readFourier()
+	case "command":
+		return l.openProgram(ctx)
 	}
-	return l.openProgram(ctx)
+	return l.readMatrix()
 }
 
 // Guard runs work that uses p.A, and returns the failure of a product in another process in place of its error.
@@ -141,13 +120,13 @@ func (l *loader) readDense(ref string, options arrayio.Options, preferVector boo
 }
 
 func (l *loader) readMeasurements() (err error) {
-	l.y, err = l.readDense(l.Measurements, arrayio.Options{Complex: true, Layers: l.Fourier != nil}, true)
+	l.y, err = l.readDense(l.Measurements, arrayio.Options{Complex: true, Layers: l.Operator == "fourier"}, true)
 	return err
 }
 
 // realUnderComplexA reports whether x is real even if A is complex.
-func (r Request) realUnderComplexA() bool {
-	return r.Real || !r.Complex && !r.CanDetect && r.GivenShape.IsImage()
+func (l *loader) realUnderComplexA() bool {
+	return l.Real || !l.Complex && !l.CanDetect && l.GivenShape.IsImage()
 }
 
 // chooseFields decides which of x and y are complex.
@@ -169,13 +148,12 @@ func (l *loader) chooseFields(complexA bool) {
 
 // takeMeasurements splits y into vectors of m entries. source tells an error's reader where m comes from.
 func (l *loader) takeMeasurements(m int, source string) error {
-	l.rowsOf = func(a *arrayio.Array, f linop.Field) ([][]float64, bool) { return vectorsOf(a, m, f) }
+	l.rowsOf = func(a *arrayio.Array, f linop.Field) [][]float64 { return vectorsOf(a, m, f) }
 	return l.splitMeasurements(source)
 }
 
 func (l *loader) splitMeasurements(source string) error {
-	var ok bool
-	if l.Ys, ok = l.rowsOf(l.y, l.Y); ok {
+	if l.Ys = l.rowsOf(l.y, l.Y); l.Ys != nil {
 		return nil
 	}
 	if isVector(l.y) {
@@ -192,7 +170,7 @@ func (l *loader) readRowNoise() error {
 	if err != nil {
 		return err
 	}
-	all, _ := l.rowsOf(a, linop.Real)
+	all := l.rowsOf(a, linop.Real)
 	if len(all) != 1 {
 		return fmt.Errorf("%s is %s; want one standard deviation for each of the %d rows of A", l.RowNoiseFile, a.Size(), len(l.Ys[0])/l.Y.Parts())
 	}

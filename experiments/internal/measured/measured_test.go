@@ -21,10 +21,17 @@ import (
 // folder writes a test's files.
 type folder struct {
 	testing.TB
-	dir string
+	dir     string
+	options Options
 }
 
-func newFolder(t testing.TB) folder { return folder{t, t.TempDir()} }
+func newFolder(t testing.TB) folder { return folder{TB: t, dir: t.TempDir()} }
+
+func sized(height, width int) ShapeFlag {
+	return ShapeFlag{Shape: layout.Shape{Height: height, Width: width}}
+}
+
+var orders = map[bool]string{false: "row", true: "column"}
 
 func (f folder) array(name string, a arrayio.Array) string {
 	f.Helper()
@@ -49,8 +56,8 @@ func (f folder) text(name, text string) string {
 }
 
 func (f folder) load(r Request) (*Problem, error) {
-	r.Note = func(string) {}
-	return Load(f.Context(), r)
+	f.options.Note = func(string) {}
+	return Load(f.Context(), r, f.options)
 }
 
 // explains loads a problem, and checks that the given signals, flattened by rows, give its measurements.
@@ -95,9 +102,10 @@ func TestMatricesAndStacks(t *testing.T) {
 			t.Errorf("%s gives the shape %v", name, p.Shape)
 		}
 	}
+	f.options.Truth = f.vector("x", transposed(x, height)...)
 	p := f.explains("by columns", Request{
 		Matrix: f.array("a.npy", arrayio.Array{Rows: m, Cols: height * width, Data: byColumns}), Measurements: f.vector("y", y...),
-		Truth: f.vector("x", transposed(x, height)...), GivenShape: shape, ByColumns: true,
+		GivenShape: sized(height, width), Order: "column",
 	}, x)
 	if !floats.Equal(p.Truths[0], x) {
 		t.Error("the truth is not flattened by rows")
@@ -107,9 +115,10 @@ func TestMatricesAndStacks(t *testing.T) {
 	matrix := f.array("a.npy", arrayio.Array{Rows: m, Cols: height * width, Data: a})
 	for name, ys := range map[string]arrayio.Array{"columns": columns, "rows": *columns.Transposed()} {
 		for _, shape := range []layout.Shape{{}, shape} {
-			r := Request{Matrix: matrix, Measurements: f.array("y.npy", ys), GivenShape: shape}
+			r := Request{Matrix: matrix, Measurements: f.array("y.npy", ys), GivenShape: ShapeFlag{Shape: shape}}
+			f.options.Truth = ""
 			output := f.explains(name, r, x, other).Output([][]float64{x, other})
-			r.Truth = f.array("x.npy", *output)
+			f.options.Truth = f.array("x.npy", *output)
 			if want := map[bool]string{false: "6×2", true: "2×2×3"}[shape.IsImage()]; output.Size() != want || !floats.Equal(f.explains(name, r, x, other).Truths[1], other) {
 				t.Errorf("%s: the output is %s, or does not read back as a truth", name, output.Size())
 			}
@@ -125,7 +134,7 @@ func TestComplexMatrices(t *testing.T) {
 	}
 	f.explains("a complex x", Request{Matrix: a, Measurements: y(-2, -1, 0, 3)}, []float64{0, 1, 2, 0})
 	f.explains("a real x", Request{Matrix: a, Measurements: y(1, 0, 3, 0), Real: true}, []float64{1, 2})
-	f.explains("an image", Request{Matrix: a, Measurements: y(1, 0, 3, 0), GivenShape: layout.Shape{Height: 1, Width: 2}}, []float64{1, 2})
+	f.explains("an image", Request{Matrix: a, Measurements: y(1, 0, 3, 0), GivenShape: sized(1, 2)}, []float64{1, 2})
 	sparse := f.text("sparse", "%%MatrixMarket matrix coordinate complex general\n2 2 3\n2 1 3 0\n1 2 0 -1\n1 1 1 2\n")
 	f.explains("a sparse A on a complex x", Request{Matrix: sparse, Measurements: y(-2, -1, 0, 3)}, []float64{0, 1, 2, 0})
 	f.explains("a sparse A on a real x", Request{Matrix: sparse, Measurements: y(1, 0, 3, 0), Real: true}, []float64{1, 2})
@@ -143,7 +152,8 @@ func TestHadamardFollowsItsDefinition(t *testing.T) {
 		return count
 	}
 	for choices := range 8 {
-		h, byColumns := &Hadamard{Signs: f.vector("signs", signs...), Sequency: choices&1 > 0, ZeroOne: choices&2 > 0}, choices&4 > 0
+		byColumns := choices&4 > 0
+		h := Request{Operator: "hadamard", Signs: f.vector("signs", signs...), RowOrder: []string{"natural", "sequency"}[choices&1], ZeroOne: choices&2 > 0, Order: orders[byColumns]}
 		flat := x
 		if byColumns {
 			flat = transposed(x, height)
@@ -156,12 +166,12 @@ func TestHadamardFollowsItsDefinition(t *testing.T) {
 					sum += pattern * v
 				}
 			}
-			if y, listed = append(y, sum), append(listed, float64(row)); h.Sequency {
+			if y, listed = append(y, sum), append(listed, float64(row)); h.RowOrder == "sequency" {
 				listed[len(listed)-1] = changes(row)
 			}
 		}
-		h.Rows = f.vector("rows", listed...)
-		f.explains("Hadamard", Request{Hadamard: h, Measurements: f.vector("y", y...), GivenShape: layout.Shape{Height: height, Width: n / height}, ByColumns: byColumns}, x)
+		h.Rows, h.Measurements, h.GivenShape = f.vector("rows", listed...), f.vector("y", y...), sized(height, n/height)
+		f.explains("Hadamard", h, x)
 	}
 }
 
@@ -194,8 +204,8 @@ func TestFourierFollowsItsDefinition(t *testing.T) {
 			y = arrayio.Array{Rows: height, Cols: width, Complex: true, Data: filled}
 		}
 		f.explains("Fourier", Request{
-			Fourier:      &Fourier{Mask: f.array("mask.npy", arrayio.Array{Rows: height, Cols: width, Data: mask}), Centred: centred},
-			Measurements: f.array("y.npy", y), GivenShape: layout.Shape{Height: height, Width: width}, ByColumns: byColumns,
+			Operator: "fourier", Mask: f.array("mask.npy", arrayio.Array{Rows: height, Cols: width, Data: mask}), Centred: centred,
+			Measurements: f.array("y.npy", y), GivenShape: sized(height, width), Order: orders[byColumns],
 		}, x)
 	}
 }
@@ -204,7 +214,7 @@ func TestAMaskLaidOutTheOtherWay(t *testing.T) {
 	f, mask := newFolder(t), make([]float64, 128)
 	floats.AddConst(1, mask[54:75])
 	for _, centred := range []bool{false, true} {
-		p, err := f.load(Request{Fourier: &Fourier{Mask: f.vector("mask", mask...), Centred: centred}, Measurements: f.vector("y", random(21, "y")...)})
+		p, err := f.load(Request{Operator: "fourier", Mask: f.vector("mask", mask...), Centred: centred, Measurements: f.vector("y", random(21, "y")...)})
 		if err != nil || (p.Warnings == nil) != centred || !p.Shape.Complex {
 			t.Errorf("centred is %t: the warnings are %q (%v)", centred, p.Warnings, err)
 		}
@@ -216,7 +226,7 @@ func TestSamplesLaidOutTheOtherWay(t *testing.T) {
 	y[64] = 1000
 	mask := f.vector("mask", slices.Repeat([]float64{1}, 128)...)
 	for _, centred := range []bool{false, true} {
-		if p, err := f.load(Request{Fourier: &Fourier{Mask: mask, Centred: centred}, Measurements: f.vector("y", y...)}); err != nil || (p.Warnings == nil) != centred {
+		if p, err := f.load(Request{Operator: "fourier", Mask: mask, Centred: centred, Measurements: f.vector("y", y...)}); err != nil || (p.Warnings == nil) != centred {
 			t.Errorf("centred is %t: the warnings are %q (%v)", centred, p.Warnings, err)
 		}
 	}
@@ -224,25 +234,24 @@ func TestSamplesLaidOutTheOtherWay(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	f := newFolder(t)
-	y, eight := f.vector("y", 1, 2, 3), layout.Shape{Height: 8}
-	rows := func(name string, rows ...float64) *Hadamard { return &Hadamard{Rows: f.vector(name, rows...)} }
-	mask := &Fourier{Mask: f.text("mask", "1 0\n0 1")}
+	y, eight := f.vector("y", 1, 2, 3), sized(8, 0)
+	mask := f.text("mask", "1 0\n0 1")
 	wide := f.text("wide", "%%MatrixMarket matrix coordinate real general\n3 1048576 1\n1 1 1\n")
 	for want, r := range map[string]Request{
-		"not a whole number":             {Hadamard: rows("half", 0, 1.5, 2), GivenShape: eight},
-		"the rows go from 0 to 7":        {Hadamard: rows("negative", 0, -1, 2), GivenShape: eight},
-		"subtract 1":                     {Hadamard: rows("matlab", 1, 8, 2), GivenShape: eight},
-		"lists 2 rows":                   {Hadamard: rows("two", 0, 1), GivenShape: eight},
-		"a power of two":                 {Hadamard: rows("fine", 0, 1, 2), GivenShape: layout.Shape{Height: 3, Width: 4}},
-		"a sign is 1 or -1":              {Hadamard: &Hadamard{Rows: y, Signs: f.vector("signs", 1, 0, 1, 1)}},
-		"keeps 2 frequencies of its 2×2": {Fourier: mask},
-		"--shape is 1x4 but":             {Fourier: mask, GivenShape: layout.Shape{Height: 1, Width: 4}},
-		"or one row or column of them":   {Fourier: &Fourier{Mask: f.vector("line", 1, 0, 1)}, GivenShape: layout.Shape{Height: 2, Width: 4}},
-		"holds both":                     {Fourier: &Fourier{Mask: y}},
-		"zero at 1 places that the mask": {Fourier: mask, Measurements: f.text("shifted", "0 1\n0 1")},
+		"not a whole number":             {Operator: "hadamard", Rows: f.vector("half", 0, 1.5, 2), GivenShape: eight},
+		"the rows go from 0 to 7":        {Operator: "hadamard", Rows: f.vector("negative", 0, -1, 2), GivenShape: eight},
+		"subtract 1":                     {Operator: "hadamard", Rows: f.vector("matlab", 1, 8, 2), GivenShape: eight},
+		"lists 2 rows":                   {Operator: "hadamard", Rows: f.vector("two", 0, 1), GivenShape: eight},
+		"a power of two":                 {Operator: "hadamard", Rows: f.vector("fine", 0, 1, 2), GivenShape: sized(3, 4)},
+		"a sign is 1 or -1":              {Operator: "hadamard", Rows: y, Signs: f.vector("signs", 1, 0, 1, 1)},
+		"keeps 2 frequencies of its 2×2": {Operator: "fourier", Mask: mask},
+		"--shape is 1x4 but":             {Operator: "fourier", Mask: mask, GivenShape: sized(1, 4)},
+		"or one row or column of them":   {Operator: "fourier", Mask: f.vector("line", 1, 0, 1), GivenShape: sized(2, 4)},
+		"holds both":                     {Operator: "fourier", Mask: y},
+		"zero at 1 places that the mask": {Operator: "fourier", Mask: mask, Measurements: f.text("shifted", "0 1\n0 1")},
 		"neither M×H×W nor H×W×M":        {Matrix: f.array("stack.npy", arrayio.Array{Rows: 2, Cols: 3, Layers: 2, Data: random(12, "a")})},
-		"--order column needs --shape":   {Hadamard: rows("fine", 0, 1, 2), GivenShape: eight, ByColumns: true},
-		"three columns":                  {Matrix: f.text("a", "1 2\n3 4\n5 6"), GivenShape: layout.Shape{Height: 1, Width: 2}, InColour: true},
+		"--order column needs --shape":   {Operator: "hadamard", Rows: f.vector("fine", 0, 1, 2), GivenShape: eight, Order: "column"},
+		"three columns":                  {Matrix: f.text("a", "1 2\n3 4\n5 6"), GivenShape: ShapeFlag{layout.Shape{Height: 1, Width: 2}, true}},
 		"give fewer columns":             {Matrix: wide, Measurements: f.array("many.npy", arrayio.Array{Rows: 3, Cols: 1 << 19, Data: make([]float64, 3<<19)})},
 	} {
 		if r.Measurements == "" {
@@ -308,18 +317,21 @@ func FuzzLoad(f *testing.F) {
 	f.Add("1 2\n3 4\n5 6", "1\n-1\n1", uint8(2), uint8(0), uint8(2))
 	files := newFolder(f)
 	f.Fuzz(func(t *testing.T, operator, y string, height, width, choices uint8) {
-		files := folder{t, files.dir}
-		r := Request{Measurements: files.text("y", y), Truth: map[bool]string{true: files.text("y", y)}[choices&128 > 0], Real: choices&8 > 0}
-		if height > 0 {
-			r.GivenShape, r.InColour = layout.Shape{Height: int(height), Width: int(width)}, width > 0 && choices&64 > 0
+		files := folder{t, files.dir, Options{}}
+		if choices&128 > 0 {
+			files.options.Truth = files.text("y", y)
 		}
-		r.ByColumns = choices&4 > 0
+		r := Request{Measurements: files.text("y", y), Real: choices&8 > 0}
+		if height > 0 {
+			r.GivenShape = ShapeFlag{layout.Shape{Height: int(height), Width: int(width)}, width > 0 && choices&64 > 0}
+		}
+		r.Order = orders[choices&4 > 0]
 		switch path := files.text("operator", operator); choices & 3 {
 		case 0:
-			r.Hadamard = &Hadamard{Rows: path, Sequency: choices&16 > 0, ZeroOne: choices&32 > 0}
+			r.Operator, r.Rows, r.RowOrder, r.ZeroOne = "hadamard", path, []string{"natural", "sequency"}[choices>>4&1], choices&32 > 0
 			r.GivenShape.Height = max(r.GivenShape.Height, 1) // or a row's number could ask for gigabytes
 		case 1:
-			r.Fourier = &Fourier{Mask: path, Centred: choices&16 > 0}
+			r.Operator, r.Mask, r.Centred = "fourier", path, choices&16 > 0
 		default:
 			r.Matrix = path
 		}

@@ -33,13 +33,10 @@ func (p *Problem) Output(xs [][]float64) *arrayio.Array {
 		if len(x) < n*parts {
 			x = AsComplex(x)
 		}
-		if p.Shape.IsImage() && !p.Colour {
-			copy(a.Data[k*n*parts:], x)
-			continue
-		}
-		for i, v := range x {
-			a.Data[(i/parts*len(xs)+k)*parts+i%parts] = v
-		}
+		copy(a.Data[k*n*parts:], x)
+	}
+	if !p.Shape.IsImage() || p.Colour { // The signals are the last side.
+		a.Data = (&arrayio.Array{Rows: len(xs), Cols: n, Complex: a.Complex, Data: a.Data}).Transposed().Data
 	}
 	return a
 }

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/experiments/internal/external"
-	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -38,7 +37,7 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 	); err != nil {
 		return err
 	}
-	if l.ByColumns {
+	if l.byColumns() {
 		l.A = l.takingRows(l.A)
 	}
 	return l.Guard(ctx, l.storeIfSmall)
@@ -58,24 +57,25 @@ func (l *loader) storeIfSmall(ctx context.Context) error {
 		l.A.Adjoint(entries.RawRowView(i), unit)
 		unit[i] = 0
 	}
-	l.A = linop.NewDense(entries)
+	l.A, l.Products = linop.NewDense(entries), m
 	return ctx.Err()
 }
 
 // takingRows turns an operator on images flattened by columns into one on images flattened by rows.
 func (l *loader) takingRows(a linop.Operator) linop.Operator {
 	m, n := a.Dims()
-	byColumns, transposed, parts := make([]float64, n), layout.Shape{Height: l.Shape.Width, Width: l.Shape.Height}, l.Shape.Field().Parts()
+	byColumns, parts := make([]float64, n), l.Shape.Field().Parts()
 	return linop.Func{
 		M: m, N: n,
 		Forward: func(dst, x []float64) {
-			copy(byColumns, x)
-			moveEntries(byColumns, parts, transposed.ByRows)
+			for i := range byColumns {
+				byColumns[i] = x[l.Shape.ByRows(i/parts)*parts+i%parts]
+			}
 			a.Apply(dst, byColumns)
 		},
 		Transpose: func(dst, y []float64) {
 			a.Adjoint(dst, y)
-			moveEntries(dst, parts, l.Shape.ByRows)
+			l.toRowOrder(dst)
 		},
 	}
 }

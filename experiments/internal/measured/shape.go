@@ -3,15 +3,14 @@ package measured
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
-
-var errOrderWithoutShape = errors.New("--order column needs --shape")
 
 // settleShape checks any given shape against the n entries that source stands for.
 func (l *loader) settleShape(n int, source string) error {
 	switch {
-	case l.ByColumns && !l.Shape.IsImage():
-		return errOrderWithoutShape
+	case l.byColumns() && !l.Shape.IsImage():
+		return errors.New("--order column needs --shape")
 	case l.Shape.Height == 0:
 		l.Shape.Height = n
 	case l.Shape.Entries() != n && l.Shape.IsImage():
@@ -31,4 +30,15 @@ func (l *loader) settleSides(height, width int, source string) error {
 		return fmt.Errorf("--shape is %v but %s", l.Shape, source)
 	}
 	return l.settleShape(height*width, source)
+}
+
+// toRowOrder rearranges a real or complex image, if it was flattened by columns, so that it is flattened by rows.
+func (l *loader) toRowOrder(image []float64) {
+	if !l.byColumns() {
+		return
+	}
+	parts := len(image) / l.Shape.Entries()
+	for i, v := range slices.Clone(image) {
+		image[l.Shape.ByRows(i/parts)*parts+i%parts] = v
+	}
 }

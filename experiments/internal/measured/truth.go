@@ -22,9 +22,11 @@ func (l *loader) readTruth() error {
 	if a.Complex && !l.Shape.Complex {
 		return fmt.Errorf("%s is complex, but x is taken to be real; add --complex", l.Truth)
 	}
-	var images bool
-	if l.Truths, images = imagesOf(a, l.Shape, l.Colour, l.Shape.Field()); !images {
-		l.Truths, _ = vectorsOf(a, l.Shape.Entries(), l.Shape.Field())
+	if l.Truths = imagesOf(a, l.Shape, l.Colour, l.Shape.Field()); l.Truths == nil {
+		l.Truths = vectorsOf(a, l.Shape.Entries(), l.Shape.Field())
+		for _, x := range l.Truths {
+			l.toRowOrder(x)
+		}
 	}
 	switch {
 	case several && len(l.Truths) != len(l.Ys):
@@ -33,11 +35,6 @@ func (l *loader) readTruth() error {
 		return fmt.Errorf("%s is %s, which is neither a vector of %d values nor the --shape", l.Truth, a.Size(), l.Shape.Entries())
 	case !slices.ContainsFunc(l.Truths, func(x []float64) bool { return floats.Dot(x, x) > 0 }):
 		return fmt.Errorf("%s is zero, so the NMSE is undefined", l.Truth)
-	}
-	if l.ByColumns && !images {
-		for _, x := range l.Truths {
-			moveEntries(x, l.Shape.Field().Parts(), l.Shape.ByRows)
-		}
 	}
 	return nil
 }

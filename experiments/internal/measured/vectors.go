@@ -10,14 +10,6 @@ import (
 
 func isVector(a *arrayio.Array) bool { return a.Layers == 0 && min(a.Rows, a.Cols) == 1 }
 
-// valuesOf returns the values of a dense array in the given field, which is complex if the array is.
-func valuesOf(a *arrayio.Array, f linop.Field) []float64 {
-	if linop.Field(a.Complex) == f {
-		return a.Data
-	}
-	return AsComplex(a.Data)
-}
-
 // AsComplex returns real values as complex ones.
 func AsComplex(v []float64) []float64 {
 	values := make([]float64, 2*len(v))
@@ -27,34 +19,35 @@ func AsComplex(v []float64) []float64 {
 	return values
 }
 
-// vectorsOf splits a dense matrix into its columns or, if only they have the length, its rows.
-func vectorsOf(a *arrayio.Array, length int, f linop.Field) (vectors [][]float64, ok bool) {
-	switch {
-	case a.Layers > 0 || isVector(a) && a.Rows*a.Cols != length:
-		return nil, false
-	case a.Rows == length:
-		a = a.Transposed()
-	case a.Cols != length:
-		return nil, false
+// split cuts a dense array into vectors of the given length and field, which is complex if the array is.
+func split(a *arrayio.Array, length int, f linop.Field) [][]float64 {
+	values := a.Data
+	if linop.Field(a.Complex) != f {
+		values = AsComplex(values)
 	}
-	return slices.Collect(slices.Chunk(valuesOf(a, f), length*f.Parts())), true
+	return slices.Collect(slices.Chunk(values, length*f.Parts()))
 }
 
-// imagesOf splits a dense H×W, K×H×W or H×W×K array into its images. The last is preferred for colour.
-func imagesOf(a *arrayio.Array, s layout.Shape, colour bool, f linop.Field) (images [][]float64, ok bool) {
+// vectorsOf splits a dense matrix into its columns or, if only they have the length, its rows. It returns nil if neither do.
+func vectorsOf(a *arrayio.Array, length int, f linop.Field) [][]float64 {
+	switch {
+	case a.Layers > 0 || isVector(a) && a.Rows*a.Cols != length:
+	case a.Rows == length:
+		return split(a.Transposed(), length, f)
+	case a.Cols == length:
+		return split(a, length, f)
+	}
+	return nil
+}
+
+// imagesOf splits a dense H×W, K×H×W or H×W×K array into its images, or returns nil. The last form is preferred for colour.
+func imagesOf(a *arrayio.Array, s layout.Shape, colour bool, f linop.Field) [][]float64 {
 	first, last := a.Cols == s.Height && a.Layers == s.Width, a.Rows == s.Height && a.Cols == s.Width
 	switch {
 	case last && a.Layers > 0 && (colour || !first):
 		a = a.LayersFirst()
 	case !first && !last || !s.IsImage():
-		return nil, false
+		return nil
 	}
-	return slices.Collect(slices.Chunk(valuesOf(a, f), s.Entries()*f.Parts())), true
-}
-
-// moveEntries puts entry j of v, each of so many parts, in place to(j).
-func moveEntries(v []float64, parts int, to func(j int) int) {
-	for i, value := range slices.Clone(v) {
-		v[to(i/parts)*parts+i%parts] = value
-	}
+	return split(a, s.Entries(), f)
 }
