@@ -182,56 +182,6 @@ loop3:
 	VZEROUPPER
 	RET
 
-// func flipSIMD(dst []float64, src []float64, dstRow int, srcRow int, rows int, cols int)
-// Requires: AVX
-TEXT ·flipSIMD(SB), $0-80
-	MOVQ dst_base+0(FP), AX
-	MOVQ src_base+24(FP), CX
-	MOVQ dstRow+48(FP), DX
-	SHLQ $0x03, DX
-	MOVQ srcRow+56(FP), BX
-	SHLQ $0x03, BX
-	MOVQ rows+64(FP), SI
-
-loop1:
-	MOVQ   AX, DI
-	MOVQ   CX, R8
-	IMUL3Q $+3, BX, R9
-	MOVQ   cols+72(FP), R10
-
-loop2:
-	VMOVUPS     (R8), X0
-	VINSERTF128 $0x01, (R8)(BX*2), Y0, Y0
-	VMOVUPS     (R8)(BX*1), X1
-	VINSERTF128 $0x01, (R8)(R9*1), Y1, Y1
-	VUNPCKLPD   Y1, Y0, Y2
-	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPS     Y2, (DI)
-	ADDQ        DX, DI
-	VMOVUPS     Y3, (DI)
-	ADDQ        DX, DI
-	VMOVUPS     16(R8), X4
-	VINSERTF128 $0x01, 16(R8)(BX*2), Y4, Y4
-	VMOVUPS     16(R8)(BX*1), X5
-	VINSERTF128 $0x01, 16(R8)(R9*1), Y5, Y5
-	VUNPCKLPD   Y5, Y4, Y2
-	VUNPCKHPD   Y5, Y4, Y3
-	VMOVUPS     Y2, (DI)
-	ADDQ        DX, DI
-	VMOVUPS     Y3, (DI)
-	ADDQ        DX, DI
-	ADDQ        $+32, R8
-	SUBQ        $+4, R10
-	JG          loop2
-	ADDQ        $+32, AX
-	MOVQ        BX, DI
-	SHLQ        $0x02, DI
-	ADDQ        DI, CX
-	SUBQ        $+4, SI
-	JG          loop1
-	VZEROUPPER
-	RET
-
 // func dotsSIMD(dst []float64, a []float64, x []float64, stride int)
 // Requires: AVX, FMA3
 TEXT ·dotsSIMD(SB), $0-80

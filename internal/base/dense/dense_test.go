@@ -48,7 +48,6 @@ func TestKernelsMatchTheirTwins(t *testing.T) {
 				same(fmt.Sprint("tile at depth ", depth), rows*cRow, func(k *kernels, c []float64) { k.multiply(c, cRow, rows, a, b, c) })
 			}
 		}
-		same("transpose", 12*9, func(k *kernels, dst []float64) { k.transpose(dst, 9, normals(8*13, "a"), 13, 8, 12) })
 		for _, m := range []int{1, 3, 4, 8, 9, 23} {
 			u, factors := normals(m*side, "u"), normals(m, "factors")
 			floats.Scale(0.3, factors)

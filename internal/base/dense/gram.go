@@ -28,7 +28,7 @@ func (s *Symmetric) AddRowProducts(ctx context.Context, read Reader, cols, worke
 				read(rows[i*chunk:][:depth], block*side+i, from)
 			}
 			clear(rows[count*chunk:])
-			s.kernels.transpose(packed[block*side*chunk:], side, rows[:], chunk, side, pieces(depth, 4)*4)
+			transpose(packed[block*side*chunk:], side, rows[:], chunk, side, pieces(depth, 4)*4)
 		})
 	})
 }

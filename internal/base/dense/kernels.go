@@ -28,14 +28,13 @@ type kernels struct {
 	name               string
 	tileRows, tileCols int
 	tiles              func(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)
-	flip               func(dst, src []float64, dstRow, srcRow, rows, cols int)
 	// These two take rows whose length is a positive multiple of line.
 	dots, addRows func(dst, a, v []float64, stride int)
 	substitute    func(x, u, factors, squares []float64)
 }
 
 func goKernels() kernels {
-	return kernels{"go", 2, 4, tilesGo, flipGo, dotsGo, addRowsGo, substituteGo}
+	return kernels{"go", 2, 4, tilesGo, dotsGo, addRowsGo, substituteGo}
 }
 
 // tilesGo adds Σ_k a[i·aRow + k·aStep]·b[k·side + j] to c[i·cRow + j], for each
@@ -61,18 +60,6 @@ func tileGo(c, a, b []float64, depth, cRow, aRow, aStep int) {
 	upper, lower := (*[4]float64)(c), (*[4]float64)(c[cRow:])
 	*upper = [4]float64{upper[0] + s0, upper[1] + s1, upper[2] + s2, upper[3] + s3}
 	*lower = [4]float64{lower[0] + t0, lower[1] + t1, lower[2] + t2, lower[3] + t3}
-}
-
-// flipGo sets dst[j·dstRow + i] to src[i·srcRow + j], where src has so many rows
-// and columns. Both are positive multiples of four.
-func flipGo(dst, src []float64, dstRow, srcRow, rows, cols int) {
-	for i := 0; i < rows; i += 4 {
-		r0, r1, r2, r3 := src[i*srcRow:][:cols], src[(i+1)*srcRow:][:cols], src[(i+2)*srcRow:][:cols], src[(i+3)*srcRow:][:cols]
-		for j := range r0 {
-			to := (*[4]float64)(dst[j*dstRow+i:])
-			to[0], to[1], to[2], to[3] = r0[j], r1[j], r2[j], r3[j]
-		}
-	}
 }
 
 // dotsGo sets dst[i] to the product of x and the row that starts at a[i·stride].
@@ -137,9 +124,16 @@ func (k *kernels) multiply(c []float64, cRow, rows int, a view, b, ahead []float
 	k.tiles(c, a.data, b, ahead, rows, depth, cRow, a.row, a.step, pace)
 }
 
-// transpose is flip with its bounds checked.
-func (k *kernels) transpose(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
-	k.flip(dst[:(cols-1)*dstRow+rows], src[:(rows-1)*srcRow+cols], dstRow, srcRow, rows, cols)
+// transpose sets dst[j·dstRow + i] to src[i·srcRow + j], where src has so many rows
+// and columns. Both are positive multiples of four.
+func transpose(dst []float64, dstRow int, src []float64, srcRow, rows, cols int) {
+	for i := 0; i < rows; i += 4 {
+		r0, r1, r2, r3 := src[i*srcRow:][:cols], src[(i+1)*srcRow:][:cols], src[(i+2)*srcRow:][:cols], src[(i+3)*srcRow:][:cols]
+		for j := range r0 {
+			to := (*[4]float64)(dst[j*dstRow+i:])
+			to[0], to[1], to[2], to[3] = r0[j], r1[j], r2[j], r3[j]
+		}
+	}
 }
 
 // addTransposed adds aᵀb to a block c, a piece at a time so that both stay in the first cache.

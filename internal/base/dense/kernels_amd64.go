@@ -13,9 +13,9 @@ func kernelSets() []kernels {
 	var sets []kernels
 	if simd.Name() != "" {
 		if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ {
-			sets = append(sets, kernels{"avx512", 8, 24, tilesAVX512, flipSIMD, dotsSIMD, addRowsSIMD, substituteSIMD})
+			sets = append(sets, kernels{"avx512", 8, 24, tilesAVX512, dotsSIMD, addRowsSIMD, substituteSIMD})
 		}
-		sets = append(sets, kernels{"avx2", 4, 12, tilesSIMD, flipSIMD, dotsSIMD, addRowsSIMD, substituteSIMD})
+		sets = append(sets, kernels{"avx2", 4, 12, tilesSIMD, dotsSIMD, addRowsSIMD, substituteSIMD})
 	}
 	return append(sets, goKernels())
 }

@@ -3,5 +3,5 @@
 package dense
 
 func kernelSets() []kernels {
-	return []kernels{{"neon", 4, 12, tilesSIMD, flipSIMD, dotsSIMD, addRowsSIMD, substituteSIMD}, goKernels()}
+	return []kernels{{"neon", 4, 12, tilesSIMD, dotsSIMD, addRowsSIMD, substituteSIMD}, goKernels()}
 }

@@ -286,61 +286,6 @@ loop3:
 	BGT loop1
 	RET
 
-// func flipSIMD(dst, src []float64, dstRow, srcRow, rows, cols int)
-TEXT ·flipSIMD(SB), $0-80
-	MOVD dst_base+0(FP), R0
-	MOVD src_base+24(FP), R1
-	MOVD dstRow+48(FP), R2
-	LSL $3, R2, R2
-	MOVD srcRow+56(FP), R3
-	LSL $3, R3, R3
-	MOVD rows+64(FP), R4
-
-loop1:
-	MOVD R0, R5
-	MOVD R1, R6
-	MOVD $3, R7
-	MUL R7, R3, R7
-	MOVD cols+72(FP), R8
-
-loop2:
-	FMOVQ 0(R6), F0
-	ADD R3<<1, R6, R9
-	FMOVQ 0(R9), F1
-	ADD R3<<0, R6, R10
-	FMOVQ 0(R10), F2
-	ADD R7<<0, R6, R11
-	FMOVQ 0(R11), F3
-	WORD $0x4ec23804 // zip1 v4.2d, v0.2d, v2.2d
-	WORD $0x4ec33825 // zip1 v5.2d, v1.2d, v3.2d
-	WORD $0x4ec27800 // zip2 v0.2d, v0.2d, v2.2d
-	WORD $0x4ec37821 // zip2 v1.2d, v1.2d, v3.2d
-	FSTPQ (F4, F5), 0(R5)
-	ADD R2, R5
-	FSTPQ (F0, F1), 0(R5)
-	ADD R2, R5
-	FMOVQ 16(R6), F0
-	FMOVQ 16(R9), F1
-	FMOVQ 16(R10), F2
-	FMOVQ 16(R11), F3
-	WORD $0x4ec23804 // zip1 v4.2d, v0.2d, v2.2d
-	WORD $0x4ec33825 // zip1 v5.2d, v1.2d, v3.2d
-	WORD $0x4ec27800 // zip2 v0.2d, v0.2d, v2.2d
-	WORD $0x4ec37821 // zip2 v1.2d, v1.2d, v3.2d
-	FSTPQ (F4, F5), 0(R5)
-	ADD R2, R5
-	FSTPQ (F0, F1), 0(R5)
-	ADD R2, R5
-	ADD $32, R6
-	SUBS $4, R8
-	BGT loop2
-	ADD $32, R0
-	LSL $2, R3, R5
-	ADD R5, R1
-	SUBS $4, R4
-	BGT loop1
-	RET
-
 // func dotsSIMD(dst, a, x []float64, stride int)
 TEXT ·dotsSIMD(SB), $0-80
 	MOVD dst_base+0(FP), R0

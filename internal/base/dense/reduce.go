@@ -81,7 +81,7 @@ func (s *Symmetric) reduce(ctx context.Context, workers int) (band, error) {
 // factoring them as QR, and writes R to their rows of the band.
 func (p panel) triangularize(k *kernels, rows band, work []float64) {
 	copy(work, p.vt)
-	k.transpose(p.vt, p.size, work, side, p.size, side)
+	transpose(p.vt, p.size, work, side, p.size, side)
 	clear(p.t)
 	for j := range side {
 		v := p.vt[j*p.size:][:p.size]
@@ -110,7 +110,7 @@ func (s *Symmetric) transform(first int, p panel, work []float64, workers int) {
 	v, w := view{vw, pair, 1}, vw[side:] // a row of vw is one of V, and then one of W
 
 	clear(work[:3*size])
-	k.transpose(vw, pair, p.vt, p.size, side, p.size)
+	transpose(vw, pair, p.vt, p.size, side, p.size)
 	k.multiply(u, side, p.size, v, p.t, nil)
 	s.addProduct(w, pair, u, first, workers)
 	middle := right[:area]
@@ -120,8 +120,8 @@ func (s *Symmetric) transform(first int, p panel, work []float64, workers int) {
 	k.multiply(w, pair, p.size, v, middle, nil)
 
 	for j := range blocks {
-		k.transpose(right[2*j*area:], side, w[j*side*pair:], pair, side, side)
-		k.transpose(right[(2*j+1)*area:], side, vw[j*side*pair:], pair, side, side)
+		transpose(right[2*j*area:], side, w[j*side*pair:], pair, side, side)
+		transpose(right[(2*j+1)*area:], side, vw[j*side*pair:], pair, side, side)
 	}
 	floats.Scale(-1, right)
 	s.addBlockProducts(first, workers,

@@ -8,9 +8,6 @@ package dense
 func tilesSIMD(c, a, b, ahead []float64, rows, depth, cRow, aRow, aStep, pace int)
 
 //go:noescape
-func flipSIMD(dst, src []float64, dstRow, srcRow, rows, cols int)
-
-//go:noescape
 func dotsSIMD(dst, a, x []float64, stride int)
 
 //go:noescape

@@ -78,21 +78,14 @@ func (w *Whitener) enlist(workers int) int {
 // Factor forms and factors C, and returns Σ log L_kk. If C is not positive
 // definite, ok is false and the other methods give no meaningful result.
 func (w *Whitener) Factor(d []float64, shift float64, workers int) (logDet float64, ok bool) {
-	if workers = w.enlist(workers); workers == 1 {
-		for j := range w.blocks {
-			w.form(j, d, shift, w.scratch[0])
-			w.factorColumn(j, w.scratch[0])
-		}
-	} else {
-		for j := range w.ready {
-			w.ready[j].Add(1)
-		}
-		parallel.For(workers, w.blocks, func(worker, j int) {
-			w.form(j, d, shift, w.scratch[worker])
-			w.factorColumn(j, w.scratch[worker])
-			w.ready[j].Done()
-		})
+	for j := range w.ready {
+		w.ready[j].Add(1)
 	}
+	parallel.For(w.enlist(workers), w.blocks, func(worker, j int) {
+		w.form(j, d, shift, w.scratch[worker])
+		w.factorColumn(j, w.scratch[worker])
+		w.ready[j].Done()
+	})
 	for _, factor := range w.factors[w.pad:] {
 		logDet -= math.Log(-factor)
 	}
@@ -164,26 +157,16 @@ func (w *Whitener) substitute(x []float64, i int, squares []float64) {
 
 // ColumnSquares sets dst[i] to ‖L⁻¹a_i‖², for each column a_i of A.
 func (w *Whitener) ColumnSquares(dst []float64, workers int) {
-	groups := pieces(w.n, side)
-	if workers = w.enlist(workers); workers == 1 {
-		for g := range groups {
-			w.groupSquares(dst, g*side, w.scratch[0])
+	parallel.For(w.enlist(workers), pieces(w.n, side), func(worker, group int) {
+		from, squares, x := group*side, w.scratch[worker][:side], w.scratch[worker][side:]
+		clear(squares)
+		for i := range w.blocks {
+			transpose(x[i*area:], side, w.packed(i, from/piece*piece)[from%piece*side:], side, side, side)
+			w.eliminate(x, i)
+			w.substitute(x, i, squares)
 		}
-		return
-	}
-	parallel.For(workers, groups, func(worker, g int) { w.groupSquares(dst, g*side, w.scratch[worker]) })
-}
-
-// groupSquares is ColumnSquares for side columns, from the given one on.
-func (w *Whitener) groupSquares(dst []float64, from int, x []float64) {
-	x, squares := x[side:], x[:side]
-	clear(squares)
-	for i := range w.blocks {
-		w.kernels.transpose(x[i*area:], side, w.packed(i, from/piece*piece)[from%piece*side:], side, side, side)
-		w.eliminate(x, i)
-		w.substitute(x, i, squares)
-	}
-	copy(dst[from:w.n], squares)
+		copy(dst[from:w.n], squares)
+	})
 }
 
 // Solve overwrites v with L⁻¹v.

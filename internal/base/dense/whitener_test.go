@@ -109,7 +109,7 @@ func TestWhitenerOnWorkers(t *testing.T) {
 		w.ColumnSquares(one[:n], 1)
 		w.Solve(z)
 		w.SolveTransposed(z)
-	}); count > 0 {
+	}); count > 2 { // the closures of the two loops
 		t.Errorf("an iteration allocates %g times", count)
 	}
 }

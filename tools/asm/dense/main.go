@@ -19,7 +19,6 @@ func main() {
 			return
 		}
 		tiles(4)
-		flip()
 		dots()
 		addRows()
 		substitute()
@@ -97,31 +96,6 @@ func tile(c, first, b, ahead emit.Mem, rows, width int) {
 		}
 		c.Base.Add(cRow)
 	}
-}
-
-// flip turns squares of four values by four.
-func flip() {
-	emit.Function("flip", "func(dst, src []float64, dstRow, srcRow, rows, cols int)", func() {
-		dst, src := emit.Slice("dst"), emit.Slice("src")
-		dstRow, srcRow := emit.Arg("dstRow").Times(floatSize), emit.Arg("srcRow").Times(floatSize)
-		emit.Repeat(emit.Arg("rows"), 4, func() {
-			to, from := dst.Address(), src.Address()
-			in, _ := rowsAt(from, srcRow, 4)
-			emit.Repeat(emit.Arg("cols"), 4, func() {
-				for _, half := range []int{0, 2 * floatSize} {
-					rowPair := func(i int) emit.Vector { return emit.LoadHalves(in[i].Offset(half), in[i+2].Offset(half)) }
-					first, second := emit.F64.Interleave(rowPair(0), rowPair(1))
-					for _, column := range []emit.Vector{first, second} {
-						emit.Store(column, to)
-						to.Base.Add(dstRow)
-					}
-				}
-				from.Advance(4 * floatSize)
-			})
-			dst.Advance(4 * floatSize)
-			src.Base.Add(srcRow.Times(4))
-		})
-	})
 }
 
 // inGroups walks down a matrix of so many rows, size at a time and then singly.
