@@ -64,23 +64,18 @@ func planOnsager(name string, d Divergence, o Outline) (Divergence, error) {
 
 // Iterate implements [Algorithm].
 func (a AMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, a, p, d, AMP.start)
+	return planAndRun(ctx, a, p, d)
 }
 
-func (a AMP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-	s := newState(p)
-	stage, err := newDenoising(s, d, a.Divergence)
-	if err != nil {
-		return nil, err
-	}
-	e, z := slices.Clone(p.Y), make([]float64, s.m)
+func (a AMP) start(ctx context.Context, s *State, d denoisers.Denoiser) (stepper, error) {
+	stage := newDenoising(s, d, a.Divergence)
+	e, z := slices.Clone(s.y), make([]float64, s.m)
 	share, g := cmp.Or(a.Relaxation, 1), stage.g
 	if share < 1 {
 		g = make([]float64, s.n) // the relaxed estimate
 	}
 	return func() (Step, error) {
-		if stage.calls > 0 {
-			s.t++
+		if s.t > 0 {
 			s.residualOf(z, stage.g)
 			blend(e, share, z, 1-share+share*stage.alpha/s.delta(), e) // with the Onsager term (α/δ)·e
 			if share < 1 {

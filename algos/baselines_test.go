@@ -61,7 +61,10 @@ func TestOracleIsLMMSEOnTheSupport(t *testing.T) {
 		must(t, mu.SolveVec(&covariance, mat.NewVecDense(m, y)))
 		values.MulVec(columns.T(), &mu)
 		oracle := Oracle{Support: support}
-		c := testCase{Problem: Problem{A: a, Y: y, NoiseVariance: vw}, x: oracle.spread(make([]float64, n), values.RawVector().Data)}
+		c := testCase{Problem: Problem{A: a, Y: y, NoiseVariance: vw}, x: make([]float64, n)}
+		for j, i := range support {
+			c.x[i] = values.AtVec(j)
+		}
 		near(t, "the squared distance from LMMSE", c.complete(t, oracle, 2)[1].nmse, 0, 1e-20)
 	}
 	for _, support := range [][]int{{-1}, {n}, {3, 3}} {

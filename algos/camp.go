@@ -65,7 +65,7 @@ func (c CAMP) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (c CAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, c, p, d, CAMP.start)
+	return planAndRun(ctx, c, p, d)
 }
 
 type campRun struct {
@@ -79,26 +79,21 @@ type campRun struct {
 	xi         []float64 // one for each e_τ
 }
 
-func (c CAMP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-	s := newState(p)
-	s.vw, s.probes = noiseOrGuess(p), c.Probes
-	stage, err := newDenoising(s, d, c.Divergence)
-	if err != nil {
-		return nil, err
-	}
+func (c CAMP) start(ctx context.Context, s *State, d denoisers.Denoiser) (stepper, error) {
+	s.probes = c.Probes
 	rule, err := s.Spectrum(ctx, c.Spectrum)
 	if err != nil {
 		return nil, err
 	}
 	run := &campRun{
-		State: s, stage: stage, taps: newCAMPTaps(rule, c.Taps),
-		s: make([]float64, s.n), z: slices.Clone(p.Y), zg: slices.Clone(p.Y), zr: make([]float64, s.m),
+		State: s, stage: newDenoising(s, d, c.Divergence), taps: newCAMPTaps(rule, c.Taps),
+		s: make([]float64, s.n), z: slices.Clone(s.y), zg: slices.Clone(s.y), zr: make([]float64, s.m),
 	}
 	return func() (Step, error) { return run.iterate(ctx) }, nil
 }
 
 func (c *campRun) iterate(ctx context.Context) (Step, error) {
-	if c.stage.calls > 0 {
+	if c.t > 0 {
 		c.advance()
 	}
 	vq := meanDot(c.z, c.z, c.n) - c.delta()*c.vw
@@ -126,7 +121,6 @@ func (c *campRun) iterate(ctx context.Context) (Step, error) {
 
 // advance takes in the last denoising.
 func (c *campRun) advance() {
-	c.t++
 	stage := c.stage
 	c.residualOf(c.zr, stage.r)
 	c.ge.push(floats.SubTo(c.ge.blank(c.m), c.zg, c.zr)) // Ge = Ar − Ag, with the g that r was made from

@@ -43,7 +43,7 @@ func newRelaxer(share float64) damper {
 
 // relax mixes the last estimate into s, and brings the expected v_q up to date.
 func (l *loopRun) relax(s []float64) {
-	if l.settings.relaxation == 0 {
+	if l.settings.relaxation == 0 || l.t == 0 {
 		return
 	}
 	// The distance between two estimates tells the covariance of their errors, which is not negative.

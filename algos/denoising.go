@@ -21,16 +21,11 @@ type denoising struct {
 	zr, zg    []float64 // y − Ar and y − Ag, when the estimator has them
 }
 
-func newDenoising(s *State, d denoisers.Denoiser, divergence Divergence) (*denoising, error) {
-	if d == nil {
-		return nil, errNoDenoiser
-	}
+func newDenoising(s *State, d denoisers.Denoiser, divergence Divergence) *denoising {
 	stage := &denoising{state: s, denoiser: d, r: make([]float64, s.n), g: make([]float64, s.n)}
 	stage.estimate = divergence.start(stage)
-	return stage, nil
+	return stage
 }
-
-var errNoDenoiser = errorf("the denoiser is nil")
 
 // denoisingValues returns the memory of the stage.
 func denoisingValues(d Divergence, o Outline) float64 {
@@ -38,8 +33,8 @@ func denoisingValues(d Divergence, o Outline) float64 {
 	return 2*n + d.values(m, n)
 }
 
-// run denoises r at variance vh. The caller fills in the step's VQ and
-// GammaSum, if it has them.
+// run denoises r at variance vh, and ends the iteration. The caller fills in the
+// step's VQ and GammaSum, if it has them.
 func (d *denoising) run(ctx context.Context, vh float64) (Step, error) {
 	t := d.state.t
 	if err := checkVariance(t, vh, VHNotPositive); err != nil {
@@ -53,7 +48,7 @@ func (d *denoising) run(ctx context.Context, vh float64) (Step, error) {
 	if d.guarded && finite(d.alpha) {
 		d.alpha = min(max(d.alpha, leastAlpha), mostAlpha)
 	}
-	step, err := d.state.plainStep(d.g, d.calls)
+	step, err := d.state.endStep(d.g, d.calls)
 	if err != nil {
 		return Step{}, err
 	}

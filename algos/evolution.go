@@ -69,12 +69,6 @@ func (e *evolution) extendFactor(phi []float64) []float64 {
 // iteration, it returns the polynomials that stand for μ, which the caller keeps.
 type filter func(ctx context.Context, psi *history) (polynomials, error)
 
-// predictable is a looped algorithm whose linear step, once planned, has a limit.
-type predictable interface {
-	looped
-	newFilter(m Model) filter
-}
-
 // roundingOfVH is the least v_h/v_q that Theorem 3's difference can resolve.
 const roundingOfVH = 1e-15
 
@@ -137,10 +131,6 @@ func (MAMP) newFilter(model Model) filter {
 		return mu, err
 	}
 }
-
-func (w WSCG) newFilter(m Model) filter   { return w.method().newFilter(m) }
-func (w WSGD) newFilter(m Model) filter   { return w.method().newFilter(m) }
-func (c CGVAMP) newFilter(m Model) filter { return c.method().newFilter(m) }
 
 func (m iterative) newFilter(model Model) filter {
 	inner := newDescent(m.kind, m.Inner, model.Spectrum)

@@ -53,23 +53,21 @@ func (f FISTA) Plan(o Outline) (Plan, error) {
 // Iterate implements [Algorithm].
 func (f FISTA) Iterate(ctx context.Context, p Problem, _ denoisers.Denoiser) iter.Seq2[Step, error] {
 	p.LearnNoise = true // so that a noise of zero passes
-	return iterate(ctx, f, p, nil, FISTA.start)
+	return planAndRun(ctx, f, p, nil)
 }
 
-func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (stepper, error) {
-	s := newState(p)
+func (f FISTA) start(ctx context.Context, s *State, _ denoisers.Denoiser) (stepper, error) {
 	top, err := topEigenvalue(ctx, s)
 	if err != nil {
 		return nil, err
 	}
 	x, ahead, descent, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
-	s.a.Adjoint(descent, p.Y)
+	s.a.Adjoint(descent, s.y)
 	cut, momentum := f.Lambda*f.largest(descent)/top, 1.0
 	copy(x, f.Start)
 	copy(ahead, f.Start)
-	s.t = -1
 	return func() (Step, error) {
-		if s.t++; s.t > 0 || f.Start != nil {
+		if s.t > 0 || f.Start != nil {
 			s.residualOf(z, ahead)
 			s.a.Adjoint(descent, z)
 		}
@@ -88,7 +86,7 @@ func (f FISTA) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (step
 		next := (1 + math.Sqrt(1+4*momentum*momentum)) / 2
 		blend(ahead, 1, x, (momentum-1)/next, ahead)
 		momentum = next
-		return s.plainStep(x, 0)
+		return s.endStep(x, 0)
 	}, nil
 }
 

@@ -7,77 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// history is a list of vectors with their inner products, which the offset
-// turns into Ψ, the covariance of the errors s_τ − x.
-type history struct {
-	n       int         // N, which divides every inner product
-	vectors [][]float64 // the residuals z_τ; in a prediction, the errors themselves
-	gram    [][]float64 // its lower triangle, by rows
-	offset  float64     // δ·v_w, the noise's part of a product of residuals
-	spare   []float64   // a forgotten vector, for reuse
-}
-
-// push takes ownership of v.
-func (h *history) push(v []float64) {
-	h.vectors = append(h.vectors, v)
-	row := make([]float64, len(h.vectors))
-	for k, u := range h.vectors {
-		row[k] = meanDot(u, v, h.n)
-	}
-	h.gram = append(h.gram, row)
-}
-
-// keep forgets all but the newest count vectors.
-func (h *history) keep(count int) {
-	old := h.len() - count
-	if old <= 0 {
-		return
-	}
-	h.spare = h.vectors[0]
-	h.vectors, h.gram = slices.Delete(h.vectors, 0, old), slices.Delete(h.gram, 0, old)
-	for k, row := range h.gram {
-		h.gram[k] = row[old:]
-	}
-}
-
-// blank returns a vector of length m, with any contents, for the next push.
-func (h *history) blank(m int) (v []float64) {
-	if v, h.spare = h.spare, nil; v == nil {
-		return make([]float64, m)
-	}
-	return v
-}
-
-func (h *history) len() int { return len(h.vectors) }
-
-func (h *history) psi(a, b int) float64 { return h.gram[max(a, b)][min(a, b)] - h.offset }
-
-// vq returns ψ_{t,t}, the error variance of the newest estimate.
-func (h *history) vq() float64 { return h.psi(h.len()-1, h.len()-1) }
-
-// matrix returns Ψ over the newest size vectors.
-func (h *history) matrix(size int) *mat.Dense {
-	first := h.len() - size
-	m := mat.NewDense(size, size, nil)
-	for a := range size {
-		for b := range size {
-			m.Set(a, b, h.psi(first+a, first+b))
-		}
-	}
-	return m
-}
-
-// form returns uᵀΨv, where u and v weigh the oldest vectors.
-func (h *history) form(u, v []float64) float64 {
-	sum := 0.0
-	for a, ua := range u {
-		for b, vb := range v {
-			sum += ua * vb * h.psi(a, b)
-		}
-	}
-	return sum
-}
-
 // archive holds a vector of each iteration, or combinations of them, for γ to weigh.
 type archive struct {
 	vectors [][]float64
@@ -112,6 +41,64 @@ func (a *archive) replace(weights [][]float64) {
 	recombine(a.vectors, weights)
 	a.spare = append(a.spare, a.vectors[len(weights):]...)
 	a.vectors = a.vectors[:len(weights)]
+}
+
+// history is a list of vectors with their inner products, which the offset
+// turns into Ψ, the covariance of the errors s_τ − x.
+type history struct {
+	archive             // the residuals z_τ; in a prediction, the errors themselves
+	n       int         // N, which divides every inner product
+	gram    [][]float64 // its lower triangle, by rows
+	offset  float64     // δ·v_w, the noise's part of a product of residuals
+}
+
+// push takes ownership of v.
+func (h *history) push(v []float64) {
+	h.archive.push(v)
+	row := make([]float64, h.len())
+	for k, u := range h.vectors {
+		row[k] = meanDot(u, v, h.n)
+	}
+	h.gram = append(h.gram, row)
+}
+
+// keep forgets all but the newest count vectors.
+func (h *history) keep(count int) {
+	old := max(h.len()-count, 0)
+	h.archive.keep(count)
+	h.spare = slices.Clone(last(h.spare, 1)) // a history that has been cut stays short
+	h.gram = slices.Delete(h.gram, 0, old)
+	for k, row := range h.gram {
+		h.gram[k] = row[old:]
+	}
+}
+
+func (h *history) psi(a, b int) float64 { return h.gram[max(a, b)][min(a, b)] - h.offset }
+
+// vq returns ψ_{t,t}, the error variance of the newest estimate.
+func (h *history) vq() float64 { return h.psi(h.len()-1, h.len()-1) }
+
+// matrix returns Ψ over the newest size vectors.
+func (h *history) matrix(size int) *mat.Dense {
+	first := h.len() - size
+	m := mat.NewDense(size, size, nil)
+	for a := range size {
+		for b := range size {
+			m.Set(a, b, h.psi(first+a, first+b))
+		}
+	}
+	return m
+}
+
+// form returns uᵀΨv, where u and v weigh the oldest vectors.
+func (h *history) form(u, v []float64) float64 {
+	sum := 0.0
+	for a, ua := range u {
+		for b, vb := range v {
+			sum += ua * vb * h.psi(a, b)
+		}
+	}
+	return sum
 }
 
 // estimates holds the s_τ of a run, or the combinations that they were folded into.

@@ -150,15 +150,15 @@ func (l Limit) newLinear(a Algorithm, d denoisers.Denoiser, x denoisers.Distribu
 	switch a := plan.Algorithm.(type) {
 	case AMP:
 		return a.newLimit(d, x, m)
-	case predictable:
+	case looped:
 		if l.Channel != nil { // which only VAMP's plan accepts
 			return newChannelLimit(l.Channel, m, x.Power()).next, nil
 		}
 		outer := a.loop()
 		if outer.Memoryless && outer.mixed() == 0 {
-			return scalarLimit(func() covariance { return corrected(m, a.newFilter(m)) }, denoised.vq), nil
+			return scalarLimit(func() covariance { return corrected(m, outer.newFilter(m)) }, denoised.vq), nil
 		}
-		return sampledLimit(newEvolution(corrected(m, a.newFilter(m)), outer, 0), d, x, true), nil
+		return sampledLimit(newEvolution(corrected(m, outer.newFilter(m)), outer, 0), d, x, true), nil
 	}
 	return nil, o.noEvolution("this algorithm")
 }

@@ -65,9 +65,11 @@ type Loop struct {
 	// combined into the next s. Zero and one mean no damping.
 	Damping int
 
-	// These are the Relaxation and the Probes of the package's own algorithms.
+	// The package's own algorithms also pass on their Relaxation, their Probes, and
+	// their linear step in the large-system limit.
 	relaxation float64
 	probes     int
+	newFilter  func(Model) filter
 }
 
 func (Loop) traits() Traits { return Traits{} }
@@ -148,17 +150,11 @@ func (l Loop) divergence() Divergence {
 
 // Iterate implements [Algorithm].
 func (l Loop) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, l, p, d, Loop.start)
+	return planAndRun(ctx, l, p, d)
 }
 
 // looped is an algorithm that, once planned, is a Loop.
 type looped interface {
 	Planner
 	loop() Loop
-}
-
-func iterateLoop[A looped](ctx context.Context, a A, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, a, p, d, func(a A, ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-		return a.loop().start(ctx, p, d)
-	})
 }

@@ -2,7 +2,6 @@ package algos
 
 import (
 	"context"
-	"slices"
 
 	"github.com/warmstart/warmstart/denoisers"
 )
@@ -27,27 +26,31 @@ type loopRun struct {
 	estimates estimates  // the s_τ
 }
 
-func (l Loop) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-	run := &loopRun{State: newState(p), settings: l}
-	run.probes = l.probes
-	var err error
-	if run.denoising, err = newDenoising(run.State, d, l.divergence()); err != nil {
-		return nil, err
-	}
-	if run.linear, err = l.NewStep(ctx, run.State); err != nil {
+func (l Loop) start(ctx context.Context, s *State, d denoisers.Denoiser) (_ stepper, err error) {
+	s.probes = l.probes
+	run := &loopRun{State: s, settings: l, denoising: newDenoising(s, d, l.divergence())}
+	if run.linear, err = l.NewStep(ctx, s); err != nil {
 		return nil, err
 	}
 	run.variances, err = l.newVariances(ctx, run.denoising)
 	return func() (Step, error) { return run.iterate(ctx) }, err
 }
 
-// iterate takes one iteration. It begins by forming s from the last denoising, so
+// iterate takes iteration t. It begins by forming s_t from the last denoising, so
 // that the final iteration of a run does not pay for an s that is never used.
 func (l *loopRun) iterate(ctx context.Context) (_ Step, err error) {
-	l.variances.updateY() // y changes only if it came through a channel
+	l.variances.updateY()                                          // y changes only if it came through a channel
+	g, r, alpha := l.denoising.g, l.denoising.r, l.denoising.alpha // of iteration t − 1; all are 0 at first
 
-	// s_t, z_t and v_q.
-	s, z := l.nextEstimate()
+	// s_t = (g − α·r)/(1 − α).
+	s, z := l.makeRoom()
+	blend(s, 1/(1-alpha), g, -alpha/(1-alpha), r)
+	l.expectedVQ = l.denoising.vh * alpha / (1 - alpha) // its error variance, if g is a posterior mean
+	l.relax(s)                                          // only with Relaxation
+
+	// z_t = y − A·s_t, and v_q.
+	l.findResidual(z, s)
+	l.damp(s, z) // only with Damping
 	l.remember(s, z)
 	if l.vq, err = l.variances.findVQ(ctx); err != nil {
 		return Step{}, err
@@ -58,7 +61,7 @@ func (l *loopRun) iterate(ctx context.Context) (_ Step, err error) {
 	if err != nil {
 		return Step{}, err
 	}
-	r, gamma := l.denoising.r, solution.Gamma
+	gamma := solution.Gamma
 	c := l.estimates.gammaSum(gamma)
 	combine(r, 1/c, solution.AdjointMu, gamma, l.estimates.latest(len(gamma)))
 
@@ -75,32 +78,18 @@ func (l *loopRun) iterate(ctx context.Context) (_ Step, err error) {
 	return l.variances.report(step), err
 }
 
-// nextEstimate moves on to the next t, and returns s_t and z_t = y − A·s_t.
-func (l *loopRun) nextEstimate() (s, z []float64) {
-	if l.estimates.len() == 0 {
-		return make([]float64, l.n), slices.Clone(l.y)
-	}
-	l.t++
-	s, z = l.makeRoom()
-	d := l.denoising
-	d.extrinsic(s, d.g, d.r)                      // s = (g − αr)/(1 − α)
-	l.expectedVQ = d.vh * d.alpha / (1 - d.alpha) // its error variance, if g is a posterior mean
-	l.relax(s)                                    // only with Relaxation
-	l.findResidual(z, s)
-	l.damp(s, z) // only with Damping
-	return s, z
-}
-
 // findResidual sets z to y − As. The polynomial divergence has found the residuals
 // of g and r already, and combining those as s combines g and r spares a product.
 func (l *loopRun) findResidual(z, s []float64) {
-	d := l.denoising
-	if d.zg == nil {
+	switch d := l.denoising; {
+	case l.t == 0:
+		copy(z, l.y)
+	case d.zg == nil:
 		l.residualOf(z, s)
-		return
+	default:
+		d.extrinsic(z, d.zg, d.zr)
+		newRelaxer(l.settings.relaxation).apply(z, l.residuals.vectors)
 	}
-	d.extrinsic(z, d.zg, d.zr)
-	newRelaxer(l.settings.relaxation).apply(z, l.residuals.vectors)
 }
 
 // solve takes the linear step, which may be a caller's, and checks what it returns.

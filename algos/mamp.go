@@ -59,11 +59,11 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (m MAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterateLoop(ctx, m, p, d)
+	return planAndRun(ctx, m, p, d)
 }
 
 func (m MAMP) loop() Loop {
-	return Loop{NewStep: m.newStep, Divergence: m.Divergence, Damping: m.Damping, probes: m.Probes}
+	return Loop{NewStep: m.newStep, newFilter: m.newFilter, Divergence: m.Divergence, Damping: m.Damping, probes: m.Probes}
 }
 
 func (m MAMP) newStep(ctx context.Context, s *State) (LinearStep, error) {

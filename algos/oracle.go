@@ -28,12 +28,10 @@ func (a Oracle) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (a Oracle) Iterate(ctx context.Context, p Problem, _ denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, a, p, nil, Oracle.start)
+	return planAndRun(ctx, a, p, nil)
 }
 
-func (a Oracle) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (stepper, error) {
-	s := newState(p)
-	s.vw = noiseOrGuess(p)
+func (a Oracle) start(ctx context.Context, s *State, _ denoisers.Denoiser) (stepper, error) {
 	listed := make([]bool, s.n)
 	for _, i := range a.Support {
 		if i < 0 || i >= s.n || listed[i] {
@@ -47,40 +45,25 @@ func (a Oracle) start(ctx context.Context, p Problem, _ denoisers.Denoiser) (ste
 			return nil, err
 		}
 	}
-	s.t = -1
-	return func() (Step, error) {
-		s.t++
-		return s.plainStep(x, 0)
-	}, nil
+	return func() (Step, error) { return s.endStep(x, 0) }, nil
 }
 
 // solve sets x's support to (ρI + BBᵀ)⁻¹By, where B holds the support's columns of A as rows.
 func (a Oracle) solve(ctx context.Context, s *State, x []float64) error {
-	k, whole := len(a.Support), make([]float64, s.n)
-	b := linop.Func{M: k, N: s.m,
-		Forward: func(dst, y []float64) {
-			s.a.Adjoint(whole, y)
-			for j, i := range a.Support {
-				dst[j] = whole[i]
-			}
-		},
-		Transpose: func(dst, v []float64) { s.a.Apply(dst, a.spread(x, v)) },
+	b, err := linop.Subset(linop.Func{M: s.n, N: s.m, Forward: s.a.Adjoint, Transpose: s.a.Apply}, a.Support)
+	if err != nil {
+		return err
 	}
-	y, by := s.problem.Y, make([]float64, k)
-	b.Apply(by, y)
-	energy, noise := meanDot(y, y, k), s.vw*float64(s.m)/float64(k)
+	k := len(a.Support)
+	by := make([]float64, k)
+	b.Apply(by, s.y)
+	energy, noise := meanDot(s.y, s.y, k), s.vw*float64(s.m)/float64(k)
 	power := max(energy-noise, leastFirstVQ*noise) // of an entry, since A keeps x's energy on average
 	// Exact arithmetic would need k steps, and rounding delays them. Most systems end far sooner.
 	inner, system := descent{steps: 20*k + 100}, newVectorSystem(b)
-	err := system.improve(ctx, &inner, by, s.vw/power)
-	a.spread(x, system.mu)
-	return err
-}
-
-// spread puts v on the support of x, and returns x.
-func (a Oracle) spread(x, v []float64) []float64 {
+	err = system.improve(ctx, &inner, by, s.vw/power)
 	for j, i := range a.Support {
-		x[i] = v[j]
+		x[i] = system.mu[j]
 	}
-	return x
+	return err
 }

@@ -157,3 +157,34 @@ func iterate[A Planner](ctx context.Context, a A, p Problem, d denoisers.Denoise
 		return start(plan.Algorithm.(A), ctx, p, d)
 	})
 }
+
+// starter prepares a run. Every algorithm of this package is a starter, or is looped.
+type starter interface {
+	start(ctx context.Context, s *State, d denoisers.Denoiser) (stepper, error)
+}
+
+// planAndRun checks the problem, plans a for it, and runs the planned algorithm.
+func planAndRun(ctx context.Context, a Planner, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
+	return sequence(ctx, func() (stepper, error) {
+		if err := p.check(); err != nil {
+			return nil, err
+		}
+		plan, err := a.Plan(p.outline(d))
+		if err != nil {
+			return nil, err
+		}
+		if d == nil && !plan.IgnoresDenoiser {
+			return nil, errNoDenoiser
+		}
+		s := newState(p)
+		if plan.GuessesNoise {
+			s.vw = noiseOrGuess(p)
+		}
+		if a, ok := plan.Algorithm.(looped); ok {
+			return a.loop().start(ctx, s, d)
+		}
+		return plan.Algorithm.(starter).start(ctx, s, d)
+	})
+}
+
+var errNoDenoiser = errorf("the denoiser is nil")

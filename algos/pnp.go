@@ -71,15 +71,10 @@ func (a PnPADMM) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (a PnPADMM) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, a, p, d, PnPADMM.start)
+	return planAndRun(ctx, a, p, d)
 }
 
-func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
-	if d == nil {
-		return nil, errNoDenoiser
-	}
-	s := newState(p)
-	s.vw = noiseOrGuess(p)
+func (a PnPADMM) start(ctx context.Context, s *State, d denoisers.Denoiser) (stepper, error) {
 	ridge, err := a.newRidge(ctx, s)
 	if err != nil {
 		return nil, err
@@ -87,11 +82,9 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 	g, u, r, z := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n), make([]float64, s.m)
 	// ‖y‖/√N is x's size for a random A, but far above it for an A that favours
 	// x, as a blur does an image. So it only bounds the size read off r.
-	most := cmp.Or(a.Size, math.Sqrt(meanDot(p.Y, p.Y, s.n)), 1)
+	most := cmp.Or(a.Size, math.Sqrt(meanDot(s.y, s.y, s.n)), 1)
 	size, end := most, a.Schedule-1
-	s.t = -1
 	return func() (Step, error) {
-		s.t++
 		sigma := size * firstSigma * math.Pow(a.LastSigma/firstSigma, float64(min(s.t, end))/float64(end))
 		s.residualOf(z, floats.SubTo(r, g, u))
 		back, err := ridge(z, s.vw/(sigma*sigma))
@@ -110,7 +103,7 @@ func (a PnPADMM) start(ctx context.Context, p Problem, d denoisers.Denoiser) (st
 			seen := math.Sqrt(meanDot(r, r, min(s.m, s.n))) // r may lack all of x that A cannot see
 			size = min(max(cmp.Or(seen, most), leastSize*most), most)
 		}
-		return s.plainStep(g, s.t+1)
+		return s.endStep(g, s.t+1)
 	}, nil
 }
 

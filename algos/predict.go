@@ -63,14 +63,16 @@ func (m MAMP) Predict(ctx context.Context, model Model, d denoisers.Denoiser) it
 	return predict(ctx, m, model, d)
 }
 
-func predict[A predictable](ctx context.Context, a A, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
+func predict(ctx context.Context, a looped, model Model, d denoisers.Denoiser) iter.Seq2[Step, error] {
 	return sequence(ctx, func() (stepper, error) {
 		m, err := model.binned()
-		if err != nil {
+		switch {
+		case err != nil:
 			return nil, err
-		}
-		if len(m.X) == 0 {
+		case len(m.X) == 0:
 			return nil, errorf("the model has no signal")
+		case d == nil:
+			return nil, errNoDenoiser
 		}
 		o := Outline{M: len(m.Spectrum.Nodes), N: len(m.X), KnownGram: true, Predict: true} // the model has its spectrum already
 		_, o.Differentiable = d.(denoisers.Differentiable)
@@ -82,12 +84,12 @@ func predict[A predictable](ctx context.Context, a A, model Model, d denoisers.D
 		if err != nil {
 			return nil, err
 		}
-		planned := plan.Algorithm.(A)
-		e := newEvolution(corrected(m, planned.newFilter(m)), planned.loop(), m.Seed)
-		stage, err := newDenoising(&State{problem: Problem{Seed: m.Seed}, n: o.N, vw: m.NoiseVariance}, d, divergence)
+		outer := plan.Algorithm.(looped).loop()
+		e := newEvolution(corrected(m, outer.newFilter(m)), outer, m.Seed)
+		stage := newDenoising(&State{problem: Problem{Seed: m.Seed}, n: o.N, vw: m.NoiseVariance}, d, divergence)
 		return func() (Step, error) {
 			q := make([]float64, o.N)
-			if stage.state.t = e.errors.len(); stage.state.t > 0 {
+			if stage.state.t > 0 {
 				stage.extrinsic(q, stage.g, stage.r)
 			}
 			floats.Sub(q, m.X)
@@ -98,7 +100,7 @@ func predict[A predictable](ctx context.Context, a A, model Model, d denoisers.D
 			step, err := stage.run(ctx, vh)
 			step.VQ, step.GammaSum = e.errors.vq(), c
 			return step, err
-		}, err
+		}, nil
 	})
 }
 

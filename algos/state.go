@@ -92,7 +92,12 @@ func (s *State) residualOf(dst, v []float64) {
 	blend(dst, 1, s.y, -1, dst)
 }
 
-// plainStep returns a step without its diagnostics.
+// endStep returns this iteration's step, without its diagnostics, and moves on to the next t.
+func (s *State) endStep(estimate []float64, denoiserCalls int) (Step, error) {
+	defer func() { s.t++ }()
+	return s.plainStep(estimate, denoiserCalls)
+}
+
 func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 	if !finite(floats.Dot(estimate, estimate)) {
 		return Step{}, &Breakdown{s.t, NotFinite}

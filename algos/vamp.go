@@ -60,11 +60,11 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (v VAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterateLoop(ctx, v, p, d)
+	return planAndRun(ctx, v, p, d)
 }
 
 func (v VAMP) loop() Loop {
-	l := Loop{NewStep: v.newStep, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping, relaxation: v.Relaxation}
+	l := Loop{NewStep: v.newStep, newFilter: v.newFilter, Memoryless: true, Divergence: v.Divergence, Damping: v.Damping, relaxation: v.Relaxation}
 	if v.Variance == VarianceGuarded {
 		l.Guard = SpectrumExact
 	}

@@ -82,17 +82,17 @@ func (c CGVAMP) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (w WSCG) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterateLoop(ctx, w, p, d)
+	return planAndRun(ctx, w, p, d)
 }
 
 // Iterate implements [Algorithm].
 func (w WSGD) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterateLoop(ctx, w, p, d)
+	return planAndRun(ctx, w, p, d)
 }
 
 // Iterate implements [Algorithm].
 func (c CGVAMP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterateLoop(ctx, c, p, d)
+	return planAndRun(ctx, c, p, d)
 }
 
 func (w WSCG) loop() Loop   { return w.method().loop() }
@@ -154,7 +154,7 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 }
 
 func (m iterative) loop() Loop {
-	l := Loop{NewStep: m.newStep, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping, probes: m.Probes}
+	l := Loop{NewStep: m.newStep, newFilter: m.newFilter, Memoryless: m.cold, Divergence: m.Divergence, Damping: m.Damping, probes: m.Probes}
 	if m.Variance == VarianceGuarded {
 		l.Guard = m.Spectrum
 	} else if m.Correction == (Quadrature{}) && m.Divergence == (Polynomial{}) {

@@ -78,11 +78,14 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (w WSChebyshev) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterateLoop(ctx, w, p, d)
+	return planAndRun(ctx, w, p, d)
 }
 
 func (w WSChebyshev) loop() Loop {
-	return Loop{NewStep: w.newStep, Guard: w.Spectrum, Divergence: w.Divergence, Damping: w.Damping, relaxation: w.Relaxation, probes: w.Probes}
+	return Loop{
+		NewStep: w.newStep, newFilter: w.newFilter, Guard: w.Spectrum,
+		Divergence: w.Divergence, Damping: w.Damping, relaxation: w.Relaxation, probes: w.Probes,
+	}
 }
 
 func (w WSChebyshev) newStep(ctx context.Context, s *State) (LinearStep, error) {
