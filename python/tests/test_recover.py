@@ -133,7 +133,7 @@ def test_a_limit_on_products_holds_for_an_operator() -> None:
 def test_the_products_that_copy_a_small_operator_are_counted() -> None:
     calls = []
     a = LinearOperator(A.shape, lambda v: calls.append(1) or A @ v, lambda u: calls.append(1) or A.T @ u, dtype=float)
-    assert warmstart.recover(a, y, algorithm="ridge").info["products"] >= len(calls) - 5 == len(y)
+    assert warmstart.recover(a, y).info["products"] >= len(calls) - 5 == len(y)
 
 
 def test_progress_is_shown_on_request(capsys: pytest.CaptureFixture[str]) -> None:
