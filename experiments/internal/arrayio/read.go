@@ -184,8 +184,8 @@ func (r *request) readImage(data []byte) *Array {
 	m, notes, err := picture.Decoder{Colour: r.Colour, Reserve: reserve}.Decode(data)
 	must(err)
 	a := &Array{Rows: m.Height, Cols: m.Width, Data: m.Pix, Depth: m.Depth, Notes: notes}
-	if m.Channels > 1 {
-		a.Layers = m.Channels
+	if m.Colour {
+		a.Layers = m.Channels()
 	}
 	return a
 }

@@ -138,7 +138,7 @@ func (t target) encode(a *Array) []byte {
 		delimiter := cmp.Or(map[string]byte{".csv": ',', ".tsv": '\t'}[t.ext], ' ')
 		return t.packed(appendRows(nil, a.Data, a.Cols, delimiter))
 	}
-	data, err := picture.Image{Height: a.Rows, Width: a.Cols, Channels: max(a.Layers, 1), Pix: a.Data, Depth: a.Depth}.Encode(t.ext)
+	data, err := picture.Image{Height: a.Rows, Width: a.Cols, Colour: a.Layers == 3, Pix: a.Data, Depth: a.Depth}.Encode(t.ext)
 	must(err)
 	return data
 }

@@ -111,7 +111,7 @@ func TestSwappedQuadrantsAreNoticed(t *testing.T) {
 	const height, width = 47, 64
 	f := newFolder(t)
 	data, _ := picture.Bundled("bee")
-	photograph, _, err := picture.Decode(data)
+	photograph, _, err := picture.Decoder{}.Decode(data)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,12 +11,8 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// Decode reads a file as [Decoder.Decode] does, but in grey and as it is stored,
-// since the numbers of stored runs depend on that. The note is empty if nothing was lost.
-func Decode(data []byte) (g Grey, note string, err error) {
-	m, notes, err := Decoder{}.decodeStored(data)
-	return Grey{Height: m.Height, Width: m.Width, Pix: m.Pix}, strings.Join(notes, "; "), err
-}
+// Decode reads a file in grey.
+func Decode(data []byte) (Image, []string, error) { return Decoder{}.Decode(data) }
 
 // Decoder reads PNG, JPEG, GIF, TIFF, BMP and PGM files.
 type Decoder struct {
@@ -29,23 +25,19 @@ type Decoder struct {
 // Decode goes by the content of a file. Bit depth, a palette or extra channels
 // make no difference to the pixels of a grey picture. The notes say what was
 // lost, such as colour, and whether the picture was turned upright.
-func (d Decoder) Decode(data []byte) (Image, []string, error) {
-	m, notes, err := d.decodeStored(data)
+func (d Decoder) Decode(data []byte) (m Image, notes []string, err error) {
+	switch {
+	case isPGM(data):
+		m, err = d.decodePGM(data)
+	case isTIFF(data):
+		m, notes, err = d.decodeTIFF(data)
+	default:
+		m, notes, err = d.decodeStandard(data)
+	}
 	if turn := orientation(data); err == nil && turn >= 2 && turn <= 8 {
 		return m.upright(turn), append(notes, "the picture was turned upright, as its EXIF orientation says"), nil
 	}
 	return m, notes, err
-}
-
-func (d Decoder) decodeStored(data []byte) (m Image, notes []string, err error) {
-	if isPGM(data) {
-		m, err = d.decodePGM(data)
-		return m, nil, err
-	}
-	if isTIFF(data) {
-		return d.decodeTIFF(data)
-	}
-	return d.decodeStandard(data)
 }
 
 // decodeStandard reads what package image can.
@@ -58,11 +50,7 @@ func (d Decoder) decodeStandard(data []byte) (Image, []string, error) {
 	if m := config.ColorModel; m == color.Gray16Model || m == color.RGBA64Model || m == color.NRGBA64Model {
 		depth, stored = Bits16, 8
 	}
-	channels := 1
-	if d.Colour {
-		channels = 3
-	}
-	if err := d.admit(config.Height, config.Width, stored+8*channels); err != nil {
+	if err := d.admit(config.Height, config.Width, stored+8*(Image{Colour: d.Colour}).Channels()); err != nil {
 		return Image{}, nil, err
 	}
 	img, _, err := image.Decode(bytes.NewReader(data))
@@ -104,7 +92,7 @@ func (d Decoder) admit(height, width, bytesPerPixel int) error {
 
 func (d Decoder) convert(img image.Image) (m Image, notes []string) {
 	box := img.Bounds()
-	m = Image{Height: box.Dy(), Width: box.Dx(), Channels: 1}
+	m = Image{Height: box.Dy(), Width: box.Dx()}
 	if grey, ok := img.(*image.Gray); ok { // The usual case, without an interface call a pixel.
 		m.Pix = make([]float64, 0, m.Height*m.Width)
 		for y := range m.Height {
@@ -121,10 +109,8 @@ func (d Decoder) convert(img image.Image) (m Image, notes []string) {
 			p.Palette[i] = color.NRGBA{R: uint8(c.R >> 8), G: uint8(c.G >> 8), B: uint8(c.B >> 8), A: uint8(c.A >> 8)}
 		}
 	}
-	if d.Colour {
-		m.Channels = 3
-	}
-	m.Pix = make([]float64, 0, m.Height*m.Width*m.Channels)
+	m.Colour = d.Colour
+	m.Pix = make([]float64, 0, m.Height*m.Width*m.Channels())
 	var coloured, transparent bool
 	for y := box.Min.Y; y < box.Max.Y; y++ {
 		for x := box.Min.X; x < box.Max.X; x++ {
@@ -145,7 +131,7 @@ func (d Decoder) convert(img image.Image) (m Image, notes []string) {
 		for i := range m.Height * m.Width {
 			m.Pix[i] = m.Pix[3*i]
 		}
-		m.Pix, m.Channels = m.Pix[:m.Height*m.Width], 1
+		m.Pix, m.Colour = m.Pix[:m.Height*m.Width], false
 	}
 	if transparent {
 		notes = append(notes, "transparency was ignored")

@@ -16,20 +16,15 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// Encode is [Image.Encode] with 8 bits.
-func (g Grey) Encode(ext string) ([]byte, error) {
-	return Image{Height: g.Height, Width: g.Width, Channels: 1, Pix: g.Pix}.Encode(ext)
-}
-
 // Encode returns m as a file in the format of ext, such as ".png", with as much
 // of its depth as that format keeps. Whole samples are clipped to 0…255 before
 // they are rounded, and NaN becomes black.
 func (m Image) Encode(ext string) ([]byte, error) {
-	if m.Height < 1 || m.Width < 1 || m.Channels != 1 && m.Channels != 3 || len(m.Pix) != m.Height*m.Width*m.Channels {
-		return nil, fmt.Errorf("%d values do not make a %d×%d image of %d channels", len(m.Pix), m.Height, m.Width, m.Channels)
+	if m.Height < 1 || m.Width < 1 || len(m.Pix) != m.Height*m.Width*m.Channels() {
+		return nil, fmt.Errorf("%d values do not make a %d×%d image of %d channels", len(m.Pix), m.Height, m.Width, m.Channels())
 	}
 	ext = strings.ToLower(ext)
-	if m.Channels == 3 && (ext == ".gif" || ext == ".pgm") {
+	if m.Colour && (ext == ".gif" || ext == ".pgm") {
 		return nil, fmt.Errorf("a %s file cannot hold a picture's full colour; write .png or .tif", ext)
 	}
 	m.Depth = m.Depth.In(ext)
@@ -39,7 +34,7 @@ func (m Image) Encode(ext string) ([]byte, error) {
 	case ".png":
 		err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, m.image()) // photographs hardly shrink with more effort
 	case ".tif", ".tiff":
-		if m.Depth.Float || m.Channels == 3 {
+		if m.Depth.Float || m.Colour {
 			return m.encodeTIFF()
 		}
 		err = tiff.Encode(&out, m.image(), &tiff.Options{Compression: tiff.Deflate})
@@ -67,12 +62,12 @@ func (m Image) Encode(ext string) ([]byte, error) {
 }
 
 func (m Image) image() image.Image {
-	pix, box := m.samples(m.Channels == 3), image.Rect(0, 0, m.Width, m.Height)
+	pix, box := m.samples(m.Colour), image.Rect(0, 0, m.Width, m.Height)
 	stride := len(pix) / m.Height
 	switch deep := m.Depth != Bits8; {
-	case m.Channels == 3 && deep:
+	case m.Colour && deep:
 		return &image.NRGBA64{Pix: pix, Stride: stride, Rect: box}
-	case m.Channels == 3:
+	case m.Colour:
 		return &image.NRGBA{Pix: pix, Stride: stride, Rect: box}
 	case deep:
 		return &image.Gray16{Pix: pix, Stride: stride, Rect: box}

@@ -58,7 +58,7 @@ func (m Image) upright(orientation int) Image {
 		if fromBottom {
 			y = m.Height - 1 - y
 		}
-		out.Pix = append(out.Pix, m.Pix[(y*m.Width+x)*m.Channels:][:m.Channels]...)
+		out.Pix = append(out.Pix, m.Pix[(y*m.Width+x)*m.Channels():][:m.Channels()]...)
 	}
 	return out
 }

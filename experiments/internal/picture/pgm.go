@@ -2,6 +2,7 @@ package picture
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"strconv"
@@ -13,71 +14,54 @@ func isPGM(data []byte) bool {
 	return bytes.HasPrefix(data, []byte("P2")) || bytes.HasPrefix(data, []byte("P5"))
 }
 
-type pgmHeader struct {
-	width, height, white int
-	rest                 []byte
-}
+// pgmText is the part of a PGM file that is yet to be read.
+type pgmText []byte
 
-func parsePGMHeader(data []byte) (pgmHeader, error) {
-	h := pgmHeader{rest: data[2:]}
-	for _, field := range []*int{&h.width, &h.height, &h.white} {
-		var ok bool
-		if *field, h.rest, ok = pgmNumber(h.rest); !ok {
-			return h, errors.New("the PGM header does not give a width, a height and a largest value")
-		}
+// number reads a decimal number, after any space and comments. It returns −1 if there is none.
+func (p *pgmText) number() int {
+	text := bytes.TrimLeft(*p, pgmSpace)
+	for len(text) > 0 && text[0] == '#' {
+		text = bytes.TrimLeft(text[max(bytes.IndexAny(text, "\r\n"), 1):], pgmSpace)
 	}
-	if h.white < 1 || h.white > 0xffff {
-		return h, fmt.Errorf("the PGM header gives %d as the largest value; want 1 to 65535", h.white)
+	*p = bytes.TrimLeft(text, "0123456789")
+	if n, err := strconv.Atoi(string(text[:len(text)-len(*p)])); err == nil {
+		return n
 	}
-	return h, nil
-}
-
-// pgmNumber reads a decimal number, after any space and comments.
-func pgmNumber(data []byte) (n int, rest []byte, ok bool) {
-	data = bytes.TrimLeft(data, pgmSpace)
-	for len(data) > 0 && data[0] == '#' {
-		data = bytes.TrimLeft(data[max(bytes.IndexAny(data, "\r\n"), 1):], pgmSpace)
-	}
-	rest = bytes.TrimLeft(data, "0123456789")
-	n, err := strconv.Atoi(string(data[:len(data)-len(rest)]))
-	return n, rest, err == nil
+	return -1
 }
 
 func (d Decoder) decodePGM(data []byte) (Image, error) {
-	h, err := parsePGMHeader(data)
-	if err == nil {
-		err = d.admit(h.height, h.width, 8)
+	rest, isText := pgmText(data[2:]), data[1] == '2'
+	width, height, white := rest.number(), rest.number(), rest.number()
+	if min(width, height, white) < 0 {
+		return Image{}, errors.New("the PGM header does not give a width, a height and a largest value")
 	}
-	if err != nil {
+	if white < 1 || white > 0xffff {
+		return Image{}, fmt.Errorf("the PGM header gives %d as the largest value; want 1 to 65535", white)
+	}
+	if err := d.admit(height, width, 8); err != nil {
 		return Image{}, err
 	}
-	text, n := data[1] == '2', h.height*h.width
-	size := 1
-	if text || h.white > 255 {
-		size = 2 // A value in text takes at least a space and a digit.
+	// Bytes follow a single space. A value in text takes at least a space and a digit.
+	n := height * width
+	if len(rest) <= n || isText && len(rest) < 2*n || !isText && white > 255 && len(rest) <= 2*n {
+		return Image{}, fmt.Errorf("the PGM header says %d×%d pixels, but the file ends early", height, width)
 	}
-	rest := h.rest
-	if !text && len(rest) > 0 {
-		rest = rest[1:]
-	}
-	if len(rest) < size*n {
-		return Image{}, fmt.Errorf("the PGM header says %d×%d pixels, but the file ends early", h.height, h.width)
-	}
-	g := Image{Height: h.height, Width: h.width, Channels: 1, Pix: make([]float64, n), Depth: Depth{White: max(h.white, Bits8.White)}}
-	for i := range g.Pix {
-		v, ok := 0, true
+	m := Image{Height: height, Width: width, Pix: make([]float64, n), Depth: Depth{White: max(white, Bits8.White)}}
+	for i := range m.Pix {
+		var v int
 		switch {
-		case text:
-			v, rest, ok = pgmNumber(rest)
-		case size == 1:
-			v = int(rest[i])
+		case isText:
+			v = rest.number()
+		case white > 255:
+			v = int(binary.BigEndian.Uint16(rest[1+2*i:]))
 		default:
-			v = int(rest[2*i])<<8 | int(rest[2*i+1])
+			v = int(rest[1+i])
 		}
-		if !ok || v > h.white {
-			return Image{}, fmt.Errorf("PGM pixel %d of %d is missing or is not a number from 0 to %d", i+1, n, h.white)
+		if v < 0 || v > white {
+			return Image{}, fmt.Errorf("PGM pixel %d of %d is missing or is not a number from 0 to %d", i+1, n, white)
 		}
-		g.Pix[i] = float64(255*v) / float64(h.white)
+		m.Pix[i] = float64(255*v) / float64(white)
 	}
-	return g, nil
+	return m, nil
 }

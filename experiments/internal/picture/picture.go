@@ -10,22 +10,26 @@ import (
 // MaxPixels is the size of the largest image that Decode accepts.
 const MaxPixels = 1 << 27
 
-// Grey is a grey image. Its methods never change or keep Pix, so it is safe
-// for concurrent use.
-type Grey struct {
-	Height, Width int
-	// Pix holds the pixels row by row, from 0 for black to 255 for white.
-	Pix []float64
-}
+// Grey is an Image that has no colour.
+type Grey = Image
 
-// Image is a picture in grey or in colour, and the depth of its file.
+// Image is a picture in grey or in colour, and the depth of its file. Its
+// methods never change or keep Pix, so it is safe for concurrent use.
 type Image struct {
 	Height, Width int
-	Channels      int // 1, or 3 for red, green and blue
+	Colour        bool // Each pixel has three channels: red, green and blue.
 	// Pix holds the pixels row by row, with each one's channels together. They
 	// run from 0 to 255 whatever the depth, unless Depth.Float is set.
 	Pix   []float64
 	Depth Depth
+}
+
+// Channels returns the number of values in a pixel.
+func (m Image) Channels() int {
+	if m.Colour {
+		return 3
+	}
+	return 1
 }
 
 // Depth is how a picture's file stores a sample. The zero value belongs to no

@@ -16,7 +16,7 @@ import (
 )
 
 // ramp is the image of testdata/make.sh.
-var ramp = Grey{Height: 2, Width: 4, Pix: []float64{0, 1, 37, 100, 128, 201, 254, 255}}
+var ramp = Image{Height: 2, Width: 4, Pix: []float64{0, 1, 37, 100, 128, 201, 254, 255}}
 
 func samples(t testing.TB, pattern string) map[string][]byte {
 	t.Helper()
@@ -35,7 +35,12 @@ func samples(t testing.TB, pattern string) map[string][]byte {
 	return files
 }
 
-func checkClose(t *testing.T, name string, got, want Grey, tolerance float64) {
+func decodeGrey(data []byte) (m Image, note string, err error) {
+	m, notes, err := Decoder{}.Decode(data)
+	return m, strings.Join(notes, "; "), err
+}
+
+func checkClose(t *testing.T, name string, got, want Image, tolerance float64) {
 	t.Helper()
 	near := func(a, b float64) bool { return math.Abs(a-b) <= tolerance }
 	if got.Height != want.Height || got.Width != want.Width || !slices.EqualFunc(got.Pix, want.Pix, near) {
@@ -45,7 +50,7 @@ func checkClose(t *testing.T, name string, got, want Grey, tolerance float64) {
 
 func TestStorageDoesNotMatter(t *testing.T) {
 	for name, data := range samples(t, "ramp*") {
-		g, note, err := Decode(data)
+		g, note, err := decodeGrey(data)
 		if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue
@@ -61,7 +66,7 @@ func TestStorageDoesNotMatter(t *testing.T) {
 			t.Errorf("%s: note = %q; want %q", name, note, want)
 		}
 		m, _, _ := Decoder{Colour: true}.Decode(data)
-		if (m.Depth == Bits16) != strings.Contains(name, "16") || m.Channels != 1 || !slices.Equal(m.Pix, ramp.Pix) {
+		if (m.Depth == Bits16) != strings.Contains(name, "16") || m.Colour || !slices.Equal(m.Pix, ramp.Pix) {
 			t.Errorf("%s, keeping colour: %+v", name, m)
 		}
 	}
@@ -76,16 +81,16 @@ func TestColourBecomesLuma(t *testing.T) {
 	if err := png.Encode(&file, img); err != nil {
 		t.Fatal(err)
 	}
-	g, note, err := Decode(file.Bytes())
+	g, note, err := decodeGrey(file.Bytes())
 	if err != nil || note != "colour was converted to grey" {
 		t.Fatalf("note = %q, error = %v", note, err)
 	}
-	checkClose(t, "luma", g, Grey{1, 3, []float64{59.8, 117.4, 22.8}}, 1e-12)
+	checkClose(t, "luma", g, Image{Height: 1, Width: 3, Pix: []float64{59.8, 117.4, 22.8}}, 1e-12)
 }
 
 // The wanted pixels are those of Pillow's exif_transpose.
 func TestOrientationIsFollowed(t *testing.T) {
-	stored := Image{Height: 2, Width: 3, Channels: 1, Pix: []float64{0, 50, 100, 150, 200, 250}}
+	stored := Image{Height: 2, Width: 3, Pix: []float64{0, 50, 100, 150, 200, 250}}
 	for i, want := range []string{"012 345", "210 543", "543 210", "345 012", "03 14 25", "30 41 52", "52 41 30", "25 14 03"} {
 		exif := "MM\x00*\x00\x00\x00\x08\x00\x01\x01\x12\x00\x03\x00\x00\x00\x01\x00" + string(rune(i+1)) + "\x00\x00"
 		chunk := []byte("eXIf" + exif)
@@ -130,26 +135,26 @@ func TestRefusals(t *testing.T) {
 		"P5 1 1 0\na":              "largest value",
 		"P2 2 1 9\n3 10\n":         "pixel 2 of 2",
 	} {
-		if _, _, err := Decode([]byte(data)); err == nil || !strings.Contains(err.Error(), says) {
+		if _, _, err := decodeGrey([]byte(data)); err == nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("Decode(%q): error = %v; want one with %q", data, err, says)
 		}
 	}
 	if _, err := ramp.Encode(".webp"); err == nil {
 		t.Error("encoded an unknown format")
 	}
-	if _, err := (Grey{2, 2, []float64{1}}).Encode(".png"); err == nil {
+	if _, err := (Image{Height: 2, Width: 2, Pix: []float64{1}}).Encode(".png"); err == nil {
 		t.Error("encoded too few pixels")
 	}
 }
 
 func TestEncode(t *testing.T) {
-	g := Grey{2, 3, []float64{-4, 0.6, 99.3, 254.5, 1e9, math.NaN()}}
+	g := Image{Height: 2, Width: 3, Pix: []float64{-4, 0.6, 99.3, 254.5, 1e9, math.NaN()}}
 	for _, ext := range Extensions() {
 		for _, deep := range []bool{false, true} {
-			want, tolerance := Grey{2, 3, []float64{0, 1, 99, 255, 255, 0}}, 0.0
+			want, tolerance := Image{Height: 2, Width: 3, Pix: []float64{0, 1, 99, 255, 255, 0}}, 0.0
 			encode := g.Encode
 			if deep {
-				encode = Image{Height: 2, Width: 3, Channels: 1, Pix: g.Pix, Depth: Bits16}.Encode
+				encode = Image{Height: 2, Width: 3, Pix: g.Pix, Depth: Bits16}.Encode
 			}
 			if strings.HasPrefix(ext, ".jp") {
 				tolerance = 12
@@ -160,7 +165,7 @@ func TestEncode(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			got, note, err := Decode(data)
+			got, note, err := decodeGrey(data)
 			if err != nil || note != "" || !IsImage("dir.npy/a"+ext) {
 				t.Fatalf("%s: note = %q, error = %v", ext, note, err)
 			}
@@ -169,8 +174,8 @@ func TestEncode(t *testing.T) {
 	}
 }
 
-func drawn(height, width int, f func(y, x float64) float64) Grey {
-	g := Grey{Height: height, Width: width}
+func drawn(height, width int, f func(y, x float64) float64) Image {
+	g := Image{Height: height, Width: width}
 	for i := range height * width {
 		g.Pix = append(g.Pix, f(float64(i/width), float64(i%width)))
 	}
@@ -179,7 +184,7 @@ func drawn(height, width int, f func(y, x float64) float64) Grey {
 
 func TestResize(t *testing.T) {
 	// A smooth image is sampled afresh at the new pixels' centres.
-	smooth := func(height, width int) Grey {
+	smooth := func(height, width int) Image {
 		return drawn(height, width, func(y, x float64) float64 {
 			return 100 + 50*math.Cos(math.Pi*(y+0.5)/float64(height)) + 30*math.Cos(2*math.Pi*(x+0.5)/float64(width))
 		})
@@ -191,7 +196,7 @@ func TestResize(t *testing.T) {
 	checks := drawn(48, 48, func(y, x float64) float64 { return 255 * math.Mod(x+y, 2) })
 	checkClose(t, "checks", checks.Resize(16, 16), drawn(16, 16, func(_, _ float64) float64 { return 127.5 }), 2)
 
-	if edge := (Grey{1, 4, []float64{0, 0, 255, 255}}).Resize(2, 13); slices.Min(edge.Pix) != 0 || slices.Max(edge.Pix) != 255 {
+	if edge := (Image{Height: 1, Width: 4, Pix: []float64{0, 0, 255, 255}}).Resize(2, 13); slices.Min(edge.Pix) != 0 || slices.Max(edge.Pix) != 255 {
 		t.Errorf("an edge overshoots: %v", edge.Pix)
 	}
 }
@@ -206,7 +211,7 @@ func TestFit(t *testing.T) {
 func TestBundled(t *testing.T) {
 	for _, name := range BundledNames() {
 		data, _ := Bundled(name)
-		if g, note, err := Decode(data); err != nil || note != "" || g.Height != 1024 || g.Width != 1024 {
+		if g, note, err := decodeGrey(data); err != nil || note != "" || g.Height != 1024 || g.Width != 1024 {
 			t.Errorf("%s: %d×%d, note = %q, error = %v", name, g.Height, g.Width, note, err)
 		}
 	}

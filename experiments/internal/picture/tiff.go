@@ -219,12 +219,12 @@ func (m Image) encodeTIFF() ([]byte, error) {
 	}
 	f := &tiffFile{data: slices.Concat([]byte(header), samples, make([]byte, len(samples)%2)), order: binary.BigEndian, entries: make(map[uint16]tiffEntry)}
 	for tag, value := range map[uint16]int{
-		tagWidth: m.Width, tagHeight: m.Height, tagSamples: m.Channels, tagPhotometric: min(m.Channels, rgb), tagCompression: uncompressed,
+		tagWidth: m.Width, tagHeight: m.Height, tagSamples: m.Channels(), tagPhotometric: min(m.Channels(), rgb), tagCompression: uncompressed,
 		tagStripOffsets: len(header), tagRowsPerStrip: m.Height, tagStripByteCounts: len(samples),
 	} {
 		f.set(tag, value, 1)
 	}
-	f.set(tagBits, 8*len(samples)/len(m.Pix), m.Channels)
-	f.set(tagSampleFormat, format, m.Channels)
+	f.set(tagBits, 8*len(samples)/len(m.Pix), m.Channels())
+	f.set(tagSampleFormat, format, m.Channels())
 	return f.bytes(), nil
 }

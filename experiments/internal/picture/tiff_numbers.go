@@ -15,16 +15,16 @@ import (
 // file to the library as a wider picture of 8 bits, so that the library deals
 // with strips, tiles and compression, and then makes numbers of the bytes.
 func (d Decoder) decodeNumbers(f *tiffFile) (Image, []string, error) {
-	m := Image{Height: f.get(tagHeight, 0), Width: f.get(tagWidth, 0), Channels: f.get(tagSamples, 1), Depth: Depth{Float: true}}
-	row := sampleRow{order: f.order, channels: m.Channels, size: f.get(tagBits, 1) / 8, format: f.get(tagSampleFormat, unsigned), predictor: f.get(tagPredictor, 1)}
+	m := Image{Height: f.get(tagHeight, 0), Width: f.get(tagWidth, 0), Colour: f.get(tagSamples, 1) == 3, Depth: Depth{Float: true}}
+	row := sampleRow{order: f.order, channels: m.Channels(), size: f.get(tagBits, 1) / 8, format: f.get(tagSampleFormat, unsigned), predictor: f.get(tagPredictor, 1)}
 	if m.Height < 1 || m.Width < 1 {
 		return Image{}, nil, errNoPixels
 	}
 	// A strip is like a tile as wide as the picture. Tiles are read whole, with their padding.
 	tileWidth, tileHeight := cmp.Or(f.get(tagTileWidth, 0), m.Width), max(f.get(tagTileHeight, 1), 1)
 	width, height := (m.Width+tileWidth-1)/tileWidth*tileWidth, (m.Height+tileHeight-1)/tileHeight*tileHeight
-	pixel := m.Channels * row.size
-	if err := d.admit(height, width, 2*pixel+8*m.Channels); err != nil {
+	pixel := m.Channels() * row.size
+	if err := d.admit(height, width, 2*pixel+8*m.Channels()); err != nil {
 		return Image{}, nil, err
 	}
 	if f.get(tagTileWidth, 0) > 0 {
@@ -40,20 +40,20 @@ func (d Decoder) decodeNumbers(f *tiffFile) (Image, []string, error) {
 		return Image{}, nil, decodeError("tiff", err)
 	}
 	stored := img.(*image.Gray)
-	m.Pix = make([]float64, 0, m.Height*width*m.Channels)
+	m.Pix = make([]float64, 0, m.Height*width*m.Channels())
 	for y := range m.Height {
 		for part := range slices.Chunk(stored.Pix[y*stored.Stride:][:width*pixel], tileWidth*pixel) {
 			m.Pix = row.appendNumbers(m.Pix, part)
 		}
-		m.Pix = m.Pix[:(y+1)*m.Width*m.Channels]
+		m.Pix = m.Pix[:(y+1)*m.Width*m.Channels()]
 	}
-	if m.Channels == 1 || d.Colour {
+	if !m.Colour || d.Colour {
 		return m, nil, nil
 	}
 	for i := range m.Height * m.Width {
 		m.Pix[i] = luma(m.Pix[3*i], m.Pix[3*i+1], m.Pix[3*i+2]) / lumaScale
 	}
-	m.Pix, m.Channels = m.Pix[:m.Height*m.Width], 1
+	m.Pix, m.Colour = m.Pix[:m.Height*m.Width], false
 	return m, []string{lostColour}, nil
 }
 

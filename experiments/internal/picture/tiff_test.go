@@ -41,11 +41,11 @@ func TestTIFFFromRealTools(t *testing.T) {
 			t.Errorf("%s, written again: got %+v, %v", name, again, err)
 		}
 	}
-	g, note, err := Decode(samples(t, "tiff/colour_f4.tif")["colour_f4.tif"])
+	g, note, err := decodeGrey(samples(t, "tiff/colour_f4.tif")["colour_f4.tif"])
 	if err != nil || note != lostColour {
 		t.Fatalf("note = %q, error = %v", note, err)
 	}
-	checkClose(t, "luma", g, Grey{3, 20, tiffSample(func(x float64) []float64 { return []float64{-0.06 * x} })}, 1e-12)
+	checkClose(t, "luma", g, Image{Height: 3, Width: 20, Pix: tiffSample(func(x float64) []float64 { return []float64{-0.06 * x} })}, 1e-12)
 }
 
 func FuzzTIFF(f *testing.F) {
