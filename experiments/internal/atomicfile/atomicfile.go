@@ -51,11 +51,7 @@ func write(path string, data []byte) error {
 		}
 	}
 	if !old.Mode().IsRegular() {
-		f, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		return writeAndClose(f, data)
+		return os.WriteFile(path, data, 0)
 	}
 	return replace(followLinks(path), data, old)
 }
@@ -77,30 +73,22 @@ func followLinks(path string) string {
 	return path
 }
 
+// replace gives the file the mode of old, unless that is nil.
 func replace(path string, data []byte, old fs.FileInfo) error {
 	dir, _ := filepath.Split(path)
-	temp := dir + ".tmp-" + rand.Text()
-	// Not os.CreateTemp: its mode is 0600 whatever the umask.
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if err != nil {
-		return err
-	}
+	temp, mode := dir+".tmp-"+rand.Text(), fs.FileMode(0o644)
 	if old != nil {
-		_ = f.Chmod(old.Mode().Perm()) // Some file systems have no modes.
+		mode = old.Mode().Perm()
 	}
-	if err = writeAndClose(f, data); err == nil {
+	err := os.WriteFile(temp, data, mode) // Not os.CreateTemp: its mode is 0600 whatever the umask.
+	if old != nil {
+		_ = os.Chmod(temp, mode) // It undoes the umask. Some file systems have no modes.
+	}
+	if err == nil {
 		err = rename(temp, path)
 	}
 	if err != nil {
 		_ = os.Remove(temp)
-	}
-	return err
-}
-
-func writeAndClose(f *os.File, data []byte) error {
-	_, err := f.Write(data)
-	if closeErr := f.Close(); err == nil {
-		err = closeErr
 	}
 	return err
 }

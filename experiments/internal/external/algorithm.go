@@ -14,20 +14,14 @@ import (
 )
 
 // Algorithms is a pool of processes that recover signals. Each serves one run at a time.
-type Algorithms struct{ pool *process.Pool }
+type Algorithms struct{ *process.Pool }
 
 // StartAlgorithms starts the processes. They last until Close is called or ctx
 // is done. The timeout applies to a process's own time in each iteration.
 func StartAlgorithms(ctx context.Context, s Settings) (*Algorithms, error) {
 	pool, err := process.Start(ctx, "algorithm", s)
-	if err != nil {
-		return nil, err
-	}
-	return &Algorithms{pool}, nil
+	return &Algorithms{pool}, err
 }
-
-// Close ends the processes.
-func (a *Algorithms) Close() error { return a.pool.Close() }
 
 // Algorithm is an [algos.Planner] that runs in a process of the pool. Its steps
 // have the diagnostics that the process reports. It needs a denoiser only if the process asks for one.
@@ -77,7 +71,7 @@ func (a Algorithm) Iterate(ctx context.Context, p algos.Problem, d denoisers.Den
 			return
 		}
 		wanted := true
-		err = a.Pool.pool.Use(ctx, func(ctx context.Context, peer process.Peer) error {
+		err = a.Pool.Use(ctx, func(ctx context.Context, peer process.Peer) error {
 			if a.Started != nil {
 				a.Started()
 			}

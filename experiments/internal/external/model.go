@@ -45,27 +45,22 @@ func (r *run) countAsSetup(began time.Time) { r.next.SetupTime += time.Since(beg
 
 // mse integrates over the prior where the denoiser works entry by entry. Otherwise it
 // denoises x with noise added, which is the same at every call, so that the result is smooth.
-func (r *run) mse(ctx context.Context, variance float64) (answer, error) {
-	x, mse := r.study.X, 0.0
+func (r *run) mse(ctx context.Context, variance float64) (float64, error) {
 	if _, separable := r.denoiser.(denoisers.Separable); separable && r.study.Prior != nil {
 		distribution, err := r.study.Prior.Distribution()
 		if err != nil {
-			return answer{}, err
+			return 0, err
 		}
 		averages, err := distribution.Average(ctx, r.denoiser, denoisers.Observation{Variance: variance})
-		if mse = averages.MSE; err != nil {
-			return answer{}, err
-		}
-	} else if x == nil {
-		return answer{}, errors.New("the algorithm asks for mse, which needs the signal of an experiment")
-	} else {
-		floats.AddScaledTo(r.x, x, math.Sqrt(variance), stream.Gaussian(r.x, stream.New(r.problem.Seed, "mse")))
-		if err := r.denoiser.Denoise(ctx, r.denoised, r.x, variance); err != nil {
-			return answer{}, err
-		}
-		mse = math.Pow(floats.Distance(r.denoised, x, 2), 2) / float64(len(x))
+		return averages.MSE, err
 	}
-	return answer{keys: map[string]any{"mse": mse}}, r.checkFinite(mse)
+	x := r.study.X
+	if x == nil {
+		return 0, errors.New("the algorithm asks for mse, which needs the signal of an experiment")
+	}
+	floats.AddScaledTo(r.x, x, math.Sqrt(variance), stream.Gaussian(r.x, stream.New(r.problem.Seed, "mse")))
+	err := r.denoiser.Denoise(ctx, r.denoised, r.x, variance)
+	return math.Pow(floats.Distance(r.denoised, x, 2), 2) / float64(len(x)), err
 }
 
 // posterior takes r.y as the prior mean of Ax.

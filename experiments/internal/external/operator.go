@@ -20,19 +20,13 @@ type Settings = process.Settings
 
 // Operators is a pool of processes that compute products. Every request says
 // which operator it is for, so any process serves any run.
-type Operators struct{ pool *process.Pool }
+type Operators struct{ *process.Pool }
 
 // StartOperators starts the processes. They last until Close is called or ctx is done.
 func StartOperators(ctx context.Context, s Settings) (*Operators, error) {
 	pool, err := process.Start(ctx, "operator", s)
-	if err != nil {
-		return nil, err
-	}
-	return &Operators{pool}, nil
+	return &Operators{pool}, err
 }
-
-// Close ends the processes.
-func (o *Operators) Close() error { return o.pool.Close() }
 
 // Draw says which operator is wanted.
 type Draw struct {
@@ -82,8 +76,8 @@ const (
 
 // Open asks for an operator's size and checks its adjoint. It serves until ctx is done.
 func (o *Operators) Open(ctx context.Context, d Draw) (*Operator, error) {
-	a := &Operator{pool: o.pool, request: operatorRequest{Request: "size", Shape: d.Shape, Seed: uint32(d.Seed), Parameters: d.Parameters}}
-	err := o.pool.Use(ctx, func(ctx context.Context, p process.Peer) error {
+	a := &Operator{pool: o.Pool, request: operatorRequest{Request: "size", Shape: d.Shape, Seed: uint32(d.Seed), Parameters: d.Parameters}}
+	err := o.Use(ctx, func(ctx context.Context, p process.Peer) error {
 		return p.Exchange(ctx, a.request, nil, func(r *process.Reader) error { return a.readSize(r, d) })
 	})
 	if err != nil {
@@ -94,7 +88,7 @@ func (o *Operators) Open(ctx context.Context, d Draw) (*Operator, error) {
 		rng := stream.New(d.Seed, "adjoint")
 		for range adjointTrials {
 			if err := linop.CheckAdjoint(a, adjointTolerance, rng); err != nil {
-				return o.pool.Blame(ctx, fmt.Errorf("its adjoint is wrong; it must be the conjugate transpose, with the same scale (%w)", err))
+				return o.Blame(ctx, fmt.Errorf("its adjoint is wrong; it must be the conjugate transpose, with the same scale (%w)", err))
 			}
 		}
 		return nil

@@ -1,6 +1,7 @@
 package external
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -164,7 +165,8 @@ func (r *run) serve(ctx context.Context, request algorithmRequest) (answer, erro
 	case "solve":
 		return r.solve(ctx, request.Rho)
 	case "mse":
-		return r.mse(ctx, request.Variance)
+		mse, err := r.mse(ctx, request.Variance)
+		return answer{keys: map[string]any{"mse": mse}}, cmp.Or(err, r.checkFinite(mse))
 	case "posterior":
 		return r.posterior(request.Variance)
 	}
