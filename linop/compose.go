@@ -19,51 +19,34 @@ func Compose(left, right Operator) (Operator, error) {
 	return compose(left, right), nil
 }
 
-type composed struct {
-	left, right Operator
-	between     []float64
-}
-
-func compose(left, right Operator) *composed {
-	m, _ := right.Dims()
-	return &composed{left, right, make([]float64, m)}
-}
-
-func (c *composed) Dims() (m, n int) {
-	m, _ = c.left.Dims()
-	_, n = c.right.Dims()
-	return m, n
-}
-
-func (c *composed) Apply(dst, x []float64) {
-	checkLengths(c, dst, x)
-	c.right.Apply(c.between, x)
-	c.left.Apply(dst, c.between)
-}
-
-func (c *composed) Adjoint(dst, y []float64) {
-	checkLengths(c, y, dst)
-	c.left.Adjoint(c.between, y)
-	c.right.Adjoint(dst, c.between)
-}
-
-func (c *composed) SetWorkers(n int) {
-	SetWorkers(c.left, n)
-	SetWorkers(c.right, n)
-}
-
-// GramEigen uses G = L(RRᵀ)Lᵀ.
-func (c *composed) GramEigen() (values []float64, vectors Operator) {
-	if power := flatGram(c.right, len(c.between)); power > 0 {
-		return KnownGram(Scale(c.left, math.Sqrt(power)))
+func compose(left, right Operator) Operator {
+	m, inner := left.Dims()
+	_, n := right.Dims()
+	d, between := derive(m, n, left, right), make([]float64, inner)
+	d.Forward = func(dst, x []float64) {
+		right.Apply(between, x)
+		left.Apply(dst, between)
 	}
-	power := flatGram(c.left, len(c.between))
-	values, vectors = KnownGram(c.right)
+	d.Transpose = func(dst, y []float64) {
+		left.Adjoint(between, y)
+		right.Adjoint(dst, between)
+	}
+	d.gram = func() ([]float64, Operator) { return gramOfProduct(left, right, inner) }
+	return d
+}
+
+// gramOfProduct uses G = L(RRᵀ)Lᵀ, where R has inner rows.
+func gramOfProduct(left, right Operator, inner int) (values []float64, vectors Operator) {
+	if power := flatGram(right, inner); power > 0 {
+		return KnownGram(Scale(left, math.Sqrt(power)))
+	}
+	power := flatGram(left, inner)
+	values, vectors = KnownGram(right)
 	if power == 0 || values == nil {
 		return nil, nil
 	}
 	floats.Scale(power, values)
-	turn := Scale(c.left, 1/math.Sqrt(power))
+	turn := Scale(left, 1/math.Sqrt(power))
 	if vectors == nil {
 		return values, turn
 	}

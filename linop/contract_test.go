@@ -203,7 +203,7 @@ func TestCombinationsEqualTheirMatrices(t *testing.T) {
 		if !mat.EqualApprox(matrixOf(op), want, 1e-14) {
 			t.Errorf("%T is not its matrix", op)
 		}
-		if _, isProduct := op.(*composed); isProduct {
+		if want == &product { // it has no entries at hand
 			continue
 		}
 		m, n := op.Dims()

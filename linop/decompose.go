@@ -32,7 +32,9 @@ func DecomposeBytes(m, n int) (int64, error) {
 // For any other it forms and factors the smaller of AAᵀ and AᵀA, which takes
 // 2·min(M, N) products unless the operator is [Stored].
 func Decompose(ctx context.Context, a Operator) (*Eigen, error) {
-	if e := knownEigen(a); e != nil {
+	if values, vectors := KnownGram(a); values != nil {
+		e := newEigen(a, values)
+		e.vectors = vectors
 		return e, nil
 	}
 	g, err := gram(ctx, a)
@@ -107,7 +109,7 @@ func splitGrams(ctx context.Context, a, sub Operator, rows []int) (part, whole *
 			return nil, nil, err
 		}
 		whole = part.Clone()
-		return part, whole, whole.AddColumnProducts(ctx, entries.ofRows(others).Read, len(others), entries.Workers)
+		return part, whole, whole.AddColumnProducts(ctx, EntriesOf(subset(a, others)).Read, len(others), entries.Workers)
 	}
 	return nil, nil, nil
 }
@@ -148,5 +150,9 @@ func factor(ctx context.Context, a Operator, g *dense.Symmetric, workers int) (*
 	if err != nil {
 		return nil, errorf("factoring the operator: %w", err)
 	}
-	return factoredEigen(a, factors), nil
+	e := newEigen(a, factors.Values())
+	if e.factors = factors; e.m > e.n {
+		e.tall = a
+	}
+	return e, nil
 }

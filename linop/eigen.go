@@ -36,25 +36,6 @@ func newEigen(a Operator, values []float64) *Eigen {
 	}}}
 }
 
-// knownEigen returns nil unless a has a KnownGram.
-func knownEigen(a Operator) *Eigen {
-	values, vectors := KnownGram(a)
-	if values == nil {
-		return nil
-	}
-	e := newEigen(a, values)
-	e.vectors = vectors
-	return e
-}
-
-func factoredEigen(a Operator, factors *dense.Factors) *Eigen {
-	e := newEigen(a, factors.Values())
-	if e.factors = factors; e.m > e.n {
-		e.tall = a
-	}
-	return e
-}
-
 // Dims returns M and N of the operator that was factored.
 func (e *Eigen) Dims() (m, n int) { return e.m, e.n }
 
@@ -84,12 +65,8 @@ func (e *Eigen) Solve(dst, z []float64, rho float64) {
 		e.solveTall(dst, z, rho)
 	case e.factors != nil:
 		e.factors.Solve(dst, z, rho)
-	case e.vectors != nil:
-		e.solveInBasis(dst, z, rho)
 	default:
-		for k, lambda := range e.values {
-			dst[k] = z[k] / (rho + lambda)
-		}
+		e.solveKnown(dst, z, rho, 1/rho)
 	}
 }
 
@@ -112,25 +89,38 @@ func (e *Eigen) solveTall(dst, z []float64, rho float64) {
 	}
 }
 
-// solveInBasis uses μ = U(ρI + Λ)⁻¹c + p/ρ, where c = Uᵀz and p = z − Uc.
-func (e *Eigen) solveInBasis(dst, z []float64, rho float64) {
+// solveKnown uses μ = U(ρI + Λ)⁻¹c + p/ρ, where c = Uᵀz and p = z − Uc. In G's null
+// space, nullGain takes the place of 1/ρ.
+func (e *Eigen) solveKnown(dst, z []float64, rho, nullGain float64) {
+	divide := func(dst, c []float64) {
+		for k, lambda := range e.values {
+			if lambda == 0 {
+				dst[k] = c[k] * nullGain
+			} else {
+				dst[k] = c[k] / (rho + lambda)
+			}
+		}
+	}
+	if e.vectors == nil {
+		divide(dst, z)
+		return
+	}
 	s := e.scratch.Get().(*eigenScratch)
 	defer e.scratch.Put(s)
 	e.inUse.Lock()
 	defer e.inUse.Unlock()
 	c, stray := s.mu[:len(e.values)], s.rest[:len(e.values)]
 	e.vectors.Adjoint(c, z)
-	if len(c) < e.m {
-		e.vectors.Apply(s.rest, c)
-		floats.Scale(1/rho, floats.SubTo(dst, z, s.rest))
-		e.vectors.Adjoint(stray, dst) // zero but for rounding, which a small ρ magnifies
-	} else {
-		clear(dst)
-		clear(stray)
+	if len(c) == e.m || nullGain == 0 {
+		divide(c, c)
+		e.vectors.Apply(dst, c)
+		return
 	}
-	for k, lambda := range e.values {
-		c[k] = c[k]/(rho+lambda) - stray[k]
-	}
+	e.vectors.Apply(s.rest, c)
+	floats.Scale(nullGain, floats.SubTo(dst, z, s.rest))
+	e.vectors.Adjoint(stray, dst) // zero but for rounding, which a small ρ magnifies
+	divide(c, c)
+	floats.Sub(c, stray)
 	e.vectors.Apply(s.rest, c)
 	floats.Add(dst, s.rest)
 }
@@ -153,7 +143,7 @@ func (e *Eigen) Ridge(dst []float64, a Operator, z []float64, rho float64) {
 	defer e.scratch.Put(s)
 	switch {
 	case e.factors == nil:
-		e.solveKnownInRange(s.mu, z, rho, s.rest)
+		e.solveKnown(s.mu, z, rho, 0) // Aᵀ takes the null space to zero
 		a.Adjoint(dst, s.mu)
 		return
 	case e.tall != nil:
@@ -180,25 +170,4 @@ func (e *Eigen) Ridge(dst []float64, a Operator, z []float64, rho float64) {
 		a.Adjoint(s.x, s.rest)
 	}
 	floats.Add(dst, s.x)
-}
-
-// solveKnownInRange is Solve without the part that Aᵀ takes to zero.
-func (e *Eigen) solveKnownInRange(dst, z []float64, rho float64, work []float64) {
-	divide := func(dst, c []float64) {
-		for k, lambda := range e.values {
-			if dst[k] = c[k] / (rho + lambda); lambda == 0 {
-				dst[k] = 0
-			}
-		}
-	}
-	if e.vectors == nil {
-		divide(dst, z)
-		return
-	}
-	e.inUse.Lock()
-	defer e.inUse.Unlock()
-	c := work[:len(e.values)]
-	e.vectors.Adjoint(c, z)
-	divide(c, c)
-	e.vectors.Apply(dst, c)
 }

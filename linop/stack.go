@@ -17,72 +17,48 @@ func Stack(parts ...Operator) (Operator, error) {
 		return nil, errorf("the stack is empty; give at least one operator")
 	}
 	_, cols := parts[0].Dims()
-	s := &stacked{parts: slices.Clone(parts), starts: []int{0}, term: make([]float64, cols)}
+	starts := []int{0} // part i has the rows from starts[i] up to starts[i+1]
 	for i, part := range parts {
 		m, n := part.Dims()
 		if n != cols {
 			return nil, errorf("part %d of the stack has %d columns and part 0 has %d; all must have the same number", i, n, cols)
 		}
-		s.starts = append(s.starts, s.starts[i]+m)
+		starts = append(starts, starts[i]+m)
 	}
-	return s, nil
-}
 
-type stacked struct {
-	parts  []Operator
-	starts []int // part i has the rows from starts[i] up to starts[i+1]
-	term   []float64
-}
-
-func (s *stacked) Dims() (m, n int) { return s.starts[len(s.parts)], len(s.term) }
-
-func (s *stacked) Apply(dst, x []float64) {
-	checkLengths(s, dst, x)
-	for i, part := range s.parts {
-		part.Apply(dst[s.starts[i]:s.starts[i+1]], x)
+	d, term := derive(starts[len(parts)], cols, parts...), make([]float64, cols)
+	d.Forward = func(dst, x []float64) {
+		for i, part := range d.parts {
+			part.Apply(dst[starts[i]:starts[i+1]], x)
+		}
 	}
-}
-
-func (s *stacked) Adjoint(dst, y []float64) {
-	checkLengths(s, y, dst)
-	clear(dst)
-	for i, part := range s.parts {
-		part.Adjoint(s.term, y[s.starts[i]:s.starts[i+1]])
-		floats.Add(dst, s.term)
+	d.Transpose = func(dst, y []float64) {
+		clear(dst)
+		for i, part := range d.parts {
+			part.Adjoint(term, y[starts[i]:starts[i+1]])
+			floats.Add(dst, term)
+		}
 	}
-}
-
-func (s *stacked) SetWorkers(n int) {
-	for _, part := range s.parts {
-		SetWorkers(part, n)
+	d.gram = func() ([]float64, Operator) { return gramOfStack(d) }
+	d.read = func(parts []Entries, dst []float64, row, col int) {
+		after, _ := slices.BinarySearch(starts, row+1)
+		parts[after-1].Read(dst, row-starts[after-1], col)
 	}
+	return d, nil
 }
 
-func (s *stacked) GramEigen() (values []float64, vectors Operator) {
-	if len(s.parts) == 1 {
-		return KnownGram(s.parts[0])
+// gramOfStack uses that AᵀA is the sum of the parts' own.
+func gramOfStack(stack *derived) (values []float64, vectors Operator) {
+	if len(stack.parts) == 1 {
+		return KnownGram(stack.parts[0])
 	}
 	total := 0.0
-	for _, part := range s.parts {
-		power := flatGram(part, len(s.term))
+	for _, part := range stack.parts {
+		power := flatGram(part, stack.N)
 		if power == 0 {
 			return nil, nil
 		}
 		total += power
 	}
-	return gramOfFrame(s, total)
-}
-
-func (s *stacked) Entries() Entries {
-	parts, workers := make([]Entries, len(s.parts)), 1
-	for i, part := range s.parts {
-		if parts[i] = EntriesOf(part); parts[i].Read == nil {
-			return Entries{}
-		}
-		workers = max(workers, parts[i].Workers)
-	}
-	return Entries{Workers: workers, Read: func(dst []float64, row, col int) {
-		after, _ := slices.BinarySearch(s.starts, row+1)
-		parts[after-1].Read(dst, row-s.starts[after-1], col)
-	}}
+	return gramOfFrame(stack, total)
 }

@@ -34,11 +34,3 @@ func EntriesOf(a Operator) Entries {
 	}
 	return Entries{Read: e.Read, Workers: e.Workers}
 }
-
-// ofRows returns the entries of the given rows.
-func (e Entries) ofRows(rows []int) Entries {
-	if read := e.Read; read != nil {
-		e.Read = func(dst []float64, row, col int) { read(dst, rows[row], col) }
-	}
-	return e
-}

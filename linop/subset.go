@@ -19,62 +19,46 @@ func Subset(a Operator, rows []int) (Operator, error) {
 	return subset(a, slices.Clone(rows)), nil
 }
 
-type chosen struct {
-	a    Operator
-	rows []int
-	all  []float64
-}
-
-func subset(a Operator, rows []int) *chosen {
-	m, _ := a.Dims()
-	return &chosen{a, rows, make([]float64, m)}
-}
-
-func (c *chosen) Dims() (m, n int) {
-	_, n = c.a.Dims()
-	return len(c.rows), n
-}
-
-func (c *chosen) Apply(dst, x []float64) {
-	checkLengths(c, dst, x)
-	c.a.Apply(c.all, x)
-	for k, row := range c.rows {
-		dst[k] = c.all[row]
+func subset(a Operator, rows []int) Operator {
+	m, n := a.Dims()
+	d, all := derive(len(rows), n, a), make([]float64, m)
+	d.Forward = func(dst, x []float64) {
+		a.Apply(all, x)
+		for k, row := range rows {
+			dst[k] = all[row]
+		}
 	}
-}
-
-func (c *chosen) Adjoint(dst, y []float64) {
-	checkLengths(c, y, dst)
-	clear(c.all)
-	for k, row := range c.rows {
-		c.all[row] += y[k]
+	d.Transpose = func(dst, y []float64) {
+		clear(all)
+		for k, row := range rows {
+			all[row] += y[k]
+		}
+		a.Adjoint(dst, all)
 	}
-	c.a.Adjoint(dst, c.all)
+	d.gram = func() ([]float64, Operator) { return gramOfSubset(a, rows) }
+	d.read = func(parts []Entries, dst []float64, row, col int) { parts[0].Read(dst, rows[row], col) }
+	return d
 }
 
-func (c *chosen) SetWorkers(n int) { SetWorkers(c.a, n) }
-
-func (c *chosen) GramEigen() (values []float64, vectors Operator) {
-	values, vectors = KnownGram(c.a)
+func gramOfSubset(a Operator, rows []int) (values []float64, vectors Operator) {
+	values, vectors = KnownGram(a)
 	blocks, isBlocks := vectors.(*blockVectors)
 	if values == nil {
 		return nil, nil
 	}
 	if vectors != nil && !isBlocks {
-		if m := len(c.all); len(c.rows) == m && checkDistinctRows("", c.rows, m) == nil {
-			return values, subset(vectors, c.rows) // only the order has changed
+		if m, _ := a.Dims(); len(rows) == m && checkDistinctRows("", rows, m) == nil {
+			return values, subset(vectors, rows) // only the order has changed
 		}
 		return nil, nil
 	}
-	rows := make([]multiple, len(c.rows))
-	for k, row := range c.rows {
+	kept := make([]multiple, len(rows))
+	for k, row := range rows {
 		r := multiple{row, 1}
 		if isBlocks {
 			r = blocks.rows[row]
 		}
-		rows[k] = multiple{r.of, r.gain * math.Sqrt(values[r.of])}
+		kept[k] = multiple{r.of, r.gain * math.Sqrt(values[r.of])}
 	}
-	return gramOfMultiples(rows)
+	return gramOfMultiples(kept)
 }
-
-func (c *chosen) Entries() Entries { return EntriesOf(c.a).ofRows(c.rows) }
