@@ -101,14 +101,3 @@ func unfoldJoinGo(z []element, x []float64, signs []uint8, j, n, left, right, le
 		join(len(signs)/4-1-j-i, right-i)
 	}
 }
-
-// dft4 sets the first four elements to the transform of the last four.
-func dft4(e0, e1, e2, e3, z0, z1, z2, z3 *element) {
-	for l := range lanes {
-		s02, d02, s13, d13 := z0.at(l)+z2.at(l), z0.at(l)-z2.at(l), z1.at(l)+z3.at(l), z1.at(l)-z3.at(l)
-		e0.set(l, s02+s13)
-		e1.set(l, minusI(d02, d13))
-		e2.set(l, s02-s13)
-		e3.set(l, plusI(d02, d13))
-	}
-}
