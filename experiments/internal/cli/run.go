@@ -95,14 +95,6 @@ func (k checkCommand) Run(ctx context.Context, c console) error {
 	return nil
 }
 
-// pending returns the runs that are to be computed.
-func (e computeFlags) pending(j job, runs []spec.Run) ([]spec.Run, error) {
-	if e.Force {
-		return runs, nil
-	}
-	return runner.Missing(j.store, runs)
-}
-
 // compute does the shard's runs that are not stored yet.
 func (e computeFlags) compute(ctx context.Context, c console, j job, shard runner.Shard) error {
 	cores, err := e.cores()
@@ -115,9 +107,11 @@ func (e computeFlags) compute(ctx context.Context, c console, j job, shard runne
 		}
 	}
 	runs := shard.Of(j.runs)
-	todo, err := e.pending(j, runs)
-	if err != nil {
-		return err
+	todo := runs
+	if !e.Force {
+		if todo, err = runner.Missing(j.store, runs); err != nil {
+			return err
+		}
 	}
 	footprint, memory, jobs := runner.FootprintOf(todo), machine.Memory(), cmp.Or(min(cores, len(todo)), 1)
 	if e.Jobs == nil {

@@ -235,11 +235,7 @@ func (r *Results) comparand(c spec.Claim, point, t int, published map[float64]fl
 
 // publishedAs returns the published curve of that id, or nil.
 func (r *Results) publishedAs(id string) *spec.Published {
-	all := r.experiment.Published
-	if i := slices.IndexFunc(all, func(p spec.Published) bool { return p.ID == id }); i >= 0 {
-		return &all[i]
-	}
-	return nil
+	return list.Find(r.experiment.Published, func(p *spec.Published) bool { return p.ID == id })
 }
 
 // find returns a series' cell at a point, or nil.

@@ -8,8 +8,12 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
+	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/stats"
 )
 
@@ -36,7 +40,7 @@ type Picture struct {
 	Original bool
 }
 
-// A Table is rows of text. Columns of numbers are aligned to the right.
+// A Table is rows of text, each as long as its header. Columns of numbers are aligned to the right.
 type Table struct {
 	Caption string
 	Header  []string
@@ -47,6 +51,19 @@ type Table struct {
 	Labels bool
 	// Notes explain the marks in the cells.
 	Notes []string
+}
+
+// number matches a cell of figures: "−17.3", "1e-3", "9 of 10", "2 ± 1 dB".
+var number = regexp.MustCompile(`^(?:[-+−±×%.,/()\[\] \de∞†‡–^]|Inf|NaN|of|to|dB|s$)+$`)
+
+// Numeric says of each column whether all that it holds is numbers, apart from cells that are blank or a dash.
+func (t Table) Numeric() []bool {
+	numeric := make([]bool, len(t.Header))
+	for column := range numeric {
+		filled := list.Filter(t.Rows, func(row []string) bool { return strings.Trim(row[column], " -–—") != "" })
+		numeric[column] = filled != nil && !slices.ContainsFunc(filled, func(row []string) bool { return !number.MatchString(label.Plain(row[column])) })
+	}
+	return numeric
 }
 
 // A Page is the report of one experiment. The title, the remarks, the claims and
@@ -72,7 +89,6 @@ var source string
 
 var layout = template.Must(template.New("page").Funcs(template.FuncMap{
 	"dataURL": dataURL,
-	"columns": numericColumns,
 	"label":   label.HTML,
 	"plain":   label.Plain,
 }).Parse(source))

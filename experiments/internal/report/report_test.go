@@ -75,7 +75,7 @@ func TestOnlyLabelsHoldMathematics(t *testing.T) {
 	if strings.Count(labels, "<math>") != 5 || strings.Contains(labels, text) {
 		t.Errorf("the labels are not all shown as mathematics:\n%s", labels)
 	}
-	if page := render(t, Page{Summary: text, Command: text, Settings: []Table{{Rows: rows}}}); strings.Count(page, text) != 3 {
+	if page := render(t, Page{Summary: text, Command: text, Settings: []Table{{Header: []string{"key"}, Rows: rows}}}); strings.Count(page, text) != 3 {
 		t.Errorf("plain text is not shown as written:\n%s", page)
 	}
 }
@@ -123,12 +123,11 @@ func TestNameStandsInForTitle(t *testing.T) {
 }
 
 func TestNumericColumns(t *testing.T) {
-	table := Table{Header: []string{"curve", "dB", "alive"}, Rows: [][]string{
+	table := Table{Header: []string{"curve", "dB", "alive", "setting", "image", "note"}, Rows: [][]string{
 		{"vamp", "−17.3 ± 0.1", "10/10", "1024", "5.3.01.tiff", "3 runs broke down at t = 4"},
-		{"amp", "—", "0 of 10", "bm3d"},
-		{},
+		{"amp", "—", "0 of 10", "bm3d", "", ""},
 	}}
-	if got, want := numericColumns(table), []bool{false, true, true, false, false, false}; !slices.Equal(got, want) {
+	if got, want := table.Numeric(), []bool{false, true, true, false, false, false}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	if page := render(t, Page{Results: []Table{table}}); !strings.Contains(page, `<td class="number">10/10</td>`) {

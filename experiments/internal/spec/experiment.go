@@ -32,7 +32,7 @@ type Experiment struct {
 	Sweep     Sweep
 	Curves    []*Curve
 	Series    []*Series
-	Published []Published
+	Published []*Published
 	Claims    []Claim
 	// Problems has each point's problems: one for each member of its set.
 	Problems [][]*Problem

@@ -83,5 +83,5 @@ func (r *resolver) noteFormula(text string, e config.Entry) {
 }
 
 func (r *resolver) ids() []string {
-	return append(list.Map(r.Curves, func(c *Curve) string { return c.ID }), list.Map(r.Published, func(p Published) string { return p.ID })...)
+	return append(list.Map(r.Curves, func(c *Curve) string { return c.ID }), list.Map(r.Published, func(p *Published) string { return p.ID })...)
 }

@@ -24,7 +24,6 @@ type Method struct {
 	AsNoise bool
 
 	denoiser, measured, predicted json.RawMessage // their identities
-	former                        json.RawMessage // of the measured runs, before their results were corrected
 }
 
 // remarks returns what the reader of a curve should know of the case's method.
@@ -50,9 +49,6 @@ func (c *Case) remarks() (all []string) {
 
 func (m *Method) identify(c *Curve, o algos.Outline) error {
 	m.measured = marshal(catalog.Identity(m.Algorithm).With("revision", c.Revision))
-	if former := catalog.FormerIdentity(m.Algorithm); former != nil {
-		m.former = marshal(former.With("revision", c.Revision))
-	}
 	if m.Denoiser != nil {
 		m.denoiser = marshal(catalog.Identity(m.Denoiser))
 	}
@@ -96,7 +92,7 @@ func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, e
 		}
 		m.AsNoise = outline.Channel && !m.Algorithm.TakesChannel()
 		c.follow(picks)
-		noteValues(picks, func() config.Fields { return catalog.Settings(m.Algorithm) })
+		noteValues(picks, catalog.Settings(m.Algorithm))
 		return m, t["predict"].Place.Wrap(m.identify(c, outline))
 	})
 }
@@ -133,7 +129,7 @@ func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, poi
 		return nil, c.entry.Place.Errorf("%s needs a fixed prior on each entry of x, such as bernoulli-gaussian with a sparsity and no basis, and this %s is none", algorithm.Name, d.Name())
 	}
 	c.follow(picks)
-	noteValues(picks, func() config.Fields { return catalog.Settings(d) })
+	noteValues(picks, catalog.Settings(d))
 	return d, nil
 }
 

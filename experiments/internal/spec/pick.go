@@ -50,10 +50,10 @@ func withPicks(kinds *catalog.Registry, e config.Entry, picks []pick) (config.En
 }
 
 // noteValues notes how the picks were read, so that ".5" and 0.5 are one value.
-func noteValues(picks []pick, settings func() config.Fields) {
+func noteValues(picks []pick, settings config.Fields) {
 	for _, p := range picks {
 		if v := &p.Values[p.index]; v.setting.Key == "" || v.setting.Omitted {
-			v.setting, _ = settings().Get(p.field)
+			v.setting, _ = settings.Get(p.field)
 			v.Text, v.Number = textOf(v.setting, p.entry())
 		}
 	}

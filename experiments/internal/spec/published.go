@@ -77,8 +77,8 @@ func (r *resolver) readPublished() error {
 		if err != nil {
 			return err
 		}
-		var p Published
-		if err := t.Decode(&p, "file"); err != nil {
+		p := new(Published)
+		if err := t.Decode(p, "file"); err != nil {
 			return err
 		}
 		switch {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 func (r *resolver) problemsAt(point int) ([]*Problem, error) {
@@ -50,7 +51,8 @@ func partAt[T catalog.Part](r *resolver, table string, point int, read func(conf
 		if err != nil {
 			return nil, err
 		}
-		return newPart(settings, picks), nil
+		noteValues(picks, catalog.Settings(settings))
+		return newPart(settings), nil
 	})
 }
 
@@ -71,7 +73,7 @@ func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
 	if err := t.Decode(&c); err != nil {
 		return nil, err
 	}
-	noteValues(picks, func() config.Fields { return config.FieldsOf(&c) })
+	noteValues(picks, config.FieldsOf(&c))
 	return &part[Conditions]{c, marshal(config.FieldsOf(&c))}, nil
 }
 
@@ -104,15 +106,13 @@ func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error
 	if err != nil {
 		return nil, err
 	}
-	noteValues(picks, func() config.Fields { return settingsOfSet(signals) })
-	var parts []*part[catalog.Signal]
+	noteValues(picks, settingsOfSet(signals))
 	for _, s := range signals {
 		if err := r.Metric.Suits(s.Traits()); err != nil {
 			return nil, r.table["metric"].Place.Errorf("%s cannot score this signal (%s): %w", r.Metric.Name, s, err)
 		}
-		parts = append(parts, newPart(s, nil))
 	}
-	return parts, nil
+	return list.Map(signals, newPart), nil
 }
 
 // settingsOfSet returns a set's settings, with the paths of all its members.

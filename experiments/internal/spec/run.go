@@ -23,8 +23,7 @@ type part[T any] struct {
 	identity json.RawMessage
 }
 
-func newPart[T catalog.Part](settings T, picks []pick) *part[T] {
-	noteValues(picks, func() config.Fields { return catalog.Settings(settings) })
+func newPart[T catalog.Part](settings T) *part[T] {
 	return &part[T]{settings, marshal(catalog.Identity(settings))}
 }
 
@@ -92,10 +91,11 @@ func keyOf(settings []byte, realization int) string {
 
 // FormerKey returns the key that the run had before its method was corrected, or "" if it never was.
 func (r Run) FormerKey() string {
-	if r.former == nil || r.Series.evolution != "" {
+	former := catalog.FormerIdentity(r.Algorithm)
+	if former == nil || r.Series.evolution != "" {
 		return ""
 	}
-	return keyOf(r.settingsWith(r.former), r.Realization)
+	return keyOf(r.settingsWith(marshal(former.With("revision", r.Series.Revision))), r.Realization)
 }
 
 // String names the run for the user.
