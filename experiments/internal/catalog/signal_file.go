@@ -23,14 +23,11 @@ type fileSignal struct {
 func (s *fileSignal) resolve(env *Env, t config.Table, _ Limits) ([]Signal, error) {
 	s.Path = env.Locate(s.Path, t["path"])
 	loaded, err := once(env, "signal "+s.Path, func() (*fileSignal, error) {
-		array, err := s.readArray(env, s.Path, arrayio.Options{Want: arrayio.Any, Complex: true})
+		array, err := s.readArray(env, s.Path, arrayio.Options{Want: arrayio.Any, Complex: true, Dense: true})
 		if err != nil {
 			return nil, err
 		}
-		if s.values, err = array.Dense(); err != nil {
-			return nil, err
-		}
-		s.traits = Traits{Shape: layout.ShapeOf(array), Name: filepath.Base(s.Path)}
+		s.values, s.traits = array.Data, Traits{Shape: layout.ShapeOf(array), Name: filepath.Base(s.Path)}
 		if s.traits.Shape.IsImage() && !array.Complex {
 			s.traits.White = WhiteLevel(floats.Max(s.values))
 		}

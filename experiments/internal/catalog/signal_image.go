@@ -144,7 +144,7 @@ func (s *image) load(env *Env) error {
 const leastVectors = 6
 
 // scale refuses a size that no run could work with, before it spends the time and the memory.
-func (s *image) scale(env *Env, whole picture.Grey) error {
+func (s *image) scale(env *Env, whole picture.Image) error {
 	longest := max(whole.Height, whole.Width)
 	side := min(cmp.Or(s.Size, longest), cmp.Or(s.MaxSize, math.MaxInt))
 	if side > longest {
@@ -161,25 +161,21 @@ func (s *image) scale(env *Env, whole picture.Grey) error {
 }
 
 // read returns the image as its file has it, on the scale 0…255.
-func (s *image) read(env *Env) (picture.Grey, error) {
+func (s *image) read(env *Env) (picture.Image, error) {
 	if data, ok := picture.Bundled(s.Bundled); ok {
 		s.inputs = []Input{{Name: s.Bundled, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}}
-		grey, _, err := picture.Decode(data)
+		grey, _, err := picture.Decoder{}.Decode(data)
 		return grey, err
 	} else if s.Bundled != "" {
-		return picture.Grey{}, config.Unknown("bundled image", s.Bundled, picture.BundledNames())
+		return picture.Image{}, config.Unknown("bundled image", s.Bundled, picture.BundledNames())
 	}
-	array, err := s.readArray(env, s.Paths[0], arrayio.Options{Want: arrayio.Matrix})
+	array, err := s.readArray(env, s.Paths[0], arrayio.Options{Want: arrayio.Matrix, Dense: true})
 	if err != nil {
-		return picture.Grey{}, err
+		return picture.Image{}, err
 	}
-	pixels, err := array.Dense()
-	if err != nil {
-		return picture.Grey{}, err
-	}
-	if white := WhiteLevel(floats.Max(pixels)); white != 255 && array.Depth.White == 0 {
+	if white := WhiteLevel(floats.Max(array.Data)); white != 255 && array.Depth.White == 0 {
 		env.Notef("%s: the value %g is taken as white", s.Paths[0], white)
-		floats.Scale(255/white, pixels)
+		floats.Scale(255/white, array.Data)
 	}
-	return picture.Grey{Height: array.Rows, Width: array.Cols, Pix: pixels}, nil
+	return picture.Image{Height: array.Rows, Width: array.Cols, Pix: array.Data}, nil
 }

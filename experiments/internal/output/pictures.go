@@ -92,8 +92,8 @@ func (r *Results) describeEstimate(run storedRun) string {
 	return caption
 }
 
-func greyOf(values []float64, x catalog.Traits) picture.Grey {
-	return picture.Grey{Height: x.Shape.Height, Width: x.Shape.Width, Pix: floats.ScaleTo(make([]float64, len(values)), 255/x.White, values)}
+func greyOf(values []float64, x catalog.Traits) picture.Image {
+	return picture.Image{Height: x.Shape.Height, Width: x.Shape.Width, Pix: floats.ScaleTo(make([]float64, len(values)), 255/x.White, values)}
 }
 
 func plotsOf(captions []string, signals [][]float64) report.Figure {

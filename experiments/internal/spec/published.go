@@ -120,7 +120,7 @@ func (r *resolver) readPoints(e config.Entry, id string) ([][]float64, error) {
 		return nil, err
 	}
 	path := r.env.Locate(name, e)
-	array, err := arrayio.Options{Want: arrayio.Matrix, Points: true, Require: machine.Require}.Read(path)
+	array, err := arrayio.Options{Want: arrayio.Matrix, Points: true, Dense: true, Require: machine.Require}.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -131,12 +131,11 @@ func (r *resolver) readPoints(e config.Entry, id string) ([][]float64, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	values, err := array.Dense()
 	var points [][]float64
-	for row := range slices.Chunk(values, array.Cols) {
+	for row := range slices.Chunk(array.Data, array.Cols) {
 		points = append(points, []float64{row[x], row[y]})
 	}
-	return points, err
+	return points, nil
 }
 
 // pointColumns returns the columns that hold x and y: those that a header names
