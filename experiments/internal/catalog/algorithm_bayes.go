@@ -7,13 +7,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var bayesKind = &Kind{
-	Name: "bayes", About: "a bound, for specs: the least error of any method, as N grows", Baseline: true, Bound: true, Theory: true, Denoising: NoDenoiser,
-	alias:  map[string]string{"replica": "which draws that prediction", "mmse": "which predicts that error"},
-	remark: "a bound, the Bayes-optimal error by the replica prediction",
-	keys:   []string{}, planner: algos.VAMP{}, defaults: copiesOf[Algorithm](&bayes{}),
-}
-
 // bayes is planned as VAMP, among whose fixed points the replica prediction chooses.
 type bayes struct{ method }
 

@@ -11,12 +11,6 @@ import (
 	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
-var commandAlgorithmKind = &Kind{
-	Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
-	// A run holds its process, so by default each job has one, and Workers is zero.
-	defaults: copiesOf[Algorithm](&commandAlgorithm{program: program{Timeout: newProgram().Timeout}, AsNoise: true}),
-}
-
 type commandAlgorithm struct {
 	program
 	Parameters map[string]any `json:"parameters"`

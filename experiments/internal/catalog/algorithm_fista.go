@@ -10,12 +10,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var fistaKind = &Kind{
-	Name: "fista", About: "the lasso, by FISTA", Baseline: true, Denoising: NoDenoiser,
-	alias: map[string]string{"lasso": "which solves it"},
-	keys:  []string{"lambda", "basis"}, planner: algos.FISTA{}, defaults: copiesOf[Algorithm](&fista{}),
-}
-
 type fista struct {
 	method
 	basisKey

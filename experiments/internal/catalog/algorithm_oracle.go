@@ -5,11 +5,6 @@ import (
 	"github.com/warmstart/warmstart/denoisers"
 )
 
-var oracleKind = &Kind{
-	Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Bound: true, Denoising: NoDenoiser,
-	remark: "a bound, told the support", keys: []string{}, planner: algos.Oracle{}, defaults: copiesOf[Algorithm](&oracle{}),
-}
-
 type oracle struct{ method }
 
 func (*oracle) Fit(x Traits) (note string, _ error) {

@@ -8,13 +8,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var vampKind = &Kind{
-	Name: "vamp", About: "VAMP, with the exact inverse",
-	alias:   map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel", "gamp": "with a channel"},
-	keys:    []string{"variance", "spectrum", "divergence", "damping", "relaxation", "as_noise"},
-	planner: algos.VAMP{}, defaults: copiesOf[Algorithm](&vamp{method{Spectrum: "exact"}}),
-}
-
 type vamp struct{ method }
 
 func (m *vamp) resolve(env *Env, t config.Table, o algos.Outline) error {

@@ -7,20 +7,10 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var (
-	wsCGKind = &Kind{
-		Name: "ws-cg", About: "warm-started conjugate gradients",
-		keys:    []string{"inner", "correction", "variance", "spectrum", "probes", "divergence", "damping", "memory"},
-		planner: algos.WSCG{}, defaults: copiesOf[Algorithm](&warmStart{}),
-	}
-	wsGDKind = &Kind{
-		Name: "ws-gd", About: "warm-started gradient descent",
-		keys: wsCGKind.keys, planner: algos.WSGD{}, defaults: wsCGKind.defaults,
-	}
-)
-
 // warmStart is one of the paper's two methods.
 type warmStart struct{ method }
+
+var warmStartKeys = []string{"inner", "correction", "variance", "spectrum", "probes", "divergence", "damping", "memory"}
 
 func (m *warmStart) resolve(env *Env, t config.Table, o algos.Outline) error {
 	if env.Version == 1 && cmp.Or(m.Correction, "quadrature") == "quadrature" {

@@ -16,11 +16,6 @@ type Channel interface {
 	New(rms float64) (*algos.Channel, error)
 }
 
-var noChannelKind = &Kind{
-	Name: "none", About: "y = Ax + w, the default",
-	defaults: copiesOf[Channel](&noChannel{}),
-}
-
 type noChannel struct{ part }
 
 func (*noChannel) String() string { return "" }
@@ -30,7 +25,7 @@ func (*noChannel) New(float64) (*algos.Channel, error) { return nil, nil }
 // Channel returns the channel that e describes. An absent e is none.
 func (env *Env) Channel(e config.Entry) (Channel, error) {
 	if e.Value == nil {
-		return &noChannel{part{kind: noChannelKind}}, nil
+		e.Value = config.Table{"kind": {Value: "none"}}
 	}
 	c, _, err := decode[Channel](Channels, e)
 	if err != nil {

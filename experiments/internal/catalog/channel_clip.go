@@ -6,11 +6,6 @@ import (
 	"github.com/warmstart/warmstart/algos"
 )
 
-var clipKind = &Kind{
-	Name: "clip", About: "cut off at ±level",
-	defaults: copiesOf[Channel](&clip{Level: 1}),
-}
-
 type clip struct {
 	part
 	Level float64 `json:"level" in:"(0, 1000]"`

@@ -11,12 +11,6 @@ import (
 	"github.com/warmstart/warmstart/internal/base/fault"
 )
 
-var quantizeKind = &Kind{
-	Name: "quantize", About: "a converter of some bits, or with given thresholds",
-	alias:    map[string]string{"quantise": "spelt so"},
-	defaults: copiesOf[Channel](&quantize{}),
-}
-
 type quantize struct {
 	part
 	Bits       int       `json:"bits,omitzero" in:"[1, 16]"`

@@ -4,11 +4,6 @@ import (
 	"github.com/warmstart/warmstart/algos"
 )
 
-var signKind = &Kind{
-	Name: "sign", About: "one bit, which loses x's scale",
-	defaults: copiesOf[Channel](&sign{}),
-}
-
 type sign struct{ part }
 
 func (*sign) String() string { return "signs" }

@@ -7,11 +7,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var alphabetKind = &Kind{
-	Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's",
-	defaults: copiesOf[Denoiser](&alphabetPrior{}),
-}
-
 type alphabetPrior struct {
 	prior
 	alphabetKeys

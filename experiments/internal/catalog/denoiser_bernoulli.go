@@ -5,11 +5,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var bernoulliKind = &Kind{
-	Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal",
-	defaults: copiesOf[Denoiser](&bernoulli{}),
-}
-
 type bernoulli struct {
 	prior
 	sparseKeys

@@ -7,11 +7,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var bm3dKind = &Kind{
-	Name: "bm3d", About: "two-stage BM3D, for images", private: []string{"threshold", "radius"},
-	defaults: copiesOf[Denoiser](&bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}),
-}
-
 type bm3d struct {
 	imageDenoiser
 	Preset string `json:"preset" of:"fast quality"`

@@ -9,11 +9,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var commandDenoiserKind = &Kind{
-	Name: "command", About: "a program of your own, in any language",
-	defaults: copiesOf[Denoiser](&commandDenoiser{newProgram()}),
-}
-
 type commandDenoiser struct{ program }
 
 func (*commandDenoiser) Exact() bool { return false }

@@ -5,11 +5,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var mixtureKind = &Kind{
-	Name: "mixture", About: "a spike and three Gaussians, fitted to the signal",
-	defaults: copiesOf[Denoiser](&mixture{}),
-}
-
 type mixture struct {
 	prior
 	basisKey

@@ -7,11 +7,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var nlmKind = &Kind{
-	Name: "nlm", About: "non-local means, for images", private: []string{"radius", "strength"},
-	defaults: copiesOf[Denoiser](&nlm{Patch: 7, Radius: 7, Strength: 0.7}),
-}
-
 type nlm struct {
 	imageDenoiser
 	Patch    int     `json:"patch" in:"[1, 63]"`

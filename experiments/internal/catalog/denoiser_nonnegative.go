@@ -7,11 +7,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var nonNegativeKind = &Kind{
-	Name: "non-negative", About: "the posterior mean of a sparse signal with no negative entry",
-	defaults: copiesOf[Denoiser](&nonNegative{}),
-}
-
 type nonNegative struct {
 	prior
 	sparseKeys

@@ -5,11 +5,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var softKind = &Kind{
-	Name: "soft-threshold", About: "soft thresholding", private: []string{"threshold"},
-	defaults: copiesOf[Denoiser](&soft{Threshold: 1.14}),
-}
-
 type soft struct {
 	prior
 	Threshold float64 `json:"threshold" in:"(0, 100]"`

@@ -5,11 +5,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var tvKind = &Kind{
-	Name: "tv", About: "total variation, for images and piecewise constant vectors", private: []string{"strength"},
-	defaults: copiesOf[Denoiser](&tv{Strength: 0.8}),
-}
-
 type tv struct {
 	part
 	Strength float64 `json:"strength" in:"[1e-6, 1000]"`

@@ -32,8 +32,6 @@ type method struct {
 	plan algos.Plan
 }
 
-var newMethod = copiesOf[Algorithm](&method{})
-
 // meanings gives the library's value for each word of a key.
 var meanings = map[string]map[string]any{
 	"Correction": {"moments": algos.Moments{}, "recursion": algos.Recursion{}, "quadrature": algos.Quadrature{}},

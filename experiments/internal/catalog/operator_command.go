@@ -15,11 +15,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var commandOperatorKind = &Kind{
-	Name: "command", About: "products from a program of your own, in any language",
-	defaults: copiesOf[Operator](&commandOperator{program: newProgram()}),
-}
-
 type commandOperator struct {
 	program
 	Parameters map[string]any `json:"parameters"`

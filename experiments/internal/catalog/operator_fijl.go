@@ -10,11 +10,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var fijlKind = &Kind{
-	Name: "fijl", About: "the paper's fast ill-conditioned transform",
-	required: []string{"kappa", "delta"}, defaults: copiesOf[Operator](&fijl{}),
-}
-
 type fijl struct {
 	operator
 	Kappa float64 `json:"kappa" in:"[1, 1e12]"`

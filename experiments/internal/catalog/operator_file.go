@@ -13,11 +13,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var fileOperatorKind = &Kind{
-	Name: "file", About: "your own matrix, dense or sparse",
-	defaults: copiesOf[Operator](&fileOperator{Condition: true}),
-}
-
 type fileOperator struct {
 	operator
 	Path      string `json:"path" path:""`

@@ -15,11 +15,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var fourierKind = &Kind{
-	Name: "fourier", About: "samples of the 2-D Fourier transform, or coded diffraction",
-	defaults: copiesOf[Operator](&fourier{}),
-}
-
 type fourier struct {
 	operator
 	Delta   float64 `json:"delta,omitzero" in:"(0, 64]"`

@@ -7,11 +7,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var gaussianKind = &Kind{
-	Name: "gaussian", About: "dense, with Gaussian entries",
-	required: []string{"delta"}, defaults: copiesOf[Operator](&gaussian{}),
-}
-
 type gaussian struct {
 	operator
 	denseKeys

@@ -5,11 +5,6 @@ import (
 	"math/rand/v2"
 )
 
-var haarKind = &Kind{
-	Name: "haar", About: "dense, with random singular vectors and geometric singular values",
-	required: []string{"kappa", "delta"}, defaults: copiesOf[Operator](&haar{}),
-}
-
 type haar struct {
 	operator
 	Kappa float64 `json:"kappa" in:"[1, 1e12]"`

@@ -11,11 +11,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var hadamardKind = &Kind{
-	Name: "hadamard", About: "rows of the Walsh-Hadamard transform, as in a single-pixel camera",
-	required: []string{"delta"}, defaults: copiesOf[Operator](&hadamard{Rows: "random"}),
-}
-
 type hadamard struct {
 	operator
 	Delta float64 `json:"delta" in:"(0, 1]"`

@@ -28,7 +28,8 @@ type program struct {
 	home string // Dir, made absolute
 }
 
-func newProgram() program { return program{Workers: 1, Timeout: 60} }
+// newProgram returns the defaults, in which no workers means one for each job.
+func newProgram(workers int) program { return program{Workers: workers, Timeout: 60} }
 
 // locate finds the program's folder and hashes its files.
 func (p *program) locate(env *Env, t config.Table) (err error) {

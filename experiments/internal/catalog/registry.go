@@ -28,7 +28,7 @@ type Kind struct {
 	planner algos.Planner
 	// remark is what the reader of an algorithm's curve should always be told.
 	remark string
-	// keys lists the keys of the settings that the kind has, by default all, and required those that a table must give.
+	// keys lists those that a [method] has; any other kind has all of its struct's. A table must give the required ones.
 	keys, required []string
 	// alias maps names that people try, and no spelling would lead from, to advice.
 	alias map[string]string
@@ -36,19 +36,10 @@ type Kind struct {
 	private []string
 	// displaces maps a key to those that it replaces when it is set over them.
 	displaces map[string][]string
-	// defaults returns the settings before a table is decoded into them.
-	defaults func() Part
+	// defaults holds the settings before a table is decoded into a copy of them.
+	defaults Part
 
 	registry *Registry
-}
-
-// copiesOf returns a kind's defaults. Naming T lets the compiler check that the kind has its registry's methods.
-func copiesOf[T Part](settings T) func() Part {
-	return func() Part {
-		fresh := reflect.New(reflect.TypeOf(settings).Elem())
-		fresh.Elem().Set(reflect.ValueOf(settings).Elem())
-		return fresh.Interface().(Part)
-	}
 }
 
 // Has reports whether the kind has the key.
@@ -73,11 +64,13 @@ type Registry struct {
 	keys  []string // of any kind
 }
 
-func newRegistry(key string, kinds ...*Kind) *Registry {
+// newRegistry panics unless the settings of each kind are a T.
+func newRegistry[T Part](key string, kinds []*Kind) *Registry {
 	r := &Registry{Key: key, Kinds: kinds, keys: []string{key}}
 	for _, k := range kinds {
-		if k.registry = r; k.keys == nil {
-			k.keys = config.Keys(k.defaults())
+		k.registry, k.defaults.(T).base().kind = r, k
+		if k.planner == nil {
+			k.keys = config.Keys(k.defaults)
 		}
 		r.keys = list.Distinct(append(r.keys, k.keys...))
 	}
@@ -189,8 +182,9 @@ func decode[T Part](r *Registry, e config.Entry, others ...string) (settings T, 
 			return settings, nil, e.Place.Errorf("%q is missing", key)
 		}
 	}
-	settings = k.defaults().(T)
-	settings.base().kind = k
+	fresh := reflect.New(reflect.TypeOf(k.defaults).Elem())
+	fresh.Elem().Set(reflect.ValueOf(k.defaults).Elem())
+	settings = fresh.Interface().(T)
 	return settings, t, t.Decode(settings, others...)
 }
 

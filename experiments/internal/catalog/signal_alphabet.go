@@ -16,11 +16,6 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-var alphabetSignalKind = &Kind{
-	Name: "alphabet", About: "symbols, such as QPSK, all equally likely; drawn for each realization",
-	defaults: copiesOf[Signal](&alphabetSignal{}),
-}
-
 type alphabetSignal struct {
 	drawnSignal
 	alphabetKeys

@@ -9,11 +9,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var bernoulliSignalKind = &Kind{
-	Name: "bernoulli-gaussian", About: "0, or N(0, 1/sparsity); drawn for each realization",
-	defaults: copiesOf[Signal](&bernoulliSignal{}),
-}
-
 type bernoulliSignal struct {
 	drawnSignal
 	Sparsity float64 `json:"sparsity,omitzero" in:"(0, 1]"`

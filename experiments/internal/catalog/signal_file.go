@@ -10,11 +10,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/layout"
 )
 
-var fileSignalKind = &Kind{
-	Name: "file", About: "a vector or an image from a file of numbers",
-	required: []string{"path"}, defaults: copiesOf[Signal](&fileSignal{}),
-}
-
 type fileSignal struct {
 	storedSignal
 	Path string `json:"path" path:""`

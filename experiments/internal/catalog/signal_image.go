@@ -21,12 +21,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
-var imageKind = &Kind{
-	Name: "image", About: "a grey image, or a set of them, flattened by rows",
-	displaces: map[string][]string{"name": {"path", "fallback"}, "path": {"name"}},
-	defaults:  copiesOf[Signal](&image{}),
-}
-
 type image struct {
 	storedSignal
 	// Paths holds files and folders as written, and one file once resolved.

@@ -9,11 +9,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 )
 
-var nonNegativeSignalKind = &Kind{
-	Name: "non-negative", About: "0, or the size of an N(0, 1/sparsity); drawn for each realization",
-	defaults: copiesOf[Signal](&nonNegativeSignal{}),
-}
-
 type nonNegativeSignal struct {
 	drawnSignal
 	Sparsity float64 `json:"sparsity" in:"(0, 1]"`
