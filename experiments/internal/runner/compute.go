@@ -10,6 +10,7 @@ import (
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
+	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 )
@@ -118,4 +119,59 @@ func (t *task) endWith(err error) error {
 		return nil
 	}
 	return err
+}
+
+// computeLimit fills in the record of a large-system limit.
+func (t *task) computeLimit(ctx context.Context) error {
+	limit, err := t.Limit(ctx, t.host, t.shared)
+	if err != nil {
+		return err
+	}
+	if t.Algorithm.Kind().Theory {
+		nmse, err := limit.BayesNMSE(ctx)
+		for range t.Iterations {
+			t.record.Append(map[string]float64{store.NMSE: nmse})
+			t.tick()
+		}
+		return err
+	}
+	d, err := t.Denoiser.New(t.host, t.Shape())
+	if err != nil {
+		return err
+	}
+	for step, err := range limit.Evolve(ctx, t.Prediction.Algorithm, d) {
+		if err != nil {
+			return t.endWith(err)
+		} else if !(step.NMSE < largestError) {
+			return t.endWith(&algos.Breakdown{Cause: algos.NotFinite})
+		}
+		t.record.Append(map[string]float64{store.NMSE: step.NMSE, store.VQ: step.VQ, store.VH: step.VH, store.Alpha: step.Alpha})
+		if t.tick(); t.record.Len() == t.Iterations {
+			break
+		}
+	}
+	return nil
+}
+
+// briefed tells an algorithm of the user's about the experiment, and has its prediction stored with the scores.
+func (t *task) briefed(a algos.Algorithm, score *scorer) algos.Algorithm {
+	own, ok := a.(external.Algorithm)
+	if !ok {
+		return a
+	}
+	own.Study = external.Study{
+		Signal: map[string]any{"kind": t.Signal.Kind().Name}, Channel: t.Channel.Kind().Name, Prior: t.Signal.Traits().Prior, X: score.x,
+		Predicted: func(nmse float64) { score.row[store.PredictedNMSE] = nmse },
+	}
+	// The keys of any other signal would tell where x is kept.
+	if prior := own.Study.Prior; prior != nil {
+		for _, f := range catalog.Settings(t.Signal) {
+			if !f.Omitted {
+				own.Study.Signal[f.Key] = f.Value
+			}
+		}
+		distribution, _ := prior.Distribution() // checked with the spec
+		own.Study.Signal["power"] = distribution.Power()
+	}
+	return own
 }
