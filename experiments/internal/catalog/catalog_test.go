@@ -3,6 +3,7 @@ package catalog
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -107,6 +108,26 @@ func TestADefaultHasOneHashWhetherItIsWrittenOrNot(t *testing.T) {
 	} {
 		if bare, written := identity("algorithm = '"+name+"'"), identity("algorithm = '"+name+"', "+defaults); bare != written {
 			t.Errorf("%s differs from %s", bare, written)
+		}
+	}
+}
+
+// A key that matched no field would enter the hash, and change no run.
+func TestEveryKeyOfAMethodReachesItsPlanner(t *testing.T) {
+	for field := range reflect.TypeFor[method]().Fields() {
+		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		for word := range strings.FieldsSeq(field.Tag.Get("of")) {
+			if meanings[field.Name][word] == nil {
+				t.Errorf("%s = %q has no meaning", key, word)
+			}
+		}
+		for _, k := range Algorithms.Kinds {
+			if k.planner == nil || !k.Has(key) || key == "as_noise" || k.Name == "vamp" && key == "spectrum" { // the catalog's own keys
+				continue
+			}
+			if _, ok := reflect.TypeOf(k.planner).FieldByName(field.Name); !ok {
+				t.Errorf("%s has the key %s, but %T has no field %s", k.Name, key, k.planner, field.Name)
+			}
 		}
 	}
 }

@@ -127,6 +127,7 @@ func TestNewKeysAreCheckedWithTheirPlace(t *testing.T) {
 		"curve = [{ algorithm = 'vamp', color = 'bleu' }]":                                                  `e.curve[1].color:`,
 		"curve = [{ algorithm = 'fista', denoiser.kind = 'mixture' }]":                                      `fista takes no denoiser`,
 		"metric = 'psnr'" + oneCurve:                                                                        `e.metric: psnr cannot score this signal`,
+		"figure.y = [1, 1.000000000001]" + oneCurve:                                                         `e.figure.y: want the lower limit`,
 		"metric = 'ser'" + oneCurve:                                                                         `kind alphabet`,
 		"figure.y = [0, -40]" + oneCurve:                                                                    `e.figure.y: want the lower limit`,
 		"metric = 'success'" + oneCurve + "claim = [{ curve = 'ws-cg', is = 'predicted', db = 1 }]":         `takes margin in its place`,
