@@ -27,39 +27,33 @@ func (w wavelet) split(n int) Operator {
 	for j := range high {
 		high[j] = float64(1-2*(j%2)) * w[len(w)-1-j]
 	}
-	// The filters run over the even part of a line, which is wrapped around by
-	// margin values at each end.
+	// The filters run over the even part of a line, and wrap around its ends.
+	// Output k reads the places from wrapped[2k] on.
 	half, smooth, margin := n/2, (n+1)/2, len(w)/2-1
-	wrapped := make([]float64, 2*half+2*margin)
-	middle := wrapped[margin:][:2*half]
+	wrapped := make([]int, 2*half+2*margin)
+	for i := range wrapped {
+		wrapped[i] = (i - margin + 2*half) % (2 * half)
+	}
 	return Func{
 		M: n, N: n,
 		Forward: func(dst, x []float64) {
-			copy(middle, x)
-			copy(wrapped, middle[2*half-margin:][:margin])
-			copy(wrapped[margin+2*half:], middle)
 			for k := range half {
 				var a, d float64
-				for j, v := range wrapped[2*k:][:len(w)] {
-					a, d = a+w[j]*v, d+high[j]*v
+				for j, i := range wrapped[2*k:][:len(w)] {
+					a, d = a+w[j]*x[i], d+high[j]*x[i]
 				}
 				dst[k], dst[smooth+k] = a, d
 			}
 			copy(dst[half:smooth], x[2*half:])
 		},
 		Transpose: func(dst, y []float64) {
-			clear(wrapped)
+			clear(dst)
 			for k := range half {
-				a, d, window := y[k], y[smooth+k], wrapped[2*k:][:len(w)]
-				for j := range window {
-					window[j] += w[j]*a + high[j]*d
+				a, d := y[k], y[smooth+k]
+				for j, i := range wrapped[2*k:][:len(w)] {
+					dst[i] += w[j]*a + high[j]*d
 				}
 			}
-			for j := range margin {
-				middle[2*half-margin+j] += wrapped[j]
-				middle[j] += wrapped[margin+2*half+j]
-			}
-			copy(dst, middle)
 			copy(dst[2*half:], y[half:smooth])
 		},
 	}
