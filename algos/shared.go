@@ -1,9 +1,12 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
@@ -21,9 +24,8 @@ import (
 type Shared struct {
 	mu      sync.Mutex
 	m, n    int
-	eigen   sharedWork[*linop.Eigen]
-	rules   map[ruleKey]*sharedWork[linop.Spectrum]
-	probing *probing // of the latest seed only, since it may hold a thousand vectors
+	works   map[any]*sharedWork // by eigenKey or ruleKey
+	probing *probing            // of the latest seed only, since it may hold a thousand vectors
 }
 
 // NewShared returns a Shared that starts with eigen, which is what [linop.Decompose]
@@ -32,7 +34,7 @@ func NewShared(eigen *linop.Eigen) *Shared {
 	s := new(Shared)
 	if eigen != nil {
 		s.m, s.n = eigen.Dims()
-		s.eigen.value, s.eigen.done = eigen, true
+		s.work(eigenKey{}).value = eigen
 	}
 	return s
 }
@@ -47,11 +49,10 @@ func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen,
 	if err := s.check(a); err != nil {
 		return nil, cost{}, err
 	}
-	work := &s.eigen
 	if known, _ := linop.KnownGram(a); known != nil {
-		work = new(sharedWork[*linop.Eigen]) // it is quick, and the result may use the workspace of this run's operator
+		s = new(Shared) // it is quick, and the result may use the workspace of this run's operator
 	}
-	return work.get(ctx, func() (*linop.Eigen, int, error) {
+	return once(ctx, s.work(eigenKey{}), func() (*linop.Eigen, int, error) {
 		eigen, err := linop.Decompose(ctx, a)
 		return eigen, 0, err
 	})
@@ -81,6 +82,8 @@ func (s *Shared) check(a linop.Operator) error {
 	return nil
 }
 
+type eigenKey struct{}
+
 type ruleKey struct {
 	seed   uint64
 	probes int
@@ -88,16 +91,7 @@ type ruleKey struct {
 }
 
 func (s *Shared) rule(ctx context.Context, a linop.Operator, key ruleKey) (linop.Spectrum, cost, error) {
-	s.mu.Lock()
-	if s.rules == nil {
-		s.rules = map[ruleKey]*sharedWork[linop.Spectrum]{}
-	}
-	if s.rules[key] == nil {
-		s.rules[key] = new(sharedWork[linop.Spectrum])
-	}
-	work := s.rules[key]
-	s.mu.Unlock()
-	return work.get(ctx, func() (rule linop.Spectrum, products int, err error) {
+	return once(ctx, s.work(key), func() (rule linop.Spectrum, products int, err error) {
 		counted, rng := countedOperator{Operator: a}, stream.New(key.seed, "lanczos")
 		if key.short {
 			rule, err = linop.EstimateSpectrumTo(ctx, &counted, 0, rng)
@@ -112,49 +106,43 @@ func (s *Shared) probingOf(seed uint64) *probing {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.probing == nil || s.probing.seed != seed {
-		s.probing = &probing{seed: seed}
+		s.probing = &probing{turn: semaphore.NewWeighted(1), seed: seed}
 	}
 	return s.probing
 }
 
-// cancellableLock is a mutex that a cancelled run need not wait for. Its zero value is unlocked.
-type cancellableLock struct {
-	once sync.Once
-	slot chan struct{}
-}
-
-func (l *cancellableLock) lock(ctx context.Context) error {
-	l.once.Do(func() { l.slot = make(chan struct{}, 1) })
-	select {
-	case l.slot <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-func (l *cancellableLock) unlock() { <-l.slot }
-
 // sharedWork is work that the first run to need it does. If that fails, the next tries again.
-type sharedWork[T any] struct {
-	cancellableLock
-	done  bool
-	value T
+type sharedWork struct {
+	turn  *semaphore.Weighted // a lock that a cancelled run need not wait for
+	value any                 // nil until the work is done
 	cost  cost
 }
 
-// get returns the result, and what it cost the run that did the work.
-func (w *sharedWork[T]) get(ctx context.Context, work func() (_ T, products int, _ error)) (value T, alone cost, err error) {
-	if err := w.lock(ctx); err != nil {
-		return value, alone, err
+func (s *Shared) work(key any) *sharedWork {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.works == nil {
+		s.works = map[any]*sharedWork{}
 	}
-	defer w.unlock()
-	if !w.done {
+	if s.works[key] == nil {
+		s.works[key] = &sharedWork{turn: semaphore.NewWeighted(1)}
+	}
+	return s.works[key]
+}
+
+// once returns the result of do, and what it cost the run that did the work.
+func once[T any](ctx context.Context, w *sharedWork, do func() (_ T, products int, _ error)) (none T, _ cost, _ error) {
+	if err := w.turn.Acquire(ctx, 1); err != nil {
+		return none, cost{}, err
+	}
+	defer w.turn.Release(1)
+	if w.value == nil {
 		began := time.Now()
-		if w.value, w.cost.products, err = work(); err == nil {
-			err = ctx.Err() // an operator that fails can say so only by cancelling
+		value, products, err := do()
+		if err = cmp.Or(err, ctx.Err()); err != nil { // an operator that fails can say so only by cancelling
+			return none, cost{}, err
 		}
-		w.done, w.cost.time = err == nil, time.Since(began)
+		w.value, w.cost = value, cost{products, time.Since(began)}
 	}
-	return w.value, w.cost, err
+	return w.value.(T), w.cost, nil
 }

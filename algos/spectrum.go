@@ -5,6 +5,8 @@ import (
 	"context"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
@@ -107,7 +109,7 @@ type momentSource interface {
 
 // probing is the probed moments of one seed, which runs extend as they need them.
 type probing struct {
-	cancellableLock
+	turn    *semaphore.Weighted // as in sharedWork
 	seed    uint64
 	lent    lentOperator
 	moments *linop.Moments
@@ -132,10 +134,10 @@ type probedMoments struct {
 
 func (p *probedMoments) Through(ctx context.Context, j int) ([]float64, error) {
 	asked := time.Now()
-	if err := p.lock(ctx); err != nil {
+	if err := p.turn.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
-	defer p.unlock()
+	defer p.turn.Release(1)
 	p.lent.Operator = p.state.problem.A
 	for len(p.costs) <= j {
 		if err := p.extend(ctx); err != nil {
