@@ -4,279 +4,28 @@
 
 #include "textflag.h"
 
-// func forward2SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
+// func forwardSIMD(z []element, w []complex128, r int, leg int, count int, ahead *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·forward2SIMD(SB), $0-72
-	MOVQ z_base+0(FP), AX
-	MOVQ w_base+24(FP), CX
-	MOVQ w_len+32(FP), DX
-	SHLQ $0x04, DX
-	ADDQ CX, DX
-	MOVQ leg+48(FP), BX
-	SHLQ $0x06, BX
-	MOVQ count+56(FP), SI
-	SHLQ $0x06, SI
-	MOVQ BX, DI
-	SHLQ $0x01, DI
-	SUBQ SI, DI
-	MOVQ ahead+64(FP), R8
-
-loop1:
-	VBROADCASTSD (CX), Y0
-	VBROADCASTSD 8(CX), Y1
-	LEAQ         (AX)(SI*1), R9
-
-loop2:
-	PREFETCHT1  (R8)
-	ADDQ        $+64, R8
-	VMOVUPS     (AX), Y2
-	VMOVUPS     32(AX), Y3
-	VMOVUPS     (AX)(BX*1), Y4
-	VMOVUPS     32(AX)(BX*1), Y5
-	VMULPD      Y1, Y5, Y6
-	VMULPD      Y1, Y4, Y7
-	VFMSUB231PD Y0, Y4, Y6
-	VFMADD231PD Y0, Y5, Y7
-	VADDPD      Y6, Y2, Y4
-	VSUBPD      Y6, Y2, Y2
-	VADDPD      Y7, Y3, Y5
-	VSUBPD      Y7, Y3, Y3
-	VMOVUPS     Y4, (AX)
-	VMOVUPS     Y5, 32(AX)
-	VMOVUPS     Y2, (AX)(BX*1)
-	VMOVUPS     Y3, 32(AX)(BX*1)
-	ADDQ        $+64, AX
-	CMPQ        AX, R9
-	JL          loop2
-	ADDQ        DI, AX
-	ADDQ        $+16, CX
-	CMPQ        CX, DX
-	JL          loop1
-	VZEROUPPER
-	RET
-
-// func backward2SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward2SIMD(SB), $0-72
-	MOVQ z_base+0(FP), AX
-	MOVQ w_base+24(FP), CX
-	MOVQ w_len+32(FP), DX
-	SHLQ $0x04, DX
-	ADDQ CX, DX
-	MOVQ leg+48(FP), BX
-	SHLQ $0x06, BX
-	MOVQ count+56(FP), SI
-	SHLQ $0x06, SI
-	MOVQ BX, DI
-	SHLQ $0x01, DI
-	SUBQ SI, DI
-	MOVQ ahead+64(FP), R8
-
-loop1:
-	VBROADCASTSD (CX), Y0
-	VBROADCASTSD 8(CX), Y1
-	LEAQ         (AX)(SI*1), R9
-
-loop2:
-	PREFETCHT1  (R8)
-	ADDQ        $+64, R8
-	VMOVUPS     32(AX), Y2
-	VMOVUPS     (AX), Y3
-	VMOVUPS     32(AX)(BX*1), Y4
-	VMOVUPS     (AX)(BX*1), Y5
-	VADDPD      Y4, Y2, Y6
-	VSUBPD      Y4, Y2, Y2
-	VADDPD      Y5, Y3, Y4
-	VSUBPD      Y5, Y3, Y3
-	VMOVUPS     Y6, 32(AX)
-	VMOVUPS     Y4, (AX)
-	VMULPD      Y1, Y3, Y4
-	VMULPD      Y1, Y2, Y5
-	VFMSUB231PD Y0, Y2, Y4
-	VFMADD231PD Y0, Y3, Y5
-	VMOVUPS     Y4, 32(AX)(BX*1)
-	VMOVUPS     Y5, (AX)(BX*1)
-	ADDQ        $+64, AX
-	CMPQ        AX, R9
-	JL          loop2
-	ADDQ        DI, AX
-	ADDQ        $+16, CX
-	CMPQ        CX, DX
-	JL          loop1
-	VZEROUPPER
-	RET
-
-// func forward3SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·forward3SIMD(SB), $0-72
+TEXT ·forwardSIMD(SB), $1888-80
+	MOVQ   r+48(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip2
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, SI
-	IMUL3Q $+3, BX, DI
-	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
-
-loop1:
-	VBROADCASTSD (CX), Y0
-	VBROADCASTSD 8(CX), Y1
-	VBROADCASTSD 16(CX), Y2
-	VBROADCASTSD 24(CX), Y3
-	LEAQ         (AX)(SI*1), R9
-
-loop2:
-	PREFETCHT1   (R8)
-	ADDQ         $+64, R8
-	VMOVUPS      (AX)(BX*1), Y4
-	VMOVUPS      32(AX)(BX*1), Y5
-	VMULPD       Y1, Y5, Y6
-	VMULPD       Y1, Y4, Y7
-	VFMSUB231PD  Y0, Y4, Y6
-	VFMADD231PD  Y0, Y5, Y7
-	VMOVUPS      (AX)(BX*2), Y4
-	VMOVUPS      32(AX)(BX*2), Y5
-	VMULPD       Y3, Y5, Y8
-	VMULPD       Y3, Y4, Y9
-	VFMSUB231PD  Y2, Y4, Y8
-	VFMADD231PD  Y2, Y5, Y9
-	VADDPD       Y8, Y6, Y4
-	VSUBPD       Y8, Y6, Y5
-	VADDPD       Y9, Y7, Y6
-	VSUBPD       Y9, Y7, Y7
-	VMOVUPS      (AX), Y8
-	VMOVUPS      32(AX), Y9
-	VBROADCASTSD roots3<>+0(SB), Y10
-	VFMADD231PD  Y4, Y10, Y8
-	VFMADD231PD  Y6, Y10, Y9
-	VBROADCASTSD roots3<>+8(SB), Y10
-	VMULPD       Y5, Y10, Y5
-	VMULPD       Y7, Y10, Y7
-	VADDPD       Y7, Y8, Y10
-	VSUBPD       Y7, Y8, Y7
-	VADDPD       Y5, Y9, Y8
-	VSUBPD       Y5, Y9, Y5
-	VMOVUPS      Y10, (AX)(BX*1)
-	VMOVUPS      Y5, 32(AX)(BX*1)
-	VMOVUPS      Y7, (AX)(BX*2)
-	VMOVUPS      Y8, 32(AX)(BX*2)
-	VMOVUPS      (AX), Y5
-	VMOVUPS      32(AX), Y7
-	VADDPD       Y4, Y5, Y5
-	VADDPD       Y6, Y7, Y7
-	VMOVUPS      Y5, (AX)
-	VMOVUPS      Y7, 32(AX)
-	ADDQ         $+64, AX
-	CMPQ         AX, R9
-	JL           loop2
-	ADDQ         DI, AX
-	ADDQ         $+32, CX
-	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
-
-DATA roots3<>+0(SB)/8, $0xbfe0000000000000
-DATA roots3<>+8(SB)/8, $0x3febb67ae8584caa
-GLOBL roots3<>(SB), RODATA|NOPTR, $16
-
-// func backward3SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward3SIMD(SB), $0-72
-	MOVQ   z_base+0(FP), AX
-	MOVQ   w_base+24(FP), CX
-	MOVQ   w_len+32(FP), DX
-	SHLQ   $0x04, DX
-	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
-	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, SI
-	IMUL3Q $+3, BX, DI
-	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
-
-loop1:
-	VBROADCASTSD (CX), Y0
-	VBROADCASTSD 8(CX), Y1
-	VBROADCASTSD 16(CX), Y2
-	VBROADCASTSD 24(CX), Y3
-	LEAQ         (AX)(SI*1), R9
-
-loop2:
-	PREFETCHT1   (R8)
-	ADDQ         $+64, R8
-	VMOVUPS      32(AX)(BX*1), Y4
-	VMOVUPS      (AX)(BX*1), Y5
-	VMOVUPS      32(AX)(BX*2), Y6
-	VMOVUPS      (AX)(BX*2), Y7
-	VADDPD       Y6, Y4, Y8
-	VSUBPD       Y6, Y4, Y4
-	VADDPD       Y7, Y5, Y6
-	VSUBPD       Y7, Y5, Y5
-	VMOVUPS      32(AX), Y7
-	VMOVUPS      (AX), Y9
-	VBROADCASTSD roots3<>+0(SB), Y10
-	VFMADD231PD  Y8, Y10, Y7
-	VFMADD231PD  Y6, Y10, Y9
-	VBROADCASTSD roots3<>+8(SB), Y10
-	VMULPD       Y4, Y10, Y4
-	VMULPD       Y5, Y10, Y5
-	VADDPD       Y5, Y7, Y10
-	VSUBPD       Y5, Y7, Y5
-	VADDPD       Y4, Y9, Y7
-	VSUBPD       Y4, Y9, Y4
-	VMULPD       Y1, Y4, Y9
-	VMULPD       Y1, Y10, Y11
-	VFMSUB231PD  Y0, Y10, Y9
-	VFMADD231PD  Y0, Y4, Y11
-	VMOVUPS      Y9, 32(AX)(BX*1)
-	VMOVUPS      Y11, (AX)(BX*1)
-	VMULPD       Y3, Y7, Y4
-	VMULPD       Y3, Y5, Y9
-	VFMSUB231PD  Y2, Y5, Y4
-	VFMADD231PD  Y2, Y7, Y9
-	VMOVUPS      Y4, 32(AX)(BX*2)
-	VMOVUPS      Y9, (AX)(BX*2)
-	VMOVUPS      32(AX), Y4
-	VMOVUPS      (AX), Y5
-	VADDPD       Y8, Y4, Y4
-	VADDPD       Y6, Y5, Y5
-	VMOVUPS      Y4, 32(AX)
-	VMOVUPS      Y5, (AX)
-	ADDQ         $+64, AX
-	CMPQ         AX, R9
-	JL           loop2
-	ADDQ         DI, AX
-	ADDQ         $+32, CX
-	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
-
-// func forward4SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·forward4SIMD(SB), $0-72
-	MOVQ   z_base+0(FP), AX
-	MOVQ   w_base+24(FP), CX
-	MOVQ   w_len+32(FP), DX
-	SHLQ   $0x04, DX
-	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
-	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
 	MOVQ   BX, DI
 	SHLQ   $0x02, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
+	MOVQ   ahead+72(FP), R8
 	IMUL3Q $+3, BX, R9
 
-loop1:
+loop3:
 	VBROADCASTSD (CX), Y0
 	VBROADCASTSD 8(CX), Y1
 	VBROADCASTSD 16(CX), Y2
@@ -285,7 +34,7 @@ loop1:
 	VBROADCASTSD 40(CX), Y5
 	LEAQ         (AX)(SI*1), R10
 
-loop2:
+loop4:
 	PREFETCHT1  (R8)
 	ADDQ        $+64, R8
 	VMOVUPS     (AX)(BX*1), Y6
@@ -334,119 +83,157 @@ loop2:
 	VMOVUPS     Y9, 32(AX)(R9*1)
 	ADDQ        $+64, AX
 	CMPQ        AX, R10
-	JL          loop2
+	JL          loop4
 	ADDQ        DI, AX
 	ADDQ        $+48, CX
 	CMPQ        CX, DX
-	JL          loop1
-	VZEROUPPER
-	RET
+	JL          loop3
+	JMP         end1
 
-// func backward4SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward4SIMD(SB), $0-72
+skip2:
+	CMPQ AX, $+2
+	JNE  skip5
+	MOVQ z_base+0(FP), AX
+	MOVQ w_base+24(FP), CX
+	MOVQ w_len+32(FP), DX
+	SHLQ $0x04, DX
+	ADDQ CX, DX
+	MOVQ leg+56(FP), BX
+	SHLQ $0x06, BX
+	MOVQ count+64(FP), SI
+	SHLQ $0x06, SI
+	MOVQ BX, DI
+	SHLQ $0x01, DI
+	SUBQ SI, DI
+	MOVQ ahead+72(FP), R8
+
+loop6:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	LEAQ         (AX)(SI*1), R9
+
+loop7:
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPS     (AX), Y2
+	VMOVUPS     32(AX), Y3
+	VMOVUPS     (AX)(BX*1), Y4
+	VMOVUPS     32(AX)(BX*1), Y5
+	VMULPD      Y1, Y5, Y6
+	VMULPD      Y1, Y4, Y7
+	VFMSUB231PD Y0, Y4, Y6
+	VFMADD231PD Y0, Y5, Y7
+	VADDPD      Y6, Y2, Y4
+	VSUBPD      Y6, Y2, Y2
+	VADDPD      Y7, Y3, Y5
+	VSUBPD      Y7, Y3, Y3
+	VMOVUPS     Y4, (AX)
+	VMOVUPS     Y5, 32(AX)
+	VMOVUPS     Y2, (AX)(BX*1)
+	VMOVUPS     Y3, 32(AX)(BX*1)
+	ADDQ        $+64, AX
+	CMPQ        AX, R9
+	JL          loop7
+	ADDQ        DI, AX
+	ADDQ        $+16, CX
+	CMPQ        CX, DX
+	JL          loop6
+	JMP         end1
+
+skip5:
+	CMPQ   AX, $+3
+	JNE    skip8
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
-	MOVQ   BX, DI
-	SHLQ   $0x02, DI
+	IMUL3Q $+3, BX, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
-	IMUL3Q $+3, BX, R9
+	MOVQ   ahead+72(FP), R8
 
-loop1:
+loop9:
 	VBROADCASTSD (CX), Y0
 	VBROADCASTSD 8(CX), Y1
 	VBROADCASTSD 16(CX), Y2
 	VBROADCASTSD 24(CX), Y3
-	VBROADCASTSD 32(CX), Y4
-	VBROADCASTSD 40(CX), Y5
-	LEAQ         (AX)(SI*1), R10
+	LEAQ         (AX)(SI*1), R9
 
-loop2:
-	PREFETCHT1  (R8)
-	ADDQ        $+64, R8
-	VMOVUPS     32(AX)(BX*1), Y6
-	VMOVUPS     (AX)(BX*1), Y7
-	VMOVUPS     32(AX)(R9*1), Y8
-	VMOVUPS     (AX)(R9*1), Y9
-	VADDPD      Y8, Y6, Y10
-	VSUBPD      Y8, Y6, Y6
-	VADDPD      Y9, Y7, Y8
-	VSUBPD      Y9, Y7, Y7
-	VMOVUPS     32(AX), Y9
-	VMOVUPS     (AX), Y11
-	VMOVUPS     32(AX)(BX*2), Y12
-	VMOVUPS     (AX)(BX*2), Y13
-	VADDPD      Y12, Y9, Y14
-	VSUBPD      Y12, Y9, Y9
-	VADDPD      Y13, Y11, Y12
-	VSUBPD      Y13, Y11, Y11
-	VADDPD      Y10, Y14, Y13
-	VSUBPD      Y10, Y14, Y10
-	VADDPD      Y8, Y12, Y14
-	VSUBPD      Y8, Y12, Y8
-	VMOVUPS     Y13, 32(AX)
-	VMOVUPS     Y14, (AX)
-	VMULPD      Y3, Y8, Y12
-	VMULPD      Y3, Y10, Y13
-	VFMSUB231PD Y2, Y10, Y12
-	VFMADD231PD Y2, Y8, Y13
-	VMOVUPS     Y12, 32(AX)(BX*2)
-	VMOVUPS     Y13, (AX)(BX*2)
-	VADDPD      Y7, Y9, Y8
-	VSUBPD      Y7, Y9, Y7
-	VADDPD      Y6, Y11, Y9
-	VSUBPD      Y6, Y11, Y6
-	VMULPD      Y1, Y6, Y10
-	VMULPD      Y1, Y8, Y11
-	VFMSUB231PD Y0, Y8, Y10
-	VFMADD231PD Y0, Y6, Y11
-	VMOVUPS     Y10, 32(AX)(BX*1)
-	VMOVUPS     Y11, (AX)(BX*1)
-	VMULPD      Y5, Y9, Y6
-	VMULPD      Y5, Y7, Y8
-	VFMSUB231PD Y4, Y7, Y6
-	VFMADD231PD Y4, Y9, Y8
-	VMOVUPS     Y6, 32(AX)(R9*1)
-	VMOVUPS     Y8, (AX)(R9*1)
-	ADDQ        $+64, AX
-	CMPQ        AX, R10
-	JL          loop2
-	ADDQ        DI, AX
-	ADDQ        $+48, CX
-	CMPQ        CX, DX
-	JL          loop1
-	VZEROUPPER
-	RET
+loop10:
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPS      (AX)(BX*1), Y4
+	VMOVUPS      32(AX)(BX*1), Y5
+	VMULPD       Y1, Y5, Y6
+	VMULPD       Y1, Y4, Y7
+	VFMSUB231PD  Y0, Y4, Y6
+	VFMADD231PD  Y0, Y5, Y7
+	VMOVUPS      (AX)(BX*2), Y4
+	VMOVUPS      32(AX)(BX*2), Y5
+	VMULPD       Y3, Y5, Y8
+	VMULPD       Y3, Y4, Y9
+	VFMSUB231PD  Y2, Y4, Y8
+	VFMADD231PD  Y2, Y5, Y9
+	VADDPD       Y8, Y6, Y4
+	VSUBPD       Y8, Y6, Y5
+	VADDPD       Y9, Y7, Y6
+	VSUBPD       Y9, Y7, Y7
+	VMOVUPS      (AX), Y8
+	VMOVUPS      32(AX), Y9
+	VBROADCASTSD roots3<>+0(SB), Y10
+	VFMADD231PD  Y4, Y10, Y8
+	VFMADD231PD  Y6, Y10, Y9
+	VBROADCASTSD roots3<>+8(SB), Y10
+	VMULPD       Y5, Y10, Y5
+	VMULPD       Y7, Y10, Y7
+	VADDPD       Y7, Y8, Y10
+	VSUBPD       Y7, Y8, Y7
+	VADDPD       Y5, Y9, Y8
+	VSUBPD       Y5, Y9, Y5
+	VMOVUPS      Y10, (AX)(BX*1)
+	VMOVUPS      Y5, 32(AX)(BX*1)
+	VMOVUPS      Y7, (AX)(BX*2)
+	VMOVUPS      Y8, 32(AX)(BX*2)
+	VMOVUPS      (AX), Y5
+	VMOVUPS      32(AX), Y7
+	VADDPD       Y4, Y5, Y5
+	VADDPD       Y6, Y7, Y7
+	VMOVUPS      Y5, (AX)
+	VMOVUPS      Y7, 32(AX)
+	ADDQ         $+64, AX
+	CMPQ         AX, R9
+	JL           loop10
+	ADDQ         DI, AX
+	ADDQ         $+32, CX
+	CMPQ         CX, DX
+	JL           loop9
+	JMP          end1
 
-// func forward5SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·forward5SIMD(SB), $0-72
+skip8:
+	CMPQ   AX, $+5
+	JNE    skip11
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
 	IMUL3Q $+5, BX, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
+	MOVQ   ahead+72(FP), R8
 	IMUL3Q $+3, BX, R9
 
-loop1:
+loop12:
 	LEAQ (AX)(SI*1), R10
 
-loop2:
+loop13:
 	PREFETCHT1   (R8)
 	ADDQ         $+64, R8
 	VMOVUPS      (AX)(BX*1), Y0
@@ -543,170 +330,38 @@ loop2:
 	VMOVUPS      Y2, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R10
-	JL           loop2
+	JL           loop13
 	ADDQ         DI, AX
 	ADDQ         $+64, CX
 	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
+	JL           loop12
+	JMP          end1
 
-DATA roots5<>+0(SB)/8, $0x3fd3c6ef372fe950
-DATA roots5<>+8(SB)/8, $0x3fee6f0e134454ff
-DATA roots5<>+16(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+24(SB)/8, $0x3fe2cf2304755a5e
-GLOBL roots5<>(SB), RODATA|NOPTR, $32
-
-// func backward5SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward5SIMD(SB), $0-72
+skip11:
+	CMPQ   AX, $+7
+	JNE    skip14
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, SI
-	IMUL3Q $+5, BX, DI
-	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
-	IMUL3Q $+3, BX, R9
-
-loop1:
-	LEAQ (AX)(SI*1), R10
-
-loop2:
-	PREFETCHT1   (R8)
-	ADDQ         $+64, R8
-	VMOVUPS      32(AX)(BX*1), Y0
-	VMOVUPS      (AX)(BX*1), Y1
-	VMOVUPS      32(AX)(BX*4), Y2
-	VMOVUPS      (AX)(BX*4), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      32(AX)(BX*2), Y3
-	VMOVUPS      (AX)(BX*2), Y5
-	VMOVUPS      32(AX)(R9*1), Y6
-	VMOVUPS      (AX)(R9*1), Y7
-	VADDPD       Y6, Y3, Y8
-	VSUBPD       Y6, Y3, Y3
-	VADDPD       Y7, Y5, Y6
-	VSUBPD       Y7, Y5, Y5
-	VMOVUPS      32(AX), Y7
-	VMOVUPS      (AX), Y9
-	VBROADCASTSD roots5<>+0(SB), Y10
-	VFMADD231PD  Y4, Y10, Y7
-	VFMADD231PD  Y2, Y10, Y9
-	VBROADCASTSD roots5<>+8(SB), Y10
-	VMULPD       Y0, Y10, Y11
-	VMULPD       Y1, Y10, Y10
-	VBROADCASTSD roots5<>+16(SB), Y12
-	VFMADD231PD  Y8, Y12, Y7
-	VFMADD231PD  Y6, Y12, Y9
-	VBROADCASTSD roots5<>+24(SB), Y12
-	VFMADD231PD  Y3, Y12, Y11
-	VFMADD231PD  Y5, Y12, Y10
-	VADDPD       Y10, Y7, Y12
-	VSUBPD       Y10, Y7, Y7
-	VADDPD       Y11, Y9, Y10
-	VSUBPD       Y11, Y9, Y9
-	VBROADCASTSD 8(CX), Y11
-	VMULPD       Y11, Y9, Y13
-	VMULPD       Y11, Y12, Y11
-	VBROADCASTSD (CX), Y14
-	VFMSUB231PD  Y14, Y12, Y13
-	VFMADD231PD  Y14, Y9, Y11
-	VMOVUPS      Y13, 32(AX)(BX*1)
-	VMOVUPS      Y11, (AX)(BX*1)
-	VBROADCASTSD 56(CX), Y9
-	VMULPD       Y9, Y10, Y11
-	VMULPD       Y9, Y7, Y9
-	VBROADCASTSD 48(CX), Y12
-	VFMSUB231PD  Y12, Y7, Y11
-	VFMADD231PD  Y12, Y10, Y9
-	VMOVUPS      Y11, 32(AX)(BX*4)
-	VMOVUPS      Y9, (AX)(BX*4)
-	VMOVUPS      32(AX), Y7
-	VMOVUPS      (AX), Y9
-	VBROADCASTSD roots5<>+16(SB), Y10
-	VFMADD231PD  Y4, Y10, Y7
-	VFMADD231PD  Y2, Y10, Y9
-	VBROADCASTSD roots5<>+24(SB), Y10
-	VMULPD       Y0, Y10, Y0
-	VMULPD       Y1, Y10, Y1
-	VBROADCASTSD roots5<>+0(SB), Y10
-	VFMADD231PD  Y8, Y10, Y7
-	VFMADD231PD  Y6, Y10, Y9
-	VBROADCASTSD roots5<>+8(SB), Y10
-	VFNMADD231PD Y3, Y10, Y0
-	VFNMADD231PD Y5, Y10, Y1
-	VADDPD       Y1, Y7, Y3
-	VSUBPD       Y1, Y7, Y1
-	VADDPD       Y0, Y9, Y5
-	VSUBPD       Y0, Y9, Y0
-	VBROADCASTSD 24(CX), Y7
-	VMULPD       Y7, Y0, Y9
-	VMULPD       Y7, Y3, Y7
-	VBROADCASTSD 16(CX), Y10
-	VFMSUB231PD  Y10, Y3, Y9
-	VFMADD231PD  Y10, Y0, Y7
-	VMOVUPS      Y9, 32(AX)(BX*2)
-	VMOVUPS      Y7, (AX)(BX*2)
-	VBROADCASTSD 40(CX), Y0
-	VMULPD       Y0, Y5, Y3
-	VMULPD       Y0, Y1, Y0
-	VBROADCASTSD 32(CX), Y7
-	VFMSUB231PD  Y7, Y1, Y3
-	VFMADD231PD  Y7, Y5, Y0
-	VMOVUPS      Y3, 32(AX)(R9*1)
-	VMOVUPS      Y0, (AX)(R9*1)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VADDPD       Y4, Y0, Y0
-	VADDPD       Y2, Y1, Y1
-	VADDPD       Y8, Y0, Y0
-	VADDPD       Y6, Y1, Y1
-	VMOVUPS      Y0, 32(AX)
-	VMOVUPS      Y1, (AX)
-	ADDQ         $+64, AX
-	CMPQ         AX, R10
-	JL           loop2
-	ADDQ         DI, AX
-	ADDQ         $+64, CX
-	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
-
-// func forward7SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·forward7SIMD(SB), $416-72
-	MOVQ   z_base+0(FP), AX
-	MOVQ   w_base+24(FP), CX
-	MOVQ   w_len+32(FP), DX
-	SHLQ   $0x04, DX
-	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
-	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
 	IMUL3Q $+7, BX, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
+	MOVQ   ahead+72(FP), R8
 	IMUL3Q $+3, BX, R9
 	IMUL3Q $+5, BX, R10
 	LEAQ   (SP), R11
 	ADDQ   $+31, R11
 	ANDQ   $-32, R11
 
-loop1:
+loop15:
 	LEAQ (AX)(SI*1), R12
 
-loop2:
+loop16:
 	PREFETCHT1   (R8)
 	ADDQ         $+64, R8
 	VMOVUPS      (AX)(BX*1), Y0
@@ -877,252 +532,40 @@ loop2:
 	VMOVUPS      Y1, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R12
-	JL           loop2
+	JL           loop16
 	ADDQ         DI, AX
 	ADDQ         $+96, CX
 	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
+	JL           loop15
+	JMP          end1
 
-DATA roots7<>+0(SB)/8, $0x3fe3f3a0e28bedd1
-DATA roots7<>+8(SB)/8, $0x3fe904c37505de4b
-DATA roots7<>+16(SB)/8, $0xbfcc7b90e3024582
-DATA roots7<>+24(SB)/8, $0x3fef329c0558e969
-DATA roots7<>+32(SB)/8, $0xbfecd4bca9cb5c71
-DATA roots7<>+40(SB)/8, $0x3fdbc4c04d71abc1
-GLOBL roots7<>(SB), RODATA|NOPTR, $48
-
-// func backward7SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward7SIMD(SB), $416-72
+skip14:
+	CMPQ   AX, $+11
+	JNE    skip17
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, SI
-	IMUL3Q $+7, BX, DI
-	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
-	IMUL3Q $+3, BX, R9
-	IMUL3Q $+5, BX, R10
-	LEAQ   (SP), R11
-	ADDQ   $+31, R11
-	ANDQ   $-32, R11
-
-loop1:
-	LEAQ (AX)(SI*1), R12
-
-loop2:
-	PREFETCHT1   (R8)
-	ADDQ         $+64, R8
-	VMOVUPS      32(AX)(BX*1), Y0
-	VMOVUPS      (AX)(BX*1), Y1
-	VMOVUPS      32(AX)(R9*2), Y2
-	VMOVUPS      (AX)(R9*2), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, (R11)
-	VMOVUPS      Y2, 32(R11)
-	VMOVUPS      Y0, 64(R11)
-	VMOVUPS      Y1, 96(R11)
-	VMOVUPS      32(AX)(BX*2), Y0
-	VMOVUPS      (AX)(BX*2), Y1
-	VMOVUPS      32(AX)(R10*1), Y2
-	VMOVUPS      (AX)(R10*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, 128(R11)
-	VMOVUPS      Y2, 160(R11)
-	VMOVUPS      Y0, 192(R11)
-	VMOVUPS      Y1, 224(R11)
-	VMOVUPS      32(AX)(R9*1), Y0
-	VMOVUPS      (AX)(R9*1), Y1
-	VMOVUPS      32(AX)(BX*4), Y2
-	VMOVUPS      (AX)(BX*4), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, 256(R11)
-	VMOVUPS      Y2, 288(R11)
-	VMOVUPS      Y0, 320(R11)
-	VMOVUPS      Y1, 352(R11)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots7<>+0(SB), Y2
-	VFMADD231PD  (R11), Y2, Y0
-	VFMADD231PD  32(R11), Y2, Y1
-	VBROADCASTSD roots7<>+8(SB), Y2
-	VMULPD       64(R11), Y2, Y3
-	VMULPD       96(R11), Y2, Y2
-	VBROADCASTSD roots7<>+16(SB), Y4
-	VFMADD231PD  128(R11), Y4, Y0
-	VFMADD231PD  160(R11), Y4, Y1
-	VBROADCASTSD roots7<>+24(SB), Y4
-	VFMADD231PD  192(R11), Y4, Y3
-	VFMADD231PD  224(R11), Y4, Y2
-	VBROADCASTSD roots7<>+32(SB), Y4
-	VFMADD231PD  256(R11), Y4, Y0
-	VFMADD231PD  288(R11), Y4, Y1
-	VBROADCASTSD roots7<>+40(SB), Y4
-	VFMADD231PD  320(R11), Y4, Y3
-	VFMADD231PD  352(R11), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 8(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD (CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(BX*1)
-	VMOVUPS      Y3, (AX)(BX*1)
-	VBROADCASTSD 88(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 80(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(R9*2)
-	VMOVUPS      Y1, (AX)(R9*2)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots7<>+16(SB), Y2
-	VFMADD231PD  (R11), Y2, Y0
-	VFMADD231PD  32(R11), Y2, Y1
-	VBROADCASTSD roots7<>+24(SB), Y2
-	VMULPD       64(R11), Y2, Y3
-	VMULPD       96(R11), Y2, Y2
-	VBROADCASTSD roots7<>+32(SB), Y4
-	VFMADD231PD  128(R11), Y4, Y0
-	VFMADD231PD  160(R11), Y4, Y1
-	VBROADCASTSD roots7<>+40(SB), Y4
-	VFNMADD231PD 192(R11), Y4, Y3
-	VFNMADD231PD 224(R11), Y4, Y2
-	VBROADCASTSD roots7<>+0(SB), Y4
-	VFMADD231PD  256(R11), Y4, Y0
-	VFMADD231PD  288(R11), Y4, Y1
-	VBROADCASTSD roots7<>+8(SB), Y4
-	VFNMADD231PD 320(R11), Y4, Y3
-	VFNMADD231PD 352(R11), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 24(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 16(CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(BX*2)
-	VMOVUPS      Y3, (AX)(BX*2)
-	VBROADCASTSD 72(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 64(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(R10*1)
-	VMOVUPS      Y1, (AX)(R10*1)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots7<>+32(SB), Y2
-	VFMADD231PD  (R11), Y2, Y0
-	VFMADD231PD  32(R11), Y2, Y1
-	VBROADCASTSD roots7<>+40(SB), Y2
-	VMULPD       64(R11), Y2, Y3
-	VMULPD       96(R11), Y2, Y2
-	VBROADCASTSD roots7<>+0(SB), Y4
-	VFMADD231PD  128(R11), Y4, Y0
-	VFMADD231PD  160(R11), Y4, Y1
-	VBROADCASTSD roots7<>+8(SB), Y4
-	VFNMADD231PD 192(R11), Y4, Y3
-	VFNMADD231PD 224(R11), Y4, Y2
-	VBROADCASTSD roots7<>+16(SB), Y4
-	VFMADD231PD  256(R11), Y4, Y0
-	VFMADD231PD  288(R11), Y4, Y1
-	VBROADCASTSD roots7<>+24(SB), Y4
-	VFMADD231PD  320(R11), Y4, Y3
-	VFMADD231PD  352(R11), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 32(CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(R9*1)
-	VMOVUPS      Y3, (AX)(R9*1)
-	VBROADCASTSD 56(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 48(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(BX*4)
-	VMOVUPS      Y1, (AX)(BX*4)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VADDPD       (R11), Y0, Y0
-	VADDPD       32(R11), Y1, Y1
-	VADDPD       128(R11), Y0, Y0
-	VADDPD       160(R11), Y1, Y1
-	VADDPD       256(R11), Y0, Y0
-	VADDPD       288(R11), Y1, Y1
-	VMOVUPS      Y0, 32(AX)
-	VMOVUPS      Y1, (AX)
-	ADDQ         $+64, AX
-	CMPQ         AX, R12
-	JL           loop2
-	ADDQ         DI, AX
-	ADDQ         $+96, CX
-	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
-
-// func forward11SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·forward11SIMD(SB), $672-72
-	MOVQ   z_base+0(FP), AX
-	MOVQ   w_base+24(FP), CX
-	MOVQ   w_len+32(FP), DX
-	SHLQ   $0x04, DX
-	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
-	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
 	IMUL3Q $+11, BX, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
+	MOVQ   ahead+72(FP), R8
 	IMUL3Q $+3, BX, R9
 	IMUL3Q $+5, BX, R10
 	IMUL3Q $+7, BX, R11
 	IMUL3Q $+9, BX, R12
-	LEAQ   (SP), R13
+	LEAQ   416(SP), R13
 	ADDQ   $+31, R13
 	ANDQ   $-32, R13
 
-loop1:
+loop18:
 	LEAQ (AX)(SI*1), R14
 
-loop2:
+loop19:
 	PREFETCHT1   (R8)
 	ADDQ         $+64, R8
 	VMOVUPS      (AX)(BX*1), Y0
@@ -1461,427 +904,39 @@ loop2:
 	VMOVUPS      Y1, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R14
-	JL           loop2
+	JL           loop19
 	ADDQ         DI, AX
 	ADDQ         $+160, CX
 	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
+	JL           loop18
+	JMP          end1
 
-DATA roots11<>+0(SB)/8, $0x3feaeb8c8764f0ba
-DATA roots11<>+8(SB)/8, $0x3fe14cedf8bb580b
-DATA roots11<>+16(SB)/8, $0x3fda9628d9c712b6
-DATA roots11<>+24(SB)/8, $0x3fed1bb48eee2c13
-DATA roots11<>+32(SB)/8, $0xbfc2375f640f44db
-DATA roots11<>+40(SB)/8, $0x3fefac9e043842ef
-DATA roots11<>+48(SB)/8, $0xbfe4f49e7f775887
-DATA roots11<>+56(SB)/8, $0x3fe82f19bb3a28a1
-DATA roots11<>+64(SB)/8, $0xbfeeb42a9bcd5057
-DATA roots11<>+72(SB)/8, $0x3fd207e7fd768dbf
-GLOBL roots11<>(SB), RODATA|NOPTR, $80
-
-// func backward11SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward11SIMD(SB), $672-72
+skip17:
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
-	SHLQ   $0x06, SI
-	IMUL3Q $+11, BX, DI
-	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
-	IMUL3Q $+3, BX, R9
-	IMUL3Q $+5, BX, R10
-	IMUL3Q $+7, BX, R11
-	IMUL3Q $+9, BX, R12
-	LEAQ   (SP), R13
-	ADDQ   $+31, R13
-	ANDQ   $-32, R13
-
-loop1:
-	LEAQ (AX)(SI*1), R14
-
-loop2:
-	PREFETCHT1   (R8)
-	ADDQ         $+64, R8
-	VMOVUPS      32(AX)(BX*1), Y0
-	VMOVUPS      (AX)(BX*1), Y1
-	VMOVUPS      32(AX)(R10*2), Y2
-	VMOVUPS      (AX)(R10*2), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, (R13)
-	VMOVUPS      Y2, 32(R13)
-	VMOVUPS      Y0, 64(R13)
-	VMOVUPS      Y1, 96(R13)
-	VMOVUPS      32(AX)(BX*2), Y0
-	VMOVUPS      (AX)(BX*2), Y1
-	VMOVUPS      32(AX)(R12*1), Y2
-	VMOVUPS      (AX)(R12*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, 128(R13)
-	VMOVUPS      Y2, 160(R13)
-	VMOVUPS      Y0, 192(R13)
-	VMOVUPS      Y1, 224(R13)
-	VMOVUPS      32(AX)(R9*1), Y0
-	VMOVUPS      (AX)(R9*1), Y1
-	VMOVUPS      32(AX)(BX*8), Y2
-	VMOVUPS      (AX)(BX*8), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, 256(R13)
-	VMOVUPS      Y2, 288(R13)
-	VMOVUPS      Y0, 320(R13)
-	VMOVUPS      Y1, 352(R13)
-	VMOVUPS      32(AX)(BX*4), Y0
-	VMOVUPS      (AX)(BX*4), Y1
-	VMOVUPS      32(AX)(R11*1), Y2
-	VMOVUPS      (AX)(R11*1), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, 384(R13)
-	VMOVUPS      Y2, 416(R13)
-	VMOVUPS      Y0, 448(R13)
-	VMOVUPS      Y1, 480(R13)
-	VMOVUPS      32(AX)(R10*1), Y0
-	VMOVUPS      (AX)(R10*1), Y1
-	VMOVUPS      32(AX)(R9*2), Y2
-	VMOVUPS      (AX)(R9*2), Y3
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VMOVUPS      Y4, 512(R13)
-	VMOVUPS      Y2, 544(R13)
-	VMOVUPS      Y0, 576(R13)
-	VMOVUPS      Y1, 608(R13)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots11<>+0(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VBROADCASTSD roots11<>+8(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VBROADCASTSD roots11<>+16(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VBROADCASTSD roots11<>+24(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
-	VBROADCASTSD roots11<>+32(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VBROADCASTSD roots11<>+40(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
-	VBROADCASTSD roots11<>+48(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VBROADCASTSD roots11<>+56(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
-	VBROADCASTSD roots11<>+64(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VBROADCASTSD roots11<>+72(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 8(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD (CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(BX*1)
-	VMOVUPS      Y3, (AX)(BX*1)
-	VBROADCASTSD 152(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 144(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(R10*2)
-	VMOVUPS      Y1, (AX)(R10*2)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots11<>+16(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VBROADCASTSD roots11<>+24(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VBROADCASTSD roots11<>+48(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VBROADCASTSD roots11<>+56(SB), Y4
-	VFMADD231PD  192(R13), Y4, Y3
-	VFMADD231PD  224(R13), Y4, Y2
-	VBROADCASTSD roots11<>+64(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VBROADCASTSD roots11<>+72(SB), Y4
-	VFNMADD231PD 320(R13), Y4, Y3
-	VFNMADD231PD 352(R13), Y4, Y2
-	VBROADCASTSD roots11<>+32(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VBROADCASTSD roots11<>+40(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
-	VBROADCASTSD roots11<>+0(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VBROADCASTSD roots11<>+8(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 24(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 16(CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(BX*2)
-	VMOVUPS      Y3, (AX)(BX*2)
-	VBROADCASTSD 136(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 128(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(R12*1)
-	VMOVUPS      Y1, (AX)(R12*1)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots11<>+32(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VBROADCASTSD roots11<>+40(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VBROADCASTSD roots11<>+64(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VBROADCASTSD roots11<>+72(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
-	VBROADCASTSD roots11<>+16(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VBROADCASTSD roots11<>+24(SB), Y4
-	VFNMADD231PD 320(R13), Y4, Y3
-	VFNMADD231PD 352(R13), Y4, Y2
-	VBROADCASTSD roots11<>+0(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VBROADCASTSD roots11<>+8(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
-	VBROADCASTSD roots11<>+48(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VBROADCASTSD roots11<>+56(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 40(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 32(CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(R9*1)
-	VMOVUPS      Y3, (AX)(R9*1)
-	VBROADCASTSD 120(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 112(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(BX*8)
-	VMOVUPS      Y1, (AX)(BX*8)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots11<>+48(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VBROADCASTSD roots11<>+56(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VBROADCASTSD roots11<>+32(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VBROADCASTSD roots11<>+40(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
-	VBROADCASTSD roots11<>+0(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VBROADCASTSD roots11<>+8(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
-	VBROADCASTSD roots11<>+64(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VBROADCASTSD roots11<>+72(SB), Y4
-	VFMADD231PD  448(R13), Y4, Y3
-	VFMADD231PD  480(R13), Y4, Y2
-	VBROADCASTSD roots11<>+16(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VBROADCASTSD roots11<>+24(SB), Y4
-	VFNMADD231PD 576(R13), Y4, Y3
-	VFNMADD231PD 608(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 56(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 48(CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(BX*4)
-	VMOVUPS      Y3, (AX)(BX*4)
-	VBROADCASTSD 104(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 96(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(R11*1)
-	VMOVUPS      Y1, (AX)(R11*1)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VBROADCASTSD roots11<>+64(SB), Y2
-	VFMADD231PD  (R13), Y2, Y0
-	VFMADD231PD  32(R13), Y2, Y1
-	VBROADCASTSD roots11<>+72(SB), Y2
-	VMULPD       64(R13), Y2, Y3
-	VMULPD       96(R13), Y2, Y2
-	VBROADCASTSD roots11<>+0(SB), Y4
-	VFMADD231PD  128(R13), Y4, Y0
-	VFMADD231PD  160(R13), Y4, Y1
-	VBROADCASTSD roots11<>+8(SB), Y4
-	VFNMADD231PD 192(R13), Y4, Y3
-	VFNMADD231PD 224(R13), Y4, Y2
-	VBROADCASTSD roots11<>+48(SB), Y4
-	VFMADD231PD  256(R13), Y4, Y0
-	VFMADD231PD  288(R13), Y4, Y1
-	VBROADCASTSD roots11<>+56(SB), Y4
-	VFMADD231PD  320(R13), Y4, Y3
-	VFMADD231PD  352(R13), Y4, Y2
-	VBROADCASTSD roots11<>+16(SB), Y4
-	VFMADD231PD  384(R13), Y4, Y0
-	VFMADD231PD  416(R13), Y4, Y1
-	VBROADCASTSD roots11<>+24(SB), Y4
-	VFNMADD231PD 448(R13), Y4, Y3
-	VFNMADD231PD 480(R13), Y4, Y2
-	VBROADCASTSD roots11<>+32(SB), Y4
-	VFMADD231PD  512(R13), Y4, Y0
-	VFMADD231PD  544(R13), Y4, Y1
-	VBROADCASTSD roots11<>+40(SB), Y4
-	VFMADD231PD  576(R13), Y4, Y3
-	VFMADD231PD  608(R13), Y4, Y2
-	VADDPD       Y2, Y0, Y4
-	VSUBPD       Y2, Y0, Y0
-	VADDPD       Y3, Y1, Y2
-	VSUBPD       Y3, Y1, Y1
-	VBROADCASTSD 72(CX), Y3
-	VMULPD       Y3, Y1, Y5
-	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 64(CX), Y6
-	VFMSUB231PD  Y6, Y4, Y5
-	VFMADD231PD  Y6, Y1, Y3
-	VMOVUPS      Y5, 32(AX)(R10*1)
-	VMOVUPS      Y3, (AX)(R10*1)
-	VBROADCASTSD 88(CX), Y1
-	VMULPD       Y1, Y2, Y3
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD 80(CX), Y4
-	VFMSUB231PD  Y4, Y0, Y3
-	VFMADD231PD  Y4, Y2, Y1
-	VMOVUPS      Y3, 32(AX)(R9*2)
-	VMOVUPS      Y1, (AX)(R9*2)
-	VMOVUPS      32(AX), Y0
-	VMOVUPS      (AX), Y1
-	VADDPD       (R13), Y0, Y0
-	VADDPD       32(R13), Y1, Y1
-	VADDPD       128(R13), Y0, Y0
-	VADDPD       160(R13), Y1, Y1
-	VADDPD       256(R13), Y0, Y0
-	VADDPD       288(R13), Y1, Y1
-	VADDPD       384(R13), Y0, Y0
-	VADDPD       416(R13), Y1, Y1
-	VADDPD       512(R13), Y0, Y0
-	VADDPD       544(R13), Y1, Y1
-	VMOVUPS      Y0, 32(AX)
-	VMOVUPS      Y1, (AX)
-	ADDQ         $+64, AX
-	CMPQ         AX, R14
-	JL           loop2
-	ADDQ         DI, AX
-	ADDQ         $+160, CX
-	CMPQ         CX, DX
-	JL           loop1
-	VZEROUPPER
-	RET
-
-// func forward13SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
-// Requires: AVX, FMA3, MMX+
-TEXT ·forward13SIMD(SB), $800-72
-	MOVQ   z_base+0(FP), AX
-	MOVQ   w_base+24(FP), CX
-	MOVQ   w_len+32(FP), DX
-	SHLQ   $0x04, DX
-	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
-	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
 	IMUL3Q $+13, BX, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
+	MOVQ   ahead+72(FP), R8
 	IMUL3Q $+3, BX, R9
 	IMUL3Q $+5, BX, R10
 	IMUL3Q $+7, BX, R11
 	IMUL3Q $+9, BX, R12
 	IMUL3Q $+11, BX, R13
-	LEAQ   (SP), R14
+	LEAQ   1088(SP), R14
 	ADDQ   $+31, R14
 	ANDQ   $-32, R14
 
-loop1:
+loop20:
 	LEAQ (AX)(SI*1), R15
 
-loop2:
+loop21:
 	PREFETCHT1   (R8)
 	ADDQ         $+64, R8
 	VMOVUPS      (AX)(BX*1), Y0
@@ -2322,13 +1377,45 @@ loop2:
 	VMOVUPS      Y1, 32(AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R15
-	JL           loop2
+	JL           loop21
 	ADDQ         DI, AX
 	ADDQ         $+192, CX
 	CMPQ         CX, DX
-	JL           loop1
+	JL           loop20
+
+end1:
 	VZEROUPPER
 	RET
+
+DATA roots3<>+0(SB)/8, $0xbfe0000000000000
+DATA roots3<>+8(SB)/8, $0x3febb67ae8584caa
+GLOBL roots3<>(SB), RODATA|NOPTR, $16
+
+DATA roots5<>+0(SB)/8, $0x3fd3c6ef372fe950
+DATA roots5<>+8(SB)/8, $0x3fee6f0e134454ff
+DATA roots5<>+16(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+24(SB)/8, $0x3fe2cf2304755a5e
+GLOBL roots5<>(SB), RODATA|NOPTR, $32
+
+DATA roots7<>+0(SB)/8, $0x3fe3f3a0e28bedd1
+DATA roots7<>+8(SB)/8, $0x3fe904c37505de4b
+DATA roots7<>+16(SB)/8, $0xbfcc7b90e3024582
+DATA roots7<>+24(SB)/8, $0x3fef329c0558e969
+DATA roots7<>+32(SB)/8, $0xbfecd4bca9cb5c71
+DATA roots7<>+40(SB)/8, $0x3fdbc4c04d71abc1
+GLOBL roots7<>(SB), RODATA|NOPTR, $48
+
+DATA roots11<>+0(SB)/8, $0x3feaeb8c8764f0ba
+DATA roots11<>+8(SB)/8, $0x3fe14cedf8bb580b
+DATA roots11<>+16(SB)/8, $0x3fda9628d9c712b6
+DATA roots11<>+24(SB)/8, $0x3fed1bb48eee2c13
+DATA roots11<>+32(SB)/8, $0xbfc2375f640f44db
+DATA roots11<>+40(SB)/8, $0x3fefac9e043842ef
+DATA roots11<>+48(SB)/8, $0xbfe4f49e7f775887
+DATA roots11<>+56(SB)/8, $0x3fe82f19bb3a28a1
+DATA roots11<>+64(SB)/8, $0xbfeeb42a9bcd5057
+DATA roots11<>+72(SB)/8, $0x3fd207e7fd768dbf
+GLOBL roots11<>(SB), RODATA|NOPTR, $80
 
 DATA roots13<>+0(SB)/8, $0x3fec55a7e00740e9
 DATA roots13<>+8(SB)/8, $0x3fddbe064267c47c
@@ -2344,34 +1431,939 @@ DATA roots13<>+80(SB)/8, $0xbfef11f493053d00
 DATA roots13<>+88(SB)/8, $0x3fcea1e54bc48dbf
 GLOBL roots13<>(SB), RODATA|NOPTR, $96
 
-// func backward13SIMD(z []element, w []complex128, leg int, count int, ahead *byte)
+// func backwardSIMD(z []element, w []complex128, r int, leg int, count int, ahead *byte)
 // Requires: AVX, FMA3, MMX+
-TEXT ·backward13SIMD(SB), $800-72
+TEXT ·backwardSIMD(SB), $1888-80
+	MOVQ   r+48(FP), AX
+	CMPQ   AX, $+4
+	JNE    skip2
 	MOVQ   z_base+0(FP), AX
 	MOVQ   w_base+24(FP), CX
 	MOVQ   w_len+32(FP), DX
 	SHLQ   $0x04, DX
 	ADDQ   CX, DX
-	MOVQ   leg+48(FP), BX
+	MOVQ   leg+56(FP), BX
 	SHLQ   $0x06, BX
-	MOVQ   count+56(FP), SI
+	MOVQ   count+64(FP), SI
+	SHLQ   $0x06, SI
+	MOVQ   BX, DI
+	SHLQ   $0x02, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+72(FP), R8
+	IMUL3Q $+3, BX, R9
+
+loop3:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD 24(CX), Y3
+	VBROADCASTSD 32(CX), Y4
+	VBROADCASTSD 40(CX), Y5
+	LEAQ         (AX)(SI*1), R10
+
+loop4:
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPS     32(AX)(BX*1), Y6
+	VMOVUPS     (AX)(BX*1), Y7
+	VMOVUPS     32(AX)(R9*1), Y8
+	VMOVUPS     (AX)(R9*1), Y9
+	VADDPD      Y8, Y6, Y10
+	VSUBPD      Y8, Y6, Y6
+	VADDPD      Y9, Y7, Y8
+	VSUBPD      Y9, Y7, Y7
+	VMOVUPS     32(AX), Y9
+	VMOVUPS     (AX), Y11
+	VMOVUPS     32(AX)(BX*2), Y12
+	VMOVUPS     (AX)(BX*2), Y13
+	VADDPD      Y12, Y9, Y14
+	VSUBPD      Y12, Y9, Y9
+	VADDPD      Y13, Y11, Y12
+	VSUBPD      Y13, Y11, Y11
+	VADDPD      Y10, Y14, Y13
+	VSUBPD      Y10, Y14, Y10
+	VADDPD      Y8, Y12, Y14
+	VSUBPD      Y8, Y12, Y8
+	VMOVUPS     Y13, 32(AX)
+	VMOVUPS     Y14, (AX)
+	VMULPD      Y3, Y8, Y12
+	VMULPD      Y3, Y10, Y13
+	VFMSUB231PD Y2, Y10, Y12
+	VFMADD231PD Y2, Y8, Y13
+	VMOVUPS     Y12, 32(AX)(BX*2)
+	VMOVUPS     Y13, (AX)(BX*2)
+	VADDPD      Y7, Y9, Y8
+	VSUBPD      Y7, Y9, Y7
+	VADDPD      Y6, Y11, Y9
+	VSUBPD      Y6, Y11, Y6
+	VMULPD      Y1, Y6, Y10
+	VMULPD      Y1, Y8, Y11
+	VFMSUB231PD Y0, Y8, Y10
+	VFMADD231PD Y0, Y6, Y11
+	VMOVUPS     Y10, 32(AX)(BX*1)
+	VMOVUPS     Y11, (AX)(BX*1)
+	VMULPD      Y5, Y9, Y6
+	VMULPD      Y5, Y7, Y8
+	VFMSUB231PD Y4, Y7, Y6
+	VFMADD231PD Y4, Y9, Y8
+	VMOVUPS     Y6, 32(AX)(R9*1)
+	VMOVUPS     Y8, (AX)(R9*1)
+	ADDQ        $+64, AX
+	CMPQ        AX, R10
+	JL          loop4
+	ADDQ        DI, AX
+	ADDQ        $+48, CX
+	CMPQ        CX, DX
+	JL          loop3
+	JMP         end1
+
+skip2:
+	CMPQ AX, $+2
+	JNE  skip5
+	MOVQ z_base+0(FP), AX
+	MOVQ w_base+24(FP), CX
+	MOVQ w_len+32(FP), DX
+	SHLQ $0x04, DX
+	ADDQ CX, DX
+	MOVQ leg+56(FP), BX
+	SHLQ $0x06, BX
+	MOVQ count+64(FP), SI
+	SHLQ $0x06, SI
+	MOVQ BX, DI
+	SHLQ $0x01, DI
+	SUBQ SI, DI
+	MOVQ ahead+72(FP), R8
+
+loop6:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	LEAQ         (AX)(SI*1), R9
+
+loop7:
+	PREFETCHT1  (R8)
+	ADDQ        $+64, R8
+	VMOVUPS     32(AX), Y2
+	VMOVUPS     (AX), Y3
+	VMOVUPS     32(AX)(BX*1), Y4
+	VMOVUPS     (AX)(BX*1), Y5
+	VADDPD      Y4, Y2, Y6
+	VSUBPD      Y4, Y2, Y2
+	VADDPD      Y5, Y3, Y4
+	VSUBPD      Y5, Y3, Y3
+	VMOVUPS     Y6, 32(AX)
+	VMOVUPS     Y4, (AX)
+	VMULPD      Y1, Y3, Y4
+	VMULPD      Y1, Y2, Y5
+	VFMSUB231PD Y0, Y2, Y4
+	VFMADD231PD Y0, Y3, Y5
+	VMOVUPS     Y4, 32(AX)(BX*1)
+	VMOVUPS     Y5, (AX)(BX*1)
+	ADDQ        $+64, AX
+	CMPQ        AX, R9
+	JL          loop7
+	ADDQ        DI, AX
+	ADDQ        $+16, CX
+	CMPQ        CX, DX
+	JL          loop6
+	JMP         end1
+
+skip5:
+	CMPQ   AX, $+3
+	JNE    skip8
+	MOVQ   z_base+0(FP), AX
+	MOVQ   w_base+24(FP), CX
+	MOVQ   w_len+32(FP), DX
+	SHLQ   $0x04, DX
+	ADDQ   CX, DX
+	MOVQ   leg+56(FP), BX
+	SHLQ   $0x06, BX
+	MOVQ   count+64(FP), SI
+	SHLQ   $0x06, SI
+	IMUL3Q $+3, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+72(FP), R8
+
+loop9:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD 8(CX), Y1
+	VBROADCASTSD 16(CX), Y2
+	VBROADCASTSD 24(CX), Y3
+	LEAQ         (AX)(SI*1), R9
+
+loop10:
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPS      32(AX)(BX*1), Y4
+	VMOVUPS      (AX)(BX*1), Y5
+	VMOVUPS      32(AX)(BX*2), Y6
+	VMOVUPS      (AX)(BX*2), Y7
+	VADDPD       Y6, Y4, Y8
+	VSUBPD       Y6, Y4, Y4
+	VADDPD       Y7, Y5, Y6
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPS      32(AX), Y7
+	VMOVUPS      (AX), Y9
+	VBROADCASTSD roots3<>+0(SB), Y10
+	VFMADD231PD  Y8, Y10, Y7
+	VFMADD231PD  Y6, Y10, Y9
+	VBROADCASTSD roots3<>+8(SB), Y10
+	VMULPD       Y4, Y10, Y4
+	VMULPD       Y5, Y10, Y5
+	VADDPD       Y5, Y7, Y10
+	VSUBPD       Y5, Y7, Y5
+	VADDPD       Y4, Y9, Y7
+	VSUBPD       Y4, Y9, Y4
+	VMULPD       Y1, Y4, Y9
+	VMULPD       Y1, Y10, Y11
+	VFMSUB231PD  Y0, Y10, Y9
+	VFMADD231PD  Y0, Y4, Y11
+	VMOVUPS      Y9, 32(AX)(BX*1)
+	VMOVUPS      Y11, (AX)(BX*1)
+	VMULPD       Y3, Y7, Y4
+	VMULPD       Y3, Y5, Y9
+	VFMSUB231PD  Y2, Y5, Y4
+	VFMADD231PD  Y2, Y7, Y9
+	VMOVUPS      Y4, 32(AX)(BX*2)
+	VMOVUPS      Y9, (AX)(BX*2)
+	VMOVUPS      32(AX), Y4
+	VMOVUPS      (AX), Y5
+	VADDPD       Y8, Y4, Y4
+	VADDPD       Y6, Y5, Y5
+	VMOVUPS      Y4, 32(AX)
+	VMOVUPS      Y5, (AX)
+	ADDQ         $+64, AX
+	CMPQ         AX, R9
+	JL           loop10
+	ADDQ         DI, AX
+	ADDQ         $+32, CX
+	CMPQ         CX, DX
+	JL           loop9
+	JMP          end1
+
+skip8:
+	CMPQ   AX, $+5
+	JNE    skip11
+	MOVQ   z_base+0(FP), AX
+	MOVQ   w_base+24(FP), CX
+	MOVQ   w_len+32(FP), DX
+	SHLQ   $0x04, DX
+	ADDQ   CX, DX
+	MOVQ   leg+56(FP), BX
+	SHLQ   $0x06, BX
+	MOVQ   count+64(FP), SI
+	SHLQ   $0x06, SI
+	IMUL3Q $+5, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+72(FP), R8
+	IMUL3Q $+3, BX, R9
+
+loop12:
+	LEAQ (AX)(SI*1), R10
+
+loop13:
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPS      32(AX)(BX*1), Y0
+	VMOVUPS      (AX)(BX*1), Y1
+	VMOVUPS      32(AX)(BX*4), Y2
+	VMOVUPS      (AX)(BX*4), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      32(AX)(BX*2), Y3
+	VMOVUPS      (AX)(BX*2), Y5
+	VMOVUPS      32(AX)(R9*1), Y6
+	VMOVUPS      (AX)(R9*1), Y7
+	VADDPD       Y6, Y3, Y8
+	VSUBPD       Y6, Y3, Y3
+	VADDPD       Y7, Y5, Y6
+	VSUBPD       Y7, Y5, Y5
+	VMOVUPS      32(AX), Y7
+	VMOVUPS      (AX), Y9
+	VBROADCASTSD roots5<>+0(SB), Y10
+	VFMADD231PD  Y4, Y10, Y7
+	VFMADD231PD  Y2, Y10, Y9
+	VBROADCASTSD roots5<>+8(SB), Y10
+	VMULPD       Y0, Y10, Y11
+	VMULPD       Y1, Y10, Y10
+	VBROADCASTSD roots5<>+16(SB), Y12
+	VFMADD231PD  Y8, Y12, Y7
+	VFMADD231PD  Y6, Y12, Y9
+	VBROADCASTSD roots5<>+24(SB), Y12
+	VFMADD231PD  Y3, Y12, Y11
+	VFMADD231PD  Y5, Y12, Y10
+	VADDPD       Y10, Y7, Y12
+	VSUBPD       Y10, Y7, Y7
+	VADDPD       Y11, Y9, Y10
+	VSUBPD       Y11, Y9, Y9
+	VBROADCASTSD 8(CX), Y11
+	VMULPD       Y11, Y9, Y13
+	VMULPD       Y11, Y12, Y11
+	VBROADCASTSD (CX), Y14
+	VFMSUB231PD  Y14, Y12, Y13
+	VFMADD231PD  Y14, Y9, Y11
+	VMOVUPS      Y13, 32(AX)(BX*1)
+	VMOVUPS      Y11, (AX)(BX*1)
+	VBROADCASTSD 56(CX), Y9
+	VMULPD       Y9, Y10, Y11
+	VMULPD       Y9, Y7, Y9
+	VBROADCASTSD 48(CX), Y12
+	VFMSUB231PD  Y12, Y7, Y11
+	VFMADD231PD  Y12, Y10, Y9
+	VMOVUPS      Y11, 32(AX)(BX*4)
+	VMOVUPS      Y9, (AX)(BX*4)
+	VMOVUPS      32(AX), Y7
+	VMOVUPS      (AX), Y9
+	VBROADCASTSD roots5<>+16(SB), Y10
+	VFMADD231PD  Y4, Y10, Y7
+	VFMADD231PD  Y2, Y10, Y9
+	VBROADCASTSD roots5<>+24(SB), Y10
+	VMULPD       Y0, Y10, Y0
+	VMULPD       Y1, Y10, Y1
+	VBROADCASTSD roots5<>+0(SB), Y10
+	VFMADD231PD  Y8, Y10, Y7
+	VFMADD231PD  Y6, Y10, Y9
+	VBROADCASTSD roots5<>+8(SB), Y10
+	VFNMADD231PD Y3, Y10, Y0
+	VFNMADD231PD Y5, Y10, Y1
+	VADDPD       Y1, Y7, Y3
+	VSUBPD       Y1, Y7, Y1
+	VADDPD       Y0, Y9, Y5
+	VSUBPD       Y0, Y9, Y0
+	VBROADCASTSD 24(CX), Y7
+	VMULPD       Y7, Y0, Y9
+	VMULPD       Y7, Y3, Y7
+	VBROADCASTSD 16(CX), Y10
+	VFMSUB231PD  Y10, Y3, Y9
+	VFMADD231PD  Y10, Y0, Y7
+	VMOVUPS      Y9, 32(AX)(BX*2)
+	VMOVUPS      Y7, (AX)(BX*2)
+	VBROADCASTSD 40(CX), Y0
+	VMULPD       Y0, Y5, Y3
+	VMULPD       Y0, Y1, Y0
+	VBROADCASTSD 32(CX), Y7
+	VFMSUB231PD  Y7, Y1, Y3
+	VFMADD231PD  Y7, Y5, Y0
+	VMOVUPS      Y3, 32(AX)(R9*1)
+	VMOVUPS      Y0, (AX)(R9*1)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VADDPD       Y4, Y0, Y0
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y8, Y0, Y0
+	VADDPD       Y6, Y1, Y1
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y1, (AX)
+	ADDQ         $+64, AX
+	CMPQ         AX, R10
+	JL           loop13
+	ADDQ         DI, AX
+	ADDQ         $+64, CX
+	CMPQ         CX, DX
+	JL           loop12
+	JMP          end1
+
+skip11:
+	CMPQ   AX, $+7
+	JNE    skip14
+	MOVQ   z_base+0(FP), AX
+	MOVQ   w_base+24(FP), CX
+	MOVQ   w_len+32(FP), DX
+	SHLQ   $0x04, DX
+	ADDQ   CX, DX
+	MOVQ   leg+56(FP), BX
+	SHLQ   $0x06, BX
+	MOVQ   count+64(FP), SI
+	SHLQ   $0x06, SI
+	IMUL3Q $+7, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+72(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	LEAQ   (SP), R11
+	ADDQ   $+31, R11
+	ANDQ   $-32, R11
+
+loop15:
+	LEAQ (AX)(SI*1), R12
+
+loop16:
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPS      32(AX)(BX*1), Y0
+	VMOVUPS      (AX)(BX*1), Y1
+	VMOVUPS      32(AX)(R9*2), Y2
+	VMOVUPS      (AX)(R9*2), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, (R11)
+	VMOVUPS      Y2, 32(R11)
+	VMOVUPS      Y0, 64(R11)
+	VMOVUPS      Y1, 96(R11)
+	VMOVUPS      32(AX)(BX*2), Y0
+	VMOVUPS      (AX)(BX*2), Y1
+	VMOVUPS      32(AX)(R10*1), Y2
+	VMOVUPS      (AX)(R10*1), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, 128(R11)
+	VMOVUPS      Y2, 160(R11)
+	VMOVUPS      Y0, 192(R11)
+	VMOVUPS      Y1, 224(R11)
+	VMOVUPS      32(AX)(R9*1), Y0
+	VMOVUPS      (AX)(R9*1), Y1
+	VMOVUPS      32(AX)(BX*4), Y2
+	VMOVUPS      (AX)(BX*4), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, 256(R11)
+	VMOVUPS      Y2, 288(R11)
+	VMOVUPS      Y0, 320(R11)
+	VMOVUPS      Y1, 352(R11)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots7<>+0(SB), Y2
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
+	VBROADCASTSD roots7<>+8(SB), Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
+	VBROADCASTSD roots7<>+16(SB), Y4
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
+	VBROADCASTSD roots7<>+24(SB), Y4
+	VFMADD231PD  192(R11), Y4, Y3
+	VFMADD231PD  224(R11), Y4, Y2
+	VBROADCASTSD roots7<>+32(SB), Y4
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
+	VBROADCASTSD roots7<>+40(SB), Y4
+	VFMADD231PD  320(R11), Y4, Y3
+	VFMADD231PD  352(R11), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 8(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD (CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(BX*1)
+	VMOVUPS      Y3, (AX)(BX*1)
+	VBROADCASTSD 88(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 80(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(R9*2)
+	VMOVUPS      Y1, (AX)(R9*2)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots7<>+16(SB), Y2
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
+	VBROADCASTSD roots7<>+24(SB), Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
+	VBROADCASTSD roots7<>+32(SB), Y4
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
+	VBROADCASTSD roots7<>+40(SB), Y4
+	VFNMADD231PD 192(R11), Y4, Y3
+	VFNMADD231PD 224(R11), Y4, Y2
+	VBROADCASTSD roots7<>+0(SB), Y4
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
+	VBROADCASTSD roots7<>+8(SB), Y4
+	VFNMADD231PD 320(R11), Y4, Y3
+	VFNMADD231PD 352(R11), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 24(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 16(CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(BX*2)
+	VMOVUPS      Y3, (AX)(BX*2)
+	VBROADCASTSD 72(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 64(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(R10*1)
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots7<>+32(SB), Y2
+	VFMADD231PD  (R11), Y2, Y0
+	VFMADD231PD  32(R11), Y2, Y1
+	VBROADCASTSD roots7<>+40(SB), Y2
+	VMULPD       64(R11), Y2, Y3
+	VMULPD       96(R11), Y2, Y2
+	VBROADCASTSD roots7<>+0(SB), Y4
+	VFMADD231PD  128(R11), Y4, Y0
+	VFMADD231PD  160(R11), Y4, Y1
+	VBROADCASTSD roots7<>+8(SB), Y4
+	VFNMADD231PD 192(R11), Y4, Y3
+	VFNMADD231PD 224(R11), Y4, Y2
+	VBROADCASTSD roots7<>+16(SB), Y4
+	VFMADD231PD  256(R11), Y4, Y0
+	VFMADD231PD  288(R11), Y4, Y1
+	VBROADCASTSD roots7<>+24(SB), Y4
+	VFMADD231PD  320(R11), Y4, Y3
+	VFMADD231PD  352(R11), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 32(CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(R9*1)
+	VMOVUPS      Y3, (AX)(R9*1)
+	VBROADCASTSD 56(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 48(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(BX*4)
+	VMOVUPS      Y1, (AX)(BX*4)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VADDPD       (R11), Y0, Y0
+	VADDPD       32(R11), Y1, Y1
+	VADDPD       128(R11), Y0, Y0
+	VADDPD       160(R11), Y1, Y1
+	VADDPD       256(R11), Y0, Y0
+	VADDPD       288(R11), Y1, Y1
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y1, (AX)
+	ADDQ         $+64, AX
+	CMPQ         AX, R12
+	JL           loop16
+	ADDQ         DI, AX
+	ADDQ         $+96, CX
+	CMPQ         CX, DX
+	JL           loop15
+	JMP          end1
+
+skip14:
+	CMPQ   AX, $+11
+	JNE    skip17
+	MOVQ   z_base+0(FP), AX
+	MOVQ   w_base+24(FP), CX
+	MOVQ   w_len+32(FP), DX
+	SHLQ   $0x04, DX
+	ADDQ   CX, DX
+	MOVQ   leg+56(FP), BX
+	SHLQ   $0x06, BX
+	MOVQ   count+64(FP), SI
+	SHLQ   $0x06, SI
+	IMUL3Q $+11, BX, DI
+	SUBQ   SI, DI
+	MOVQ   ahead+72(FP), R8
+	IMUL3Q $+3, BX, R9
+	IMUL3Q $+5, BX, R10
+	IMUL3Q $+7, BX, R11
+	IMUL3Q $+9, BX, R12
+	LEAQ   416(SP), R13
+	ADDQ   $+31, R13
+	ANDQ   $-32, R13
+
+loop18:
+	LEAQ (AX)(SI*1), R14
+
+loop19:
+	PREFETCHT1   (R8)
+	ADDQ         $+64, R8
+	VMOVUPS      32(AX)(BX*1), Y0
+	VMOVUPS      (AX)(BX*1), Y1
+	VMOVUPS      32(AX)(R10*2), Y2
+	VMOVUPS      (AX)(R10*2), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, (R13)
+	VMOVUPS      Y2, 32(R13)
+	VMOVUPS      Y0, 64(R13)
+	VMOVUPS      Y1, 96(R13)
+	VMOVUPS      32(AX)(BX*2), Y0
+	VMOVUPS      (AX)(BX*2), Y1
+	VMOVUPS      32(AX)(R12*1), Y2
+	VMOVUPS      (AX)(R12*1), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, 128(R13)
+	VMOVUPS      Y2, 160(R13)
+	VMOVUPS      Y0, 192(R13)
+	VMOVUPS      Y1, 224(R13)
+	VMOVUPS      32(AX)(R9*1), Y0
+	VMOVUPS      (AX)(R9*1), Y1
+	VMOVUPS      32(AX)(BX*8), Y2
+	VMOVUPS      (AX)(BX*8), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, 256(R13)
+	VMOVUPS      Y2, 288(R13)
+	VMOVUPS      Y0, 320(R13)
+	VMOVUPS      Y1, 352(R13)
+	VMOVUPS      32(AX)(BX*4), Y0
+	VMOVUPS      (AX)(BX*4), Y1
+	VMOVUPS      32(AX)(R11*1), Y2
+	VMOVUPS      (AX)(R11*1), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, 384(R13)
+	VMOVUPS      Y2, 416(R13)
+	VMOVUPS      Y0, 448(R13)
+	VMOVUPS      Y1, 480(R13)
+	VMOVUPS      32(AX)(R10*1), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VMOVUPS      32(AX)(R9*2), Y2
+	VMOVUPS      (AX)(R9*2), Y3
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VMOVUPS      Y4, 512(R13)
+	VMOVUPS      Y2, 544(R13)
+	VMOVUPS      Y0, 576(R13)
+	VMOVUPS      Y1, 608(R13)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots11<>+0(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VBROADCASTSD roots11<>+8(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VBROADCASTSD roots11<>+16(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VBROADCASTSD roots11<>+24(SB), Y4
+	VFMADD231PD  192(R13), Y4, Y3
+	VFMADD231PD  224(R13), Y4, Y2
+	VBROADCASTSD roots11<>+32(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VBROADCASTSD roots11<>+40(SB), Y4
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
+	VBROADCASTSD roots11<>+48(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VBROADCASTSD roots11<>+56(SB), Y4
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
+	VBROADCASTSD roots11<>+64(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VBROADCASTSD roots11<>+72(SB), Y4
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 8(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD (CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(BX*1)
+	VMOVUPS      Y3, (AX)(BX*1)
+	VBROADCASTSD 152(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 144(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(R10*2)
+	VMOVUPS      Y1, (AX)(R10*2)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots11<>+16(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VBROADCASTSD roots11<>+24(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VBROADCASTSD roots11<>+48(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VBROADCASTSD roots11<>+56(SB), Y4
+	VFMADD231PD  192(R13), Y4, Y3
+	VFMADD231PD  224(R13), Y4, Y2
+	VBROADCASTSD roots11<>+64(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VBROADCASTSD roots11<>+72(SB), Y4
+	VFNMADD231PD 320(R13), Y4, Y3
+	VFNMADD231PD 352(R13), Y4, Y2
+	VBROADCASTSD roots11<>+32(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VBROADCASTSD roots11<>+40(SB), Y4
+	VFNMADD231PD 448(R13), Y4, Y3
+	VFNMADD231PD 480(R13), Y4, Y2
+	VBROADCASTSD roots11<>+0(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VBROADCASTSD roots11<>+8(SB), Y4
+	VFNMADD231PD 576(R13), Y4, Y3
+	VFNMADD231PD 608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 24(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 16(CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(BX*2)
+	VMOVUPS      Y3, (AX)(BX*2)
+	VBROADCASTSD 136(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 128(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(R12*1)
+	VMOVUPS      Y1, (AX)(R12*1)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots11<>+32(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VBROADCASTSD roots11<>+40(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VBROADCASTSD roots11<>+64(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VBROADCASTSD roots11<>+72(SB), Y4
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
+	VBROADCASTSD roots11<>+16(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VBROADCASTSD roots11<>+24(SB), Y4
+	VFNMADD231PD 320(R13), Y4, Y3
+	VFNMADD231PD 352(R13), Y4, Y2
+	VBROADCASTSD roots11<>+0(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VBROADCASTSD roots11<>+8(SB), Y4
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
+	VBROADCASTSD roots11<>+48(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VBROADCASTSD roots11<>+56(SB), Y4
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 40(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 32(CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(R9*1)
+	VMOVUPS      Y3, (AX)(R9*1)
+	VBROADCASTSD 120(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 112(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(BX*8)
+	VMOVUPS      Y1, (AX)(BX*8)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots11<>+48(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VBROADCASTSD roots11<>+56(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VBROADCASTSD roots11<>+32(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VBROADCASTSD roots11<>+40(SB), Y4
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
+	VBROADCASTSD roots11<>+0(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VBROADCASTSD roots11<>+8(SB), Y4
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
+	VBROADCASTSD roots11<>+64(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VBROADCASTSD roots11<>+72(SB), Y4
+	VFMADD231PD  448(R13), Y4, Y3
+	VFMADD231PD  480(R13), Y4, Y2
+	VBROADCASTSD roots11<>+16(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VBROADCASTSD roots11<>+24(SB), Y4
+	VFNMADD231PD 576(R13), Y4, Y3
+	VFNMADD231PD 608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 56(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 48(CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(BX*4)
+	VMOVUPS      Y3, (AX)(BX*4)
+	VBROADCASTSD 104(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 96(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(R11*1)
+	VMOVUPS      Y1, (AX)(R11*1)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VBROADCASTSD roots11<>+64(SB), Y2
+	VFMADD231PD  (R13), Y2, Y0
+	VFMADD231PD  32(R13), Y2, Y1
+	VBROADCASTSD roots11<>+72(SB), Y2
+	VMULPD       64(R13), Y2, Y3
+	VMULPD       96(R13), Y2, Y2
+	VBROADCASTSD roots11<>+0(SB), Y4
+	VFMADD231PD  128(R13), Y4, Y0
+	VFMADD231PD  160(R13), Y4, Y1
+	VBROADCASTSD roots11<>+8(SB), Y4
+	VFNMADD231PD 192(R13), Y4, Y3
+	VFNMADD231PD 224(R13), Y4, Y2
+	VBROADCASTSD roots11<>+48(SB), Y4
+	VFMADD231PD  256(R13), Y4, Y0
+	VFMADD231PD  288(R13), Y4, Y1
+	VBROADCASTSD roots11<>+56(SB), Y4
+	VFMADD231PD  320(R13), Y4, Y3
+	VFMADD231PD  352(R13), Y4, Y2
+	VBROADCASTSD roots11<>+16(SB), Y4
+	VFMADD231PD  384(R13), Y4, Y0
+	VFMADD231PD  416(R13), Y4, Y1
+	VBROADCASTSD roots11<>+24(SB), Y4
+	VFNMADD231PD 448(R13), Y4, Y3
+	VFNMADD231PD 480(R13), Y4, Y2
+	VBROADCASTSD roots11<>+32(SB), Y4
+	VFMADD231PD  512(R13), Y4, Y0
+	VFMADD231PD  544(R13), Y4, Y1
+	VBROADCASTSD roots11<>+40(SB), Y4
+	VFMADD231PD  576(R13), Y4, Y3
+	VFMADD231PD  608(R13), Y4, Y2
+	VADDPD       Y2, Y0, Y4
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y3, Y1, Y2
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD 72(CX), Y3
+	VMULPD       Y3, Y1, Y5
+	VMULPD       Y3, Y4, Y3
+	VBROADCASTSD 64(CX), Y6
+	VFMSUB231PD  Y6, Y4, Y5
+	VFMADD231PD  Y6, Y1, Y3
+	VMOVUPS      Y5, 32(AX)(R10*1)
+	VMOVUPS      Y3, (AX)(R10*1)
+	VBROADCASTSD 88(CX), Y1
+	VMULPD       Y1, Y2, Y3
+	VMULPD       Y1, Y0, Y1
+	VBROADCASTSD 80(CX), Y4
+	VFMSUB231PD  Y4, Y0, Y3
+	VFMADD231PD  Y4, Y2, Y1
+	VMOVUPS      Y3, 32(AX)(R9*2)
+	VMOVUPS      Y1, (AX)(R9*2)
+	VMOVUPS      32(AX), Y0
+	VMOVUPS      (AX), Y1
+	VADDPD       (R13), Y0, Y0
+	VADDPD       32(R13), Y1, Y1
+	VADDPD       128(R13), Y0, Y0
+	VADDPD       160(R13), Y1, Y1
+	VADDPD       256(R13), Y0, Y0
+	VADDPD       288(R13), Y1, Y1
+	VADDPD       384(R13), Y0, Y0
+	VADDPD       416(R13), Y1, Y1
+	VADDPD       512(R13), Y0, Y0
+	VADDPD       544(R13), Y1, Y1
+	VMOVUPS      Y0, 32(AX)
+	VMOVUPS      Y1, (AX)
+	ADDQ         $+64, AX
+	CMPQ         AX, R14
+	JL           loop19
+	ADDQ         DI, AX
+	ADDQ         $+160, CX
+	CMPQ         CX, DX
+	JL           loop18
+	JMP          end1
+
+skip17:
+	MOVQ   z_base+0(FP), AX
+	MOVQ   w_base+24(FP), CX
+	MOVQ   w_len+32(FP), DX
+	SHLQ   $0x04, DX
+	ADDQ   CX, DX
+	MOVQ   leg+56(FP), BX
+	SHLQ   $0x06, BX
+	MOVQ   count+64(FP), SI
 	SHLQ   $0x06, SI
 	IMUL3Q $+13, BX, DI
 	SUBQ   SI, DI
-	MOVQ   ahead+64(FP), R8
+	MOVQ   ahead+72(FP), R8
 	IMUL3Q $+3, BX, R9
 	IMUL3Q $+5, BX, R10
 	IMUL3Q $+7, BX, R11
 	IMUL3Q $+9, BX, R12
 	IMUL3Q $+11, BX, R13
-	LEAQ   (SP), R14
+	LEAQ   1088(SP), R14
 	ADDQ   $+31, R14
 	ANDQ   $-32, R14
 
-loop1:
+loop20:
 	LEAQ (AX)(SI*1), R15
 
-loop2:
+loop21:
 	PREFETCHT1   (R8)
 	ADDQ         $+64, R8
 	VMOVUPS      32(AX)(BX*1), Y0
@@ -2812,11 +2804,13 @@ loop2:
 	VMOVUPS      Y1, (AX)
 	ADDQ         $+64, AX
 	CMPQ         AX, R15
-	JL           loop2
+	JL           loop21
 	ADDQ         DI, AX
 	ADDQ         $+192, CX
 	CMPQ         CX, DX
-	JL           loop1
+	JL           loop20
+
+end1:
 	VZEROUPPER
 	RET
 

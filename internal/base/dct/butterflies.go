@@ -3,26 +3,25 @@ package dct
 // A dft transforms across the legs of the butterfly that z starts with.
 type dft func(dir direction, z []element, leg int)
 
-// butterfliesGo returns the passes of radix r in plain Go.
-func butterfliesGo(r int, transform dft) butterflies {
-	passOf := func(dir direction) pass {
-		return func(z []element, w []complex128, leg, count int, _ *byte) {
-			for block := 0; len(w) > 0; block, w = block+r*leg, w[r-1:] {
-				for j := block; j < block+count; j++ {
-					if dir == backward {
-						transform(dir, z[j:], leg)
-					}
-					for p, wp := range w[:r-1] {
-						z[j+(p+1)*leg].multiply(dir, wp)
-					}
-					if dir == forward {
-						transform(dir, z[j:], leg)
-					}
+// dfts holds one for each radix.
+var dfts = [maxRadix + 1]dft{2: radix2, 3: oddRadix(3), 4: radix4, 5: oddRadix(5), 7: oddRadix(7), 11: oddRadix(11), 13: oddRadix(13)}
+
+func passGo(dir direction) pass {
+	return func(z []element, w []complex128, r, leg, count int, _ *byte) {
+		for block := 0; len(w) > 0; block, w = block+r*leg, w[r-1:] {
+			for j := block; j < block+count; j++ {
+				if dir == backward {
+					dfts[r](dir, z[j:], leg)
+				}
+				for p, wp := range w[:r-1] {
+					z[j+(p+1)*leg].multiply(dir, wp)
+				}
+				if dir == forward {
+					dfts[r](dir, z[j:], leg)
 				}
 			}
 		}
 	}
-	return butterflies{passOf(forward), passOf(backward)}
 }
 
 func radix2(_ direction, z []element, leg int) {

@@ -41,7 +41,6 @@ type fft struct {
 }
 
 type stage struct {
-	butterflies
 	radix    int
 	blocks   int
 	span     int          // between a butterfly's legs: rows going down, columns going across
@@ -91,7 +90,7 @@ func newFFT(n int, k kernels, b blocking) *fft {
 	residues := make([]int32, 1, n) // of the frequencies in each block, modulo the number of blocks
 	for _, r := range radices(n) {
 		blocks := len(residues)
-		s := stage{k.radix[r], r, blocks, n / blocks / r, make([]complex128, 0, blocks*(r-1))}
+		s := stage{r, blocks, n / blocks / r, make([]complex128, 0, blocks*(r-1))}
 		for _, k0 := range residues {
 			for p := 1; p < r; p++ {
 				s.twiddles = append(s.twiddles, w.at(int64(p*s.span*int(k0))))
@@ -213,13 +212,13 @@ func (f *fft) run(dir direction, stages []stage, p piece, block int, next *previ
 	size := first.radix * first.span
 	if size*p.count > f.leaf {
 		if dir == forward {
-			first.run(dir, p, block, 1, next)
+			f.runStage(dir, first, p, block, 1, next)
 		}
 		for q := range first.radix {
 			f.run(dir, stages[1:], p.from(q*first.span), block*first.radix+q, next)
 		}
 		if dir == backward {
-			first.run(dir, p, block, 1, next)
+			f.runStage(dir, first, p, block, 1, next)
 		}
 		return
 	}
@@ -229,25 +228,25 @@ func (f *fft) run(dir direction, stages []stage, p piece, block int, next *previ
 			s = &stages[len(stages)-1-i]
 		}
 		blocks := s.blocks / first.blocks
-		s.run(dir, p, block*blocks, blocks, next)
+		f.runStage(dir, s, p, block*blocks, blocks, next)
 	}
 }
 
-// run applies the stage to the blocks that p starts with. It slices out all
+// runStage applies a stage to the blocks that p starts with. It slices out all
 // that a pass will touch, since assembly checks no bounds.
-func (s *stage) run(dir direction, p piece, first, blocks int, next *preview) {
-	do := s.forward
+func (f *fft) runStage(dir direction, s *stage, p piece, first, blocks int, next *preview) {
+	do := f.kernels.forward
 	if dir == backward {
-		do = s.backward
+		do = f.kernels.backward
 	}
 	z := p.z[:(blocks*s.radix*s.span-1)*p.pitch+p.count]
 	w := s.twiddles[first*(s.radix-1):][:blocks*(s.radix-1)]
 	leg := s.span * p.pitch
 	if p.count == p.pitch { // no gaps, so one call serves
-		do(z, w, leg, leg, next.take(blocks*leg, z))
+		do(z, w, s.radix, leg, leg, next.take(blocks*leg, z))
 		return
 	}
 	for unit := range s.span {
-		do(z[unit*p.pitch:], w, leg, p.count, next.take(blocks*p.count, z))
+		do(z[unit*p.pitch:], w, s.radix, leg, p.count, next.take(blocks*p.count, z))
 	}
 }

@@ -9,7 +9,7 @@ const maxRadix = 13
 // kernels is one set of the inner loops. Those in plain Go define what each does.
 type kernels struct {
 	name                  string
-	radix                 [maxRadix + 1]butterflies
+	forward, backward     pass
 	fold, unfold          mover
 	foldSplit, unfoldJoin splitter
 	gather, scatter       func(sums []float64, z []element, taps []tap)
@@ -17,17 +17,15 @@ type kernels struct {
 	hadamard8             func(z []float64, leg int)
 }
 
-// butterflies holds the passes of one radix r. With ω = exp(−2πi/r) and w_0 = 1,
-// forward replaces the legs z_p of a butterfly by Z_q = Σ_p ω^pq·w_p·z_p.
-// Backward is its adjoint.
-type butterflies struct{ forward, backward pass }
-
-// A pass applies butterflies to consecutive blocks of z, one block for every
-// r−1 twiddles in w. A block is r legs of leg elements, and there is a butterfly
+// A pass applies butterflies of radix r to consecutive blocks of z, one block for
+// every r−1 twiddles in w. A block is r legs of leg elements, and there is a butterfly
 // on each of the first count of them. There must be at least one butterfly.
 //
+// With ω = exp(−2πi/r) and w_0 = 1, a forward butterfly replaces the legs z_p by
+// Z_q = Σ_p ω^pq·w_p·z_p. A backward one is its adjoint.
+//
 // For each butterfly, a pass may prefetch one more cache line from ahead on.
-type pass func(z []element, w []complex128, leg, count int, ahead *byte)
+type pass func(z []element, w []complex128, r, leg, count int, ahead *byte)
 
 // A mover copies between pairs of lines in x and the elements of even and odd,
 // which have one length, and flips signs on the way.
@@ -41,16 +39,8 @@ type splitter func(z []element, x []float64, signs []uint8, j, n, left, right, l
 
 func goKernels() kernels {
 	return kernels{
-		name: "go",
-		radix: [...]butterflies{
-			2:  butterfliesGo(2, radix2),
-			3:  butterfliesGo(3, oddRadix(3)),
-			4:  butterfliesGo(4, radix4),
-			5:  butterfliesGo(5, oddRadix(5)),
-			7:  butterfliesGo(7, oddRadix(7)),
-			11: butterfliesGo(11, oddRadix(11)),
-			13: butterfliesGo(13, oddRadix(13)),
-		},
+		name:    "go",
+		forward: passGo(forward), backward: passGo(backward),
 		fold: foldGo, unfold: unfoldGo,
 		foldSplit: foldSplitGo, unfoldJoin: unfoldJoinGo,
 		gather: gatherGo, scatter: scatterGo,

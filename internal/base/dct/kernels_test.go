@@ -54,16 +54,16 @@ func sameElements(t *testing.T, name string, z []element, fast, plain func(z []e
 func TestPassesMatchTheirTwins(t *testing.T) {
 	fast, plain := twins(t)
 	rng := rand.New(rand.NewPCG(1, 1))
-	for r := range plain.radix {
-		if plain.radix[r].forward == nil {
+	for r := range dfts {
+		if dfts[r] == nil {
 			continue
 		}
 		for _, shape := range [][3]int{{1, 1, 1}, {5, 1, 1}, {1, 4, 4}, {3, 7, 2}} {
 			blocks, leg, count := shape[0], shape[1], shape[2]
 			z, w := randomElements(blocks*r*leg+2, rng), randomTwiddles(blocks*(r-1), rng)
-			on := func(do pass) func([]element) { return func(z []element) { do(z, w, leg, count, nil) } }
-			sameElements(t, fmt.Sprint("forward ", r, shape), z, on(fast.radix[r].forward), on(plain.radix[r].forward))
-			sameElements(t, fmt.Sprint("backward ", r, shape), z, on(fast.radix[r].backward), on(plain.radix[r].backward))
+			on := func(do pass) func([]element) { return func(z []element) { do(z, w, r, leg, count, nil) } }
+			sameElements(t, fmt.Sprint("forward ", r, shape), z, on(fast.forward), on(plain.forward))
+			sameElements(t, fmt.Sprint("backward ", r, shape), z, on(fast.backward), on(plain.backward))
 		}
 	}
 }

@@ -4,336 +4,82 @@
 
 #include "textflag.h"
 
-// func forward2SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward2SIMD(SB), $0-72
-	MOVD z_base+0(FP), R0
-	MOVD w_base+24(FP), R1
-	MOVD w_len+32(FP), R2
-	LSL $4, R2, R2
-	ADD R1, R2
-	MOVD leg+48(FP), R3
-	LSL $6, R3, R3
-	MOVD count+56(FP), R4
-	LSL $6, R4, R4
-	LSL $1, R3, R5
-	SUB R4, R5
-	MOVD ahead+64(FP), R6
-
-loop1:
-	FMOVQ 0(R1), F0
-	ADD R4<<0, R0, R7
-
-loop2:
-	PRFM (R6), PLDL2KEEP
-	ADD $64, R6
-	FLDPQ 0(R0), (F1, F2)
-	FLDPQ 32(R0), (F3, F4)
-	ADD R3<<0, R0, R8
-	FLDPQ 0(R8), (F5, F6)
-	FLDPQ 32(R8), (F7, F8)
-	WORD $0x4fc090a9 // fmul v9.2d, v5.2d, v0.d[0]
-	WORD $0x4fc090ca // fmul v10.2d, v6.2d, v0.d[0]
-	WORD $0x4fc090eb // fmul v11.2d, v7.2d, v0.d[0]
-	WORD $0x4fc0910c // fmul v12.2d, v8.2d, v0.d[0]
-	WORD $0x4fc058e9 // fmls v9.2d, v7.2d, v0.d[1]
-	WORD $0x4fc0590a // fmls v10.2d, v8.2d, v0.d[1]
-	WORD $0x4fc018ab // fmla v11.2d, v5.2d, v0.d[1]
-	WORD $0x4fc018cc // fmla v12.2d, v6.2d, v0.d[1]
-	WORD $0x4e69d425 // fadd v5.2d, v1.2d, v9.2d
-	WORD $0x4e6ad446 // fadd v6.2d, v2.2d, v10.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x4e6bd467 // fadd v7.2d, v3.2d, v11.2d
-	WORD $0x4e6cd488 // fadd v8.2d, v4.2d, v12.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	FSTPQ (F5, F6), 0(R0)
-	FSTPQ (F7, F8), 32(R0)
-	FSTPQ (F1, F2), 0(R8)
-	FSTPQ (F3, F4), 32(R8)
-	ADD $64, R0
-	CMP R7, R0
-	BLT loop2
-	ADD R5, R0
-	ADD $16, R1
-	CMP R2, R1
-	BLT loop1
-	RET
-
-// func backward2SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward2SIMD(SB), $0-72
-	MOVD z_base+0(FP), R0
-	MOVD w_base+24(FP), R1
-	MOVD w_len+32(FP), R2
-	LSL $4, R2, R2
-	ADD R1, R2
-	MOVD leg+48(FP), R3
-	LSL $6, R3, R3
-	MOVD count+56(FP), R4
-	LSL $6, R4, R4
-	LSL $1, R3, R5
-	SUB R4, R5
-	MOVD ahead+64(FP), R6
-
-loop1:
-	FMOVQ 0(R1), F0
-	ADD R4<<0, R0, R7
-
-loop2:
-	PRFM (R6), PLDL2KEEP
-	ADD $64, R6
-	FLDPQ 32(R0), (F1, F2)
-	FLDPQ 0(R0), (F3, F4)
-	ADD R3<<0, R0, R8
-	FLDPQ 32(R8), (F5, F6)
-	FLDPQ 0(R8), (F7, F8)
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
-	FSTPQ (F9, F10), 32(R0)
-	FSTPQ (F5, F6), 0(R0)
-	WORD $0x4fc09025 // fmul v5.2d, v1.2d, v0.d[0]
-	WORD $0x4fc09046 // fmul v6.2d, v2.2d, v0.d[0]
-	WORD $0x4fc09067 // fmul v7.2d, v3.2d, v0.d[0]
-	WORD $0x4fc09088 // fmul v8.2d, v4.2d, v0.d[0]
-	WORD $0x4fc05865 // fmls v5.2d, v3.2d, v0.d[1]
-	WORD $0x4fc05886 // fmls v6.2d, v4.2d, v0.d[1]
-	WORD $0x4fc01827 // fmla v7.2d, v1.2d, v0.d[1]
-	WORD $0x4fc01848 // fmla v8.2d, v2.2d, v0.d[1]
-	FSTPQ (F5, F6), 32(R8)
-	FSTPQ (F7, F8), 0(R8)
-	ADD $64, R0
-	CMP R7, R0
-	BLT loop2
-	ADD R5, R0
-	ADD $16, R1
-	CMP R2, R1
-	BLT loop1
-	RET
-
 DATA roots3<>+0(SB)/8, $0xbfe0000000000000
 DATA roots3<>+8(SB)/8, $0x3febb67ae8584caa
 GLOBL roots3<>(SB), RODATA|NOPTR, $16
 
-// func forward3SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward3SIMD(SB), $0-72
-	MOVD $roots3<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
-	MOVD w_len+32(FP), R3
-	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
-	LSL $6, R4, R4
-	MOVD count+56(FP), R5
-	LSL $6, R5, R5
-	MOVD $3, R6
-	MUL R6, R4, R6
-	SUB R5, R6
-	MOVD ahead+64(FP), R7
+DATA roots5<>+0(SB)/8, $0x3fd3c6ef372fe950
+DATA roots5<>+8(SB)/8, $0x3fee6f0e134454ff
+DATA roots5<>+16(SB)/8, $0xbfe9e3779b97f4a8
+DATA roots5<>+24(SB)/8, $0x3fe2cf2304755a5e
+GLOBL roots5<>(SB), RODATA|NOPTR, $32
 
-loop1:
-	FMOVQ 0(R2), F0
-	FMOVQ 16(R2), F1
-	ADD R5<<0, R1, R8
+DATA roots7<>+0(SB)/8, $0x3fe3f3a0e28bedd1
+DATA roots7<>+8(SB)/8, $0x3fe904c37505de4b
+DATA roots7<>+16(SB)/8, $0xbfcc7b90e3024582
+DATA roots7<>+24(SB)/8, $0x3fef329c0558e969
+DATA roots7<>+32(SB)/8, $0xbfecd4bca9cb5c71
+DATA roots7<>+40(SB)/8, $0x3fdbc4c04d71abc1
+GLOBL roots7<>(SB), RODATA|NOPTR, $48
 
-loop2:
-	PRFM (R7), PLDL2KEEP
-	ADD $64, R7
-	ADD R4<<0, R1, R9
-	FLDPQ 0(R9), (F2, F3)
-	FLDPQ 32(R9), (F4, F5)
-	WORD $0x4fc09046 // fmul v6.2d, v2.2d, v0.d[0]
-	WORD $0x4fc09067 // fmul v7.2d, v3.2d, v0.d[0]
-	WORD $0x4fc09088 // fmul v8.2d, v4.2d, v0.d[0]
-	WORD $0x4fc090a9 // fmul v9.2d, v5.2d, v0.d[0]
-	WORD $0x4fc05886 // fmls v6.2d, v4.2d, v0.d[1]
-	WORD $0x4fc058a7 // fmls v7.2d, v5.2d, v0.d[1]
-	WORD $0x4fc01848 // fmla v8.2d, v2.2d, v0.d[1]
-	WORD $0x4fc01869 // fmla v9.2d, v3.2d, v0.d[1]
-	ADD R4<<1, R1, R10
-	FLDPQ 0(R10), (F2, F3)
-	FLDPQ 32(R10), (F4, F5)
-	WORD $0x4fc1904a // fmul v10.2d, v2.2d, v1.d[0]
-	WORD $0x4fc1906b // fmul v11.2d, v3.2d, v1.d[0]
-	WORD $0x4fc1908c // fmul v12.2d, v4.2d, v1.d[0]
-	WORD $0x4fc190ad // fmul v13.2d, v5.2d, v1.d[0]
-	WORD $0x4fc1588a // fmls v10.2d, v4.2d, v1.d[1]
-	WORD $0x4fc158ab // fmls v11.2d, v5.2d, v1.d[1]
-	WORD $0x4fc1184c // fmla v12.2d, v2.2d, v1.d[1]
-	WORD $0x4fc1186d // fmla v13.2d, v3.2d, v1.d[1]
-	WORD $0x4e6ad4c2 // fadd v2.2d, v6.2d, v10.2d
-	WORD $0x4e6bd4e3 // fadd v3.2d, v7.2d, v11.2d
-	WORD $0x4eead4c4 // fsub v4.2d, v6.2d, v10.2d
-	WORD $0x4eebd4e5 // fsub v5.2d, v7.2d, v11.2d
-	WORD $0x4e6cd506 // fadd v6.2d, v8.2d, v12.2d
-	WORD $0x4e6dd527 // fadd v7.2d, v9.2d, v13.2d
-	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
-	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
-	FLDPQ 0(R1), (F10, F11)
-	FLDPQ 32(R1), (F12, F13)
-	FMOVQ 0(R0), F14
-	WORD $0x4fce104a // fmla v10.2d, v2.2d, v14.d[0]
-	WORD $0x4fce106b // fmla v11.2d, v3.2d, v14.d[0]
-	WORD $0x4fce10cc // fmla v12.2d, v6.2d, v14.d[0]
-	WORD $0x4fce10ed // fmla v13.2d, v7.2d, v14.d[0]
-	WORD $0x4fce9884 // fmul v4.2d, v4.2d, v14.d[1]
-	WORD $0x4fce98a5 // fmul v5.2d, v5.2d, v14.d[1]
-	WORD $0x4fce9908 // fmul v8.2d, v8.2d, v14.d[1]
-	WORD $0x4fce9929 // fmul v9.2d, v9.2d, v14.d[1]
-	WORD $0x4e68d54e // fadd v14.2d, v10.2d, v8.2d
-	WORD $0x4e69d56f // fadd v15.2d, v11.2d, v9.2d
-	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
-	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
-	WORD $0x4e64d58a // fadd v10.2d, v12.2d, v4.2d
-	WORD $0x4e65d5ab // fadd v11.2d, v13.2d, v5.2d
-	WORD $0x4ee4d584 // fsub v4.2d, v12.2d, v4.2d
-	WORD $0x4ee5d5a5 // fsub v5.2d, v13.2d, v5.2d
-	FSTPQ (F14, F15), 0(R9)
-	FSTPQ (F4, F5), 32(R9)
-	FSTPQ (F8, F9), 0(R10)
-	FSTPQ (F10, F11), 32(R10)
-	FLDPQ 0(R1), (F4, F5)
-	FLDPQ 32(R1), (F8, F9)
-	WORD $0x4e62d484 // fadd v4.2d, v4.2d, v2.2d
-	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
-	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
-	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
-	FSTPQ (F4, F5), 0(R1)
-	FSTPQ (F8, F9), 32(R1)
-	ADD $64, R1
-	CMP R8, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $32, R2
-	CMP R3, R2
-	BLT loop1
-	RET
+DATA roots11<>+0(SB)/8, $0x3feaeb8c8764f0ba
+DATA roots11<>+8(SB)/8, $0x3fe14cedf8bb580b
+DATA roots11<>+16(SB)/8, $0x3fda9628d9c712b6
+DATA roots11<>+24(SB)/8, $0x3fed1bb48eee2c13
+DATA roots11<>+32(SB)/8, $0xbfc2375f640f44db
+DATA roots11<>+40(SB)/8, $0x3fefac9e043842ef
+DATA roots11<>+48(SB)/8, $0xbfe4f49e7f775887
+DATA roots11<>+56(SB)/8, $0x3fe82f19bb3a28a1
+DATA roots11<>+64(SB)/8, $0xbfeeb42a9bcd5057
+DATA roots11<>+72(SB)/8, $0x3fd207e7fd768dbf
+GLOBL roots11<>(SB), RODATA|NOPTR, $80
 
-// func backward3SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward3SIMD(SB), $0-72
-	MOVD $roots3<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
-	MOVD w_len+32(FP), R3
-	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
-	LSL $6, R4, R4
-	MOVD count+56(FP), R5
-	LSL $6, R5, R5
-	MOVD $3, R6
-	MUL R6, R4, R6
-	SUB R5, R6
-	MOVD ahead+64(FP), R7
+DATA roots13<>+0(SB)/8, $0x3fec55a7e00740e9
+DATA roots13<>+8(SB)/8, $0x3fddbe064267c47c
+DATA roots13<>+16(SB)/8, $0x3fe22d961ea71119
+DATA roots13<>+24(SB)/8, $0x3fea55e242a4c3d2
+DATA roots13<>+32(SB)/8, $0x3fbedb7debaa3ed8
+DATA roots13<>+40(SB)/8, $0x3fefc44566966769
+DATA roots13<>+48(SB)/8, $0xbfd6b1d8b2365da1
+DATA roots13<>+56(SB)/8, $0x3fedeba72ef20147
+DATA roots13<>+64(SB)/8, $0xbfe7f3ccd0032e0c
+DATA roots13<>+72(SB)/8, $0x3fe5384d024c2f84
+DATA roots13<>+80(SB)/8, $0xbfef11f493053d00
+DATA roots13<>+88(SB)/8, $0x3fcea1e54bc48dbf
+GLOBL roots13<>(SB), RODATA|NOPTR, $96
 
-loop1:
-	FMOVQ 0(R2), F0
-	FMOVQ 16(R2), F1
-	ADD R5<<0, R1, R8
-
-loop2:
-	PRFM (R7), PLDL2KEEP
-	ADD $64, R7
-	ADD R4<<0, R1, R9
-	FLDPQ 32(R9), (F2, F3)
-	FLDPQ 0(R9), (F4, F5)
-	ADD R4<<1, R1, R10
-	FLDPQ 32(R10), (F6, F7)
-	FLDPQ 0(R10), (F8, F9)
-	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
-	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
-	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
-	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
-	FLDPQ 32(R1), (F8, F9)
-	FLDPQ 0(R1), (F12, F13)
-	FMOVQ 0(R0), F14
-	WORD $0x4fce1148 // fmla v8.2d, v10.2d, v14.d[0]
-	WORD $0x4fce1169 // fmla v9.2d, v11.2d, v14.d[0]
-	WORD $0x4fce10cc // fmla v12.2d, v6.2d, v14.d[0]
-	WORD $0x4fce10ed // fmla v13.2d, v7.2d, v14.d[0]
-	WORD $0x4fce9842 // fmul v2.2d, v2.2d, v14.d[1]
-	WORD $0x4fce9863 // fmul v3.2d, v3.2d, v14.d[1]
-	WORD $0x4fce9884 // fmul v4.2d, v4.2d, v14.d[1]
-	WORD $0x4fce98a5 // fmul v5.2d, v5.2d, v14.d[1]
-	WORD $0x4e64d50e // fadd v14.2d, v8.2d, v4.2d
-	WORD $0x4e65d52f // fadd v15.2d, v9.2d, v5.2d
-	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
-	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
-	WORD $0x4e62d588 // fadd v8.2d, v12.2d, v2.2d
-	WORD $0x4e63d5a9 // fadd v9.2d, v13.2d, v3.2d
-	WORD $0x4ee2d582 // fsub v2.2d, v12.2d, v2.2d
-	WORD $0x4ee3d5a3 // fsub v3.2d, v13.2d, v3.2d
-	WORD $0x4fc091cc // fmul v12.2d, v14.2d, v0.d[0]
-	WORD $0x4fc091ed // fmul v13.2d, v15.2d, v0.d[0]
-	WORD $0x4fc09050 // fmul v16.2d, v2.2d, v0.d[0]
-	WORD $0x4fc09071 // fmul v17.2d, v3.2d, v0.d[0]
-	WORD $0x4fc0584c // fmls v12.2d, v2.2d, v0.d[1]
-	WORD $0x4fc0586d // fmls v13.2d, v3.2d, v0.d[1]
-	WORD $0x4fc019d0 // fmla v16.2d, v14.2d, v0.d[1]
-	WORD $0x4fc019f1 // fmla v17.2d, v15.2d, v0.d[1]
-	FSTPQ (F12, F13), 32(R9)
-	FSTPQ (F16, F17), 0(R9)
-	WORD $0x4fc19082 // fmul v2.2d, v4.2d, v1.d[0]
-	WORD $0x4fc190a3 // fmul v3.2d, v5.2d, v1.d[0]
-	WORD $0x4fc1910c // fmul v12.2d, v8.2d, v1.d[0]
-	WORD $0x4fc1912d // fmul v13.2d, v9.2d, v1.d[0]
-	WORD $0x4fc15902 // fmls v2.2d, v8.2d, v1.d[1]
-	WORD $0x4fc15923 // fmls v3.2d, v9.2d, v1.d[1]
-	WORD $0x4fc1188c // fmla v12.2d, v4.2d, v1.d[1]
-	WORD $0x4fc118ad // fmla v13.2d, v5.2d, v1.d[1]
-	FSTPQ (F2, F3), 32(R10)
-	FSTPQ (F12, F13), 0(R10)
-	FLDPQ 32(R1), (F2, F3)
-	FLDPQ 0(R1), (F4, F5)
-	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
-	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
-	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
-	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
-	FSTPQ (F2, F3), 32(R1)
-	FSTPQ (F4, F5), 0(R1)
-	ADD $64, R1
-	CMP R8, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $32, R2
-	CMP R3, R2
-	BLT loop1
-	RET
-
-// func forward4SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward4SIMD(SB), $0-72
+// func forwardSIMD(z []element, w []complex128, r, leg, count int, ahead *byte)
+TEXT ·forwardSIMD(SB), $1888-80
+	MOVD $roots13<>(SB), R0
+	MOVD $roots11<>(SB), R1
+	MOVD $roots7<>(SB), R2
+	MOVD $roots5<>(SB), R3
+	MOVD $roots3<>(SB), R4
+	MOVD r+48(FP), R5
+	CMP $4, R5
+	BNE skip2
 	MOVD z_base+0(FP), R0
 	MOVD w_base+24(FP), R1
 	MOVD w_len+32(FP), R2
 	LSL $4, R2, R2
 	ADD R1, R2
-	MOVD leg+48(FP), R3
+	MOVD leg+56(FP), R3
 	LSL $6, R3, R3
-	MOVD count+56(FP), R4
+	MOVD count+64(FP), R4
 	LSL $6, R4, R4
 	LSL $2, R3, R5
 	SUB R4, R5
-	MOVD ahead+64(FP), R6
+	MOVD ahead+72(FP), R6
 	MOVD $3, R7
 	MUL R7, R3, R7
 
-loop1:
+loop3:
 	FMOVQ 0(R1), F0
 	FMOVQ 16(R1), F1
 	FMOVQ 32(R1), F2
 	ADD R4<<0, R0, R8
 
-loop2:
+loop4:
 	PRFM (R6), PLDL2KEEP
 	ADD $64, R6
 	ADD R3<<0, R0, R9
@@ -413,158 +159,194 @@ loop2:
 	FSTPQ (F9, F10), 32(R10)
 	ADD $64, R0
 	CMP R8, R0
-	BLT loop2
+	BLT loop4
 	ADD R5, R0
 	ADD $48, R1
 	CMP R2, R1
-	BLT loop1
-	RET
+	BLT loop3
+	B end1
 
-// func backward4SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward4SIMD(SB), $0-72
+skip2:
+	CMP $2, R5
+	BNE skip5
 	MOVD z_base+0(FP), R0
 	MOVD w_base+24(FP), R1
 	MOVD w_len+32(FP), R2
 	LSL $4, R2, R2
 	ADD R1, R2
-	MOVD leg+48(FP), R3
+	MOVD leg+56(FP), R3
 	LSL $6, R3, R3
-	MOVD count+56(FP), R4
+	MOVD count+64(FP), R4
 	LSL $6, R4, R4
-	LSL $2, R3, R5
+	LSL $1, R3, R5
 	SUB R4, R5
-	MOVD ahead+64(FP), R6
-	MOVD $3, R7
-	MUL R7, R3, R7
+	MOVD ahead+72(FP), R6
 
-loop1:
+loop6:
 	FMOVQ 0(R1), F0
-	FMOVQ 16(R1), F1
-	FMOVQ 32(R1), F2
-	ADD R4<<0, R0, R8
+	ADD R4<<0, R0, R7
 
-loop2:
+loop7:
 	PRFM (R6), PLDL2KEEP
 	ADD $64, R6
-	ADD R3<<0, R0, R9
-	FLDPQ 32(R9), (F3, F4)
-	FLDPQ 0(R9), (F5, F6)
-	ADD R7<<0, R0, R10
-	FLDPQ 32(R10), (F7, F8)
-	FLDPQ 0(R10), (F9, F10)
-	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
-	WORD $0x4e68d48c // fadd v12.2d, v4.2d, v8.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
-	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
-	WORD $0x4e6ad4c8 // fadd v8.2d, v6.2d, v10.2d
-	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
-	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
-	FLDPQ 32(R0), (F9, F10)
-	FLDPQ 0(R0), (F13, F14)
-	ADD R3<<1, R0, R11
-	FLDPQ 32(R11), (F15, F16)
-	FLDPQ 0(R11), (F17, F18)
-	WORD $0x4e6fd533 // fadd v19.2d, v9.2d, v15.2d
-	WORD $0x4e70d554 // fadd v20.2d, v10.2d, v16.2d
-	WORD $0x4eefd529 // fsub v9.2d, v9.2d, v15.2d
-	WORD $0x4ef0d54a // fsub v10.2d, v10.2d, v16.2d
-	WORD $0x4e71d5af // fadd v15.2d, v13.2d, v17.2d
-	WORD $0x4e72d5d0 // fadd v16.2d, v14.2d, v18.2d
-	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
-	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
-	WORD $0x4e6bd671 // fadd v17.2d, v19.2d, v11.2d
-	WORD $0x4e6cd692 // fadd v18.2d, v20.2d, v12.2d
-	WORD $0x4eebd66b // fsub v11.2d, v19.2d, v11.2d
-	WORD $0x4eecd68c // fsub v12.2d, v20.2d, v12.2d
-	WORD $0x4e67d5f3 // fadd v19.2d, v15.2d, v7.2d
-	WORD $0x4e68d614 // fadd v20.2d, v16.2d, v8.2d
-	WORD $0x4ee7d5e7 // fsub v7.2d, v15.2d, v7.2d
-	WORD $0x4ee8d608 // fsub v8.2d, v16.2d, v8.2d
-	FSTPQ (F17, F18), 32(R0)
-	FSTPQ (F19, F20), 0(R0)
-	WORD $0x4fc1916f // fmul v15.2d, v11.2d, v1.d[0]
-	WORD $0x4fc19190 // fmul v16.2d, v12.2d, v1.d[0]
-	WORD $0x4fc190f1 // fmul v17.2d, v7.2d, v1.d[0]
-	WORD $0x4fc19112 // fmul v18.2d, v8.2d, v1.d[0]
-	WORD $0x4fc158ef // fmls v15.2d, v7.2d, v1.d[1]
-	WORD $0x4fc15910 // fmls v16.2d, v8.2d, v1.d[1]
-	WORD $0x4fc11971 // fmla v17.2d, v11.2d, v1.d[1]
-	WORD $0x4fc11992 // fmla v18.2d, v12.2d, v1.d[1]
-	FSTPQ (F15, F16), 32(R11)
-	FSTPQ (F17, F18), 0(R11)
-	WORD $0x4e65d527 // fadd v7.2d, v9.2d, v5.2d
-	WORD $0x4e66d548 // fadd v8.2d, v10.2d, v6.2d
-	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
-	WORD $0x4ee6d546 // fsub v6.2d, v10.2d, v6.2d
-	WORD $0x4e63d5a9 // fadd v9.2d, v13.2d, v3.2d
-	WORD $0x4e64d5ca // fadd v10.2d, v14.2d, v4.2d
-	WORD $0x4ee3d5a3 // fsub v3.2d, v13.2d, v3.2d
-	WORD $0x4ee4d5c4 // fsub v4.2d, v14.2d, v4.2d
+	FLDPQ 0(R0), (F1, F2)
+	FLDPQ 32(R0), (F3, F4)
+	ADD R3<<0, R0, R8
+	FLDPQ 0(R8), (F5, F6)
+	FLDPQ 32(R8), (F7, F8)
+	WORD $0x4fc090a9 // fmul v9.2d, v5.2d, v0.d[0]
+	WORD $0x4fc090ca // fmul v10.2d, v6.2d, v0.d[0]
 	WORD $0x4fc090eb // fmul v11.2d, v7.2d, v0.d[0]
 	WORD $0x4fc0910c // fmul v12.2d, v8.2d, v0.d[0]
-	WORD $0x4fc0906d // fmul v13.2d, v3.2d, v0.d[0]
-	WORD $0x4fc0908e // fmul v14.2d, v4.2d, v0.d[0]
-	WORD $0x4fc0586b // fmls v11.2d, v3.2d, v0.d[1]
-	WORD $0x4fc0588c // fmls v12.2d, v4.2d, v0.d[1]
-	WORD $0x4fc018ed // fmla v13.2d, v7.2d, v0.d[1]
-	WORD $0x4fc0190e // fmla v14.2d, v8.2d, v0.d[1]
-	FSTPQ (F11, F12), 32(R9)
-	FSTPQ (F13, F14), 0(R9)
-	WORD $0x4fc290a3 // fmul v3.2d, v5.2d, v2.d[0]
-	WORD $0x4fc290c4 // fmul v4.2d, v6.2d, v2.d[0]
-	WORD $0x4fc29127 // fmul v7.2d, v9.2d, v2.d[0]
-	WORD $0x4fc29148 // fmul v8.2d, v10.2d, v2.d[0]
-	WORD $0x4fc25923 // fmls v3.2d, v9.2d, v2.d[1]
-	WORD $0x4fc25944 // fmls v4.2d, v10.2d, v2.d[1]
-	WORD $0x4fc218a7 // fmla v7.2d, v5.2d, v2.d[1]
-	WORD $0x4fc218c8 // fmla v8.2d, v6.2d, v2.d[1]
-	FSTPQ (F3, F4), 32(R10)
-	FSTPQ (F7, F8), 0(R10)
+	WORD $0x4fc058e9 // fmls v9.2d, v7.2d, v0.d[1]
+	WORD $0x4fc0590a // fmls v10.2d, v8.2d, v0.d[1]
+	WORD $0x4fc018ab // fmla v11.2d, v5.2d, v0.d[1]
+	WORD $0x4fc018cc // fmla v12.2d, v6.2d, v0.d[1]
+	WORD $0x4e69d425 // fadd v5.2d, v1.2d, v9.2d
+	WORD $0x4e6ad446 // fadd v6.2d, v2.2d, v10.2d
+	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
+	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bd467 // fadd v7.2d, v3.2d, v11.2d
+	WORD $0x4e6cd488 // fadd v8.2d, v4.2d, v12.2d
+	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
+	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
+	FSTPQ (F5, F6), 0(R0)
+	FSTPQ (F7, F8), 32(R0)
+	FSTPQ (F1, F2), 0(R8)
+	FSTPQ (F3, F4), 32(R8)
+	ADD $64, R0
+	CMP R7, R0
+	BLT loop7
+	ADD R5, R0
+	ADD $16, R1
+	CMP R2, R1
+	BLT loop6
+	B end1
+
+skip5:
+	CMP $3, R5
+	BNE skip8
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R2
+	LSL $4, R2, R2
+	ADD R1, R2
+	MOVD leg+56(FP), R3
+	LSL $6, R3, R3
+	MOVD count+64(FP), R5
+	LSL $6, R5, R5
+	MOVD $3, R6
+	MUL R6, R3, R6
+	SUB R5, R6
+	MOVD ahead+72(FP), R7
+
+loop9:
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	ADD R5<<0, R0, R8
+
+loop10:
+	PRFM (R7), PLDL2KEEP
+	ADD $64, R7
+	ADD R3<<0, R0, R9
+	FLDPQ 0(R9), (F2, F3)
+	FLDPQ 32(R9), (F4, F5)
+	WORD $0x4fc09046 // fmul v6.2d, v2.2d, v0.d[0]
+	WORD $0x4fc09067 // fmul v7.2d, v3.2d, v0.d[0]
+	WORD $0x4fc09088 // fmul v8.2d, v4.2d, v0.d[0]
+	WORD $0x4fc090a9 // fmul v9.2d, v5.2d, v0.d[0]
+	WORD $0x4fc05886 // fmls v6.2d, v4.2d, v0.d[1]
+	WORD $0x4fc058a7 // fmls v7.2d, v5.2d, v0.d[1]
+	WORD $0x4fc01848 // fmla v8.2d, v2.2d, v0.d[1]
+	WORD $0x4fc01869 // fmla v9.2d, v3.2d, v0.d[1]
+	ADD R3<<1, R0, R10
+	FLDPQ 0(R10), (F2, F3)
+	FLDPQ 32(R10), (F4, F5)
+	WORD $0x4fc1904a // fmul v10.2d, v2.2d, v1.d[0]
+	WORD $0x4fc1906b // fmul v11.2d, v3.2d, v1.d[0]
+	WORD $0x4fc1908c // fmul v12.2d, v4.2d, v1.d[0]
+	WORD $0x4fc190ad // fmul v13.2d, v5.2d, v1.d[0]
+	WORD $0x4fc1588a // fmls v10.2d, v4.2d, v1.d[1]
+	WORD $0x4fc158ab // fmls v11.2d, v5.2d, v1.d[1]
+	WORD $0x4fc1184c // fmla v12.2d, v2.2d, v1.d[1]
+	WORD $0x4fc1186d // fmla v13.2d, v3.2d, v1.d[1]
+	WORD $0x4e6ad4c2 // fadd v2.2d, v6.2d, v10.2d
+	WORD $0x4e6bd4e3 // fadd v3.2d, v7.2d, v11.2d
+	WORD $0x4eead4c4 // fsub v4.2d, v6.2d, v10.2d
+	WORD $0x4eebd4e5 // fsub v5.2d, v7.2d, v11.2d
+	WORD $0x4e6cd506 // fadd v6.2d, v8.2d, v12.2d
+	WORD $0x4e6dd527 // fadd v7.2d, v9.2d, v13.2d
+	WORD $0x4eecd508 // fsub v8.2d, v8.2d, v12.2d
+	WORD $0x4eedd529 // fsub v9.2d, v9.2d, v13.2d
+	FLDPQ 0(R0), (F10, F11)
+	FLDPQ 32(R0), (F12, F13)
+	FMOVQ 0(R4), F14
+	WORD $0x4fce104a // fmla v10.2d, v2.2d, v14.d[0]
+	WORD $0x4fce106b // fmla v11.2d, v3.2d, v14.d[0]
+	WORD $0x4fce10cc // fmla v12.2d, v6.2d, v14.d[0]
+	WORD $0x4fce10ed // fmla v13.2d, v7.2d, v14.d[0]
+	WORD $0x4fce9884 // fmul v4.2d, v4.2d, v14.d[1]
+	WORD $0x4fce98a5 // fmul v5.2d, v5.2d, v14.d[1]
+	WORD $0x4fce9908 // fmul v8.2d, v8.2d, v14.d[1]
+	WORD $0x4fce9929 // fmul v9.2d, v9.2d, v14.d[1]
+	WORD $0x4e68d54e // fadd v14.2d, v10.2d, v8.2d
+	WORD $0x4e69d56f // fadd v15.2d, v11.2d, v9.2d
+	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	WORD $0x4e64d58a // fadd v10.2d, v12.2d, v4.2d
+	WORD $0x4e65d5ab // fadd v11.2d, v13.2d, v5.2d
+	WORD $0x4ee4d584 // fsub v4.2d, v12.2d, v4.2d
+	WORD $0x4ee5d5a5 // fsub v5.2d, v13.2d, v5.2d
+	FSTPQ (F14, F15), 0(R9)
+	FSTPQ (F4, F5), 32(R9)
+	FSTPQ (F8, F9), 0(R10)
+	FSTPQ (F10, F11), 32(R10)
+	FLDPQ 0(R0), (F4, F5)
+	FLDPQ 32(R0), (F8, F9)
+	WORD $0x4e62d484 // fadd v4.2d, v4.2d, v2.2d
+	WORD $0x4e63d4a5 // fadd v5.2d, v5.2d, v3.2d
+	WORD $0x4e66d508 // fadd v8.2d, v8.2d, v6.2d
+	WORD $0x4e67d529 // fadd v9.2d, v9.2d, v7.2d
+	FSTPQ (F4, F5), 0(R0)
+	FSTPQ (F8, F9), 32(R0)
 	ADD $64, R0
 	CMP R8, R0
-	BLT loop2
-	ADD R5, R0
-	ADD $48, R1
+	BLT loop10
+	ADD R6, R0
+	ADD $32, R1
 	CMP R2, R1
-	BLT loop1
-	RET
+	BLT loop9
+	B end1
 
-DATA roots5<>+0(SB)/8, $0x3fd3c6ef372fe950
-DATA roots5<>+8(SB)/8, $0x3fee6f0e134454ff
-DATA roots5<>+16(SB)/8, $0xbfe9e3779b97f4a8
-DATA roots5<>+24(SB)/8, $0x3fe2cf2304755a5e
-GLOBL roots5<>(SB), RODATA|NOPTR, $32
-
-// func forward5SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward5SIMD(SB), $0-72
-	MOVD $roots5<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
-	MOVD w_len+32(FP), R3
-	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
+skip8:
+	CMP $5, R5
+	BNE skip11
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R2
+	LSL $4, R2, R2
+	ADD R1, R2
+	MOVD leg+56(FP), R4
 	LSL $6, R4, R4
-	MOVD count+56(FP), R5
+	MOVD count+64(FP), R5
 	LSL $6, R5, R5
 	MOVD $5, R6
 	MUL R6, R4, R6
 	SUB R5, R6
-	MOVD ahead+64(FP), R7
+	MOVD ahead+72(FP), R7
 	MOVD $3, R8
 	MUL R8, R4, R8
 
-loop1:
-	ADD R5<<0, R1, R9
+loop12:
+	ADD R5<<0, R0, R9
 
-loop2:
+loop13:
 	PRFM (R7), PLDL2KEEP
 	ADD $64, R7
-	ADD R4<<0, R1, R10
+	ADD R4<<0, R0, R10
 	FLDPQ 0(R10), (F0, F1)
 	FLDPQ 32(R10), (F2, F3)
-	FMOVQ 0(R2), F4
+	FMOVQ 0(R1), F4
 	WORD $0x4fc49005 // fmul v5.2d, v0.2d, v4.d[0]
 	WORD $0x4fc49026 // fmul v6.2d, v1.2d, v4.d[0]
 	WORD $0x4fc49047 // fmul v7.2d, v2.2d, v4.d[0]
@@ -573,10 +355,10 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R4<<2, R1, R11
+	ADD R4<<2, R0, R11
 	FLDPQ 0(R11), (F0, F1)
 	FLDPQ 32(R11), (F2, F3)
-	FMOVQ 48(R2), F4
+	FMOVQ 48(R1), F4
 	WORD $0x4fc49009 // fmul v9.2d, v0.2d, v4.d[0]
 	WORD $0x4fc4902a // fmul v10.2d, v1.2d, v4.d[0]
 	WORD $0x4fc4904b // fmul v11.2d, v2.2d, v4.d[0]
@@ -593,10 +375,10 @@ loop2:
 	WORD $0x4e6cd505 // fadd v5.2d, v8.2d, v12.2d
 	WORD $0x4eebd4e6 // fsub v6.2d, v7.2d, v11.2d
 	WORD $0x4eecd507 // fsub v7.2d, v8.2d, v12.2d
-	ADD R4<<1, R1, R12
+	ADD R4<<1, R0, R12
 	FLDPQ 0(R12), (F8, F9)
 	FLDPQ 32(R12), (F10, F11)
-	FMOVQ 16(R2), F12
+	FMOVQ 16(R1), F12
 	WORD $0x4fcc910d // fmul v13.2d, v8.2d, v12.d[0]
 	WORD $0x4fcc912e // fmul v14.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc914f // fmul v15.2d, v10.2d, v12.d[0]
@@ -605,10 +387,10 @@ loop2:
 	WORD $0x4fcc596e // fmls v14.2d, v11.2d, v12.d[1]
 	WORD $0x4fcc190f // fmla v15.2d, v8.2d, v12.d[1]
 	WORD $0x4fcc1930 // fmla v16.2d, v9.2d, v12.d[1]
-	ADD R8<<0, R1, R13
+	ADD R8<<0, R0, R13
 	FLDPQ 0(R13), (F8, F9)
 	FLDPQ 32(R13), (F10, F11)
-	FMOVQ 32(R2), F12
+	FMOVQ 32(R1), F12
 	WORD $0x4fcc9111 // fmul v17.2d, v8.2d, v12.d[0]
 	WORD $0x4fcc9132 // fmul v18.2d, v9.2d, v12.d[0]
 	WORD $0x4fcc9153 // fmul v19.2d, v10.2d, v12.d[0]
@@ -625,9 +407,9 @@ loop2:
 	WORD $0x4e74d60d // fadd v13.2d, v16.2d, v20.2d
 	WORD $0x4ef3d5ee // fsub v14.2d, v15.2d, v19.2d
 	WORD $0x4ef4d60f // fsub v15.2d, v16.2d, v20.2d
-	FLDPQ 0(R1), (F16, F17)
-	FLDPQ 32(R1), (F18, F19)
-	FMOVQ 0(R0), F20
+	FLDPQ 0(R0), (F16, F17)
+	FLDPQ 32(R0), (F18, F19)
+	FMOVQ 0(R3), F20
 	WORD $0x4fd41010 // fmla v16.2d, v0.2d, v20.d[0]
 	WORD $0x4fd41031 // fmla v17.2d, v1.2d, v20.d[0]
 	WORD $0x4fd41092 // fmla v18.2d, v4.2d, v20.d[0]
@@ -636,7 +418,7 @@ loop2:
 	WORD $0x4fd49876 // fmul v22.2d, v3.2d, v20.d[1]
 	WORD $0x4fd498d7 // fmul v23.2d, v6.2d, v20.d[1]
 	WORD $0x4fd498f4 // fmul v20.2d, v7.2d, v20.d[1]
-	FMOVQ 16(R0), F24
+	FMOVQ 16(R3), F24
 	WORD $0x4fd81110 // fmla v16.2d, v8.2d, v24.d[0]
 	WORD $0x4fd81131 // fmla v17.2d, v9.2d, v24.d[0]
 	WORD $0x4fd81192 // fmla v18.2d, v12.2d, v24.d[0]
@@ -657,9 +439,9 @@ loop2:
 	FSTPQ (F18, F19), 32(R10)
 	FSTPQ (F16, F17), 0(R11)
 	FSTPQ (F20, F23), 32(R11)
-	FLDPQ 0(R1), (F16, F17)
-	FLDPQ 32(R1), (F18, F19)
-	FMOVQ 16(R0), F20
+	FLDPQ 0(R0), (F16, F17)
+	FLDPQ 32(R0), (F18, F19)
+	FMOVQ 16(R3), F20
 	WORD $0x4fd41010 // fmla v16.2d, v0.2d, v20.d[0]
 	WORD $0x4fd41031 // fmla v17.2d, v1.2d, v20.d[0]
 	WORD $0x4fd41092 // fmla v18.2d, v4.2d, v20.d[0]
@@ -668,7 +450,7 @@ loop2:
 	WORD $0x4fd49863 // fmul v3.2d, v3.2d, v20.d[1]
 	WORD $0x4fd498c6 // fmul v6.2d, v6.2d, v20.d[1]
 	WORD $0x4fd498e7 // fmul v7.2d, v7.2d, v20.d[1]
-	FMOVQ 0(R0), F20
+	FMOVQ 0(R3), F20
 	WORD $0x4fd41110 // fmla v16.2d, v8.2d, v20.d[0]
 	WORD $0x4fd41131 // fmla v17.2d, v9.2d, v20.d[0]
 	WORD $0x4fd41192 // fmla v18.2d, v12.2d, v20.d[0]
@@ -689,8 +471,8 @@ loop2:
 	FSTPQ (F2, F3), 32(R12)
 	FSTPQ (F6, F7), 0(R13)
 	FSTPQ (F14, F15), 32(R13)
-	FLDPQ 0(R1), (F2, F3)
-	FLDPQ 32(R1), (F6, F7)
+	FLDPQ 0(R0), (F2, F3)
+	FLDPQ 32(R0), (F6, F7)
 	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
 	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
 	WORD $0x4e64d4c6 // fadd v6.2d, v6.2d, v4.2d
@@ -699,215 +481,33 @@ loop2:
 	WORD $0x4e69d463 // fadd v3.2d, v3.2d, v9.2d
 	WORD $0x4e6cd4c6 // fadd v6.2d, v6.2d, v12.2d
 	WORD $0x4e6dd4e7 // fadd v7.2d, v7.2d, v13.2d
-	FSTPQ (F2, F3), 0(R1)
-	FSTPQ (F6, F7), 32(R1)
+	FSTPQ (F2, F3), 0(R0)
+	FSTPQ (F6, F7), 32(R0)
+	ADD $64, R0
+	CMP R9, R0
+	BLT loop13
+	ADD R6, R0
 	ADD $64, R1
-	CMP R9, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $64, R2
-	CMP R3, R2
-	BLT loop1
-	RET
+	CMP R2, R1
+	BLT loop12
+	B end1
 
-// func backward5SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward5SIMD(SB), $0-72
-	MOVD $roots5<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
+skip11:
+	CMP $7, R5
+	BNE skip14
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
 	MOVD w_len+32(FP), R3
 	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
+	ADD R1, R3
+	MOVD leg+56(FP), R4
 	LSL $6, R4, R4
-	MOVD count+56(FP), R5
-	LSL $6, R5, R5
-	MOVD $5, R6
-	MUL R6, R4, R6
-	SUB R5, R6
-	MOVD ahead+64(FP), R7
-	MOVD $3, R8
-	MUL R8, R4, R8
-
-loop1:
-	ADD R5<<0, R1, R9
-
-loop2:
-	PRFM (R7), PLDL2KEEP
-	ADD $64, R7
-	ADD R4<<0, R1, R10
-	FLDPQ 32(R10), (F0, F1)
-	FLDPQ 0(R10), (F2, F3)
-	ADD R4<<2, R1, R11
-	FLDPQ 32(R11), (F4, F5)
-	FLDPQ 0(R11), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	ADD R4<<1, R1, R12
-	FLDPQ 32(R12), (F6, F7)
-	FLDPQ 0(R12), (F10, F11)
-	ADD R8<<0, R1, R13
-	FLDPQ 32(R13), (F12, F13)
-	FLDPQ 0(R13), (F14, F15)
-	WORD $0x4e6cd4d0 // fadd v16.2d, v6.2d, v12.2d
-	WORD $0x4e6dd4f1 // fadd v17.2d, v7.2d, v13.2d
-	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
-	WORD $0x4eedd4e7 // fsub v7.2d, v7.2d, v13.2d
-	WORD $0x4e6ed54c // fadd v12.2d, v10.2d, v14.2d
-	WORD $0x4e6fd56d // fadd v13.2d, v11.2d, v15.2d
-	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
-	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
-	FLDPQ 32(R1), (F14, F15)
-	FLDPQ 0(R1), (F18, F19)
-	FMOVQ 0(R0), F20
-	WORD $0x4fd4110e // fmla v14.2d, v8.2d, v20.d[0]
-	WORD $0x4fd4112f // fmla v15.2d, v9.2d, v20.d[0]
-	WORD $0x4fd41092 // fmla v18.2d, v4.2d, v20.d[0]
-	WORD $0x4fd410b3 // fmla v19.2d, v5.2d, v20.d[0]
-	WORD $0x4fd49815 // fmul v21.2d, v0.2d, v20.d[1]
-	WORD $0x4fd49836 // fmul v22.2d, v1.2d, v20.d[1]
-	WORD $0x4fd49857 // fmul v23.2d, v2.2d, v20.d[1]
-	WORD $0x4fd49874 // fmul v20.2d, v3.2d, v20.d[1]
-	FMOVQ 16(R0), F24
-	WORD $0x4fd8120e // fmla v14.2d, v16.2d, v24.d[0]
-	WORD $0x4fd8122f // fmla v15.2d, v17.2d, v24.d[0]
-	WORD $0x4fd81192 // fmla v18.2d, v12.2d, v24.d[0]
-	WORD $0x4fd811b3 // fmla v19.2d, v13.2d, v24.d[0]
-	WORD $0x4fd818d5 // fmla v21.2d, v6.2d, v24.d[1]
-	WORD $0x4fd818f6 // fmla v22.2d, v7.2d, v24.d[1]
-	WORD $0x4fd81957 // fmla v23.2d, v10.2d, v24.d[1]
-	WORD $0x4fd81974 // fmla v20.2d, v11.2d, v24.d[1]
-	WORD $0x4e77d5d8 // fadd v24.2d, v14.2d, v23.2d
-	WORD $0x4e74d5f9 // fadd v25.2d, v15.2d, v20.2d
-	WORD $0x4ef7d5ce // fsub v14.2d, v14.2d, v23.2d
-	WORD $0x4ef4d5ef // fsub v15.2d, v15.2d, v20.2d
-	WORD $0x4e75d654 // fadd v20.2d, v18.2d, v21.2d
-	WORD $0x4e76d677 // fadd v23.2d, v19.2d, v22.2d
-	WORD $0x4ef5d652 // fsub v18.2d, v18.2d, v21.2d
-	WORD $0x4ef6d673 // fsub v19.2d, v19.2d, v22.2d
-	FMOVQ 0(R2), F21
-	WORD $0x4fd59316 // fmul v22.2d, v24.2d, v21.d[0]
-	WORD $0x4fd5933a // fmul v26.2d, v25.2d, v21.d[0]
-	WORD $0x4fd5925b // fmul v27.2d, v18.2d, v21.d[0]
-	WORD $0x4fd5927c // fmul v28.2d, v19.2d, v21.d[0]
-	WORD $0x4fd55a56 // fmls v22.2d, v18.2d, v21.d[1]
-	WORD $0x4fd55a7a // fmls v26.2d, v19.2d, v21.d[1]
-	WORD $0x4fd51b1b // fmla v27.2d, v24.2d, v21.d[1]
-	WORD $0x4fd51b3c // fmla v28.2d, v25.2d, v21.d[1]
-	FSTPQ (F22, F26), 32(R10)
-	FSTPQ (F27, F28), 0(R10)
-	FMOVQ 48(R2), F18
-	WORD $0x4fd291d3 // fmul v19.2d, v14.2d, v18.d[0]
-	WORD $0x4fd291f5 // fmul v21.2d, v15.2d, v18.d[0]
-	WORD $0x4fd29296 // fmul v22.2d, v20.2d, v18.d[0]
-	WORD $0x4fd292f8 // fmul v24.2d, v23.2d, v18.d[0]
-	WORD $0x4fd25a93 // fmls v19.2d, v20.2d, v18.d[1]
-	WORD $0x4fd25af5 // fmls v21.2d, v23.2d, v18.d[1]
-	WORD $0x4fd219d6 // fmla v22.2d, v14.2d, v18.d[1]
-	WORD $0x4fd219f8 // fmla v24.2d, v15.2d, v18.d[1]
-	FSTPQ (F19, F21), 32(R11)
-	FSTPQ (F22, F24), 0(R11)
-	FLDPQ 32(R1), (F14, F15)
-	FLDPQ 0(R1), (F18, F19)
-	FMOVQ 16(R0), F20
-	WORD $0x4fd4110e // fmla v14.2d, v8.2d, v20.d[0]
-	WORD $0x4fd4112f // fmla v15.2d, v9.2d, v20.d[0]
-	WORD $0x4fd41092 // fmla v18.2d, v4.2d, v20.d[0]
-	WORD $0x4fd410b3 // fmla v19.2d, v5.2d, v20.d[0]
-	WORD $0x4fd49800 // fmul v0.2d, v0.2d, v20.d[1]
-	WORD $0x4fd49821 // fmul v1.2d, v1.2d, v20.d[1]
-	WORD $0x4fd49842 // fmul v2.2d, v2.2d, v20.d[1]
-	WORD $0x4fd49863 // fmul v3.2d, v3.2d, v20.d[1]
-	FMOVQ 0(R0), F20
-	WORD $0x4fd4120e // fmla v14.2d, v16.2d, v20.d[0]
-	WORD $0x4fd4122f // fmla v15.2d, v17.2d, v20.d[0]
-	WORD $0x4fd41192 // fmla v18.2d, v12.2d, v20.d[0]
-	WORD $0x4fd411b3 // fmla v19.2d, v13.2d, v20.d[0]
-	WORD $0x4fd458c0 // fmls v0.2d, v6.2d, v20.d[1]
-	WORD $0x4fd458e1 // fmls v1.2d, v7.2d, v20.d[1]
-	WORD $0x4fd45942 // fmls v2.2d, v10.2d, v20.d[1]
-	WORD $0x4fd45963 // fmls v3.2d, v11.2d, v20.d[1]
-	WORD $0x4e62d5c6 // fadd v6.2d, v14.2d, v2.2d
-	WORD $0x4e63d5e7 // fadd v7.2d, v15.2d, v3.2d
-	WORD $0x4ee2d5c2 // fsub v2.2d, v14.2d, v2.2d
-	WORD $0x4ee3d5e3 // fsub v3.2d, v15.2d, v3.2d
-	WORD $0x4e60d64a // fadd v10.2d, v18.2d, v0.2d
-	WORD $0x4e61d66b // fadd v11.2d, v19.2d, v1.2d
-	WORD $0x4ee0d640 // fsub v0.2d, v18.2d, v0.2d
-	WORD $0x4ee1d661 // fsub v1.2d, v19.2d, v1.2d
-	FMOVQ 16(R2), F14
-	WORD $0x4fce90cf // fmul v15.2d, v6.2d, v14.d[0]
-	WORD $0x4fce90f2 // fmul v18.2d, v7.2d, v14.d[0]
-	WORD $0x4fce9013 // fmul v19.2d, v0.2d, v14.d[0]
-	WORD $0x4fce9034 // fmul v20.2d, v1.2d, v14.d[0]
-	WORD $0x4fce580f // fmls v15.2d, v0.2d, v14.d[1]
-	WORD $0x4fce5832 // fmls v18.2d, v1.2d, v14.d[1]
-	WORD $0x4fce18d3 // fmla v19.2d, v6.2d, v14.d[1]
-	WORD $0x4fce18f4 // fmla v20.2d, v7.2d, v14.d[1]
-	FSTPQ (F15, F18), 32(R12)
-	FSTPQ (F19, F20), 0(R12)
-	FMOVQ 32(R2), F0
-	WORD $0x4fc09041 // fmul v1.2d, v2.2d, v0.d[0]
-	WORD $0x4fc09066 // fmul v6.2d, v3.2d, v0.d[0]
-	WORD $0x4fc09147 // fmul v7.2d, v10.2d, v0.d[0]
-	WORD $0x4fc0916e // fmul v14.2d, v11.2d, v0.d[0]
-	WORD $0x4fc05941 // fmls v1.2d, v10.2d, v0.d[1]
-	WORD $0x4fc05966 // fmls v6.2d, v11.2d, v0.d[1]
-	WORD $0x4fc01847 // fmla v7.2d, v2.2d, v0.d[1]
-	WORD $0x4fc0186e // fmla v14.2d, v3.2d, v0.d[1]
-	FSTPQ (F1, F6), 32(R13)
-	FSTPQ (F7, F14), 0(R13)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
-	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	WORD $0x4e70d400 // fadd v0.2d, v0.2d, v16.2d
-	WORD $0x4e71d421 // fadd v1.2d, v1.2d, v17.2d
-	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
-	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
-	FSTPQ (F0, F1), 32(R1)
-	FSTPQ (F2, F3), 0(R1)
-	ADD $64, R1
-	CMP R9, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $64, R2
-	CMP R3, R2
-	BLT loop1
-	RET
-
-DATA roots7<>+0(SB)/8, $0x3fe3f3a0e28bedd1
-DATA roots7<>+8(SB)/8, $0x3fe904c37505de4b
-DATA roots7<>+16(SB)/8, $0xbfcc7b90e3024582
-DATA roots7<>+24(SB)/8, $0x3fef329c0558e969
-DATA roots7<>+32(SB)/8, $0xbfecd4bca9cb5c71
-DATA roots7<>+40(SB)/8, $0x3fdbc4c04d71abc1
-GLOBL roots7<>(SB), RODATA|NOPTR, $48
-
-// func forward7SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward7SIMD(SB), $416-72
-	MOVD $roots7<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
-	MOVD w_len+32(FP), R3
-	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
-	LSL $6, R4, R4
-	MOVD count+56(FP), R5
+	MOVD count+64(FP), R5
 	LSL $6, R5, R5
 	MOVD $7, R6
 	MUL R6, R4, R6
 	SUB R5, R6
-	MOVD ahead+64(FP), R7
+	MOVD ahead+72(FP), R7
 	MOVD $3, R8
 	MUL R8, R4, R8
 	MOVD $5, R9
@@ -916,16 +516,16 @@ TEXT ·forward7SIMD(SB), $416-72
 	ADD $31, R10
 	AND $-32, R10
 
-loop1:
-	ADD R5<<0, R1, R11
+loop15:
+	ADD R5<<0, R0, R11
 
-loop2:
+loop16:
 	PRFM (R7), PLDL2KEEP
 	ADD $64, R7
-	ADD R4<<0, R1, R12
+	ADD R4<<0, R0, R12
 	FLDPQ 0(R12), (F0, F1)
 	FLDPQ 32(R12), (F2, F3)
-	FMOVQ 0(R2), F4
+	FMOVQ 0(R1), F4
 	WORD $0x4fc49005 // fmul v5.2d, v0.2d, v4.d[0]
 	WORD $0x4fc49026 // fmul v6.2d, v1.2d, v4.d[0]
 	WORD $0x4fc49047 // fmul v7.2d, v2.2d, v4.d[0]
@@ -934,10 +534,10 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R8<<1, R1, R13
+	ADD R8<<1, R0, R13
 	FLDPQ 0(R13), (F0, F1)
 	FLDPQ 32(R13), (F2, F3)
-	FMOVQ 80(R2), F4
+	FMOVQ 80(R1), F4
 	WORD $0x4fc49009 // fmul v9.2d, v0.2d, v4.d[0]
 	WORD $0x4fc4902a // fmul v10.2d, v1.2d, v4.d[0]
 	WORD $0x4fc4904b // fmul v11.2d, v2.2d, v4.d[0]
@@ -958,10 +558,10 @@ loop2:
 	FSTPQ (F4, F5), 32(R10)
 	FSTPQ (F2, F3), 64(R10)
 	FSTPQ (F6, F7), 96(R10)
-	ADD R4<<1, R1, R14
+	ADD R4<<1, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
-	FMOVQ 16(R2), F4
+	FMOVQ 16(R1), F4
 	WORD $0x4fc49005 // fmul v5.2d, v0.2d, v4.d[0]
 	WORD $0x4fc49026 // fmul v6.2d, v1.2d, v4.d[0]
 	WORD $0x4fc49047 // fmul v7.2d, v2.2d, v4.d[0]
@@ -970,10 +570,10 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R9<<0, R1, R15
+	ADD R9<<0, R0, R15
 	FLDPQ 0(R15), (F0, F1)
 	FLDPQ 32(R15), (F2, F3)
-	FMOVQ 64(R2), F4
+	FMOVQ 64(R1), F4
 	WORD $0x4fc49009 // fmul v9.2d, v0.2d, v4.d[0]
 	WORD $0x4fc4902a // fmul v10.2d, v1.2d, v4.d[0]
 	WORD $0x4fc4904b // fmul v11.2d, v2.2d, v4.d[0]
@@ -994,10 +594,10 @@ loop2:
 	FSTPQ (F4, F5), 160(R10)
 	FSTPQ (F2, F3), 192(R10)
 	FSTPQ (F6, F7), 224(R10)
-	ADD R8<<0, R1, R16
+	ADD R8<<0, R0, R16
 	FLDPQ 0(R16), (F0, F1)
 	FLDPQ 32(R16), (F2, F3)
-	FMOVQ 32(R2), F4
+	FMOVQ 32(R1), F4
 	WORD $0x4fc49005 // fmul v5.2d, v0.2d, v4.d[0]
 	WORD $0x4fc49026 // fmul v6.2d, v1.2d, v4.d[0]
 	WORD $0x4fc49047 // fmul v7.2d, v2.2d, v4.d[0]
@@ -1006,10 +606,10 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R4<<2, R1, R17
+	ADD R4<<2, R0, R17
 	FLDPQ 0(R17), (F0, F1)
 	FLDPQ 32(R17), (F2, F3)
-	FMOVQ 48(R2), F4
+	FMOVQ 48(R1), F4
 	WORD $0x4fc49009 // fmul v9.2d, v0.2d, v4.d[0]
 	WORD $0x4fc4902a // fmul v10.2d, v1.2d, v4.d[0]
 	WORD $0x4fc4904b // fmul v11.2d, v2.2d, v4.d[0]
@@ -1030,9 +630,9 @@ loop2:
 	FSTPQ (F4, F5), 288(R10)
 	FSTPQ (F2, F3), 320(R10)
 	FSTPQ (F6, F7), 352(R10)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 0(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 0(R2), F4
 	FLDPQ 0(R10), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -1045,7 +645,7 @@ loop2:
 	FLDPQ 96(R10), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 16(R0), F8
+	FMOVQ 16(R2), F8
 	FLDPQ 128(R10), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1058,7 +658,7 @@ loop2:
 	FLDPQ 224(R10), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
+	FMOVQ 32(R2), F8
 	FLDPQ 256(R10), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1083,9 +683,9 @@ loop2:
 	FSTPQ (F2, F3), 32(R12)
 	FSTPQ (F0, F1), 0(R13)
 	FSTPQ (F4, F7), 32(R13)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 16(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 16(R2), F4
 	FLDPQ 0(R10), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -1098,7 +698,7 @@ loop2:
 	FLDPQ 96(R10), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 32(R0), F8
+	FMOVQ 32(R2), F8
 	FLDPQ 128(R10), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1111,7 +711,7 @@ loop2:
 	FLDPQ 224(R10), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
+	FMOVQ 0(R2), F8
 	FLDPQ 256(R10), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1136,9 +736,9 @@ loop2:
 	FSTPQ (F2, F3), 32(R14)
 	FSTPQ (F0, F1), 0(R15)
 	FSTPQ (F4, F7), 32(R15)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 32(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 32(R2), F4
 	FLDPQ 0(R10), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -1151,7 +751,7 @@ loop2:
 	FLDPQ 96(R10), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 0(R0), F8
+	FMOVQ 0(R2), F8
 	FLDPQ 128(R10), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1164,7 +764,7 @@ loop2:
 	FLDPQ 224(R10), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
+	FMOVQ 16(R2), F8
 	FLDPQ 256(R10), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1189,8 +789,8 @@ loop2:
 	FSTPQ (F2, F3), 32(R16)
 	FSTPQ (F0, F1), 0(R17)
 	FSTPQ (F4, F7), 32(R17)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 0(R10), (F4, F5)
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
@@ -1209,373 +809,33 @@ loop2:
 	FLDPQ 288(R10), (F4, F5)
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FSTPQ (F0, F1), 0(R1)
-	FSTPQ (F2, F3), 32(R1)
-	ADD $64, R1
-	CMP R11, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $96, R2
-	CMP R3, R2
-	BLT loop1
-	RET
+	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F2, F3), 32(R0)
+	ADD $64, R0
+	CMP R11, R0
+	BLT loop16
+	ADD R6, R0
+	ADD $96, R1
+	CMP R3, R1
+	BLT loop15
+	B end1
 
-// func backward7SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward7SIMD(SB), $416-72
-	MOVD $roots7<>(SB), R0
-	MOVD z_base+0(FP), R1
+skip14:
+	CMP $11, R5
+	BNE skip17
+	MOVD z_base+0(FP), R0
 	MOVD w_base+24(FP), R2
 	MOVD w_len+32(FP), R3
 	LSL $4, R3, R3
 	ADD R2, R3
-	MOVD leg+48(FP), R4
+	MOVD leg+56(FP), R4
 	LSL $6, R4, R4
-	MOVD count+56(FP), R5
-	LSL $6, R5, R5
-	MOVD $7, R6
-	MUL R6, R4, R6
-	SUB R5, R6
-	MOVD ahead+64(FP), R7
-	MOVD $3, R8
-	MUL R8, R4, R8
-	MOVD $5, R9
-	MUL R9, R4, R9
-	MOVD $local-416(SP), R10
-	ADD $31, R10
-	AND $-32, R10
-
-loop1:
-	ADD R5<<0, R1, R11
-
-loop2:
-	PRFM (R7), PLDL2KEEP
-	ADD $64, R7
-	ADD R4<<0, R1, R12
-	FLDPQ 32(R12), (F0, F1)
-	FLDPQ 0(R12), (F2, F3)
-	ADD R8<<1, R1, R13
-	FLDPQ 32(R13), (F4, F5)
-	FLDPQ 0(R13), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 0(R10)
-	FSTPQ (F4, F5), 32(R10)
-	FSTPQ (F0, F1), 64(R10)
-	FSTPQ (F2, F3), 96(R10)
-	ADD R4<<1, R1, R14
-	FLDPQ 32(R14), (F0, F1)
-	FLDPQ 0(R14), (F2, F3)
-	ADD R9<<0, R1, R15
-	FLDPQ 32(R15), (F4, F5)
-	FLDPQ 0(R15), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 128(R10)
-	FSTPQ (F4, F5), 160(R10)
-	FSTPQ (F0, F1), 192(R10)
-	FSTPQ (F2, F3), 224(R10)
-	ADD R8<<0, R1, R16
-	FLDPQ 32(R16), (F0, F1)
-	FLDPQ 0(R16), (F2, F3)
-	ADD R4<<2, R1, R17
-	FLDPQ 32(R17), (F4, F5)
-	FLDPQ 0(R17), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 256(R10)
-	FSTPQ (F4, F5), 288(R10)
-	FSTPQ (F0, F1), 320(R10)
-	FSTPQ (F2, F3), 352(R10)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 0(R0), F4
-	FLDPQ 0(R10), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R10), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R10), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R10), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 16(R0), F8
-	FLDPQ 128(R10), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R10), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R10), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R10), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
-	FLDPQ 256(R10), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R10), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R10), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R10), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 0(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	FSTPQ (F6, F10), 32(R12)
-	FSTPQ (F11, F12), 0(R12)
-	FMOVQ 80(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	FSTPQ (F3, F5), 32(R13)
-	FSTPQ (F6, F8), 0(R13)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 16(R0), F4
-	FLDPQ 0(R10), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R10), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R10), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R10), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 32(R0), F8
-	FLDPQ 128(R10), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R10), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R10), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R10), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
-	FLDPQ 256(R10), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R10), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R10), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R10), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 16(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	FSTPQ (F6, F10), 32(R14)
-	FSTPQ (F11, F12), 0(R14)
-	FMOVQ 64(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	FSTPQ (F3, F5), 32(R15)
-	FSTPQ (F6, F8), 0(R15)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 32(R0), F4
-	FLDPQ 0(R10), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R10), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R10), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R10), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 0(R0), F8
-	FLDPQ 128(R10), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R10), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R10), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R10), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
-	FLDPQ 256(R10), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R10), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R10), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R10), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 32(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	FSTPQ (F6, F10), 32(R16)
-	FSTPQ (F11, F12), 0(R16)
-	FMOVQ 48(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	FSTPQ (F3, F5), 32(R17)
-	FSTPQ (F6, F8), 0(R17)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FLDPQ 0(R10), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 32(R10), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FLDPQ 128(R10), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 160(R10), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FLDPQ 256(R10), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 288(R10), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FSTPQ (F0, F1), 32(R1)
-	FSTPQ (F2, F3), 0(R1)
-	ADD $64, R1
-	CMP R11, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $96, R2
-	CMP R3, R2
-	BLT loop1
-	RET
-
-DATA roots11<>+0(SB)/8, $0x3feaeb8c8764f0ba
-DATA roots11<>+8(SB)/8, $0x3fe14cedf8bb580b
-DATA roots11<>+16(SB)/8, $0x3fda9628d9c712b6
-DATA roots11<>+24(SB)/8, $0x3fed1bb48eee2c13
-DATA roots11<>+32(SB)/8, $0xbfc2375f640f44db
-DATA roots11<>+40(SB)/8, $0x3fefac9e043842ef
-DATA roots11<>+48(SB)/8, $0xbfe4f49e7f775887
-DATA roots11<>+56(SB)/8, $0x3fe82f19bb3a28a1
-DATA roots11<>+64(SB)/8, $0xbfeeb42a9bcd5057
-DATA roots11<>+72(SB)/8, $0x3fd207e7fd768dbf
-GLOBL roots11<>(SB), RODATA|NOPTR, $80
-
-// func forward11SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward11SIMD(SB), $672-72
-	MOVD $roots11<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
-	MOVD w_len+32(FP), R3
-	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
-	LSL $6, R4, R4
-	MOVD count+56(FP), R5
+	MOVD count+64(FP), R5
 	LSL $6, R5, R5
 	MOVD $11, R6
 	MUL R6, R4, R6
 	SUB R5, R6
-	MOVD ahead+64(FP), R7
+	MOVD ahead+72(FP), R7
 	MOVD $3, R8
 	MUL R8, R4, R8
 	MOVD $5, R9
@@ -1584,17 +844,17 @@ TEXT ·forward11SIMD(SB), $672-72
 	MUL R10, R4, R10
 	MOVD $9, R11
 	MUL R11, R4, R11
-	MOVD $local-672(SP), R12
+	MOVD $local-1088(SP), R12
 	ADD $31, R12
 	AND $-32, R12
 
-loop1:
-	ADD R5<<0, R1, R13
+loop18:
+	ADD R5<<0, R0, R13
 
-loop2:
+loop19:
 	PRFM (R7), PLDL2KEEP
 	ADD $64, R7
-	ADD R4<<0, R1, R14
+	ADD R4<<0, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 0(R2), F4
@@ -1606,7 +866,7 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R9<<1, R1, R14
+	ADD R9<<1, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 144(R2), F4
@@ -1630,7 +890,7 @@ loop2:
 	FSTPQ (F4, F5), 32(R12)
 	FSTPQ (F2, F3), 64(R12)
 	FSTPQ (F6, F7), 96(R12)
-	ADD R4<<1, R1, R14
+	ADD R4<<1, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 16(R2), F4
@@ -1642,7 +902,7 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R11<<0, R1, R14
+	ADD R11<<0, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 128(R2), F4
@@ -1666,7 +926,7 @@ loop2:
 	FSTPQ (F4, F5), 160(R12)
 	FSTPQ (F2, F3), 192(R12)
 	FSTPQ (F6, F7), 224(R12)
-	ADD R8<<0, R1, R14
+	ADD R8<<0, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 32(R2), F4
@@ -1678,7 +938,7 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R4<<3, R1, R14
+	ADD R4<<3, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 112(R2), F4
@@ -1702,7 +962,7 @@ loop2:
 	FSTPQ (F4, F5), 288(R12)
 	FSTPQ (F2, F3), 320(R12)
 	FSTPQ (F6, F7), 352(R12)
-	ADD R4<<2, R1, R14
+	ADD R4<<2, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 48(R2), F4
@@ -1714,7 +974,7 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R10<<0, R1, R14
+	ADD R10<<0, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 96(R2), F4
@@ -1738,7 +998,7 @@ loop2:
 	FSTPQ (F4, F5), 416(R12)
 	FSTPQ (F2, F3), 448(R12)
 	FSTPQ (F6, F7), 480(R12)
-	ADD R9<<0, R1, R14
+	ADD R9<<0, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 64(R2), F4
@@ -1750,7 +1010,7 @@ loop2:
 	WORD $0x4fc45866 // fmls v6.2d, v3.2d, v4.d[1]
 	WORD $0x4fc41807 // fmla v7.2d, v0.2d, v4.d[1]
 	WORD $0x4fc41828 // fmla v8.2d, v1.2d, v4.d[1]
-	ADD R8<<1, R1, R14
+	ADD R8<<1, R0, R14
 	FLDPQ 0(R14), (F0, F1)
 	FLDPQ 32(R14), (F2, F3)
 	FMOVQ 80(R2), F4
@@ -1774,9 +1034,9 @@ loop2:
 	FSTPQ (F4, F5), 544(R12)
 	FSTPQ (F2, F3), 576(R12)
 	FSTPQ (F6, F7), 608(R12)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 0(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 0(R1), F4
 	FLDPQ 0(R12), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -1789,7 +1049,7 @@ loop2:
 	FLDPQ 96(R12), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 16(R0), F8
+	FMOVQ 16(R1), F8
 	FLDPQ 128(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1802,7 +1062,7 @@ loop2:
 	FLDPQ 224(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F8
 	FLDPQ 256(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1815,7 +1075,7 @@ loop2:
 	FLDPQ 352(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F8
 	FLDPQ 384(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1828,7 +1088,7 @@ loop2:
 	FLDPQ 480(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 64(R0), F8
+	FMOVQ 64(R1), F8
 	FLDPQ 512(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1849,15 +1109,15 @@ loop2:
 	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
 	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
 	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	ADD R4<<0, R1, R14
+	ADD R4<<0, R0, R14
 	FSTPQ (F8, F9), 0(R14)
 	FSTPQ (F2, F3), 32(R14)
-	ADD R9<<1, R1, R14
+	ADD R9<<1, R0, R14
 	FSTPQ (F0, F1), 0(R14)
 	FSTPQ (F4, F7), 32(R14)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 16(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 16(R1), F4
 	FLDPQ 0(R12), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -1870,7 +1130,7 @@ loop2:
 	FLDPQ 96(R12), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F8
 	FLDPQ 128(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1883,7 +1143,7 @@ loop2:
 	FLDPQ 224(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 64(R0), F8
+	FMOVQ 64(R1), F8
 	FLDPQ 256(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1896,7 +1156,7 @@ loop2:
 	FLDPQ 352(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F8
 	FLDPQ 384(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1909,7 +1169,7 @@ loop2:
 	FLDPQ 480(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
+	FMOVQ 0(R1), F8
 	FLDPQ 512(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1930,15 +1190,15 @@ loop2:
 	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
 	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
 	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	ADD R4<<1, R1, R14
+	ADD R4<<1, R0, R14
 	FSTPQ (F8, F9), 0(R14)
 	FSTPQ (F2, F3), 32(R14)
-	ADD R11<<0, R1, R14
+	ADD R11<<0, R0, R14
 	FSTPQ (F0, F1), 0(R14)
 	FSTPQ (F4, F7), 32(R14)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 32(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 32(R1), F4
 	FLDPQ 0(R12), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -1951,7 +1211,7 @@ loop2:
 	FLDPQ 96(R12), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 64(R0), F8
+	FMOVQ 64(R1), F8
 	FLDPQ 128(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1964,7 +1224,7 @@ loop2:
 	FLDPQ 224(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
+	FMOVQ 16(R1), F8
 	FLDPQ 256(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1977,7 +1237,7 @@ loop2:
 	FLDPQ 352(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
+	FMOVQ 0(R1), F8
 	FLDPQ 384(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -1990,7 +1250,7 @@ loop2:
 	FLDPQ 480(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F8
 	FLDPQ 512(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2011,15 +1271,15 @@ loop2:
 	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
 	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
 	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	ADD R8<<0, R1, R14
+	ADD R8<<0, R0, R14
 	FSTPQ (F8, F9), 0(R14)
 	FSTPQ (F2, F3), 32(R14)
-	ADD R4<<3, R1, R14
+	ADD R4<<3, R0, R14
 	FSTPQ (F0, F1), 0(R14)
 	FSTPQ (F4, F7), 32(R14)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 48(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 48(R1), F4
 	FLDPQ 0(R12), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -2032,7 +1292,7 @@ loop2:
 	FLDPQ 96(R12), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F8
 	FLDPQ 128(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2045,7 +1305,7 @@ loop2:
 	FLDPQ 224(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
+	FMOVQ 0(R1), F8
 	FLDPQ 256(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2058,7 +1318,7 @@ loop2:
 	FLDPQ 352(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 64(R0), F8
+	FMOVQ 64(R1), F8
 	FLDPQ 384(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2071,7 +1331,7 @@ loop2:
 	FLDPQ 480(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
+	FMOVQ 16(R1), F8
 	FLDPQ 512(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2092,15 +1352,15 @@ loop2:
 	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
 	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
 	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	ADD R4<<2, R1, R14
+	ADD R4<<2, R0, R14
 	FSTPQ (F8, F9), 0(R14)
 	FSTPQ (F2, F3), 32(R14)
-	ADD R10<<0, R1, R14
+	ADD R10<<0, R0, R14
 	FSTPQ (F0, F1), 0(R14)
 	FSTPQ (F4, F7), 32(R14)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
-	FMOVQ 64(R0), F4
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
+	FMOVQ 64(R1), F4
 	FLDPQ 0(R12), (F5, F6)
 	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
 	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
@@ -2113,7 +1373,7 @@ loop2:
 	FLDPQ 96(R12), (F7, F8)
 	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
 	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 0(R0), F8
+	FMOVQ 0(R1), F8
 	FLDPQ 128(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2126,7 +1386,7 @@ loop2:
 	FLDPQ 224(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 48(R0), F8
+	FMOVQ 48(R1), F8
 	FLDPQ 256(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2139,7 +1399,7 @@ loop2:
 	FLDPQ 352(R12), (F9, F10)
 	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
+	FMOVQ 16(R1), F8
 	FLDPQ 384(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2152,7 +1412,7 @@ loop2:
 	FLDPQ 480(R12), (F9, F10)
 	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
 	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
+	FMOVQ 32(R1), F8
 	FLDPQ 512(R12), (F9, F10)
 	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
 	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
@@ -2173,14 +1433,14 @@ loop2:
 	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
 	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
 	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	ADD R9<<0, R1, R14
+	ADD R9<<0, R0, R14
 	FSTPQ (F8, F9), 0(R14)
 	FSTPQ (F2, F3), 32(R14)
-	ADD R8<<1, R1, R14
+	ADD R8<<1, R0, R14
 	FSTPQ (F0, F1), 0(R14)
 	FSTPQ (F4, F7), 32(R14)
-	FLDPQ 0(R1), (F0, F1)
-	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 0(R0), (F0, F1)
+	FLDPQ 32(R0), (F2, F3)
 	FLDPQ 0(R12), (F4, F5)
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
@@ -2211,709 +1471,31 @@ loop2:
 	FLDPQ 544(R12), (F4, F5)
 	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
 	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FSTPQ (F0, F1), 0(R1)
-	FSTPQ (F2, F3), 32(R1)
-	ADD $64, R1
-	CMP R13, R1
-	BLT loop2
-	ADD R6, R1
+	FSTPQ (F0, F1), 0(R0)
+	FSTPQ (F2, F3), 32(R0)
+	ADD $64, R0
+	CMP R13, R0
+	BLT loop19
+	ADD R6, R0
 	ADD $160, R2
 	CMP R3, R2
-	BLT loop1
-	RET
+	BLT loop18
+	B end1
 
-// func backward11SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward11SIMD(SB), $672-72
-	MOVD $roots11<>(SB), R0
+skip17:
 	MOVD z_base+0(FP), R1
 	MOVD w_base+24(FP), R2
 	MOVD w_len+32(FP), R3
 	LSL $4, R3, R3
 	ADD R2, R3
-	MOVD leg+48(FP), R4
+	MOVD leg+56(FP), R4
 	LSL $6, R4, R4
-	MOVD count+56(FP), R5
-	LSL $6, R5, R5
-	MOVD $11, R6
-	MUL R6, R4, R6
-	SUB R5, R6
-	MOVD ahead+64(FP), R7
-	MOVD $3, R8
-	MUL R8, R4, R8
-	MOVD $5, R9
-	MUL R9, R4, R9
-	MOVD $7, R10
-	MUL R10, R4, R10
-	MOVD $9, R11
-	MUL R11, R4, R11
-	MOVD $local-672(SP), R12
-	ADD $31, R12
-	AND $-32, R12
-
-loop1:
-	ADD R5<<0, R1, R13
-
-loop2:
-	PRFM (R7), PLDL2KEEP
-	ADD $64, R7
-	ADD R4<<0, R1, R14
-	FLDPQ 32(R14), (F0, F1)
-	FLDPQ 0(R14), (F2, F3)
-	ADD R9<<1, R1, R14
-	FLDPQ 32(R14), (F4, F5)
-	FLDPQ 0(R14), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 0(R12)
-	FSTPQ (F4, F5), 32(R12)
-	FSTPQ (F0, F1), 64(R12)
-	FSTPQ (F2, F3), 96(R12)
-	ADD R4<<1, R1, R14
-	FLDPQ 32(R14), (F0, F1)
-	FLDPQ 0(R14), (F2, F3)
-	ADD R11<<0, R1, R14
-	FLDPQ 32(R14), (F4, F5)
-	FLDPQ 0(R14), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 128(R12)
-	FSTPQ (F4, F5), 160(R12)
-	FSTPQ (F0, F1), 192(R12)
-	FSTPQ (F2, F3), 224(R12)
-	ADD R8<<0, R1, R14
-	FLDPQ 32(R14), (F0, F1)
-	FLDPQ 0(R14), (F2, F3)
-	ADD R4<<3, R1, R14
-	FLDPQ 32(R14), (F4, F5)
-	FLDPQ 0(R14), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 256(R12)
-	FSTPQ (F4, F5), 288(R12)
-	FSTPQ (F0, F1), 320(R12)
-	FSTPQ (F2, F3), 352(R12)
-	ADD R4<<2, R1, R14
-	FLDPQ 32(R14), (F0, F1)
-	FLDPQ 0(R14), (F2, F3)
-	ADD R10<<0, R1, R14
-	FLDPQ 32(R14), (F4, F5)
-	FLDPQ 0(R14), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 384(R12)
-	FSTPQ (F4, F5), 416(R12)
-	FSTPQ (F0, F1), 448(R12)
-	FSTPQ (F2, F3), 480(R12)
-	ADD R9<<0, R1, R14
-	FLDPQ 32(R14), (F0, F1)
-	FLDPQ 0(R14), (F2, F3)
-	ADD R8<<1, R1, R14
-	FLDPQ 32(R14), (F4, F5)
-	FLDPQ 0(R14), (F6, F7)
-	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
-	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
-	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
-	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
-	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
-	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
-	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
-	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
-	FSTPQ (F8, F9), 512(R12)
-	FSTPQ (F4, F5), 544(R12)
-	FSTPQ (F0, F1), 576(R12)
-	FSTPQ (F2, F3), 608(R12)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 0(R0), F4
-	FLDPQ 0(R12), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R12), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R12), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R12), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 16(R0), F8
-	FLDPQ 128(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
-	FLDPQ 256(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 48(R0), F8
-	FLDPQ 384(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 416(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 448(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 480(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 64(R0), F8
-	FLDPQ 512(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 544(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 576(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 608(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 0(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	ADD R4<<0, R1, R14
-	FSTPQ (F6, F10), 32(R14)
-	FSTPQ (F11, F12), 0(R14)
-	FMOVQ 144(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	ADD R9<<1, R1, R14
-	FSTPQ (F3, F5), 32(R14)
-	FSTPQ (F6, F8), 0(R14)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 16(R0), F4
-	FLDPQ 0(R12), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R12), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R12), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R12), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 48(R0), F8
-	FLDPQ 128(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 64(R0), F8
-	FLDPQ 256(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
-	FLDPQ 384(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 416(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 448(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 480(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
-	FLDPQ 512(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 544(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 576(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 608(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 16(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	ADD R4<<1, R1, R14
-	FSTPQ (F6, F10), 32(R14)
-	FSTPQ (F11, F12), 0(R14)
-	FMOVQ 128(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	ADD R11<<0, R1, R14
-	FSTPQ (F3, F5), 32(R14)
-	FSTPQ (F6, F8), 0(R14)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 32(R0), F4
-	FLDPQ 0(R12), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R12), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R12), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R12), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 64(R0), F8
-	FLDPQ 128(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
-	FLDPQ 256(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
-	FLDPQ 384(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 416(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 448(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 480(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 48(R0), F8
-	FLDPQ 512(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 544(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 576(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 608(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 32(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	ADD R8<<0, R1, R14
-	FSTPQ (F6, F10), 32(R14)
-	FSTPQ (F11, F12), 0(R14)
-	FMOVQ 112(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	ADD R4<<3, R1, R14
-	FSTPQ (F3, F5), 32(R14)
-	FSTPQ (F6, F8), 0(R14)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 48(R0), F4
-	FLDPQ 0(R12), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R12), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R12), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R12), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 32(R0), F8
-	FLDPQ 128(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 0(R0), F8
-	FLDPQ 256(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 64(R0), F8
-	FLDPQ 384(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 416(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 448(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 480(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
-	FLDPQ 512(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 544(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 576(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 608(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 48(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	ADD R4<<2, R1, R14
-	FSTPQ (F6, F10), 32(R14)
-	FSTPQ (F11, F12), 0(R14)
-	FMOVQ 96(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	ADD R10<<0, R1, R14
-	FSTPQ (F3, F5), 32(R14)
-	FSTPQ (F6, F8), 0(R14)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FMOVQ 64(R0), F4
-	FLDPQ 0(R12), (F5, F6)
-	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
-	FLDPQ 32(R12), (F5, F6)
-	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
-	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
-	FLDPQ 64(R12), (F5, F6)
-	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
-	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
-	FLDPQ 96(R12), (F7, F8)
-	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
-	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
-	FMOVQ 0(R0), F8
-	FLDPQ 128(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 160(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 192(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 224(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 48(R0), F8
-	FLDPQ 256(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 288(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 320(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 352(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	FMOVQ 16(R0), F8
-	FLDPQ 384(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 416(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 448(R12), (F9, F10)
-	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
-	FLDPQ 480(R12), (F9, F10)
-	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
-	FMOVQ 32(R0), F8
-	FLDPQ 512(R12), (F9, F10)
-	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
-	FLDPQ 544(R12), (F9, F10)
-	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
-	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
-	FLDPQ 576(R12), (F9, F10)
-	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
-	FLDPQ 608(R12), (F9, F10)
-	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
-	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
-	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
-	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
-	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
-	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
-	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
-	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
-	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
-	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
-	FMOVQ 64(R2), F5
-	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
-	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
-	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
-	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
-	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
-	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
-	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
-	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
-	ADD R9<<0, R1, R14
-	FSTPQ (F6, F10), 32(R14)
-	FSTPQ (F11, F12), 0(R14)
-	FMOVQ 80(R2), F2
-	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
-	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
-	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
-	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
-	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
-	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
-	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
-	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
-	ADD R8<<1, R1, R14
-	FSTPQ (F3, F5), 32(R14)
-	FSTPQ (F6, F8), 0(R14)
-	FLDPQ 32(R1), (F0, F1)
-	FLDPQ 0(R1), (F2, F3)
-	FLDPQ 0(R12), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 32(R12), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FLDPQ 128(R12), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 160(R12), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FLDPQ 256(R12), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 288(R12), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FLDPQ 384(R12), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 416(R12), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FLDPQ 512(R12), (F4, F5)
-	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
-	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
-	FLDPQ 544(R12), (F4, F5)
-	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
-	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
-	FSTPQ (F0, F1), 32(R1)
-	FSTPQ (F2, F3), 0(R1)
-	ADD $64, R1
-	CMP R13, R1
-	BLT loop2
-	ADD R6, R1
-	ADD $160, R2
-	CMP R3, R2
-	BLT loop1
-	RET
-
-DATA roots13<>+0(SB)/8, $0x3fec55a7e00740e9
-DATA roots13<>+8(SB)/8, $0x3fddbe064267c47c
-DATA roots13<>+16(SB)/8, $0x3fe22d961ea71119
-DATA roots13<>+24(SB)/8, $0x3fea55e242a4c3d2
-DATA roots13<>+32(SB)/8, $0x3fbedb7debaa3ed8
-DATA roots13<>+40(SB)/8, $0x3fefc44566966769
-DATA roots13<>+48(SB)/8, $0xbfd6b1d8b2365da1
-DATA roots13<>+56(SB)/8, $0x3fedeba72ef20147
-DATA roots13<>+64(SB)/8, $0xbfe7f3ccd0032e0c
-DATA roots13<>+72(SB)/8, $0x3fe5384d024c2f84
-DATA roots13<>+80(SB)/8, $0xbfef11f493053d00
-DATA roots13<>+88(SB)/8, $0x3fcea1e54bc48dbf
-GLOBL roots13<>(SB), RODATA|NOPTR, $96
-
-// func forward13SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·forward13SIMD(SB), $800-72
-	MOVD $roots13<>(SB), R0
-	MOVD z_base+0(FP), R1
-	MOVD w_base+24(FP), R2
-	MOVD w_len+32(FP), R3
-	LSL $4, R3, R3
-	ADD R2, R3
-	MOVD leg+48(FP), R4
-	LSL $6, R4, R4
-	MOVD count+56(FP), R5
+	MOVD count+64(FP), R5
 	LSL $6, R5, R5
 	MOVD $13, R6
 	MUL R6, R4, R6
 	SUB R5, R6
-	MOVD ahead+64(FP), R7
+	MOVD ahead+72(FP), R7
 	MOVD $3, R8
 	MUL R8, R4, R8
 	MOVD $5, R9
@@ -2924,14 +1506,14 @@ TEXT ·forward13SIMD(SB), $800-72
 	MUL R11, R4, R11
 	MOVD $11, R12
 	MUL R12, R4, R12
-	MOVD $local-800(SP), R13
+	MOVD $local-1888(SP), R13
 	ADD $31, R13
 	AND $-32, R13
 
-loop1:
+loop20:
 	ADD R5<<0, R1, R14
 
-loop2:
+loop21:
 	PRFM (R7), PLDL2KEEP
 	ADD $64, R7
 	ADD R4<<0, R1, R15
@@ -3756,29 +2338,1463 @@ loop2:
 	FSTPQ (F2, F3), 32(R1)
 	ADD $64, R1
 	CMP R14, R1
-	BLT loop2
+	BLT loop21
 	ADD R6, R1
 	ADD $192, R2
 	CMP R3, R2
-	BLT loop1
+	BLT loop20
+
+end1:
 	RET
 
-// func backward13SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-TEXT ·backward13SIMD(SB), $800-72
+// func backwardSIMD(z []element, w []complex128, r, leg, count int, ahead *byte)
+TEXT ·backwardSIMD(SB), $1888-80
 	MOVD $roots13<>(SB), R0
+	MOVD $roots11<>(SB), R1
+	MOVD $roots7<>(SB), R2
+	MOVD $roots5<>(SB), R3
+	MOVD $roots3<>(SB), R4
+	MOVD r+48(FP), R5
+	CMP $4, R5
+	BNE skip2
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R2
+	LSL $4, R2, R2
+	ADD R1, R2
+	MOVD leg+56(FP), R3
+	LSL $6, R3, R3
+	MOVD count+64(FP), R4
+	LSL $6, R4, R4
+	LSL $2, R3, R5
+	SUB R4, R5
+	MOVD ahead+72(FP), R6
+	MOVD $3, R7
+	MUL R7, R3, R7
+
+loop3:
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	FMOVQ 32(R1), F2
+	ADD R4<<0, R0, R8
+
+loop4:
+	PRFM (R6), PLDL2KEEP
+	ADD $64, R6
+	ADD R3<<0, R0, R9
+	FLDPQ 32(R9), (F3, F4)
+	FLDPQ 0(R9), (F5, F6)
+	ADD R7<<0, R0, R10
+	FLDPQ 32(R10), (F7, F8)
+	FLDPQ 0(R10), (F9, F10)
+	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
+	WORD $0x4e68d48c // fadd v12.2d, v4.2d, v8.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x4e6ad4c8 // fadd v8.2d, v6.2d, v10.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	WORD $0x4eead4c6 // fsub v6.2d, v6.2d, v10.2d
+	FLDPQ 32(R0), (F9, F10)
+	FLDPQ 0(R0), (F13, F14)
+	ADD R3<<1, R0, R11
+	FLDPQ 32(R11), (F15, F16)
+	FLDPQ 0(R11), (F17, F18)
+	WORD $0x4e6fd533 // fadd v19.2d, v9.2d, v15.2d
+	WORD $0x4e70d554 // fadd v20.2d, v10.2d, v16.2d
+	WORD $0x4eefd529 // fsub v9.2d, v9.2d, v15.2d
+	WORD $0x4ef0d54a // fsub v10.2d, v10.2d, v16.2d
+	WORD $0x4e71d5af // fadd v15.2d, v13.2d, v17.2d
+	WORD $0x4e72d5d0 // fadd v16.2d, v14.2d, v18.2d
+	WORD $0x4ef1d5ad // fsub v13.2d, v13.2d, v17.2d
+	WORD $0x4ef2d5ce // fsub v14.2d, v14.2d, v18.2d
+	WORD $0x4e6bd671 // fadd v17.2d, v19.2d, v11.2d
+	WORD $0x4e6cd692 // fadd v18.2d, v20.2d, v12.2d
+	WORD $0x4eebd66b // fsub v11.2d, v19.2d, v11.2d
+	WORD $0x4eecd68c // fsub v12.2d, v20.2d, v12.2d
+	WORD $0x4e67d5f3 // fadd v19.2d, v15.2d, v7.2d
+	WORD $0x4e68d614 // fadd v20.2d, v16.2d, v8.2d
+	WORD $0x4ee7d5e7 // fsub v7.2d, v15.2d, v7.2d
+	WORD $0x4ee8d608 // fsub v8.2d, v16.2d, v8.2d
+	FSTPQ (F17, F18), 32(R0)
+	FSTPQ (F19, F20), 0(R0)
+	WORD $0x4fc1916f // fmul v15.2d, v11.2d, v1.d[0]
+	WORD $0x4fc19190 // fmul v16.2d, v12.2d, v1.d[0]
+	WORD $0x4fc190f1 // fmul v17.2d, v7.2d, v1.d[0]
+	WORD $0x4fc19112 // fmul v18.2d, v8.2d, v1.d[0]
+	WORD $0x4fc158ef // fmls v15.2d, v7.2d, v1.d[1]
+	WORD $0x4fc15910 // fmls v16.2d, v8.2d, v1.d[1]
+	WORD $0x4fc11971 // fmla v17.2d, v11.2d, v1.d[1]
+	WORD $0x4fc11992 // fmla v18.2d, v12.2d, v1.d[1]
+	FSTPQ (F15, F16), 32(R11)
+	FSTPQ (F17, F18), 0(R11)
+	WORD $0x4e65d527 // fadd v7.2d, v9.2d, v5.2d
+	WORD $0x4e66d548 // fadd v8.2d, v10.2d, v6.2d
+	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
+	WORD $0x4ee6d546 // fsub v6.2d, v10.2d, v6.2d
+	WORD $0x4e63d5a9 // fadd v9.2d, v13.2d, v3.2d
+	WORD $0x4e64d5ca // fadd v10.2d, v14.2d, v4.2d
+	WORD $0x4ee3d5a3 // fsub v3.2d, v13.2d, v3.2d
+	WORD $0x4ee4d5c4 // fsub v4.2d, v14.2d, v4.2d
+	WORD $0x4fc090eb // fmul v11.2d, v7.2d, v0.d[0]
+	WORD $0x4fc0910c // fmul v12.2d, v8.2d, v0.d[0]
+	WORD $0x4fc0906d // fmul v13.2d, v3.2d, v0.d[0]
+	WORD $0x4fc0908e // fmul v14.2d, v4.2d, v0.d[0]
+	WORD $0x4fc0586b // fmls v11.2d, v3.2d, v0.d[1]
+	WORD $0x4fc0588c // fmls v12.2d, v4.2d, v0.d[1]
+	WORD $0x4fc018ed // fmla v13.2d, v7.2d, v0.d[1]
+	WORD $0x4fc0190e // fmla v14.2d, v8.2d, v0.d[1]
+	FSTPQ (F11, F12), 32(R9)
+	FSTPQ (F13, F14), 0(R9)
+	WORD $0x4fc290a3 // fmul v3.2d, v5.2d, v2.d[0]
+	WORD $0x4fc290c4 // fmul v4.2d, v6.2d, v2.d[0]
+	WORD $0x4fc29127 // fmul v7.2d, v9.2d, v2.d[0]
+	WORD $0x4fc29148 // fmul v8.2d, v10.2d, v2.d[0]
+	WORD $0x4fc25923 // fmls v3.2d, v9.2d, v2.d[1]
+	WORD $0x4fc25944 // fmls v4.2d, v10.2d, v2.d[1]
+	WORD $0x4fc218a7 // fmla v7.2d, v5.2d, v2.d[1]
+	WORD $0x4fc218c8 // fmla v8.2d, v6.2d, v2.d[1]
+	FSTPQ (F3, F4), 32(R10)
+	FSTPQ (F7, F8), 0(R10)
+	ADD $64, R0
+	CMP R8, R0
+	BLT loop4
+	ADD R5, R0
+	ADD $48, R1
+	CMP R2, R1
+	BLT loop3
+	B end1
+
+skip2:
+	CMP $2, R5
+	BNE skip5
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R2
+	LSL $4, R2, R2
+	ADD R1, R2
+	MOVD leg+56(FP), R3
+	LSL $6, R3, R3
+	MOVD count+64(FP), R4
+	LSL $6, R4, R4
+	LSL $1, R3, R5
+	SUB R4, R5
+	MOVD ahead+72(FP), R6
+
+loop6:
+	FMOVQ 0(R1), F0
+	ADD R4<<0, R0, R7
+
+loop7:
+	PRFM (R6), PLDL2KEEP
+	ADD $64, R6
+	FLDPQ 32(R0), (F1, F2)
+	FLDPQ 0(R0), (F3, F4)
+	ADD R3<<0, R0, R8
+	FLDPQ 32(R8), (F5, F6)
+	FLDPQ 0(R8), (F7, F8)
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	FSTPQ (F9, F10), 32(R0)
+	FSTPQ (F5, F6), 0(R0)
+	WORD $0x4fc09025 // fmul v5.2d, v1.2d, v0.d[0]
+	WORD $0x4fc09046 // fmul v6.2d, v2.2d, v0.d[0]
+	WORD $0x4fc09067 // fmul v7.2d, v3.2d, v0.d[0]
+	WORD $0x4fc09088 // fmul v8.2d, v4.2d, v0.d[0]
+	WORD $0x4fc05865 // fmls v5.2d, v3.2d, v0.d[1]
+	WORD $0x4fc05886 // fmls v6.2d, v4.2d, v0.d[1]
+	WORD $0x4fc01827 // fmla v7.2d, v1.2d, v0.d[1]
+	WORD $0x4fc01848 // fmla v8.2d, v2.2d, v0.d[1]
+	FSTPQ (F5, F6), 32(R8)
+	FSTPQ (F7, F8), 0(R8)
+	ADD $64, R0
+	CMP R7, R0
+	BLT loop7
+	ADD R5, R0
+	ADD $16, R1
+	CMP R2, R1
+	BLT loop6
+	B end1
+
+skip5:
+	CMP $3, R5
+	BNE skip8
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R2
+	LSL $4, R2, R2
+	ADD R1, R2
+	MOVD leg+56(FP), R3
+	LSL $6, R3, R3
+	MOVD count+64(FP), R5
+	LSL $6, R5, R5
+	MOVD $3, R6
+	MUL R6, R3, R6
+	SUB R5, R6
+	MOVD ahead+72(FP), R7
+
+loop9:
+	FMOVQ 0(R1), F0
+	FMOVQ 16(R1), F1
+	ADD R5<<0, R0, R8
+
+loop10:
+	PRFM (R7), PLDL2KEEP
+	ADD $64, R7
+	ADD R3<<0, R0, R9
+	FLDPQ 32(R9), (F2, F3)
+	FLDPQ 0(R9), (F4, F5)
+	ADD R3<<1, R0, R10
+	FLDPQ 32(R10), (F6, F7)
+	FLDPQ 0(R10), (F8, F9)
+	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
+	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	WORD $0x4e68d486 // fadd v6.2d, v4.2d, v8.2d
+	WORD $0x4e69d4a7 // fadd v7.2d, v5.2d, v9.2d
+	WORD $0x4ee8d484 // fsub v4.2d, v4.2d, v8.2d
+	WORD $0x4ee9d4a5 // fsub v5.2d, v5.2d, v9.2d
+	FLDPQ 32(R0), (F8, F9)
+	FLDPQ 0(R0), (F12, F13)
+	FMOVQ 0(R4), F14
+	WORD $0x4fce1148 // fmla v8.2d, v10.2d, v14.d[0]
+	WORD $0x4fce1169 // fmla v9.2d, v11.2d, v14.d[0]
+	WORD $0x4fce10cc // fmla v12.2d, v6.2d, v14.d[0]
+	WORD $0x4fce10ed // fmla v13.2d, v7.2d, v14.d[0]
+	WORD $0x4fce9842 // fmul v2.2d, v2.2d, v14.d[1]
+	WORD $0x4fce9863 // fmul v3.2d, v3.2d, v14.d[1]
+	WORD $0x4fce9884 // fmul v4.2d, v4.2d, v14.d[1]
+	WORD $0x4fce98a5 // fmul v5.2d, v5.2d, v14.d[1]
+	WORD $0x4e64d50e // fadd v14.2d, v8.2d, v4.2d
+	WORD $0x4e65d52f // fadd v15.2d, v9.2d, v5.2d
+	WORD $0x4ee4d504 // fsub v4.2d, v8.2d, v4.2d
+	WORD $0x4ee5d525 // fsub v5.2d, v9.2d, v5.2d
+	WORD $0x4e62d588 // fadd v8.2d, v12.2d, v2.2d
+	WORD $0x4e63d5a9 // fadd v9.2d, v13.2d, v3.2d
+	WORD $0x4ee2d582 // fsub v2.2d, v12.2d, v2.2d
+	WORD $0x4ee3d5a3 // fsub v3.2d, v13.2d, v3.2d
+	WORD $0x4fc091cc // fmul v12.2d, v14.2d, v0.d[0]
+	WORD $0x4fc091ed // fmul v13.2d, v15.2d, v0.d[0]
+	WORD $0x4fc09050 // fmul v16.2d, v2.2d, v0.d[0]
+	WORD $0x4fc09071 // fmul v17.2d, v3.2d, v0.d[0]
+	WORD $0x4fc0584c // fmls v12.2d, v2.2d, v0.d[1]
+	WORD $0x4fc0586d // fmls v13.2d, v3.2d, v0.d[1]
+	WORD $0x4fc019d0 // fmla v16.2d, v14.2d, v0.d[1]
+	WORD $0x4fc019f1 // fmla v17.2d, v15.2d, v0.d[1]
+	FSTPQ (F12, F13), 32(R9)
+	FSTPQ (F16, F17), 0(R9)
+	WORD $0x4fc19082 // fmul v2.2d, v4.2d, v1.d[0]
+	WORD $0x4fc190a3 // fmul v3.2d, v5.2d, v1.d[0]
+	WORD $0x4fc1910c // fmul v12.2d, v8.2d, v1.d[0]
+	WORD $0x4fc1912d // fmul v13.2d, v9.2d, v1.d[0]
+	WORD $0x4fc15902 // fmls v2.2d, v8.2d, v1.d[1]
+	WORD $0x4fc15923 // fmls v3.2d, v9.2d, v1.d[1]
+	WORD $0x4fc1188c // fmla v12.2d, v4.2d, v1.d[1]
+	WORD $0x4fc118ad // fmla v13.2d, v5.2d, v1.d[1]
+	FSTPQ (F2, F3), 32(R10)
+	FSTPQ (F12, F13), 0(R10)
+	FLDPQ 32(R0), (F2, F3)
+	FLDPQ 0(R0), (F4, F5)
+	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bd463 // fadd v3.2d, v3.2d, v11.2d
+	WORD $0x4e66d484 // fadd v4.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a5 // fadd v5.2d, v5.2d, v7.2d
+	FSTPQ (F2, F3), 32(R0)
+	FSTPQ (F4, F5), 0(R0)
+	ADD $64, R0
+	CMP R8, R0
+	BLT loop10
+	ADD R6, R0
+	ADD $32, R1
+	CMP R2, R1
+	BLT loop9
+	B end1
+
+skip8:
+	CMP $5, R5
+	BNE skip11
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R2
+	LSL $4, R2, R2
+	ADD R1, R2
+	MOVD leg+56(FP), R4
+	LSL $6, R4, R4
+	MOVD count+64(FP), R5
+	LSL $6, R5, R5
+	MOVD $5, R6
+	MUL R6, R4, R6
+	SUB R5, R6
+	MOVD ahead+72(FP), R7
+	MOVD $3, R8
+	MUL R8, R4, R8
+
+loop12:
+	ADD R5<<0, R0, R9
+
+loop13:
+	PRFM (R7), PLDL2KEEP
+	ADD $64, R7
+	ADD R4<<0, R0, R10
+	FLDPQ 32(R10), (F0, F1)
+	FLDPQ 0(R10), (F2, F3)
+	ADD R4<<2, R0, R11
+	FLDPQ 32(R11), (F4, F5)
+	FLDPQ 0(R11), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	ADD R4<<1, R0, R12
+	FLDPQ 32(R12), (F6, F7)
+	FLDPQ 0(R12), (F10, F11)
+	ADD R8<<0, R0, R13
+	FLDPQ 32(R13), (F12, F13)
+	FLDPQ 0(R13), (F14, F15)
+	WORD $0x4e6cd4d0 // fadd v16.2d, v6.2d, v12.2d
+	WORD $0x4e6dd4f1 // fadd v17.2d, v7.2d, v13.2d
+	WORD $0x4eecd4c6 // fsub v6.2d, v6.2d, v12.2d
+	WORD $0x4eedd4e7 // fsub v7.2d, v7.2d, v13.2d
+	WORD $0x4e6ed54c // fadd v12.2d, v10.2d, v14.2d
+	WORD $0x4e6fd56d // fadd v13.2d, v11.2d, v15.2d
+	WORD $0x4eeed54a // fsub v10.2d, v10.2d, v14.2d
+	WORD $0x4eefd56b // fsub v11.2d, v11.2d, v15.2d
+	FLDPQ 32(R0), (F14, F15)
+	FLDPQ 0(R0), (F18, F19)
+	FMOVQ 0(R3), F20
+	WORD $0x4fd4110e // fmla v14.2d, v8.2d, v20.d[0]
+	WORD $0x4fd4112f // fmla v15.2d, v9.2d, v20.d[0]
+	WORD $0x4fd41092 // fmla v18.2d, v4.2d, v20.d[0]
+	WORD $0x4fd410b3 // fmla v19.2d, v5.2d, v20.d[0]
+	WORD $0x4fd49815 // fmul v21.2d, v0.2d, v20.d[1]
+	WORD $0x4fd49836 // fmul v22.2d, v1.2d, v20.d[1]
+	WORD $0x4fd49857 // fmul v23.2d, v2.2d, v20.d[1]
+	WORD $0x4fd49874 // fmul v20.2d, v3.2d, v20.d[1]
+	FMOVQ 16(R3), F24
+	WORD $0x4fd8120e // fmla v14.2d, v16.2d, v24.d[0]
+	WORD $0x4fd8122f // fmla v15.2d, v17.2d, v24.d[0]
+	WORD $0x4fd81192 // fmla v18.2d, v12.2d, v24.d[0]
+	WORD $0x4fd811b3 // fmla v19.2d, v13.2d, v24.d[0]
+	WORD $0x4fd818d5 // fmla v21.2d, v6.2d, v24.d[1]
+	WORD $0x4fd818f6 // fmla v22.2d, v7.2d, v24.d[1]
+	WORD $0x4fd81957 // fmla v23.2d, v10.2d, v24.d[1]
+	WORD $0x4fd81974 // fmla v20.2d, v11.2d, v24.d[1]
+	WORD $0x4e77d5d8 // fadd v24.2d, v14.2d, v23.2d
+	WORD $0x4e74d5f9 // fadd v25.2d, v15.2d, v20.2d
+	WORD $0x4ef7d5ce // fsub v14.2d, v14.2d, v23.2d
+	WORD $0x4ef4d5ef // fsub v15.2d, v15.2d, v20.2d
+	WORD $0x4e75d654 // fadd v20.2d, v18.2d, v21.2d
+	WORD $0x4e76d677 // fadd v23.2d, v19.2d, v22.2d
+	WORD $0x4ef5d652 // fsub v18.2d, v18.2d, v21.2d
+	WORD $0x4ef6d673 // fsub v19.2d, v19.2d, v22.2d
+	FMOVQ 0(R1), F21
+	WORD $0x4fd59316 // fmul v22.2d, v24.2d, v21.d[0]
+	WORD $0x4fd5933a // fmul v26.2d, v25.2d, v21.d[0]
+	WORD $0x4fd5925b // fmul v27.2d, v18.2d, v21.d[0]
+	WORD $0x4fd5927c // fmul v28.2d, v19.2d, v21.d[0]
+	WORD $0x4fd55a56 // fmls v22.2d, v18.2d, v21.d[1]
+	WORD $0x4fd55a7a // fmls v26.2d, v19.2d, v21.d[1]
+	WORD $0x4fd51b1b // fmla v27.2d, v24.2d, v21.d[1]
+	WORD $0x4fd51b3c // fmla v28.2d, v25.2d, v21.d[1]
+	FSTPQ (F22, F26), 32(R10)
+	FSTPQ (F27, F28), 0(R10)
+	FMOVQ 48(R1), F18
+	WORD $0x4fd291d3 // fmul v19.2d, v14.2d, v18.d[0]
+	WORD $0x4fd291f5 // fmul v21.2d, v15.2d, v18.d[0]
+	WORD $0x4fd29296 // fmul v22.2d, v20.2d, v18.d[0]
+	WORD $0x4fd292f8 // fmul v24.2d, v23.2d, v18.d[0]
+	WORD $0x4fd25a93 // fmls v19.2d, v20.2d, v18.d[1]
+	WORD $0x4fd25af5 // fmls v21.2d, v23.2d, v18.d[1]
+	WORD $0x4fd219d6 // fmla v22.2d, v14.2d, v18.d[1]
+	WORD $0x4fd219f8 // fmla v24.2d, v15.2d, v18.d[1]
+	FSTPQ (F19, F21), 32(R11)
+	FSTPQ (F22, F24), 0(R11)
+	FLDPQ 32(R0), (F14, F15)
+	FLDPQ 0(R0), (F18, F19)
+	FMOVQ 16(R3), F20
+	WORD $0x4fd4110e // fmla v14.2d, v8.2d, v20.d[0]
+	WORD $0x4fd4112f // fmla v15.2d, v9.2d, v20.d[0]
+	WORD $0x4fd41092 // fmla v18.2d, v4.2d, v20.d[0]
+	WORD $0x4fd410b3 // fmla v19.2d, v5.2d, v20.d[0]
+	WORD $0x4fd49800 // fmul v0.2d, v0.2d, v20.d[1]
+	WORD $0x4fd49821 // fmul v1.2d, v1.2d, v20.d[1]
+	WORD $0x4fd49842 // fmul v2.2d, v2.2d, v20.d[1]
+	WORD $0x4fd49863 // fmul v3.2d, v3.2d, v20.d[1]
+	FMOVQ 0(R3), F20
+	WORD $0x4fd4120e // fmla v14.2d, v16.2d, v20.d[0]
+	WORD $0x4fd4122f // fmla v15.2d, v17.2d, v20.d[0]
+	WORD $0x4fd41192 // fmla v18.2d, v12.2d, v20.d[0]
+	WORD $0x4fd411b3 // fmla v19.2d, v13.2d, v20.d[0]
+	WORD $0x4fd458c0 // fmls v0.2d, v6.2d, v20.d[1]
+	WORD $0x4fd458e1 // fmls v1.2d, v7.2d, v20.d[1]
+	WORD $0x4fd45942 // fmls v2.2d, v10.2d, v20.d[1]
+	WORD $0x4fd45963 // fmls v3.2d, v11.2d, v20.d[1]
+	WORD $0x4e62d5c6 // fadd v6.2d, v14.2d, v2.2d
+	WORD $0x4e63d5e7 // fadd v7.2d, v15.2d, v3.2d
+	WORD $0x4ee2d5c2 // fsub v2.2d, v14.2d, v2.2d
+	WORD $0x4ee3d5e3 // fsub v3.2d, v15.2d, v3.2d
+	WORD $0x4e60d64a // fadd v10.2d, v18.2d, v0.2d
+	WORD $0x4e61d66b // fadd v11.2d, v19.2d, v1.2d
+	WORD $0x4ee0d640 // fsub v0.2d, v18.2d, v0.2d
+	WORD $0x4ee1d661 // fsub v1.2d, v19.2d, v1.2d
+	FMOVQ 16(R1), F14
+	WORD $0x4fce90cf // fmul v15.2d, v6.2d, v14.d[0]
+	WORD $0x4fce90f2 // fmul v18.2d, v7.2d, v14.d[0]
+	WORD $0x4fce9013 // fmul v19.2d, v0.2d, v14.d[0]
+	WORD $0x4fce9034 // fmul v20.2d, v1.2d, v14.d[0]
+	WORD $0x4fce580f // fmls v15.2d, v0.2d, v14.d[1]
+	WORD $0x4fce5832 // fmls v18.2d, v1.2d, v14.d[1]
+	WORD $0x4fce18d3 // fmla v19.2d, v6.2d, v14.d[1]
+	WORD $0x4fce18f4 // fmla v20.2d, v7.2d, v14.d[1]
+	FSTPQ (F15, F18), 32(R12)
+	FSTPQ (F19, F20), 0(R12)
+	FMOVQ 32(R1), F0
+	WORD $0x4fc09041 // fmul v1.2d, v2.2d, v0.d[0]
+	WORD $0x4fc09066 // fmul v6.2d, v3.2d, v0.d[0]
+	WORD $0x4fc09147 // fmul v7.2d, v10.2d, v0.d[0]
+	WORD $0x4fc0916e // fmul v14.2d, v11.2d, v0.d[0]
+	WORD $0x4fc05941 // fmls v1.2d, v10.2d, v0.d[1]
+	WORD $0x4fc05966 // fmls v6.2d, v11.2d, v0.d[1]
+	WORD $0x4fc01847 // fmla v7.2d, v2.2d, v0.d[1]
+	WORD $0x4fc0186e // fmla v14.2d, v3.2d, v0.d[1]
+	FSTPQ (F1, F6), 32(R13)
+	FSTPQ (F7, F14), 0(R13)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
+	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	WORD $0x4e70d400 // fadd v0.2d, v0.2d, v16.2d
+	WORD $0x4e71d421 // fadd v1.2d, v1.2d, v17.2d
+	WORD $0x4e6cd442 // fadd v2.2d, v2.2d, v12.2d
+	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
+	FSTPQ (F0, F1), 32(R0)
+	FSTPQ (F2, F3), 0(R0)
+	ADD $64, R0
+	CMP R9, R0
+	BLT loop13
+	ADD R6, R0
+	ADD $64, R1
+	CMP R2, R1
+	BLT loop12
+	B end1
+
+skip11:
+	CMP $7, R5
+	BNE skip14
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R1
+	MOVD w_len+32(FP), R3
+	LSL $4, R3, R3
+	ADD R1, R3
+	MOVD leg+56(FP), R4
+	LSL $6, R4, R4
+	MOVD count+64(FP), R5
+	LSL $6, R5, R5
+	MOVD $7, R6
+	MUL R6, R4, R6
+	SUB R5, R6
+	MOVD ahead+72(FP), R7
+	MOVD $3, R8
+	MUL R8, R4, R8
+	MOVD $5, R9
+	MUL R9, R4, R9
+	MOVD $local-416(SP), R10
+	ADD $31, R10
+	AND $-32, R10
+
+loop15:
+	ADD R5<<0, R0, R11
+
+loop16:
+	PRFM (R7), PLDL2KEEP
+	ADD $64, R7
+	ADD R4<<0, R0, R12
+	FLDPQ 32(R12), (F0, F1)
+	FLDPQ 0(R12), (F2, F3)
+	ADD R8<<1, R0, R13
+	FLDPQ 32(R13), (F4, F5)
+	FLDPQ 0(R13), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 0(R10)
+	FSTPQ (F4, F5), 32(R10)
+	FSTPQ (F0, F1), 64(R10)
+	FSTPQ (F2, F3), 96(R10)
+	ADD R4<<1, R0, R14
+	FLDPQ 32(R14), (F0, F1)
+	FLDPQ 0(R14), (F2, F3)
+	ADD R9<<0, R0, R15
+	FLDPQ 32(R15), (F4, F5)
+	FLDPQ 0(R15), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 128(R10)
+	FSTPQ (F4, F5), 160(R10)
+	FSTPQ (F0, F1), 192(R10)
+	FSTPQ (F2, F3), 224(R10)
+	ADD R8<<0, R0, R16
+	FLDPQ 32(R16), (F0, F1)
+	FLDPQ 0(R16), (F2, F3)
+	ADD R4<<2, R0, R17
+	FLDPQ 32(R17), (F4, F5)
+	FLDPQ 0(R17), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 256(R10)
+	FSTPQ (F4, F5), 288(R10)
+	FSTPQ (F0, F1), 320(R10)
+	FSTPQ (F2, F3), 352(R10)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 0(R2), F4
+	FLDPQ 0(R10), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R10), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R10), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R10), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 16(R2), F8
+	FLDPQ 128(R10), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R10), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R10), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R10), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 32(R2), F8
+	FLDPQ 256(R10), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R10), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R10), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R10), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 0(R1), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	FSTPQ (F6, F10), 32(R12)
+	FSTPQ (F11, F12), 0(R12)
+	FMOVQ 80(R1), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	FSTPQ (F3, F5), 32(R13)
+	FSTPQ (F6, F8), 0(R13)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 16(R2), F4
+	FLDPQ 0(R10), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R10), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R10), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R10), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 32(R2), F8
+	FLDPQ 128(R10), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R10), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R10), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R10), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 0(R2), F8
+	FLDPQ 256(R10), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R10), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R10), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R10), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 16(R1), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	FSTPQ (F6, F10), 32(R14)
+	FSTPQ (F11, F12), 0(R14)
+	FMOVQ 64(R1), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	FSTPQ (F3, F5), 32(R15)
+	FSTPQ (F6, F8), 0(R15)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 32(R2), F4
+	FLDPQ 0(R10), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R10), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R10), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R10), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 0(R2), F8
+	FLDPQ 128(R10), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R10), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R10), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R10), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 16(R2), F8
+	FLDPQ 256(R10), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R10), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R10), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R10), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 32(R1), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	FSTPQ (F6, F10), 32(R16)
+	FSTPQ (F11, F12), 0(R16)
+	FMOVQ 48(R1), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	FSTPQ (F3, F5), 32(R17)
+	FSTPQ (F6, F8), 0(R17)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FLDPQ 0(R10), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 32(R10), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FLDPQ 128(R10), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 160(R10), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FLDPQ 256(R10), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 288(R10), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FSTPQ (F0, F1), 32(R0)
+	FSTPQ (F2, F3), 0(R0)
+	ADD $64, R0
+	CMP R11, R0
+	BLT loop16
+	ADD R6, R0
+	ADD $96, R1
+	CMP R3, R1
+	BLT loop15
+	B end1
+
+skip14:
+	CMP $11, R5
+	BNE skip17
+	MOVD z_base+0(FP), R0
+	MOVD w_base+24(FP), R2
+	MOVD w_len+32(FP), R3
+	LSL $4, R3, R3
+	ADD R2, R3
+	MOVD leg+56(FP), R4
+	LSL $6, R4, R4
+	MOVD count+64(FP), R5
+	LSL $6, R5, R5
+	MOVD $11, R6
+	MUL R6, R4, R6
+	SUB R5, R6
+	MOVD ahead+72(FP), R7
+	MOVD $3, R8
+	MUL R8, R4, R8
+	MOVD $5, R9
+	MUL R9, R4, R9
+	MOVD $7, R10
+	MUL R10, R4, R10
+	MOVD $9, R11
+	MUL R11, R4, R11
+	MOVD $local-1088(SP), R12
+	ADD $31, R12
+	AND $-32, R12
+
+loop18:
+	ADD R5<<0, R0, R13
+
+loop19:
+	PRFM (R7), PLDL2KEEP
+	ADD $64, R7
+	ADD R4<<0, R0, R14
+	FLDPQ 32(R14), (F0, F1)
+	FLDPQ 0(R14), (F2, F3)
+	ADD R9<<1, R0, R14
+	FLDPQ 32(R14), (F4, F5)
+	FLDPQ 0(R14), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 0(R12)
+	FSTPQ (F4, F5), 32(R12)
+	FSTPQ (F0, F1), 64(R12)
+	FSTPQ (F2, F3), 96(R12)
+	ADD R4<<1, R0, R14
+	FLDPQ 32(R14), (F0, F1)
+	FLDPQ 0(R14), (F2, F3)
+	ADD R11<<0, R0, R14
+	FLDPQ 32(R14), (F4, F5)
+	FLDPQ 0(R14), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 128(R12)
+	FSTPQ (F4, F5), 160(R12)
+	FSTPQ (F0, F1), 192(R12)
+	FSTPQ (F2, F3), 224(R12)
+	ADD R8<<0, R0, R14
+	FLDPQ 32(R14), (F0, F1)
+	FLDPQ 0(R14), (F2, F3)
+	ADD R4<<3, R0, R14
+	FLDPQ 32(R14), (F4, F5)
+	FLDPQ 0(R14), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 256(R12)
+	FSTPQ (F4, F5), 288(R12)
+	FSTPQ (F0, F1), 320(R12)
+	FSTPQ (F2, F3), 352(R12)
+	ADD R4<<2, R0, R14
+	FLDPQ 32(R14), (F0, F1)
+	FLDPQ 0(R14), (F2, F3)
+	ADD R10<<0, R0, R14
+	FLDPQ 32(R14), (F4, F5)
+	FLDPQ 0(R14), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 384(R12)
+	FSTPQ (F4, F5), 416(R12)
+	FSTPQ (F0, F1), 448(R12)
+	FSTPQ (F2, F3), 480(R12)
+	ADD R9<<0, R0, R14
+	FLDPQ 32(R14), (F0, F1)
+	FLDPQ 0(R14), (F2, F3)
+	ADD R8<<1, R0, R14
+	FLDPQ 32(R14), (F4, F5)
+	FLDPQ 0(R14), (F6, F7)
+	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
+	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
+	WORD $0x4ee4d400 // fsub v0.2d, v0.2d, v4.2d
+	WORD $0x4ee5d421 // fsub v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d444 // fadd v4.2d, v2.2d, v6.2d
+	WORD $0x4e67d465 // fadd v5.2d, v3.2d, v7.2d
+	WORD $0x4ee6d442 // fsub v2.2d, v2.2d, v6.2d
+	WORD $0x4ee7d463 // fsub v3.2d, v3.2d, v7.2d
+	FSTPQ (F8, F9), 512(R12)
+	FSTPQ (F4, F5), 544(R12)
+	FSTPQ (F0, F1), 576(R12)
+	FSTPQ (F2, F3), 608(R12)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 0(R1), F4
+	FLDPQ 0(R12), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R12), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R12), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R12), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 16(R1), F8
+	FLDPQ 128(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 32(R1), F8
+	FLDPQ 256(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 48(R1), F8
+	FLDPQ 384(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 416(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 448(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 480(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 64(R1), F8
+	FLDPQ 512(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 544(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 576(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 608(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 0(R2), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	ADD R4<<0, R0, R14
+	FSTPQ (F6, F10), 32(R14)
+	FSTPQ (F11, F12), 0(R14)
+	FMOVQ 144(R2), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	ADD R9<<1, R0, R14
+	FSTPQ (F3, F5), 32(R14)
+	FSTPQ (F6, F8), 0(R14)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 16(R1), F4
+	FLDPQ 0(R12), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R12), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R12), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R12), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 48(R1), F8
+	FLDPQ 128(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 64(R1), F8
+	FLDPQ 256(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 32(R1), F8
+	FLDPQ 384(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 416(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 448(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 480(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 0(R1), F8
+	FLDPQ 512(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 544(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 576(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 608(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 16(R2), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	ADD R4<<1, R0, R14
+	FSTPQ (F6, F10), 32(R14)
+	FSTPQ (F11, F12), 0(R14)
+	FMOVQ 128(R2), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	ADD R11<<0, R0, R14
+	FSTPQ (F3, F5), 32(R14)
+	FSTPQ (F6, F8), 0(R14)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 32(R1), F4
+	FLDPQ 0(R12), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R12), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R12), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R12), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 64(R1), F8
+	FLDPQ 128(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 16(R1), F8
+	FLDPQ 256(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 0(R1), F8
+	FLDPQ 384(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 416(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 448(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 480(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 48(R1), F8
+	FLDPQ 512(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 544(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 576(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 608(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 32(R2), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	ADD R8<<0, R0, R14
+	FSTPQ (F6, F10), 32(R14)
+	FSTPQ (F11, F12), 0(R14)
+	FMOVQ 112(R2), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	ADD R4<<3, R0, R14
+	FSTPQ (F3, F5), 32(R14)
+	FSTPQ (F6, F8), 0(R14)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 48(R1), F4
+	FLDPQ 0(R12), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R12), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R12), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R12), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 32(R1), F8
+	FLDPQ 128(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 0(R1), F8
+	FLDPQ 256(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 64(R1), F8
+	FLDPQ 384(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 416(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 448(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 480(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 16(R1), F8
+	FLDPQ 512(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 544(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 576(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 608(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 48(R2), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	ADD R4<<2, R0, R14
+	FSTPQ (F6, F10), 32(R14)
+	FSTPQ (F11, F12), 0(R14)
+	FMOVQ 96(R2), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	ADD R10<<0, R0, R14
+	FSTPQ (F3, F5), 32(R14)
+	FSTPQ (F6, F8), 0(R14)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FMOVQ 64(R1), F4
+	FLDPQ 0(R12), (F5, F6)
+	WORD $0x4fc410a0 // fmla v0.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c1 // fmla v1.2d, v6.2d, v4.d[0]
+	FLDPQ 32(R12), (F5, F6)
+	WORD $0x4fc410a2 // fmla v2.2d, v5.2d, v4.d[0]
+	WORD $0x4fc410c3 // fmla v3.2d, v6.2d, v4.d[0]
+	FLDPQ 64(R12), (F5, F6)
+	WORD $0x4fc498a5 // fmul v5.2d, v5.2d, v4.d[1]
+	WORD $0x4fc498c6 // fmul v6.2d, v6.2d, v4.d[1]
+	FLDPQ 96(R12), (F7, F8)
+	WORD $0x4fc498e7 // fmul v7.2d, v7.2d, v4.d[1]
+	WORD $0x4fc49904 // fmul v4.2d, v8.2d, v4.d[1]
+	FMOVQ 0(R1), F8
+	FLDPQ 128(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 160(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 192(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 224(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 48(R1), F8
+	FLDPQ 256(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 288(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 320(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 352(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	FMOVQ 16(R1), F8
+	FLDPQ 384(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 416(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 448(R12), (F9, F10)
+	WORD $0x4fc85925 // fmls v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85946 // fmls v6.2d, v10.2d, v8.d[1]
+	FLDPQ 480(R12), (F9, F10)
+	WORD $0x4fc85927 // fmls v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc85944 // fmls v4.2d, v10.2d, v8.d[1]
+	FMOVQ 32(R1), F8
+	FLDPQ 512(R12), (F9, F10)
+	WORD $0x4fc81120 // fmla v0.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81141 // fmla v1.2d, v10.2d, v8.d[0]
+	FLDPQ 544(R12), (F9, F10)
+	WORD $0x4fc81122 // fmla v2.2d, v9.2d, v8.d[0]
+	WORD $0x4fc81143 // fmla v3.2d, v10.2d, v8.d[0]
+	FLDPQ 576(R12), (F9, F10)
+	WORD $0x4fc81925 // fmla v5.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81946 // fmla v6.2d, v10.2d, v8.d[1]
+	FLDPQ 608(R12), (F9, F10)
+	WORD $0x4fc81927 // fmla v7.2d, v9.2d, v8.d[1]
+	WORD $0x4fc81944 // fmla v4.2d, v10.2d, v8.d[1]
+	WORD $0x4e67d408 // fadd v8.2d, v0.2d, v7.2d
+	WORD $0x4e64d429 // fadd v9.2d, v1.2d, v4.2d
+	WORD $0x4ee7d400 // fsub v0.2d, v0.2d, v7.2d
+	WORD $0x4ee4d421 // fsub v1.2d, v1.2d, v4.2d
+	WORD $0x4e65d444 // fadd v4.2d, v2.2d, v5.2d
+	WORD $0x4e66d467 // fadd v7.2d, v3.2d, v6.2d
+	WORD $0x4ee5d442 // fsub v2.2d, v2.2d, v5.2d
+	WORD $0x4ee6d463 // fsub v3.2d, v3.2d, v6.2d
+	FMOVQ 64(R2), F5
+	WORD $0x4fc59106 // fmul v6.2d, v8.2d, v5.d[0]
+	WORD $0x4fc5912a // fmul v10.2d, v9.2d, v5.d[0]
+	WORD $0x4fc5904b // fmul v11.2d, v2.2d, v5.d[0]
+	WORD $0x4fc5906c // fmul v12.2d, v3.2d, v5.d[0]
+	WORD $0x4fc55846 // fmls v6.2d, v2.2d, v5.d[1]
+	WORD $0x4fc5586a // fmls v10.2d, v3.2d, v5.d[1]
+	WORD $0x4fc5190b // fmla v11.2d, v8.2d, v5.d[1]
+	WORD $0x4fc5192c // fmla v12.2d, v9.2d, v5.d[1]
+	ADD R9<<0, R0, R14
+	FSTPQ (F6, F10), 32(R14)
+	FSTPQ (F11, F12), 0(R14)
+	FMOVQ 80(R2), F2
+	WORD $0x4fc29003 // fmul v3.2d, v0.2d, v2.d[0]
+	WORD $0x4fc29025 // fmul v5.2d, v1.2d, v2.d[0]
+	WORD $0x4fc29086 // fmul v6.2d, v4.2d, v2.d[0]
+	WORD $0x4fc290e8 // fmul v8.2d, v7.2d, v2.d[0]
+	WORD $0x4fc25883 // fmls v3.2d, v4.2d, v2.d[1]
+	WORD $0x4fc258e5 // fmls v5.2d, v7.2d, v2.d[1]
+	WORD $0x4fc21806 // fmla v6.2d, v0.2d, v2.d[1]
+	WORD $0x4fc21828 // fmla v8.2d, v1.2d, v2.d[1]
+	ADD R8<<1, R0, R14
+	FSTPQ (F3, F5), 32(R14)
+	FSTPQ (F6, F8), 0(R14)
+	FLDPQ 32(R0), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	FLDPQ 0(R12), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 32(R12), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FLDPQ 128(R12), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 160(R12), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FLDPQ 256(R12), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 288(R12), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FLDPQ 384(R12), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 416(R12), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FLDPQ 512(R12), (F4, F5)
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	FLDPQ 544(R12), (F4, F5)
+	WORD $0x4e64d442 // fadd v2.2d, v2.2d, v4.2d
+	WORD $0x4e65d463 // fadd v3.2d, v3.2d, v5.2d
+	FSTPQ (F0, F1), 32(R0)
+	FSTPQ (F2, F3), 0(R0)
+	ADD $64, R0
+	CMP R13, R0
+	BLT loop19
+	ADD R6, R0
+	ADD $160, R2
+	CMP R3, R2
+	BLT loop18
+	B end1
+
+skip17:
 	MOVD z_base+0(FP), R1
 	MOVD w_base+24(FP), R2
 	MOVD w_len+32(FP), R3
 	LSL $4, R3, R3
 	ADD R2, R3
-	MOVD leg+48(FP), R4
+	MOVD leg+56(FP), R4
 	LSL $6, R4, R4
-	MOVD count+56(FP), R5
+	MOVD count+64(FP), R5
 	LSL $6, R5, R5
 	MOVD $13, R6
 	MUL R6, R4, R6
 	SUB R5, R6
-	MOVD ahead+64(FP), R7
+	MOVD ahead+72(FP), R7
 	MOVD $3, R8
 	MUL R8, R4, R8
 	MOVD $5, R9
@@ -3789,14 +3805,14 @@ TEXT ·backward13SIMD(SB), $800-72
 	MUL R11, R4, R11
 	MOVD $11, R12
 	MUL R12, R4, R12
-	MOVD $local-800(SP), R13
+	MOVD $local-1888(SP), R13
 	ADD $31, R13
 	AND $-32, R13
 
-loop1:
+loop20:
 	ADD R5<<0, R1, R14
 
-loop2:
+loop21:
 	PRFM (R7), PLDL2KEEP
 	ADD $64, R7
 	ADD R4<<0, R1, R15
@@ -4621,11 +4637,13 @@ loop2:
 	FSTPQ (F2, F3), 0(R1)
 	ADD $64, R1
 	CMP R14, R1
-	BLT loop2
+	BLT loop21
 	ADD R6, R1
 	ADD $192, R2
 	CMP R3, R2
-	BLT loop1
+	BLT loop20
+
+end1:
 	RET
 
 DATA all8000000000000000<>+0(SB)/8, $0x8000000000000000

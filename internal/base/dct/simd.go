@@ -5,46 +5,10 @@
 package dct
 
 //go:noescape
-func forward2SIMD(z []element, w []complex128, leg, count int, ahead *byte)
+func forwardSIMD(z []element, w []complex128, r, leg, count int, ahead *byte)
 
 //go:noescape
-func backward2SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func forward3SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func backward3SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func forward4SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func backward4SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func forward5SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func backward5SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func forward7SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func backward7SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func forward11SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func backward11SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func forward13SIMD(z []element, w []complex128, leg, count int, ahead *byte)
-
-//go:noescape
-func backward13SIMD(z []element, w []complex128, leg, count int, ahead *byte)
+func backwardSIMD(z []element, w []complex128, r, leg, count int, ahead *byte)
 
 //go:noescape
 func foldSIMD(even, odd []element, x []float64, signs []uint8)

@@ -119,7 +119,7 @@ func (w *Walsh) finish(z []element) {
 		w.hadamard8(v, leg)
 	}
 	for ; 2*leg <= len(v); leg *= 2 {
-		w.radix[2].forward(z, ones[:len(v)/(2*leg)], leg/lineLen, leg/lineLen, new(preview).take(0, z))
+		w.forward(z, ones[:len(v)/(2*leg)], 2, leg/lineLen, leg/lineLen, new(preview).take(0, z))
 	}
 }
 

@@ -41,7 +41,7 @@ func cellSums() {
 		columns, pairs := Slice("columns"), Len("columns")
 		cols, end := Arg("cols"), Arg("vectors").Times(vectorBytes)
 		ifCarried := func(body func()) { If(from.Base, Unequal, Const(0), body) }
-		Switch(Arg("rows"), 1, cellRows, func(rows int) {
+		Switch(Arg("rows"), []int{cellRows, 3, 2, 1}, func(rows int) {
 			DoWhile(pairs, Greater, Const(0), func() {
 				lane := NewInt(Const(0)) // in bytes
 				DoWhile(lane, Less, end, func() {

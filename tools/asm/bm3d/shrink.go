@@ -36,7 +36,7 @@ func (s *shrinker) emit() {
 	noMean := row(s.mean, 1).Address()
 	s.energy = [2]Vector{Zero(), Zero()}
 	count := NewInt(Const(block))
-	Switch(Arg("level"), 0, maxLevel, func(level int) {
+	Switch(Arg("level"), []int{maxLevel, 4, 3, 2, 1, 0}, func(level int) {
 		Repeat(count, 1, func() {
 			s.row(level)
 			s.group.Advance(vectorBytes)

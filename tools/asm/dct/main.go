@@ -14,9 +14,8 @@ const (
 
 func main() {
 	Generate("../../internal/base/dct", func() {
-		for _, radix := range []int{2, 3, 4, 5, 7, 11, 13} {
-			passes(radix)
-		}
+		passes("forward", false)
+		passes("backward", true)
 		movers()
 		gather()
 		scatter()

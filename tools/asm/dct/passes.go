@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"math/bits"
 
 	. "github.com/warmstart/warmstart/tools/asm/emit" //nolint:revive,staticcheck // kernels read like assembly
@@ -14,7 +13,7 @@ const (
 	maxHeldLegs     = 5
 )
 
-// A pass is the state of one kernel being written.
+// A pass is the state of one loop being written.
 //
 // Swapping the real and imaginary parts before and after a linear map
 // conjugates it. So a backward pass has the arithmetic of a forward one, on
@@ -49,10 +48,11 @@ func (l legs) at(first Mem, q int) Mem {
 	return first.Index(l[q>>twos], 1<<twos)
 }
 
-func passes(radix int) {
-	const signature = "func(z []element, w []complex128, leg, count int, ahead *byte)"
-	Function(fmt.Sprint("forward", radix), signature, (&pass{radix: radix}).emit)
-	Function(fmt.Sprint("backward", radix), signature, (&pass{radix: radix, backward: true}).emit)
+// passes writes a kernel that has a loop for each radix, the commonest first.
+func passes(name string, backward bool) {
+	Function(name, "func(z []element, w []complex128, r, leg, count int, ahead *byte)", func() {
+		Switch(Arg("r"), []int{4, 2, 3, 5, 7, 11, 13}, func(radix int) { (&pass{radix: radix, backward: backward}).emit() })
+	})
 }
 
 func (p *pass) emit() {

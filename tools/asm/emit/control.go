@@ -69,16 +69,16 @@ func If(a Int, r Relation, b Scalar, body func()) {
 	place(skip)
 }
 
-// Switch runs the body for the value of n, which lies between first and last.
-func Switch(n Int, first, last int, body func(n int)) {
-	end := newLabel("end")
-	for i := last; i > first; i-- {
-		If(n, Equal, Const(i), func() {
-			body(i)
+// Switch runs the body for the value of n, which is one of the cases. It tries them in order.
+func Switch(n Int, cases []int, body func(n int)) {
+	end, last := newLabel("end"), len(cases)-1
+	for _, c := range cases[:last] {
+		If(n, Equal, Const(c), func() {
+			body(c)
 			jump(end)
 		})
 	}
-	body(first)
+	body(cases[last])
 	place(end)
 }
 
