@@ -143,14 +143,15 @@ func (t *table) addRow(cells []string, mark byte, line int) {
 		}
 		t.Data = append(t.Data, v)
 	}
-	if got := len(cells) - l.first(); got != l.width {
-		failRagged(line, max(got, 0), l.width)
-	}
+	must(l.checkWidth(cells, line))
 	t.Rows++
 }
 
-func failRagged(line, got, want int) {
-	failf("line %d has %s, but other rows have %d; correct it or, if it is not data, start it with #", line, counted(got, "value"), want)
+func (l layout) checkWidth(cells []string, line int) error {
+	if got := max(len(cells)-l.first(), 0); got != l.width {
+		return fmt.Errorf("line %d has %s, but other rows have %d; correct it or, if it is not data, start it with #", line, counted(got, "value"), l.width)
+	}
+	return nil
 }
 
 func counted(n int, noun string) string {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 )
 
 // heading is what the lines above a table's numbers say.
@@ -51,14 +50,13 @@ func readHeading(text string, l layout) (heading, lineScanner) {
 			continue
 		}
 		if doubt = nil; l.width == 1 && len(cells) == 1 && spoiltValue.MatchString(cells[0]) {
-			doubt = try(func() { failRow(cells, oneColumn, s.number) })
+			doubt = rowError(cells, oneColumn, s.number)
 		}
 		h.add(cells, l, s.number)
 		const most = 3
-		switch h.lines++; {
-		case h.lines <= most:
+		if h.lines++; h.lines <= most {
 			h.notes = append(h.notes, fmt.Sprintf("skipped line %d as a header: %s", s.number, quote(s.line)))
-		default:
+		} else {
 			h.notes = append(h.notes[:most], fmt.Sprintf("skipped the header's other lines, up to line %d", s.number))
 		}
 	}
@@ -90,7 +88,7 @@ func (h *heading) add(cells []string, l layout, line int) {
 	case full && indexName.MatchString(names[0]) && spellsCount(names[1:]), short && spellsCount(names):
 		h.numeric = line
 	default:
-		failRow(cells, l, line)
+		must(rowError(cells, l, line))
 	}
 	h.names = len(names)
 	if full {
@@ -100,31 +98,14 @@ func (h *heading) add(cells []string, l layout, line int) {
 	h.short = h.short || short && !l.labelled
 }
 
-// spellsCount reports whether cells are 0, 1, 2… or 1, 2, 3….
-func spellsCount(cells []string) bool {
-	from := 0
-	if len(cells) > 0 && cells[0] == "1" {
-		from = 1
-	}
-	for i, cell := range cells {
-		if cell != strconv.Itoa(from+i) {
-			return false
-		}
-	}
-	return len(cells) > 0
-}
-
-// failRow says what keeps cells from being a row of the layout.
-func failRow(cells []string, l layout, line int) {
+// rowError says what keeps cells from being a row of the layout.
+func rowError(cells []string, l layout, line int) error {
 	for i := l.first(); i < len(cells); i++ {
 		if !isNumber(cells[i]) {
-			failf("line %d, column %d: %w", line, i+1, cellError(cells[i]))
+			return fmt.Errorf("line %d, column %d: %w", line, i+1, cellError(cells[i]))
 		}
 	}
-	if got := max(len(cells)-l.first(), 0); got != l.width {
-		failRagged(line, got, l.width)
-	}
-	failf("line %d starts unlike the other rows; correct it or, if it is not data, start it with #", line)
+	return cmp.Or(l.checkWidth(cells, line), fmt.Errorf("line %d starts unlike the other rows; correct it or, if it is not data, start it with #", line))
 }
 
 // longCount is the length from which 0, 1, 2… is unlikely to be data.
@@ -138,11 +119,11 @@ func (t *table) dropColumnNumbers(h heading) {
 		return
 	}
 	standsOut := t.integers == t.Cols // No other cell is spelt as an integer.
-	switch fromZero := counts(row, 0); {
+	switch fromZero := counts(row) && row[0] == 0; {
 	case fromZero && standsOut && t.Cols > 1:
 		t.Data, t.Rows, t.integers, t.integersInColumn = t.Data[t.Cols:], t.Rows-1, 0, 0
 		t.notef("skipped line %d as a header: it numbers the columns", t.firstLine)
-	case fromZero && t.Cols >= longCount, counts(row, 1) && standsOut && t.Cols >= longCount:
+	case fromZero && t.Cols >= longCount, counts(row) && standsOut && t.Cols >= longCount:
 		failf("line %d could be data or the numbers of the columns; delete it (in pandas, header=False) or, if it is data, write its first value as %v.0", t.firstLine, row[0])
 	case fromZero && (t.Cols > 2 || standsOut && h.columns == nil),
 		standsOut && t.Cols > 1,                  // perhaps wavelengths or years
@@ -161,7 +142,7 @@ func (t *table) dropRowNumbers(h heading, want Want) {
 		column[i] = t.Data[i*t.Cols]
 	}
 	whole := t.integersInColumn == t.Rows
-	counting := whole && (counts(column, 0) || counts(column, 1))
+	counting := whole && counts(column)
 	standsOut := t.integers == t.Rows
 	switch {
 	case h.numeric > 0 && !counting:

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 // layout is where the numbers stand in a row of delimited text.
@@ -132,21 +134,26 @@ func settleComma(sample []numberedLine, want Want) layout {
 	if want == Matrix {
 		return twoColumns
 	}
-	if want != Vector || len(rows) == 1 || counts(firsts, 0) || counts(firsts, 1) {
+	if want != Vector || len(rows) == 1 || counts(firsts) {
 		failf("line %d: %s could be one number or two; write decimal points, or put a space after a comma between columns",
 			rows[0].number, quote(rows[0].text))
 	}
 	return oneColumn
 }
 
-// counts reports whether values run from, from + 1, and so on.
-func counts(values []float64, from int) bool {
+// counts reports whether values run 0, 1, 2… or 1, 2, 3….
+func counts[T int | float64](values []T) bool {
 	for i, v := range values {
-		if v != float64(from+i) {
+		if v != values[0]+T(i) {
 			return false
 		}
 	}
-	return len(values) > 0
+	return len(values) > 0 && (values[0] == 0 || values[0] == 1)
+}
+
+// spellsCount is counts for cells, which must be spelt as integers.
+func spellsCount(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(c string) bool { return !isInteger(c) }) && counts(list.Map(cells, wholeNumber))
 }
 
 // failWithoutRows says why no delimiter makes line a row of numbers.
