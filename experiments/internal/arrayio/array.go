@@ -74,14 +74,6 @@ func (a *Array) Size() string { return a.shape().String() }
 // Sparse reports whether a is held in Entries rather than Data.
 func (a *Array) Sparse() bool { return a.Data == nil }
 
-// Dense returns the values row by row: Data itself if a is dense. It fails if
-// there would be more than MaxValues.
-func (a *Array) Dense() ([]float64, error) {
-	full := *a
-	err := try(func() { new(request).makeDense(&full) })
-	return full.Data, err
-}
-
 func (a *Array) notef(format string, args ...any) {
 	a.Notes = append(a.Notes, fmt.Sprintf(format, args...))
 }

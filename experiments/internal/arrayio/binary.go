@@ -67,6 +67,10 @@ func (s numbers) mustHold(n, parts int) {
 // read fills dst with the next numbers.
 func (s numbers) read(dst []float64) {
 	foreign := s.order.Uint16([]byte{0, 1}) != binary.NativeEndian.Uint16([]byte{0, 1})
+	if s.code == "f8" && !foreign { // Nearly every large file, which is quickest in one piece.
+		fill(memoryAs[byte](dst), s.src)
+		return
+	}
 	for piece := range slices.Chunk(dst, cachedValues) {
 		stored := fill(memoryAs[byte](piece)[:len(piece)*s.size()], s.src)
 		if foreign {

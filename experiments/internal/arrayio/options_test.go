@@ -26,9 +26,7 @@ func readWith(t testing.TB, o Options, ref string) *Array {
 
 func checkSame(t *testing.T, name string, got, want *Array) {
 	t.Helper()
-	a, errA := got.Dense()
-	b, errB := want.Dense()
-	if got.Size() != want.Size() || got.Complex != want.Complex || !slices.Equal(a, b) || errors.Join(errA, errB) != nil {
+	if got.Size() != want.Size() || got.Complex != want.Complex || !slices.Equal(inFull(got), inFull(want)) {
 		t.Errorf("%s: got %+v; want %+v", name, got, want)
 	}
 }

@@ -74,13 +74,15 @@ func decodeBytes(data []byte, ext string, o Options) (a *Array, err error) {
 	return a, err
 }
 
+func inFull(a *Array) []float64 {
+	full := *a
+	new(request).makeDense(&full)
+	return full.Data
+}
+
 func checkRows(t *testing.T, a *Array, want [][]float64) {
 	t.Helper()
-	data, err := a.Dense()
-	if err != nil {
-		t.Fatal(err)
-	}
-	if diff := cmp.Diff(want, slices.Collect(slices.Chunk(data, a.Cols))); diff != "" {
+	if diff := cmp.Diff(want, slices.Collect(slices.Chunk(inFull(a), a.Cols))); diff != "" {
 		t.Errorf("rows (-want +got):\n%s", diff)
 	}
 }
@@ -117,9 +119,8 @@ func TestSparseArraysHeldInFull(t *testing.T) {
 
 func TestVectorsFromRealTools(t *testing.T) {
 	for _, path := range slices.Concat(glob(t, "y_*"), glob(t, "Ay_*")) {
-		got, err := mustRead(t, path, Vector).Dense()
-		if err != nil || !slices.Equal(got, sampleY) {
-			t.Errorf("%s: got %v, %v; want %v", path, got, err, sampleY)
+		if got := inFull(mustRead(t, path, Vector)); !slices.Equal(got, sampleY) {
+			t.Errorf("%s: got %v; want %v", path, got, sampleY)
 		}
 	}
 }
@@ -386,7 +387,7 @@ func TestGzipPastTheLimit(t *testing.T) {
 }
 
 func TestDenseRefusesAHugeSparseArray(t *testing.T) {
-	_, err := (&Array{Rows: 1 << 20, Cols: 1 << 20}).Dense()
+	_, err := decodeBytes([]byte("%%MatrixMarket matrix coordinate real general\n1048576 1048576 0\n"), ".mtx", Options{Dense: true})
 	checkError(t, err, "above the limit")
 }
 

@@ -14,15 +14,11 @@ type Mask struct {
 	Count int
 }
 
-// MaskOf returns the mask that keeps the frequencies at which a real array is not zero.
+// MaskOf returns the mask that keeps the frequencies at which a real, dense array is not zero.
 // A centred array has frequency 0 in the middle, as NumPy's fftshift leaves it.
 func MaskOf(a *arrayio.Array, centred bool) (Mask, error) {
-	values, err := a.Dense()
-	if err != nil {
-		return Mask{}, err
-	}
-	m := Mask{Shape: ShapeOf(a), Kept: make([]bool, len(values))}
-	for j, v := range values {
+	m := Mask{Shape: ShapeOf(a), Kept: make([]bool, len(a.Data))}
+	for j, v := range a.Data {
 		if centred {
 			j = m.Shape.Unshifted(j)
 		}

@@ -11,9 +11,6 @@ import (
 	"golang.org/x/image/tiff"
 )
 
-// Decode reads a file in grey.
-func Decode(data []byte) (Image, []string, error) { return Decoder{}.Decode(data) }
-
 // Decoder reads PNG, JPEG, GIF, TIFF, BMP and PGM files.
 type Decoder struct {
 	// Colour keeps three channels, unless every pixel is grey.

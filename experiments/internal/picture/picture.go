@@ -10,9 +10,6 @@ import (
 // MaxPixels is the size of the largest image that Decode accepts.
 const MaxPixels = 1 << 27
 
-// Grey is an Image that has no colour.
-type Grey = Image
-
 // Image is a picture in grey or in colour, and the depth of its file. Its
 // methods never change or keep Pix, so it is safe for concurrent use.
 type Image struct {
