@@ -14,101 +14,101 @@ import (
 )
 
 // Signals lists what x can be.
-var Signals = newRegistry[Signal]("kind", []*Kind{
+var Signals = newRegistry("kind", []*Kind{
 	{
-		Name: "image", About: "a grey image, or a set of them, flattened by rows", defaults: &image{},
+		Name: "image", About: "a grey image, or a set of them, flattened by rows", defaults: Signal(&image{}),
 		displaces: map[string][]string{"name": {"path", "fallback"}, "path": {"name"}},
 	},
-	{Name: "bernoulli-gaussian", About: "0, or N(0, 1/sparsity); drawn for each realization", defaults: &bernoulliSignal{}},
-	{Name: "non-negative", About: "0, or the size of an N(0, 1/sparsity); drawn for each realization", defaults: &nonNegativeSignal{}},
-	{Name: "alphabet", About: "symbols, such as QPSK, all equally likely; drawn for each realization", defaults: &alphabetSignal{}},
-	{Name: "file", About: "a vector or an image from a file of numbers", defaults: &fileSignal{}, required: []string{"path"}},
+	{Name: "bernoulli-gaussian", About: "0, or N(0, 1/sparsity); drawn for each realization", defaults: Signal(&bernoulliSignal{})},
+	{Name: "non-negative", About: "0, or the size of an N(0, 1/sparsity); drawn for each realization", defaults: Signal(&nonNegativeSignal{})},
+	{Name: "alphabet", About: "symbols, such as QPSK, all equally likely; drawn for each realization", defaults: Signal(&alphabetSignal{})},
+	{Name: "file", About: "a vector or an image from a file of numbers", defaults: Signal(&fileSignal{}), required: []string{"path"}},
 })
 
 // Operators lists what A can be.
-var Operators = newRegistry[Operator]("kind", []*Kind{
-	{Name: "fijl", About: "the paper's fast ill-conditioned transform", defaults: &fijl{}, required: []string{"kappa", "delta"}},
-	{Name: "gaussian", About: "dense, with Gaussian entries", defaults: &gaussian{}, required: []string{"delta"}},
-	{Name: "haar", About: "dense, with random singular vectors and geometric singular values", defaults: &haar{}, required: []string{"kappa", "delta"}},
-	{Name: "hadamard", About: "rows of the Walsh-Hadamard transform, as in a single-pixel camera", defaults: &hadamard{Rows: "random"}, required: []string{"delta"}},
-	{Name: "fourier", About: "samples of the 2-D Fourier transform, or coded diffraction", defaults: &fourier{}},
-	{Name: "file", About: "your own matrix, dense or sparse", defaults: &fileOperator{Condition: true}},
-	{Name: "command", About: "products from a program of your own, in any language", defaults: &commandOperator{program: newProgram(1)}},
+var Operators = newRegistry("kind", []*Kind{
+	{Name: "fijl", About: "the paper's fast ill-conditioned transform", defaults: Operator(&fijl{}), required: []string{"kappa", "delta"}},
+	{Name: "gaussian", About: "dense, with Gaussian entries", defaults: Operator(&gaussian{}), required: []string{"delta"}},
+	{Name: "haar", About: "dense, with random singular vectors and geometric singular values", defaults: Operator(&haar{}), required: []string{"kappa", "delta"}},
+	{Name: "hadamard", About: "rows of the Walsh-Hadamard transform, as in a single-pixel camera", defaults: Operator(&hadamard{Rows: "random"}), required: []string{"delta"}},
+	{Name: "fourier", About: "samples of the 2-D Fourier transform, or coded diffraction", defaults: Operator(&fourier{})},
+	{Name: "file", About: "your own matrix, dense or sparse", defaults: Operator(&fileOperator{Condition: true})},
+	{Name: "command", About: "products from a program of your own, in any language", defaults: Operator(&commandOperator{program: newProgram(1)})},
 })
 
 // Channels lists what can happen to Ax + w.
-var Channels = newRegistry[Channel]("kind", []*Kind{
-	{Name: "none", About: "y = Ax + w, the default", defaults: &noChannel{}},
-	{Name: "sign", About: "one bit, which loses x's scale", defaults: &sign{}},
-	{Name: "quantize", About: "a converter of some bits, or with given thresholds", defaults: &quantize{}, alias: map[string]string{"quantise": "spelt so"}},
-	{Name: "clip", About: "cut off at ±level", defaults: &clip{Level: 1}},
+var Channels = newRegistry("kind", []*Kind{
+	{Name: "none", About: "y = Ax + w, the default", defaults: Channel(&noChannel{})},
+	{Name: "sign", About: "one bit, which loses x's scale", defaults: Channel(&sign{})},
+	{Name: "quantize", About: "a converter of some bits, or with given thresholds", defaults: Channel(&quantize{}), alias: map[string]string{"quantise": "spelt so"}},
+	{Name: "clip", About: "cut off at ±level", defaults: Channel(&clip{Level: 1})},
 })
 
 // Denoisers lists the denoisers.
-var Denoisers = newRegistry[Denoiser]("kind", []*Kind{
+var Denoisers = newRegistry("kind", []*Kind{
 	{
 		Name: "bm3d", About: "two-stage BM3D, for images", private: []string{"threshold", "radius"},
-		defaults: &bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())},
+		defaults: Denoiser(&bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}),
 	},
-	{Name: "nlm", About: "non-local means, for images", defaults: &nlm{Patch: 7, Radius: 7, Strength: 0.7}, private: []string{"radius", "strength"}},
-	{Name: "tv", About: "total variation, for images and piecewise constant vectors", defaults: &tv{Strength: 0.8}, private: []string{"strength"}},
-	{Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal", defaults: &bernoulli{}},
-	{Name: "mixture", About: "a spike and three Gaussians, fitted to the signal", defaults: &mixture{}},
-	{Name: "non-negative", About: "the posterior mean of a sparse signal with no negative entry", defaults: &nonNegative{}},
-	{Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's", defaults: &alphabetPrior{}},
-	{Name: "soft-threshold", About: "soft thresholding", defaults: &soft{Threshold: 1.14}, private: []string{"threshold"}},
-	{Name: "command", About: "a program of your own, in any language", defaults: &commandDenoiser{newProgram(1)}},
+	{Name: "nlm", About: "non-local means, for images", defaults: Denoiser(&nlm{Patch: 7, Radius: 7, Strength: 0.7}), private: []string{"radius", "strength"}},
+	{Name: "tv", About: "total variation, for images and piecewise constant vectors", defaults: Denoiser(&tv{Strength: 0.8}), private: []string{"strength"}},
+	{Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal", defaults: Denoiser(&bernoulli{})},
+	{Name: "mixture", About: "a spike and three Gaussians, fitted to the signal", defaults: Denoiser(&mixture{})},
+	{Name: "non-negative", About: "the posterior mean of a sparse signal with no negative entry", defaults: Denoiser(&nonNegative{})},
+	{Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's", defaults: Denoiser(&alphabetPrior{})},
+	{Name: "soft-threshold", About: "soft thresholding", defaults: Denoiser(&soft{Threshold: 1.14}), private: []string{"threshold"}},
+	{Name: "command", About: "a program of your own, in any language", defaults: Denoiser(&commandDenoiser{newProgram(1)})},
 })
 
 // Algorithms lists the algorithms.
-var Algorithms = newRegistry[Algorithm]("algorithm", []*Kind{
+var Algorithms = newRegistry("algorithm", []*Kind{
 	{
 		Name: "ws-chebyshev", About: "warm-started Chebyshev steps; the one to start with", remark: "warmstart's own method",
-		defaults: &method{}, planner: algos.WSChebyshev{}, keys: []string{"inner", "spectrum", "probes", "divergence", "damping", "relaxation", "memory", "as_noise"},
+		defaults: Algorithm(&method{}), planner: algos.WSChebyshev{}, keys: []string{"inner", "spectrum", "probes", "divergence", "damping", "relaxation", "memory", "as_noise"},
 	},
-	{Name: "ws-cg", About: "warm-started conjugate gradients", defaults: &warmStart{}, planner: algos.WSCG{}, keys: warmStartKeys},
-	{Name: "ws-gd", About: "warm-started gradient descent", defaults: &warmStart{}, planner: algos.WSGD{}, keys: warmStartKeys},
+	{Name: "ws-cg", About: "warm-started conjugate gradients", defaults: Algorithm(&warmStart{}), planner: algos.WSCG{}, keys: warmStartKeys},
+	{Name: "ws-gd", About: "warm-started gradient descent", defaults: Algorithm(&warmStart{}), planner: algos.WSGD{}, keys: warmStartKeys},
 	{
 		Name: "vamp", About: "VAMP, with the exact inverse",
-		defaults: &vamp{method{Spectrum: "exact"}}, planner: algos.VAMP{}, keys: []string{"variance", "spectrum", "divergence", "damping", "relaxation", "as_noise"},
+		defaults: Algorithm(&vamp{method{Spectrum: "exact"}}), planner: algos.VAMP{}, keys: []string{"variance", "spectrum", "divergence", "damping", "relaxation", "as_noise"},
 		alias: map[string]string{"oamp": "which is the same method", "d-vamp": "with an image denoiser", "gvamp": "with a channel", "gamp": "with a channel"},
 	},
 	{
 		Name: "cg-vamp", About: "VAMP with conjugate gradients from a cold start",
-		defaults: &method{}, planner: algos.CGVAMP{}, keys: []string{"inner", "divergence", "damping"},
+		defaults: Algorithm(&method{}), planner: algos.CGVAMP{}, keys: []string{"inner", "divergence", "damping"},
 	},
-	{Name: "mamp", About: "Memory AMP", defaults: &method{}, planner: algos.MAMP{}, keys: []string{"spectrum", "probes", "divergence", "damping"}},
-	{Name: "camp", About: "convolutional AMP", defaults: &method{}, planner: algos.CAMP{}, keys: []string{"taps", "spectrum", "probes", "divergence"}},
+	{Name: "mamp", About: "Memory AMP", defaults: Algorithm(&method{}), planner: algos.MAMP{}, keys: []string{"spectrum", "probes", "divergence", "damping"}},
+	{Name: "camp", About: "convolutional AMP", defaults: Algorithm(&method{}), planner: algos.CAMP{}, keys: []string{"taps", "spectrum", "probes", "divergence"}},
 	{
 		Name: "amp", About: "AMP, for Gaussian matrices", NeedsIndependent: true,
-		defaults: &method{}, planner: algos.AMP{}, keys: []string{"divergence", "relaxation"},
+		defaults: Algorithm(&method{}), planner: algos.AMP{}, keys: []string{"divergence", "relaxation"},
 		alias: map[string]string{"d-amp": "with an image denoiser", "damp": "with an image denoiser", "bm3d-amp": "with the denoiser bm3d"},
 	},
 	{
 		Name: "ep", About: "expectation propagation, with a variance for each entry; for any small A", Baseline: true, Denoising: NeedsPrior,
-		defaults: &method{}, planner: algos.EP{}, remark: "factors a matrix at every iteration, which its products do not show",
+		defaults: Algorithm(&method{}), planner: algos.EP{}, remark: "factors a matrix at every iteration, which its products do not show",
 	},
 	{
 		Name: "pnp-admm", About: "plug-and-play ADMM, which assumes nothing of A", Baseline: true,
-		defaults: &method{}, planner: algos.PnPADMM{}, keys: []string{"inner", "last_sigma", "schedule"},
+		defaults: Algorithm(&method{}), planner: algos.PnPADMM{}, keys: []string{"inner", "last_sigma", "schedule"},
 		alias: map[string]string{"pnp": "with any denoiser", "admm": "with any denoiser"},
 	},
 	{
 		Name: "fista", About: "the lasso, by FISTA", Baseline: true, Denoising: NoDenoiser,
-		defaults: &fista{}, planner: algos.FISTA{}, keys: []string{"lambda", "basis"},
+		defaults: Algorithm(&fista{}), planner: algos.FISTA{}, keys: []string{"lambda", "basis"},
 		alias: map[string]string{"lasso": "which solves it"},
 	},
 	{
 		Name: "oracle", About: "a bound: the LMMSE estimate that is told x's support", Baseline: true, Bound: true, Denoising: NoDenoiser,
-		defaults: &oracle{}, planner: algos.Oracle{}, remark: "a bound, told the support",
+		defaults: Algorithm(&oracle{}), planner: algos.Oracle{}, remark: "a bound, told the support",
 	},
 	{
 		Name: "bayes", About: "a bound, for specs: the least error of any method, as N grows", Baseline: true, Bound: true, Theory: true, Denoising: NoDenoiser,
-		defaults: &bayes{}, planner: algos.VAMP{}, remark: "a bound, the Bayes-optimal error by the replica prediction",
+		defaults: Algorithm(&bayes{}), planner: algos.VAMP{}, remark: "a bound, the Bayes-optimal error by the replica prediction",
 		alias: map[string]string{"replica": "which draws that prediction", "mmse": "which predicts that error"},
 	},
 	{
 		Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,
-		defaults: &commandAlgorithm{program: newProgram(0), AsNoise: true}, // a run holds its process, so each job gets one
+		defaults: Algorithm(&commandAlgorithm{program: newProgram(0), AsNoise: true}), // a run holds its process, so each job gets one
 	},
 })

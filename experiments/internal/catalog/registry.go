@@ -37,6 +37,7 @@ type Kind struct {
 	// displaces maps a key to those that it replaces when it is set over them.
 	displaces map[string][]string
 	// defaults holds the settings before a table is decoded into a copy of them.
+	// A row names their interface, so that the compiler checks their methods.
 	defaults Part
 
 	registry *Registry
@@ -64,11 +65,10 @@ type Registry struct {
 	keys  []string // of any kind
 }
 
-// newRegistry panics unless the settings of each kind are a T.
-func newRegistry[T Part](key string, kinds []*Kind) *Registry {
+func newRegistry(key string, kinds []*Kind) *Registry {
 	r := &Registry{Key: key, Kinds: kinds, keys: []string{key}}
 	for _, k := range kinds {
-		k.registry, k.defaults.(T).base().kind = r, k
+		k.registry, k.defaults.base().kind = r, k
 		if k.planner == nil {
 			k.keys = config.Keys(k.defaults)
 		}
