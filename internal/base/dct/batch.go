@@ -38,7 +38,7 @@ func newBatch(n int, k kernels) *batch {
 		z[j].set(0, v)
 		z[(b.size-j)%b.size].set(0, v)
 	}
-	b.runFFT(forward, z, &preview{})
+	b.runFFT(forward, z)
 	for j := range z {
 		b.response[j] = z[j].at(0)
 	}
@@ -46,21 +46,21 @@ func newBatch(n int, k kernels) *batch {
 }
 
 // run transforms z, which has b.size elements, or applies the adjoint.
-func (b *batch) run(dir direction, z []element, next *preview) {
+func (b *batch) run(dir direction, z []element) {
 	if b.chirp == nil {
-		b.runFFT(dir, z, next)
+		b.runFFT(dir, z)
 		return
 	}
 	multiply(dir, z, b.chirp)
 	clear(z[len(b.chirp):])
-	b.runFFT(forward, z, next)
+	b.runFFT(forward, z)
 	multiply(dir, z, b.response)
-	b.runFFT(backward, z, next)
+	b.runFFT(backward, z)
 	multiply(dir, z, b.chirp)
 }
 
-func (b *batch) runFFT(dir direction, z []element, next *preview) {
-	b.fft.run(dir, b.fft.within, piece{z, 1, 1}, 0, next)
+func (b *batch) runFFT(dir direction, z []element) {
+	b.fft.run(dir, b.fft.within, piece{z, 1, 1}, 0, &preview{})
 }
 
 // multiply multiplies z[j] by w[j] or, going backward, by its conjugate.

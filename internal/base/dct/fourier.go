@@ -45,9 +45,6 @@ const (
 	// bandLen is the most elements in a band, which the second-level cache holds.
 	// A wider band writes longer runs of the output.
 	bandLen = 4200
-	// chunkLen is the number of elements whose lanes are filled in turn, in the
-	// first-level cache.
-	chunkLen = 64
 )
 
 // NewFourier returns the map for an image of up to MaxLen entries, and a mask of
@@ -159,8 +156,10 @@ func (f *Fourier) load(worker, group int) {
 	if rows < lanes {
 		clear(z)
 	}
-	f.moveRows(Weights.load, z, top, rows)
-	f.across.run(forward, z[:f.across.size], &preview{})
+	for l := range rows {
+		f.w.load(z[:f.width], l, f.x, f.complexX, (top+l)*f.width)
+	}
+	f.across.run(forward, z[:f.across.size])
 	for i, at := range f.columns {
 		a, b, c, d := &z[at[0]], &z[at[1]], &z[at[2]], &z[at[3]]
 		strip := f.strips[i*f.pitch+top:][:rows]
@@ -188,32 +187,22 @@ func (f *Fourier) store(worker, group int) {
 			a[lanes+l], b[lanes+l], c[lanes+l], d[lanes+l] = e[4], e[5], e[6], e[7]
 		}
 	}
-	f.across.run(backward, z[:f.across.size], &preview{})
-	f.moveRows(Weights.store, z, top, rows)
-}
-
-// moveRows runs move on some rows of x, each with its lane of z.
-func (f *Fourier) moveRows(move func(w Weights, z []element, l int, x []float64, complexX bool, from int), z []element, top, rows int) {
-	for left := 0; left < f.width; left += chunkLen {
-		chunk := z[left:min(left+chunkLen, f.width)]
-		for l := range rows {
-			move(f.w, chunk, l, f.x, f.complexX, (top+l)*f.width+left)
-		}
+	f.across.run(backward, z[:f.across.size])
+	for l := range rows {
+		f.w.store(z[:f.width], l, f.x, f.complexX, (top+l)*f.width)
 	}
 }
 
-// bandAt returns the strips of a band, and none after the last.
+// bandAt returns the strips of a band.
 func (f *Fourier) bandAt(i int) []element {
 	size := f.band * f.pitch
-	return f.strips[min(i*size, len(f.strips)):min((i+1)*size, len(f.strips))]
+	return f.strips[i*size : min((i+1)*size, len(f.strips))]
 }
 
 // runBand transforms the strips of band i.
 func (f *Fourier) runBand(dir direction, i int) {
-	var next preview
-	expect(&next, f.bandAt(i+1))
 	for z := f.bandAt(i); len(z) > 0; z = z[f.pitch:] {
-		f.down.run(dir, z[:f.down.size], &next)
+		f.down.run(dir, z[:f.down.size])
 	}
 }
 
