@@ -33,15 +33,15 @@ func (a EP) Plan(o Outline) (Plan, error) {
 
 // Iterate implements [Algorithm].
 func (a EP) Iterate(ctx context.Context, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {
-	return iterate(ctx, a, p, d, EP.start)
+	return planAndRun(ctx, a, p, d)
 }
 
-func (EP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, error) {
+func (EP) start(ctx context.Context, s *State, d denoisers.Denoiser) (stepper, error) {
 	prior, ok := d.(denoisers.Separable)
 	if !ok {
 		return nil, errorf("EP needs a fixed prior on each entry, such as the Bernoulli-Gaussian one")
 	}
-	s := newState(p)
+	p := s.problem
 	a, err := ep.NewMatrix(ctx, p.A, prior.Field())
 	if err != nil {
 		return nil, err
@@ -51,9 +51,7 @@ func (EP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, 
 		noise = 0
 	}
 	run := a.NewRun(p.Y, noise, ep.Denoiser{Separable: prior}, 1)
-	s.t = -1
 	return func() (Step, error) {
-		s.t++
 		it, err := run.Next(ctx)
 		if errors.Is(err, ep.ErrNotDefinite) {
 			return Step{}, &Breakdown{s.t, SolveFailed}
@@ -61,6 +59,6 @@ func (EP) start(ctx context.Context, p Problem, d denoisers.Denoiser) (stepper, 
 			return Step{}, err
 		}
 		s.vw, s.a.products = it.NoiseVariance, s.a.products+2
-		return s.plainStep(it.Mean, s.t+1)
+		return s.endStep(it.Mean, s.t+1)
 	}, nil
 }

@@ -143,25 +143,12 @@ func (p Problem) outline(d denoisers.Denoiser) Outline {
 	return o
 }
 
-// iterate checks the problem, plans a for it, and runs what start makes of the
-// planned algorithm.
-func iterate[A Planner](ctx context.Context, a A, p Problem, d denoisers.Denoiser, start func(A, context.Context, Problem, denoisers.Denoiser) (stepper, error)) iter.Seq2[Step, error] {
-	return sequence(ctx, func() (stepper, error) {
-		if err := p.check(); err != nil {
-			return nil, err
-		}
-		plan, err := a.Plan(p.outline(d))
-		if err != nil {
-			return nil, err
-		}
-		return start(plan.Algorithm.(A), ctx, p, d)
-	})
-}
-
-// starter prepares a run. Every algorithm of this package is a starter, or is looped.
+// starter prepares a run. An algorithm that is not looped must be one.
 type starter interface {
 	start(ctx context.Context, s *State, d denoisers.Denoiser) (stepper, error)
 }
+
+var _ = []starter{Loop{}, AMP{}, CAMP{}, EP{}, FISTA{}, Oracle{}, PnPADMM{}}
 
 // planAndRun checks the problem, plans a for it, and runs the planned algorithm.
 func planAndRun(ctx context.Context, a Planner, p Problem, d denoisers.Denoiser) iter.Seq2[Step, error] {

@@ -94,11 +94,6 @@ func (s *State) residualOf(dst, v []float64) {
 
 // endStep returns this iteration's step, without its diagnostics, and moves on to the next t.
 func (s *State) endStep(estimate []float64, denoiserCalls int) (Step, error) {
-	defer func() { s.t++ }()
-	return s.plainStep(estimate, denoiserCalls)
-}
-
-func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 	if !finite(floats.Dot(estimate, estimate)) {
 		return Step{}, &Breakdown{s.t, NotFinite}
 	}
@@ -110,6 +105,7 @@ func (s *State) plainStep(estimate []float64, denoiserCalls int) (Step, error) {
 	if s.problem.Shared != nil { // a run alone must give the same steps every time
 		step.Saved, step.SetupTime = s.saved, s.setup.time
 	}
+	s.t++
 	return step, nil
 }
 

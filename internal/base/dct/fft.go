@@ -235,9 +235,9 @@ func (f *fft) run(dir direction, stages []stage, p piece, block int, next *previ
 // runStage applies a stage to the blocks that p starts with. It slices out all
 // that a pass will touch, since assembly checks no bounds.
 func (f *fft) runStage(dir direction, s *stage, p piece, first, blocks int, next *preview) {
-	do := f.kernels.forward
+	do := f.forward
 	if dir == backward {
-		do = f.kernels.backward
+		do = f.backward
 	}
 	z := p.z[:(blocks*s.radix*s.span-1)*p.pitch+p.count]
 	w := s.twiddles[first*(s.radix-1):][:blocks*(s.radix-1)]
