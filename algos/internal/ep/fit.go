@@ -101,14 +101,17 @@ func (c *contest) enter(ctx context.Context, a *Matrix) error {
 	}
 	run := a.NewRun(c.y, o.NoiseVariance, prior, o.Workers)
 	c.runs = append(c.runs, run)
-	first, err := c.converge(ctx, name, run, nil)
-	const levelsParameters = 9 // with no more entries than that, it fits any x, and fills unmeasured entries with chance values
-	if first == nil || err != nil || name != Scales || o.NonNegative || a.parts > 1 || x.entries <= levelsParameters {
+	first, err := c.converge(ctx, name, run)
+	if first == nil || err != nil || name != Scales || o.NonNegative || a.parts > 1 || run.rank < leastRank {
 		return err
 	}
-	_, err = c.converge(ctx, Levels, run.under(x.levels(a.unknown(first.Mean)), rethinkingNoise), first)
+	_, err = c.converge(ctx, Levels, run.under(x.levels(a.unknown(first.Mean)), rethinkingNoise))
 	return err
 }
+
+// leastRank is how many numbers y must determine before the shape of a prior is learned from
+// them. A free prior fits fewer whatever x is, and fills what y does not show with chance values.
+const leastRank = 9
 
 // rethinkingNoise is the share of y's power that a run under a new prior takes for
 // noise at least, so that its estimate can move.
@@ -120,7 +123,7 @@ func (c *contest) refine(ctx context.Context) error {
 	const hopeless = 30
 	var from *Posterior
 	for _, p := range c.members {
-		if p.run != nil && p.score > c.best().score-hopeless && (from == nil || p.score > from.score) {
+		if p.run != nil && p.run.rank >= leastRank && p.score > c.best().score-hopeless && (from == nil || p.score > from.score) {
 			from = p
 		}
 	}
@@ -138,7 +141,7 @@ func (c *contest) refine(ctx context.Context) error {
 		if floats.Sum(preview(x.points(run.last)).Variance) > 0.8*floats.Sum(run.last.Variance) {
 			return nil
 		}
-		points, err := c.converge(ctx, Points, run.under(x.points(run.last), 0), from)
+		points, err := c.converge(ctx, Points, run.under(x.points(run.last), 0))
 		if points != nil && points.Evidence > from.Evidence {
 			c.members = slices.DeleteFunc(c.members, func(p *Posterior) bool { return p == from })
 		}
@@ -150,31 +153,27 @@ func (c *contest) refine(ctx context.Context) error {
 	if tail := x.heavyTailed(); preview(tail).Evidence > least {
 		afresh := run.under(tail, 0) // or it would inherit the zeros of the other
 		afresh.forget()
-		if _, err := c.converge(ctx, HeavyTailed, afresh, from); err != nil {
+		if _, err := c.converge(ctx, HeavyTailed, afresh); err != nil {
 			return err
 		}
 	}
 	if !from.Settled {
 		return nil
 	}
-	_, err := c.converge(ctx, Sparse, run.under(x.sparse(0), rethinkingNoise), from)
+	_, err := c.converge(ctx, Sparse, run.under(x.sparse(0), rethinkingNoise))
 	return err
 }
 
-// converge completes a run, and adds its posterior. Evidence holds only at a fixed point, so a
-// run that does not settle is believed no more than the one that it goes on from, if there is one.
-func (c *contest) converge(ctx context.Context, name PriorName, run *Run, from *Posterior) (*Posterior, error) {
+// converge completes a run, and adds its posterior.
+func (c *contest) converge(ctx context.Context, name PriorName, run *Run) (*Posterior, error) {
 	p, err := run.converge(ctx, cmp.Or(c.options.Iterations, UsualIterations), func(it *Iteration) {
 		if c.options.Observe != nil {
 			p := &Posterior{Mean: slices.Clone(it.Mean), Variance: slices.Clone(it.Variance), NoiseVariance: it.NoiseVariance}
 			c.options.Observe(run.a.signal(p))
 		}
 	})
-	if p != nil && !p.Settled && from != nil {
-		if name == Points {
-			return nil, err // its levels are too narrow to come back from a swing
-		}
-		p.Evidence = min(p.Evidence, from.Evidence)
+	if p != nil && !p.Settled && name == Points {
+		return nil, err // its levels are too narrow to come back from a swing
 	}
 	c.add(run.a, name, p)
 	return p, err
@@ -199,8 +198,8 @@ func (c *contest) best() *Posterior {
 // mean weighs the members by their scores. It is nil if there are none.
 func (c *contest) mean() *Posterior {
 	// Evidence is approximate, and its priors were fitted to the same y, so it counts for only a part
-	// of itself. It says less still if the best run swings between rival answers: half as much at this gap.
-	const trust, wideGap = 0.2, 0.02
+	// of itself.
+	const trust = 0.2
 	if c.members == nil {
 		return nil
 	}
@@ -210,7 +209,7 @@ func (c *contest) mean() *Posterior {
 	}
 	weights := make([]float64, len(c.members))
 	for k, member := range c.members {
-		weights[k] = math.Exp(trust / (1 + mean.gap/wideGap) * (member.score - mean.score))
+		weights[k] = math.Exp(trust * (member.score - mean.score))
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	mean.blend(c.members, weights)

@@ -30,7 +30,6 @@ type Posterior struct {
 	NoiseUnknown bool
 
 	score float64 // the evidence, less the price of the prior's parameters
-	gap   float64 // the median one, of a run that has not settled
 	run   *Run    // as it ended; nil for the Gaussian
 }
 
@@ -88,13 +87,13 @@ func (r *Run) converge(ctx context.Context, most int, observe func(*Iteration)) 
 	}
 	mean := *members[len(members)-1]
 	mean.blend(members, slices.Repeat([]float64{1 / float64(len(members))}, len(members)))
-	var evidences, gaps []float64
+	var evidences []float64
 	for _, it := range history {
-		evidences, gaps = append(evidences, it.Evidence), append(gaps, it.Gap)
+		evidences = append(evidences, it.Evidence)
 		// A swing passes for noise, so it is the calmest iteration that shows the noise best.
 		mean.NoiseVariance, mean.LeftOut = min(mean.NoiseVariance, it.NoiseVariance), min(mean.LeftOut, it.LeftOut)
 	}
-	mean.Evidence, mean.gap = Median(evidences), Median(gaps)
+	mean.Evidence = Median(evidences)
 	if mean.Mixture != nil && mean.Mixture.NonNegative {
 		for i, v := range mean.Mean {
 			mean.Mean[i] = math.Max(v, 0)

@@ -37,6 +37,8 @@ type Run struct {
 
 	powerX, powerY float64
 	learnsNoise    bool
+	// rank is the number of x's degrees of freedom that y has determined at the first iteration.
+	rank float64
 
 	// The prior's message to the linear step is N(m, d).
 	m, d  []float64
@@ -152,6 +154,9 @@ func (r *Run) linearStep(it *Iteration) (ok bool) {
 
 	rows := float64(r.a.rows)
 	misfit, freeRows := r.vw*floats.Dot(mu, mu)+r.y.rest/r.vw, max(rows-floats.Dot(r.d, s), 0.001)
+	if r.rank == 0 {
+		r.rank = rows - freeRows
+	}
 	it.LeftOut = r.vw * misfit * rows / square(freeRows)
 
 	for entry := range slices.Chunk(s, r.a.parts) {
