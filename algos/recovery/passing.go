@@ -51,7 +51,7 @@ func (p *problem) passMessages(ctx context.Context) (*estimate, error) {
 	const mostMeanGain = 10 // a matrix's mean cannot be tamed through a channel
 	suitable := j.looksRandom() && (s.Channel == nil || squaredNorm(j.constants[0]) < mostMeanGain*j.energy)
 	borneOut = borneOut && suitable
-	e.conclusive = borneOut && whole.settled && whole.last.NMSE < poor
+	e.conclusive = borneOut && whole.settled && whole.last.NMSE < poor && !(p.relativeHeldOut(e) > 1) // a constant would give 1
 	e.reason = fmt.Sprintf("it predicts %d rows set aside as well as it expects to", rows/s.Y.Parts())
 	if mixture := mixtureOf(whole.denoiser); mixture != nil && whole.noisy != nil {
 		e.prior = wholeEntries(mixture.Components, s.X.Parts())
@@ -131,13 +131,18 @@ func (p *problem) test(whole *run, folds []*run) (heldOut float64, borneOut bool
 	return heldOut / float64(rows), ep.Median(excesses) <= limit && ep.Median(moves) <= mostMoved, rows
 }
 
-// squaredErrors returns the sum of those with which x predicts some rows, on the user's scale.
-func (p *problem) squaredErrors(sys *system, rows []int, x []float64) float64 {
+// residuals returns the error with which x predicts each of a system's rows, on the user's scale.
+func (p *problem) residuals(sys *system, x []float64) []float64 {
 	if channel := p.job.settings.Channel; channel != nil {
-		return squaredDistance(through(channel, pick(p.measured, rows, 1)), through(channel, pick(apply(p.job.given, x), rows, 1)))
+		y := through(channel, p.measured)
+		return floats.SubTo(y, y, through(channel, apply(p.job.given, x)))
 	}
-	z := sys.matrix.Measurements(residual(p.job.rows.operator(), p.y, x))
-	return squaredNorm(pick(z, rows, 1/sys.matrix.Gain()))
+	return pick(sys.matrix.Measurements(residual(p.job.rows.operator(), p.y, x)), nil, 1/sys.matrix.Gain())
+}
+
+// squaredErrors returns the sum of the squared residuals in some rows.
+func (p *problem) squaredErrors(sys *system, rows []int, x []float64) float64 {
+	return squaredNorm(pick(p.residuals(sys, x), rows, 1))
 }
 
 // expectedErrors returns what squaredErrors should be. At a fixed point the estimate is that

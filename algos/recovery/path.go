@@ -4,22 +4,23 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/warmstart/warmstart/linop"
 )
 
 // A path is a method whose regularization grows weaker from point to point. It leaves it
 // to the rows set aside to say where to stop, so the noise need not be known.
 type path struct {
-	name   string
-	points int
-	// The rows set aside do not see how much of the other rows is smoothed away, and where they are few
-	// their error can be level throughout. So it is favoured by up to its standard error towards the usual
-	// point, which is always reached.
-	usual int
-	// A point is remembered if its error is at most gain times that of the one remembered
-	// before. The path ends after patience points that are not.
-	gain     float64
-	patience int
+	name string
+	// A point is better than the best so far if its score is at most gain times the best's. The
+	// path ends after so many points, or after patience points that are no better.
+	points, patience int
+	gain             float64
+	// The score is the error in the rows set aside. Those cannot show how much of the other rows is smoothed
+	// away, but they do show whether what is left is Gaussian noise or detail. So the error in the other
+	// rows is added, with the weight (detail·unlikeNoise)².
+	detail float64
 	// rounds is how often the best point is then repeated on all rows.
 	rounds int
 }
@@ -30,17 +31,17 @@ type walker interface {
 	// estimate returns that of the system's unknown, which lasts until the next advance.
 	estimate() []float64
 	clone() walker
-	// moveTo makes it go on from where it is, with other rows.
-	moveTo(a linop.Operator, y []float64)
+	// moveTo makes it go on with other rows, from the estimate x.
+	moveTo(a linop.Operator, y, x []float64)
 }
 
 // A walk is the outcome of a path.
 type walk struct {
 	*estimate
-	// best is the point that was remembered, and walkers has the state there for each fold.
+	// best is the point of the best score, and walkers has the state there for each fold.
 	best    int
 	walkers []walker
-	errors  []float64 // at each point
+	errors  []float64 // in the rows set aside, at each point
 }
 
 // onFolds returns a walker for each fold, or one for all of the rows if they are too few to split.
@@ -55,49 +56,42 @@ func (p *problem) onFolds(sys *system, start func(a linop.Operator, y []float64)
 	return walkers
 }
 
-// follow takes a path on all folds in step. Its estimate is that of the first fold, and has yet to be
+// follow takes a path on all folds in step. Its estimate is their mean, and has yet to be
 // finished. With an error it is the best so far, or nil.
 func (p *problem) follow(ctx context.Context, sys *system, along path, walkers []walker) (w walk, _ error) {
 	if ctx.Err() != nil {
 		return w, ctx.Err()
 	}
-	e := p.newEstimate(along.name, sys.matrix.Signal(walkers[0].estimate()))
+	e := p.newEstimate(along.name, sys.matrix.Signal(meanEstimate(walkers)))
 	e.reason = "it assumes nothing of A, and rows set aside have chosen its strength"
 	e.outliers, e.equalized = sys.matrix.Outliers(), sys.matrix.Equalized()
 	w.estimate = e
-	var least float64
-	for point := 0; point < along.points && point <= max(w.best+along.patience, along.usual); point++ {
-		sum, rows := 0.0, 0
-		for k, walker := range walkers {
+	var bestMisfit float64 // in the rows that were kept
+	for point := 0; point < along.points && point <= w.best+along.patience; point++ {
+		for _, walker := range walkers {
 			if err := walker.advance(ctx, point); err != nil {
 				return w, err
 			}
-			if len(sys.folds) > 0 {
-				sum, rows = sum+p.squaredErrors(sys, sys.folds[k].aside, sys.matrix.Signal(walker.estimate())), rows+len(sys.folds[k].aside)
-			}
 		}
+		aside, kept := p.foldResiduals(sys, walkers)
 		if ctx.Err() != nil {
 			return w, ctx.Err()
 		}
 		p.progress.report(along.name)
-		// With no rows to judge by, the error is NaN and the path is followed to its end.
-		heldOut := sum / float64(rows)
-		judged := heldOut
+		heldOut, misfit, weight := meanSquare(aside), meanSquare(kept), math.Pow(along.detail*unlikeNoise(aside), 2)
 		w.errors = append(w.errors, heldOut)
-		if early := float64(along.usual - point); early > 0 {
-			judged *= 1 + early/float64(along.usual)*math.Sqrt(2/float64(rows))
-		}
-		if point == 0 || rows == 0 || judged <= along.gain*least {
-			w.best, w.walkers, least = point, nil, judged
-			e.heldOut, e.x = heldOut, sys.matrix.Signal(walkers[0].estimate())
+		// With no rows set aside the scores are NaN, and the path is followed to its end.
+		if point == 0 || !(heldOut+weight*misfit > along.gain*(e.heldOut+weight*bestMisfit)) {
+			w.best, w.walkers, bestMisfit = point, nil, misfit
+			e.heldOut, e.x = heldOut, sys.matrix.Signal(meanEstimate(walkers))
 			for _, walker := range walkers {
 				w.walkers = append(w.walkers, walker.clone())
 			}
 		}
 	}
-	last, best := w.walkers[0].clone(), w.best
+	last, start, best := w.walkers[0].clone(), meanEstimate(w.walkers), w.best
 	e.finish = func(ctx context.Context) error {
-		last.moveTo(sys.operator(sys.whole), sys.matrix.Measurements(p.y))
+		last.moveTo(sys.operator(sys.whole), sys.matrix.Measurements(p.y), start)
 		for range min(along.rounds, p.job.settings.iterations()) {
 			if err := last.advance(ctx, best); err != nil {
 				return err
@@ -109,4 +103,27 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 		return nil
 	}
 	return w, nil
+}
+
+// foldResiduals returns the walkers' residuals in the rows that they have not seen, and in those that they have.
+func (p *problem) foldResiduals(sys *system, walkers []walker) (aside, kept []float64) {
+	for k, fold := range sys.folds {
+		z := p.residuals(sys, sys.matrix.Signal(walkers[k].estimate()))
+		aside, kept = append(aside, pick(z, fold.aside, 1)...), append(kept, pick(z, fold.kept, 1)...)
+	}
+	return aside, kept
+}
+
+// unlikeNoise is 0 for Gaussian values, and rises towards 1 as a few of them come to hold all the energy.
+func unlikeNoise(z []float64) float64 {
+	size := floats.Norm(z, 1) / float64(len(z)) // a Gaussian's is σ√(2/π)
+	return max(1-math.Pi/2*size*size/meanSquare(z), 0)
+}
+
+func meanEstimate(walkers []walker) []float64 {
+	mean := make([]float64, len(walkers[0].estimate()))
+	for _, w := range walkers {
+		floats.AddScaled(mean, 1/float64(len(walkers)), w.estimate())
+	}
+	return mean
 }

@@ -147,6 +147,6 @@ func (s *penalized) clone() walker {
 }
 
 // moveTo also asks for more precision, since it is for the fit that counts.
-func (s *penalized) moveTo(a linop.Operator, y []float64) {
-	s.a, s.y, s.tolerance = a, y, s.tolerance/10
+func (s *penalized) moveTo(a linop.Operator, y, x []float64) {
+	s.a, s.y, s.x, s.tolerance = a, y, x, s.tolerance/10
 }

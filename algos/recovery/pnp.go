@@ -55,7 +55,7 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 		return nil, err
 	}
 
-	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), usual: 24, gain: 0.99, patience: 8, rounds: 20}
+	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), patience: 8, gain: 0.99, detail: 3, rounds: 20}
 	walkFrom := func(walkers []walker) (walk, error) {
 		for _, w := range walkers {
 			w.(*admm).denoiser, w.(*admm).firstSigma = d, firstSigma*contrast
@@ -66,7 +66,6 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 	if err != nil || floats.MinIdx(w.errors) >= along.patience {
 		return w.estimate, err
 	}
-	along.usual = 0 // it is no usual problem
 	stronger, err := walkFrom(start(strongerRho * rho))
 	if err == nil && stronger.heldOut < floats.Min(w.errors) {
 		return stronger.estimate, nil
@@ -103,4 +102,4 @@ func (s *admm) clone() walker {
 	return &c
 }
 
-func (s *admm) moveTo(a linop.Operator, y []float64) { s.fit = newLeastSquares(a, y, s.fit.x) }
+func (s *admm) moveTo(a linop.Operator, y, x []float64) { s.fit, s.g = newLeastSquares(a, y, x), x }

@@ -102,12 +102,13 @@ func (p *problem) misfit(x []float64) float64 {
 // orStars also tries an image as a sparse vector, if its estimate looks like one. Under a
 // random A, an image denoiser may find nothing of the stars at all.
 func (p *problem) orStars(ctx context.Context, e *estimate) (*estimate, error) {
-	const little = 0.5
 	s := p.job.settings
 	if p.asVector || s.Denoiser != nil || s.Algorithm != nil || s.Channel != nil || p.guide != nil {
 		return e, nil
 	}
-	if foundLittle := p.relativeHeldOut(e) > little && p.job.looksRandom(); !foundLittle && !isStarry(e.x) {
+	m, n := p.job.centred.Dims()
+	missed := e.heldOut * float64(m) * float64(n) / p.job.energy // the energy of an x that would give that error
+	if foundLittle := missed > squaredNorm(e.x) && p.job.looksRandom(); !foundLittle && !isStarry(e.x) {
 		return e, nil
 	}
 	stars := *p

@@ -1,11 +1,124 @@
 package recovery_test
 
 import (
+	"math"
+	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
+	"github.com/warmstart/warmstart/stats"
 )
+
+// steep returns a Gaussian matrix whose rows fall in size by the factor kappa.
+func steep(m, n int, kappa float64, rng *rand.Rand) linop.Operator {
+	a := mat.NewDense(m, n, nil)
+	a.Apply(func(i, _ int, _ float64) float64 { return rng.NormFloat64() * math.Pow(kappa, -float64(i)/float64(m)) }, a)
+	return linop.NewDense(a)
+}
+
+var byVAMP = recovery.Settings{Algorithm: algos.VAMP{Divergence: algos.Exact{}, Damping: 3}}
+
+// On so small a problem, VAMP is sure of a wrong estimate about half of the time.
+func TestRowsSetAsideCatchAnErrorThatIsStatedTooLow(t *testing.T) {
+	t.Parallel()
+	const count = 30
+	tooLow := 0
+	for seed := range uint64(count) {
+		rng := random(seed, "sure")
+		a, x := steep(60, 100, 1e4, rng), drawSignal("compressible", 100, rng)
+		y, _ := measure(a, x, 50)
+		if o := run(t, a, y, x, byVAMP); o.NMSE < 0.1 && o.db > stats.Decibels(o.NMSE)+4 {
+			tooLow++
+		}
+	}
+	if t.Logf("%d of %d errors are stated too low", tooLow, count); tooLow > count/5 {
+		t.Fail()
+	}
+}
+
+// With few rows, a mixture that starts from nothing can fail where the sparse prior has succeeded.
+func TestARicherPriorDoesNotLoseASparseSolution(t *testing.T) {
+	t.Parallel()
+	const count = 30
+	onlySparse, lost := byVAMP, 0
+	onlySparse.Denoiser = func(float64, int) (denoisers.Denoiser, error) { return new(denoisers.LearnedSparse), nil }
+	for seed := range uint64(count) {
+		rng := random(seed, "few rows")
+		a, x := steep(42, 100, 1, rng), drawSignal("discrete", 100, rng)
+		y, _ := measure(a, x, 28)
+		if db := run(t, a, y, x, byVAMP).db; db > -10 && db > 10+run(t, a, y, x, onlySparse).db {
+			lost++
+		}
+	}
+	if t.Logf("%d of %d solutions are lost", lost, count); lost > 0 {
+		t.Fail()
+	}
+}
+
+func TestTheLastLinearStepImprovesOnVAMP(t *testing.T) {
+	t.Parallel()
+	x, gains := photograph(t, 16), make([]float64, 9)
+	chosen := recovery.Settings{Height: 16, Width: 16}
+	named := chosen
+	named.Algorithm = algos.VAMP{Divergence: algos.MonteCarlo{}}
+	for seed := range gains {
+		a := steep(128, len(x), 10, random(uint64(seed), "last step"))
+		y, _ := measure(a, x, 40)
+		gains[seed] = run(t, a, y, x, named).db - run(t, a, y, x, chosen).db
+	}
+	if t.Logf("the gains are %.1f dB", gains); median(gains) < 0.2 {
+		t.Fail()
+	}
+}
+
+// The few weak rows that are set aside say little of the strong ones.
+func TestSmallScansAreNotSmoothedAway(t *testing.T) {
+	t.Parallel()
+	x, gains := photograph(t, side), make([]float64, 10)
+	for seed := range gains {
+		kept, err := linop.VariableMask(pixels/6, side, side, random(uint64(seed), "scan"))
+		must(t, err)
+		a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, Mask: kept})
+		must(t, err)
+		y, _ := measure(a, x, 50)
+		s := image
+		s.Y = linop.Complex
+		gains[seed] = bestRidge(t, a, y, x) - run(t, a, y, x, s).db
+	}
+	if t.Logf("the gains over the best ridge are %.1f dB", gains); median(gains) < -1.3 {
+		t.Fail()
+	}
+}
+
+func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
+	t.Parallel()
+	x, errors := photograph(t, 16), make([]float64, 15)
+	floats.AddConst(3000, x)
+	for seed := range errors {
+		rng := random(uint64(seed), "flat")
+		a := drawMatrix(1, 150, len(x), rng)
+		y, _ := measure(a, x, math.Inf(1))
+		floats.AddScaled(y, y[0]/25, stream.Gaussian(make([]float64, len(y)), rng))
+		o := run(t, a, y, x, recovery.Settings{Height: 16, Width: 16})
+		if errors[seed] = o.db; o.SD != nil {
+			t.Errorf("it is taken for a field of stars, by %s", o.Method)
+		}
+		if o.HeldOut > 1 && len(o.Trials) == 1 {
+			t.Errorf("%s predicts worse than a constant does, and nothing else is tried", o.Method)
+		}
+	}
+	if t.Logf("the mean error is %.1f dB", stat.Mean(errors, nil)); stat.Mean(errors, nil) > -25 {
+		t.Fail()
+	}
+}
 
 // fourierRows draws frequencies of a side×side image, mostly low ones.
 func fourierRows(t *testing.T, m int, seed uint64) linop.Operator {

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
-	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/condition"
 )
@@ -140,10 +139,6 @@ func (r *run) iterate(ctx context.Context, d denoisers.Denoiser) error {
 			it.NoiseVariance = math.NaN()
 		}
 		r.trace = append(r.trace, it)
-		if r.hasRelapsed(it) {
-			r.settled = true
-			break
-		}
 		var stop bool
 		stop, r.settled = watch.observe(x, it)
 		if r.keep(step, x, it); stop || len(r.trace) == s.iterations() {
@@ -152,7 +147,7 @@ func (r *run) iterate(ctx context.Context, d denoisers.Denoiser) error {
 	}
 	if r.start != nil {
 		if r.settled && watch.isMoving() {
-			r.start, r.last = r.meanStart, typical(r.trace[len(r.trace)-span:])
+			r.start = r.meanStart
 		}
 		r.conclude(ctx)
 	}
@@ -191,13 +186,6 @@ func (r *run) describe(step algos.Step, x []float64) Iterate {
 	it.VQ, it.VH, it.Alpha, it.NoiseVariance = step.VQ, step.VH, step.Alpha, step.NoiseVariance/(r.gain()*r.gain())
 	it.NMSE = relativeError(variance*r.system.matrix.SignalEnergy(), x)
 	return it
-}
-
-// hasRelapsed reports that v_h has doubled from its least, through a channel. There v_q
-// is not measured, and with an image denoiser a run can leave its best state for good.
-func (r *run) hasRelapsed(it Iterate) bool {
-	_, exact := r.denoiser.(denoisers.Differentiable)
-	return r.problem.job.settings.Channel != nil && !exact && r.x != nil && it.VH > 2*r.last.VH
 }
 
 // keep notes what the run's end needs of a step. A settled estimate is preferred to an
@@ -250,15 +238,4 @@ func (r *run) variances() (vw, vq float64) {
 func (r *run) rho() float64 {
 	vw, vq := r.variances()
 	return vw / vq
-}
-
-// typical returns the last iterate, with its variances replaced by their medians.
-func typical(trace []Iterate) Iterate {
-	var vq, nmse, noise []float64
-	for _, it := range trace {
-		vq, nmse, noise = append(vq, it.VQ), append(nmse, it.NMSE), append(noise, it.NoiseVariance)
-	}
-	it := trace[len(trace)-1]
-	it.VQ, it.NMSE, it.NoiseVariance = ep.Median(vq), ep.Median(nmse), ep.Median(noise)
-	return it
 }
