@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -23,7 +22,7 @@ type Method struct {
 	// AsNoise says that there is a channel, of which the algorithm is not told.
 	AsNoise bool
 
-	denoiser, measured, predicted json.RawMessage // their identities
+	measured, predicted jsonMembers // what stands for it in the hash of a run, and of a prediction
 }
 
 // remarks returns what the reader of a curve should know of the case's method.
@@ -47,11 +46,16 @@ func (c *Case) remarks() (all []string) {
 	return all
 }
 
-func (m *Method) identify(c *Curve, o algos.Outline) error {
-	m.measured = marshal(catalog.Identity(m.Algorithm).With("revision", c.Revision))
+// identity returns what stands for the method in a hash, given what stands for its algorithm.
+func (m *Method) identity(algorithm config.Fields, c *Curve) (fields config.Fields) {
 	if m.Denoiser != nil {
-		m.denoiser = marshal(catalog.Identity(m.Denoiser))
+		fields = fields.With("denoiser", catalog.Identity(m.Denoiser))
 	}
+	return fields.With("method", algorithm.With("revision", c.Revision))
+}
+
+// planPrediction plans the state evolution, if the curve asks for one.
+func (m *Method) planPrediction(c *Curve, o algos.Outline) error {
 	switch {
 	case c.Predict == "":
 		return nil
@@ -63,8 +67,8 @@ func (m *Method) identify(c *Curve, o algos.Outline) error {
 		return errors.New(`predict = true is not for a channel; use predict = "limit"`)
 	}
 	o.Predict, o.Limit = c.Predict == sampled, c.Predict == limit
-	plan, identity, err := catalog.PlanPrediction(m.Algorithm, o)
-	m.Prediction, m.predicted = plan, marshal(identity.With("revision", c.Revision))
+	plan, algorithm, err := catalog.PlanPrediction(m.Algorithm, o)
+	m.Prediction, m.predicted = plan, membersOf(m.identity(algorithm, c).With("predicted", c.Predict))
 	return err
 }
 
@@ -91,9 +95,10 @@ func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, e
 			r.env.Notef("%s: %s", r.Name, note)
 		}
 		m.AsNoise = outline.Channel && !m.Algorithm.TakesChannel()
+		m.measured = membersOf(m.identity(catalog.Identity(m.Algorithm), c))
 		c.follow(picks)
 		noteValues(picks, catalog.Settings(m.Algorithm))
-		return m, t["predict"].Place.Wrap(m.identify(c, outline))
+		return m, t["predict"].Place.Wrap(m.planPrediction(c, outline))
 	})
 }
 

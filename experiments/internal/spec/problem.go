@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -66,7 +65,8 @@ type Problem struct {
 	Channel  catalog.Channel
 	Fit      catalog.Fit
 
-	conditions, signal, operator, channel json.RawMessage // their identities
+	// What stands for it in the hash of a run. The measurement includes the operator.
+	operator, measurement, conditions jsonMembers
 }
 
 var errComplexChannel = errors.New("a channel is for real measurements, but this operator's are complex")
@@ -81,23 +81,9 @@ func (p *Problem) ScoresDirection() bool {
 	return channel != nil && channel.LosesScale()
 }
 
-// appendMeasurement appends the start of a run's settings, which says what is measured and how.
-func (p *Problem) appendMeasurement(text []byte) []byte {
-	shape := p.Shape()
-	text = fmt.Appendf(member(text, `{"signal":`, p.signal), `,"shape":[%d,%d]`, shape.Height, shape.Width)
-	if text = member(text, `,"operator":`, p.operator); p.HasChannel() {
-		text = member(text, `,"channel":`, p.channel)
-	}
-	return text
-}
-
-func member(text []byte, start string, value json.RawMessage) []byte {
-	return append(append(text, start...), value...)
-}
-
 // DrawKey is the same for problems whose realizations are.
 func (p *Problem) DrawKey() string {
-	return fmt.Sprintf("%s %s %d", p.appendMeasurement(nil), p.Noise(), p.Seed)
+	return fmt.Sprintf("%s %s %d", p.measurement, p.Noise(), p.Seed)
 }
 
 // OperatorKey is the same for realizations that have the same A.

@@ -6,11 +6,10 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
 func (r *resolver) problemsAt(point int) ([]*Problem, error) {
-	conditions, err := catalog.Once(&r.memo, partKey{point: r.Sweep.firstAlike(point, "")}, func() (*part[Conditions], error) { return r.conditionsAt(point) })
+	conditions, err := catalog.Once(&r.memo, partKey{point: r.Sweep.firstAlike(point, "")}, func() (Conditions, error) { return r.conditionsAt(point) })
 	if err != nil {
 		return nil, err
 	}
@@ -22,41 +21,50 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	columns := operator.settings.Columns()
-	signals, err := catalog.Once(&r.memo, partKey{"signal", r.Sweep.firstAlike(point, "signal"), columns}, func() ([]*part[catalog.Signal], error) {
-		return r.signalsAt(point, columns)
-	})
+	key := partKey{"signal", r.Sweep.firstAlike(point, "signal"), operator.Columns()}
+	signals, err := catalog.Once(&r.memo, key, func() ([]catalog.Signal, error) { return r.signalsAt(point, key.columns) })
 	if err != nil {
 		return nil, err
 	}
 	set := make([]*Problem, len(signals))
 	for i, signal := range signals {
-		p := &Problem{
-			Conditions: conditions.settings, Signal: signal.settings, Operator: operator.settings, Channel: channel.settings,
-			conditions: conditions.identity, signal: signal.identity, operator: operator.identity, channel: channel.identity,
-		}
-		if err := r.fit(p, len(signals) > 1); err != nil {
+		set[i] = &Problem{Conditions: conditions, Signal: signal, Operator: operator, Channel: channel}
+		if err := r.fit(set[i], len(signals) > 1); err != nil {
 			return nil, err
 		}
-		set[i] = p
+		r.identify(set[i])
 	}
 	return set, nil
 }
 
+// identify notes all that decides a problem's draws.
+func (r *resolver) identify(p *Problem) {
+	member := func(key string, part catalog.Part) jsonMembers {
+		text, _ := catalog.Once(&r.memo, part, func() (jsonMembers, error) {
+			return membersOf(config.Fields{{Key: key, Value: catalog.Identity(part)}}), nil
+		})
+		return text
+	}
+	p.operator, p.conditions = member("operator", p.Operator), membersOf(config.FieldsOf(&p.Conditions))
+	p.measurement = fmt.Sprintf(`%s,"shape":[%d,%d],%s`, member("signal", p.Signal), p.Shape().Height, p.Shape().Width, p.operator)
+	if p.HasChannel() {
+		p.measurement += "," + member("channel", p.Channel)
+	}
+}
+
 // partAt returns the part that one of the experiment's tables describes at a point.
-func partAt[T catalog.Part](r *resolver, table string, point int, read func(config.Entry) (T, error)) (*part[T], error) {
-	return catalog.Once(&r.memo, partKey{table: table, point: r.Sweep.firstAlike(point, table)}, func() (*part[T], error) {
+func partAt[T catalog.Part](r *resolver, table string, point int, read func(config.Entry) (T, error)) (T, error) {
+	return catalog.Once(&r.memo, partKey{table: table, point: r.Sweep.firstAlike(point, table)}, func() (T, error) {
 		e, picks := withPicks(registries[table], r.entryOf(table), picksAt(r.Sweep.Axes, table, point))
-		settings, err := read(e)
-		if err != nil {
-			return nil, err
+		part, err := read(e)
+		if err == nil {
+			noteValues(picks, catalog.Settings(part))
 		}
-		noteValues(picks, catalog.Settings(settings))
-		return newPart(settings), nil
+		return part, err
 	})
 }
 
-func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
+func (r *resolver) conditionsAt(point int) (Conditions, error) {
 	c := Conditions{Iterations: 30, Seed: 1}
 	t, picks := r.table.Only(config.Keys(&c)...), picksAt(r.Sweep.Axes, "", point)
 	for _, p := range picks {
@@ -68,13 +76,11 @@ func (r *resolver) conditionsAt(point int) (*part[Conditions], error) {
 	if !t.Has("noise_variance") {
 		c.SNR = new(40.0)
 	} else if t.Has("snr_db") {
-		return nil, t["noise_variance"].Place.Errorf("snr_db gives the noise too; keep one")
+		return c, t["noise_variance"].Place.Errorf("snr_db gives the noise too; keep one")
 	}
-	if err := t.Decode(&c); err != nil {
-		return nil, err
-	}
+	err := t.Decode(&c)
 	noteValues(picks, config.FieldsOf(&c))
-	return &part[Conditions]{c, marshal(config.FieldsOf(&c))}, nil
+	return c, err
 }
 
 // fit checks a problem's parts against each other.
@@ -96,7 +102,7 @@ func (r *resolver) fit(p *Problem, inSet bool) (err error) {
 	return nil
 }
 
-func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error) {
+func (r *resolver) signalsAt(point, columns int) ([]catalog.Signal, error) {
 	e, picks := withPicks(catalog.Signals, r.entryOf("signal"), picksAt(r.Sweep.Axes, "signal", point))
 	quick := true
 	for _, key := range []string{"n", "size", "max_size"} {
@@ -112,7 +118,7 @@ func (r *resolver) signalsAt(point, columns int) ([]*part[catalog.Signal], error
 			return nil, r.table["metric"].Place.Errorf("%s cannot score this signal (%s): %w", r.Metric.Name, s, err)
 		}
 	}
-	return list.Map(signals, newPart), nil
+	return signals, nil
 }
 
 // settingsOfSet returns a set's settings, with the paths of all its members.

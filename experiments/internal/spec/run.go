@@ -3,7 +3,6 @@ package spec
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,22 +16,16 @@ import (
 // changes the results of all runs; a part has a version of its own.
 const Numerics = 1
 
-// part is a part of a problem, with what stands for it in a run's hash.
-type part[T any] struct {
-	settings T
-	identity json.RawMessage
-}
+// jsonMembers is the text of a JSON object without its braces. A run's settings
+// are joined from those of its problem and its method, which many cases share.
+type jsonMembers = string
 
-func newPart[T catalog.Part](settings T) *part[T] {
-	return &part[T]{settings, marshal(catalog.Identity(settings))}
-}
-
-func marshal(fields config.Fields) json.RawMessage {
+func membersOf(fields config.Fields) jsonMembers {
 	text, err := fields.MarshalJSON()
 	if err != nil {
 		panic(err) // every number has been checked to be finite
 	}
-	return text
+	return string(text[1 : len(text)-1])
 }
 
 // Case is one series on one problem, at one point of the sweep and one of the curve's Best.
@@ -51,20 +44,15 @@ func (c *Case) Parts() []catalog.Part {
 
 // Settings returns, as JSON, all that decides a run's numbers apart from the
 // realization. Files appear by content, and ids and labels not at all.
-func (c *Case) Settings() []byte { return c.settingsWith(c.measured) }
+func (c *Case) Settings() []byte {
+	if c.Series.evolution != "" {
+		return c.settingsWith(c.predicted)
+	}
+	return c.settingsWith(c.measured)
+}
 
-func (c *Case) settingsWith(method json.RawMessage) []byte {
-	text := c.appendMeasurement(nil)
-	if c.denoiser != nil {
-		text = member(text, `,"denoiser":`, c.denoiser)
-	}
-	if evolution := c.Series.evolution; evolution != "" {
-		kind, _ := evolution.MarshalJSON()
-		text = member(member(text, `,"method":`, c.predicted), `,"predicted":`, kind)
-	} else {
-		text = member(text, `,"method":`, method)
-	}
-	return member(text, ",", c.conditions[1:]) // without its opening brace
+func (c *Case) settingsWith(method jsonMembers) []byte {
+	return fmt.Appendf(nil, "{%s,%s,%s}", c.measurement, method, c.conditions)
 }
 
 // SeriesName names the experiment and the series for the user.
@@ -95,7 +83,7 @@ func (r Run) FormerKey() string {
 	if former == nil || r.Series.evolution != "" {
 		return ""
 	}
-	return keyOf(r.settingsWith(marshal(former.With("revision", r.Series.Revision))), r.Realization)
+	return keyOf(r.settingsWith(membersOf(r.identity(former, r.Series.Curve))), r.Realization)
 }
 
 // String names the run for the user.
