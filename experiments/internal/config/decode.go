@@ -2,6 +2,7 @@ package config
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -84,14 +85,11 @@ func (e Entry) decode(dst reflect.Value, tag reflect.StructTag) error {
 		dst.SetString(text)
 		return err
 	case reflect.Bool:
-		yes, ok := e.Value.(bool)
-		if word := e.Word(); word == "true" || word == "false" {
-			yes, ok = word == "true", true
-		}
-		if !ok {
+		word := strings.ToLower(fmt.Sprint(e.Value))
+		if word != "true" && word != "false" {
 			return e.Place.Errorf("want true or false, but found %s", e.Describe())
 		}
-		dst.SetBool(yes)
+		dst.SetBool(word == "true")
 	case reflect.Float64:
 		number, err := e.Number(tag.Get("in"))
 		dst.SetFloat(number)
@@ -115,7 +113,8 @@ func (e Entry) decode(dst reflect.Value, tag reflect.StructTag) error {
 
 // Text reads one of the choices or, if there are none, any line of text.
 func (e Entry) Text(choices []string) (string, error) {
-	if _, whole := e.Value.(int64); whole { // but not a float, which may have lost digits: 1.10 is 1.1
+	// A whole number needs no quotes, nor does a choice such as true. A float may have lost digits: 1.10 is 1.1.
+	if _, whole := e.Value.(int64); whole || slices.Contains(choices, e.Describe()) {
 		e.Value = e.Describe()
 	}
 	text, ok := e.Value.(string)
@@ -127,25 +126,15 @@ func (e Entry) Text(choices []string) (string, error) {
 	case len(choices) == 0:
 		return text, nil
 	case !slices.Contains(choices, e.Word()):
-		return "", e.Place.Errorf("%w", Unknown("value", text, choices))
+		return "", e.Place.Wrap(Unknown("value", text, choices))
 	}
 	return e.Word(), nil
 }
 
 // Number reads a number in an interval such as "(0, 1]" or "[0, 1] or inf".
 func (e Entry) Number(interval string) (float64, error) {
-	var number float64
-	var err error
-	switch v := e.Value.(type) {
-	case int64:
-		number = float64(v)
-	case float64:
-		number = v
-	case string:
-		number, err = strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(v), "_", ""), 64)
-	default:
-		err = strconv.ErrSyntax
-	}
+	// A flag gives a number as text, and any number prints as text that reads back exactly.
+	number, err := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(fmt.Sprint(e.Value)), "_", ""), 64)
 	if err != nil {
 		return 0, e.Place.Errorf("want a number, but found %s", e.Describe())
 	}

@@ -1,7 +1,9 @@
 package config
 
 import (
+	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"math"
 	"reflect"
@@ -116,24 +118,23 @@ func (fields Fields) Without(keys ...string) Fields {
 	return list.Filter(fields, func(f Field) bool { return !slices.Contains(keys, f.Key) })
 }
 
+// Present returns a copy that lacks the fields that are Omitted.
+func (fields Fields) Present() Fields {
+	return list.Filter(fields, func(f Field) bool { return !f.Omitted })
+}
+
 func isEmpty(v reflect.Value) bool { return v.IsZero() || v.Kind() == reflect.Slice && v.Len() == 0 }
 
 // MarshalJSON writes the fields as their struct would be written.
 func (fields Fields) MarshalJSON() ([]byte, error) {
-	text := append(make([]byte, 0, 128), '{')
-	for _, f := range fields {
-		if f.Omitted {
-			continue
-		}
+	var members [][]byte
+	for _, f := range fields.Present() {
 		value, err := json.Marshal(f.Value)
 		if err != nil {
 			return nil, err
 		}
-		if len(text) > 1 {
-			text = append(text, ',')
-		}
 		key, _ := json.Marshal(f.Key) // text cannot fail
-		text = append(append(append(text, key...), ':'), value...)
+		members = append(members, fmt.Appendf(key, ":%s", value))
 	}
-	return append(text, '}'), nil
+	return fmt.Appendf(nil, "{%s}", bytes.Join(members, []byte(","))), nil
 }

@@ -38,10 +38,8 @@ func (r *Results) settingsTables() []report.Table {
 	general := report.Table{Caption: "Experiment", Header: []string{"setting", "value"}}
 	add := func(key, value string) { general.Rows = append(general.Rows, []string{key, value}) }
 	add("version", strconv.Itoa(e.Version))
-	for _, f := range r.resolved.Without("title", "figure", "sweep", "curve", "published", "claim") {
-		if !f.Omitted {
-			add(f.Key, describe(f.Value))
-		}
+	for _, f := range r.resolved.Without("title", "figure", "sweep", "curve", "published", "claim").Present() {
+		add(f.Key, describe(f.Value))
 	}
 	for _, a := range r.axes {
 		add(a.Key, valuesOf(a))
@@ -83,13 +81,7 @@ func valuesOf(a *spec.Axis) string {
 func describe(value any) string {
 	switch v := value.(type) {
 	case config.Fields:
-		var parts []string
-		for _, f := range v {
-			if !f.Omitted {
-				parts = append(parts, f.Key+" = "+describe(f.Value))
-			}
-		}
-		return strings.Join(parts, ", ")
+		return strings.Join(list.Map(v.Present(), func(f config.Field) string { return f.Key + " = " + describe(f.Value) }), ", ")
 	case []string:
 		return fmt.Sprintf("%q", v)
 	}

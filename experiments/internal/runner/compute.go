@@ -165,10 +165,8 @@ func (t *task) briefed(a algos.Algorithm, score *scorer) algos.Algorithm {
 	}
 	// The keys of any other signal would tell where x is kept.
 	if prior := own.Study.Prior; prior != nil {
-		for _, f := range catalog.Settings(t.Signal) {
-			if !f.Omitted {
-				own.Study.Signal[f.Key] = f.Value
-			}
+		for _, f := range catalog.Settings(t.Signal).Present() {
+			own.Study.Signal[f.Key] = f.Value
 		}
 		distribution, _ := prior.Distribution() // checked with the spec
 		own.Study.Signal["power"] = distribution.Power()

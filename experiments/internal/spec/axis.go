@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -128,12 +129,7 @@ var symbols = map[string]string{
 }
 
 // Symbol returns the key as a figure writes it.
-func (a *Axis) Symbol() string {
-	if symbol, ok := symbols[a.Key]; ok {
-		return symbol
-	}
-	return a.Key
-}
+func (a *Axis) Symbol() string { return cmp.Or(symbols[a.Key], a.Key) }
 
 // names lists what the header of a user's table may call the key.
 func (a *Axis) names() []string { return []string{a.Key, homeOf(a.Key), a.field, a.Symbol()} }

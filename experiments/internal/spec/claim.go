@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/stats"
@@ -38,7 +37,7 @@ func (c Claim) Span(iterations int) (from, at int) {
 
 func (r *resolver) readClaims() error {
 	for _, e := range r.table["claim"].List() {
-		if slices.ContainsFunc(r.dropped, func(id string) bool { return strings.EqualFold(id, e.Get("of").Word()) }) {
+		if indexFold(r.dropped, e.Get("of").Word()) >= 0 {
 			r.env.Notef("%v", e.Place.Errorf("the claim is left out, with its published curve"))
 			continue
 		}
@@ -176,7 +175,7 @@ func (c Claim) sentence() string {
 }
 
 func findID(id string, ids []string, e config.Entry) (int, error) {
-	if i := slices.IndexFunc(ids, func(known string) bool { return strings.EqualFold(known, id) }); i >= 0 {
+	if i := indexFold(ids, id); i >= 0 {
 		return i, nil
 	}
 	return 0, e.Place.Wrap(config.Unknown("curve", id, ids))

@@ -3,7 +3,6 @@ package spec
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -14,7 +13,7 @@ import (
 // Curve is one method of an experiment.
 type Curve struct {
 	Look
-	Predict  Prediction `json:"predict,omitzero"`
+	Predict  Prediction `json:"predict,omitzero" of:"true false limit"`
 	Revision string     `json:"revision,omitzero"`
 	// Best holds the settings to try, of which each point shows the best.
 	Best Sweep
@@ -43,16 +42,6 @@ func (p Prediction) MarshalJSON() ([]byte, error) {
 	return json.Marshal(string(p))
 }
 
-func readPrediction(e config.Entry) (Prediction, error) {
-	switch word := Prediction(strings.ToLower(fmt.Sprint(e.Value))); {
-	case e.Value == nil || word == "false":
-		return "", nil
-	case word == sampled || word == limit:
-		return word, nil
-	}
-	return "", e.Place.Errorf(`want true, false or "limit", but found %s`, e.Describe())
-}
-
 func curveKeys() []string { return append(config.Keys(&Curve{}), "denoiser", "best") }
 
 // Follows reports whether the curve takes that axis's values. A curve keeps a
@@ -78,17 +67,12 @@ func idOf(curve config.Table) string {
 
 func (r *resolver) readCurves() error {
 	for i, e := range r.table["curve"].List() {
-		c, err := readCurve(e)
+		c, err := readCurve(e, r.Sweep)
 		if err != nil {
 			return err
 		}
 		if err := r.checkLook(c.Look, e); err != nil {
 			return err
-		}
-		for _, a := range c.Best.Axes {
-			if c.hasOwnSweep(r.Sweep, a) {
-				return a.written.Place.Errorf("%s is also swept for this curve; keep one", a.Key)
-			}
 		}
 		r.Curves = append(r.Curves, c)
 		switch {
@@ -104,17 +88,17 @@ func (r *resolver) readCurves() error {
 }
 
 // readCurve reads the keys that are the same at every point.
-func readCurve(e config.Entry) (*Curve, error) {
+func readCurve(e config.Entry, sweep Sweep) (*Curve, error) {
 	t, err := e.Table()
 	if err != nil {
 		return nil, err
 	}
 	c := &Curve{entry: e}
-	if err := t.Only(config.Keys(c)...).Without("predict").Decode(c); err != nil {
+	if err := t.Only(config.Keys(c)...).Decode(c); err != nil {
 		return nil, err
 	}
-	if c.Predict, err = readPrediction(t["predict"]); err != nil {
-		return nil, err
+	if c.Predict == "false" {
+		c.Predict = ""
 	}
 	c.ID = idOf(t)
 	c.Label = cmp.Or(c.Label, c.ID)
@@ -122,10 +106,13 @@ func readCurve(e config.Entry) (*Curve, error) {
 		return nil, err
 	}
 	for _, a := range c.Best.Axes {
-		if !a.OfCurves() {
+		switch {
+		case !a.OfCurves():
 			return nil, a.written.Place.Errorf("all curves face the same %s; best takes keys of the algorithm and the denoiser", a.Key)
-		} else if c.sets(a) {
+		case c.sets(a):
 			return nil, a.written.Place.Errorf("the curve also sets %s outright; keep one", a.Key)
+		case c.hasOwnSweep(sweep, a):
+			return nil, a.written.Place.Errorf("%s is also swept for this curve; keep one", a.Key)
 		}
 	}
 	return c, nil

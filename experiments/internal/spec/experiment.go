@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -43,10 +44,8 @@ type Experiment struct {
 }
 
 func experimentKeys() []string {
-	keys := slices.Concat(config.Keys(&Experiment{}), config.Keys(&Conditions{}), []string{"metric", "sweep", "curve", "published", "claim"})
-	for name := range registries {
-		keys = append(keys, name)
-	}
+	keys := slices.Concat(config.Keys(&Experiment{}), config.Keys(&Conditions{}), slices.Collect(maps.Keys(registries)))
+	keys = append(keys, "metric", "sweep", "curve", "published", "claim")
 	slices.Sort(keys)
 	return keys
 }
@@ -80,7 +79,7 @@ type resolver struct {
 
 // Resolve checks the named experiment and reads its inputs.
 func (f *File) Resolve(name string, o Overrides) (*Experiment, error) {
-	i := slices.IndexFunc(f.names, func(n string) bool { return strings.EqualFold(n, name) })
+	i := indexFold(f.names, name)
 	if i < 0 {
 		return nil, fmt.Errorf("%s: %w", f.env.Source, config.Unknown("experiment", name, f.names))
 	}

@@ -64,7 +64,6 @@ func Parse(data []byte, source, dir string) (*File, error) {
 // readOrder takes from the keys, as they were written, what a map forgets: the
 // order of the experiments and of each sweep's keys.
 func (f *File) readOrder(keys []toml.Key) error {
-	seen := map[string]bool{}
 	for _, key := range keys {
 		owner, rest := "", key[1:]
 		if strings.EqualFold(key[0], "experiment") && len(key) > 1 {
@@ -72,8 +71,8 @@ func (f *File) readOrder(keys []toml.Key) error {
 			if !validName.MatchString(key[1]) {
 				return fmt.Errorf("%s: the experiment's name %q becomes a file's name; use up to 64 letters, digits, - and _", f.env.Source, key[1])
 			}
-			if !seen[owner] {
-				seen[owner], f.names = true, append(f.names, key[1])
+			if indexFold(f.names, key[1]) < 0 {
+				f.names = append(f.names, key[1])
 			}
 		}
 		if len(rest) > 1 && strings.EqualFold(rest[0], "sweep") {
@@ -93,4 +92,9 @@ func (f *File) Names() []string { return slices.Clone(f.names) }
 func (f *File) Title(name string) string {
 	title, _ := f.experiments[strings.ToLower(name)].Get("title").Text(nil)
 	return title
+}
+
+// indexFold is slices.Index with letter case ignored, as it is in all of a spec's names.
+func indexFold(names []string, name string) int {
+	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }

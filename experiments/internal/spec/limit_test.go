@@ -44,7 +44,7 @@ func TestALimitIsRefusedWithItsReason(t *testing.T) {
 		"curve = { algorithm = 'fista', predict = 'limit' }":                                        "state evolution",
 		"curve = { algorithm = 'command', run = 'x', predict = 'limit' }":                           "predict",
 		"curve = { algorithm = 'bayes', predict = true }":                                           "a prediction already",
-		"curve = { algorithm = 'vamp', predict = 'large' }":                                         `want true, false or "limit"`,
+		"curve = { algorithm = 'vamp', predict = 'large' }":                                         `the choices here are true, false, limit`,
 		"channel.kind = 'sign'\ncurve = { algorithm = 'bayes' }":                                    "no formula here for a channel",
 		"channel.kind = 'sign'\ncurve = { algorithm = 'vamp', predict = true }":                     `use predict = "limit"`,
 		"channel.kind = 'sign'\ncurve = { algorithm = 'vamp', predict = 'limit', as_noise = true }": "taken as noise",

@@ -1,9 +1,6 @@
 package spec
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
 	"github.com/warmstart/warmstart/experiments/internal/list"
@@ -64,7 +61,7 @@ type Look struct {
 
 // checkLook is for a curve that is about to be added.
 func (r *resolver) checkLook(l Look, e config.Entry) error {
-	if slices.ContainsFunc(r.ids(), func(id string) bool { return strings.EqualFold(id, l.ID) }) {
+	if indexFold(r.ids(), l.ID) >= 0 {
 		return e.Place.Errorf("the id %q is taken by an earlier curve; give each curve its own id", l.ID)
 	}
 	r.noteFormula(l.Label, e.Get("label"))

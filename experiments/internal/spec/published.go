@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
@@ -52,14 +51,8 @@ func (p Published) Match(grid []float64) (values map[float64]float64, unmatched 
 
 // isFunction reports whether it has one value at most for each x.
 func (p Published) isFunction() bool {
-	values := map[float64]float64{}
-	for _, point := range p.Points {
-		if y, seen := values[point[0]]; seen && y != point[1] {
-			return false
-		}
-		values[point[0]] = point[1]
-	}
-	return true
+	points := list.DistinctBy(p.Points, func(point []float64) [2]float64 { return [2]float64(point) })
+	return len(list.DistinctBy(points, func(point []float64) float64 { return point[0] })) == len(points)
 }
 
 func metricOf(t config.Table) string { return cmp.Or(t["metric"].Word(), catalog.Metrics[0].Name) }
@@ -148,9 +141,7 @@ func (r *resolver) pointColumns(array *arrayio.Array, id string) (x, y int, _ er
 		}
 	}
 	find := func(names ...string) int {
-		return slices.IndexFunc(array.Names, func(header string) bool {
-			return slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(header, name) })
-		})
+		return slices.IndexFunc(array.Names, func(header string) bool { return indexFold(names, header) >= 0 })
 	}
 	x, y = find(xNames...), find(yNames...)
 	if x >= 0 && y >= 0 && x != y {
