@@ -142,8 +142,8 @@ func (r *Registry) Displace(t config.Table, key string) {
 }
 
 // FromFlags returns the table that the settings make, in order. Errors call the
-// whole of it flag, and its keys name.KEY, with or without that prefix in a setting.
-func (r *Registry) FromFlags(flag, name string, settings []config.Setting) (config.Entry, error) {
+// whole of it --name, and its keys name.KEY, with or without that prefix in a setting.
+func (r *Registry) FromFlags(name string, settings []config.Setting) (config.Entry, error) {
 	var e config.Entry
 	for _, s := range settings {
 		key := strings.TrimPrefix(strings.ToLower(s.Key), name+".")
@@ -154,7 +154,7 @@ func (r *Registry) FromFlags(flag, name string, settings []config.Setting) (conf
 		}
 		e = r.Merge(e, config.Entry{Value: config.Table{key: value}})
 	}
-	e.Place = config.Place{Source: flag}
+	e.Place = config.Place{Source: "--" + name}
 	return e, nil
 }
 

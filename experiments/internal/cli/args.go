@@ -1,14 +1,18 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/shell"
 )
 
@@ -48,6 +52,39 @@ func arrange(args []string, model *kong.Application) []string {
 		words = slices.Insert(words, 0, "run")
 	}
 	return slices.Concat(words[:1], flags, words[1:])
+}
+
+// checkRanges refuses a number outside the interval that its flag's tag "in" gives, as in a spec.
+// Where the interval leaves out zero, a zero therefore means that the flag was not given.
+func checkRanges(call *kong.Context) error {
+	for _, step := range call.Path {
+		if flag := step.Flag; flag != nil && flag.Tag.Has("in") {
+			number := config.Entry{Value: fmt.Sprint(reflect.Indirect(flag.Target)), Place: config.Place{Source: "--" + flag.Name}}
+			if _, err := number.Number(flag.Tag.Get("in")); err != nil {
+				return badInput{err}
+			}
+		}
+	}
+	return nil
+}
+
+// decodeSetting reads one value of --set.
+func decodeSetting(ctx *kong.DecodeContext, target reflect.Value) error {
+	assignment := ctx.Scan.Pop().String()
+	key, value, ok := strings.Cut(assignment, "=")
+	if !ok {
+		return fmt.Errorf("want KEY=VALUE, such as denoiser.step=8, but found %q", assignment)
+	}
+	target.Set(reflect.ValueOf(config.Setting{Flag: "--set", Key: strings.TrimSpace(key), Value: strings.TrimSpace(value)}))
+	return nil
+}
+
+// A flagText is a flag's name, without its dashes, and its value.
+type flagText struct{ name, value string }
+
+// given leaves out the flags that have no value.
+func given(flags []flagText) []flagText {
+	return list.Filter(flags, func(flag flagText) bool { return flag.value != "" })
 }
 
 // program returns how the user calls this program.

@@ -8,11 +8,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"reflect"
 	"syscall"
 	"time"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/machine"
 )
 
@@ -63,13 +65,16 @@ func Execute(args []string, stdout, stderr io.Writer) (code int) {
 	parser := kong.Must(&commands{},
 		kong.Name("warmstart"), kong.Description(description), kong.Writers(c.out, c.err),
 		kong.Vars{"version": fmt.Sprintf("warmstart %s (%s; %s)", build.Version, build.Go, machine.Kernels())},
+		kong.TypeMapper(reflect.TypeFor[config.Setting](), kong.MapperFunc(decodeSetting)),
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(c))
 	call, err := parser.Parse(arrange(args, parser.Model))
 	if err != nil {
 		c.notef("warmstart: %v\nSee warmstart --help.", err)
 		return 2
 	}
-	err = call.Run()
+	if err = checkRanges(call); err == nil {
+		err = call.Run()
+	}
 	var caught interrupted
 	switch {
 	case err == nil:

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,23 +18,14 @@ import (
 )
 
 type denoiseCommand struct {
-	In     string   `arg:"" help:"An image, or a file of numbers."`
-	Output string   `required:"" placeholder:"OUT" help:"The file to write; its extension gives the format."`
-	Sigma  *float64 `placeholder:"S" help:"The noise's standard deviation, in each part of a complex value. An image of 8 or 16 bits counts from 0 to 255. Default: estimated."`
-	Colour bool     `aliases:"color" help:"Keep the colours of a picture, or of an H×W×3 array."`
+	In     string  `arg:"" help:"An image, or a file of numbers."`
+	Output string  `required:"" placeholder:"OUT" help:"The file to write; its extension gives the format."`
+	Sigma  float64 `in:"[1e-100, 1e100]" placeholder:"S" help:"The noise's standard deviation, in each part of a complex value. An image of 8 or 16 bits counts from 0 to 255. Default: estimated."`
+	Colour bool    `aliases:"color" help:"Keep the colours of a picture, or of an H×W×3 array."`
 	denoiserFlags
 }
 
-// The range of σ, within which its square is far from overflow and underflow.
-const leastSigma, mostSigma = 1e-100, 1e100
-
-func (d denoiseCommand) Run(ctx context.Context, c console) (err error) {
-	if d.Sigma != nil && !(*d.Sigma >= leastSigma && *d.Sigma <= mostSigma) {
-		return badInput{fmt.Errorf("--sigma %v: want a positive number", *d.Sigma)}
-	}
-	if d.denoiserKeys, err = settingsOf(d.Set); err != nil {
-		return badInput{err}
-	}
+func (d denoiseCommand) Run(ctx context.Context, c console) error {
 	in, err := d.read(c)
 	if err == nil {
 		err = checkOutputAs(d.Output, in, d.In)
@@ -43,24 +35,22 @@ func (d denoiseCommand) Run(ctx context.Context, c console) (err error) {
 	}
 	shape := layout.ShapeOf(in)
 	estimated := noise.Estimate(planesOf(in).Data, shape.Height, max(shape.Width, 1))
-	sigma := estimated
-	if d.Sigma != nil {
-		sigma = *d.Sigma
-	} else if !(sigma >= leastSigma && sigma <= mostSigma) {
+	sigma := cmp.Or(d.Sigma, estimated)
+	if !(sigma >= 1e-100 && sigma <= 1e100) { // the range of --sigma, in which σ² is far from overflow and underflow
 		return badInput{fmt.Errorf("%s shows no noise that can be measured; give its level with --sigma", d.In)}
 	}
 	white := whiteOf(in, sigma)
-	if d.Sigma == nil {
+	if d.Sigma == 0 {
 		fmt.Fprintf(c.out, "Estimated σ = %.5g%s\n", sigma, inCounts(sigma, in))
 	} else if warning := sigmaWarning(sigma, estimated, white, in); warning != "" {
 		c.notef("warning: %s", warning)
 	}
 
-	settings, given, err := d.resolve(shape, "quality", white)
+	settings, shape, err := d.resolve(shape, "quality", white)
 	if err != nil {
 		return err
 	}
-	out, err := d.denoise(ctx, settings, given, in, sigma)
+	out, err := d.denoise(ctx, settings, shape, in, sigma)
 	if err != nil {
 		return err
 	}
@@ -84,11 +74,7 @@ func planesOf(a *arrayio.Array) *arrayio.Array {
 
 // denoise makes the denoiser for the given shape, and applies it to all of in, or else to its planes.
 func (d denoiseCommand) denoise(ctx context.Context, settings catalog.Denoiser, shape layout.Shape, in *arrayio.Array, sigma float64) (*arrayio.Array, error) {
-	cores, err := d.cores()
-	if err != nil {
-		return nil, err
-	}
-	host := catalog.Host{Programs: catalog.Programs{}, Workers: cores}
+	host := catalog.Host{Programs: catalog.Programs{}, Workers: d.cores()}
 	if err := host.Programs.Start(ctx, settings, 1); err != nil {
 		return nil, err
 	}

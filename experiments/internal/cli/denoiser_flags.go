@@ -6,18 +6,17 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/layout"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
 // denoiserFlags choose a denoiser outside any spec.
 type denoiserFlags struct {
-	Denoiser string   `placeholder:"KIND" help:"bm3d, nlm, tv, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image. For a vector, denoise learns a sparse prior, and recover learns the best of several families of priors."`
-	Preset   string   `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
-	Sparsity string   `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
-	Set      []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also algorithm.KEY, channel.KEY and operator.KEY. Repeatable."`
+	Denoiser string           `placeholder:"KIND" help:"bm3d, nlm, tv, bernoulli-gaussian, mixture, non-negative, alphabet, soft-threshold or command. Default: bm3d for an image. For a vector, denoise learns a sparse prior, and recover learns the best of several families of priors."`
+	Preset   string           `placeholder:"NAME" help:"BM3D's settings: fast or quality."`
+	Sparsity string           `placeholder:"P" help:"The share of entries that are not zero, if it is known."`
+	Set      []config.Setting `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the denoiser, such as run=[\"python3\",\"net.py\"]; in recover also channel.KEY, operator.KEY and algorithm.KEY, which picks ws-chebyshev unless --algorithm is given. Repeatable."`
 	jobsFlag
-
-	denoiserKeys []config.Setting // those of Set that are for the denoiser
 }
 
 // kind returns the name of the denoiser that the flags give, or else of the default for the shape.
@@ -51,18 +50,17 @@ func (f denoiserFlags) resolve(x layout.Shape, preset string, white float64) (ca
 // settingsFor gives BM3D the preset and the white level that are passed, unless the flags say otherwise.
 func (f denoiserFlags) settingsFor(shape layout.Shape, preset string, white float64) (catalog.Denoiser, error) {
 	kind := f.kind(shape)
-	own := [][2]string{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
+	keys := []flagText{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
 	switch kind {
 	case "bm3d":
-		own = append([][2]string{{"preset", preset}, {"peak", number(white)}}, own...)
+		keys = append([]flagText{{"preset", preset}, {"peak", number(white)}}, keys...)
 	case "bernoulli-gaussian":
-		own = append(own, [2]string{"learn", "true"})
+		keys = append(keys, flagText{"learn", "true"})
 	}
-	var settings []config.Setting
-	for _, pair := range given(own) {
-		settings = append(settings, config.Setting{Flag: "--denoiser", Key: pair[0], Value: pair[1]})
-	}
-	e, err := catalog.Denoisers.FromFlags("--denoiser", "denoiser", append(settings, f.denoiserKeys...))
+	settings := list.Map(given(keys), func(key flagText) config.Setting {
+		return config.Setting{Flag: "--denoiser", Key: key.name, Value: key.value}
+	})
+	e, err := catalog.Denoisers.FromFlags("denoiser", append(settings, f.Set...))
 	if err != nil {
 		return nil, badInput{err}
 	}

@@ -21,11 +21,11 @@ type recoverCommand struct {
 	measured.Request
 	Output string `required:"" placeholder:"X" help:"The file to write: any of those formats or, for an image, a picture."`
 
-	Algorithm     string   `group:"The method" placeholder:"NAME" help:"ep, ridge, lasso, or any algorithm that the command \"list\" shows. Default: whichever suits A and y."`
-	Inner         *int     `group:"The method" placeholder:"I" help:"Inner iterations. Without --algorithm it picks ws-chebyshev."`
-	Iterations    *int     `group:"The method" placeholder:"N" help:"The most iterations of one run. Default: 200 for message passing, and 80 for the other methods."`
-	MaxProducts   *int     `group:"The method" placeholder:"N" help:"Stop after N products by A or its transpose, and write the best estimate so far."`
-	MaxSeconds    *float64 `group:"The method" placeholder:"S" help:"Stop after S seconds, and write the best estimate so far."`
+	Algorithm     string  `group:"The method" placeholder:"NAME" help:"ep, ridge, lasso, or any algorithm that the command \"list\" shows. Default: whichever suits A and y, but ws-chebyshev if --inner or --set algorithm.KEY is given."`
+	Inner         int     `group:"The method" in:"[1, 10000]" placeholder:"I" help:"Inner iterations. Without --algorithm it picks ws-chebyshev."`
+	Iterations    int     `group:"The method" in:"[1, 10000]" placeholder:"N" help:"The most iterations of one run. Default: 200 for message passing, and 80 for the other methods."`
+	MaxProducts   int     `group:"The method" in:"[1, inf]" placeholder:"N" help:"Stop after N products by A or its transpose, and write the best estimate so far."`
+	MaxSeconds    float64 `group:"The method" in:"[0.001, 1e9]" placeholder:"S" help:"Stop after S seconds, and write the best estimate so far."`
 	denoiserFlags `group:"The method"`
 
 	SD         string `group:"Reports" name:"sd" placeholder:"FILE" help:"A file for each entry's standard deviation."`
@@ -35,18 +35,16 @@ type recoverCommand struct {
 	JSON       string `group:"Reports" name:"json" placeholder:"FILE" help:"A file for the method, the errors, and what was learned."`
 	Progress   bool   `group:"Reports" help:"Print progress every second, even without a terminal."`
 
-	// The values of --set, for each part but the denoiser.
+	// The values of --set, for each part but the denoiser, whose values stay in Set.
 	operatorKeys, channelKeys, algorithmKeys []config.Setting
 }
 
 func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
-	if err := r.sortKeys(); err != nil {
-		return badInput{err}
-	}
+	r.sortKeys()
 	if err := cmp.Or(r.checkFlags(), r.checkOperator(), r.checkOutputs()); err != nil {
 		return badInput{err}
 	}
-	options := measured.Options{Truth: r.Truth, CanDetect: r.canDetect(), Limited: r.MaxProducts != nil || r.MaxSeconds != nil, Note: c.note}
+	options := measured.Options{Truth: r.Truth, CanDetect: r.canDetect(), Limited: r.MaxProducts > 0 || r.MaxSeconds > 0, Note: c.note}
 	if r.Operator == "command" {
 		if options.Programs, err = r.startOperator(ctx); err != nil {
 			return err

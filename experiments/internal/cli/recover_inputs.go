@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"strings"
 	"time"
@@ -16,48 +15,33 @@ import (
 )
 
 // sortKeys hands each value of --set to the part that it is for.
-func (r *recoverCommand) sortKeys() error {
-	settings, err := settingsOf(r.Set)
+func (r *recoverCommand) sortKeys() {
+	var denoiserKeys []config.Setting
 	parts := map[string]*[]config.Setting{"operator": &r.operatorKeys, "channel": &r.channelKeys, "algorithm": &r.algorithmKeys}
-	for _, s := range settings {
+	for _, s := range r.Set {
 		part, _, _ := strings.Cut(strings.ToLower(s.Key), ".")
-		keys := cmp.Or(parts[part], &r.denoiserKeys)
+		keys := cmp.Or(parts[part], &denoiserKeys)
 		*keys = append(*keys, s)
 	}
-	return err
+	r.Set = denoiserKeys
 }
 
-// checkFlags refuses what can be refused before any file is read.
+// checkFlags refuses flags that cannot go together.
 func (r recoverCommand) checkFlags() error {
 	switch {
-	case r.NoiseVariance != nil && !(*r.NoiseVariance >= 0 && *r.NoiseVariance < math.Inf(1)):
-		return fmt.Errorf("--noise-variance %v: want zero or a positive number", *r.NoiseVariance)
-	case r.MaxProducts != nil && *r.MaxProducts < 1:
-		return fmt.Errorf("--max-products %d: want at least 1, or leave it out", *r.MaxProducts)
 	case r.NonNegative && r.Complex:
 		return errors.New("--non-negative is for a real x; it cannot go with --complex")
 	case r.CentredImage && r.Intercept:
 		return errors.New("--intercept cannot go with --centred-image; leave that out, and apply fftshift to the result")
-	case r.namesMethod() && (r.Inner != nil || r.algorithmKeys != nil):
+	case r.namesMethod() && (r.Inner > 0 || r.algorithmKeys != nil):
 		return fmt.Errorf("--algorithm %s has no settings here; leave out --inner and --set algorithm.KEY", r.Algorithm)
 	case r.channelKeys != nil && r.Channel == "":
 		return fmt.Errorf("--set %s needs --channel", r.channelKeys[0].Key)
 	}
-	return cmp.Or(
-		checkRange("--snr-db", r.SNR, -100, 200),
-		checkRange("--inner", r.Inner, 1, 10000),
-		checkRange("--iterations", r.Iterations, 1, 10000),
-		checkRange("--max-seconds", r.MaxSeconds, 1e-3, 1e9))
+	return nil
 }
 
-// checkRange refuses a flag's value that is NaN or outside [low, high]. A nil value was not given.
-func checkRange[T int | float64](flag string, value *T, low, high T) error {
-	if value == nil || low <= *value && *value <= high {
-		return nil
-	}
-	return fmt.Errorf("%s %v is outside the allowed range, [%v, %v]", flag, *value, low, high)
-}
-
+// checkOperator refuses the flags of another operator than the one given, and asks for those that this one needs.
 func (r recoverCommand) checkOperator() error {
 	if (r.Matrix == "") == (r.Operator == "") {
 		return errors.New("give either --matrix, or --operator hadamard, fourier or command")

@@ -22,10 +22,10 @@ import (
 // checkOutputs refuses files that cannot be written, or that would replace an input or one another.
 func (r recoverCommand) checkOutputs() error {
 	inputs := []string{r.Matrix, r.Measurements, r.Truth, r.RowNoiseFile, r.Rows, r.Mask, r.Coils, r.Signs}
-	arrays := given([][2]string{{"output", r.Output}, {"sd", r.SD}, {"confidence", r.Confidence}})
-	outputs := slices.Concat(arrays, given([][2]string{{"trace", r.Trace}, {"json", r.JSON}}))
+	arrays := given([]flagText{{"output", r.Output}, {"sd", r.SD}, {"confidence", r.Confidence}})
+	outputs := slices.Concat(arrays, given([]flagText{{"trace", r.Trace}, {"json", r.JSON}}))
 	for i, output := range outputs {
-		flag, path := output[0], output[1]
+		flag, path := output.name, output.value
 		if err := checkDistinct(path, inputs...); err != nil {
 			return err
 		}
@@ -34,8 +34,8 @@ func (r recoverCommand) checkOutputs() error {
 			clash, check = sameFile, checkTextOutput
 		}
 		for _, other := range outputs[:i] {
-			if clash(path, other[1]) {
-				return fmt.Errorf("--%s and --%s are both the file %s", flag, other[0], path)
+			if clash(path, other.value) {
+				return fmt.Errorf("--%s and --%s are both the file %s", flag, other.name, path)
 			}
 		}
 		if err := check(path); err != nil {

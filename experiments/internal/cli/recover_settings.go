@@ -32,14 +32,11 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, progr
 	s = recovery.Settings{
 		Colour: p.Colour, X: p.Shape.Field(), Y: p.Y, DetectReal: p.DetectReal, NonNegative: r.NonNegative,
 		RowNoise: p.RowNoise, Intercept: r.Intercept,
-		Iterations: orZero(r.Iterations), MaxProducts: orZero(r.MaxProducts), MaxTime: time.Duration(orZero(r.MaxSeconds) * float64(time.Second)),
-		MaxBytes: machine.Memory() / 2, // the rest is for A itself
+		Iterations: r.Iterations, MaxProducts: r.MaxProducts, MaxTime: time.Duration(r.MaxSeconds * float64(time.Second)),
+		Workers: r.cores(), MaxBytes: machine.Memory() / 2, // the other half is for A itself
 	}
 	if p.Shape.IsImage() {
 		s.Height, s.Width = p.Shape.Height, p.Shape.Width
-	}
-	if s.Workers, err = r.cores(); err != nil {
-		return s, err
 	}
 	if err = cmp.Or(r.setNoise(&s, p), r.setChannel(&s, p)); err != nil {
 		return s, badInput{err}
@@ -59,17 +56,9 @@ func (r recoverCommand) settings(ctx context.Context, p *measured.Problem, progr
 	return s, err
 }
 
-// orZero returns the value of a flag, or zero if it was not given.
-func orZero[T any](flag *T) (value T) {
-	if flag != nil {
-		value = *flag
-	}
-	return value
-}
-
 // namesAlgorithm reports whether the flags ask for an algorithm of the catalog, and not for one of recover's own methods.
 func (r recoverCommand) namesAlgorithm() bool {
-	return !r.namesMethod() && (r.Algorithm != "" || r.Inner != nil || r.algorithmKeys != nil)
+	return !r.namesMethod() && (r.Algorithm != "" || r.Inner > 0 || r.algorithmKeys != nil)
 }
 
 // namesMethod reports whether --algorithm names one of recover's own methods.
@@ -86,7 +75,7 @@ func (r recoverCommand) setDenoiser(ctx context.Context, s *recovery.Settings, x
 	// The library gives a prior both parts of a complex image at once. One whose basis
 	// is that of a real image needs them in turn, which any other denoiser gets.
 	byParts := x.Complex && !shape.Complex && hasBasis(denoiser)
-	if r.Denoiser+r.Preset+r.Sparsity != "" || r.denoiserKeys != nil {
+	if r.Denoiser+r.Preset+r.Sparsity != "" || r.Set != nil {
 		s.Denoiser = func(size float64, workers int) (denoisers.Denoiser, error) {
 			settings, err := r.settingsFor(shape, "fast", 2*size) // a photograph's power is about that of mid-grey
 			if err != nil {
@@ -174,15 +163,15 @@ func (r recoverCommand) algorithm(p *measured.Problem, exact, channel bool) (cat
 	if damping := condition.Damping(exact, channel); damping > 1 && !slices.ContainsFunc(r.algorithmKeys, isRelaxation) {
 		setDefault("damping", strconv.Itoa(damping))
 	}
-	if r.Inner != nil {
-		settings = append(settings, config.Setting{Flag: "--inner", Key: "inner", Value: strconv.Itoa(*r.Inner)})
+	if r.Inner > 0 {
+		settings = append(settings, config.Setting{Flag: "--inner", Key: "inner", Value: strconv.Itoa(r.Inner)})
 	}
-	e, err := catalog.Algorithms.FromFlags("--algorithm", "algorithm", append(settings, r.algorithmKeys...))
+	e, err := catalog.Algorithms.FromFlags("algorithm", append(settings, r.algorithmKeys...))
 	if err != nil {
 		return nil, err
 	}
 	const usualIterations = 200 // recovery's default for message passing
-	outline := algos.Outline{Iterations: cmp.Or(orZero(r.Iterations), usualIterations), Differentiable: exact, Channel: channel}
+	outline := algos.Outline{Iterations: cmp.Or(r.Iterations, usualIterations), Differentiable: exact, Channel: channel}
 	outline.M, outline.N = p.A.Dims()
 	known, _ := linop.KnownGram(p.A)
 	outline.KnownGram = known != nil

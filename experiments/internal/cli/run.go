@@ -17,19 +17,11 @@ import (
 )
 
 type jobsFlag struct {
-	Jobs *int `placeholder:"N" help:"The cores to use. Default: all, but an experiment takes fewer if memory is short."`
+	Jobs int `in:"[1, 4096]" placeholder:"N" help:"The cores to use. Default: all, but an experiment takes fewer if memory is short."`
 }
 
 // cores returns the number asked for, or else all.
-func (f jobsFlag) cores() (int, error) {
-	if f.Jobs == nil {
-		return machine.Cores(), nil
-	}
-	if *f.Jobs < 1 || *f.Jobs > 4096 {
-		return 0, badInput{fmt.Errorf("--jobs %d is outside the allowed range, [1, 4096]", *f.Jobs)}
-	}
-	return *f.Jobs, nil
-}
+func (f jobsFlag) cores() int { return cmp.Or(f.Jobs, machine.Cores()) }
 
 // computeFlags is the part of the command line that says how to compute.
 type computeFlags struct {
@@ -96,11 +88,7 @@ func (k checkCommand) Run(ctx context.Context, c console) error {
 }
 
 // compute does the shard's runs that are not stored yet.
-func (e computeFlags) compute(ctx context.Context, c console, j job, shard runner.Shard) error {
-	cores, err := e.cores()
-	if err != nil {
-		return err
-	}
+func (e computeFlags) compute(ctx context.Context, c console, j job, shard runner.Shard) (err error) {
 	if !e.DryRun {
 		if err := j.store.Create(); err != nil {
 			return badInput{fmt.Errorf("--out: %w", err)}
@@ -113,8 +101,8 @@ func (e computeFlags) compute(ctx context.Context, c console, j job, shard runne
 			return err
 		}
 	}
-	footprint, memory, jobs := runner.FootprintOf(todo), machine.Memory(), cmp.Or(min(cores, len(todo)), 1)
-	if e.Jobs == nil {
+	footprint, memory, jobs := runner.FootprintOf(todo), machine.Memory(), cmp.Or(min(e.cores(), len(todo)), 1)
+	if e.Jobs == 0 {
 		jobs = footprint.Fit(jobs, memory)
 	}
 	plan := fmt.Sprintf("%s: %d stored, %d to compute", countOfRuns(len(runs)), len(runs)-len(todo), len(todo))
@@ -142,7 +130,7 @@ func (e computeFlags) compute(ctx context.Context, c console, j job, shard runne
 	footprint.TuneCollector()
 	p := newProgress(c, todo)
 	defer p.finish()
-	return runner.Runner{Store: j.store, Jobs: jobs, Cores: cores, Progress: p.advance}.Execute(ctx, todo)
+	return runner.Runner{Store: j.store, Jobs: jobs, Cores: e.cores(), Progress: p.advance}.Execute(ctx, todo)
 }
 
 func printDryRun(c console, plan string, todo []spec.Run) {

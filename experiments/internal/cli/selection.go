@@ -39,15 +39,15 @@ func (s specFlag) open() (*spec.File, error) {
 type selection struct {
 	Names []string `arg:"" name:"name" help:"Experiments, such as fig1 or fig2."`
 	specFlag
-	Out          string   `placeholder:"DIR" help:"Where to write. Default: results; under --quick, results/quick."`
-	Quick        bool     `help:"At most 512×512 pixels, n = 16384 and 4 realizations."`
-	Image        []string `placeholder:"FILE" sep:"none" help:"The image to recover, or a folder of them. Repeatable."`
-	Realizations string   `placeholder:"N" help:"Realizations to average."`
-	Iterations   string   `placeholder:"N" help:"Outer iterations."`
-	Seed         string   `placeholder:"N" help:"The seed of every random draw."`
-	Kappa        []string `placeholder:"LIST" help:"Condition numbers, such as 10,100,1000. Several make a sweep."`
-	Delta        []string `placeholder:"LIST" help:"Sampling ratios M/N. Several make a sweep."`
-	Set          []string `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the spec, such as denoiser.step=8. Repeatable."`
+	Out          string           `placeholder:"DIR" help:"Where to write. Default: results; under --quick, results/quick."`
+	Quick        bool             `help:"At most 512×512 pixels, n = 16384 and 4 realizations."`
+	Image        []string         `placeholder:"FILE" sep:"none" help:"The image to recover, or a folder of them. Repeatable."`
+	Realizations string           `placeholder:"N" help:"Realizations to average."`
+	Iterations   string           `placeholder:"N" help:"Outer iterations."`
+	Seed         string           `placeholder:"N" help:"The seed of every random draw."`
+	Kappa        []string         `placeholder:"LIST" help:"Condition numbers, such as 10,100,1000. Several make a sweep."`
+	Delta        []string         `placeholder:"LIST" help:"Sampling ratios M/N. Several make a sweep."`
+	Set          []config.Setting `placeholder:"KEY=VALUE" sep:"none" help:"Any other key of the spec, such as denoiser.step=8. Repeatable."`
 }
 
 // job is a selection, resolved.
@@ -58,18 +58,13 @@ type job struct {
 }
 
 func (s selection) resolve(c console) (job, error) {
-	overrides := spec.Overrides{Quick: s.Quick, Images: s.Image}
-	var err error
-	if overrides.Settings, err = settingsOf(s.Set); err != nil {
-		return job{}, badInput{err}
-	}
+	overrides := spec.Overrides{Quick: s.Quick, Images: s.Image, Settings: slices.Clone(s.Set)}
 	for _, flag := range s.keyFlags() {
-		value := flag[1]
-		if strings.Contains(value, ",") && (flag[0] == "kappa" || flag[0] == "delta") {
+		if strings.Contains(flag.value, ",") && (flag.name == "kappa" || flag.name == "delta") {
 			// Quoted, so that the spec reads forms such as .05 too.
-			value = `["` + strings.Join(strings.Split(strings.Trim(value, "[], "), ","), `","`) + `"]`
+			flag.value = `["` + strings.ReplaceAll(strings.Trim(flag.value, "[], "), ",", `","`) + `"]`
 		}
-		overrides.Settings = append(overrides.Settings, config.Setting{Flag: "--" + flag[0], Key: flag[0], Value: value})
+		overrides.Settings = append(overrides.Settings, config.Setting{Flag: "--" + flag.name, Key: flag.name, Value: flag.value})
 	}
 	file, err := s.open()
 	if err != nil {
@@ -91,7 +86,7 @@ func (s selection) resolve(c console) (job, error) {
 		for _, note := range e.Notes {
 			if !slices.Contains(said, note) {
 				said = append(said, note)
-				c.notef("note: %s", note)
+				c.note(note)
 			}
 		}
 		j.experiments = append(j.experiments, e)
@@ -100,25 +95,9 @@ func (s selection) resolve(c console) (job, error) {
 	return j, nil
 }
 
-// keyFlags returns the name and value of each flag given that stands for a key.
-func (s selection) keyFlags() [][2]string {
-	return given([][2]string{{"realizations", s.Realizations}, {"iterations", s.Iterations}, {"seed", s.Seed}, {"kappa", strings.Join(s.Kappa, ",")}, {"delta", strings.Join(s.Delta, ",")}})
-}
-
-func given(flags [][2]string) [][2]string {
-	return slices.DeleteFunc(flags, func(flag [2]string) bool { return flag[1] == "" })
-}
-
-func settingsOf(assignments []string) ([]config.Setting, error) {
-	var settings []config.Setting
-	for _, assignment := range assignments {
-		key, value, ok := strings.Cut(assignment, "=")
-		if !ok {
-			return nil, fmt.Errorf("--set %s: want KEY=VALUE, such as denoiser.step=8", assignment)
-		}
-		settings = append(settings, config.Setting{Flag: "--set", Key: strings.TrimSpace(key), Value: strings.TrimSpace(value)})
-	}
-	return settings, nil
+// keyFlags returns the flags given that stand for a key of the spec.
+func (s selection) keyFlags() []flagText {
+	return given([]flagText{{"realizations", s.Realizations}, {"iterations", s.Iterations}, {"seed", s.Seed}, {"kappa", strings.Join(s.Kappa, ",")}, {"delta", strings.Join(s.Delta, ",")}})
 }
 
 // command returns the command line that runs the named experiments as selected.
@@ -127,15 +106,10 @@ func (s selection) command(names ...string) string {
 	if s.Quick {
 		words = append(words, "--quick")
 	}
-	flags := given([][2]string{{"spec", s.Spec}, {"out", s.Out}})
-	for _, image := range s.Image {
-		flags = append(flags, [2]string{"image", image})
-	}
-	for _, flag := range append(flags, s.keyFlags()...) {
-		words = append(words, "--"+flag[0], flag[1])
-	}
-	for _, assignment := range s.Set {
-		words = append(words, "--set", assignment)
+	images := list.Map(s.Image, func(path string) flagText { return flagText{"image", path} })
+	keys := list.Map(s.Set, func(key config.Setting) flagText { return flagText{"set", key.Key + "=" + key.Value} })
+	for _, flag := range slices.Concat(given([]flagText{{"spec", s.Spec}, {"out", s.Out}}), images, s.keyFlags(), keys) {
+		words = append(words, "--"+flag.name, flag.value)
 	}
 	return program() + " " + shell.Join(words...)
 }

@@ -14,8 +14,8 @@ import (
 
 type slurmCommand struct {
 	selection
-	Tasks    int      `default:"100" placeholder:"N" help:"Array tasks; 100 by default, and no more than the runs or the cluster's limit."`
-	Throttle int      `placeholder:"N" help:"Run at most N tasks at once."`
+	Tasks    int      `default:"100" in:"[1, inf]" placeholder:"N" help:"Array tasks; 100 by default, and no more than the runs or the cluster's limit."`
+	Throttle int      `in:"[0, inf]" placeholder:"N" help:"Run at most N tasks at once."`
 	Sbatch   []string `placeholder:"OPTION" sep:"none" help:"An option for sbatch, such as time=2:00:00. Repeatable."`
 	Force    bool     `help:"Compute stored runs again."`
 	Submit   bool     `help:"Submit the array, and a job that collects its results."`
@@ -59,12 +59,6 @@ func (s slurmCommand) Run(ctx context.Context, c console) error {
 
 // plan checks the command line and sizes the array. It writes no file.
 func (s slurmCommand) plan(ctx context.Context, c console) (j job, array slurm.Job, err error) {
-	if s.Tasks < 1 {
-		return j, array, badInput{fmt.Errorf("--tasks %d: want at least 1", s.Tasks)}
-	}
-	if array.Throttle = s.Throttle; s.Throttle < 0 {
-		return j, array, badInput{fmt.Errorf("--throttle %d: want at least 1, or leave it out", s.Throttle)}
-	}
 	for _, option := range s.Sbatch {
 		directive, err := slurm.Directive(option)
 		if err != nil {
@@ -78,7 +72,7 @@ func (s slurmCommand) plan(ctx context.Context, c console) (j job, array slurm.J
 	if array.Out, err = slurm.Folder(j.store.Dir); err != nil {
 		return j, array, badInput{fmt.Errorf("--out: %w", err)}
 	}
-	array.Experiments, array.Force, array.Tasks = j.experiments, s.Force, min(s.Tasks, len(j.runs))
+	array.Experiments, array.Force, array.Throttle, array.Tasks = j.experiments, s.Force, s.Throttle, min(s.Tasks, len(j.runs))
 	if limit := slurm.MaxTasks(ctx); array.Tasks > limit {
 		c.notef("note: Slurm allows arrays of %d tasks, so the runs are packed into that many", limit)
 		array.Tasks = limit

@@ -30,8 +30,8 @@ type Request struct {
 	Real          bool      `group:"What is known" xor:"field" help:"x is real."`
 	Complex       bool      `group:"What is known" xor:"field" help:"x is complex. By default x is complex if A or y is, unless it is an image that the data show to be real."`
 	NonNegative   bool      `group:"What is known" help:"x is real, and has no negative entry."`
-	NoiseVariance *float64  `group:"What is known" xor:"noise" placeholder:"V" help:"The noise's variance, as the mean of |w|². Default: learned."`
-	SNR           *float64  `group:"What is known" xor:"noise" name:"snr-db" placeholder:"S" help:"‖Ax‖²/‖w‖², in decibels."`
+	NoiseVariance *float64  `group:"What is known" xor:"noise" in:"[0, 1e300]" placeholder:"V" help:"The noise's variance, as the mean of |w|². Default: learned."`
+	SNR           *float64  `group:"What is known" xor:"noise" in:"[-100, 200]" name:"snr-db" placeholder:"S" help:"‖Ax‖²/‖w‖², in decibels."`
 	RowNoiseFile  string    `group:"What is known" name:"row-noise" placeholder:"FILE" help:"The noise's standard deviation in each row, up to a common factor."`
 	Intercept     bool      `group:"What is known" help:"y also holds an unknown constant."`
 	Channel       string    `group:"What is known" placeholder:"KIND" help:"y has been through a converter: sign, quantize or clip."`
