@@ -70,3 +70,14 @@ func Stretches[T any, K comparable](items []T, key func(T) K) (stretches [][]T) 
 	}
 	return stretches
 }
+
+// Transposed returns the columns of a grid, which must have a row.
+func Transposed[T any](grid [][]T) [][]T {
+	columns := make([][]T, len(grid[0]))
+	for _, row := range grid {
+		for k, item := range row {
+			columns[k] = append(columns[k], item)
+		}
+	}
+	return columns
+}

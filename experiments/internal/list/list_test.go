@@ -23,6 +23,7 @@ func TestTheOrderAndTheArgumentAreKept(t *testing.T) {
 		"Distinct":       {Distinct(words), []string{"bb", "a", "", "cc"}},
 		"DistinctBy":     {DistinctBy(words, length), []string{"bb", "a", ""}},
 		"Groups":         {Groups(words, length), [][]string{{"bb", "cc"}, {"a", "a"}, {""}}},
+		"Transposed":     {Transposed([][]int{{1, 2, 3}, {4, 5, 6}}), [][]int{{1, 4}, {2, 5}, {3, 6}}},
 		"the argument":   {words, before},
 	} {
 		if diff := cmp.Diff(c[1], c[0]); diff != "" {

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/list"
@@ -22,7 +24,7 @@ type cell struct {
 	runs       []storedRun
 	// members splits the runs by signal, unless the cell is one of the members.
 	members []*cell
-	known   map[*catalog.Metric]stats.Scores
+	known   map[*catalog.Metric]stats.Scores // the results of scores
 }
 
 type storedRun struct {
@@ -32,12 +34,15 @@ type storedRun struct {
 
 var nmse = catalog.Metrics[0]
 
-// newCell returns the cell of one case's runs.
-func newCell(runs []storedRun) *cell { return &cell{Case: runs[0].Case, runs: runs} }
+func newCell(runs []storedRun) *cell {
+	return &cell{Case: runs[0].Case, runs: runs, known: map[*catalog.Metric]stats.Scores{}}
+}
 
 // pool returns the cell of a set, which may have just one member.
 func pool(members []*cell) *cell {
-	return &cell{Case: members[0].Case, members: members, runs: slices.Concat(list.Map(members, func(m *cell) []storedRun { return m.runs })...)}
+	set := newCell(slices.Concat(list.Map(members, func(m *cell) []storedRun { return m.runs })...))
+	set.members = members
+	return set
 }
 
 // reported returns the cell of a series that has each run's prediction in place of its error.
@@ -60,23 +65,22 @@ func (c *cell) column(name string) [][]float64 {
 	return list.Map(c.runs, func(run storedRun) []float64 { return run.record.Trace[name] })
 }
 
+// scores returns a metric for each run and iteration. The caller must not change it.
 func (c *cell) scores(m *catalog.Metric) stats.Scores {
-	if s, ok := c.known[m]; ok {
-		return s
-	}
-	s := stats.Scores{Runs: c.column(store.NMSE), Scale: m.Scale, Decibels: m.Decibels, Median: c.Experiment.Average == "median", Exact: c.IsLimit()}
-	if m != nmse {
+	s, ok := c.known[m]
+	if !ok {
+		s = stats.Scores{Scale: m.Scale, Decibels: m.Decibels, Median: c.Experiment.Average == "median", Exact: c.IsLimit()}
 		s.Runs = list.Map(c.runs, func(run storedRun) []float64 { return run.scores(m) })
+		c.known[m] = s
 	}
-	if c.known == nil {
-		c.known = map[*catalog.Metric]stats.Scores{}
-	}
-	c.known[m] = s
 	return s
 }
 
 // scores returns a metric at each iteration, with NaN where it is not known.
 func (r storedRun) scores(m *catalog.Metric) []float64 {
+	if stored, ok := r.record.Trace[m.Name]; ok {
+		return stored
+	}
 	values, traits := make([]float64, r.record.Len()), r.Signal.Traits()
 	derived := m.FromNMSE != nil && m.Suits(traits) == nil
 	for t := range values {
@@ -95,11 +99,15 @@ func (c *cell) tabulated(m *catalog.Metric) float64 {
 	if m.Scale != stats.Gain || len(c.members) < 2 {
 		return c.final(m).Value
 	}
-	sum := 0.0
-	for _, member := range c.members {
-		sum += member.final(m).Value
-	}
-	return sum / float64(len(c.members))
+	return mean(c.members, func(member *cell) float64 { return member.final(m).Value })
+}
+
+// mean returns that of f over the items, or NaN if there are none.
+func mean[T any](items []T, f func(T) float64) float64 { return stat.Mean(list.Map(items, f), nil) }
+
+// alive returns the runs that have completed iteration t.
+func (c *cell) alive(t int) []storedRun {
+	return list.Filter(c.runs, func(run storedRun) bool { return t < run.record.Len() })
 }
 
 // broken reports whether a run that a metric would count has broken down by t.
@@ -109,13 +117,10 @@ func (c *cell) broken(m *catalog.Metric, a stats.Average) bool {
 
 // cost returns the mean of a cost over the runs alive at t.
 func (c *cell) cost(name string, t int) float64 {
-	sum, alive := 0.0, 0.0
-	for _, run := range c.runs {
-		if t < run.record.Len() && c.isMeasured() {
-			sum, alive = sum+run.record.At(name, t), alive+1
-		}
+	if !c.isMeasured() {
+		return math.NaN()
 	}
-	return sum / alive
+	return mean(c.alive(t), func(run storedRun) float64 { return run.record.At(name, t) })
 }
 
 // setupOf maps a cost to the part of it that is set-up.
@@ -123,13 +128,7 @@ var setupOf = map[string]string{store.Products: store.SetupProducts, store.Secon
 
 // setup returns the mean part of a cost that went to probing and factoring, or NaN if a run does not tell.
 func (c *cell) setup(name string) float64 {
-	sum, count := 0.0, 0.0
-	for _, run := range c.runs {
-		if t := run.record.Len() - 1; t >= 0 {
-			sum, count = sum+run.record.At(setupOf[name], t), count+1
-		}
-	}
-	return sum / count
+	return mean(c.alive(0), func(run storedRun) float64 { return run.record.At(setupOf[name], run.record.Len()-1) })
 }
 
 // lead is positive when a is the better value of a metric.

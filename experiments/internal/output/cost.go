@@ -23,6 +23,7 @@ func (r *Results) costFigure() figure.Lines {
 	inner := r.experiment.Sweep.Axis("inner")
 	others := list.Filter(r.axes, func(a *spec.Axis) bool { return a != inner })
 	groups := list.Groups(r.cells, func(row []*cell) string { return pointName(others, row[0].Point) })
+	notes := list.Map(list.Transposed(r.cells), setupNote)
 	costs := [][2]string{{store.Seconds, "seconds after set-up"}, {store.Products, "products by A or Aᵀ after set-up"}}
 	return r.lines(r.traced(), len(groups)*len(costs), func(i int) figure.Panel {
 		rows, cost := groups[i/len(costs)], costs[i%len(costs)]
@@ -41,7 +42,7 @@ func (r *Results) costFigure() figure.Lines {
 				if follows {
 					line.Label, line.Color = line.Label+", i="+inner.At(c.Point).Text, ""
 				}
-				line.Label += r.setupNote(s)
+				line.Label += notes[s]
 				panel.Series = append(panel.Series, line)
 			}
 		}
@@ -57,19 +58,15 @@ func (c *cell) costAfterSetup(name string, t int) float64 {
 	return c.cost(name, t)
 }
 
-// setupNote states a series' set-up for the legend, as a range if it varies over the sweep.
-func (r *Results) setupNote(series int) string {
+// setupNote states the set-up of a series' cells for the legend, as a range if it varies over the sweep.
+func setupNote(series []*cell) string {
+	cells := list.Filter(series, func(c *cell) bool { return len(c.alive(0)) > 0 })
+	if cells == nil {
+		return ""
+	}
 	var parts []string
 	for _, cost := range [][2]string{{store.Products, "products"}, {store.Seconds, "s"}} {
-		var all []float64
-		for _, row := range r.cells {
-			if c := row[series]; !math.IsNaN(c.cost(cost[0], 0)) {
-				all = append(all, c.setup(cost[0]))
-			}
-		}
-		if all == nil {
-			return ""
-		}
+		all := list.Map(cells, func(c *cell) float64 { return c.setup(cost[0]) })
 		least, most := slices.Min(all), slices.Max(all)
 		if math.IsNaN(most) {
 			return " (set-up included)" // since an older version stored the runs

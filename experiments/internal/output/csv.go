@@ -168,12 +168,8 @@ func seriesID(s *spec.Series) string {
 func (r *Results) runRows(emit func(...[]string)) {
 	trailing := r.trailingColumns()
 	first := []string{store.NMSE, store.VQ, store.VH, store.TrueVH, store.Alpha, store.Products, store.DenoiserCalls, store.Seconds}
-	var last []string
-	for _, m := range r.metrics() {
-		if m.Score != nil {
-			last = append(last, m.Name)
-		}
-	}
+	scored := list.Filter(r.metrics(), func(m *catalog.Metric) bool { return m.Score != nil })
+	last := list.Map(scored, func(m *catalog.Metric) string { return m.Name })
 	if r.experiment.Version > 1 { // the header of a version 1 spec is fixed
 		last = append(last, store.SetupProducts, store.SetupSeconds)
 	}

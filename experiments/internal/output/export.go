@@ -22,33 +22,24 @@ func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int
 	axes := list.Filter(e.Sweep.Axes, func(a *spec.Axis) bool {
 		return !a.OfCurves() && a.Key != "iterations" && a.Key != "revision" // none of which changes a draw
 	})
-	names, seen := fileNames{}, map[string]bool{}
-	for point, set := range e.Problems {
-		for _, p := range set {
-			if seen[p.DrawKey()] {
-				continue
-			}
-			if err := host.Programs.Start(ctx, p.Operator, 1); err != nil {
+	names := fileNames{}
+	for _, c := range list.DistinctBy(e.Cases, spec.Case.DrawKey) {
+		if err := host.Programs.Start(ctx, c.Operator, 1); err != nil {
+			return count, err
+		}
+		name := names.claim(fileName(e.Name, c.Signal, axes, c.Point))
+		for realization := range e.Realizations {
+			var arrays []arrayio.Named
+			if err := c.WithDraw(ctx, host, realization, func(ctx context.Context, d spec.Draw) (err error) {
+				arrays, err = arraysOf(ctx, c.Problem, d)
+				return err
+			}); err != nil {
 				return count, err
 			}
-			name := names.claim(fileName(e.Name, p.Signal, axes, point))
-			for realization := range e.Realizations {
-				var arrays []arrayio.Named
-				if err := p.WithDraw(ctx, host, realization, func(ctx context.Context, d spec.Draw) (err error) {
-					if p.Noiseless() {
-						d.NoiseVariance = 0
-					}
-					arrays, err = arraysOf(ctx, d, p.Shape())
-					return err
-				}); err != nil {
-					return count, err
-				}
-				if err := arrayio.WriteAll(filepath.Join(dir, fmt.Sprintf("%s-%d%s", name, realization, ext)), arrays); err != nil {
-					return count, err
-				}
-				count++
+			if err := arrayio.WriteAll(filepath.Join(dir, fmt.Sprintf("%s-%d%s", name, realization, ext)), arrays); err != nil {
+				return count, err
 			}
-			seen[p.DrawKey()] = true
+			count++
 		}
 	}
 	return count, nil
@@ -57,9 +48,13 @@ func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int
 // Up to this many values, A is written out even when something shorter defines it.
 const smallMatrix = 1 << 20
 
-func arraysOf(ctx context.Context, d spec.Draw, x catalog.Shape) ([]arrayio.Named, error) {
+// arraysOf returns what the file of a draw holds.
+func arraysOf(ctx context.Context, p *spec.Problem, d spec.Draw) ([]arrayio.Named, error) {
+	if p.Noiseless() {
+		d.NoiseVariance = 0 // and not the tiny one that methods are told
+	}
 	m, n := d.A.Dims()
-	y := catalog.Shape{Height: m, Complex: d.Operator.Complex}
+	x, y := p.Shape(), catalog.Shape{Height: m, Complex: d.Operator.Complex}
 	if y.Complex {
 		y.Height /= 2
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/figure"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/stats"
@@ -24,21 +25,12 @@ const maxPanels = 36
 // writeFigures writes those that suit the experiment, and returns them for the report.
 func (r *Results) writeFigures() (shown []report.Figure, _ error) {
 	e := r.experiment
-	var main figure.Lines
-	var traces *figure.Drawing
 	last, each := e.Metric.Label+" at the last iteration", r.traced().Label+" at each iteration"
-	caption := last + "."
-	switch {
-	case r.axes != nil:
-		main, traces = r.asWished(r.sweepFigure()), r.traceFigure().Draw()
-	case e.Metric.LastOnly:
-		main, traces = r.asWished(r.imagesFigure()), r.traceFigure().Draw()
-	default:
-		l := r.traceFigure()
-		l.Panels[0].Series = append(l.Panels[0].Series, r.published()...)
-		main, caption = r.asWished(l), each+"."
+	main, caption := r.withFigureKeys(r.mainFigure()), each+"."
+	var traces, maps, costs *figure.Drawing
+	if main.Sweep {
+		caption, traces = last+".", r.traceFigure().Draw()
 	}
-	var maps, costs *figure.Drawing
 	if len(e.Sweep.Dims) > 1 {
 		maps = r.mapFigure().Draw()
 	}
@@ -63,6 +55,18 @@ func (r *Results) writeFigures() (shown []report.Figure, _ error) {
 	return shown, r.write(".figure.json")(main.JSON())
 }
 
+// mainFigure shows the final values if there are several or no others, and else every iteration.
+func (r *Results) mainFigure() figure.Lines {
+	if r.axes != nil {
+		return r.sweepFigure()
+	} else if r.experiment.Metric.LastOnly {
+		return r.imagesFigure()
+	}
+	l := r.traceFigure()
+	l.Panels[0].Series = append(l.Panels[0].Series, r.published()...)
+	return l
+}
+
 // writeFigure writes a drawing in every format. Given nil, it removes the files
 // that an earlier form of the experiment has left, which would pass for current ones.
 func (r *Results) writeFigure(suffix string, d *figure.Drawing) error {
@@ -77,22 +81,22 @@ func (r *Results) writeFigure(suffix string, d *figure.Drawing) error {
 	return group.Wait()
 }
 
-// asWished applies the keys of the spec that concern the main figure alone.
-func (r *Results) asWished(l figure.Lines) figure.Lines {
-	wish, lost := r.experiment.Figure, false
-	l.XRange, l.Quantity, l.Legend = wish.X, cmp.Or(wish.YLabel, l.Quantity), wish.Legend
+// withFigureKeys applies the keys of the spec that concern the main figure alone.
+func (r *Results) withFigureKeys(l figure.Lines) figure.Lines {
+	keys, lost := r.experiment.Figure, false
+	l.XRange, l.Quantity, l.Legend = keys.X, cmp.Or(keys.YLabel, l.Quantity), keys.Legend
 	for i := range l.Panels {
 		panel := &l.Panels[i]
-		if panel.XLabel = cmp.Or(wish.XLabel, panel.XLabel); wish.XScale == "" || panel.Categories != nil {
+		if panel.XLabel = cmp.Or(keys.XLabel, panel.XLabel); keys.XScale == "" || panel.Categories != nil {
 			continue
 		}
-		panel.LogX = wish.XScale == "log"
+		panel.LogX = keys.XScale == "log"
 		for k, s := range panel.Series {
 			panel.Series[k].Points = slices.DeleteFunc(s.Points, func(p figure.Point) bool { return panel.LogX && p.X <= 0 })
 			lost = lost || len(panel.Series[k].Points) < len(s.Points)
 		}
 	}
-	if lost && wish.Caption {
+	if lost && keys.Caption {
 		l.Note = strings.TrimSpace(l.Note + " The logarithmic axis leaves out the points at 0 or below.")
 	}
 	return l
@@ -121,7 +125,7 @@ func scaleOf(m *catalog.Metric) figure.Scale {
 // sheet returns what a figure of a metric has around its count panels.
 func (r *Results) sheet(m *catalog.Metric, count int, banded bool) figure.Sheet {
 	e := r.experiment
-	s := figure.Sheet{Title: e.Title, Note: r.caption(count, banded), Quantity: r.label(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height}
+	s := figure.Sheet{Title: e.Title, Note: r.caption(count, banded), Quantity: r.metricLabel(m, ""), Scale: scaleOf(m), Width: e.Width, Height: e.Height}
 	if m == e.Metric {
 		s.Limits = e.Figure.Y
 	}
@@ -165,18 +169,22 @@ func (c *cell) setScores(m *catalog.Metric, t int) stats.Scores {
 	return set
 }
 
-// trace returns the cell's whole curve, with x giving each iteration's place.
-func (c *cell) trace(m *catalog.Metric, x func(t int) float64) figure.Series {
-	line := newLine(c.Series)
-	for t := range c.Iterations {
-		line.Points = append(line.Points, c.point(m, t, x(t)))
+// newLine returns a series' line, with point giving each of its count points.
+func newLine(s *spec.Series, count int, point func(i int) figure.Point) figure.Series {
+	line := figure.Series{Label: s.Label, Style: s.Index, Color: s.Color, Dash: s.Dash, Predicted: s.Predicted && !s.Bound, Bound: s.Bound}
+	for i := range count {
+		line.Points = append(line.Points, point(i))
 	}
 	return line
 }
 
-func newLine(s *spec.Series) figure.Series {
-	return figure.Series{Label: s.Label, Style: s.Index, Color: s.Color, Dash: s.Dash, Predicted: s.Predicted && !s.Bound, Bound: s.Bound}
+// trace returns the cell's whole curve, with x giving each iteration's place.
+func (c *cell) trace(m *catalog.Metric, x func(t int) float64) figure.Series {
+	return newLine(c.Series, c.Iterations, func(t int) figure.Point { return c.point(m, t, x(t)) })
 }
+
+// finalPoint returns the experiment's metric at the last iteration.
+func (c *cell) finalPoint(x float64) figure.Point { return c.point(c.Experiment.Metric, c.last(), x) }
 
 // published gives a curve the style of the one that a claim compares with it.
 func (r *Results) published() (lines []figure.Series) {
@@ -186,9 +194,7 @@ func (r *Results) published() (lines []figure.Series) {
 		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" && !r.isAboutLine(c) }); k >= 0 {
 			line.Style = r.find(0, e.Claims[k].Curve, false).Series.Index
 		}
-		for _, point := range p.Points {
-			line.Points = append(line.Points, figure.Point{X: point[0], Y: point[1]})
-		}
+		line.Points = list.Map(p.Points, func(xy []float64) figure.Point { return figure.Point{X: xy[0], Y: xy[1]} })
 		lines = append(lines, line)
 	}
 	return lines
@@ -206,18 +212,12 @@ func (r *Results) traceFigure() figure.Lines {
 
 // imagesFigure shows a metric of the last iterate, when nothing is swept.
 func (r *Results) imagesFigure() figure.Lines {
-	m := r.experiment.Metric
-	l := r.lines(m, 1, func(int) (panel figure.Panel) {
-		panel.Categories = imageNames(r.cells[0][0])
-		for _, whole := range r.cells[0] {
-			line := newLine(whole.Series)
-			for i, c := range whole.rows() {
-				line.Points = append(line.Points, c.point(m, c.last(), float64(i)))
-			}
-			panel.Series = append(panel.Series, line)
-		}
-		return panel
-	})
+	panel := figure.Panel{Categories: imageNames(r.cells[0][0])}
+	for _, set := range r.cells[0] {
+		rows := set.rows()
+		panel.Series = append(panel.Series, newLine(set.Series, len(rows), func(i int) figure.Point { return rows[i].finalPoint(float64(i)) }))
+	}
+	l := r.lines(r.experiment.Metric, 1, func(int) figure.Panel { return panel })
 	l.Sweep, l.Quantity = true, r.finalLabel()
 	return l
 }

@@ -68,7 +68,7 @@ func TestBandOfASetIsThatOfItsMean(t *testing.T) {
 func TestKeysOfTheFigure(t *testing.T) {
 	r := invented(t, vectors+`figure = { xlabel = "step", ylabel = '$e$', legend = "top-left", xscale = "log" }
 		curve = [{ algorithm = "fista", label = "Mine", best.lambda = [0.1, 0.2] }]`, ".", always(-20))
-	l := r.asWished(r.traceFigure())
+	l := r.withFigureKeys(r.traceFigure())
 	if p := l.Panels[0]; p.XLabel != "step" || l.Quantity != "$e$" || l.Legend != "top-left" || !p.LogX || p.Series[0].Points[0].X != 1 || p.Series[0].Label != "Mine" {
 		t.Errorf("the figure is %+v", l)
 	}

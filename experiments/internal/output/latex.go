@@ -28,11 +28,11 @@ func (r *Results) latex() []byte {
 	}
 	// Long labels would push a table with few rows out of its column, so they become the rows.
 	best, plain := "row", append([][]string{table.Header}, table.Rows...)
-	if keys <= 1 && !r.experiment.IsSet() && width(plain) > max(columnWidth, width(transposed(plain))) {
+	if keys <= 1 && !r.experiment.IsSet() && width(plain) > max(columnWidth, width(list.Transposed(plain))) {
 		if keys == 0 {
 			grid[0], grid[1] = slices.Insert(grid[0], 0, ""), slices.Insert(grid[1], 0, label.LaTeX(table.Caption))
 		}
-		grid, plain, keys, best = transposed(grid), transposed(plain), 1, "column"
+		grid, plain, keys, best = list.Transposed(grid), list.Transposed(plain), 1, "column"
 	}
 	columns := strings.Repeat("l", keys) + strings.Repeat("r", len(grid[0])-keys)
 	if width(plain) > columnWidth {
@@ -72,7 +72,7 @@ func latexScore(score string, strong bool) string {
 
 // width returns the characters that a table of labels takes, with two between its columns.
 func width(grid [][]string) (total int) {
-	for _, column := range transposed(grid) {
+	for _, column := range list.Transposed(grid) {
 		widest := 0
 		for _, cell := range column {
 			widest = max(widest, len([]rune(label.Plain(cell))))
@@ -80,14 +80,4 @@ func width(grid [][]string) (total int) {
 		total += widest + 2
 	}
 	return total
-}
-
-func transposed(grid [][]string) [][]string {
-	columns := make([][]string, len(grid[0]))
-	for _, row := range grid {
-		for k, cell := range row {
-			columns[k] = append(columns[k], cell)
-		}
-	}
-	return columns
 }

@@ -41,13 +41,13 @@ func keyName(a *spec.Axis) string {
 
 func fieldOf(a *spec.Axis) string { return a.Key[strings.LastIndex(a.Key, ".")+1:] }
 
+func valueTexts(a *spec.Axis) []string {
+	return list.Map(a.Values, func(v spec.Value) string { return v.Text })
+}
+
 // valueNames names each value of an axis. It is empty for one that no run has read.
 func valueNames(a *spec.Axis) []string {
-	var numbers []float64
-	var texts []string
-	for _, v := range a.Values {
-		numbers, texts = append(numbers, v.Number), append(texts, v.Text)
-	}
+	numbers, texts := list.Map(a.Values, func(v spec.Value) float64 { return v.Number }), valueTexts(a)
 	if fieldOf(a) == "path" {
 		return stems(texts)
 	}

@@ -42,7 +42,7 @@ func (r *Results) settingsTables() []report.Table {
 		add(f.Key, describe(f.Value))
 	}
 	for _, a := range r.axes {
-		add(a.Key, valuesOf(a))
+		add(a.Key, strings.Join(valueTexts(a), ", "))
 	}
 	for _, p := range e.Published {
 		add("source of "+p.ID, cmp.Or(p.Source, "not given"))
@@ -60,7 +60,7 @@ func (r *Results) settingsTables() []report.Table {
 		t := tables.Value.([]config.Fields)[i]
 		method := describe(t.Without(config.Keys(c)...).Without("denoiser", "best").With("revision", c.Revision))
 		for _, a := range c.Best.Axes {
-			method += fmt.Sprintf(", %s = the best of %s", a.Key, valuesOf(a))
+			method += fmt.Sprintf(", %s = the best of %s", a.Key, strings.Join(valueTexts(a), ", "))
 		}
 		curves.Rows = append(curves.Rows, []string{label.Literal(c.ID), c.Label, label.Literal(method)})
 		if denoiser, _ := t.Get("denoiser"); !denoiser.Omitted {
@@ -68,13 +68,9 @@ func (r *Results) settingsTables() []report.Table {
 		}
 	}
 	denoisers.Rows = list.Map(list.Groups(denoisers.Rows, func(row []string) string { return row[1] }), func(same [][]string) []string {
-		return []string{strings.Join(transposed(same)[0], ", "), same[0][1]}
+		return []string{strings.Join(list.Transposed(same)[0], ", "), same[0][1]}
 	})
 	return []report.Table{general, curves, denoisers}
-}
-
-func valuesOf(a *spec.Axis) string {
-	return strings.Join(list.Map(a.Values, func(v spec.Value) string { return v.Text }), ", ")
 }
 
 // describe writes a value, and settings as "key = value, …".

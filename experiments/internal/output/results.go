@@ -15,7 +15,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/list"
-	"github.com/warmstart/warmstart/experiments/internal/report"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 	"github.com/warmstart/warmstart/experiments/internal/store"
 )
@@ -91,14 +90,7 @@ func bestOf(cases []*cell) (best []*cell) {
 }
 
 // bySeries returns all cells, with each series' points together.
-func (r *Results) bySeries() (cells []*cell) {
-	for s := range r.series {
-		for _, row := range r.cells {
-			cells = append(cells, row[s])
-		}
-	}
-	return cells
-}
+func (r *Results) bySeries() []*cell { return slices.Concat(list.Transposed(r.cells)...) }
 
 // metrics lists those that some signal of the experiment has.
 func (r *Results) metrics() []*catalog.Metric {
@@ -122,16 +114,10 @@ func (r *Results) Write(command string) (string, error) {
 	if err := r.write(".json")(r.manifest(command)); err != nil {
 		return "", err
 	}
-	var (
-		group   errgroup.Group
-		figures []report.Figure
-	)
-	group.Go(r.writeImages)
-	group.Go(func() (err error) {
-		figures, err = r.writeFigures()
-		return err
-	})
-	if err := group.Wait(); err != nil {
+	var images errgroup.Group
+	images.Go(r.writeImages)
+	figures, err := r.writeFigures()
+	if err := errors.Join(err, images.Wait()); err != nil {
 		return "", err
 	}
 	return r.path(".html"), r.write(".html")(r.page(command, figures))

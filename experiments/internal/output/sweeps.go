@@ -27,12 +27,7 @@ func (r *Results) sweepFigure() figure.Lines {
 		first := i * len(places)
 		panel := figure.Panel{Title: pointName(r.axes[len(dim):], first), XLabel: side.Label, LogX: logX, Categories: side.Names}
 		for s, series := range r.series {
-			line := newLine(series)
-			for k, x := range places {
-				c := r.cells[first+k][s]
-				line.Points = append(line.Points, c.point(e.Metric, c.last(), x))
-			}
-			panel.Series = append(panel.Series, line)
+			panel.Series = append(panel.Series, newLine(series, len(places), func(k int) figure.Point { return r.cells[first+k][s].finalPoint(places[k]) }))
 		}
 		if len(e.Sweep.Dims) == 1 {
 			panel.Series = append(panel.Series, r.published()...)
@@ -52,7 +47,7 @@ func (r *Results) mapFigure() figure.HeatMaps {
 	h.X.Label, h.Quantity, h.Legend = cmp.Or(e.Figure.XLabel, h.X.Label), cmp.Or(e.Figure.YLabel, r.finalLabel()), e.Figure.Legend
 	for i := range min(count, maxPanels) {
 		first, s := i/len(r.series)*size, i%len(r.series)
-		cells := list.Map(r.cells[first:first+size], func(row []*cell) figure.Point { return row[s].point(e.Metric, row[s].last(), 0) })
+		cells := list.Map(r.cells[first:first+size], func(row []*cell) figure.Point { return row[s].finalPoint(0) })
 		m := figure.Map{Title: seriesName(r.series[s]), Cells: slices.Collect(slices.Chunk(cells, len(h.X.Values)))}
 		if len(dims) > 2 {
 			m.Title += "; " + pointName(slices.Concat(dims[2:]...), first)

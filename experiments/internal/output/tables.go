@@ -12,14 +12,10 @@ import (
 	"github.com/warmstart/warmstart/stats"
 )
 
-// label names a metric, with its unit.
-func (r *Results) label(m *catalog.Metric, when string) string {
-	label, directions := m.Label, 0
-	for _, row := range r.cells {
-		if m == nmse && row[0].ScoresDirection() {
-			directions++
-		}
-	}
+// metricLabel names a metric, with its unit.
+func (r *Results) metricLabel(m *catalog.Metric, when string) string {
+	label := m.Label
+	directions := len(list.Filter(r.cells, func(row []*cell) bool { return m == nmse && row[0].ScoresDirection() }))
 	if directions == len(r.cells) {
 		label = "error of direction, 1 − cos²"
 	}
@@ -36,9 +32,9 @@ func (r *Results) label(m *catalog.Metric, when string) string {
 func (r *Results) finalLabel() string {
 	e, iterations := r.experiment, r.cells[0][0].Iterations
 	if e.Sweep.Axis("iterations") != nil || iterations == 1 {
-		return r.label(e.Metric, " at the last iteration")
+		return r.metricLabel(e.Metric, " at the last iteration")
 	}
-	return r.label(e.Metric, fmt.Sprintf(" after %d iterations", iterations))
+	return r.metricLabel(e.Metric, fmt.Sprintf(" after %d iterations", iterations))
 }
 
 // lastIteration names the iteration that a table shows.
@@ -72,13 +68,13 @@ func (r *Results) finalTable() report.Table {
 		if m.Scale == stats.Success && m != e.Metric {
 			continue
 		}
-		all = append(all, column{r.label(m, ""), func(c *cell) string { return rounded(m, c.final(m).Value) }})
+		all = append(all, column{r.metricLabel(m, ""), func(c *cell) string { return rounded(m, c.final(m).Value) }})
 		if m == e.Metric {
 			all = append(all, r.spreadColumn(m))
 		}
 	}
 	all = append(all,
-		column{"alive", (*cell).alive},
+		column{"alive", (*cell).survivors},
 		column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 2) }},
 		column{"products", func(c *cell) string { return format(c.cost(store.Products, c.last()), 'f', 0) }})
 	cells := r.bySeries()
@@ -89,8 +85,8 @@ func (r *Results) finalTable() report.Table {
 	return report.Table{Caption: "At " + r.lastIteration(), Header: all.header(), Rows: list.Map(cells, all.row)}
 }
 
-// alive counts the runs that reached the last iteration. A limit has no runs.
-func (c *cell) alive() string {
+// survivors counts the runs that reached the last iteration. A limit has no runs.
+func (c *cell) survivors() string {
 	if c.IsLimit() {
 		return ""
 	}
