@@ -46,7 +46,7 @@ func newColorBar(values []float64, scale Scale, limits Range) colorBar {
 
 // color returns the colour of a cell.
 func (b colorBar) color(c Point) color.NRGBA {
-	if !c.alive() {
+	if c.dead() {
 		return deadShade
 	}
 	return nrgba(b.colors[max(0, min(colorLevels-1, int(b.fraction(c.Y)*colorLevels)))])

@@ -46,9 +46,9 @@ func gapShare(dashes []vg.Length) vg.Length {
 // crossed returns the points that get a cross: in a sweep every broken one,
 // and otherwise the last before the first breakdown, or else the first after.
 func (l Lines) crossed(s Series, f frame) []Point {
-	points := list.Filter(s.Points, func(p Point) bool { return p.Broken && p.alive() })
+	points := list.Filter(s.Points, Point.partlyBroken)
 	if !l.Sweep && slices.ContainsFunc(s.Points, Point.broken) {
-		before := len(list.Filter(s.Points, Point.sound))
+		before := len(list.Filter(s.Points, Point.complete))
 		points = list.Filter(s.Points, Point.alive)[max(0, before-1):]
 		points = points[:min(1, len(points))]
 	}
@@ -82,9 +82,9 @@ func split(line []Point, good func(Point) bool) (goodParts, others [][]Point) {
 // drawLine joins the points, faintly where either end is broken.
 func (l Lines) drawLine(d *Drawing, f frame, s Series) {
 	for _, run := range f.runs(s.Points, Point.alive) {
-		sound, faint := split(run, func(p Point) bool { return !p.Broken })
+		complete, faint := split(run, func(p Point) bool { return !p.Broken })
 		d.stroke(s.style().faintPen(), f.polylines(faint)...)
-		d.stroke(s.style().pen(), f.polylines(sound)...)
+		d.stroke(s.style().pen(), f.polylines(complete)...)
 	}
 }
 
@@ -108,7 +108,7 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	}
 	gap := max(40, f.Size().X/6)
 	next := f.Min.X + gap*vg.Length(s.style().phase)
-	for _, p := range f.visible(list.Filter(s.Points, Point.sound)) {
+	for _, p := range f.visible(list.Filter(s.Points, Point.complete)) {
 		if p.X >= next && !slices.Contains(places, p) {
 			places = append(places, p)
 			next += gap * vg.Length(1+math.Floor(float64((p.X-next)/gap)))

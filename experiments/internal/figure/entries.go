@@ -26,7 +26,7 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 				above, below = above || p.Y > y.max, below || p.Y < y.min
 			}
 			for _, p := range list.Filter(s.Points, func(p Point) bool { return s.measured() && f.x.contains(p.X) }) {
-				faint, dead = faint || p.Broken && p.alive(), dead || l.Sweep && !p.alive()
+				faint, dead = faint || p.partlyBroken(), dead || l.Sweep && p.dead()
 				unreliable = unreliable || p.Unreliable && p.hasInterval()
 			}
 		}
@@ -54,23 +54,16 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 // named only if it has no measured curve.
 func (l Lines) curveEntries() (entries []entry) {
 	all := allSeries(l.Panels)
-	var curves []Series
-	for _, s := range all {
-		if s.Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.measured() && c.Style == s.Style }) || oneLine(s.Label) == "" {
-			continue
-		}
-		if i := slices.IndexFunc(curves, func(c Series) bool { return c.Style == s.Style && c.Label == s.Label && c.Published == s.Published }); i < 0 {
-			curves = append(curves, s)
-		} else {
-			curves[i].Points = slices.Concat(curves[i].Points, s.Points)
-		}
-	}
-	slices.SortStableFunc(curves, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
+	named := list.Filter(all, func(s Series) bool {
+		return oneLine(s.Label) != "" && !(s.Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.measured() && c.Style == s.Style }))
+	})
+	slices.SortStableFunc(named, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
 	joined := slices.ContainsFunc(l.Panels, func(p Panel) bool { return len(p.Categories) == 0 })
-	for _, c := range curves {
+	for _, inEachPanel := range list.Groups(named, func(s Series) [3]any { return [3]any{s.Style, s.Label, s.Published} }) {
+		c := inEachPanel[0]
 		entries = append(entries, entry{c.Label, func(d *Drawing, at vg.Point) {
 			switch {
-			case c.neverAlive():
+			case len(list.Filter(inEachPanel, Series.neverAlive)) == len(inEachPanel):
 				c.style().drawDead(d, at)
 				return
 			case c.measured() && joined:

@@ -1,13 +1,13 @@
 package figure
 
 import (
-	"cmp"
 	"image/color"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 
 	"github.com/warmstart/warmstart/experiments/internal/label"
@@ -21,74 +21,71 @@ const darkGrey = 122
 
 // Draw lays the figure out. It leaves the figure's slices as they are.
 func (h HeatMaps) Draw() *Drawing {
-	columns, xAxis := h.X.axis()
-	rows, yAxis := h.Y.axis()
+	xAxis, yAxis := h.X.axis(), h.Y.axis()
 	p := page{Sheet: h.Sheet, columns: h.columnsFor(len(h.Maps)), aspect: 0.85, yTickWidth: yAxis.labelWidth()}
-	var values []float64
-	var broken, dead bool
+	var all []Point
 	for _, m := range h.Maps {
 		p.panelTitles, p.xLabels = append(p.panelTitles, m.Title), append(p.xLabels, h.X.Label)
-		for _, c := range slices.Concat(m.Cells...) {
-			values = append(values, c.Y)
-			broken, dead = broken || c.Broken && c.alive(), dead || !c.alive()
-		}
+		all = append(all, slices.Concat(m.Cells...)...)
 	}
+	if p.legend = h.legend(all); p.inCorner() {
+		p.Legend = "below" // since every cell holds a result
+	}
+	bar := newColorBar(list.Map(all, func(c Point) float64 { return c.Y }), h.Scale, h.Limits)
+	usual := usualWidth(p.columns) + vg.Inch/2
+	if p.columns == 1 {
+		usual = 4.5 * vg.Inch
+	}
+	d := p.fit(usual, h.Y.Label, func(width, height vg.Length) {
+		bar.label = p.sideLabel(h.Quantity, width, height)
+		p.sidebar = bar.width() + panelGap/2
+		p.xTickHeight = xAxis.labelHeight(max(minPanelWidth, p.panelWidth(width)))
+	})
+	for i, m := range h.Maps {
+		f := frame{d.panels[i], xAxis, yAxis}
+		cells := list.Map(inOrderOf(h.Y, m.Cells), func(row []Point) []Point { return inOrderOf(h.X, row) })
+		drawCells(d, f, cells, bar)
+		for _, s := range h.Lines {
+			drawOverlay(d, f, s, inOrderOf(h.X, h.X.Values), inOrderOf(h.Y, h.Y.Values))
+		}
+		h.annotateCells(d, f, cells, bar)
+		f.drawAxes(d, i%p.columns == 0, false, 0)
+	}
+	bar.draw(d, d.panels[p.columns-1].Max.X+panelGap, d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y)
+	return d
+}
+
+// legend names the lines over the maps, and the marks that any of the cells bear.
+func (h HeatMaps) legend(cells []Point) (key legend) {
 	for _, s := range h.Lines {
 		if oneLine(s.Label) != "" {
-			p.legend.curves = append(p.legend.curves, entry{s.Label, func(d *Drawing, at vg.Point) { d.stroke(s.style().pen(), sampleLine(at)) }})
+			key.curves = append(key.curves, entry{s.Label, func(d *Drawing, at vg.Point) { d.stroke(s.style().pen(), sampleLine(at)) }})
 		}
 	}
 	cross := func(d *Drawing, at vg.Point) {
 		d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
 	}
-	p.legend.explain(broken, someBroke, cross)
-	p.legend.explain(dead, allBroke, func(d *Drawing, at vg.Point) {
+	key.explain(slices.ContainsFunc(cells, Point.partlyBroken), someBroke, cross)
+	key.explain(slices.ContainsFunc(cells, Point.dead), allBroke, func(d *Drawing, at vg.Point) {
 		d.fill(deadShade, swatch(at))
 		cross(d, at)
 	})
-	bar := newColorBar(values, h.Scale, h.Limits)
-	if p.inCorner() {
-		p.Legend = "below" // since every cell holds a result
-	}
-
-	usual := usualWidth(p.columns) + vg.Inch/2
-	if p.columns == 1 {
-		usual = 4.5 * vg.Inch
-	}
-	return h.fit(usual, func(width, height vg.Length) *Drawing {
-		p.yLabel, bar.label = p.sideLabel(h.Y.Label, width, height), p.sideLabel(h.Quantity, width, height)
-		p.sidebar = bar.width() + panelGap/2
-		p.xTickHeight = xAxis.labelHeight(max(minPanelWidth, p.panelWidth(width)))
-		d := p.layOut(width, height)
-		if d == nil {
-			return nil
-		}
-		for i, m := range h.Maps {
-			f := frame{d.panels[i], xAxis, yAxis}
-			cells := list.Map(rows, func(y int) []Point { return list.Map(columns, func(x int) Point { return m.Cells[y][x] }) })
-			drawCells(d, f, cells, bar)
-			for _, s := range h.Lines {
-				drawOverlay(d, f, s, slices.Sorted(slices.Values(h.X.Values)), slices.Sorted(slices.Values(h.Y.Values)))
-			}
-			h.annotateCells(d, f, cells, bar)
-			f.drawAxes(d, i%p.columns == 0, false, 0)
-		}
-		bar.draw(d, d.panels[p.columns-1].Max.X+panelGap, d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y)
-		return d
-	})
+	return key
 }
 
-// axis returns the indices of the columns or rows by increasing value, and
-// an axis on which the k-th of them lies at k.
-func (s Side) axis() (order []int, _ axis) {
-	for i := range s.Values {
-		order = append(order, i)
-	}
+// axis returns one on which the k-th smallest value lies at k.
+func (s Side) axis() axis {
 	if len(s.Names) > 0 {
-		return order, namedAxis(s.Names, true)
+		return namedAxis(s.Names, true)
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(s.Values[a], s.Values[b]) })
-	return order, namedAxis(labelsOf(labelled(slices.Sorted(slices.Values(s.Values)))), false)
+	return namedAxis(labelsOf(labelled(inOrderOf(s, s.Values))), false)
+}
+
+// inOrderOf sorts items, one for each of the side's values, by those values.
+func inOrderOf[T any](s Side, items []T) []T {
+	order := make([]int, len(items))
+	floats.ArgsortStable(slices.Clone(s.Values), order)
+	return list.Map(order, func(i int) T { return items[i] })
 }
 
 // drawCells paints each run of cells of one colour as one rectangle. It reaches
@@ -126,7 +123,7 @@ func (h HeatMaps) annotateCells(d *Drawing, f frame, cells [][]Point, bar colorB
 				d.writeText(text{leastSize.line(h.Scale.valueLabel(c.Y)), centre, at, contrast, false})
 				at.Y -= 7.5
 			}
-			if c.Broken || !c.alive() {
+			if c.Broken || c.dead() {
 				crosses[contrast] = append(crosses[contrast], at)
 			}
 		}

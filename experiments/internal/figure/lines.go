@@ -22,33 +22,29 @@ func (l Lines) Draw() *Drawing {
 	for _, panel := range l.Panels {
 		p.panelTitles, p.xLabels = append(p.panelTitles, panel.Title), append(p.xLabels, panel.XLabel)
 	}
-	return l.fit(usualWidth(p.columns), func(width, height vg.Length) *Drawing {
-		p.yLabel = p.sideLabel(l.Quantity, width, height)
-		length := max(minPanelWidth, p.panelWidth(width))
-		outliers := make([][]outlier, len(l.Panels))
-		var below, labelHeight vg.Length
+	outliers := make([][]outlier, len(l.Panels))
+	var below vg.Length
+	d := p.fit(usualWidth(p.columns), l.Quantity, func(width, _ vg.Length) {
+		length, labelHeight := max(minPanelWidth, p.panelWidth(width)), vg.Length(0)
 		for i, panel := range l.Panels {
 			outliers[i] = l.outliers(panel, frame{rect(0, 0, length, 0), xAxes[i], yAxis})
-			below, labelHeight = max(below, depth(outliers[i], true)), max(labelHeight, xAxes[i].labelHeight(length))
+			labelHeight = max(labelHeight, xAxes[i].labelHeight(length))
 		}
-		p.above, p.xTickHeight = depth(slices.Concat(outliers...), false), below+labelHeight
-		d := p.layOut(width, height)
-		if d == nil {
-			return nil
-		}
-		for i, panel := range l.Panels {
-			f := frame{d.panels[i], xAxes[i], yAxis}
-			f.drawAxes(d, i%p.columns == 0, true, below)
-			l.drawCurves(d, f, panel.Series)
-			for _, o := range outliers[i] {
-				o.draw(d, f.Rectangle)
-			}
-		}
-		if p.inCorner() && d.legend.Size().Y == 0 {
-			p.legend.drawInCorner(d, d.panels[0], l.Legend)
-		}
-		return d
+		p.above, below = depth(slices.Concat(outliers...), false), depth(slices.Concat(outliers...), true)
+		p.xTickHeight = below + labelHeight
 	})
+	for i, panel := range l.Panels {
+		f := frame{d.panels[i], xAxes[i], yAxis}
+		f.drawAxes(d, i%p.columns == 0, true, below)
+		l.drawCurves(d, f, panel.Series)
+		for _, o := range outliers[i] {
+			o.draw(d, f.Rectangle)
+		}
+	}
+	if p.inCorner() && d.legend.Size().Y == 0 {
+		p.legend.drawInCorner(d, d.panels[0], l.Legend)
+	}
+	return d
 }
 
 // arranged returns a copy that is ready to be drawn.
@@ -79,7 +75,7 @@ func (p Panel) offset(s Series) float64 {
 // place on any axis. Along a run, all are broken that follow a broken one.
 func (l Lines) arrangedPoints(given []Point, offset float64) (points []Point) {
 	for _, p := range given {
-		if p.X += offset; !finite(p.X) && !p.alive() && len(points) > 0 {
+		if p.X += offset; !finite(p.X) && p.dead() && len(points) > 0 {
 			// Where none is alive, a curve over cost has no X. Its breakdown
 			// stays with it, just after the point before.
 			p.X = points[len(points)-1].X
@@ -98,18 +94,18 @@ func (l Lines) arrangedPoints(given []Point, offset float64) (points []Point) {
 	return points
 }
 
-func allSeries(panels []Panel) (all []Series) {
-	for _, panel := range panels {
-		all = append(all, panel.Series...)
-	}
-	return all
+func allSeries(panels []Panel) []Series {
+	return slices.Concat(list.Map(panels, func(p Panel) []Series { return p.Series })...)
 }
 
 func (s Series) measured() bool { return !s.Predicted && !s.Published }
 
-func (p Point) alive() bool  { return !math.IsNaN(p.Y) }
+func (p Point) dead() bool   { return math.IsNaN(p.Y) }
+func (p Point) alive() bool  { return !p.dead() }
 func (p Point) broken() bool { return p.Broken }
 
-// sound says whether the point stands for all realizations.
-func (p Point) sound() bool       { return p.alive() && !p.Broken }
-func (p Point) hasInterval() bool { return p.sound() && p.Low < p.High }
+// A point that is alive stands for all realizations, or for the survivors alone.
+func (p Point) complete() bool     { return p.alive() && !p.Broken }
+func (p Point) partlyBroken() bool { return p.alive() && p.Broken }
+
+func (p Point) hasInterval() bool { return p.complete() && p.Low < p.High }

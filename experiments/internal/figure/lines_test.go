@@ -19,6 +19,8 @@ func drawnWith(d *Drawing, p pen) (lines [][]vg.Point) {
 	return lines
 }
 
+func styleOf(index int) style { return Series{Style: index}.style() }
+
 func mean(points []vg.Point) (sum vg.Point) {
 	for _, p := range points {
 		sum = sum.Add(p)

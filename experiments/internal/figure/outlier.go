@@ -36,7 +36,7 @@ func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 	for _, s := range panel.Series {
 		points := l.beyond(s, f)
 		if l.Sweep && s.measured() {
-			points = append(points, list.Filter(s.Points, func(p Point) bool { return !p.alive() && f.x.contains(p.X) })...)
+			points = append(points, list.Filter(s.Points, func(p Point) bool { return p.dead() && f.x.contains(p.X) })...)
 		}
 		for _, p := range points {
 			o := outlier{series: s, point: p, below: p.Y < f.y.min, x: f.atX(p.X) - f.Min.X, side: 1}
@@ -93,7 +93,7 @@ func (o outlier) draw(d *Drawing, panel vg.Rectangle) {
 	}
 	look, tail := o.series.style(), pt(panel.Min.X+o.x, edge+outward*o.distance)
 	middle := tail.Add(pt(0, outward*outlierPitch/2))
-	if !o.point.alive() {
+	if o.point.dead() {
 		look.drawDead(d, middle)
 		return
 	}

@@ -16,19 +16,6 @@ const (
 	minPanelWidth, minPanelHeight = 60, 50
 )
 
-// fit lays a figure out on the sheet. The layout is given a height of 0 to
-// choose one, and returns nil if the page is too small. It is then tried on a
-// larger page and scaled down, so that nothing is ever clipped.
-func (s Sheet) fit(usualWidth vg.Length, layout func(width, height vg.Length) *Drawing) *Drawing {
-	w, h := cmp.Or(vg.Length(s.Width)*vg.Inch, usualWidth), vg.Length(s.Height)*vg.Inch
-	for scale := vg.Length(1); ; scale *= 0.95 {
-		if d := layout(w/scale, h/scale); d != nil {
-			d.scale = scale
-			return d
-		}
-	}
-}
-
 // columnsFor returns how many of n panels go in a row. It prefers a grid that is full and about square.
 func (s Sheet) columnsFor(n int) int {
 	columns := int(math.Ceil(math.Sqrt(float64(n))))
@@ -84,7 +71,22 @@ func (p page) sideLabel(words string, width, height vg.Length) box {
 	return labelSize.wrap(words, length, 0.5)
 }
 
-// layOut draws all that surrounds the panels, and finds their places. It
+// fit draws all that surrounds the panels. On a page that is too small it tries a larger one
+// and scales that down, so that nothing is ever clipped. For each size that it tries, reserve
+// sets the room around the panels; the height is 0 if it is free.
+func (p *page) fit(usualWidth vg.Length, yLabel string, reserve func(width, height vg.Length)) *Drawing {
+	for scale := vg.Length(1); ; scale *= 0.95 {
+		width, height := cmp.Or(vg.Length(p.Width)*vg.Inch, usualWidth)/scale, vg.Length(p.Height)*vg.Inch/scale
+		p.yLabel = p.sideLabel(yLabel, width, height)
+		reserve(width, height)
+		if d := p.layOut(width, height); d != nil {
+			d.scale = scale
+			return d
+		}
+	}
+}
+
+// layOut finds the panels' places on a page of the given size. It
 // returns nil if they would be too small. A legend for a corner is left to the
 // caller if d.legend is empty, and else has gone below since it did not fit.
 func (p page) layOut(width, height vg.Length) *Drawing {

@@ -53,21 +53,16 @@ const (
 	arrowLength = 9
 )
 
-// styleOf returns the look of the curve with the given index.
-func styleOf(index int) style {
-	i := uint(index)
-	return style{
+// style returns the look of the series' index, with what the series overrides.
+func (s Series) style() style {
+	i := uint(s.Style)
+	look := style{
 		color:  curveColors[i%uint(len(curveColors))],
 		dashes: curveDashes[i%uint(len(curveDashes))],
 		marker: curveMarkers[i%uint(len(curveMarkers))],
 		// Multiples of the golden ratio stay well apart, however many there are.
 		phase: math.Mod(0.2+float64(i)*(math.Phi-1), 1),
 	}
-}
-
-// style returns the look of the series' index, with what the series overrides.
-func (s Series) style() style {
-	look := styleOf(s.Style)
 	if s.Color != "" {
 		look.color, _ = ParseColor(s.Color)
 	}
