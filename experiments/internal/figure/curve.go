@@ -13,21 +13,21 @@ import (
 // drawCurves draws a panel's curves layer by layer, so that no curve's band or
 // line hides another's marks.
 func (l Lines) drawCurves(d *Drawing, f frame, all []Series) {
-	measured := list.Filter(all, Series.measured)
+	lines := list.Filter(all, Series.hasLine)
 	// Where curves coincide, the lower one shows through the gaps of the upper.
-	slices.SortStableFunc(measured, func(a, b Series) int {
+	slices.SortStableFunc(lines, func(a, b Series) int {
 		return cmp.Compare(gapShare(a.style().dashes), gapShare(b.style().dashes))
 	})
-	for _, s := range measured {
+	for _, s := range lines {
 		s.style().drawBand(d, f, s.Points)
 	}
-	for _, s := range measured {
+	for _, s := range lines {
 		l.drawLine(d, f, s)
 	}
 	for _, s := range all {
 		s.drawMarkers(d, l.markerPlaces(f, s)...)
 	}
-	for _, s := range measured {
+	for _, s := range lines {
 		// A small marker on the cross says whose it is without colour.
 		look, places := s.style(), f.visible(l.crossed(s, f))
 		look.drawCrosses(d, places...)
@@ -52,7 +52,7 @@ func (l Lines) crossed(s Series, f frame) []Point {
 		points = list.Filter(s.Points, Point.alive)[max(0, before-1):]
 		points = points[:min(1, len(points))]
 	}
-	return list.Filter(points, func(p Point) bool { return s.measured() && f.x.contains(p.X) })
+	return list.Filter(points, func(p Point) bool { return s.hasLine() && f.x.contains(p.X) })
 }
 
 // runs splits points into the unbroken runs of those that pass the test. Named
@@ -92,9 +92,9 @@ func (l Lines) drawLine(d *Drawing, f frame, s Series) {
 // or none if they are bounds, and one on each point that no line reaches.
 func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	switch {
-	case s.Predicted:
+	case s.Kind == Predicted:
 		return spaced(f.visible(s.Points), 9)
-	case l.Sweep && !s.Bound || s.Published:
+	case l.Sweep && s.Kind != Bound || s.Kind == Published:
 		return spaced(f.visible(s.Points), 2)
 	}
 	var places []vg.Point
@@ -103,7 +103,7 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 			places = append(places, f.visible(run)...)
 		}
 	}
-	if s.Bound {
+	if s.Kind == Bound {
 		return places
 	}
 	gap := max(40, f.Size().X/6)

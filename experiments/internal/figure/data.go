@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"strings"
@@ -27,15 +28,7 @@ func (a axis) object(name string) object {
 }
 
 func (s Series) object() object {
-	look, kind := s.style(), "measured"
-	switch {
-	case s.Bound:
-		kind = "bound"
-	case s.Predicted:
-		kind = "predicted"
-	case s.Published:
-		kind = "published"
-	}
+	look, kind := s.style(), cmp.Or(s.Kind, "measured")
 	points := []object{}
 	for _, p := range s.Points {
 		point := object{"x": p.X, "broken": p.Broken}

@@ -16,16 +16,17 @@ const (
 
 // legend returns an entry for each curve, and for each kind of mark in use.
 func (l Lines) legend(xAxes []axis, y axis) legend {
-	var predicted, published, crossed, faint, dead, above, below, unreliable bool
+	kinds := map[Kind]bool{}
+	var crossed, faint, dead, above, below, unreliable bool
 	for i, panel := range l.Panels {
 		f := frame{x: xAxes[i], y: y}
 		for _, s := range panel.Series {
-			predicted, published = predicted || s.Predicted, published || s.Published
+			kinds[s.Kind] = true
 			crossed, dead = crossed || len(l.crossed(s, f)) > 0, dead || s.neverAlive()
 			for _, p := range l.beyond(s, f) {
 				above, below = above || p.Y > y.max, below || p.Y < y.min
 			}
-			for _, p := range list.Filter(s.Points, func(p Point) bool { return s.measured() && f.x.contains(p.X) }) {
+			for _, p := range list.Filter(s.Points, func(p Point) bool { return s.hasLine() && f.x.contains(p.X) }) {
 				faint, dead = faint || p.partlyBroken(), dead || l.Sweep && p.dead()
 				unreliable = unreliable || p.Unreliable && p.hasInterval()
 			}
@@ -38,8 +39,8 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 		cross += " (faint after it: average of the survivors)"
 	}
 	key := legend{curves: l.curveEntries()}
-	key.explain(predicted, "state evolution", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Predicted: true}.drawMarkers(d, at) })
-	key.explain(published, "published", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Published: true}.drawMarkers(d, at) })
+	key.explain(kinds[Predicted], "state evolution", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Kind: Predicted}.drawMarkers(d, at) })
+	key.explain(kinds[Published], "published", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Kind: Published}.drawMarkers(d, at) })
 	key.explain(unreliable, "unreliable interval", func(d *Drawing, at vg.Point) {
 		d.stroke(pen{softInk, 8, []vg.Length{0.4, 2.5}}, segment(at.X-markSampleWidth/2, at.Y, at.X+markSampleWidth/2, at.Y))
 	})
@@ -55,21 +56,21 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 func (l Lines) curveEntries() (entries []entry) {
 	all := allSeries(l.Panels)
 	named := list.Filter(all, func(s Series) bool {
-		return oneLine(s.Label) != "" && !(s.Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.measured() && c.Style == s.Style }))
+		return oneLine(s.Label) != "" && !(s.Kind == Predicted && slices.ContainsFunc(all, func(c Series) bool { return c.hasLine() && c.Style == s.Style }))
 	})
 	slices.SortStableFunc(named, func(a, b Series) int { return cmp.Compare(a.Style, b.Style) })
 	joined := slices.ContainsFunc(l.Panels, func(p Panel) bool { return len(p.Categories) == 0 })
-	for _, inEachPanel := range list.Groups(named, func(s Series) [3]any { return [3]any{s.Style, s.Label, s.Published} }) {
+	for _, inEachPanel := range list.Groups(named, func(s Series) [3]any { return [3]any{s.Style, s.Label, s.Kind == Published} }) {
 		c := inEachPanel[0]
 		entries = append(entries, entry{c.Label, func(d *Drawing, at vg.Point) {
 			switch {
 			case len(list.Filter(inEachPanel, Series.neverAlive)) == len(inEachPanel):
 				c.style().drawDead(d, at)
 				return
-			case c.measured() && joined:
+			case c.hasLine() && joined:
 				d.stroke(c.style().pen(), sampleLine(at))
 			}
-			if !c.Bound || !joined {
+			if c.Kind != Bound || !joined {
 				c.drawMarkers(d, at)
 			}
 		}})
@@ -77,4 +78,4 @@ func (l Lines) curveEntries() (entries []entry) {
 	return entries
 }
 
-func (s Series) neverAlive() bool { return s.measured() && !slices.ContainsFunc(s.Points, Point.alive) }
+func (s Series) neverAlive() bool { return s.hasLine() && !slices.ContainsFunc(s.Points, Point.alive) }

@@ -40,19 +40,26 @@ type Point struct {
 	Unreliable bool
 }
 
+// A Kind says what a series stands for, and so how it is drawn. The zero value
+// is for measured values, which get a line and markers.
+type Kind string
+
+const (
+	// Predicted is the state evolution of the measured series that has the same Style. It gets hollow markers.
+	Predicted Kind = "predicted"
+	// Published values come from elsewhere, and get markers in boxes.
+	Published Kind = "published"
+	// Bound is what no method can beat, and gets a line alone.
+	Bound Kind = "bound"
+)
+
 // A Series is one curve of a panel. Its points may come in any order.
 type Series struct {
 	Label string
 	// Style is the curve's index, which gives it the same look in every panel
 	// and figure.
 	Style int
-	// Predicted marks the state evolution of the measured curve that has the
-	// same Style. All predictions share one legend entry.
-	Predicted bool
-	// Published marks values from elsewhere, which are drawn as marks alone.
-	Published bool
-	// Bound marks what no method can beat, which is drawn as a line alone.
-	Bound bool
+	Kind  Kind
 	// Color and Dash replace the style's, unless they are empty. [ParseColor] must accept
 	// the one, and the other is "solid", "dashed", "dotted" or "dash-dot".
 	Color, Dash string

@@ -75,27 +75,31 @@ func (s mathStyle) set(n label.Node) (b box) {
 
 // group sets terms side by side, with TeX's spaces around relations, operations and functions.
 func (s mathStyle) group(terms []label.Node) (b box) {
-	afterOperand := false
+	afterOperand, space := false, thinSpace*vg.Length(s.size)
 	for i, term := range terms {
 		head := term
 		if term.Kind == label.Scripts {
 			head = term.Args[0]
 		}
 		isOneOf := func(signs string) bool { return head.Kind == label.Symbol && strings.ContainsAny(head.Text, signs) }
-		var before, after bool
+		var before, after vg.Length
 		switch {
 		case s.tight:
 		case isOneOf("=<>≤≥≠≈≡∼→←"), afterOperand && isOneOf("+−±×·"):
-			before, after = true, true
+			before, after = space, space
 		case isOneOf(",;"):
-			after = true
+			after = space
 		case head.Kind == label.Function:
-			before, after = afterOperand, i+1 < len(terms) && terms[i+1].Text != "("
+			if afterOperand {
+				before = space
+			}
+			if i+1 < len(terms) && terms[i+1].Text != "(" {
+				after = space
+			}
 		}
-		space := map[bool]vg.Length{true: thinSpace * vg.Length(s.size)}
-		b.put(s.set(term), pt(b.width+space[before], 0))
-		b.width += space[after]
-		afterOperand = !after && !isOneOf("([{")
+		b.put(s.set(term), pt(b.width+before, 0))
+		b.width += after
+		afterOperand = after == 0 && !isOneOf("([{")
 	}
 	return b
 }

@@ -154,7 +154,7 @@ func (l Lines) xAxes() []axis {
 				if l.Sweep || p.alive() {
 					xs = append(xs, p.X)
 				}
-				if l.Sweep && !series.Published {
+				if l.Sweep && series.Kind != Published {
 					swept = append(swept, p.X)
 				}
 			}

@@ -98,7 +98,7 @@ func allSeries(panels []Panel) []Series {
 	return slices.Concat(list.Map(panels, func(p Panel) []Series { return p.Series })...)
 }
 
-func (s Series) measured() bool { return !s.Predicted && !s.Published }
+func (s Series) hasLine() bool { return s.Kind != Predicted && s.Kind != Published }
 
 func (p Point) dead() bool   { return math.IsNaN(p.Y) }
 func (p Point) alive() bool  { return !p.dead() }

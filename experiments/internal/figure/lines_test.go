@@ -138,7 +138,7 @@ func TestArrowSitsOnTheFrameWithItsValue(t *testing.T) {
 
 func TestBoundIsALineAlone(t *testing.T) {
 	s := curve("bound", 0, -1, -2, -3)
-	s.Bound = true
+	s.Kind = Bound
 	l := onePanel(s)
 	for _, l.Sweep = range []bool{false, true} {
 		d := l.Draw()
@@ -150,7 +150,7 @@ func TestBoundIsALineAlone(t *testing.T) {
 
 func TestLegendNamesEachCurveOnce(t *testing.T) {
 	series := []Series{curve("A", 0, -1, -2), curve("B", 1, -1, -3), curve("A, predicted", 0, -1, -2), curve("C", 2, -1, -4)}
-	series[2].Predicted, series[3].Predicted = true, true
+	series[2].Kind, series[3].Kind = Predicted, Predicted
 	d := Lines{Panels: []Panel{{Series: series}, {Series: series}}}.Draw()
 	for label, want := range map[string]int{"A": 1, "B": 1, "C": 1, "A, predicted": 0, "state evolution": 1, "first breakdown": 0} {
 		if got := count(d, label); got != want {
@@ -207,7 +207,7 @@ func TestPublishedValuesAndCategoriesAreNotJoined(t *testing.T) {
 	s := curve("A", 1, -1, -2, -3)
 	categories := onePanel(s)
 	categories.Panels[0].Categories = []string{"a", "b", "c"}
-	s.Published = true
+	s.Kind = Published
 	for key, l := range map[string]Lines{"published": onePanel(s), "c": categories} {
 		d := l.Draw()
 		lines, markers := drawnWith(d, s.style().pen()), drawnWith(d, pen{color: s.style().color})

@@ -35,7 +35,7 @@ const (
 func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 	for _, s := range panel.Series {
 		points := l.beyond(s, f)
-		if l.Sweep && s.measured() {
+		if l.Sweep && s.hasLine() {
 			points = append(points, list.Filter(s.Points, func(p Point) bool { return p.dead() && f.x.contains(p.X) })...)
 		}
 		for _, p := range points {
@@ -68,7 +68,7 @@ func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 func (l Lines) beyond(s Series, f frame) []Point {
 	offScale := func(p Point) bool { return !f.y.contains(p.Y) }
 	shown := list.Filter(s.Points, func(p Point) bool { return p.alive() && f.x.contains(p.X) })
-	if l.Sweep || s.Published || len(shown) == 0 {
+	if l.Sweep || s.Kind == Published || len(shown) == 0 {
 		return list.Filter(shown, offScale)
 	} else if crossed := list.Filter(l.crossed(s, f), offScale); len(crossed) > 0 || slices.ContainsFunc(shown, Point.broken) {
 		return crossed

@@ -92,7 +92,7 @@ func TestLayoutOfRandomFigures(t *testing.T) {
 				panel.Categories = append(panel.Categories, words())
 			}
 			for range rng.IntN(4) {
-				s := Series{Label: words(), Style: rng.IntN(30) - 2, Predicted: rng.IntN(5) == 0, Published: rng.IntN(5) == 0}
+				s := Series{Label: words(), Style: rng.IntN(30) - 2, Kind: []Kind{"", "", Predicted, Published, Bound}[rng.IntN(5)]}
 				for range rng.IntN(5) {
 					s.Points = append(s.Points, Point{value(), value(), value(), value(), rng.IntN(3) == 0, rng.IntN(4) == 0})
 				}

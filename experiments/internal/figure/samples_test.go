@@ -56,7 +56,7 @@ const markup = `<b>&"=1+1 $x$`
 // awkward has every kind of curve and label that could spoil a figure.
 func awkward() Lines {
 	prediction := settling("VAMP", 0, -7.5, -17.5, 1.6, 30, 30)
-	prediction.Predicted = true
+	prediction.Kind = Predicted
 	wide := settling("a long label that goes on and on, well past the width of any legend column, κ δ − ‖x‖² λ† ≤ ∞", 5, -2, -9, 3, 30, 30)
 	wide.Points[20].Low, wide.Points[20].High = -inf, 500
 	l := onePanel(
@@ -158,7 +158,7 @@ func formulas() Lines {
 // psnr has a collapse, a published curve, and a band that becomes unreliable.
 func psnr() Lines {
 	published, unsure := curve("Metzler et al.", 3, 15, 22, 25.5, 27, 27.6), settling("unsure", 1, 12, 26, 3, 30, 30)
-	published.Published = true
+	published.Kind = Published
 	for i := range published.Points {
 		published.Points[i].X *= 6
 	}
@@ -205,7 +205,7 @@ func successMap() HeatMaps {
 		}
 	}
 	h.Lines = []Series{
-		{Label: `$\ell_1$ limit`, Published: true, Points: []Point{{X: 0.5, Y: 0.1}, {X: 10, Y: 0.5}, {X: 2000, Y: 1}}},
+		{Label: `$\ell_1$ limit`, Kind: Published, Points: []Point{{X: 0.5, Y: 0.1}, {X: 10, Y: 0.5}, {X: 2000, Y: 1}}},
 		{Label: "another", Style: 1, Points: []Point{{X: 1, Y: 0.6}, {X: 1000, Y: 0.3}}},
 	}
 	return h

@@ -109,11 +109,11 @@ func (s style) drawMarkers(d *Drawing, places ...vg.Point) {
 
 // drawMarkers draws a prediction's markers hollow, and published ones in boxes.
 func (s Series) drawMarkers(d *Drawing, places ...vg.Point) {
-	switch look := s.style(); {
-	case s.Published:
+	switch look := s.style(); s.Kind {
+	case Published:
 		d.outline(pen{color: ink, width: 0.5}, stamp(polygon(4, 45, 4.8), 1, places)...)
 		d.fill(look.color, stamp(look.marker, 0.85, places)...)
-	case s.Predicted:
+	case Predicted:
 		d.outline(pen{color: look.color, width: 0.7}, stamp(look.marker, hollowScale, places)...)
 	default:
 		look.drawMarkers(d, places...)

@@ -171,7 +171,12 @@ func (c *cell) setScores(m *catalog.Metric, t int) stats.Scores {
 
 // newLine returns a series' line, with point giving each of its count points.
 func newLine(s *spec.Series, count int, point func(i int) figure.Point) figure.Series {
-	line := figure.Series{Label: s.Label, Style: s.Index, Color: s.Color, Dash: s.Dash, Predicted: s.Predicted && !s.Bound, Bound: s.Bound}
+	line := figure.Series{Label: s.Label, Style: s.Index, Color: s.Color, Dash: s.Dash}
+	if s.Bound {
+		line.Kind = figure.Bound
+	} else if s.Predicted {
+		line.Kind = figure.Predicted
+	}
 	for i := range count {
 		line.Points = append(line.Points, point(i))
 	}
@@ -190,7 +195,7 @@ func (c *cell) finalPoint(x float64) figure.Point { return c.point(c.Experiment.
 func (r *Results) published() (lines []figure.Series) {
 	e := r.experiment
 	for i, p := range e.Published {
-		line := figure.Series{Label: p.Label, Style: len(e.Curves) + i, Color: p.Color, Dash: p.Dash, Published: true}
+		line := figure.Series{Label: p.Label, Style: len(e.Curves) + i, Color: p.Color, Dash: p.Dash, Kind: figure.Published}
 		if k := slices.IndexFunc(e.Claims, func(c spec.Claim) bool { return c.Of == p.ID && c.Is == "within" && !r.isAboutLine(c) }); k >= 0 {
 			line.Style = r.find(0, e.Claims[k].Curve, false).Series.Index
 		}

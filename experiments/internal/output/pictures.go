@@ -100,7 +100,7 @@ func plotsOf(captions []string, signals [][]float64) report.Figure {
 	shown := min(len(signals[0]), 200)
 	plots := figure.Lines{Sheet: figure.Sheet{Quantity: "value", Scale: figure.Amplitude, Legend: "none"}}
 	for i, values := range signals {
-		line := figure.Series{Bound: true} // a line alone, since markers would pass for features of the signal
+		line := figure.Series{Kind: figure.Bound} // a line alone, since markers would pass for features of the signal
 		for k, v := range values[:shown] {
 			line.Points = append(line.Points, figure.Point{X: float64(k), Y: v})
 		}
