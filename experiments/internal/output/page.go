@@ -21,7 +21,7 @@ func (r *Results) page(command string, figures []report.Figure) ([]byte, error) 
 	e := r.experiment
 	p := report.Page{
 		Name: e.Name, Title: e.Title, Summary: r.setting() + ".", Remarks: r.remarks(), Notes: r.notes(), Command: command, Figures: figures,
-		Verdicts: r.Verdicts, Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: r.settingsTables(),
+		Verdicts: r.Verdicts, Results: []report.Table{r.shortened(r.finalTable(), mostRows)}, Settings: slices.Insert(r.curveTables(), 0, r.experimentTable()),
 	}
 	if e.IsSet() || r.axes != nil { // else it is one row of what the other has
 		p.Results = slices.Insert(p.Results, 0, r.shortened(r.paperTable(), mostRows))
@@ -33,7 +33,8 @@ func (r *Results) page(command string, figures []report.Figure) ([]byte, error) 
 	return p.Render()
 }
 
-func (r *Results) settingsTables() []report.Table {
+// experimentTable has the settings that all curves share, and says what computed the runs.
+func (r *Results) experimentTable() report.Table {
 	e, build := r.experiment, machine.Program()
 	general := report.Table{Caption: "Experiment", Header: []string{"setting", "value"}}
 	add := func(key, value string) { general.Rows = append(general.Rows, []string{key, value}) }
@@ -52,11 +53,15 @@ func (r *Results) settingsTables() []report.Table {
 	}
 	add("processor", strings.Join(r.processors, " and "))
 	add("program", fmt.Sprintf("warmstart %s, numerics %d, %s", build.Version, spec.Numerics, build.Go))
+	return general
+}
 
+// curveTables has each curve's method, and then the denoisers, each with the curves that use it.
+func (r *Results) curveTables() []report.Table {
 	curves := report.Table{Caption: "Curves", Header: []string{"id", "label", "method"}, Labels: true}
 	denoisers := report.Table{Caption: "Denoisers", Header: []string{"curves", "settings"}}
 	tables, _ := r.resolved.Get("curve")
-	for i, c := range e.Curves {
+	for i, c := range r.experiment.Curves {
 		t := tables.Value.([]config.Fields)[i]
 		method := describe(t.Without(config.Keys(c)...).Without("denoiser", "best").With("revision", c.Revision))
 		for _, a := range c.Best.Axes {
@@ -70,7 +75,7 @@ func (r *Results) settingsTables() []report.Table {
 	denoisers.Rows = list.Map(list.Groups(denoisers.Rows, func(row []string) string { return row[1] }), func(same [][]string) []string {
 		return []string{strings.Join(list.Transposed(same)[0], ", "), same[0][1]}
 	})
-	return []report.Table{general, curves, denoisers}
+	return []report.Table{curves, denoisers}
 }
 
 // describe writes a value, and settings as "key = value, …".

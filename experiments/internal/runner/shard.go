@@ -5,8 +5,6 @@ import (
 	"encoding/hex"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
@@ -18,11 +16,8 @@ const maxShards = 1_000_000
 
 // UnmarshalText reads "K/N".
 func (s *Shard) UnmarshalText(text []byte) error {
-	index, count, _ := strings.Cut(string(text), "/")
-	var indexErr, countErr error
-	s.Index, indexErr = strconv.Atoi(index)
-	s.Count, countErr = strconv.Atoi(count)
-	if indexErr != nil || countErr != nil || s.Index < 0 || s.Index >= s.Count || s.Count > maxShards {
+	_, err := fmt.Sscanf(string(text), "%d/%d\n", &s.Index, &s.Count) // the newline refuses anything more
+	if err != nil || s.Index < 0 || s.Index >= s.Count || s.Count > maxShards {
 		return fmt.Errorf("want K/N, with K from 0 to N−1 and N at most %d, but found %q", maxShards, text)
 	}
 	return nil

@@ -33,7 +33,8 @@ const (
 	tooMany       = "use fewer realizations, curves, images or swept values"
 )
 
-func (r *resolver) readCases() error {
+// readProblems resolves each point's problems. It stops as soon as they would make too many runs.
+func (r *resolver) readProblems() error {
 	perProblem := 0.0
 	for _, s := range r.Series {
 		perProblem += s.Best.size() * float64(max(r.Realizations, 1))
@@ -53,7 +54,11 @@ func (r *resolver) readCases() error {
 	} else if iterations > maxIterations {
 		return r.at.Errorf("it asks for %.0f iterations in all, and the limit is %d; %s", iterations, maxIterations, tooMany)
 	}
+	return nil
+}
 
+// readCases plans each series for each problem.
+func (r *resolver) readCases() error {
 	for point, set := range r.Problems {
 		for _, p := range set {
 			for _, s := range r.Series {

@@ -35,25 +35,19 @@ func (c Claim) Span(iterations int) (from, at int) {
 	return from, max(from, at)
 }
 
-func (r *resolver) readClaims() error {
-	for _, e := range r.table["claim"].List() {
-		if indexFold(r.dropped, e.Get("of").Word()) >= 0 {
-			r.env.Notef("%v", e.Place.Errorf("the claim is left out, with its published curve"))
-			continue
-		}
-		if r.Realizations == 0 && e.Get("is").Word() == "predicted" {
-			r.env.Notef("%v", e.Place.Errorf("the claim is left out, since there are no realizations"))
-			continue
-		}
-		c, err := r.readClaim(e)
-		switch {
-		case errors.As(err, new(otherMetric)) && r.fromFlag(r.table["metric"]) && !r.fromFlag(e):
-			r.env.Notef("%v", e.Place.Errorf("the claim is left out, since it does not suit the metric %s", r.Metric.Name))
-		case err != nil:
-			return err
-		default:
-			r.Claims = append(r.Claims, c)
-		}
+// addClaim leaves out a claim that a flag has made meaningless, with a note.
+func (r *resolver) addClaim(e config.Entry, t config.Table) error {
+	switch c, err := r.readClaim(t, e.Place); {
+	case indexFold(r.dropped, t["of"].Word()) >= 0:
+		r.env.Notef("%v", e.Place.Errorf("the claim is left out, with its published curve"))
+	case r.Realizations == 0 && t["is"].Word() == "predicted":
+		r.env.Notef("%v", e.Place.Errorf("the claim is left out, since there are no realizations"))
+	case errors.As(err, new(otherMetric)) && r.fromFlag(r.table["metric"]) && !r.fromFlag(e):
+		r.env.Notef("%v", e.Place.Errorf("the claim is left out, since it does not suit the metric %s", r.Metric.Name))
+	case err != nil:
+		return err
+	default:
+		r.Claims = append(r.Claims, c)
 	}
 	return nil
 }
@@ -61,64 +55,65 @@ func (r *resolver) readClaims() error {
 // otherMetric is the fault of a claim that would suit another metric.
 type otherMetric struct{ error }
 
-func (r *resolver) readClaim(e config.Entry) (c Claim, _ error) {
-	t, err := e.Table()
-	if err != nil {
-		return c, err
-	}
+func (r *resolver) readClaim(t config.Table, at config.Place) (c Claim, err error) {
 	if err := t.Without("where").Decode(&c); err != nil {
 		return c, err
 	}
 	if c.Where, err = r.readWhere(t["where"]); err != nil {
 		return c, err
 	}
-	if err := r.checkClaimKeys(c.Is, t, e.Place); err != nil {
+	if err := r.checkClaimKeys(c.Is, t, at); err != nil {
 		return c, err
 	}
-	i, err := findID(c.Curve, r.ids()[:len(r.Curves)], t["curve"])
-	if err != nil {
+	if err := r.findCurves(&c, t, at); err != nil {
 		return c, err
-	}
-	if c.Curve = r.Curves[i].ID; c.Is == "predicted" && r.Curves[i].Predict == "" {
-		return c, e.Place.Errorf(`the curve %q needs predict = true, or "limit"`, c.Curve)
-	}
-	if t.Has("of") {
-		j, err := findID(c.Of, r.ids(), t["of"])
-		switch {
-		case err != nil:
-			return c, err
-		case j == i:
-			return c, t["of"].Place.Errorf("the claim compares %q with itself", c.Curve)
-		case j >= len(r.Curves) && !r.Published[j-len(r.Curves)].isFunction():
-			return c, t["of"].Place.Errorf("%q has two values at one x, so nothing can be compared with it", c.Of)
-		case j >= len(r.Curves) && len(r.Sweep.Dims) > 1 && (c.Is != "within" || r.Metric.Scale != stats.Success || !r.Sweep.Dims[1][0].IsNumeric()):
-			return c, t["of"].Place.Errorf(`over two swept keys a published curve is a line on the heat map; the one claim about it is "within", for the metric success over numbers`)
-		}
-		c.Of = r.ids()[j]
-	}
-	if c.From != nil && c.At != nil && *c.From > *c.At {
-		return c, e.Place.Errorf("from = %d lies after at = %d", *c.From, *c.At)
-	}
-	if c.Products > 0 {
-		if err := r.checkBudget(c); err != nil {
-			return c, t["products"].Place.Wrap(err)
-		}
-	} else if r.Sweep.Axis("iterations") == nil {
-		from, at := c.Span(r.Cases[0].Iterations)
-		c.From, c.At = &from, &at
-	}
-	if scored := c.Of != "" || c.Is == "predicted"; scored && r.Metric.LastOnly && slices.ContainsFunc(r.Cases, func(one Case) bool {
-		from, _ := c.Span(one.Iterations)
-		return from < one.Iterations-1
-	}) {
-		return c, otherMetric{e.Place.Errorf("%s is known for the last iterate only; leave out at and from", r.Metric.Name)}
 	}
 	if c.Says == "" {
 		if c.Says = c.sentence(); c.Products > 0 {
 			c.Says += fmt.Sprintf(", after %d products", c.Products)
 		}
 	}
+	switch {
+	case c.From != nil && c.At != nil && *c.From > *c.At:
+		return c, at.Errorf("from = %d lies after at = %d", *c.From, *c.At)
+	case c.Products > 0:
+		return c, t["products"].Place.Wrap(r.checkBudget(c))
+	case r.Sweep.Axis("iterations") == nil:
+		first, last := c.Span(r.Cases[0].Iterations)
+		c.From, c.At = &first, &last
+	}
+	if scored := c.Of != "" || c.Is == "predicted"; scored && r.Metric.LastOnly && slices.ContainsFunc(r.Cases, func(one Case) bool {
+		from, _ := c.Span(one.Iterations)
+		return from < one.Iterations-1
+	}) {
+		return c, otherMetric{at.Errorf("%s is known for the last iterate only; leave out at and from", r.Metric.Name)}
+	}
 	return c, nil
+}
+
+// findCurves checks the curves that a claim names, and spells their ids as they do.
+func (r *resolver) findCurves(c *Claim, t config.Table, at config.Place) error {
+	ids, run := r.ids(), len(r.Curves) // the published ones come last
+	i, j := indexFold(ids[:run], c.Curve), indexFold(ids, c.Of)
+	if i < 0 {
+		return t["curve"].Place.Wrap(config.Unknown("curve", c.Curve, ids[:run]))
+	}
+	switch c.Curve = ids[i]; {
+	case c.Is == "predicted" && r.Curves[i].Predict == "":
+		return at.Errorf(`the curve %q needs predict = true, or "limit"`, c.Curve)
+	case !t.Has("of"):
+		return nil
+	case j < 0:
+		return t["of"].Place.Wrap(config.Unknown("curve", c.Of, ids))
+	case j == i:
+		return t["of"].Place.Errorf("the claim compares %q with itself", c.Curve)
+	case j >= run && !r.Published[j-run].isFunction():
+		return t["of"].Place.Errorf("%q has two values at one x, so nothing can be compared with it", c.Of)
+	case j >= run && len(r.Sweep.Dims) > 1 && (c.Is != "within" || r.Metric.Scale != stats.Success || !r.Sweep.Dims[1][0].IsNumeric()):
+		return t["of"].Place.Errorf(`over two swept keys a published curve is a line on the heat map; the one claim about it is "within", for the metric success over numbers`)
+	}
+	c.Of = ids[j]
+	return nil
 }
 
 // checkBudget is for a claim that gives products.
@@ -172,11 +167,4 @@ func (c Claim) sentence() string {
 		return c.Curve + " becomes unstable"
 	}
 	return c.Curve + " " + c.Is
-}
-
-func findID(id string, ids []string, e config.Entry) (int, error) {
-	if i := indexFold(ids, id); i >= 0 {
-		return i, nil
-	}
-	return 0, e.Place.Wrap(config.Unknown("curve", id, ids))
 }

@@ -65,37 +65,11 @@ func idOf(curve config.Table) string {
 	return cmp.Or(id, curve["algorithm"].Word(), "curve")
 }
 
-func (r *resolver) readCurves() error {
-	for i, e := range r.table["curve"].List() {
-		c, err := readCurve(e, r.Sweep)
-		if err != nil {
-			return err
-		}
-		if err := r.checkLook(c.Look, e); err != nil {
-			return err
-		}
-		r.Curves = append(r.Curves, c)
-		switch {
-		case r.Realizations == 0 && c.Predict == limit:
-			r.Series = append(r.Series, &Series{c, i, false, limit})
-		case c.Predict != "":
-			r.Series = append(r.Series, &Series{c, i, false, ""}, &Series{c, i, true, c.Predict})
-		default:
-			r.Series = append(r.Series, &Series{c, i, false, ""})
-		}
-	}
-	return nil
-}
-
-// readCurve reads the keys that are the same at every point.
-func readCurve(e config.Entry, sweep Sweep) (*Curve, error) {
-	t, err := e.Table()
-	if err != nil {
-		return nil, err
-	}
+// addCurve reads the keys that are the same at every point.
+func (r *resolver) addCurve(e config.Entry, t config.Table) (err error) {
 	c := &Curve{entry: e}
 	if err := t.Only(config.Keys(c)...).Decode(c); err != nil {
-		return nil, err
+		return err
 	}
 	if c.Predict == "false" {
 		c.Predict = ""
@@ -103,19 +77,36 @@ func readCurve(e config.Entry, sweep Sweep) (*Curve, error) {
 	c.ID = idOf(t)
 	c.Label = cmp.Or(c.Label, c.ID)
 	if c.Best, err = newSweep(t["best"], nil, nil); err != nil {
-		return nil, err
+		return err
 	}
+	if err := cmp.Or(c.checkBest(r.Sweep), r.checkLook(c.Look, e)); err != nil {
+		return err
+	}
+	switch i := len(r.Curves); {
+	case r.Realizations == 0 && c.Predict == limit:
+		r.Series = append(r.Series, &Series{c, i, false, limit})
+	case c.Predict != "":
+		r.Series = append(r.Series, &Series{c, i, false, ""}, &Series{c, i, true, c.Predict})
+	default:
+		r.Series = append(r.Series, &Series{c, i, false, ""})
+	}
+	r.Curves = append(r.Curves, c)
+	return nil
+}
+
+// checkBest refuses to tune a key that is not the curve's, or that has a value already.
+func (c *Curve) checkBest(sweep Sweep) error {
 	for _, a := range c.Best.Axes {
 		switch {
 		case !a.OfCurves():
-			return nil, a.written.Place.Errorf("all curves face the same %s; best takes keys of the algorithm and the denoiser", a.Key)
+			return a.written.Place.Errorf("all curves face the same %s; best takes keys of the algorithm and the denoiser", a.Key)
 		case c.sets(a):
-			return nil, a.written.Place.Errorf("the curve also sets %s outright; keep one", a.Key)
+			return a.written.Place.Errorf("the curve also sets %s outright; keep one", a.Key)
 		case c.hasOwnSweep(sweep, a):
-			return nil, a.written.Place.Errorf("%s is also swept for this curve; keep one", a.Key)
+			return a.written.Place.Errorf("%s is also swept for this curve; keep one", a.Key)
 		}
 	}
-	return c, nil
+	return nil
 }
 
 // sets reports whether the curve's own table has an axis's key.

@@ -90,18 +90,33 @@ func (f *File) Resolve(name string, o Overrides) (*Experiment, error) {
 	if err := r.readTable(f.defaults, own, o); err != nil {
 		return nil, err
 	}
-	var err error
-	if e.Sweep, err = r.sweepOf(e.table); err != nil {
-		return nil, err
-	}
 	// The cheap checks come before the signals and matrices are read.
-	for _, step := range []func() error{r.readCurves, r.readFigure, r.readPublished, r.readCases, r.readClaims} {
+	for _, step := range []func() error{
+		r.each("curve", r.addCurve), r.readFigure, r.each("published", r.addPublished),
+		r.readProblems, r.readCases, r.each("claim", r.addClaim),
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
 	e.Notes, e.InputBytes = f.env.Notes, f.env.Bytes
 	return e, nil
+}
+
+// each returns the step that adds each table in the list under a key.
+func (r *resolver) each(key string, add func(config.Entry, config.Table) error) func() error {
+	return func() error {
+		for _, e := range r.table[key].List() {
+			t, err := e.Table()
+			if err != nil {
+				return err
+			}
+			if err := add(e, t); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 }
 
 func (r *resolver) sweepOf(t config.Table) (Sweep, error) {
@@ -139,7 +154,10 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 	if r.table = t; r.shrinks(t["realizations"]) {
 		r.Realizations = min(r.Realizations, quickRealizations)
 	}
-	r.Metric, err = catalog.MetricNamed(t["metric"])
+	if r.Metric, err = catalog.MetricNamed(t["metric"]); err != nil {
+		return err
+	}
+	r.Sweep, err = r.sweepOf(t)
 	return err
 }
 

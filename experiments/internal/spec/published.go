@@ -64,46 +64,38 @@ func axesOf(t config.Table) string {
 	return fmt.Sprint(metricOf(t), slices.Sorted(maps.Keys(sweep)), columnOf(sweep["over"].Word()))
 }
 
-func (r *resolver) readPublished() error {
-	for _, e := range r.table["published"].List() {
-		t, err := e.Table()
-		if err != nil {
-			return err
-		}
-		p := new(Published)
-		if err := t.Decode(p, "file"); err != nil {
-			return err
-		}
-		switch {
-		case axesOf(r.table) != axesOf(r.unflagged) && !r.fromFlag(e):
-			r.env.Notef("%s: the published curve %s is left out, since a flag has changed the metric or the swept keys", r.Name, p.ID)
-			r.dropped = append(r.dropped, p.ID)
-			continue
-		case p.ID == "":
-			return e.Place.Errorf(`"id" is missing`)
-		case !t.Has("file") && len(p.Points) == 0:
-			return e.Place.Errorf("a published curve needs points or a file")
-		case t.Has("file") && len(p.Points) > 0:
-			return e.Place.Errorf("a published curve takes points or a file, and not both")
-		case t.Has("file"):
-			if p.Points, err = r.readPoints(t["file"], p.ID); err != nil {
-				return t["file"].Place.Wrap(err)
-			}
-		}
-		for i, e := range t["points"].List() {
-			if len(p.Points[i]) != 2 {
-				return e.Place.Errorf("want a pair [x, y], in a list such as [[0, -6.8], [5, -32.7]]")
-			}
-		}
-		if err := r.checkLook(p.Look, e); err != nil {
-			return err
-		}
-		if r.Metric.LastOnly && r.Sweep.Axes == nil {
-			r.env.Notef("%s: the published curve %s is not drawn, since %s has no x axis without a sweep", r.Name, p.ID, r.Metric.Name)
-		}
-		p.Label = cmp.Or(p.Label, p.ID)
-		r.Published = append(r.Published, p)
+func (r *resolver) addPublished(e config.Entry, t config.Table) (err error) {
+	p := new(Published)
+	if err := t.Decode(p, "file"); err != nil {
+		return err
 	}
+	switch {
+	case axesOf(r.table) != axesOf(r.unflagged) && !r.fromFlag(e):
+		r.env.Notef("%s: the published curve %s is left out, since a flag has changed the metric or the swept keys", r.Name, p.ID)
+		r.dropped = append(r.dropped, p.ID)
+		return nil
+	case p.ID == "":
+		return e.Place.Errorf(`"id" is missing`)
+	case !t.Has("file") && len(p.Points) == 0:
+		return e.Place.Errorf("a published curve needs points or a file")
+	case t.Has("file") && len(p.Points) > 0:
+		return e.Place.Errorf("a published curve takes points or a file, and not both")
+	case t.Has("file"):
+		if p.Points, err = r.readPoints(t["file"], p.ID); err != nil {
+			return t["file"].Place.Wrap(err)
+		}
+	}
+	if i := slices.IndexFunc(p.Points, func(point []float64) bool { return len(point) != 2 }); i >= 0 {
+		return t["points"].List()[i].Place.Errorf("want a pair [x, y], in a list such as [[0, -6.8], [5, -32.7]]")
+	}
+	if err := r.checkLook(p.Look, e); err != nil {
+		return err
+	}
+	if r.Metric.LastOnly && r.Sweep.Axes == nil {
+		r.env.Notef("%s: the published curve %s is not drawn, since %s has no x axis without a sweep", r.Name, p.ID, r.Metric.Name)
+	}
+	p.Label = cmp.Or(p.Label, p.ID)
+	r.Published = append(r.Published, p)
 	return nil
 }
 
