@@ -39,7 +39,10 @@ class History:
         self.covariance = np.block([[self.covariance, cross[:, None]], [cross, variance]])
         recent = slice(-self.damping, None)
         block = self.covariance[recent, recent]
-        weights = np.linalg.solve(block + RIDGE * variance * np.eye(len(block)), np.ones(len(block)))
+        padded = block + RIDGE * variance * np.eye(len(block))
+        if not np.isfinite(padded).all() or np.linalg.eigvalsh(padded)[0] <= 0:
+            return  # Short vectors can give an estimate that is no covariance. The new estimate then stands undamped.
+        weights = np.linalg.solve(padded, np.ones(len(block)))
         weights /= weights.sum()
         self.estimates[-1] = weights @ self.estimates[recent]
         damped = weights @ self.covariance[recent]
@@ -74,6 +77,9 @@ def gmamp(problem: warmstart.Problem) -> Iterator[tuple[Array, dict[str, Any]]]:
         gamma = filters @ (weights * nodes)
         first, second = (filters * weights * nodes) @ filters.T, (filters * weights * nodes**2) @ filters.T
         errors = v_z * first + v_x * (second - np.outer(gamma, gamma))
+        if not np.isfinite(errors).all():  # A variance has gone negative, as after α > 1.
+            yield np.full(problem.n, np.nan), {}  # warmstart counts this as a breakdown.
+            return
 
         # The weights of the memory and of the new residual that give r the least variance, scaled so that Σγ = 1.
         parts = np.zeros((2, len(gamma)))

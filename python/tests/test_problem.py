@@ -83,6 +83,12 @@ def test_gmamp_reaches_gvamp() -> None:
     check_against_gvamp(49, {})
 
 
+def test_gmamp_breaks_down_cleanly_on_a_short_signal() -> None:
+    settings = {"signal.n": 256, "operator.kappa": 2, "operator.mix": False, "channel.kind": "none"}
+    result = warmstart.run("gmamp", spec="study.toml", realizations=6, iterations=12, settings=settings)
+    assert "broke down" in result.report.read_text()
+
+
 def test_gvamp_in_octave() -> None:
     Path("gvamp.m").write_text(re.sub(r"(?s)function solve.*?\nend\n", lambda _: GVAMP, Path("amp.m").read_text()))
     check_against_gvamp(20, {"curve.gmamp.run": ["octave-cli", "--quiet", "--no-history", "gvamp.m"]})
