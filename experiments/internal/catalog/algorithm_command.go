@@ -9,6 +9,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/internal/base/fault"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 type commandAlgorithm struct {
@@ -54,5 +55,5 @@ func (m *commandAlgorithm) New(h Host, x Shape, _ []float64) algos.Algorithm {
 	if x.Complex {
 		shape = append(shape, 2)
 	}
-	return external.Algorithm{Pool: h.Programs[ProgramOf(m)].(*external.Algorithms), Shape: shape, Parameters: m.Parameters, Started: h.Started}
+	return external.Algorithm{Pool: h.Programs[ProgramOf(m)].(*process.Pool), Shape: shape, Parameters: m.Parameters, Started: h.Started}
 }

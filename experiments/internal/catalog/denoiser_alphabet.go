@@ -5,6 +5,7 @@ import (
 
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/config"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 )
 
 type alphabetPrior struct {
@@ -26,11 +27,7 @@ func (d *alphabetPrior) resolve(_ *Env, t config.Table, x Traits) (err error) {
 	if d.symbols.Complex && !x.Shape.Complex {
 		return errors.New("the symbols are complex, but x is real; give real ones, such as bpsk")
 	} else if x.Shape.Complex && !d.symbols.Complex { // on the real axis
-		pairs := make([]float64, 2*len(d.symbols.Points))
-		for i, point := range d.symbols.Points {
-			pairs[2*i] = point
-		}
-		d.symbols = denoisers.Alphabet{Points: pairs, Complex: true}
+		d.symbols = denoisers.Alphabet{Points: layout.AsComplex(d.symbols.Points), Complex: true}
 	}
 	return nil
 }

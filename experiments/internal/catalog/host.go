@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 // Host is what a job lends to the parts of one run.
@@ -25,7 +25,7 @@ type Programs map[string]io.Closer
 
 // starter is a part that runs a program.
 type starter interface {
-	settings() external.Settings
+	settings() process.Settings
 	// start is told how many runs go at once.
 	start(ctx context.Context, jobs int) (io.Closer, error)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
+	"github.com/warmstart/warmstart/internal/base/process"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -35,9 +36,8 @@ func (o *commandOperator) start(ctx context.Context, _ int) (io.Closer, error) {
 }
 
 func (o *commandOperator) Draw(ctx context.Context, h Host, x Shape, rng *rand.Rand) (Drawn, error) {
-	// The seed has 32 bits, which every language can take whole.
-	wanted := external.Draw{Shape: x.Dims(), Seed: uint64(rng.Uint32()), Parameters: o.Parameters, RealX: !x.Complex}
-	a, err := h.Programs[ProgramOf(o)].(*external.Operators).Open(ctx, wanted)
+	wanted := external.Draw{Shape: x, Seed: rng.Uint32(), Parameters: o.Parameters}
+	a, err := external.OpenOperator(ctx, h.Programs[ProgramOf(o)].(*process.Pool), wanted)
 	if err != nil {
 		return Drawn{}, err
 	}

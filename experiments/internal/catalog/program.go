@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
-	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/experiments/internal/list"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 // program holds the keys of the kinds that run a program of the user's.
@@ -111,6 +111,6 @@ func (p *program) identity(settings config.Fields) config.Fields {
 	return settings.Without("dir").With("files", list.Map(p.inputs, Input.identity))
 }
 
-func (p *program) settings() external.Settings {
-	return external.Settings{Run: p.Run, Dir: p.Dir, Workers: p.Workers, Timeout: time.Duration(p.Timeout * float64(time.Second))}
+func (p *program) settings() process.Settings {
+	return process.Settings{Run: p.Run, Dir: p.Dir, Workers: p.Workers, Timeout: time.Duration(p.Timeout * float64(time.Second))}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/experiments/internal/layout"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 // sortKeys hands each value of --set to the part that it is for.
@@ -72,7 +73,7 @@ func (r recoverCommand) checkOperator() error {
 }
 
 // startOperator starts the program that --run names.
-func (r recoverCommand) startOperator(ctx context.Context) (*external.Operators, error) {
+func (r recoverCommand) startOperator(ctx context.Context) (*process.Pool, error) {
 	program := struct {
 		Run     []string `json:"run"`
 		Dir     string   `json:"dir"`
@@ -86,7 +87,7 @@ func (r recoverCommand) startOperator(ctx context.Context) (*external.Operators,
 	if err := decodeKeys(r.operatorKeys, &program); err != nil {
 		return nil, badInput{err}
 	}
-	return external.StartOperators(ctx, external.Settings{Run: program.Run, Dir: program.Dir, Timeout: time.Duration(program.Timeout * float64(time.Second))})
+	return external.StartOperators(ctx, process.Settings{Run: program.Run, Dir: program.Dir, Timeout: time.Duration(program.Timeout * float64(time.Second))})
 }
 
 // canDetect reports whether one set of settings serves a real image and a complex

@@ -14,6 +14,7 @@ import (
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/measured"
 	"github.com/warmstart/warmstart/linop"
@@ -50,7 +51,7 @@ func losesScale(channel *algos.Channel) bool { return channel != nil && channel.
 // inFieldOf makes an estimate complex if the truth is, as happens when the image proves to be real.
 func inFieldOf(truth, estimate []float64) []float64 {
 	if len(estimate) < len(truth) {
-		return measured.AsComplex(estimate)
+		return layout.AsComplex(estimate)
 	}
 	return estimate
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"iter"
 
 	"github.com/warmstart/warmstart/algos"
@@ -13,22 +12,18 @@ import (
 	"github.com/warmstart/warmstart/internal/base/stream"
 )
 
-// Algorithms is a pool of processes that recover signals. Each serves one run at a time.
-type Algorithms struct{ *process.Pool }
-
-// StartAlgorithms starts the processes. They last until Close is called or ctx
-// is done. The timeout applies to a process's own time in each iteration.
-func StartAlgorithms(ctx context.Context, s Settings) (*Algorithms, error) {
-	pool, err := process.Start(ctx, "algorithm", s)
-	return &Algorithms{pool}, err
+// StartAlgorithms starts a pool of processes that recover signals. Each serves one
+// run at a time, and the timeout applies to its own time in each iteration.
+func StartAlgorithms(ctx context.Context, s process.Settings) (*process.Pool, error) {
+	return process.Start(ctx, "algorithm", s)
 }
 
 // Algorithm is an [algos.Planner] that runs in a process of the pool. Its steps
 // have the diagnostics that the process reports. It needs a denoiser only if the process asks for one.
 type Algorithm struct {
 	// Pool may be nil for a plan.
-	Pool *Algorithms `json:"-"`
-	// Shape is that of x, in real numbers. Nil means a vector.
+	Pool *process.Pool `json:"-"`
+	// Shape is that of x, in real numbers.
 	Shape []int
 	// Parameters are the user's own, and are passed on as JSON.
 	Parameters map[string]any
@@ -64,23 +59,21 @@ func (a Algorithm) Plan(o algos.Outline) (algos.Plan, error) {
 // its last iterate is its answer at every later t, at no further cost.
 func (a Algorithm) Iterate(ctx context.Context, p algos.Problem, d denoisers.Denoiser) iter.Seq2[algos.Step, error] {
 	return func(yield func(algos.Step, error) bool) {
-		r := newRun(p, d, a.Study)
-		opening, err := a.opening(p)
-		if err != nil {
-			yield(algos.Step{}, err)
+		if p.Channel != nil && a.Study.Channel == "" {
+			yield(algos.Step{}, errors.New("an algorithm of your own is told of a channel only in an experiment; leave the channel out"))
 			return
 		}
-		wanted := true
-		err = a.Pool.Use(ctx, func(ctx context.Context, peer process.Peer) error {
+		r, wanted := newRun(p, d, a.Study), true
+		err := a.Pool.Use(ctx, func(ctx context.Context, peer process.Peer) error {
 			if a.Started != nil {
 				a.Started()
 			}
-			return r.converse(ctx, peer, opening, func(s algos.Step) bool {
+			return r.converse(ctx, peer, a.opening(p), func(s algos.Step) bool {
 				wanted = yield(s, nil)
 				return wanted
 			})
 		})
-		for err = cmp.Or(r.notItsFault, err); wanted && err == nil; {
+		for err = cmp.Or(r.hostError, err); wanted && err == nil; {
 			if err = ctx.Err(); err == nil {
 				wanted = yield(r.step(), nil)
 			}
@@ -109,23 +102,13 @@ type channelLine struct {
 	Levels []float64 `json:"levels"`
 }
 
-func (a Algorithm) opening(p algos.Problem) (problemLine, error) {
+func (a Algorithm) opening(p algos.Problem) problemLine {
 	m, n := p.A.Dims()
-	shape := a.Shape
-	if shape == nil {
-		shape = []int{n}
-	}
-	if len(p.Y) != m || entries(shape) != n {
-		return problemLine{}, fmt.Errorf("external: A is %d×%d, but y has %d values and x has the shape %v", m, n, len(p.Y), shape)
-	}
-	if p.Channel != nil && a.Study.Channel == "" {
-		return problemLine{}, errors.New("an algorithm of your own is told of a channel only in an experiment; leave the channel out")
-	}
 	// The problem's own seed also draws x, so the process gets one made from it.
 	seed := uint32(stream.Seed(p.Seed, "external algorithm"))
-	line := problemLine{m, n, shape, p.NoiseVariance, seed, a.Parameters, a.Study.Signal, nil, m}
+	line := problemLine{m, n, a.Shape, p.NoiseVariance, seed, a.Parameters, a.Study.Signal, nil, m}
 	if p.Channel != nil {
 		line.Channel = &channelLine{a.Study.Channel, p.Channel.Levels()}
 	}
-	return line, nil
+	return line
 }

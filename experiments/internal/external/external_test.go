@@ -18,6 +18,8 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/denoisers"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
+	"github.com/warmstart/warmstart/internal/base/process"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -131,10 +133,10 @@ func actAsOperator(m message, v []float64) {
 	}
 }
 
-func start[P interface{ Close() error }](t *testing.T, start func(context.Context, Settings) (P, error), timeout time.Duration) P {
+func start(t *testing.T, start func(context.Context, process.Settings) (*process.Pool, error), timeout time.Duration) *process.Pool {
 	t.Helper()
 	self, _ := os.Executable()
-	pool, err := start(t.Context(), Settings{Run: []string{self, "-act-as-child"}, Timeout: timeout})
+	pool, err := start(t.Context(), process.Settings{Run: []string{self, "-act-as-child"}, Timeout: timeout})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -272,10 +274,10 @@ func TestOperatorProducts(t *testing.T) {
 		draw           Draw
 		x, ax, adjoint []float64
 	}{
-		{Draw{Seed: 2}, []float64{1, 2, 3, 4}, []float64{-2, 7}, []float64{-4, 14, 7, 2}},
-		{Draw{Seed: 5, Shape: []int{2}, RealX: true}, []float64{1, 3}, []float64{5, 3}, []float64{25, 3}},
+		{Draw{Seed: 2, Shape: layout.Shape{Complex: true}}, []float64{1, 2, 3, 4}, []float64{-2, 7}, []float64{-4, 14, 7, 2}},
+		{Draw{Seed: 5, Shape: layout.Shape{Height: 2}}, []float64{1, 3}, []float64{5, 3}, []float64{25, 3}},
 	} {
-		a, err := pool.Open(t.Context(), c.draw)
+		a, err := OpenOperator(t.Context(), pool, c.draw)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -296,15 +298,15 @@ func TestOperatorProducts(t *testing.T) {
 func TestOperatorFails(t *testing.T) {
 	pool := start(t, StartOperators, 0)
 	for says, d := range map[string]Draw{
-		"its adjoint is wrong":           {Parameters: habit("transposes")},
+		"its adjoint is wrong":           {Shape: layout.Shape{Complex: true}, Parameters: habit("transposes")},
 		"1 rows and 0 columns":           {Parameters: habit("no size")},
-		"2 columns, but x has 6 entries": {Shape: []int{2, 3}},
+		"2 columns, but x has 6 entries": {Shape: layout.Shape{Height: 2, Width: 3}},
 	} {
-		_, err := pool.Open(t.Context(), d)
+		_, err := OpenOperator(t.Context(), pool, d)
 		checkError(t, err, "operator command", says)
 	}
 	for name, says := range map[string]string{"crashes": "exit status 3", "NaN": "is NaN"} {
-		a, err := pool.Open(t.Context(), Draw{Parameters: habit(name)})
+		a, err := OpenOperator(t.Context(), pool, Draw{Shape: layout.Shape{Complex: true}, Parameters: habit(name)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -318,6 +320,6 @@ func TestOperatorFails(t *testing.T) {
 }
 
 func TestNoCallerIsThere(t *testing.T) {
-	_, err := StartOperators(t.Context(), Settings{Run: []string{"-"}})
+	_, err := StartOperators(t.Context(), process.Settings{Run: []string{"-"}})
 	checkError(t, err, "name a program to run")
 }

@@ -10,40 +10,33 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/internal/base/process"
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Settings says how to start a pool.
-type Settings = process.Settings
-
-// Operators is a pool of processes that compute products. Every request says
-// which operator it is for, so any process serves any run.
-type Operators struct{ *process.Pool }
-
-// StartOperators starts the processes. They last until Close is called or ctx is done.
-func StartOperators(ctx context.Context, s Settings) (*Operators, error) {
-	pool, err := process.Start(ctx, "operator", s)
-	return &Operators{pool}, err
+// StartOperators starts a pool of processes that compute products. Every request
+// says which operator it is for, so any process serves any run.
+func StartOperators(ctx context.Context, s process.Settings) (*process.Pool, error) {
+	return process.Start(ctx, "operator", s)
 }
 
 // Draw says which operator is wanted.
 type Draw struct {
-	// Shape is that of x, in entries that may be complex. Nil leaves N to the process.
-	Shape []int
-	// Seed tells one realization from another.
-	Seed uint64
+	// Shape is that of x. The zero value leaves N to the process, and Complex says
+	// whether a complex operator is to act on a complex x or on a real one.
+	Shape layout.Shape
+	// Seed tells one realization from another. It has 32 bits, which every language can take whole.
+	Seed uint32
 	// Parameters are the user's own, and are passed on as JSON.
 	Parameters map[string]any
-	// RealX makes a complex operator act on a real x.
-	RealX bool
 }
 
 type operatorRequest struct {
 	Request    string         `json:"request"`
 	Shape      []int          `json:"shape,omitempty"`
-	Seed       uint32         `json:"seed"` // MATLAB takes no longer one
+	Seed       uint32         `json:"seed"`
 	Parameters map[string]any `json:"parameters,omitempty"`
 	Values     int            `json:"values"`
 }
@@ -74,21 +67,24 @@ const (
 	overflowing = 1e30
 )
 
-// Open asks for an operator's size and checks its adjoint. It serves until ctx is done.
-func (o *Operators) Open(ctx context.Context, d Draw) (*Operator, error) {
-	a := &Operator{pool: o.Pool, request: operatorRequest{Request: "size", Shape: d.Shape, Seed: uint32(d.Seed), Parameters: d.Parameters}}
-	err := o.Use(ctx, func(ctx context.Context, p process.Peer) error {
-		return p.Exchange(ctx, a.request, nil, func(r *process.Reader) error { return a.readSize(r, d) })
+// OpenOperator asks the pool for an operator's size and checks its adjoint. It serves until ctx is done.
+func OpenOperator(ctx context.Context, pool *process.Pool, d Draw) (*Operator, error) {
+	a := &Operator{pool: pool, request: operatorRequest{Request: "size", Seed: d.Seed, Parameters: d.Parameters}}
+	if d.Shape.Height > 0 {
+		a.request.Shape = d.Shape.Dims()
+	}
+	err := pool.Use(ctx, func(ctx context.Context, p process.Peer) error {
+		return p.Exchange(ctx, a.request, nil, func(r *process.Reader) error { return a.readSize(r, d.Shape) })
 	})
 	if err != nil {
 		return nil, err
 	}
 	a.life, a.fail = context.WithCancelCause(ctx)
 	err = a.Guard(ctx, func(context.Context) error {
-		rng := stream.New(d.Seed, "adjoint")
+		rng := stream.New(uint64(d.Seed), "adjoint")
 		for range adjointTrials {
 			if err := linop.CheckAdjoint(a, adjointTolerance, rng); err != nil {
-				return o.Blame(ctx, fmt.Errorf("its adjoint is wrong; it must be the conjugate transpose, with the same scale (%w)", err))
+				return pool.Blame(ctx, fmt.Errorf("its adjoint is wrong; it must be the conjugate transpose, with the same scale (%w)", err))
 			}
 		}
 		return nil
@@ -100,7 +96,7 @@ func (o *Operators) Open(ctx context.Context, d Draw) (*Operator, error) {
 	return a, nil
 }
 
-func (a *Operator) readSize(r *process.Reader, d Draw) error {
+func (a *Operator) readSize(r *process.Reader, x layout.Shape) error {
 	var size struct {
 		Rows, Columns float64 // Some languages write 1e+06.
 		Complex       bool
@@ -113,25 +109,13 @@ func (a *Operator) readSize(r *process.Reader, d Draw) error {
 			return fmt.Errorf("it has %v rows and %v columns; want whole numbers from 1 to %d", size.Rows, size.Columns, longestSide)
 		}
 	}
-	a.m, a.n, a.isComplex, a.realX = int(size.Rows), int(size.Columns), size.Complex, size.Complex && d.RealX
-	if d.Shape != nil && a.n != entries(d.Shape) {
-		return fmt.Errorf("it has %d columns, but x has %d entries", a.n, entries(d.Shape))
+	if x.Height > 0 && int(size.Columns) != x.Entries() {
+		return fmt.Errorf("it has %d columns, but x has %d entries", int(size.Columns), x.Entries())
 	}
-	if a.isComplex {
-		a.m *= 2
-		if !a.realX {
-			a.n *= 2
-		}
-	}
+	a.isComplex, a.realX = size.Complex, size.Complex && !x.Complex
+	a.m = int(size.Rows) * linop.Field(a.isComplex).Parts()
+	a.n = int(size.Columns) * linop.Field(a.isComplex && x.Complex).Parts()
 	return nil
-}
-
-func entries(shape []int) int {
-	n := 1
-	for _, side := range shape {
-		n *= side
-	}
-	return n
 }
 
 // Guard runs work, and cancels its context if a product fails. It then returns
@@ -152,20 +136,14 @@ func (a *Operator) Dims() (m, n int) { return a.m, a.n }
 
 // Apply sets dst to Ax.
 func (a *Operator) Apply(dst, x []float64) {
-	a.checkLengths(dst, x)
 	if a.realX {
-		pairs := make([]float64, 2*a.n)
-		for i, v := range x {
-			pairs[2*i] = v
-		}
-		x = pairs
+		x = layout.AsComplex(x)
 	}
 	a.product("apply", dst, x)
 }
 
 // Adjoint sets dst to Aᴴy or, if x is real, to its real part.
 func (a *Operator) Adjoint(dst, y []float64) {
-	a.checkLengths(y, dst)
 	if !a.realX {
 		a.product("adjoint", dst, y)
 		return
@@ -174,12 +152,6 @@ func (a *Operator) Adjoint(dst, y []float64) {
 	a.product("adjoint", pairs, y)
 	for i := range dst {
 		dst[i] = pairs[2*i]
-	}
-}
-
-func (a *Operator) checkLengths(y, x []float64) {
-	if len(y) != a.m || len(x) != a.n {
-		panic("external: the vectors do not fit the operator")
 	}
 }
 

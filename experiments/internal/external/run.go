@@ -37,9 +37,9 @@ type run struct {
 	rule  linop.Spectrum
 	eigen *linop.Eigen
 
-	// notItsFault is a breakdown or the denoiser's error, which must reach the
-	// caller without the command's name on it.
-	notItsFault error
+	// hostError is a breakdown or the denoiser's error. It arose on this side
+	// of the pipe, so it must reach the caller without the command's name on it.
+	hostError error
 }
 
 func newRun(p algos.Problem, d denoisers.Denoiser, study Study) *run {
@@ -83,12 +83,12 @@ func (r *run) converse(ctx context.Context, peer process.Peer, opening problemLi
 		}
 		var reply answer
 		if request.Request == "iterate" {
-			if r.notItsFault = r.accept(request); r.notItsFault != nil || !yield(r.step()) {
+			if r.hostError = r.accept(request); r.hostError != nil || !yield(r.step()) {
 				return peer.Exchange(ctx, map[string]any{"stop": true, "values": 0}, nil, func(*process.Reader) error { return nil })
 			}
 			peer.RestartClock()
-		} else if reply, r.notItsFault = r.serve(ctx, request); r.notItsFault != nil {
-			return r.notItsFault
+		} else if reply, r.hostError = r.serve(ctx, request); r.hostError != nil {
+			return r.hostError
 		}
 		keys := map[string]any{"values": len(reply.values)}
 		maps.Copy(keys, reply.keys)

@@ -75,3 +75,12 @@ func (s Shape) Unshifted(j int) int {
 	height, width := s.Sides()
 	return (j/width+(height+1)/2)%height*width + (j%width+(width+1)/2)%width
 }
+
+// AsComplex returns real values as complex ones.
+func AsComplex(v []float64) []float64 {
+	values := make([]float64, 2*len(v))
+	for i, value := range v {
+		values[2*i] = value
+	}
+	return values
+}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/experiments/internal/picture"
 )
 
@@ -122,7 +123,7 @@ func TestSwappedQuadrantsAreNoticed(t *testing.T) {
 	for name, image := range map[string][]float64{"a photograph": photograph.Resize(height, width).Pix, "a disc": disc} {
 		for choices := range 4 {
 			is, said := choices&1 > 0, choices&2 > 0
-			y := arrayio.Array{Rows: height, Cols: width, Complex: true, Data: centredSpectrum(AsComplex(image), height, width, is)}
+			y := arrayio.Array{Rows: height, Cols: width, Complex: true, Data: centredSpectrum(layout.AsComplex(image), height, width, is)}
 			p, err := f.load(Request{
 				Operator: "fourier", Mask: f.vector("mask", slices.Repeat([]float64{1}, width)...), Centred: true, CentredImage: said,
 				Measurements: f.array("y.npy", y), GivenShape: sized(height, width),

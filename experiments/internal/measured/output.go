@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
+	"github.com/warmstart/warmstart/experiments/internal/layout"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -31,7 +32,7 @@ func (p *Problem) Output(xs [][]float64) *arrayio.Array {
 	a.Data = make([]float64, len(xs)*n*parts)
 	for k, x := range xs {
 		if len(x) < n*parts {
-			x = AsComplex(x)
+			x = layout.AsComplex(x)
 		}
 		copy(a.Data[k*n*parts:], x)
 	}

@@ -13,11 +13,9 @@ import (
 
 // openProgram takes the operator from another process.
 func (l *loader) openProgram(ctx context.Context) (err error) {
-	draw := external.Draw{RealX: l.realUnderComplexA()}
-	if l.Shape.Height > 0 {
-		draw.Shape = l.Shape.Dims()
-	}
-	if l.program, err = l.Programs.Open(ctx, draw); err != nil {
+	x := l.Shape
+	x.Complex = !l.realUnderComplexA()
+	if l.program, err = external.OpenOperator(ctx, l.Programs, external.Draw{Shape: x}); err != nil {
 		return err
 	}
 	l.A = l.program
@@ -38,7 +36,7 @@ func (l *loader) openProgram(ctx context.Context) (err error) {
 		return err
 	}
 	if l.byColumns() {
-		l.A = l.takingRows(l.A)
+		l.A = l.onRowOrder(l.A)
 	}
 	return l.Guard(ctx, l.storeIfSmall)
 }
@@ -61,18 +59,12 @@ func (l *loader) storeIfSmall(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// takingRows turns an operator on images flattened by columns into one on images flattened by rows.
-func (l *loader) takingRows(a linop.Operator) linop.Operator {
+// onRowOrder turns an operator on images flattened by columns into one on images flattened by rows.
+func (l *loader) onRowOrder(a linop.Operator) linop.Operator {
 	m, n := a.Dims()
-	byColumns, parts := make([]float64, n), l.Shape.Field().Parts()
 	return linop.Func{
 		M: m, N: n,
-		Forward: func(dst, x []float64) {
-			for i := range byColumns {
-				byColumns[i] = x[l.Shape.ByRows(i/parts)*parts+i%parts]
-			}
-			a.Apply(dst, byColumns)
-		},
+		Forward: func(dst, x []float64) { a.Apply(dst, l.Shape.Array(x).Transposed().Data) },
 		Transpose: func(dst, y []float64) {
 			a.Adjoint(dst, y)
 			l.toRowOrder(dst)

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/warmstart/warmstart/experiments/internal/external"
 	"github.com/warmstart/warmstart/experiments/internal/layout"
+	"github.com/warmstart/warmstart/internal/base/process"
 )
 
 // Request holds the flags of recover that say what was measured, and how.
@@ -42,7 +42,7 @@ type Options struct {
 	// Truth names the file of the true x, if there is one.
 	Truth string
 	// Programs serves the operator "command".
-	Programs *external.Operators
+	Programs *process.Pool
 	// CanDetect says that the method can tell whether an image under a complex A is
 	// real. If it cannot, an image of a given shape is taken to be real.
 	CanDetect bool

@@ -10,20 +10,11 @@ import (
 
 func isVector(a *arrayio.Array) bool { return a.Layers == 0 && min(a.Rows, a.Cols) == 1 }
 
-// AsComplex returns real values as complex ones.
-func AsComplex(v []float64) []float64 {
-	values := make([]float64, 2*len(v))
-	for i, value := range v {
-		values[2*i] = value
-	}
-	return values
-}
-
 // split cuts a dense array into vectors of the given length and field, which is complex if the array is.
 func split(a *arrayio.Array, length int, f linop.Field) [][]float64 {
 	values := a.Data
 	if linop.Field(a.Complex) != f {
-		values = AsComplex(values)
+		values = layout.AsComplex(values)
 	}
 	return slices.Collect(slices.Chunk(values, length*f.Parts()))
 }

@@ -33,23 +33,18 @@ func startChild(s Settings) (*child, error) {
 	if program == "python3" {
 		program = cmp.Or(os.Getenv(PythonVariable), program)
 	}
-	p := &child{cmd: exec.Command(program, s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
-	p.cmd.Dir = s.Dir
-	return p, p.start()
-}
-
-func (p *child) start() error {
 	// A missing folder would otherwise be reported as a missing program.
-	if _, err := os.Stat(p.cmd.Dir); p.cmd.Dir != "" && err != nil {
-		return err
+	if _, err := os.Stat(s.Dir); s.Dir != "" && err != nil {
+		return nil, err
 	}
+	p := &child{cmd: exec.Command(program, s.Run[1:]...), timeout: s.Timeout, exited: make(chan struct{})}
 	// Not cmd.StdoutPipe: Wait would close it before the last reply is read.
 	childIn, stdin, inErr := os.Pipe()
 	stdout, childOut, outErr := os.Pipe()
 	defer childIn.Close()
 	defer childOut.Close()
 	p.stdin, p.stdout, p.wire = stdin, stdout, newWire(stdout, stdin)
-	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = childIn, childOut, &p.stderr
+	p.cmd.Dir, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = s.Dir, childIn, childOut, &p.stderr
 	p.cmd.WaitDelay = 500 * time.Millisecond // Its children may hold stderr open.
 	var kill func()
 	err := errors.Join(inErr, outErr)
@@ -59,7 +54,7 @@ func (p *child) start() error {
 	if err != nil {
 		stdin.Close()
 		stdout.Close()
-		return err
+		return nil, err
 	}
 	p.kill = sync.OnceFunc(kill) // Later, its id may be another process's.
 	go func() {
@@ -67,7 +62,7 @@ func (p *child) start() error {
 		p.kill()
 		close(p.exited)
 	}()
-	return nil
+	return p, nil
 }
 
 func (p *child) RestartClock() { p.spent = 0 }

@@ -134,17 +134,17 @@ func (p *Pool) lend(ctx context.Context, work func(context.Context, Peer) error)
 	defer cancel(nil)
 	defer context.AfterFunc(p.life, func() { cancel(context.Cause(p.life)) })()
 
-	var peer, sound Peer
+	var peer, reusable Peer
 	select {
 	case peer = <-p.idle:
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
 	defer func() {
-		if peer != sound {
+		if peer != reusable {
 			peer.stop(0)
 		}
-		p.idle <- sound
+		p.idle <- reusable
 	}()
 	if peer == nil {
 		if peer, err = p.connect(ctx); err != nil {
@@ -153,7 +153,7 @@ func (p *Pool) lend(ctx context.Context, work func(context.Context, Peer) error)
 	}
 	peer.RestartClock()
 	if err = work(ctx, peer); err == nil {
-		sound = peer
+		reusable = peer
 	}
 	return err
 }
