@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
@@ -39,9 +41,9 @@ type recoverCommand struct {
 	operatorKeys, channelKeys, algorithmKeys []config.Setting
 }
 
-func (r recoverCommand) Run(ctx context.Context, c console) (err error) {
+func (r recoverCommand) Run(ctx context.Context, c console, call *kong.Context) (err error) {
 	r.sortKeys()
-	if err := cmp.Or(r.checkFlags(), r.checkOperator(), r.checkOutputs()); err != nil {
+	if err := cmp.Or(r.checkFlags(), r.checkOperator(call.Flags()), r.checkOutputs()); err != nil {
 		return badInput{err}
 	}
 	options := measured.Options{Truth: r.Truth, CanDetect: r.canDetect(), Limited: r.MaxProducts > 0 || r.MaxSeconds > 0, Note: c.note}

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/alecthomas/kong"
 
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/external"
@@ -36,6 +39,8 @@ func (r recoverCommand) checkFlags() error {
 		return errors.New("--intercept cannot go with --centred-image; leave that out, and apply fftshift to the result")
 	case r.namesMethod() && (r.Inner > 0 || r.algorithmKeys != nil):
 		return fmt.Errorf("--algorithm %s has no settings here; leave out --inner and --set algorithm.KEY", r.Algorithm)
+	case r.operatorKeys != nil && r.Operator != "command":
+		return errors.New("--set operator.KEY is for --operator command")
 	case r.channelKeys != nil && r.Channel == "":
 		return fmt.Errorf("--set %s needs --channel", r.channelKeys[0].Key)
 	}
@@ -43,30 +48,17 @@ func (r recoverCommand) checkFlags() error {
 }
 
 // checkOperator refuses the flags of another operator than the one given, and asks for those that this one needs.
-func (r recoverCommand) checkOperator() error {
+func (r recoverCommand) checkOperator(flags []*kong.Flag) error {
 	if (r.Matrix == "") == (r.Operator == "") {
 		return errors.New("give either --matrix, or --operator hadamard, fourier or command")
 	}
-	for _, f := range []struct {
-		flag, operators string
-		given, needed   bool
-	}{
-		{"--rows", "hadamard", r.Rows != "", true},
-		{"--row-order", "hadamard", r.RowOrder != "", false},
-		{"--zero-one", "hadamard", r.ZeroOne, false},
-		{"--mask", "fourier", r.Mask != "", true},
-		{"--centred", "fourier", r.Centred, false},
-		{"--centred-image", "fourier", r.CentredImage, false},
-		{"--coils", "fourier", r.Coils != "", false},
-		{"--signs", "hadamard or fourier", r.Signs != "", false},
-		{"--run", "command", r.Program != nil, true},
-		{"--set operator.KEY", "command", r.operatorKeys != nil, false},
-	} {
-		switch applies := r.Operator != "" && strings.Contains(f.operators, r.Operator); {
-		case f.given && !applies:
-			return fmt.Errorf("%s is for --operator %s", f.flag, f.operators)
-		case f.needed && applies && !f.given:
-			return fmt.Errorf("--operator %s needs %s", r.Operator, f.flag)
+	for _, flag := range flags {
+		operators, isGiven := flag.Tag.Get("for"), !flag.Target.IsZero()
+		switch applies := slices.Contains(strings.Fields(operators), r.Operator); {
+		case isGiven && !applies && operators != "":
+			return fmt.Errorf("--%s is for --operator %s", flag.Name, operators)
+		case !isGiven && applies && flag.Tag.Has("needed"):
+			return fmt.Errorf("--operator %s needs --%s", r.Operator, flag.Name)
 		}
 	}
 	return nil

@@ -74,7 +74,7 @@ func (s selection) resolve(c console) (job, error) {
 	if s.Quick && s.Out == "" {
 		j.store.Dir = filepath.Join("results", "quick")
 	}
-	var said []string
+	var notes []string
 	for _, name := range list.DistinctBy(s.Names, strings.ToLower) {
 		if strings.HasSuffix(name, ".toml") {
 			return job{}, badInput{fmt.Errorf("%s is a spec, not an experiment in it; use: NAME --spec %[1]s", name)}
@@ -83,13 +83,10 @@ func (s selection) resolve(c console) (job, error) {
 		if err != nil {
 			return job{}, badInput{err}
 		}
-		for _, note := range e.Notes {
-			if !slices.Contains(said, note) {
-				said = append(said, note)
-				c.note(note)
-			}
-		}
-		j.experiments = append(j.experiments, e)
+		j.experiments, notes = append(j.experiments, e), append(notes, e.Notes...)
+	}
+	for _, note := range list.Distinct(notes) {
+		c.note(note)
 	}
 	j.runs = spec.Distinct(j.experiments)
 	return j, nil

@@ -9,21 +9,22 @@ import (
 	"github.com/warmstart/warmstart/internal/base/process"
 )
 
-// Request holds the flags of recover that say what was measured, and how.
+// Request holds the flags of recover that say what was measured, and how. The tag "for"
+// names the operators that a flag belongs to, and "needed" marks one that they cannot do without.
 type Request struct {
 	Measurements string `required:"" placeholder:"Y" help:"The measurements: .npy, .npz:NAME, .mat:NAME, .mtx or delimited text. A table has a column for each problem."`
 
 	Matrix       string   `group:"The operator" placeholder:"A" help:"The matrix, or a stack of patterns, in any of those formats."`
 	Operator     string   `group:"The operator" enum:",hadamard,fourier,command" default:"" placeholder:"KIND" help:"In place of a matrix: hadamard, fourier or command."`
-	Rows         string   `group:"The operator" placeholder:"FILE" help:"hadamard: the rows that were measured, counted from 0."`
-	RowOrder     string   `group:"The operator" enum:",natural,sequency" default:"" placeholder:"ORDER" help:"hadamard: natural (the default) or sequency."`
-	ZeroOne      bool     `group:"The operator" help:"hadamard: the patterns have 0 in place of −1."`
-	Mask         string   `group:"The operator" placeholder:"FILE" help:"fourier: 1 at each frequency that was measured. A single row or column is repeated to fill the shape."`
-	Coils        string   `group:"The operator" placeholder:"FILE" help:"fourier: the coils' sensitivity maps, C×H×W."`
-	Centred      bool     `group:"The operator" aliases:"centered" help:"fourier: the mask has been through fftshift."`
-	CentredImage bool     `group:"The operator" aliases:"centered-image" help:"fourier: y = fftshift(fft2(ifftshift(x))), as in BART, SigPy and fastMRI."`
-	Signs        string   `group:"The operator" placeholder:"FILE" help:"hadamard, fourier: the signs that multiply x first."`
-	Program      []string `group:"The operator" name:"run" sep:"none" placeholder:"WORD" help:"command: the program and its arguments, as one list or a flag for each."`
+	Rows         string   `group:"The operator" for:"hadamard" needed:"" placeholder:"FILE" help:"hadamard: the rows that were measured, counted from 0."`
+	RowOrder     string   `group:"The operator" for:"hadamard" enum:",natural,sequency" default:"" placeholder:"ORDER" help:"hadamard: natural (the default) or sequency."`
+	ZeroOne      bool     `group:"The operator" for:"hadamard" help:"hadamard: the patterns have 0 in place of −1."`
+	Mask         string   `group:"The operator" for:"fourier" needed:"" placeholder:"FILE" help:"fourier: 1 at each frequency that was measured. A single row or column is repeated to fill the shape."`
+	Coils        string   `group:"The operator" for:"fourier" placeholder:"FILE" help:"fourier: the coils' sensitivity maps, C×H×W."`
+	Centred      bool     `group:"The operator" for:"fourier" aliases:"centered" help:"fourier: the mask has been through fftshift."`
+	CentredImage bool     `group:"The operator" for:"fourier" aliases:"centered-image" help:"fourier: y = fftshift(fft2(ifftshift(x))), as in BART, SigPy and fastMRI."`
+	Signs        string   `group:"The operator" for:"hadamard or fourier" placeholder:"FILE" help:"hadamard, fourier: the signs that multiply x first."`
+	Program      []string `group:"The operator" for:"command" needed:"" name:"run" sep:"none" placeholder:"WORD" help:"command: the program and its arguments, as one list or a flag for each."`
 
 	GivenShape    ShapeFlag `group:"What is known" name:"shape" placeholder:"HxW" help:"The height and width of x, if it is an image; HxWx3 for colour; N for a vector's length."`
 	Order         string    `group:"What is known" default:"row" enum:"row,column" placeholder:"ORDER" help:"How the image was flattened: row (the default) or column, as MATLAB does."`
