@@ -48,6 +48,9 @@ func (env *Env) Algorithm(e config.Entry, o algos.Outline, others ...string) (Al
 	if err != nil {
 		return nil, err
 	}
+	if a.Kind().Theory && !o.Limit {
+		return nil, e.Place.Errorf("%s is a bound that a spec draws, and it gives no estimate; use vamp or ep", a.Name())
+	}
 	o.Channel = o.Channel && a.TakesChannel()
 	return a, e.Place.Wrap(a.resolve(env, t, o))
 }

@@ -104,8 +104,9 @@ var Algorithms = newRegistry("algorithm", []*Kind{
 	},
 	{
 		Name: "bayes", About: "a bound, for specs: the least error of any method, as N grows", Baseline: true, Bound: true, Theory: true, Denoising: NoDenoiser,
-		defaults: Algorithm(&bayes{}), planner: algos.VAMP{}, remark: "a bound, the Bayes-optimal error by the replica prediction",
-		alias: map[string]string{"replica": "which draws that prediction", "mmse": "which predicts that error"},
+		defaults: Algorithm(&method{}), planner: algos.VAMP{}, // among whose fixed points the replica prediction chooses
+		remark: "a bound, the Bayes-optimal error by the replica prediction",
+		alias:  map[string]string{"replica": "which draws that prediction", "mmse": "which predicts that error"},
 	},
 	{
 		Name: "command", About: "a method of your own, in any language", Baseline: true, Denoising: MayDenoise,

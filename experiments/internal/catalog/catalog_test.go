@@ -125,8 +125,45 @@ func TestEveryKeyOfAMethodReachesItsPlanner(t *testing.T) {
 			if k.planner == nil || !k.Has(key) || key == "as_noise" || k.Name == "vamp" && key == "spectrum" { // the catalog's own keys
 				continue
 			}
-			if _, ok := reflect.TypeOf(k.planner).FieldByName(field.Name); !ok {
-				t.Errorf("%s has the key %s, but %T has no field %s", k.Name, key, k.planner, field.Name)
+			// A value of the wrong type panics, and one that is lost comes back as the default.
+			values := map[string][]string{"taps": {"[1, 0.5]"}, "memory": {"0", "7"}}[key]
+			for word := range strings.FieldsSeq(field.Tag.Get("of")) {
+				values = append(values, "'"+word+"'")
+			}
+			if field.Type.Kind() == reflect.Int {
+				values = []string{"7"}
+			} else if field.Type.Kind() == reflect.Float64 {
+				values = []string{"0.375"}
+			}
+			for _, value := range values {
+				given, _, err := decode[Algorithm](Algorithms, table(fmt.Sprintf("algorithm = '%s', %s = %s", k.Name, key, value)))
+				if err != nil {
+					t.Fatal(err)
+				}
+				var back method
+				back.adopt(given.(interface{ planner() algos.Planner }).planner())
+				want, _ := Settings(given).Get(key)
+				if got, _ := config.FieldsOf(&back).Get(key); !reflect.DeepEqual(got.Value, want.Value) {
+					t.Errorf("%s: %s = %s comes back from %T as %v", k.Name, key, value, k.planner, got.Value)
+				}
+			}
+		}
+	}
+}
+
+// A default that has no word would be left out of the hash, as if it had not changed.
+func TestEveryDefaultOfAMethodHasAWord(t *testing.T) {
+	for _, k := range Algorithms.Kinds {
+		if k.planner == nil || k.Theory {
+			continue
+		}
+		for _, exact := range []bool{false, true} {
+			outline := algos.Outline{M: 50, N: 100, Iterations: 10, Differentiable: exact || k.Denoising == NeedsPrior}
+			plan := must((&Env{Version: 2}).Algorithm(table("algorithm = '"+k.Name+"'"), outline)).Plan()
+			for field, value := range reflect.ValueOf(plan.Algorithm).Fields() {
+				if words := meanings[field.Name]; words != nil && !value.IsZero() && wordFor(words, value.Interface()) == "" {
+					t.Errorf("%s: the default %s, %#v, has no word", k.Name, field.Name, value)
+				}
 			}
 		}
 	}

@@ -79,10 +79,6 @@ func Once[T any](memo *Memo, key any, load func() (T, error)) (T, error) {
 	return value, err
 }
 
-func once[T any](env *Env, key string, load func() (T, error)) (T, error) {
-	return Once(&env.loaded, key, load)
-}
-
 // readArray reads the array at ref, which becomes the part's input.
 func (p *part) readArray(env *Env, ref string, o arrayio.Options) (*arrayio.Array, error) {
 	if ref == "" {
@@ -103,7 +99,7 @@ func (p *part) readArray(env *Env, ref string, o arrayio.Options) (*arrayio.Arra
 }
 
 func (env *Env) digestFile(path string) (string, error) {
-	return once(env, "digest "+path, func() (string, error) {
+	return Once(&env.loaded, "digest "+path, func() (string, error) {
 		file, err := os.Open(path)
 		if err != nil {
 			return "", err

@@ -48,7 +48,7 @@ func (m *method) resolve(_ *Env, _ config.Table, o algos.Outline) (err error) {
 	return nil
 }
 
-// planner returns the algorithm with the keys that are given.
+// planner returns the algorithm with the keys that are given. A key sets the field of its own name.
 func (m *method) planner() algos.Planner {
 	a := reflect.New(reflect.TypeOf(m.kind.planner)).Elem()
 	for field, value := range a.Fields() {
@@ -59,7 +59,7 @@ func (m *method) planner() algos.Planner {
 		switch given := key.Interface().(type) {
 		case string:
 			value.Set(reflect.ValueOf(meanings[field.Name][given]))
-		case *int:
+		case *int: // Memory, for which a spec writes KeepAll as 0
 			value.SetInt(int64(cmp.Or(*given, algos.KeepAll)))
 		default:
 			value.Set(key)
@@ -78,8 +78,8 @@ func (m *method) adopt(planned algos.Algorithm) {
 		switch key.Interface().(type) {
 		case string:
 			key.SetString(wordFor(meanings[field.Name], value.Interface()))
-		case *int:
-			key.Set(reflect.ValueOf(new(max(int(value.Int()), 0)))) // KeepAll is negative
+		case *int: // Memory, of which KeepAll is negative
+			key.Set(reflect.ValueOf(new(max(int(value.Int()), 0))))
 		default:
 			key.Set(value)
 		}

@@ -81,7 +81,7 @@ func (env *Env) Operator(e config.Entry) (Operator, error) {
 	return o, e.Place.Wrap(o.resolve(env, t))
 }
 
-// operator gives the usual answers.
+// operator is embedded in an Operator that reads no file, or that takes an x of any length.
 type operator struct{ part }
 
 func (*operator) resolve(*Env, config.Table) error { return nil }

@@ -21,7 +21,7 @@ type Part interface {
 	identity(settings config.Fields) config.Fields
 }
 
-// part gives the usual answers.
+// part is embedded in every Part, and gives it the methods that few kinds need to change.
 type part struct {
 	kind   *Kind
 	inputs []Input

@@ -68,7 +68,7 @@ func (p *program) locate(env *Env, t config.Table) (err error) {
 		return nil
 	}
 	// The folder is not in the hash, so that stored runs can move to another machine.
-	first, _ := once(env, fmt.Sprintf("program %q %q", p.Run, list.Map(p.inputs, Input.identity)), func() (string, error) { return p.home, nil })
+	first, _ := Once(&env.loaded, fmt.Sprintf("program %q %q", p.Run, list.Map(p.inputs, Input.identity)), func() (string, error) { return p.home, nil })
 	if first != p.home {
 		return fmt.Errorf("%q has the same files in %s as in %s, so the two would share their runs; list in files what differs", p.Run, first, p.home)
 	}

@@ -17,7 +17,7 @@ type fileSignal struct {
 
 func (s *fileSignal) resolve(env *Env, t config.Table, _ Limits) ([]Signal, error) {
 	s.Path = env.Locate(s.Path, t["path"])
-	loaded, err := once(env, "signal "+s.Path, func() (*fileSignal, error) {
+	loaded, err := Once(&env.loaded, "signal "+s.Path, func() (*fileSignal, error) {
 		array, err := s.readArray(env, s.Path, arrayio.Options{Want: arrayio.Any, Complex: true, Dense: true})
 		if err != nil {
 			return nil, err

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -82,7 +83,7 @@ func (s *image) resolve(env *Env, t config.Table, limits Limits) ([]Signal, erro
 // listImages returns path itself or, if it is a folder, its files in the order
 // of their names. What systems leave in folders unasked is skipped.
 func (env *Env) listImages(path string) ([]string, error) {
-	return once(env, "folder "+path, func() (files []string, _ error) {
+	return Once(&env.loaded, "folder "+path, func() (files []string, _ error) {
 		if info, err := os.Stat(path); err != nil || !info.IsDir() {
 			return []string{path}, nil //nolint:nilerr // reading it names the fault
 		}
@@ -122,7 +123,7 @@ func nameApart(set []*image) error {
 
 // load keeps the image at its size alone, since a set's originals may be far larger.
 func (s *image) load(env *Env) error {
-	loaded, err := once(env, fmt.Sprintf("image %q %q %d %d", s.Paths, s.Bundled, s.Size, s.MaxSize), func() (*image, error) {
+	loaded, err := Once(&env.loaded, fmt.Sprintf("image %q %q %d %d", s.Paths, s.Bundled, s.Size, s.MaxSize), func() (*image, error) {
 		whole, err := s.read(env)
 		if err != nil {
 			return s, err
@@ -156,12 +157,12 @@ func (s *image) scale(env *Env, whole picture.Image) error {
 
 // read returns the image as its file has it, on the scale 0…255.
 func (s *image) read(env *Env) (picture.Image, error) {
-	if data, ok := picture.Bundled(s.Bundled); ok {
+	if data, ok := picture.Bundled[s.Bundled]; ok {
 		s.inputs = []Input{{Name: s.Bundled, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}}
 		grey, _, err := picture.Decoder{}.Decode(data)
 		return grey, err
 	} else if s.Bundled != "" {
-		return picture.Image{}, config.Unknown("bundled image", s.Bundled, picture.BundledNames())
+		return picture.Image{}, config.Unknown("bundled image", s.Bundled, slices.Sorted(maps.Keys(picture.Bundled)))
 	}
 	array, err := s.readArray(env, s.Paths[0], arrayio.Options{Want: arrayio.Matrix, Dense: true})
 	if err != nil {

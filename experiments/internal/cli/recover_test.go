@@ -69,8 +69,7 @@ func (s scratch) run(line string) string {
 }
 
 func (s scratch) bee(height, width int) []float64 {
-	data, _ := picture.Bundled("bee")
-	image, _, err := picture.Decoder{}.Decode(data)
+	image, _, err := picture.Decoder{}.Decode(picture.Bundled["bee"])
 	s.check(err)
 	return image.Resize(height, width).Pix
 }

@@ -111,8 +111,7 @@ func TestALineMaskOfASquareImage(t *testing.T) {
 func TestSwappedQuadrantsAreNoticed(t *testing.T) {
 	const height, width = 47, 64
 	f := newFolder(t)
-	data, _ := picture.Bundled("bee")
-	photograph, _, err := picture.Decoder{}.Decode(data)
+	photograph, _, err := picture.Decoder{}.Decode(picture.Bundled["bee"])
 	if err != nil {
 		t.Fatal(err)
 	}

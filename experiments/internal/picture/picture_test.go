@@ -209,14 +209,10 @@ func TestFit(t *testing.T) {
 }
 
 func TestBundled(t *testing.T) {
-	for _, name := range BundledNames() {
-		data, _ := Bundled(name)
+	for name, data := range Bundled {
 		if g, note, err := decodeGrey(data); err != nil || note != "" || g.Height != 1024 || g.Width != 1024 {
 			t.Errorf("%s: %d×%d, note = %q, error = %v", name, g.Height, g.Width, note, err)
 		}
-	}
-	if _, ok := Bundled("wasp"); ok {
-		t.Error("found an image that is not bundled")
 	}
 }
 
