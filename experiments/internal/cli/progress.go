@@ -75,40 +75,30 @@ func (p *progress) end() {
 	<-p.gone
 }
 
-// runProgress counts an experiment's finished runs and iterations.
-type runProgress struct {
-	console console
-	shown   *progress
-	started time.Time
-
-	mu                     sync.Mutex
-	iterations, runs       int
-	allIterations, allRuns int
-}
-
-func newProgress(c console, todo []spec.Run) *runProgress {
-	p := &runProgress{console: c, shown: startProgress(c, quietTime), started: time.Now(), allRuns: len(todo)}
+// showRuns shows the progress of the runs to do. Any goroutine may call advance
+// with the iterations and the runs that it has finished.
+func showRuns(c console, todo []spec.Run) (advance func(iterations, runs int), finish func()) {
+	var mu sync.Mutex
+	var allIterations, iterationsDone, runsDone int
 	for _, run := range todo {
-		p.allIterations += run.Iterations
+		allIterations += run.Iterations
 	}
-	return p
-}
-
-func (p *runProgress) advance(iterations, runs int) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.iterations, p.runs = p.iterations+iterations, p.runs+runs
-	if p.iterations > 0 {
-		done := float64(p.iterations) / float64(p.allIterations)
-		left := time.Duration(float64(time.Since(p.started)) * (1 - done) / done)
-		p.shown.show(fmt.Sprintf("%d of %d runs, about %s left", p.runs, p.allRuns, left.Round(time.Second)), done)
+	p, started := startProgress(c, quietTime), time.Now()
+	advance = func(iterations, runs int) {
+		mu.Lock()
+		defer mu.Unlock()
+		iterationsDone, runsDone = iterationsDone+iterations, runsDone+runs
+		if iterationsDone > 0 {
+			done := float64(iterationsDone) / float64(allIterations)
+			left := time.Duration(float64(time.Since(started)) * (1 - done) / done)
+			p.show(fmt.Sprintf("%d of %d runs, about %s left", runsDone, len(todo), left.Round(time.Second)), done)
+		}
 	}
-}
-
-func (p *runProgress) finish() {
-	p.shown.end()
-	if p.runs > 0 {
-		p.console.notef("computed %s in %s", countOfRuns(p.runs), time.Since(p.started).Round(10*time.Millisecond))
+	return advance, func() {
+		p.end()
+		if runsDone > 0 {
+			c.notef("computed %s in %s", countOfRuns(runsDone), time.Since(started).Round(10*time.Millisecond))
+		}
 	}
 }
 

@@ -128,9 +128,9 @@ func (e computeFlags) compute(ctx context.Context, c console, j job, shard runne
 		return nil
 	}
 	footprint.TuneCollector()
-	p := newProgress(c, todo)
-	defer p.finish()
-	return runner.Runner{Store: j.store, Jobs: jobs, Cores: e.cores(), Progress: p.advance}.Execute(ctx, todo)
+	advance, finish := showRuns(c, todo)
+	defer finish()
+	return runner.Runner{Store: j.store, Jobs: jobs, Cores: e.cores(), Progress: advance}.Execute(ctx, todo)
 }
 
 func printDryRun(c console, plan string, todo []spec.Run) {

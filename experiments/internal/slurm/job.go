@@ -3,6 +3,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"os"
@@ -77,27 +78,20 @@ func (j Job) Prepare() (Scripts, error) {
 		return Scripts{}, err
 	}
 	program, specPath, scripts := filepath.Join(dir, "warmstart"), filepath.Join(dir, "spec.toml"), scriptsIn(dir)
-	if err := install(program, binary); err != nil {
-		return Scripts{}, err
-	}
-	if err := atomicfile.Write(specPath, resolved); err != nil {
-		return Scripts{}, err
-	}
-
 	command := func(verb string) string {
 		return "exec " + shell.Join(append([]string{program, verb, "--spec", specPath, "--out", j.Out}, names...)...)
 	}
 	logs := filepath.Join(strings.ReplaceAll(dir, "%", "%%"), "logs")
 	collect := j.header(names[0]+"-collect", filepath.Join(logs, "collect_%j.log")) + command("collect") + "\n"
-	if err := atomicfile.Write(scripts.Collect, []byte(collect)); err != nil {
-		return Scripts{}, err
-	}
 	// The count is written out, since SLURM_ARRAY_TASK_COUNT is 1 when one task is retried.
 	array := j.header(names[0], filepath.Join(logs, "%A_%a.log"), "--array="+j.indices()) +
 		mark(runner.JobName(spec.Distinct(j.Experiments)), j.Tasks) + j.countJobs() + j.exportPython() +
 		fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d" --jobs "$jobs"`, command("run"), j.Tasks)
 	if j.Force {
 		array += " --force"
+	}
+	if err := cmp.Or(install(program, binary), atomicfile.Write(specPath, resolved), atomicfile.Write(scripts.Collect, []byte(collect))); err != nil {
+		return Scripts{}, err
 	}
 	return scripts, atomicfile.Write(scripts.Array, []byte(array+"\n"))
 }
