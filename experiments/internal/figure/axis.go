@@ -11,24 +11,24 @@ import (
 type axis struct {
 	min, max float64
 	log      bool
-	// whole keeps the ticks at integers.
-	whole bool
+	// integer keeps the ticks at integers.
+	integer bool
 	// swept lists the values that get the ticks, if their labels fit.
 	swept []float64
 	// zero, on a logarithmic axis, is the value whose place 0 takes, if it has one.
 	zero float64
 	// names, if set, label the places 0, 1, 2… If they do not fit side by side,
-	// words wrap or turn upward, and numbers are thinned out.
-	names []string
-	words bool
+	// categorical ones wrap or turn upward, and numbers are thinned out.
+	names       []string
+	categorical bool
 }
 
-func namedAxis(names []string, words bool) axis {
-	return axis{min: -0.5, max: float64(len(names)) - 0.5, names: names, words: words}
+func namedAxis(names []string, categorical bool) axis {
+	return axis{min: -0.5, max: float64(len(names)) - 0.5, names: names, categorical: categorical}
 }
 
-// distinct says whether lo is far enough below hi to put ticks between them.
-func distinct(lo, hi float64) bool { return hi-lo > 1e-9*max(-lo, hi) && finite(1/(hi-lo)) }
+// separated says whether lo is far enough below hi to put ticks between them.
+func separated(lo, hi float64) bool { return hi-lo > 1e-9*max(-lo, hi) && finite(1/(hi-lo)) }
 
 // finite says whether v is a number, and small enough to do arithmetic on.
 func finite(v float64) bool { return math.Abs(v) < 1e150 }
@@ -62,12 +62,12 @@ func (a axis) between(from, to float64) axis {
 // share of their span, at each end.
 func axisOver(xs []float64, log bool, margin float64) axis {
 	if len(xs) == 0 {
-		return axis{min: 0, max: 1, whole: true}
+		return axis{min: 0, max: 1, integer: true}
 	}
-	a := axis{min: slices.Min(xs), max: slices.Max(xs), whole: !slices.ContainsFunc(xs, func(x float64) bool { return x != math.Trunc(x) })}
+	a := axis{min: slices.Min(xs), max: slices.Max(xs), integer: !slices.ContainsFunc(xs, func(x float64) bool { return x != math.Trunc(x) })}
 	a.log = log && a.min > 0 && finite(1/a.min)
 	switch half := math.Abs(a.max) / 2; {
-	case distinct(a.min, a.max):
+	case separated(a.min, a.max):
 		return a.between(-margin, 1+margin)
 	case a.log:
 		a.min, a.max = a.min/2, a.max*2

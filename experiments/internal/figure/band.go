@@ -16,8 +16,8 @@ const (
 // drawBand shades the intervals around the points, or hatches them where they
 // are unreliable. A point that is joined to no other gets a bar.
 func (s style) drawBand(d *Drawing, f frame, points []Point) {
-	for _, run := range f.runs(points, Point.hasInterval) {
-		if p := run[0]; len(run) == 1 {
+	for _, stretch := range f.stretches(points, Point.hasInterval) {
+		if p := stretch[0]; len(stretch) == 1 {
 			bar := pen{color: withAlpha(s.color, faintAlpha), width: 2}
 			if p.Unreliable {
 				bar = pen{withAlpha(s.color, 2*faintAlpha), 4, []vg.Length{0.5, 2}}
@@ -25,7 +25,7 @@ func (s style) drawBand(d *Drawing, f frame, points []Point) {
 			d.stroke(bar, f.clip().ClipLinesXY([]vg.Point{f.at(p.X, p.High), f.at(p.X, p.Low)})...)
 			continue
 		}
-		reliable, unreliable := split(run, func(p Point) bool { return !p.Unreliable })
+		reliable, unreliable := split(stretch, func(p Point) bool { return !p.Unreliable })
 		for _, part := range reliable {
 			upper, lower := f.edges(part)
 			d.fill(withAlpha(s.color, bandAlpha), f.clip().ClipPolygonXY(append(upper, lower...)))

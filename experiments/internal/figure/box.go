@@ -110,8 +110,8 @@ func join(boxes ...box) (line box) {
 	return line
 }
 
-// within returns the box in smaller type, if it is wider than room.
-func (b box) within(room vg.Length) box {
+// shrunkTo returns the box in smaller type, if it is wider than room.
+func (b box) shrunkTo(room vg.Length) box {
 	if b.width <= room {
 		return b
 	}

@@ -60,7 +60,7 @@ func (b colorBar) width() vg.Length {
 // draw builds the bar from rectangles: gonum/plot's own leaves a PDF blank.
 func (b colorBar) draw(d *Drawing, left, top, bottom vg.Length) {
 	right := left + barWidth
-	d.writeUpward(b.label.within(bottom-top+2*margin), bottomMiddle, pt(left+b.width(), (top+bottom)/2))
+	d.writeUpward(b.label.shrunkTo(bottom-top+2*margin), bottomMiddle, pt(left+b.width(), (top+bottom)/2))
 	upperTip, lowerTip := pt(left+barWidth/2, top), pt(left+barWidth/2, bottom)
 	if b.over {
 		top += barTip

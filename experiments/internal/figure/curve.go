@@ -55,13 +55,13 @@ func (l Lines) crossed(s Series, f frame) []Point {
 	return list.Filter(points, func(p Point) bool { return s.hasLine() && f.x.contains(p.X) })
 }
 
-// runs splits points into the unbroken runs of those that pass the test. Named
-// values have no order, so each is a run of its own.
-func (f frame) runs(points []Point, keep func(Point) bool) [][]Point {
-	if f.x.words {
+// stretches splits points into the unbroken stretches of those that pass the test. Named
+// values have no order, so each stands alone.
+func (f frame) stretches(points []Point, keep func(Point) bool) [][]Point {
+	if f.x.categorical {
 		return slices.Collect(slices.Chunk(list.Filter(points, keep), 1))
 	}
-	return list.Filter(list.Stretches(points, keep), func(run []Point) bool { return keep(run[0]) })
+	return list.Filter(list.Stretches(points, keep), func(stretch []Point) bool { return keep(stretch[0]) })
 }
 
 // split cuts a line into the parts that join good points, and the other parts.
@@ -81,8 +81,8 @@ func split(line []Point, good func(Point) bool) (goodParts, others [][]Point) {
 
 // drawLine joins the points, faintly where either end is broken.
 func (l Lines) drawLine(d *Drawing, f frame, s Series) {
-	for _, run := range f.runs(s.Points, Point.alive) {
-		complete, faint := split(run, func(p Point) bool { return !p.Broken })
+	for _, stretch := range f.stretches(s.Points, Point.alive) {
+		complete, faint := split(stretch, func(p Point) bool { return !p.Broken })
 		d.stroke(s.style().faintPen(), f.polylines(faint)...)
 		d.stroke(s.style().pen(), f.polylines(complete)...)
 	}
@@ -98,9 +98,9 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 		return spaced(f.visible(s.Points), 2)
 	}
 	var places []vg.Point
-	for _, run := range f.runs(s.Points, Point.alive) {
-		if len(run) == 1 {
-			places = append(places, f.visible(run)...)
+	for _, stretch := range f.stretches(s.Points, Point.alive) {
+		if len(stretch) == 1 {
+			places = append(places, f.visible(stretch)...)
 		}
 	}
 	if s.Kind == Bound {
@@ -117,9 +117,9 @@ func (l Lines) markerPlaces(f frame, s Series) []vg.Point {
 	return places
 }
 
-// polylines returns the parts of the runs that lie within the frame.
-func (f frame) polylines(runs [][]Point) [][]vg.Point {
-	return f.clip().ClipLinesXY(list.Map(runs, func(run []Point) []vg.Point { return thinned(list.Map(run, f.place)) })...)
+// polylines returns the parts of the lines that lie within the frame.
+func (f frame) polylines(lines [][]Point) [][]vg.Point {
+	return f.clip().ClipLinesXY(list.Map(lines, func(stretch []Point) []vg.Point { return thinned(list.Map(stretch, f.place)) })...)
 }
 
 // visible returns the places of the points that lie within the frame.

@@ -23,7 +23,7 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 		for _, s := range panel.Series {
 			kinds[s.Kind] = true
 			crossed, dead = crossed || len(l.crossed(s, f)) > 0, dead || s.neverAlive()
-			for _, p := range l.beyond(s, f) {
+			for _, p := range l.offAxis(s, f) {
 				above, below = above || p.Y > y.max, below || p.Y < y.min
 			}
 			for _, p := range list.Filter(s.Points, func(p Point) bool { return s.hasLine() && f.x.contains(p.X) }) {
@@ -39,15 +39,15 @@ func (l Lines) legend(xAxes []axis, y axis) legend {
 		cross += " (faint after it: average of the survivors)"
 	}
 	key := legend{curves: l.curveEntries()}
-	key.explain(kinds[Predicted], "state evolution", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Kind: Predicted}.drawMarkers(d, at) })
-	key.explain(kinds[Published], "published", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Kind: Published}.drawMarkers(d, at) })
-	key.explain(unreliable, "unreliable interval", func(d *Drawing, at vg.Point) {
+	key.addMark(kinds[Predicted], "state evolution", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Kind: Predicted}.drawMarkers(d, at) })
+	key.addMark(kinds[Published], "published", func(d *Drawing, at vg.Point) { Series{Color: neutralColor, Kind: Published}.drawMarkers(d, at) })
+	key.addMark(unreliable, "unreliable interval", func(d *Drawing, at vg.Point) {
 		d.stroke(pen{softInk, 8, []vg.Length{0.4, 2.5}}, segment(at.X-markSampleWidth/2, at.Y, at.X+markSampleWidth/2, at.Y))
 	})
-	key.explain(crossed, cross, func(d *Drawing, at vg.Point) { neutral.drawCrosses(d, at) })
-	key.explain(dead, allBroke, neutral.drawDead)
-	key.explain(above, "above the axis", func(d *Drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), -1) })
-	key.explain(below, "below the axis", func(d *Drawing, at vg.Point) { neutral.drawArrow(d, at.Sub(pt(0, arrowLength/2.0)), 1) })
+	key.addMark(crossed, cross, func(d *Drawing, at vg.Point) { neutral.drawCrosses(d, at) })
+	key.addMark(dead, allBroke, neutral.drawDead)
+	key.addMark(above, "above the axis", func(d *Drawing, at vg.Point) { neutral.drawArrow(d, at.Add(pt(0, arrowLength/2.0)), -1) })
+	key.addMark(below, "below the axis", func(d *Drawing, at vg.Point) { neutral.drawArrow(d, at.Sub(pt(0, arrowLength/2.0)), 1) })
 	return key
 }
 

@@ -9,7 +9,7 @@ package figure
 type Range []float64
 
 // IsValid reports whether the ends are in order, and far enough apart to put ticks between.
-func (r Range) IsValid() bool { return len(r) == 0 || len(r) == 2 && distinct(r[0], r[1]) }
+func (r Range) IsValid() bool { return len(r) == 0 || len(r) == 2 && separated(r[0], r[1]) }
 
 // A Scale says what kind of quantity a figure shows.
 type Scale int

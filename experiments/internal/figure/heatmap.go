@@ -65,8 +65,8 @@ func (h HeatMaps) legend(cells []Point) (key legend) {
 	cross := func(d *Drawing, at vg.Point) {
 		d.stroke(pen{color: ink, width: cellCrossWidth}, crossStrokes(cellCrossRadius, []vg.Point{at})...)
 	}
-	key.explain(slices.ContainsFunc(cells, Point.partlyBroken), someBroke, cross)
-	key.explain(slices.ContainsFunc(cells, Point.dead), allBroke, func(d *Drawing, at vg.Point) {
+	key.addMark(slices.ContainsFunc(cells, Point.partlyBroken), someBroke, cross)
+	key.addMark(slices.ContainsFunc(cells, Point.dead), allBroke, func(d *Drawing, at vg.Point) {
 		d.fill(deadShade, swatch(at))
 		cross(d, at)
 	})
@@ -88,15 +88,15 @@ func inOrderOf[T any](s Side, items []T) []T {
 	return list.Map(order, func(i int) T { return items[i] })
 }
 
-// drawCells paints each run of cells of one colour as one rectangle. It reaches
+// drawCells paints each stretch of cells of one colour as one rectangle. It reaches
 // under the cells painted next, so that no seam shows between them.
 func drawCells(d *Drawing, f frame, cells [][]Point, bar colorBar) {
 	for y, row := range cells {
 		left := -0.5
-		for _, run := range list.Stretches(row, bar.color) {
-			from, to := f.at(left, float64(y)-0.5), f.at(left+float64(len(run)), float64(y)+0.5)
-			d.fill(bar.color(run[0]), corners(rect(from.X, max(f.Min.Y, to.Y-1), min(f.Max.X, to.X+1), from.Y)))
-			left += float64(len(run))
+		for _, stretch := range list.Stretches(row, bar.color) {
+			from, to := f.at(left, float64(y)-0.5), f.at(left+float64(len(stretch)), float64(y)+0.5)
+			d.fill(bar.color(stretch[0]), corners(rect(from.X, max(f.Min.Y, to.Y-1), min(f.Max.X, to.X+1), from.Y)))
+			left += float64(len(stretch))
 		}
 	}
 }

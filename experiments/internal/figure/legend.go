@@ -27,8 +27,8 @@ const (
 	legendInset = 3
 )
 
-// explain adds a mark, if it is used.
-func (l *legend) explain(used bool, label string, sample func(d *Drawing, middle vg.Point)) {
+// addMark explains a mark, if the figure uses it.
+func (l *legend) addMark(used bool, label string, sample func(d *Drawing, middle vg.Point)) {
 	if used {
 		l.marks = append(l.marks, entry{label, sample})
 	}

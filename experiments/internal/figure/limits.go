@@ -29,9 +29,9 @@ func (s Scale) loss(v float64) float64 {
 	return v
 }
 
-// tame returns those values of the curves that may set a scale. Of a curve
+// withoutBlowUps returns those values of the curves that may set a scale. Of a curve
 // that blows up, the climb above the baseline is left out with the peak.
-func (s Scale) tame(curves [][]float64) (values []float64) {
+func (s Scale) withoutBlowUps(curves [][]float64) (values []float64) {
 	all := slices.DeleteFunc(slices.Concat(curves...), func(v float64) bool { return !finite(v) || s == Rate && !finite(1/max(0, v)) })
 	if s == Share || s == Rate {
 		return all
@@ -53,7 +53,7 @@ func (s Scale) tame(curves [][]float64) (values []float64) {
 
 // axis returns one that just holds the curves.
 func (s Scale) axis(curves [][]float64) axis {
-	values := s.tame(curves)
+	values := s.withoutBlowUps(curves)
 	if len(values) == 0 {
 		values = map[Scale][]float64{ErrorDB: {-10, 0}, GainDB: {0, 10}, Share: {0, 1}, Rate: {1e-3, 1}}[s]
 	}
@@ -88,10 +88,10 @@ func (a axis) limited(r Range) axis {
 	if fits(r[1]) {
 		a.max = r[1]
 	}
-	if !distinct(a.min, a.max) { // all values lie above the one end that is set
+	if !separated(a.min, a.max) { // all values lie above the one end that is set
 		a.min, a.max, a.zero = a.max/2, a.max*2, 0
 	}
-	a.whole = a.whole && a.max-a.min >= 1
+	a.integer = a.integer && a.max-a.min >= 1
 	a.swept = list.Filter(a.swept, a.contains)
 	return a
 }

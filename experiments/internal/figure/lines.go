@@ -30,7 +30,7 @@ func (l Lines) Draw() *Drawing {
 			outliers[i] = l.outliers(panel, frame{rect(0, 0, length, 0), xAxes[i], yAxis})
 			labelHeight = max(labelHeight, xAxes[i].labelHeight(length))
 		}
-		p.above, below = depth(slices.Concat(outliers...), false), depth(slices.Concat(outliers...), true)
+		p.above, below = outlierRoom(slices.Concat(outliers...), false), outlierRoom(slices.Concat(outliers...), true)
 		p.xTickHeight = below + labelHeight
 	})
 	for i, panel := range l.Panels {

@@ -34,7 +34,7 @@ const (
 // outliers returns those of a panel that has the axes and the width of f.
 func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 	for _, s := range panel.Series {
-		points := l.beyond(s, f)
+		points := l.offAxis(s, f)
 		if l.Sweep && s.hasLine() {
 			points = append(points, list.Filter(s.Points, func(p Point) bool { return p.dead() && f.x.contains(p.X) })...)
 		}
@@ -63,9 +63,9 @@ func (l Lines) outliers(panel Panel, f frame) (all []outlier) {
 	return all
 }
 
-// beyond returns the points off the y axis that get an arrow: in a sweep all of
+// offAxis returns the points off the y axis that get an arrow: in a sweep all of
 // them, and otherwise the one with the cross, or else the last if it is off the axis.
-func (l Lines) beyond(s Series, f frame) []Point {
+func (l Lines) offAxis(s Series, f frame) []Point {
 	offScale := func(p Point) bool { return !f.y.contains(p.Y) }
 	shown := list.Filter(s.Points, func(p Point) bool { return p.alive() && f.x.contains(p.X) })
 	if l.Sweep || s.Kind == Published || len(shown) == 0 {
@@ -76,8 +76,8 @@ func (l Lines) beyond(s Series, f frame) []Point {
 	return list.Filter(shown[len(shown)-1:], offScale)
 }
 
-// depth returns the room that the outliers take on one side of the frame.
-func depth(outliers []outlier, below bool) (room vg.Length) {
+// outlierRoom returns the room that the outliers take on one side of the frame.
+func outlierRoom(outliers []outlier, below bool) (room vg.Length) {
 	for _, o := range outliers {
 		if o.below == below {
 			room = max(room, o.distance+outlierPitch)

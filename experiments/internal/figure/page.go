@@ -122,7 +122,7 @@ func (p page) place(width, panelHeight vg.Length) *Drawing {
 		y = p.placeRow(d, first, y+4, panelHeight)
 	}
 	top, bottom := d.panels[0].Min.Y, d.panels[len(d.panels)-1].Max.Y
-	d.writeUpward(p.yLabel.within(bottom-top+2*margin), topMiddle, pt(margin, (top+bottom)/2))
+	d.writeUpward(p.yLabel.shrunkTo(bottom-top+2*margin), topMiddle, pt(margin, (top+bottom)/2))
 
 	if !p.inCorner() && p.Legend != "none" && len(slices.Concat(p.legend.curves, p.legend.marks)) > 0 {
 		d.legend = rect(margin, y+4, width-margin, p.legend.drawBelow(d, pt(margin, y+4), textWidth))

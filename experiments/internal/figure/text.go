@@ -72,7 +72,7 @@ func (s textSize) wrap(words string, width, align vg.Length) (paragraph box) {
 	var lines []box
 	for rest, _ := s.units(words); len(rest) > 0; {
 		end, next := firstLine(rest, width)
-		line := join(rest[:end]...).within(width)
+		line := join(rest[:end]...).shrunkTo(width)
 		line.top, line.bottom = min(line.top, -0.76*s.lineHeight()), max(line.bottom, 0.24*s.lineHeight())
 		lines, rest, paragraph.width = append(lines, line), rest[next:], max(paragraph.width, line.width)
 	}

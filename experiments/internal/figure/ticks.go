@@ -20,23 +20,23 @@ type tick struct {
 // maxTickWidth is the width beyond which a name that does not lie along its axis gets smaller type.
 const maxTickWidth = 140
 
-func (t tick) box() box { return tickSize.line(t.label).within(maxTickWidth) }
+func (t tick) box() box { return tickSize.line(t.label).shrunkTo(maxTickWidth) }
 
 // upward says whether the names must turn upward on an x axis of the given
 // length, because a word is too long for its share of it.
 func (a axis) upward(length vg.Length) bool {
-	return a.words && slices.ContainsFunc(strings.Fields(strings.ReplaceAll(strings.Join(a.names, " "), "-", "- ")), func(word string) bool {
-		return tickSize.line(word).width > a.share(length)
+	return a.categorical && slices.ContainsFunc(strings.Fields(strings.ReplaceAll(strings.Join(a.names, " "), "-", "- ")), func(word string) bool {
+		return tickSize.line(word).width > a.widthPerName(length)
 	})
 }
 
-// share returns the width that each name may take.
-func (a axis) share(length vg.Length) vg.Length { return length/vg.Length(len(a.names)) - 4 }
+// widthPerName returns the width that each name may take.
+func (a axis) widthPerName(length vg.Length) vg.Length { return length/vg.Length(len(a.names)) - 4 }
 
 // xLabel typesets a tick of an x axis of the given length.
 func (a axis) xLabel(t tick, length vg.Length, upward bool) box {
-	if a.words && !upward {
-		return tickSize.wrap(t.label, a.share(length), 0.5)
+	if a.categorical && !upward {
+		return tickSize.wrap(t.label, a.widthPerName(length), 0.5)
 	}
 	return t.box()
 }
@@ -67,7 +67,7 @@ func (a axis) xTicks(length vg.Length) []tick {
 		return a.yTicks(length)
 	}
 	fit := func(gap vg.Length) func([]tick) bool {
-		return a.apart(length, func(t tick) vg.Length { return a.xLabel(t, length, false).width + gap })
+		return a.fitTest(length, func(t tick) vg.Length { return a.xLabel(t, length, false).width + gap })
 	}
 	switch swept := labelled(a.swept); {
 	case a.names != nil:
@@ -83,7 +83,7 @@ func (a axis) xTicks(length vg.Length) []tick {
 // yTicks returns ticks whose labels fit above each other along the given length.
 func (a axis) yTicks(length vg.Length) []tick {
 	if a.names != nil {
-		return a.nameTicks(a.apart(length, func(t tick) vg.Length { return t.box().height() }))
+		return a.nameTicks(a.fitTest(length, func(t tick) vg.Length { return t.box().height() }))
 	}
 	var zero []tick
 	if a.zero > 0 {
@@ -92,7 +92,7 @@ func (a axis) yTicks(length vg.Length) []tick {
 		a, length = rest, length*(1-a.fraction(rest.min))
 		a.zero = 0
 	}
-	fit := a.apart(length, func(tick) vg.Length { return max(14, length/12.5) })
+	fit := a.fitTest(length, func(tick) vg.Length { return max(14, length/12.5) })
 	if a.log && a.logTicks(fit) != nil {
 		return append(zero, a.logTicks(fit)...)
 	}
@@ -112,8 +112,8 @@ func (a axis) nameTicks(fit func([]tick) bool) []tick {
 	}
 }
 
-// apart returns a test of whether every label has its room.
-func (a axis) apart(length vg.Length, room func(tick) vg.Length) func([]tick) bool {
+// fitTest returns a test of whether every label has its room.
+func (a axis) fitTest(length vg.Length, room func(tick) vg.Length) func([]tick) bool {
 	return func(ticks []tick) bool {
 		end := vg.Length(math.Inf(-1))
 		return !slices.ContainsFunc(ticks, func(t tick) bool {
@@ -128,7 +128,7 @@ func (a axis) apart(length vg.Length, room func(tick) vg.Length) func([]tick) bo
 // and 5 times the powers of ten.
 func (a axis) linearTicks(fit func([]tick) bool) []tick {
 	power := int(math.Floor(math.Log10((a.max - a.min) / 20)))
-	if a.whole {
+	if a.integer {
 		power = max(power, 0)
 	}
 	for ; ; power++ {

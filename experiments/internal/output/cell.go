@@ -131,8 +131,8 @@ func (c *cell) setup(name string) float64 {
 	return mean(c.alive(0), func(run storedRun) float64 { return run.record.At(setupOf[name], run.record.Len()-1) })
 }
 
-// lead is positive when a is the better value of a metric.
-func lead(m *catalog.Metric, a, b float64) float64 {
+// advantage is positive when a is the better value of a metric.
+func advantage(m *catalog.Metric, a, b float64) float64 {
 	if m.Scale == stats.Gain || m.Scale == stats.Success {
 		return a - b
 	}
@@ -151,7 +151,7 @@ func compareTunings(a, b *cell) int {
 		if math.IsNaN(x) || math.IsNaN(y) {
 			return cmp.Compare(y, x) // which puts NaN last
 		}
-		return cmp.Compare(0, lead(m, x, y))
+		return cmp.Compare(0, advantage(m, x, y))
 	}
 	return cmp.Or(alive, worse(m, x.Value, y.Value), worse(nmse, a.final(nmse).Value, b.final(nmse).Value))
 }

@@ -25,7 +25,7 @@ func (r *Results) costFigure() figure.Lines {
 	groups := list.Groups(r.cells, func(row []*cell) string { return pointName(others, row[0].Point) })
 	notes := list.Map(list.Transposed(r.cells), setupNote)
 	costs := [][2]string{{store.Seconds, "seconds after set-up"}, {store.Products, "products by A or Aᵀ after set-up"}}
-	return r.lines(r.traced(), len(groups)*len(costs), func(i int) figure.Panel {
+	return r.lines(r.tracedMetric(), len(groups)*len(costs), func(i int) figure.Panel {
 		rows, cost := groups[i/len(costs)], costs[i%len(costs)]
 		panel := figure.Panel{Title: pointName(others, rows[0][0].Point), XLabel: cost[1], LogX: true}
 		for s, series := range r.series {
@@ -35,7 +35,7 @@ func (r *Results) costFigure() figure.Lines {
 				if !hasCost(c) || k > 0 && !follows {
 					break
 				}
-				line := c.trace(r.traced(), func(t int) float64 { return c.costAfterSetup(cost[0], t) })
+				line := c.trace(r.tracedMetric(), func(t int) float64 { return c.costAfterSetup(cost[0], t) })
 				if inner != nil {
 					line.Style = len(panel.Series)
 				}
@@ -71,12 +71,12 @@ func setupNote(series []*cell) string {
 		if math.IsNaN(most) {
 			return " (set-up included)" // since an older version stored the runs
 		} else if most >= 0.001 {
-			ends := slices.Compact([]string{roughly(least), roughly(most)})
+			ends := slices.Compact([]string{formatCost(least), formatCost(most)})
 			parts = append(parts, strings.Join(ends, " to ")+" "+cost[1])
 		}
 	}
 	return fmt.Sprintf(" (set-up: %s)", cmp.Or(strings.Join(parts, ", "), "none"))
 }
 
-// roughly keeps a cost's whole digits, or else two, down to a thousandth.
-func roughly(cost float64) string { return label.Numbers(2, math.Round(1000*cost)/1000)[0] }
+// formatCost keeps a cost's whole digits, or else two, down to a thousandth.
+func formatCost(cost float64) string { return label.Numbers(2, math.Round(1000*cost)/1000)[0] }

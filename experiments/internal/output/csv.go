@@ -27,16 +27,16 @@ func encodeCSV(rows rowWriter) ([]byte, error) {
 	return out.Bytes(), w.Error()
 }
 
-// text keeps a spreadsheet from taking a user's text for a formula.
-func text(s string) string {
+// csvText keeps a spreadsheet from taking a user's text for a formula.
+func csvText(s string) string {
 	if trimmed := strings.TrimSpace(s); trimmed != "" && strings.ContainsRune("=+-@", rune(trimmed[0])) {
 		return "'" + s
 	}
 	return s
 }
 
-// format is strconv.FormatFloat, but writes nothing for NaN.
-func format(v float64, style byte, digits int) string {
+// formatFloat is strconv.FormatFloat, but writes nothing for NaN.
+func formatFloat(v float64, style byte, digits int) string {
 	if math.IsNaN(v) {
 		return ""
 	}
@@ -47,20 +47,20 @@ func format(v float64, style byte, digits int) string {
 	return s
 }
 
-func number(v float64) string { return format(v, 'g', -1) }
+func csvNumber(v float64) string { return formatFloat(v, 'g', -1) }
 
-// optional writes a number for which zero means that there is none.
-func optional(v float64) string { return number(cmp.Or(v, math.NaN())) }
+// csvOptional writes a number for which zero means that there is none.
+func csvOptional(v float64) string { return csvNumber(cmp.Or(v, math.NaN())) }
 
-func score(m *catalog.Metric, v float64) string {
+func csvScore(m *catalog.Metric, v float64) string {
 	if m.Decibels {
-		return format(v, 'f', 4)
+		return formatFloat(v, 'f', 4)
 	}
-	return format(v, 'g', 6)
+	return formatFloat(v, 'g', 6)
 }
 
-func interval(m *catalog.Metric, a stats.Average) []string {
-	return []string{score(m, a.Value), score(m, a.Low), score(m, a.High)}
+func csvInterval(m *catalog.Metric, a stats.Average) []string {
+	return []string{csvScore(m, a.Value), csvScore(m, a.Low), csvScore(m, a.High)}
 }
 
 // column is one that only some experiments have.
@@ -88,7 +88,7 @@ func axisColumn(a *spec.Axis) column {
 	if a.IsNumeric() {
 		return column{a.Key, func(c *cell) string { return a.At(c.Point).Text }}
 	}
-	return column{a.Key, func(c *cell) string { return text(a.At(c.Point).Text) }}
+	return column{a.Key, func(c *cell) string { return csvText(a.At(c.Point).Text) }}
 }
 
 // keyColumns has the swept keys but those named, and then the tuning, if any.
@@ -105,7 +105,7 @@ func (r *Results) keyColumns(but ...string) (all columns) {
 func (r *Results) trailingColumns() columns {
 	all := r.keyColumns("kappa", "delta")
 	if r.experiment.IsSet() {
-		all = append(all, column{"image", func(c *cell) string { return text(c.image()) }})
+		all = append(all, column{"image", func(c *cell) string { return csvText(c.image()) }})
 	}
 	return all
 }
@@ -118,8 +118,8 @@ func (c *cell) image() string {
 	return c.Signal.Traits().Name
 }
 
-// rows returns a set's members and then the set, or else the cell alone.
-func (c *cell) rows() []*cell {
+// withMembers returns a set's members and then the set, or else the cell alone.
+func (c *cell) withMembers() []*cell {
 	if len(c.members) > 1 {
 		return append(slices.Clip(c.members), c)
 	}
@@ -127,7 +127,7 @@ func (c *cell) rows() []*cell {
 }
 
 func (c *cell) kappaDelta() []string {
-	return []string{optional(c.Fit.Kappa), optional(cmp.Or(c.Fit.Delta, c.runs[0].record.Delta))}
+	return []string{csvOptional(c.Fit.Kappa), csvOptional(cmp.Or(c.Fit.Delta, c.runs[0].record.Delta))}
 }
 
 func (r *Results) summaryRows(emit func(...[]string)) {
@@ -137,20 +137,20 @@ func (r *Results) summaryRows(emit func(...[]string)) {
 		chosen = []string{m.Column, m.Name + "_low", m.Name + "_high"}
 	}
 	emit(strings.Split("curve,kind,kappa,delta,t,nmse_db,ci_low_db,ci_high_db,alive,realizations", ","), trailing.header(), chosen)
-	for _, whole := range r.bySeries() {
+	for _, set := range r.bySeries() {
 		kind := "measured"
-		if !whole.isMeasured() {
+		if !set.isMeasured() {
 			kind = "predicted"
 		}
-		for _, c := range whole.rows() {
-			name, place, rest := []string{text(c.Series.ID), kind}, c.kappaDelta(), trailing.row(c)
+		for _, c := range set.withMembers() {
+			name, place, rest := []string{csvText(c.Series.ID), kind}, c.kappaDelta(), trailing.row(c)
 			for t := range c.Iterations {
 				a := c.scores(nmse).At(t)
 				if m != nmse {
-					chosen = interval(m, c.scores(m).At(t))
+					chosen = csvInterval(m, c.scores(m).At(t))
 				}
 				if a.Alive > 0 || m.Scale == stats.Success {
-					emit(name, place, []string{strconv.Itoa(t)}, interval(nmse, a), []string{strconv.Itoa(a.Alive), strconv.Itoa(len(c.runs))}, rest, chosen)
+					emit(name, place, []string{strconv.Itoa(t)}, csvInterval(nmse, a), []string{strconv.Itoa(a.Alive), strconv.Itoa(len(c.runs))}, rest, chosen)
 				}
 			}
 		}
@@ -179,7 +179,7 @@ func (r *Results) runRows(emit func(...[]string)) {
 		return cmp.Or(a.Series.Index-b.Series.Index, a.Point-b.Point, a.Tuning-b.Tuning)
 	})
 	for _, c := range measured {
-		name, place, rest := []string{text(c.Series.ID)}, c.kappaDelta(), trailing.row(c)
+		name, place, rest := []string{csvText(c.Series.ID)}, c.kappaDelta(), trailing.row(c)
 		for _, run := range c.runs {
 			row := func(t int, status string) {
 				emit(name, place, []string{strconv.Itoa(run.Realization), strconv.Itoa(t)}, run.quantities(first, t), []string{status}, rest, run.quantities(last, t))
@@ -200,11 +200,11 @@ func (r storedRun) quantities(names []string, t int) []string {
 	for i, name := range names {
 		switch v := r.record.At(name, t); name {
 		case store.Products, store.SetupProducts, store.DenoiserCalls:
-			texts[i] = format(v, 'f', 0)
+			texts[i] = formatFloat(v, 'f', 0)
 		case store.Seconds, store.SetupSeconds:
-			texts[i] = format(v, 'f', 6)
+			texts[i] = formatFloat(v, 'f', 6)
 		default:
-			texts[i] = number(v)
+			texts[i] = csvNumber(v)
 		}
 	}
 	return texts
@@ -220,20 +220,20 @@ const fixedMetrics = 4
 
 func (r *Results) tableRows(emit func(...[]string)) {
 	all := columns{
-		{"curve", func(c *cell) string { return text(seriesID(c.Series)) }},
-		{"image", func(c *cell) string { return text(c.image()) }},
+		{"curve", func(c *cell) string { return csvText(seriesID(c.Series)) }},
+		{"image", func(c *cell) string { return csvText(c.image()) }},
 	}
 	var further columns
 	for i, m := range catalog.Metrics {
-		if column := (column{m.Column, func(c *cell) string { return score(m, c.tabulated(m)) }}); i < fixedMetrics {
+		if column := (column{m.Column, func(c *cell) string { return csvScore(m, c.tabulated(m)) }}); i < fixedMetrics {
 			all = append(all, column)
 		} else if slices.Contains(r.metrics(), m) {
 			further = append(further, column)
 		}
 	}
-	all = append(all, column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 6) }})
+	all = append(all, column{"seconds", func(c *cell) string { return formatFloat(c.cost(store.Seconds, c.last()), 'f', 6) }})
 	all = slices.Concat(all, r.keyColumns(), further)
-	rows := slices.Concat(list.Map(r.bySeries(), (*cell).rows)...)
+	rows := slices.Concat(list.Map(r.bySeries(), (*cell).withMembers)...)
 	all = append(all, columns{{"note", (*cell).note}}.filled(rows)...)
 	emit(all.header())
 	for _, c := range rows {

@@ -25,7 +25,7 @@ const maxPanels = 36
 // writeFigures writes those that suit the experiment, and returns them for the report.
 func (r *Results) writeFigures() (shown []report.Figure, _ error) {
 	e := r.experiment
-	last, each := e.Metric.Label+" at the last iteration", r.traced().Label+" at each iteration"
+	last, each := e.Metric.Label+" at the last iteration", r.tracedMetric().Label+" at each iteration"
 	main, caption := r.withFigureKeys(r.mainFigure()), each+"."
 	var traces, maps, costs *figure.Drawing
 	if main.Sweep {
@@ -44,7 +44,7 @@ func (r *Results) writeFigures() (shown []report.Figure, _ error) {
 		{"", caption, main.Draw()},
 		{".map", last + ", over two keys.", maps},
 		{".trace", each + ", for each point of the sweep.", traces},
-		{".cost", r.traced().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", costs},
+		{".cost", r.tracedMetric().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", costs},
 	} {
 		if err := r.writeFigure(f.suffix, f.drawing); err != nil {
 			return nil, err
@@ -102,8 +102,8 @@ func (r *Results) withFigureKeys(l figure.Lines) figure.Lines {
 	return l
 }
 
-// traced returns the metric of the figures that show every iteration.
-func (r *Results) traced() *catalog.Metric {
+// tracedMetric returns the metric of the figures that show every iteration.
+func (r *Results) tracedMetric() *catalog.Metric {
 	if r.experiment.Metric.LastOnly {
 		return nmse
 	}
@@ -206,10 +206,10 @@ func (r *Results) published() (lines []figure.Series) {
 }
 
 func (r *Results) traceFigure() figure.Lines {
-	return r.lines(r.traced(), len(r.cells), func(p int) figure.Panel {
+	return r.lines(r.tracedMetric(), len(r.cells), func(p int) figure.Panel {
 		panel := figure.Panel{Title: pointName(r.axes, p), XLabel: "iteration t"}
 		for _, c := range r.cells[p] {
-			panel.Series = append(panel.Series, c.trace(r.traced(), func(t int) float64 { return float64(t) }))
+			panel.Series = append(panel.Series, c.trace(r.tracedMetric(), func(t int) float64 { return float64(t) }))
 		}
 		return panel
 	})
@@ -219,7 +219,7 @@ func (r *Results) traceFigure() figure.Lines {
 func (r *Results) imagesFigure() figure.Lines {
 	panel := figure.Panel{Categories: imageNames(r.cells[0][0])}
 	for _, set := range r.cells[0] {
-		rows := set.rows()
+		rows := set.withMembers()
 		panel.Series = append(panel.Series, newLine(set.Series, len(rows), func(i int) figure.Point { return rows[i].finalPoint(float64(i)) }))
 	}
 	l := r.lines(r.experiment.Metric, 1, func(int) figure.Panel { return panel })

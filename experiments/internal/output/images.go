@@ -29,8 +29,8 @@ func (r *Results) writeImages() error {
 	var group errgroup.Group
 	group.SetLimit(machine.Cores())
 	written := fileNames{}
-	for _, whole := range r.bySeries() {
-		for _, c := range whole.members {
+	for _, set := range r.bySeries() {
+		for _, c := range set.members {
 			run := c.runs[0]
 			if !c.isMeasured() || run.record.Len() == 0 || c.Point > 0 && c.Signal.Traits().White == 0 {
 				continue

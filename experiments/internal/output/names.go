@@ -74,7 +74,7 @@ func stems(paths []string) []string {
 }
 
 // imageNames names the rows of a cell: each image and, in a set, their mean.
-func imageNames(c *cell) []string { return stems(list.Map(c.rows(), (*cell).image)) }
+func imageNames(c *cell) []string { return stems(list.Map(c.withMembers(), (*cell).image)) }
 
 // phrase puts an axis's i-th value into words that need no header: "κ = 10", "Hadamard", "random rows", "no signs".
 func phrase(a *spec.Axis, i int) string {

@@ -47,7 +47,7 @@ func (r *Results) notes() (notes []string) {
 	if x := r.cells[0][0].Signal.Traits(); x.StandsInFor != "" && len(r.Verdicts) > 0 {
 		notes = append(notes, fmt.Sprintf("The image '%s' stands in for %s, which is absent, so these verdicts are no test of the paper.", x.Name, x.StandsInFor))
 	}
-	notes = append(notes, r.distinct(func(c spec.Case) string {
+	notes = append(notes, r.descriptions(func(c spec.Case) string {
 		if c.Fit.Changed == "" {
 			return ""
 		}
@@ -66,9 +66,9 @@ func (r *Results) notes() (notes []string) {
 // remarks returns a sentence for each group of curves that have the same remarks.
 // Like a label, it may hold mathematics.
 func (r *Results) remarks() []string {
-	text := func(c *spec.Curve) string { return strings.Join(c.Remarks, "; ") }
+	joined := func(c *spec.Curve) string { return strings.Join(c.Remarks, "; ") }
 	remarked := list.Filter(r.experiment.Curves, func(c *spec.Curve) bool { return len(c.Remarks) > 0 })
-	return list.Map(list.Groups(remarked, text), func(alike []*spec.Curve) string {
-		return strings.Join(list.Map(alike, func(c *spec.Curve) string { return c.Label }), " and ") + ": " + text(alike[0]) + "."
+	return list.Map(list.Groups(remarked, joined), func(alike []*spec.Curve) string {
+		return strings.Join(list.Map(alike, func(c *spec.Curve) string { return c.Label }), " and ") + ": " + joined(alike[0]) + "."
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/label"
 	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
@@ -42,7 +43,7 @@ func (r *Results) paperTable() report.Table {
 			if named {
 				keys = append(keys, image)
 			}
-			scores, strong := paperRow(cells, i)
+			scores, strong := paperRow(list.Map(cells, func(set *cell) *cell { return set.withMembers()[i] }))
 			table.Rows, table.Strong = append(table.Rows, append(keys, scores...)), append(table.Strong, append(make([]bool, len(keys)), strong...))
 		}
 	}
@@ -62,51 +63,40 @@ func seriesName(s *spec.Series) string {
 	return s.Label
 }
 
-// paperRow returns the scores in one row of the cells, and which are the best.
-// Bounds and predictions do not compete.
-func paperRow(cells []*cell, row int) (scores []string, strong []bool) {
+// paperRow returns the cells' scores, and which are the best. Bounds and predictions do not compete.
+func paperRow(cells []*cell) (scores []string, strong []bool) {
 	m := cells[0].Experiment.Metric
 	competes := func(c *cell) bool { return !c.Series.Bound && !c.Series.Predicted }
-	best, bestText, rivals := 0.0, "", 0
-	for _, whole := range cells {
-		c := whole.rows()[row]
-		value := c.tabulated(m)
-		text, sound := rounded(m, value), false
-		switch {
-		case math.IsNaN(value):
-			text = dash
-		case m.Scale != stats.Success && c.diverged():
-			text = dash + divergedMark
-		case math.IsInf(value, 0) || strings.Contains(text, "e"):
-			text, sound = label.Numbers(3, value)[0], true
-		default:
-			sound = true
-		}
-		if c.broken(m, c.final(m)) && !strings.HasSuffix(text, divergedMark) {
-			text, sound = text+brokenMark, false
-		}
-		if scores = append(scores, text); competes(c) {
-			if rivals++; sound && (bestText == "" || lead(m, value, best) > 0) {
-				best, bestText = value, text
-			}
+	rivals, best, bestText := list.Filter(cells, competes), 0.0, ""
+	for _, c := range rivals {
+		if text, counts := c.paperScore(m); counts && (bestText == "" || advantage(m, c.tabulated(m), best) > 0) {
+			best, bestText = c.tabulated(m), text
 		}
 	}
-	for i, c := range cells {
-		strong = append(strong, competes(c) && scores[i] == bestText && rivals > 1)
+	for _, c := range cells {
+		text, _ := c.paperScore(m)
+		scores, strong = append(scores, text), append(strong, competes(c) && text == bestText && len(rivals) > 1)
 	}
 	return scores, strong
 }
 
-func (c *cell) diverged() bool {
-	return c.final(nmse).Value > divergedDB || slices.ContainsFunc(c.members, func(member *cell) bool { return member.final(nmse).Value > divergedDB })
+// paperScore writes the cell's value with its mark. Only a number without a mark counts as a result.
+func (c *cell) paperScore(m *catalog.Metric) (text string, counts bool) {
+	value := c.tabulated(m)
+	switch text = rounded(m, value); {
+	case math.IsNaN(value):
+		text = dash
+	case m.Scale != stats.Success && c.diverged():
+		return dash + divergedMark, false
+	case math.IsInf(value, 0) || strings.Contains(text, "e"):
+		text = label.Numbers(3, value)[0]
+	}
+	if c.broken(m, c.final(m)) {
+		return text + brokenMark, false
+	}
+	return text, text != dash
 }
 
-// explained returns a table of labels as plain text, with its notes in its caption.
-func explained(t report.Table) report.Table {
-	plain := func(row []string) []string { return list.Map(row, label.Plain) }
-	t.Header, t.Rows = plain(t.Header), list.Map(t.Rows, plain)
-	for _, note := range t.Notes {
-		t.Caption += "; " + strings.ToLower(strings.TrimSuffix(note, "."))
-	}
-	return t
+func (c *cell) diverged() bool {
+	return slices.ContainsFunc(c.withMembers(), func(row *cell) bool { return row.final(nmse).Value > divergedDB })
 }

@@ -61,9 +61,9 @@ func (r *Results) reconstructions(member, most int) (captions []string, signals 
 	if r.experiment.IsSet() {
 		captions[0] += ": " + imageNames(r.cells[0][0])[member]
 	}
-	for _, whole := range r.cells[0] {
-		run := whole.members[member].runs[0]
-		if !whole.isMeasured() || run.record.Len() == 0 || len(signals) == most {
+	for _, set := range r.cells[0] {
+		run := set.members[member].runs[0]
+		if !set.isMeasured() || run.record.Len() == 0 || len(signals) == most {
 			continue
 		}
 		values, err := r.store.Reconstruction(run.Key)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/warmstart/warmstart/experiments/internal/label"
+	"github.com/warmstart/warmstart/experiments/internal/list"
 	"github.com/warmstart/warmstart/experiments/internal/report"
 )
 
@@ -17,13 +19,19 @@ func (r *Results) Print(w io.Writer) error {
 	fmt.Fprintf(tabs, "%s: %s.\n", r.experiment.Name, r.setting())
 	tables := []report.Table{r.finalTable()}
 	if r.experiment.IsSet() {
-		tables = append(tables, explained(r.paperTable()))
+		tables = append(tables, r.paperTable())
 	}
 	for _, table := range tables {
 		table = r.shortened(table, mostRows)
 		fmt.Fprintf(tabs, "%s:\n", table.Caption)
 		for _, row := range append([][]string{table.Header}, table.Rows...) {
+			if table.Labels {
+				row = list.Map(row, label.Plain)
+			}
 			fmt.Fprintln(tabs, "  "+strings.Join(row, "\t"))
+		}
+		for _, note := range table.Notes {
+			fmt.Fprintln(tabs, "  "+note)
 		}
 	}
 	if len(r.Verdicts) > 0 {

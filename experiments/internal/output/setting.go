@@ -12,13 +12,13 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
-// distinct returns the descriptions that the experiment's cases have, each once.
-func (r *Results) distinct(describe func(spec.Case) string) []string {
+// descriptions describes the experiment's cases, leaving out repeats and blanks.
+func (r *Results) descriptions(describe func(spec.Case) string) []string {
 	return list.NonZero(list.Distinct(list.Map(r.experiment.Cases, describe))...)
 }
 
-// signal describes what x is at every point.
-func (r *Results) signal() string {
+// describeSignal describes what x is at every point.
+func (r *Results) describeSignal() string {
 	e := r.experiment
 	all := list.Distinct(list.Map(e.Problems, func(set []*spec.Problem) string { return set[0].Signal.String() }))
 	switch {
@@ -45,7 +45,7 @@ func describeOperator(c spec.Case) string {
 // setting describes what all of the experiment's runs have in common.
 func (r *Results) setting() string {
 	e := r.experiment
-	parts := []string{strings.Join(r.distinct(describeOperator), " or ")}
+	parts := []string{strings.Join(r.descriptions(describeOperator), " or ")}
 	operator, _ := r.resolved.Get("operator")
 	for _, fixed := range [][2]string{{"kappa", "κ = %g"}, {"delta", "δ = %g"}, {"mean", "mean %g"}, {"correlation", "correlation %g"}} {
 		if f, ok := operator.Value.(config.Fields).Get(fixed[0]); ok {
@@ -53,12 +53,12 @@ func (r *Results) setting() string {
 		}
 	}
 	for _, describe := range []func(spec.Case) string{spec.Case.Noise, func(c spec.Case) string { return c.Channel.String() }} {
-		if all := r.distinct(describe); len(all) == 1 {
+		if all := r.descriptions(describe); len(all) == 1 {
 			parts = append(parts, all[0])
 		}
 	}
-	text := r.signal() + "; " + strings.Join(parts, ", ")
-	if names := r.distinct(func(c spec.Case) string {
+	text := r.describeSignal() + "; " + strings.Join(parts, ", ")
+	if names := r.descriptions(func(c spec.Case) string {
 		if c.Denoiser == nil {
 			return ""
 		}

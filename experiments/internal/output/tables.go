@@ -49,11 +49,11 @@ func (r *Results) lastIteration() string {
 func rounded(m *catalog.Metric, v float64) string {
 	switch {
 	case m.Decibels || m.Scale == stats.Success:
-		return format(v, 'f', 2)
+		return formatFloat(v, 'f', 2)
 	case m.Scale == stats.Loss:
-		return format(v, 'g', 3)
+		return formatFloat(v, 'g', 3)
 	}
-	return format(v, 'f', 4)
+	return formatFloat(v, 'f', 4)
 }
 
 // finalTable gives each series' last iteration, pooled over any set.
@@ -75,11 +75,11 @@ func (r *Results) finalTable() report.Table {
 	}
 	all = append(all,
 		column{"alive", (*cell).survivors},
-		column{"seconds", func(c *cell) string { return format(c.cost(store.Seconds, c.last()), 'f', 2) }},
-		column{"products", func(c *cell) string { return format(c.cost(store.Products, c.last()), 'f', 0) }})
+		column{"seconds", func(c *cell) string { return formatFloat(c.cost(store.Seconds, c.last()), 'f', 2) }},
+		column{"products", func(c *cell) string { return formatFloat(c.cost(store.Products, c.last()), 'f', 0) }})
 	cells := r.bySeries()
 	if slices.ContainsFunc(cells, func(c *cell) bool { return c.setup(store.Products) > 0 }) {
-		all = append(all, column{"of which set-up", func(c *cell) string { return format(c.cost(store.SetupProducts, c.last()), 'f', 0) }})
+		all = append(all, column{"of which set-up", func(c *cell) string { return formatFloat(c.cost(store.SetupProducts, c.last()), 'f', 0) }})
 	}
 	all = append(all, column{"note", (*cell).remark}).filled(cells)
 	return report.Table{Caption: "At " + r.lastIteration(), Header: all.header(), Rows: list.Map(cells, all.row)}

@@ -23,10 +23,10 @@ func (r *Results) axesOf(c spec.Claim) []*spec.Axis {
 	return r.axes
 }
 
-// testTransition compares a published line with where the share of successes
+// judgeTransition compares a published line with where the share of successes
 // passes one half, in the column of the heat map that starts at point. The
 // interval runs between where the two ends of the share's own interval do so.
-func (r *Results) testTransition(c spec.Claim, point, t int, line map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
+func (r *Results) judgeTransition(c spec.Claim, point, t int, line map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
 	dims := r.experiment.Sweep.Dims
 	x, y := dims[0][0], dims[1][0]
 	want, published := line[position(x, point)]

@@ -40,7 +40,7 @@ func (r *Results) judge(c spec.Claim) Verdict {
 			return Verdict{Says: c.Says, Outcome: stats.Unclear, Detail: fmt.Sprintf("the claim is about t = %d, but the runs end at t = %d", at, curve.last())}
 		}
 		for t := from; t <= at; t++ {
-			v, gap, applies := r.test(c, curve, t, published)
+			v, gap, applies := r.judgeAt(c, curve, t, published)
 			if !applies {
 				continue
 			}
@@ -114,20 +114,20 @@ func noRunAt(symbol string, stray []float64) string {
 	return text
 }
 
-// test judges a claim at one point and iteration. The gap grows as the claim
+// judgeAt judges a claim at one point and iteration. The gap grows as the claim
 // comes nearer to failing.
-func (r *Results) test(c spec.Claim, curve *cell, t int, published map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
+func (r *Results) judgeAt(c spec.Claim, curve *cell, t int, published map[float64]float64) (v stats.Verdict, gap float64, applies bool) {
 	switch c.Is {
 	case "breaks":
 		return stats.Curve(curve.column(store.NMSE)).Breaks(t), 0, true
 	case "unstable", "survives":
-		return curve.testStability(c.Is, t), 0, true
+		return curve.judgeStability(c.Is, t), 0, true
 	}
 	if r.isAboutLine(c) {
-		return r.testTransition(c, curve.Point, t, published)
+		return r.judgeTransition(c, curve.Point, t, published)
 	}
 	if c.Products > 0 {
-		v, gap = r.testBudget(c, curve, r.find(curve.Point, c.Of, false))
+		v, gap = r.judgeBudget(c, curve, r.find(curve.Point, c.Of, false))
 		return v, gap, true
 	}
 	other, applies := r.comparand(c, curve.Point, t, published)
@@ -137,8 +137,8 @@ func (r *Results) test(c spec.Claim, curve *cell, t int, published map[float64]f
 	return v, gap, applies
 }
 
-// testStability judges a claim that is "unstable" or "survives".
-func (c *cell) testStability(is string, t int) stats.Verdict {
+// judgeStability judges a claim that is "unstable" or "survives".
+func (c *cell) judgeStability(is string, t int) stats.Verdict {
 	traces, vh := stats.Curve(c.column(store.NMSE)), c.column(store.VH)
 	if c.Noiseless() {
 		// The error falls to that of rounding, where it wavers, and far below the noise that the method is told of.
@@ -162,15 +162,15 @@ func (c *cell) testStability(is string, t int) stats.Verdict {
 
 // compare judges a claim that is "better", or else a claim of closeness.
 func (r *Results) compare(c spec.Claim, own, other stats.Scores, t int) (v stats.Verdict, gap float64) {
-	gap = -lead(r.experiment.Metric, own.At(t).Value, other.At(t).Value)
+	gap = -advantage(r.experiment.Metric, own.At(t).Value, other.At(t).Value)
 	if c.Is == "better" {
 		return own.Better(other, c.DB+c.Margin, t), gap
 	}
 	return own.Within(other, c.DB+c.Margin, t), math.Abs(gap)
 }
 
-// testBudget compares two curves at their last iterates within the claim's products.
-func (r *Results) testBudget(c spec.Claim, curve, other *cell) (stats.Verdict, float64) {
+// judgeBudget compares two curves at their last iterates within the claim's products.
+func (r *Results) judgeBudget(c spec.Claim, curve, other *cell) (stats.Verdict, float64) {
 	t, err := curve.lastWithin(c.Products)
 	otherT, otherErr := other.lastWithin(c.Products)
 	if err = cmp.Or(err, otherErr); err != nil {

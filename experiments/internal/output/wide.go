@@ -20,7 +20,7 @@ func (r *Results) wideRows(emit func(...[]string)) {
 	}
 	emit(plottableNames(append(header, list.Map(r.series, seriesID)...)))
 	row := func(lead []string, cells []*cell, t int) {
-		emit(list.Map(lead, plottable), list.Map(cells, func(c *cell) string { return cmp.Or(score(e.Metric, c.scores(e.Metric).At(t).Value), "nan") }))
+		emit(list.Map(lead, plottable), list.Map(cells, func(c *cell) string { return cmp.Or(csvScore(e.Metric, c.scores(e.Metric).At(t).Value), "nan") }))
 	}
 	for _, cells := range r.cells {
 		if r.axes != nil {
@@ -50,13 +50,13 @@ func plottableNames(names []string) []string {
 	out := make([]string, len(names))
 	for i, name := range names {
 		// The last name shifts no column, and a formula-like one there has a released spelling.
-		if !slices.Contains(names[:i], name) && (plottable(name) == name || i == len(names)-1 && text(name) != name) {
-			out[i] = text(name)
+		if !slices.Contains(names[:i], name) && (plottable(name) == name || i == len(names)-1 && csvText(name) != name) {
+			out[i] = csvText(name)
 		}
 	}
 	for i, name := range names {
 		if out[i] == "" {
-			out[i] = unique(text(plottable(name)), func(name string) bool { return name == "" || slices.Contains(out, name) })
+			out[i] = unique(csvText(plottable(name)), func(name string) bool { return name == "" || slices.Contains(out, name) })
 		}
 	}
 	return out

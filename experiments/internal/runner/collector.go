@@ -19,14 +19,14 @@ const largeRun = 32e6
 func (f Footprint) TuneCollector() {
 	if f.PerRun > largeRun && debug.SetMemoryLimit(-1) == math.MaxInt64 {
 		debug.SetGCPercent(-1)
-		holdHeap(largeRun)
+		limitHeap(largeRun)
 	}
 }
 
-// holdHeap sets the next collection for when the heap passes its peak by the
+// limitHeap sets the next collection for when the heap passes its peak by the
 // headroom, and calls itself again after that collection. A goal that fell at the
 // end of a run would give pages back to the system that the next run needs at once.
-func holdHeap(peak float64) {
+func limitHeap(peak float64) {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	peak = max(peak, float64(live[0].Value.Uint64()))
@@ -34,5 +34,5 @@ func holdHeap(peak float64) {
 	runtime.ReadMemStats(&stats)
 	overhead := stats.Sys - stats.HeapSys + stats.HeapInuse - stats.HeapAlloc // the limit counts this too
 	debug.SetMemoryLimit(int64((1+headroom)*peak) + int64(overhead))
-	runtime.AddCleanup(new(*byte), holdHeap, peak)
+	runtime.AddCleanup(new(*byte), limitHeap, peak)
 }

@@ -45,7 +45,7 @@ func (t *task) compute(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return t.follow(steps, score)
+		return t.recordSteps(steps, score)
 	})
 }
 
@@ -65,7 +65,7 @@ func (t *task) steps(ctx context.Context, draw spec.Draw, score *scorer) (_ iter
 		model := algos.Model{X: draw.X, Spectrum: eigen.Spectrum(), NoiseVariance: draw.NoiseVariance, Seed: draw.Seed}
 		return t.Prediction.Algorithm.(algos.Predictor).Predict(ctx, model, d), nil
 	}
-	problem, algorithm := draw.Problem, t.briefed(t.Algorithm.New(t.host, t.Shape(), draw.X), score)
+	problem, algorithm := draw.Problem, t.withStudy(t.Algorithm.New(t.host, t.Shape(), draw.X), score)
 	if t.AsNoise {
 		problem = draw.AsNoise()
 	}
@@ -76,8 +76,8 @@ func (t *task) steps(ctx context.Context, draw spec.Draw, score *scorer) (_ iter
 	return algorithm.Iterate(ctx, problem, d), nil
 }
 
-// keep copies an estimate, since any step may turn out to be the last.
-func (t *task) keep(estimate []float64) {
+// keepEstimate copies an estimate, since any step may turn out to be the last.
+func (t *task) keepEstimate(estimate []float64) {
 	kept := slices.Grow(t.estimate[:0], len(estimate))[:len(estimate)]
 	for i, v := range estimate {
 		kept[i] = float32(v)
@@ -85,8 +85,8 @@ func (t *task) keep(estimate []float64) {
 	t.estimate = kept
 }
 
-// follow scores the steps, off the clock.
-func (t *task) follow(steps iter.Seq2[algos.Step, error], score *scorer) error {
+// recordSteps scores the steps, off the clock.
+func (t *task) recordSteps(steps iter.Seq2[algos.Step, error], score *scorer) error {
 	var elapsed time.Duration
 	t.resumed = time.Now()
 	for step, err := range steps {
@@ -94,13 +94,13 @@ func (t *task) follow(steps iter.Seq2[algos.Step, error], score *scorer) error {
 		if err != nil {
 			return t.endWith(err)
 		}
-		step = score.aligned(step)
+		step = score.rescaled(step)
 		if !score.add(&t.record, step, elapsed+step.Saved) { // the time that the run would take alone
 			t.record.Breakdown = string(algos.NotFinite)
 			break
 		}
 		if t.Realization == 0 {
-			t.keep(step.Estimate)
+			t.keepEstimate(step.Estimate)
 		}
 		t.tick()
 		if t.record.Len() == t.Iterations {
@@ -153,8 +153,8 @@ func (t *task) computeLimit(ctx context.Context) error {
 	return nil
 }
 
-// briefed tells an algorithm of the user's about the experiment, and has its prediction stored with the scores.
-func (t *task) briefed(a algos.Algorithm, score *scorer) algos.Algorithm {
+// withStudy tells an algorithm of the user's about the experiment, and has its prediction stored with the scores.
+func (t *task) withStudy(a algos.Algorithm, score *scorer) algos.Algorithm {
 	own, ok := a.(external.Algorithm)
 	if !ok {
 		return a

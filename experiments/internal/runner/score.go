@@ -34,8 +34,8 @@ func newScorer(run spec.Run, x []float64) *scorer {
 	return s
 }
 
-// aligned gives an estimate the scale that suits it best, where y cannot tell the scale.
-func (s *scorer) aligned(step algos.Step) algos.Step {
+// rescaled gives an estimate the scale that suits it best, where y cannot tell the scale.
+func (s *scorer) rescaled(step algos.Step) algos.Step {
 	if g := step.Estimate; s.scaled != nil {
 		step.Estimate = floats.ScaleTo(s.scaled, floats.Dot(g, s.x)/cmp.Or(floats.Dot(g, g), 1), g)
 	}

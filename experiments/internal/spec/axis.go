@@ -47,8 +47,8 @@ func columnOf(key string) string {
 	return key
 }
 
-// homeOf returns the key that a column stands for, as --set names it.
-func homeOf(column string) string {
+// fullKey returns the key that a column stands for, as --set names it.
+func fullKey(column string) string {
 	if column == "kappa" || column == "delta" {
 		return "operator." + column
 	}
@@ -77,7 +77,7 @@ func sweepable() []string {
 
 // newAxis reads the list of a key, which is named by its column.
 func newAxis(column string, e config.Entry, curves []config.Entry) (*Axis, error) {
-	a, key := &Axis{Key: column, Values: make([]Value, len(e.List())), written: e}, homeOf(column)
+	a, key := &Axis{Key: column, Values: make([]Value, len(e.List())), written: e}, fullKey(column)
 	for _, c := range curves {
 		t, _ := c.Table()
 		id := strings.ToLower(idOf(t))
@@ -132,7 +132,7 @@ var symbols = map[string]string{
 func (a *Axis) Symbol() string { return cmp.Or(symbols[a.Key], a.Key) }
 
 // names lists what the header of a user's table may call the key.
-func (a *Axis) names() []string { return []string{a.Key, homeOf(a.Key), a.field, a.Symbol()} }
+func (a *Axis) names() []string { return []string{a.Key, fullKey(a.Key), a.field, a.Symbol()} }
 
 // Describe writes out a point's values on the given axes.
 func Describe(axes []*Axis, point int) string {

@@ -85,7 +85,7 @@ func (r *resolver) readCases() error {
 		}
 		c.gatherRemarks(r.casesOf(c))
 	}
-	return r.Sweep.check(r.whyUnswept)
+	return r.Sweep.check(r.whyUnused)
 }
 
 // atPoint tells at which point a setting that is not itself swept has failed.
@@ -97,7 +97,7 @@ func (r *resolver) atPoint(point int, err error) error {
 	return fmt.Errorf("%w (at %s)", err, strings.Join(written, ", "))
 }
 
-func (r *resolver) whyUnswept(a *Axis) string {
+func (r *resolver) whyUnused(a *Axis) string {
 	if a.OfCurves() {
 		return "every curve either sets its own, tunes it in best or has none"
 	}

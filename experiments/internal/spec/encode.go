@@ -25,10 +25,10 @@ func (e *Experiment) Resolved(dir string) config.Fields {
 		all["operator"] = append(all["operator"], catalog.Settings(set[0].Operator))
 		all["channel"] = append(all["channel"], catalog.Settings(set[0].Channel))
 	}
-	t := append(config.FieldsOf(e).With("metric", e.Metric.Name), common(all[""], config.Entry{}, e.Sweep.Axes, "", dir)...)
+	t := append(config.FieldsOf(e).With("metric", e.Metric.Name), constantSettings(all[""], config.Entry{}, e.Sweep.Axes, "", dir)...)
 	for _, name := range []string{"signal", "operator", "channel"} {
 		if e.table.Has(name) || e.Sweep.Axis(name+".kind") != nil {
-			t = append(t, config.Field{Key: name, Value: common(all[name], e.table[name], e.Sweep.Axes, name, dir)})
+			t = append(t, config.Field{Key: name, Value: constantSettings(all[name], e.table[name], e.Sweep.Axes, name, dir)})
 		}
 	}
 	curves := list.Map(e.Curves, func(c *Curve) config.Fields { return e.tableOf(c, dir) })
@@ -43,14 +43,14 @@ func (e *Experiment) tableOf(c *Curve, dir string) config.Fields {
 		}
 	}
 	given := catalog.Denoisers.Merge(e.table["denoiser"], c.entry.Get("denoiser"))
-	t := append(config.FieldsOf(c), common(algorithms, c.entry, c.follows, "curve", dir)...)
-	return t.With("denoiser", common(denoisers, given, c.follows, "denoiser", dir)).With("best", c.Best.table(dir))
+	t := append(config.FieldsOf(c), constantSettings(algorithms, c.entry, c.follows, "curve", dir)...)
+	return t.With("denoiser", constantSettings(denoisers, given, c.follows, "denoiser", dir)).With("best", c.Best.table(dir))
 }
 
-// common returns the settings that no axis of the table sets, and that were
+// constantSettings returns the settings that no axis of the table sets, and that were
 // either given or are the same in all that have them. The rest follow again
 // from what is swept.
-func common(all []config.Fields, given config.Entry, axes []*Axis, table, dir string) (kept config.Fields) {
+func constantSettings(all []config.Fields, given config.Entry, axes []*Axis, table, dir string) (kept config.Fields) {
 	varies := map[string]bool{}
 	for _, a := range axes {
 		varies[a.field] = varies[a.field] || a.table == table
@@ -68,14 +68,14 @@ func common(all []config.Fields, given config.Entry, axes []*Axis, table, dir st
 		}
 	}
 	kept = slices.DeleteFunc(kept, func(f config.Field) bool { return f.Omitted || varies[f.Key] })
-	return list.Map(kept, func(f config.Field) config.Field { return located(f, dir) })
+	return list.Map(kept, func(f config.Field) config.Field { return withPathsFrom(f, dir) })
 }
 
 func (s Sweep) table(dir string) (t config.Fields) {
 	for _, dim := range s.Dims {
 		t = t.With("over", s.alongX())
 		for _, a := range dim {
-			t = t.With(a.Key, list.Map(a.Values, func(v Value) any { return located(v.setting, dir).Value }))
+			t = t.With(a.Key, list.Map(a.Values, func(v Value) any { return withPathsFrom(v.setting, dir).Value }))
 		}
 		if len(dim) > 1 {
 			t = t.With("together", list.Map(dim, func(a *Axis) string { return a.Key }))
@@ -84,8 +84,8 @@ func (s Sweep) table(dir string) (t config.Fields) {
 	return t
 }
 
-// located joins a field's relative paths to dir. A list of one path becomes that path.
-func located(f config.Field, dir string) config.Field {
+// withPathsFrom joins a field's relative paths to dir. A list of one path becomes that path.
+func withPathsFrom(f config.Field, dir string) config.Field {
 	if _, isPath := f.Tag.Lookup("path"); !isPath {
 		return f
 	}

@@ -68,8 +68,8 @@ type resolver struct {
 	env   *catalog.Env
 	at    config.Place
 	quick bool
-	// unflagged is the experiment's table before the flags were applied.
-	unflagged config.Table
+	// beforeFlags is the experiment's table before the flags were applied.
+	beforeFlags config.Table
 	// sweptAsWritten lists the swept keys in the order that the spec has them.
 	sweptAsWritten []string
 	// dropped holds the ids of the published curves that a flag has made meaningless.
@@ -130,7 +130,7 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 		return err
 	}
 	t = merge(spread(defaults), t)
-	r.unflagged = t
+	r.beforeFlags = t
 	for _, s := range o.Settings {
 		if t, err = apply(t, s); err != nil {
 			return err
@@ -151,7 +151,7 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 			return r.at.Errorf("%q is missing", key)
 		}
 	}
-	if r.table = t; r.shrinks(t["realizations"]) {
+	if r.table = t; r.quickApplies(t["realizations"]) {
 		r.Realizations = min(r.Realizations, quickRealizations)
 	}
 	if r.Metric, err = catalog.MetricNamed(t["metric"]); err != nil {
@@ -171,11 +171,11 @@ func (r *resolver) withImages(t config.Table, paths []string) (config.Table, err
 	if signal != nil {
 		t = t.With(config.Table{"signal": {Value: signal.Without("name", "fallback").With(config.Table{"path": {Value: images, Place: at}}), Place: t["signal"].Place}})
 	}
-	return unswept(t, "signal.path"), nil
+	return withoutSweepOf(t, "signal.path"), nil
 }
 
-// shrinks reports whether Quick applies to the entries: a flag given outright beats it.
-func (r *resolver) shrinks(entries ...config.Entry) bool {
+// quickApplies reports whether Quick applies to the entries: a flag given outright beats it.
+func (r *resolver) quickApplies(entries ...config.Entry) bool {
 	return r.quick && !slices.ContainsFunc(entries, r.fromFlag)
 }
 

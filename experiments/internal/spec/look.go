@@ -6,7 +6,7 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/list"
 )
 
-// Figure holds an experiment's wishes for its figures.
+// Figure holds an experiment's figure.* keys.
 type Figure struct {
 	Caption bool `json:"caption"`
 	Bands   bool `json:"bands"`
@@ -23,21 +23,21 @@ type Figure struct {
 // readFigure leaves out what the spec says of an axis, if a flag has put another quantity there.
 func (r *resolver) readFigure() error {
 	var stale []string
-	if written, _ := r.sweepOf(r.unflagged); written.alongX() != r.Sweep.alongX() {
+	if written, _ := r.sweepOf(r.beforeFlags); written.alongX() != r.Sweep.alongX() {
 		stale = []string{"x", "xlabel", "xscale"}
 	}
-	if metricOf(r.unflagged) != r.Metric.Name {
+	if metricOf(r.beforeFlags) != r.Metric.Name {
 		stale = append(stale, "y", "ylabel")
 	}
-	wishes, _ := r.table["figure"].Table() // decoded with the experiment
+	keys, _ := r.table["figure"].Table() // decoded with the experiment
 	for _, key := range stale {
-		if e := wishes[key]; e.Value != nil && !r.fromFlag(e) {
+		if e := keys[key]; e.Value != nil && !r.fromFlag(e) {
 			r.env.Notef("%v", e.Place.Errorf("it is left out, since a flag has changed what that axis shows"))
-			wishes = wishes.Without(key)
+			keys = keys.Without(key)
 		}
 	}
 	r.Figure = Figure{Caption: true, Bands: true}
-	if err := wishes.Decode(&r.Figure); err != nil {
+	if err := keys.Decode(&r.Figure); err != nil {
 		return err
 	}
 	for i, limits := range []figure.Range{r.Figure.X, r.Figure.Y} {

@@ -16,8 +16,8 @@ var registries = map[string]*catalog.Registry{"signal": catalog.Signals, "operat
 func merge(base, over config.Table) config.Table {
 	out := base.With(over)
 	for key, e := range over {
-		if !over.Has(rivalOf[key]) {
-			delete(out, rivalOf[key])
+		if !over.Has(otherNoiseKey[key]) {
+			delete(out, otherNoiseKey[key])
 		}
 		old, _ := base[key].Table()
 		fresh, err := e.Table()
@@ -50,7 +50,7 @@ func apply(t config.Table, s config.Setting) (config.Table, error) {
 	if column := columnOf(key); slices.Contains(firstColumns, column) {
 		// For these keys a list is short for a sweep.
 		if key = "sweep." + column; len(value.List()) == 1 {
-			key, value = homeOf(column), value.List()[0]
+			key, value = fullKey(column), value.List()[0]
 		}
 	}
 	return set(t, key, value)
@@ -62,15 +62,15 @@ func set(t config.Table, key string, value config.Entry) (config.Table, error) {
 	if catalog.Algorithms.Has(key) || key == "predict" {
 		path = []string{"curve", key}
 	}
-	t = unswept(unswept(t, columnOf(key)), rivalOf[strings.TrimPrefix(key, "sweep.")])
+	t = withoutSweepOf(withoutSweepOf(t, columnOf(key)), otherNoiseKey[strings.TrimPrefix(key, "sweep.")])
 	if path[0] == "curve" && len(path) > 1 {
 		return setCurves(t, path[1:], value, at)
 	}
 	return merge(t, spread(config.Nest(path, value, at))), nil
 }
 
-// unswept ends any sweep of a key, which would otherwise hide a value set for it.
-func unswept(t config.Table, column string) config.Table {
+// withoutSweepOf ends any sweep of a key, which would otherwise hide a value set for it.
+func withoutSweepOf(t config.Table, column string) config.Table {
 	old, _ := t["sweep"].Table()
 	sweep := byColumn(old)
 	if !sweep.Has(column) {

@@ -111,7 +111,7 @@ func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, poi
 		}
 		return nil, nil
 	}
-	r.noteUnreached(c, e)
+	r.noteOverruledFlags(c, e)
 	if own.Value != nil {
 		e = catalog.Denoisers.Merge(e, own)
 	}
@@ -138,8 +138,8 @@ func (r *resolver) denoiserAt(c *Curve, algorithm *catalog.Kind, p *Problem, poi
 	return d, nil
 }
 
-// noteUnreached points out the flags for the experiment's denoiser that a curve overrules.
-func (r *resolver) noteUnreached(c *Curve, denoiser config.Entry) {
+// noteOverruledFlags points out the flags for the experiment's denoiser that a curve overrules.
+func (r *resolver) noteOverruledFlags(c *Curve, denoiser config.Entry) {
 	t, _ := denoiser.Table()
 	for _, key := range slices.Sorted(maps.Keys(t)) {
 		if r.fromFlag(t[key]) && (c.entry.Get("denoiser").Get(key).Value != nil || c.Best.Axis("denoiser."+key) != nil) {

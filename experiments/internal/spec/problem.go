@@ -21,8 +21,8 @@ type Conditions struct {
 	Revision      string   `json:"revision,omitzero"`
 }
 
-// rivalOf maps each of the two keys that give the noise to the other.
-var rivalOf = map[string]string{"snr_db": "noise_variance", "noise_variance": "snr_db"}
+// otherNoiseKey maps each of the two keys that give the noise to the other.
+var otherNoiseKey = map[string]string{"snr_db": "noise_variance", "noise_variance": "snr_db"}
 
 // Noiseless reports whether y has no noise.
 func (c Conditions) Noiseless() bool {

@@ -70,7 +70,7 @@ func (r *resolver) addPublished(e config.Entry, t config.Table) (err error) {
 		return err
 	}
 	switch {
-	case axesOf(r.table) != axesOf(r.unflagged) && !r.fromFlag(e):
+	case axesOf(r.table) != axesOf(r.beforeFlags) && !r.fromFlag(e):
 		r.env.Notef("%s: the published curve %s is left out, since a flag has changed the metric or the swept keys", r.Name, p.ID)
 		r.dropped = append(r.dropped, p.ID)
 		return nil

@@ -68,8 +68,8 @@ func (r *resolver) conditionsAt(point int) (Conditions, error) {
 	c := Conditions{Iterations: 30, Seed: 1}
 	t, picks := r.table.Only(config.Keys(&c)...), picksAt(r.Sweep.Axes, "", point)
 	for _, p := range picks {
-		if r.Sweep.Axis(rivalOf[p.field]) == nil {
-			delete(t, rivalOf[p.field])
+		if r.Sweep.Axis(otherNoiseKey[p.field]) == nil {
+			delete(t, otherNoiseKey[p.field])
 		}
 		t[p.field] = p.entry()
 	}
@@ -106,7 +106,7 @@ func (r *resolver) signalsAt(point, columns int) ([]catalog.Signal, error) {
 	e, picks := withPicks(catalog.Signals, r.entryOf("signal"), picksAt(r.Sweep.Axes, "signal", point))
 	quick := true
 	for _, key := range []string{"n", "size", "max_size"} {
-		quick = quick && r.shrinks(e.Get(key)) && r.Sweep.Axis("signal."+key) == nil
+		quick = quick && r.quickApplies(e.Get(key)) && r.Sweep.Axis("signal."+key) == nil
 	}
 	signals, err := r.env.Signals(e, catalog.Limits{Columns: columns, Quick: quick})
 	if err != nil {

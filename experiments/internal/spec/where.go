@@ -48,7 +48,7 @@ func (r *resolver) readWhere(e config.Entry) (Where, error) {
 			return nil, err
 		}
 		axis, fixed := r.Sweep.Axis(key), config.Entry{Value: r.table}
-		for name := range strings.SplitSeq(homeOf(key), ".") {
+		for name := range strings.SplitSeq(fullKey(key), ".") {
 			fixed = fixed.Get(name)
 		}
 		for _, item := range t[key].List() {
