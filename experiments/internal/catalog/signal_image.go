@@ -77,7 +77,7 @@ func (s *image) resolve(env *Env, t config.Table, limits Limits) ([]Signal, erro
 			env.Notef("%s is a copy of %s, so that image counts twice in the set", input.Name, copies[0].Name)
 		}
 	}
-	return list.Map(set, func(member *image) Signal { return member }), t["path"].Place.Wrap(nameApart(set))
+	return list.Map(set, func(member *image) Signal { return member }), t["path"].Place.Wrap(disambiguate(set))
 }
 
 // listImages returns path itself or, if it is a folder, its files in the order
@@ -106,8 +106,8 @@ func (env *Env) listImages(path string) ([]string, error) {
 	})
 }
 
-// nameApart names by their paths the images whose files have the same name.
-func nameApart(set []*image) error {
+// disambiguate names by their paths the images whose files have the same name.
+func disambiguate(set []*image) error {
 	for _, namesakes := range list.Groups(set, func(s *image) string { return s.traits.Name }) {
 		for i, s := range namesakes {
 			if len(namesakes) > 1 {

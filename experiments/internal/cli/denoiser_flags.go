@@ -53,7 +53,7 @@ func (f denoiserFlags) settingsFor(shape layout.Shape, preset string, white floa
 	keys := []flagText{{"kind", kind}, {"preset", f.Preset}, {"sparsity", f.Sparsity}}
 	switch kind {
 	case "bm3d":
-		keys = append([]flagText{{"preset", preset}, {"peak", number(white)}}, keys...)
+		keys = append([]flagText{{"preset", preset}, {"peak", formatNumber(white)}}, keys...)
 	case "bernoulli-gaussian":
 		keys = append(keys, flagText{"learn", "true"})
 	}

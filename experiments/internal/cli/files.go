@@ -93,8 +93,8 @@ func scaleWarning(ref string, truth, estimate []float64) string {
 	return ""
 }
 
-// number writes a table's cell, which is empty for NaN.
-func number(v float64) string {
+// formatNumber writes v so that it reads back exactly, and NaN as empty text.
+func formatNumber(v float64) string {
 	if math.IsNaN(v) {
 		return ""
 	}

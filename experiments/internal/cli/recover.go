@@ -42,11 +42,11 @@ type recoverCommand struct {
 }
 
 func (r recoverCommand) Run(ctx context.Context, c console, call *kong.Context) (err error) {
-	r.sortKeys()
+	r.routeKeys()
 	if err := cmp.Or(r.checkFlags(), r.checkOperator(call.Flags()), r.checkOutputs()); err != nil {
 		return badInput{err}
 	}
-	options := measured.Options{Truth: r.Truth, CanDetect: r.canDetect(), Limited: r.MaxProducts > 0 || r.MaxSeconds > 0, Note: c.note}
+	options := measured.Options{Truth: r.Truth, CanDetectReal: r.canDetectReal(), Limited: r.MaxProducts > 0 || r.MaxSeconds > 0, Note: c.note}
 	if r.Operator == "command" {
 		if options.Programs, err = r.startOperator(ctx); err != nil {
 			return err
@@ -57,7 +57,7 @@ func (r recoverCommand) Run(ctx context.Context, c console, call *kong.Context) 
 	if err != nil {
 		return badInput{err}
 	}
-	if err := r.checkLayouts(p); err != nil {
+	if err := r.checkFormats(p); err != nil {
 		return badInput{err}
 	}
 	programs := catalog.Programs{}
@@ -74,12 +74,13 @@ func (r recoverCommand) Run(ctx context.Context, c console, call *kong.Context) 
 	if !slices.ContainsFunc(results, hasEstimate) {
 		return failure
 	}
-	outcome := report{flags: r, problem: p, channel: settings.Channel, results: results, failed: failure != nil}
+	outcome := report{flags: r, problem: p, channel: settings.Channel, results: results, cutShort: failure != nil}
 	return errors.Join(failure, outcome.deliver(c))
 }
 
 // solve may return results beside an error, if the work was cut short.
 func (r recoverCommand) solve(ctx context.Context, c console, p *measured.Problem, s recovery.Settings) (results []recovery.Result, err error) {
+	// The loaded problem is most of what the run will hold.
 	var loaded runtime.MemStats
 	runtime.ReadMemStats(&loaded)
 	runner.Footprint{PerRun: float64(loaded.HeapAlloc)}.TuneCollector()

@@ -18,8 +18,8 @@ import (
 	"github.com/warmstart/warmstart/internal/base/process"
 )
 
-// sortKeys hands each value of --set to the part that it is for.
-func (r *recoverCommand) sortKeys() {
+// routeKeys hands each value of --set to the part that it is for.
+func (r *recoverCommand) routeKeys() {
 	var denoiserKeys []config.Setting
 	parts := map[string]*[]config.Setting{"operator": &r.operatorKeys, "channel": &r.channelKeys, "algorithm": &r.algorithmKeys}
 	for _, s := range r.Set {
@@ -82,9 +82,9 @@ func (r recoverCommand) startOperator(ctx context.Context) (*process.Pool, error
 	return external.StartOperators(ctx, process.Settings{Run: program.Run, Dir: program.Dir, Timeout: time.Duration(program.Timeout * float64(time.Second))})
 }
 
-// canDetect reports whether one set of settings serves a real image and a complex
+// canDetectReal reports whether one set of settings serves a real image and a complex
 // one. A named algorithm is made for one of the two, and so is a prior.
-func (r recoverCommand) canDetect() bool {
+func (r recoverCommand) canDetectReal() bool {
 	d, _, err := r.resolve(layout.Shape{Height: 64, Width: 64}, "fast", 255) // any image will do
 	return err == nil && !d.Exact() && !r.GivenShape.Colour && !r.namesAlgorithm()
 }

@@ -61,8 +61,8 @@ func checkTextOutput(ref string) error {
 	return nil
 }
 
-// checkLayouts refuses a format that cannot hold its array, once x's shape is known.
-func (r recoverCommand) checkLayouts(p *measured.Problem) error {
+// checkFormats refuses a format that cannot hold its array, once x's shape is known.
+func (r recoverCommand) checkFormats(p *measured.Problem) error {
 	for _, output := range list.NonZero(r.Output, r.SD, r.Confidence) {
 		if err := checkOutputAs(output, p.Layout(false)); err != nil {
 			return err

@@ -27,8 +27,8 @@ type report struct {
 	problem *measured.Problem
 	channel *algos.Channel
 	results []recovery.Result
-	// failed says that an interrupt or an error ended the work.
-	failed bool
+	// cutShort says that an interrupt or an error ended the work.
+	cutShort bool
 }
 
 // first returns the first result that has an estimate.
@@ -76,7 +76,7 @@ const limitReached, unmeasured = "limit", "unmeasured"
 
 // complete reports whether the work came to its own end.
 func (a report) complete() bool {
-	return !a.failed && !slices.ContainsFunc(a.results, func(r recovery.Result) bool {
+	return !a.cutShort && !slices.ContainsFunc(a.results, func(r recovery.Result) bool {
 		return slices.ContainsFunc(r.Warnings, func(w recovery.Warning) bool { return w.Kind == limitReached })
 	})
 }
@@ -186,7 +186,7 @@ func (a report) writeTrace(path string) error {
 				cells = []string{strconv.Itoa(k), cells[0]}
 			}
 			for _, v := range []float64{it.Score, it.NMSE, it.VQ, it.VH, it.Alpha, it.NoiseVariance * float64(a.problem.Y.Parts())} {
-				cells = append(cells, number(v))
+				cells = append(cells, formatNumber(v))
 			}
 			lines = append(lines, strings.Join(cells, ","))
 		}

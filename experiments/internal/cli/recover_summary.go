@@ -36,12 +36,12 @@ func (a report) print(c console) {
 	if a.flags.Intercept && len(a.results) == 1 && a.problem.Y == linop.Complex {
 		line("intercept", fmt.Sprintf("%.6g", first.Intercept))
 	} else if a.flags.Intercept {
-		line("intercept", a.spread("%.6g", func(k int) float64 { return real(a.results[k].Intercept) }))
+		line("intercept", a.summarize("%.6g", func(k int) float64 { return real(a.results[k].Intercept) }))
 	}
-	line("residual", a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].Residual) }))
-	line("rows set aside", a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].HeldOut) }))
+	line("residual", a.summarize("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].Residual) }))
+	line("rows set aside", a.summarize("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].HeldOut) }))
 	line("estimated NMSE", a.describeError())
-	truth := a.spread("%.2f dB", func(k int) float64 { return stats.Decibels(a.trueNMSE(k)) })
+	truth := a.summarize("%.2f dB", func(k int) float64 { return stats.Decibels(a.trueNMSE(k)) })
 	if truth != "" && losesScale(a.channel) {
 		truth += ", of the direction alone (1 − cos²)"
 	}
@@ -51,8 +51,8 @@ func (a report) print(c console) {
 	}
 }
 
-// spread writes a value of the one result, or its median and range over several. It leaves out NaN.
-func (a report) spread(format string, value func(k int) float64) string {
+// summarize writes a value of the one result, or its median and range over several. It leaves out NaN.
+func (a report) summarize(format string, value func(k int) float64) string {
 	var values []float64
 	for k, r := range a.results {
 		if v := value(k); r.X != nil && !math.IsNaN(v) {
@@ -115,7 +115,7 @@ func describePrior(prior []denoisers.Component) string {
 }
 
 func (a report) describeNoise() string {
-	text := a.spread("%.4g", func(k int) float64 { return a.results[k].NoiseVariance * float64(a.problem.Y.Parts()) })
+	text := a.summarize("%.4g", func(k int) float64 { return a.results[k].NoiseVariance * float64(a.problem.Y.Parts()) })
 	if text == "" {
 		return ""
 	}
@@ -132,7 +132,7 @@ func (a report) describeNoise() string {
 }
 
 func (a report) describeError() string {
-	text := a.spread("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].NMSE) })
+	text := a.summarize("%.1f dB", func(k int) float64 { return stats.Decibels(a.results[k].NMSE) })
 	unknown, bounds := 0, 0
 	for _, r := range a.results {
 		if math.IsNaN(r.NMSE) {

@@ -12,29 +12,24 @@ import (
 
 // checkCentres warns if the spectrum or the image seems to have its origin elsewhere than
 // the flags say. The rows set aside cannot reveal that, since some x fits y either way.
-func (l *loader) checkCentres(s sampling, mask layout.Mask) error {
-	fault := l.spectrumFault(s)
+func (l *loader) checkCentres(s sampling, mask layout.Mask) {
+	evidence := l.evidenceOfShift(s)
 	switch {
-	case fault != "" && l.Centred:
-		l.Warnings = append(l.Warnings, fault+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
-	case fault != "":
-		l.Warnings = append(l.Warnings, fault+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
-	case l.Centred && l.Signs == "" && s.grid.IsImage():
-		image, err := zeroFilled(l.Ys[0], mask)
-		if err != nil || !looksSwapped(image, s.grid) {
-			return err
-		}
+	case evidence != "" && l.Centred:
+		l.Warnings = append(l.Warnings, evidence+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
+	case evidence != "":
+		l.Warnings = append(l.Warnings, evidence+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
+	case l.Centred && l.Signs == "" && s.grid.IsImage() && looksSwapped(zeroFilled(l.Ys[0], mask), s.grid):
 		cure := "if y = fftshift(fft2(ifftshift(x))), as in BART, SigPy and fastMRI, add --centred-image"
 		if l.CentredImage {
 			cure = "if y = fftshift(fft2(x)), give --centred without --centred-image"
 		}
 		l.Warnings = append(l.Warnings, "the image seems to have its quadrants swapped; "+cure)
 	}
-	return nil
 }
 
-// spectrumFault says what favours the highest frequencies, if the mask or y does.
-func (l *loader) spectrumFault(s sampling) string {
+// evidenceOfShift says which of the mask and y favours the highest frequencies, if either does.
+func (l *loader) evidenceOfShift(s sampling) string {
 	const (
 		denser   = 3   // a mask favours one band if it has this many times more samples there
 		stronger = 100 // y favours one band if its samples have this many times more power there
@@ -66,11 +61,9 @@ func isLow(j int, grid layout.Shape) bool {
 }
 
 // zeroFilled returns the root of the sum of squares of the coils' images, with zeros for the missing samples.
-func zeroFilled(y []float64, mask layout.Mask) ([]float64, error) {
-	a, err := linop.NewFourier(linop.FourierSettings{Height: mask.Shape.Height, Width: mask.Shape.Width, X: linop.Complex, Mask: mask.Kept})
-	if err != nil {
-		return nil, err
-	}
+func zeroFilled(y []float64, mask layout.Mask) []float64 {
+	// The mask has made the problem's own operator, so it cannot be refused.
+	a, _ := linop.NewFourier(linop.FourierSettings{Height: mask.Shape.Height, Width: mask.Shape.Width, X: linop.Complex, Mask: mask.Kept})
 	image, x := make([]float64, len(mask.Kept)), make([]float64, 2*len(mask.Kept))
 	for samples := range slices.Chunk(y, 2*mask.Count) {
 		a.Adjoint(x, samples)
@@ -78,7 +71,7 @@ func zeroFilled(y []float64, mask layout.Mask) ([]float64, error) {
 			image[j] = math.Hypot(image[j], math.Hypot(x[2*j], x[2*j+1]))
 		}
 	}
-	return image, nil
+	return image
 }
 
 // looksSwapped reports an image that looks as if it had been through fftshift. An

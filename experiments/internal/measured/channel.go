@@ -67,18 +67,18 @@ func (c Channel) fitClip(sorted []float64) (*algos.Channel, error) {
 	}
 	last := len(sorted) - 1
 	span := sorted[last] - sorted[0]
-	low := limit(c.Low, sorted[0], sorted[min(1, last)], -span)
-	high := limit(c.High, sorted[last], sorted[max(last-1, 0)], span)
+	low := clippingLevel(c.Low, sorted[0], sorted[min(1, last)], -span)
+	high := clippingLevel(c.High, sorted[last], sorted[max(last-1, 0)], span)
 	if math.IsInf(low, 0) && math.IsInf(high, 0) {
 		return nil, errors.New("y reaches its least and its greatest value only once each, so it shows no clipping; leave out the channel, or give --set channel.level")
 	}
 	return algos.NewClip(low, high)
 }
 
-// limit returns the level of clipping at one end of y, from the given level or NaN,
+// clippingLevel returns the level of clipping at one end of y, from the given level or NaN,
 // y's two outermost values there, and y's range, which is negative at the lower end.
 // An extreme that occurs twice is the level, unless the given one is far from it.
-func limit(given, extreme, next, span float64) float64 {
+func clippingLevel(given, extreme, next, span float64) float64 {
 	// A converter's last code is a step short of its nominal level: with four bits or more, at most this share of the range.
 	const step = 0.1
 	piled, inside := extreme == next, (given-extreme)/span

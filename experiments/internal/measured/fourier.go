@@ -34,15 +34,13 @@ func (l *loader) readFourier() error {
 			s.unshiftImage(y)
 		}
 	}
-	if err := l.checkCentres(s, mask); err != nil {
-		return err
-	}
 	height, width := mask.Shape.Sides()
 	a, err := linop.NewFourier(linop.FourierSettings{Height: height, Width: width, X: l.Shape.Field(), Mask: mask.Kept, Signs: signs, Patterns: maps})
 	if err != nil {
 		return err
 	}
 	l.A = linop.Scale(a, 1/a.Gain())
+	l.checkCentres(s, mask)
 	return nil
 }
 

@@ -42,7 +42,7 @@ func TestCoilsAndLinesFollowTheirDefinition(t *testing.T) {
 	f, x, maps := newFolder(t), random(2*n, "x"), random(2*coils*n, "maps")
 	clear(maps[2*7:][:2])
 	clear(maps[2*(n+7):][:2])
-	f.options.CanDetect = true
+	f.options.CanDetectReal = true
 	line := []float64{1, 0, 1, 1, 0, 0}
 	var whole, samples, wholeNoise, listedNoise []float64
 	for sensitivity := range slices.Chunk(maps, 2*n) {

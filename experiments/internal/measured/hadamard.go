@@ -13,8 +13,8 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// mostHadamard bounds the length that a stray row number can ask for.
-const mostHadamard = 1 << 30
+// longestHadamard bounds the length that a stray row number can ask for.
+const longestHadamard = 1 << 30
 
 // readHadamard reads y = (H·(d ⊙ x))[rows], where H is Sylvester's matrix of ±1 and d holds any signs.
 func (l *loader) readHadamard() error {
@@ -38,7 +38,7 @@ func (l *loader) readHadamard() error {
 	}
 	n := l.Shape.Entries()
 	if n == 0 {
-		n = 1 << bits.Len(uint(min(max(floats.Max(listed.Data), 0), mostHadamard-1)))
+		n = 1 << bits.Len(uint(min(max(floats.Max(listed.Data), 0), longestHadamard-1)))
 		l.notef("x is taken to have %d values, the fewest that has all of the rows in %s; --shape says otherwise", n, l.Rows)
 	}
 	if bits.OnesCount(uint(n)) != 1 {

@@ -126,14 +126,14 @@ func (l *loader) readMeasurements() (err error) {
 
 // realUnderComplexA reports whether x is real even if A is complex.
 func (l *loader) realUnderComplexA() bool {
-	return l.Real || !l.Complex && !l.CanDetect && l.GivenShape.IsImage()
+	return l.Real || !l.Complex && !l.CanDetectReal && l.GivenShape.IsImage()
 }
 
 // chooseFields decides which of x and y are complex.
 func (l *loader) chooseFields(complexA bool) {
 	if complexA {
 		l.Shape.Complex = !l.realUnderComplexA()
-		l.DetectReal = l.CanDetect && !l.Real && !l.Complex
+		l.DetectReal = l.CanDetectReal && !l.Real && !l.Complex
 		if !l.Shape.Complex && !l.Real && !l.Colour {
 			l.notef("with this method the image is taken to be real; add --complex if it is not")
 		}

@@ -44,9 +44,9 @@ type Options struct {
 	Truth string
 	// Programs serves the operator "command".
 	Programs *process.Pool
-	// CanDetect says that the method can tell whether an image under a complex A is
+	// CanDetectReal says that the method can tell whether an image under a complex A is
 	// real. If it cannot, an image of a given shape is taken to be real.
-	CanDetect bool
+	CanDetectReal bool
 	// Limited says that the user has limited products or time, so a program's operator must not be copied into a matrix.
 	Limited bool
 	// Note is told what had to be assumed.
