@@ -1,9 +1,7 @@
 package config
 
 import (
-	"bytes"
 	"encoding/json"
-	"fmt"
 	"maps"
 	"math"
 	"reflect"
@@ -127,14 +125,20 @@ func isEmpty(v reflect.Value) bool { return v.IsZero() || v.Kind() == reflect.Sl
 
 // MarshalJSON writes the fields as their struct would be written.
 func (fields Fields) MarshalJSON() ([]byte, error) {
-	var members [][]byte
-	for _, f := range fields.Present() {
+	text := append(make([]byte, 0, 128), '{')
+	for _, f := range fields {
+		if f.Omitted {
+			continue
+		}
 		value, err := json.Marshal(f.Value)
 		if err != nil {
 			return nil, err
 		}
+		if len(text) > 1 {
+			text = append(text, ',')
+		}
 		key, _ := json.Marshal(f.Key) // text cannot fail
-		members = append(members, fmt.Appendf(key, ":%s", value))
+		text = append(append(append(text, key...), ':'), value...)
 	}
-	return fmt.Appendf(nil, "{%s}", bytes.Join(members, []byte(","))), nil
+	return append(text, '}'), nil
 }

@@ -39,17 +39,17 @@ func (r *resolver) problemsAt(point int) ([]*Problem, error) {
 
 // identify notes all that decides a problem's draws.
 func (r *resolver) identify(p *Problem) {
-	member := func(key string, part catalog.Part) jsonMembers {
-		text, _ := catalog.Once(&r.memo, part, func() (jsonMembers, error) {
-			return membersOf(config.Fields{{Key: key, Value: catalog.Identity(part)}}), nil
-		})
-		return text
-	}
-	p.operator, p.conditions = member("operator", p.Operator), membersOf(config.FieldsOf(&p.Conditions))
-	p.measurement = fmt.Sprintf(`%s,"shape":[%d,%d],%s`, member("signal", p.Signal), p.Shape().Height, p.Shape().Width, p.operator)
+	p.operator = r.identityOf(p.Operator)
+	p.measurement = fmt.Sprintf(`"signal":{%s},"shape":[%d,%d],"operator":{%s}`, r.identityOf(p.Signal), p.Shape().Height, p.Shape().Width, p.operator)
 	if p.HasChannel() {
-		p.measurement += "," + member("channel", p.Channel)
+		p.measurement += `,"channel":{` + r.identityOf(p.Channel) + "}"
 	}
+	p.conditions, _ = catalog.Once(&r.memo, p.Conditions, func() (jsonMembers, error) { return membersOf(config.FieldsOf(&p.Conditions)), nil })
+}
+
+func (r *resolver) identityOf(part catalog.Part) jsonMembers {
+	text, _ := catalog.Once(&r.memo, part, func() (jsonMembers, error) { return membersOf(catalog.Identity(part)), nil })
+	return text
 }
 
 // partAt returns the part that one of the experiment's tables describes at a point.
