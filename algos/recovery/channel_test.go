@@ -10,7 +10,9 @@ import (
 
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/algos/recovery"
+	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/linop"
+	"github.com/warmstart/warmstart/stats"
 )
 
 func TestKnowingTheChannelHelps(t *testing.T) {
@@ -30,6 +32,9 @@ func TestKnowingTheChannelHelps(t *testing.T) {
 		}
 		if !plain.suggests(recovery.CureChannel) || !(direction(told) < direction(plain)-2) {
 			t.Errorf("%s: the direction is found to %.1f dB, and without the channel to %.1f dB with the warnings %v", name, direction(told), direction(plain), plain.Warnings)
+		}
+		if stated := stats.Decibels(told.NMSE); math.Abs(stated-direction(told)) > 5 || !math.IsNaN(told.NoiseVariance) {
+			t.Errorf("%s: the error is %.1f dB, and is said to be %.1f dB; the noise, which the channel hides, is said to be %g", name, direction(told), stated, told.NoiseVariance)
 		}
 		if !channel.LosesScale() {
 			told.want(t, direction(plain)-2)
@@ -52,18 +57,36 @@ func TestASaturatedCamera(t *testing.T) {
 	run(t, a, y, x, recovery.Settings{Channel: clip}).want(t, -35)
 }
 
-// A constant predicts the clipped rows, which are most, better than a fold of the others does.
+// So few rows are left that they give x only about half of the time.
 func TestACameraThatIsMostlySaturated(t *testing.T) {
-	a, x := linop.NewDense(fill(500, 250, coin)), sparse(250, 12, 1)
-	for j, v := range x {
-		x[j] = math.Abs(v)
+	t.Parallel()
+	const m, n, unclipped, count = 150, 60, 26, 12
+	silent, lost := 0, 0
+	for seed := range uint64(count) {
+		rng := stream.New(seed, "saturated") // the same for any -seed, since the counts are small
+		a, x := drawMatrix(1, m, n, rng), make([]float64, n)
+		for _, j := range rng.Perm(n)[:6] {
+			x[j] = math.Abs(rng.NormFloat64())
+		}
+		y, _ := measure(a, x, math.Inf(1))
+		floats.AddScaled(y, 0.02, stream.Gaussian(make([]float64, m), rng))
+		order, sorted := make([]int, m), slices.Clone(y)
+		floats.Argsort(sorted, order)
+		left, err := linop.Subset(a, order[:unclipped])
+		must(t, err)
+		clip, err := algos.NewClip(math.Inf(-1), sorted[unclipped])
+		must(t, err)
+		clip.Apply(y, y)
+		o := run(t, a, y, x, recovery.Settings{Channel: clip})
+		if o.db > -6 && o.Warnings == nil {
+			silent++
+		}
+		if o.db > -15 && run(t, left, sorted[:unclipped], x, recovery.Settings{}).db < -25 {
+			lost++
+		}
 	}
-	y, _ := measure(a, x, 40)
-	clip, err := algos.NewClip(math.Inf(-1), slices.Sorted(slices.Values(y))[125])
-	must(t, err)
-	clip.Apply(y, y)
-	if o := run(t, a, y, x, recovery.Settings{Channel: clip}); o.Warnings == nil || o.db < -25 {
-		o.want(t, -25) // it may fail, but not in silence
+	if t.Logf("of %d runs, %d fail in silence, and %d although the rows left give x", count, silent, lost); silent > count/3 || lost > 0 {
+		t.Fail()
 	}
 }
 

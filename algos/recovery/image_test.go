@@ -179,6 +179,9 @@ func TestAnImageIsRealIfTheDataSaySo(t *testing.T) {
 		y, _ := measure(a, x, 50)
 		r, err := recovery.Recover(t.Context(), a, y, s)
 		must(t, err)
+		if told := (recovery.Settings{Height: side, Width: side, X: s.X, Y: s.Y}); turns == 2 && r.Products != run(t, a, y, x, told).Products {
+			t.Error("an image that is plainly complex is also tried as a real one")
+		}
 		if r.Real {
 			x = grey
 		}

@@ -143,6 +143,9 @@ func TestMessagePassingGivesErrorBars(t *testing.T) {
 				covered++
 			}
 		}
+		if variance := floats.Dot(o.SD, o.SD); math.Abs(variance/(variance+floats.Dot(o.X, o.X))/o.NMSE-1) > 1e-6 {
+			t.Errorf("%s: the error bars do not add up to the stated error", kind)
+		}
 		if covered < 0.88*cols || !strings.Contains(o.Method, prior) || floats.Count(func(p float64) bool { return p > 0.95 }, o.Confidence) < 40 {
 			t.Errorf("%s: %d of %d entries are within two standard deviations, by %s", kind, covered, cols, o.Method)
 		}
@@ -158,5 +161,14 @@ func TestALargeSparseVectorUnderABlur(t *testing.T) {
 	lasso, chosen := run(t, a, y, x, recovery.Settings{Method: recovery.Lasso}), run(t, a, y, x, recovery.Settings{MaxBytes: 1})
 	if chosen.db > lasso.db+1 || chosen.db > -20 {
 		t.Errorf("%.1f dB by %s, and %.1f dB by the lasso", chosen.db, chosen.Method, lasso.db)
+	}
+}
+
+// Orthogonal rows predict nothing of one another, which is no reason to shrink them to nothing.
+func TestRidgeKeepsOrthogonalRows(t *testing.T) {
+	a, x := linop.NewDense(fill(32, 64, func(i, j int, _ *rand.Rand) float64 { return walsh(i, j) })), sparse(64, 64, 1)
+	y, _ := measure(a, x, 40)
+	if o := run(t, a, y, x, recovery.Settings{Method: recovery.Ridge, MaxBytes: 1}); o.Residual > 0.01 {
+		t.Errorf("the residual is %g", o.Residual)
 	}
 }

@@ -148,3 +148,39 @@ func TestStarsUnderAStructuredMatrix(t *testing.T) {
 		t.Errorf("the gains over the lasso are %.1f dB", gains)
 	}
 }
+
+func TestMessagePassingIsTriedWhereNothingBetterIsAffordable(t *testing.T) {
+	t.Parallel()
+	var entries []linop.Entry
+	rng := random(1, "matrix")
+	for j := range cols {
+		for _, i := range rng.Perm(rows)[:8] {
+			entries = append(entries, linop.Entry{Row: i, Col: j, Value: rng.NormFloat64()})
+		}
+	}
+	a, err := linop.NewSparse(rows, cols, entries)
+	must(t, err)
+	x := sparse(cols, 130, 1)
+	y, _ := measure(a, x, 40)
+	if o := run(t, a, y, x, recovery.Settings{MaxBytes: 1}); len(o.Trials) < 3 || o.db > run(t, a, y, x, recovery.Settings{Method: recovery.Lasso}).db+1 {
+		t.Errorf("%.1f dB, by the best of %v", o.db, o.Trials)
+	}
+}
+
+// Under a random A, a real image can fit y as well as the complex one does, and shows only in the rows set aside.
+func TestASlightPhaseIsKept(t *testing.T) {
+	t.Parallel()
+	const side = 24
+	a, err := linop.NewComplexGaussian(side*side*3/8, side*side, linop.Complex, random(1, "matrix"))
+	must(t, err)
+	var x []float64
+	for j, v := range photograph(t, side) {
+		sin, cos := math.Sincos(0.4 * (float64(j/side)/side - 0.5))
+		x = append(x, v*cos, v*sin)
+	}
+	y, _ := measure(a, x, 50)
+	r, err := recovery.Recover(t.Context(), a, y, recovery.Settings{Height: side, Width: side, X: linop.Complex, Y: linop.Complex, DetectReal: true})
+	if must(t, err); r.Real {
+		t.Error("the image is taken to be real")
+	}
+}

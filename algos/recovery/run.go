@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -32,8 +31,7 @@ type run struct {
 	x     []float64
 	last  Iterate
 	noisy []float64 // r, of the system's unknown
-	// start is s = (g − αr)/(1 − α), and meanStart a mean of the last few.
-	start, meanStart []float64
+	start []float64 // s = (g − αr)/(1 − α), or nil if the run is not to be concluded
 }
 
 // pass runs message passing on some rows. For a vector of which nothing is known it starts
@@ -146,9 +144,6 @@ func (r *run) iterate(ctx context.Context, d denoisers.Denoiser) error {
 		}
 	}
 	if r.start != nil {
-		if r.settled && watch.isMoving() {
-			r.start = r.meanStart
-		}
 		r.conclude(ctx)
 	}
 	return ctx.Err()
@@ -161,23 +156,15 @@ func (r *run) signal(rest []float64) []float64 {
 
 // describe returns a step's entry of the trace, with the error that the step expects of itself.
 func (r *run) describe(step algos.Step, x []float64) Iterate {
-	// An image denoiser is no posterior mean. On small photographs its error is so much larger than expected.
-	const imageExcess = 1.3
 	// g = (1 − α)s + αr, and the errors of s and r are orthogonal.
 	a := step.Alpha
 	variance := math.Abs((1-a)*(1-a)*step.VQ + a*a*step.VH)
 	if math.IsNaN(variance) {
 		variance = math.Abs(a * step.VH) // AMP has no v_q; this is exact for a posterior mean
 	}
-	if _, exact := r.denoiser.(denoisers.Differentiable); !exact {
-		variance *= imageExcess
-	}
 	if mixture, ok := r.denoiser.(*denoisers.Mixture); ok {
 		// Each mean that was fitted is off by the noise averaged over its entries.
 		variance += float64(len(mixture.Prior())-1) * step.VH / float64(len(x))
-	}
-	if channel := r.problem.job.settings.Channel; channel != nil && channel.LosesScale() { // the estimate has been scaled, and the variances have not
-		variance *= meanSquare(step.Estimate) / max(meanSquare(step.Noisy)-step.VH, variance)
 	}
 	var it Iterate
 	if r.rows.kept == nil {
@@ -191,25 +178,16 @@ func (r *run) describe(step algos.Step, x []float64) Iterate {
 // keep notes what the run's end needs of a step. A settled estimate is preferred to an
 // early one of less v_h, whose noise and prior were still being learned.
 func (r *run) keep(step algos.Step, x []float64, it Iterate) {
-	s, counts := r.problem.job.settings, r.settled || !(it.VH > r.last.VH) || r.x == nil
-	if counts {
-		if r.x, r.last = x, it; step.Noisy != nil && it.VH > 0 {
-			r.noisy = floats.AddTo(make([]float64, len(x)), step.Noisy, r.pinned.Known)
-		}
-	}
-	if s.Algorithm != nil || s.Channel != nil {
+	if r.x != nil && !r.settled && it.VH > r.last.VH {
 		return
 	}
-	start := floats.AddScaledTo(make([]float64, len(x)), step.Estimate, -step.Alpha, step.Noisy)
-	if floats.Scale(1/(1-step.Alpha), start); counts {
-		r.start = start
+	if r.x, r.last = x, it; step.Noisy != nil && it.VH > 0 {
+		r.noisy = floats.AddTo(make([]float64, len(x)), step.Noisy, r.pinned.Known)
 	}
-	if r.meanStart == nil {
-		r.meanStart = slices.Clone(start)
+	if s := r.problem.job.settings; s.Algorithm == nil && s.Channel == nil {
+		r.start = floats.AddScaledTo(make([]float64, len(x)), step.Estimate, -step.Alpha, step.Noisy)
+		floats.Scale(1/(1-step.Alpha), r.start)
 	}
-	const memory = span / 2
-	floats.Scale(1-1.0/memory, r.meanStart)
-	floats.AddScaled(r.meanStart, 1.0/memory, start)
 }
 
 // conclude takes one more linear step, which changes nothing at a fixed point. Short

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/internal/condition"
@@ -59,11 +57,8 @@ func (j *job) newSystem(ctx context.Context) (*system, error) {
 // recovered without the rows that hold most of it, so the strongest fifth always stay.
 func (j *job) split() (folds []*rowSet) {
 	s, wanted := j.settings, 40 // rows tell a squared error to about a fifth, which serves for a test
-	switch {
-	case s.Method != "":
-		wanted = 500 // to choose a penalty
-	case s.isImage() || s.Channel != nil || !j.prior.separable:
-		wanted = 150 // to choose between methods or strengths, where each fold is slow
+	if s.Method != "" || s.isImage() || s.Channel != nil || !j.prior.separable {
+		wanted = 150 // to choose between methods or strengths
 	}
 	m, _ := j.centred.Dims()
 	sketches, strengths := make([][]float64, len(j.sketches)), make([]float64, m)
@@ -75,8 +70,6 @@ func (j *job) split() (folds []*rowSet) {
 	}
 	strong := math.Inf(1)
 	if s.isImage() {
-		// The mean holds most of a picture, far more than it does of a sketch, whose pixels have a power of about 20.
-		floats.AddScaled(strengths, 400, floats.MulTo(make([]float64, m), j.constants[0], j.constants[0]))
 		strong = slices.Sorted(slices.Values(strengths))[m*4/5]
 	}
 	firsts, _ := findTwins(sketches)

@@ -23,10 +23,8 @@ func (e *estimate) warn(kind string, cure Cure, format string, args ...any) {
 // examine adds what speaks against a result, whatever its method. Its residual on the job's rows is z.
 func (p *problem) examine(r *Result, z []float64) {
 	const advice = "the measurements are too few or too noisy, or x is not of the kind assumed"
-	j, s, nearlyAll := p.job, p.job.settings, 0.7
-	if !p.asVector {
-		nearlyAll = 0.9 // an image can be good though little of its weakest rows is predicted
-	}
+	const nearlyAll = 0.9 // an image can be good though little of its weakest rows is predicted
+	j, s := p.job, p.job.settings
 	warn := func(kind string, cure Cure, format string, args ...any) {
 		r.Warnings = append(r.Warnings, newWarning(kind, cure, format, args...))
 	}

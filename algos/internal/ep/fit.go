@@ -88,7 +88,10 @@ func (c *contest) enter(ctx context.Context, a *Matrix) error {
 	o, x := c.options, c.shape(a)
 	if c.isOpen() && !o.NonNegative || o.Only == Gaussian {
 		p, err := a.gaussian(ctx, c.y, o)
-		if c.add(a, Gaussian, p); err != nil || o.Only == Gaussian {
+		if p != nil {
+			c.add(a, Gaussian, a.signal(p))
+		}
+		if err != nil || o.Only == Gaussian {
 			return err
 		}
 	}
@@ -101,11 +104,11 @@ func (c *contest) enter(ctx context.Context, a *Matrix) error {
 	}
 	run := a.NewRun(c.y, o.NoiseVariance, prior, o.Workers)
 	c.runs = append(c.runs, run)
-	first, err := c.converge(ctx, name, run)
+	first, err := c.converge(ctx, name, run, nil)
 	if first == nil || err != nil || name != Scales || o.NonNegative || a.parts > 1 || run.rank < leastRank {
 		return err
 	}
-	_, err = c.converge(ctx, Levels, run.under(x.levels(a.unknown(first.Mean)), rethinkingNoise))
+	_, err = c.converge(ctx, Levels, run.under(x.levels(a.unknown(first.Mean)), rethinkingNoise), first)
 	return err
 }
 
@@ -141,54 +144,55 @@ func (c *contest) refine(ctx context.Context) error {
 		if floats.Sum(preview(x.points(run.last)).Variance) > 0.8*floats.Sum(run.last.Variance) {
 			return nil
 		}
-		points, err := c.converge(ctx, Points, run.under(x.points(run.last), 0))
-		if points != nil && points.Evidence > from.Evidence {
-			c.members = slices.DeleteFunc(c.members, func(p *Posterior) bool { return p == from })
-		}
+		_, err := c.converge(ctx, Points, run.under(x.points(run.last), 0), from)
 		return err
 	}
 	// An x whose tail has passed for noise still looks less sparse than one that has none.
 	const plainlySparse = 5
 	least := max(run.last.Mixture.Posterior(run.last.R, run.last.V, run.a.parts).Evidence-hopeless, preview(x.sparse(0)).Evidence-plainlySparse)
 	if tail := x.heavyTailed(); preview(tail).Evidence > least {
-		afresh := run.under(tail, 0) // or it would inherit the zeros of the other
-		afresh.forget()
-		if _, err := c.converge(ctx, HeavyTailed, afresh); err != nil {
+		afresh := run.under(tail, 0)
+		clear(afresh.m) // or it would inherit the zeros of the other
+		fill(afresh.d, afresh.powerX)
+		if _, err := c.converge(ctx, HeavyTailed, afresh, from); err != nil {
 			return err
 		}
 	}
 	if !from.Settled {
 		return nil
 	}
-	_, err := c.converge(ctx, Sparse, run.under(x.sparse(0), rethinkingNoise))
+	_, err := c.converge(ctx, Sparse, run.under(x.sparse(0), rethinkingNoise), from)
 	return err
 }
 
-// converge completes a run, and adds its posterior.
-func (c *contest) converge(ctx context.Context, name PriorName, run *Run) (*Posterior, error) {
+// converge completes a run, and adds its posterior. Evidence holds only at a fixed point. So a run that does
+// not settle is believed no more than the one that it goes on from, unless it is far surer of x in spite of its swing.
+func (c *contest) converge(ctx context.Context, name PriorName, run *Run, from *Posterior) (*Posterior, error) {
 	p, err := run.converge(ctx, cmp.Or(c.options.Iterations, UsualIterations), func(it *Iteration) {
 		if c.options.Observe != nil {
 			p := &Posterior{Mean: slices.Clone(it.Mean), Variance: slices.Clone(it.Variance), NoiseVariance: it.NoiseVariance}
 			c.options.Observe(run.a.signal(p))
 		}
 	})
-	if p != nil && !p.Settled && name == Points {
-		return nil, err // its levels are too narrow to come back from a swing
+	if p == nil {
+		return nil, err // it has failed at once
+	}
+	if run.a.signal(p); !p.Settled && from != nil && floats.Sum(p.Variance) > floats.Sum(from.Variance)/2 {
+		if name == Points {
+			return nil, err // its levels are too narrow to come back from a swing
+		}
+		p.Evidence = min(p.Evidence, from.Evidence)
 	}
 	c.add(run.a, name, p)
 	return p, err
 }
 
-// add leaves out a nil posterior, which is that of a run that failed at once.
 func (c *contest) add(a *Matrix, name PriorName, p *Posterior) {
-	if p == nil {
-		return
-	}
 	entries := len(a.norms) / a.parts
 	if p.Prior, p.score = name, p.Evidence-name.price(entries); a.units != nil {
 		p.score -= math.Log(float64(entries)) / 2 // other units are one more parameter
 	}
-	c.members = append(c.members, a.signal(p))
+	c.members = append(c.members, p)
 }
 
 func (c *contest) best() *Posterior {
@@ -197,16 +201,12 @@ func (c *contest) best() *Posterior {
 
 // mean weighs the members by their scores. It is nil if there are none.
 func (c *contest) mean() *Posterior {
-	// Evidence is approximate, and its priors were fitted to the same y, so it counts for only a part
-	// of itself.
+	// Evidence is approximate, and its priors were fitted to the same y, so it counts for only a part of itself.
 	const trust = 0.2
 	if c.members == nil {
 		return nil
 	}
 	mean := *c.best()
-	if mean.run == nil && len(c.y) >= len(mean.Mean) {
-		return &mean // where A determines x, the Gaussian's answer is precise and the others' would blur it
-	}
 	weights := make([]float64, len(c.members))
 	for k, member := range c.members {
 		weights[k] = math.Exp(trust * (member.score - mean.score))

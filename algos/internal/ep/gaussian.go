@@ -28,7 +28,7 @@ func (a *Matrix) ridges(eigen *linop.Eigen, y measurements, noiseVariance float6
 		}
 		tau := spread / rows
 		if noiseVariance > 0 {
-			tau = noiseVariance / rho
+			tau = max(noiseVariance, leastNoise*(floats.Dot(y.y, y.y)+y.rest)/rows) / rho
 		}
 		models[k] = ridge{rho, tau, -(logDet + rows*math.Log(tau) + spread/tau) / 2}
 	}

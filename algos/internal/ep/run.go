@@ -37,7 +37,7 @@ type Run struct {
 
 	powerX, powerY float64
 	learnsNoise    bool
-	// rank is the number of x's degrees of freedom that y has determined at the first iteration.
+	// rank is the most degrees of freedom of x that y has determined in an iteration.
 	rank float64
 
 	// The prior's message to the linear step is N(m, d).
@@ -76,19 +76,12 @@ func (a *Matrix) NewRun(y []float64, noiseVariance float64, prior Prior, workers
 	r := &Run{
 		a: a, y: a.measurements(y), prior: prior, factors: a.whitener(), workers: workers,
 		powerX: a.power(y), powerY: floats.Dot(y, y) / float64(len(y)), learnsNoise: noiseVariance == 0,
-		m: make([]float64, n), d: make([]float64, n), k: mostStep,
+		m: make([]float64, n), d: slices.Repeat([]float64{a.power(y)}, n), k: mostStep,
 	}
-	r.forget()
 	if r.vw = max(noiseVariance, leastNoise*r.powerY); r.learnsNoise {
 		r.vw = r.powerY / 100
 	}
 	return r
-}
-
-// forget goes back to knowing only x's power.
-func (r *Run) forget() {
-	clear(r.m)
-	fill(r.d, r.powerX)
 }
 
 // Next takes one iteration.
@@ -154,9 +147,7 @@ func (r *Run) linearStep(it *Iteration) (ok bool) {
 
 	rows := float64(r.a.rows)
 	misfit, freeRows := r.vw*floats.Dot(mu, mu)+r.y.rest/r.vw, max(rows-floats.Dot(r.d, s), 0.001)
-	if r.rank == 0 {
-		r.rank = rows - freeRows
-	}
+	r.rank = max(r.rank, rows-freeRows)
 	it.LeftOut = r.vw * misfit * rows / square(freeRows)
 
 	for entry := range slices.Chunk(s, r.a.parts) {
