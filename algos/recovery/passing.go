@@ -42,7 +42,7 @@ func (p *problem) passMessages(ctx context.Context) (*estimate, error) {
 	}
 	borneOut, rows := true, 0
 	if len(sys.folds) > 0 {
-		e.heldOut, borneOut, rows = p.test(runs[1:])
+		e.heldOut, borneOut, rows = p.test(whole, runs[1:])
 	}
 	if ctx.Err() != nil {
 		e.heldOut = math.NaN()
@@ -104,23 +104,29 @@ func (p *problem) passOnEach(ctx context.Context, sys *system) ([]*run, error) {
 
 // test returns the mean squared error with which the folds' runs predict so many rows,
 // and whether they bear out what message passing says of its own error. With a tenth of
-// its rows gone a run may fail where that on all rows has not, so it is the median that counts.
-func (p *problem) test(folds []*run) (heldOut float64, borneOut bool, rows int) {
-	// The expected errors rest on learned values, and may be off by slack. Beyond that, a mean of H squares varies by √(2/H).
-	const slack, deviations = 1.3, 2
-	var excesses []float64
+// its rows gone a run may fail where that on all rows has not, so it is the medians that count.
+func (p *problem) test(whole *run, folds []*run) (heldOut float64, borneOut bool, rows int) {
+	// The expected errors rest on learned values, and may be off by slack. Beyond that, a mean
+	// of H squares varies by √(2/H). More rows move an estimate by less than its error, and
+	// by nearly all of it only if they take it past the point at which recovery sets in.
+	const slack, deviations, mostMoved = 1.3, 2, 1.5
+	var excesses, moves []float64
 	for _, r := range folds {
-		x, excess := r.x, 1.0
+		x, excess, moved := r.x, math.Inf(1), math.Inf(1)
 		if x == nil {
-			x, excess = p.level, math.Inf(1)
+			x = p.level
 		}
 		observed := p.squaredErrors(r.system, r.rows.aside, x)
-		if r.x != nil && p.job.settings.Channel == nil && !math.IsNaN(r.last.NMSE) {
-			excess = observed / r.expectedErrors()
+		if r.x != nil {
+			excess, moved = 1, squaredDistance(x, whole.x)/squaredNorm(whole.x)/r.last.NMSE
+			if p.job.settings.Channel == nil && !math.IsNaN(moved) {
+				excess = observed / r.expectedErrors()
+			}
 		}
-		heldOut, rows, excesses = heldOut+observed, rows+len(r.rows.aside), append(excesses, excess)
+		heldOut, rows, excesses, moves = heldOut+observed, rows+len(r.rows.aside), append(excesses, excess), append(moves, moved)
 	}
-	return heldOut / float64(rows), ep.Median(excesses) <= slack*(1+deviations*math.Sqrt(2/float64(rows))), rows
+	limit := slack * (1 + deviations*math.Sqrt(2/float64(rows)))
+	return heldOut / float64(rows), ep.Median(excesses) <= limit && ep.Median(moves) <= mostMoved, rows
 }
 
 // residuals returns the error with which x predicts each of a system's rows, on the user's scale.

@@ -19,7 +19,7 @@ type path struct {
 	gain             float64
 	// The score is the error in the rows set aside. Those cannot show how much of the other rows is smoothed
 	// away, but they do show whether what is left is Gaussian noise or detail. So the error in the other
-	// rows is added, with the weight (detail·unlikeNoise)².
+	// rows is added, with the weight (detail·unlikeNoise/H)². That fades as H, the number of rows set aside, grows.
 	detail float64
 	// rounds is how often the best point is then repeated on all rows.
 	rounds int
@@ -78,7 +78,7 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 			return w, ctx.Err()
 		}
 		p.progress.report(along.name)
-		heldOut, misfit, weight := meanSquare(aside), meanSquare(kept), math.Pow(along.detail*unlikeNoise(aside), 2)
+		heldOut, misfit, weight := meanSquare(aside), meanSquare(kept), math.Pow(along.detail*unlikeNoise(aside)/float64(len(aside)), 2)
 		w.errors = append(w.errors, heldOut)
 		// With no rows set aside the scores are NaN, and the path is followed to its end.
 		if point == 0 || !(heldOut+weight*misfit > along.gain*(e.heldOut+weight*bestMisfit)) {

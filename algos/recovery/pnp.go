@@ -55,7 +55,7 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 		return nil, err
 	}
 
-	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), patience: 8, gain: 0.99, detail: 3, rounds: 20}
+	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), patience: 8, gain: 0.99, detail: 500, rounds: 20}
 	walkFrom := func(walkers []walker) (walk, error) {
 		for _, w := range walkers {
 			w.(*admm).denoiser, w.(*admm).firstSigma = d, firstSigma*contrast

@@ -110,7 +110,7 @@ func TestASmallIdentityWithNoNoiseIsExact(t *testing.T) {
 			exact++
 		}
 	}
-	if t.Logf("STAT %d of 20 are exact", exact); exact < 16 {
+	if t.Logf("%d of 20 are exact", exact); exact < 16 {
 		t.Fail()
 	}
 }

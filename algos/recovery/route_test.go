@@ -63,18 +63,40 @@ func TestARicherPriorDoesNotLoseASparseSolution(t *testing.T) {
 	}
 }
 
+// The last linear step gains about half a decibel, and starting it from a mean of iterates gains a little more.
 func TestTheLastLinearStepImprovesOnVAMP(t *testing.T) {
 	t.Parallel()
-	x, gains := photograph(t, 16), make([]float64, 9)
+	x, gains := photograph(t, 16), make([]float64, 8)
 	chosen := recovery.Settings{Height: 16, Width: 16}
 	named := chosen
 	named.Algorithm = algos.VAMP{Divergence: algos.MonteCarlo{}}
 	for seed := range gains {
-		a := steep(128, len(x), 10, random(uint64(seed), "last step"))
-		y, _ := measure(a, x, 40)
+		rng := stream.New(uint64(seed), "last step") // the same for any -seed, since the gains are small
+		a := steep(128, len(x), 10, rng)
+		y, _ := measure(a, x, math.Inf(1))
+		floats.AddScaled(y, 10, stream.Gaussian(make([]float64, len(y)), rng))
 		gains[seed] = run(t, a, y, x, named).db - run(t, a, y, x, chosen).db
 	}
-	if t.Logf("the gains are %.1f dB", gains); median(gains) < 0.2 {
+	if t.Logf("the gains are %.1f dB", gains); stat.Mean(gains, nil) < 0.8 {
+		t.Fail()
+	}
+}
+
+// A square A fits any y, so a run with the wrong prior can predict as well as it expects to.
+func TestRunsThatDisagreeStateNoError(t *testing.T) {
+	t.Parallel()
+	const n, count = 100, 24
+	tooLow := 0
+	for seed := range uint64(count) {
+		rng := random(seed, "level")
+		a, x := steep(n, n, 1, rng), stream.Gaussian(make([]float64, n), rng)
+		floats.AddConst(200, x)
+		y, _ := measure(a, x, 40)
+		if o := run(t, a, y, x, byVAMP); o.db > stats.Decibels(o.NMSE)+15 {
+			tooLow++
+		}
+	}
+	if t.Logf("%d of %d errors are stated far too low", tooLow, count); tooLow > 1 {
 		t.Fail()
 	}
 }
@@ -102,6 +124,7 @@ func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
 	t.Parallel()
 	x, errors := photograph(t, 16), make([]float64, 15)
 	floats.AddConst(3000, x)
+	tooLow := 0
 	for seed := range errors {
 		rng := random(uint64(seed), "flat")
 		a := drawMatrix(1, 150, len(x), rng)
@@ -111,11 +134,14 @@ func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
 		if errors[seed] = o.db; o.SD != nil {
 			t.Errorf("it is taken for a field of stars, by %s", o.Method)
 		}
+		if o.db > stats.Decibels(o.NMSE)+8 {
+			tooLow++
+		}
 		if o.HeldOut > 1 && len(o.Trials) == 1 {
 			t.Errorf("%s predicts worse than a constant does, and nothing else is tried", o.Method)
 		}
 	}
-	if t.Logf("the mean error is %.1f dB", stat.Mean(errors, nil)); stat.Mean(errors, nil) > -25 {
+	if t.Logf("the mean error is %.1f dB, and STAT %d are stated too low", stat.Mean(errors, nil), tooLow); stat.Mean(errors, nil) > -25 || tooLow > 99 {
 		t.Fail()
 	}
 }

@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/algos"
+	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/condition"
 )
@@ -31,7 +33,8 @@ type run struct {
 	x     []float64
 	last  Iterate
 	noisy []float64 // r, of the system's unknown
-	start []float64 // s = (g − αr)/(1 − α), or nil if the run is not to be concluded
+	// start is s = (g − αr)/(1 − α), and meanStart a mean of the last few. They are nil if the run is not to be concluded.
+	start, meanStart []float64
 }
 
 // pass runs message passing on some rows. For a vector of which nothing is known it starts
@@ -144,6 +147,9 @@ func (r *run) iterate(ctx context.Context, d denoisers.Denoiser) error {
 		}
 	}
 	if r.start != nil {
+		if r.settled && watch.isMoving() { // then no single iteration counts
+			r.start, r.last.NMSE = r.meanStart, medianError(r.trace[len(r.trace)-span:])
+		}
 		r.conclude(ctx)
 	}
 	return ctx.Err()
@@ -178,16 +184,25 @@ func (r *run) describe(step algos.Step, x []float64) Iterate {
 // keep notes what the run's end needs of a step. A settled estimate is preferred to an
 // early one of less v_h, whose noise and prior were still being learned.
 func (r *run) keep(step algos.Step, x []float64, it Iterate) {
-	if r.x != nil && !r.settled && it.VH > r.last.VH {
+	s, counts := r.problem.job.settings, r.settled || !(it.VH > r.last.VH) || r.x == nil
+	if counts {
+		if r.x, r.last = x, it; step.Noisy != nil && it.VH > 0 {
+			r.noisy = floats.AddTo(make([]float64, len(x)), step.Noisy, r.pinned.Known)
+		}
+	}
+	if s.Algorithm != nil || s.Channel != nil {
 		return
 	}
-	if r.x, r.last = x, it; step.Noisy != nil && it.VH > 0 {
-		r.noisy = floats.AddTo(make([]float64, len(x)), step.Noisy, r.pinned.Known)
+	start := floats.AddScaledTo(make([]float64, len(x)), step.Estimate, -step.Alpha, step.Noisy)
+	if floats.Scale(1/(1-step.Alpha), start); counts {
+		r.start = start
 	}
-	if s := r.problem.job.settings; s.Algorithm == nil && s.Channel == nil {
-		r.start = floats.AddScaledTo(make([]float64, len(x)), step.Estimate, -step.Alpha, step.Noisy)
-		floats.Scale(1/(1-step.Alpha), r.start)
+	if r.meanStart == nil {
+		r.meanStart = slices.Clone(start)
 	}
+	const memory = span / 2
+	floats.Scale(1-1.0/memory, r.meanStart)
+	floats.AddScaled(r.meanStart, 1.0/memory, start)
 }
 
 // conclude takes one more linear step, which changes nothing at a fixed point. Short
@@ -216,4 +231,12 @@ func (r *run) variances() (vw, vq float64) {
 func (r *run) rho() float64 {
 	vw, vq := r.variances()
 	return vw / vq
+}
+
+func medianError(trace []Iterate) float64 {
+	errors := make([]float64, len(trace))
+	for k, it := range trace {
+		errors[k] = it.NMSE
+	}
+	return ep.Median(errors)
 }

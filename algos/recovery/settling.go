@@ -41,8 +41,8 @@ func (s *settling) observe(x []float64, it Iterate) (stop, settled bool) {
 	// spans returns the values of so many spans, ending so many spans back.
 	spans := func(count, back int) []float64 { return s.logVH[len(s.logVH)-(count+back)*span:][:count*span] }
 	mean := func(count, back int) float64 { return stat.Mean(spans(count, back), nil) }
-	if isStill := s.still >= stillFor; isStill || len(s.logVH) < 3*span {
-		return isStill, isStill
+	if !s.isMoving() || len(s.logVH) < 3*span {
+		return !s.isMoving(), !s.isMoving()
 	}
 	first, second, third := mean(1, 2), mean(1, 1), mean(1, 0)
 	if max(first, second, third)-min(first, second, third) < levelRange && third > first-levelFall {
@@ -51,3 +51,6 @@ func (s *settling) observe(x []float64, it Iterate) (stop, settled bool) {
 	stop = len(s.logVH) >= 6*span && mean(3, 0) > mean(3, 3)-levelFall
 	return stop, stop && stat.StdDev(spans(3, 0), nil) < mostScatter && third < floats.Min(s.logVH)+2*mostScatter
 }
+
+// isMoving reports whether the estimate is still moving.
+func (s *settling) isMoving() bool { return s.still < stillFor }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/internal/base/stream"
 	"github.com/warmstart/warmstart/internal/condition"
@@ -70,6 +72,8 @@ func (j *job) split() (folds []*rowSet) {
 	}
 	strong := math.Inf(1)
 	if s.isImage() {
+		// The mean holds most of a picture, far more than it does of a sketch, whose pixels have a power of about 20.
+		floats.AddScaled(strengths, 400, floats.MulTo(make([]float64, m), j.constants[0], j.constants[0]))
 		strong = slices.Sorted(slices.Values(strengths))[m*4/5]
 	}
 	firsts, _ := findTwins(sketches)

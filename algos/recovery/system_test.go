@@ -1,7 +1,6 @@
 package recovery
 
 import (
-	"math/bits"
 	"slices"
 	"testing"
 
@@ -11,24 +10,32 @@ import (
 	"github.com/warmstart/warmstart/linop"
 )
 
-// Rows 2k and 2k + 1 are the same Hadamard pattern with its pixels shuffled, and one such pair is all ones.
+// Rows 2k and 2k + 1 are the same random pattern, and those of the first tenth have a mean.
 func TestFoldsKeepTheMeanAndSplitNoTwins(t *testing.T) {
-	const m, n = 80, 256
-	for ones := range m / 2 {
-		a, shuffled := mat.NewDense(m, n, nil), stream.New(uint64(ones), "pixels").Perm(n)
-		a.Apply(func(i, j int, _ float64) float64 {
-			return float64(1 - 2*(bits.OnesCount(uint((i/2^ones)&shuffled[j]))%2))
-		}, a)
-		s := Settings{Height: 16, Width: 16}
-		ctx, budget := s.limit(t.Context(), 1)
-		j, err := newJob(ctx, &counter{linop.NewDense(a), budget}, nil, s, new(progress))
-		if err != nil {
-			t.Fatal(err)
+	const m, n = 160, 256
+	a, rng := mat.NewDense(m, n, nil), stream.New(0, "patterns")
+	a.Apply(func(i, j int, _ float64) float64 {
+		switch {
+		case i%2 == 1:
+			return a.At(i-1, j)
+		case i < m/10:
+			return 0.3 + rng.NormFloat64()
 		}
-		for _, fold := range j.split() {
-			if slices.ContainsFunc(fold.aside, func(i int) bool { return i/2 == ones || !slices.Contains(fold.aside, i^1) }) {
-				t.Fatalf("rows %v are set aside, and row %d measures the mean", fold.aside, 2*ones)
-			}
+		return rng.NormFloat64()
+	}, a)
+	s := Settings{Height: 16, Width: 16}
+	ctx, budget := s.limit(t.Context(), 1)
+	j, err := newJob(ctx, &counter{linop.NewDense(a), budget}, nil, s, new(progress))
+	if err != nil {
+		t.Fatal(err)
+	}
+	folds := j.split()
+	for _, fold := range folds {
+		if slices.ContainsFunc(fold.aside, func(i int) bool { return i < m/10 || !slices.Contains(fold.aside, i^1) }) {
+			t.Errorf("rows %v are set aside", fold.aside)
 		}
+	}
+	if len(folds) < 2 {
+		t.Errorf("there are %d folds", len(folds))
 	}
 }
