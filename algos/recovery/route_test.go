@@ -126,7 +126,7 @@ func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
 	floats.AddConst(3000, x)
 	tooLow := 0
 	for seed := range errors {
-		rng := random(uint64(seed), "flat")
+		rng := stream.New(uint64(seed), "flat") // the same for any -seed, since the counts are small
 		a := drawMatrix(1, 150, len(x), rng)
 		y, _ := measure(a, x, math.Inf(1))
 		floats.AddScaled(y, y[0]/25, stream.Gaussian(make([]float64, len(y)), rng))
@@ -141,7 +141,7 @@ func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
 			t.Errorf("%s predicts worse than a constant does, and nothing else is tried", o.Method)
 		}
 	}
-	if t.Logf("the mean error is %.1f dB, and STAT %d are stated too low", stat.Mean(errors, nil), tooLow); stat.Mean(errors, nil) > -25 || tooLow > 99 {
+	if t.Logf("the mean error is %.1f dB, and %d are stated too low", stat.Mean(errors, nil), tooLow); stat.Mean(errors, nil) > -25 || tooLow > 0 {
 		t.Fail()
 	}
 }

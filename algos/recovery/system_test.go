@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/warmstart/warmstart/internal/base/stream"
@@ -14,15 +15,12 @@ import (
 func TestFoldsKeepTheMeanAndSplitNoTwins(t *testing.T) {
 	const m, n = 160, 256
 	a, rng := mat.NewDense(m, n, nil), stream.New(0, "patterns")
-	a.Apply(func(i, j int, _ float64) float64 {
-		switch {
-		case i%2 == 1:
-			return a.At(i-1, j)
-		case i < m/10:
-			return 0.3 + rng.NormFloat64()
+	for i := 0; i < m; i += 2 {
+		if stream.Gaussian(a.RawRowView(i), rng); i < m/10 {
+			floats.AddConst(0.2, a.RawRowView(i))
 		}
-		return rng.NormFloat64()
-	}, a)
+		a.SetRow(i+1, a.RawRowView(i))
+	}
 	s := Settings{Height: 16, Width: 16}
 	ctx, budget := s.limit(t.Context(), 1)
 	j, err := newJob(ctx, &counter{linop.NewDense(a), budget}, nil, s, new(progress))
