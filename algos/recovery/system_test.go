@@ -17,7 +17,7 @@ func TestFoldsKeepTheMeanAndSplitNoTwins(t *testing.T) {
 	a, rng := mat.NewDense(m, n, nil), stream.New(0, "patterns")
 	for i := 0; i < m; i += 2 {
 		if stream.Gaussian(a.RawRowView(i), rng); i < m/10 {
-			floats.AddConst(0.2, a.RawRowView(i))
+			floats.AddConst(0.35, a.RawRowView(i))
 		}
 		a.SetRow(i+1, a.RawRowView(i))
 	}
