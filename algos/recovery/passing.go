@@ -65,9 +65,9 @@ func (p *problem) passMessages(ctx context.Context) (*estimate, error) {
 
 	switch {
 	case whole.breakdown != nil:
-		e.warn("breakdown", 0, "the run broke down at t = %d (%s); the estimate is that of the iteration whose v_h was least", whole.breakdown.T, whole.breakdown.Cause)
+		e.warn("breakdown", 0, "the run broke down at t = %d (%s); the estimate is that of the iteration that seemed best", whole.breakdown.T, whole.breakdown.Cause)
 	case !whole.settled && len(whole.trace) < s.iterations():
-		e.warn("swinging", 0, "the run kept swinging; the estimate is that of the iteration whose v_h was least")
+		e.warn("swinging", 0, "the run kept swinging; the estimate is that of the iteration that seemed best")
 	case !whole.settled:
 		e.warn("unsettled", CureIterations, "the estimate had not settled after %d iterations", s.iterations())
 	case s.Channel != nil && !j.looksRandom():

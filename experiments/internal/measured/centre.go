@@ -16,7 +16,7 @@ func (l *loader) checkCentres(s sampling, mask layout.Mask) {
 	evidence := l.evidenceOfShift(s)
 	switch {
 	case evidence != "" && l.Centred:
-		l.Warnings = append(l.Warnings, evidence+" at its edges, where --centred puts the highest frequencies; leave that out unless the mask has been through fftshift")
+		l.Warnings = append(l.Warnings, evidence+" at its edges, where --centred puts the highest frequencies; leave out both --centred and --centred-image unless the mask has been through fftshift")
 	case evidence != "":
 		l.Warnings = append(l.Warnings, evidence+" in the middle, where the highest frequencies are; if it has been through fftshift, add --centred")
 	case l.Centred && l.Signs == "" && s.grid.IsImage() && looksSwapped(zeroFilled(l.Ys[0], mask), s.grid):
