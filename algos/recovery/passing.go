@@ -135,7 +135,9 @@ func (p *problem) residuals(sys *system, x []float64) []float64 {
 		y := through(channel, p.measured)
 		return floats.SubTo(y, y, through(channel, apply(p.job.given, x)))
 	}
-	return pick(sys.matrix.Measurements(residual(p.job.rows.operator(), p.y, x)), nil, 1/sys.matrix.Gain())
+	z := sys.matrix.Measurements(residual(p.job.rows.operator(), p.y, x))
+	floats.Scale(1/sys.matrix.Gain(), z)
+	return z
 }
 
 // squaredErrors returns the sum of the squared residuals in some rows.

@@ -152,8 +152,7 @@ func (c *contest) refine(ctx context.Context) error {
 	least := max(run.last.Mixture.Posterior(run.last.R, run.last.V, run.a.parts).Evidence-hopeless, preview(x.sparse(0)).Evidence-plainlySparse)
 	if tail := x.heavyTailed(); preview(tail).Evidence > least {
 		afresh := run.under(tail, 0)
-		clear(afresh.m) // or it would inherit the zeros of the other
-		fill(afresh.d, afresh.powerX)
+		afresh.forget() // or it would inherit the zeros of the other
 		if _, err := c.converge(ctx, HeavyTailed, afresh, from); err != nil {
 			return err
 		}

@@ -18,6 +18,7 @@ type ridge struct{ rho, tau, evidence float64 }
 // ridges returns the models from ρ = 1e-12 to 1000 times G's mean eigenvalue, each with its likeliest τ.
 func (a *Matrix) ridges(eigen *linop.Eigen, y measurements, noiseVariance float64) []ridge {
 	rows, lambdas, mu := float64(a.rows), eigen.Spectrum().Nodes, make([]float64, len(y.y))
+	least := leastNoise * (floats.Dot(y.y, y.y) + y.rest) / rows
 	models := make([]ridge, 76)
 	for k := range models {
 		rho := floats.Sum(lambdas) / rows * leastNoise * math.Pow(10, 0.2*float64(k))
@@ -28,7 +29,7 @@ func (a *Matrix) ridges(eigen *linop.Eigen, y measurements, noiseVariance float6
 		}
 		tau := spread / rows
 		if noiseVariance > 0 {
-			tau = max(noiseVariance, leastNoise*(floats.Dot(y.y, y.y)+y.rest)/rows) / rho
+			tau = max(noiseVariance, least) / rho
 		}
 		models[k] = ridge{rho, tau, -(logDet + rows*math.Log(tau) + spread/tau) / 2}
 	}

@@ -76,12 +76,19 @@ func (a *Matrix) NewRun(y []float64, noiseVariance float64, prior Prior, workers
 	r := &Run{
 		a: a, y: a.measurements(y), prior: prior, factors: a.whitener(), workers: workers,
 		powerX: a.power(y), powerY: floats.Dot(y, y) / float64(len(y)), learnsNoise: noiseVariance == 0,
-		m: make([]float64, n), d: slices.Repeat([]float64{a.power(y)}, n), k: mostStep,
+		m: make([]float64, n), d: make([]float64, n), k: mostStep,
 	}
+	r.forget()
 	if r.vw = max(noiseVariance, leastNoise*r.powerY); r.learnsNoise {
 		r.vw = r.powerY / 100
 	}
 	return r
+}
+
+// forget goes back to knowing only x's power.
+func (r *Run) forget() {
+	clear(r.m)
+	fill(r.d, r.powerX)
 }
 
 // Next takes one iteration.
