@@ -69,7 +69,7 @@ func TestACameraThatIsMostlySaturated(t *testing.T) {
 			x[j] = math.Abs(rng.NormFloat64())
 		}
 		y, _ := measure(a, x, math.Inf(1))
-		floats.AddScaled(y, 0.02, stream.Gaussian(make([]float64, m), rng))
+		addNoise(y, 0.02, rng)
 		order, sorted := make([]int, m), slices.Clone(y)
 		floats.Argsort(sorted, order)
 		left, err := linop.Subset(a, order[:unclipped])

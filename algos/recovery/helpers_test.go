@@ -43,6 +43,8 @@ func gaussian(_, _ int, rng *rand.Rand) float64 { return rng.NormFloat64() }
 
 func coin(_, _ int, rng *rand.Rand) float64 { return float64(rng.IntN(2)) }
 
+func identity(i, j int, _ *rand.Rand) float64 { return float64(1 - min(i^j, 1)) }
+
 func walsh(i, j int) float64 { return float64(1 - 2*(bits.OnesCount(uint(i&j))%2)) }
 
 // sparse returns n values, of which k are drawn from a Gaussian and the rest are zero.
@@ -75,8 +77,12 @@ func measure(a linop.Operator, x []float64, snrDB float64) (y []float64, vw floa
 	y = make([]float64, m)
 	a.Apply(y, x)
 	vw = floats.Dot(y, y) / float64(m) * math.Pow(10, -snrDB/10)
-	floats.AddScaled(y, math.Sqrt(vw), stream.Gaussian(make([]float64, m), random(1, "noise")))
+	addNoise(y, math.Sqrt(vw), random(1, "noise"))
 	return y, vw
+}
+
+func addNoise(y []float64, sd float64, rng *rand.Rand) {
+	floats.AddScaled(y, sd, stream.Gaussian(make([]float64, len(y)), rng))
 }
 
 func decibels(estimate, x []float64) float64 { return stats.Decibels(stats.NMSE(estimate, x)) }

@@ -142,7 +142,7 @@ func TestABinaryImageUnderAMask(t *testing.T) {
 	for j, v := range x {
 		x[j] = math.Round(v / 255)
 	}
-	a := linop.NewDense(fill(240, 256, func(i, j int, _ *rand.Rand) float64 { return float64(1 - min(i^j, 1)) }))
+	a := linop.NewDense(fill(240, 256, identity))
 	y, _ := measure(a, x, 40)
 	o := run(t, a, y, x, recovery.Settings{Height: 16, Width: 16, Denoiser: func(float64, int) (denoisers.Denoiser, error) {
 		return denoisers.Alphabet{Points: []float64{0, 1}}, nil

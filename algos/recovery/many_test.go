@@ -100,7 +100,7 @@ func TestDegenerateProblems(t *testing.T) {
 		"a zero row":        func(a *mat.Dense, x []float64) { a.SetRow(0, make([]float64, len(x))) },
 		"a repeated column": func(a *mat.Dense, x []float64) { a.SetCol(0, mat.Col(nil, len(x)-1, a)) },
 		"the identity": func(a *mat.Dense, _ []float64) {
-			a.Apply(func(i, j int, _ float64) float64 { return float64(1 - min(i^j, 1)) }, a)
+			a.Apply(func(i, j int, _ float64) float64 { return identity(i, j, nil) }, a)
 		},
 	}
 	for name, spoil := range faults {

@@ -2,7 +2,6 @@ package recovery_test
 
 import (
 	"math"
-	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -31,7 +30,7 @@ type fixed struct {
 func (c fixed) solve(t *testing.T) (db float64, wrong int) {
 	rng, a, x, y := stream.New(c.seed, "ternary"), mat.NewDense(c.m, c.n, nil), make([]float64, c.n), make([]float64, c.m)
 	a.Apply(func(i, j int, _ float64) float64 {
-		return []float64{rng.NormFloat64(), float64(rng.IntN(2)), float64(1 - min(i^j, 1))}[c.matrix]
+		return []float64{gaussian(i, j, rng), coin(i, j, rng), identity(i, j, rng)}[c.matrix]
 	}, a)
 	for _, j := range rng.Perm(c.n)[:c.entries] {
 		x[j] = float64(2*rng.IntN(2) - 1)
@@ -40,7 +39,7 @@ func (c fixed) solve(t *testing.T) (db float64, wrong int) {
 		x = drawSignal("compressible", c.n, rng)
 	}
 	linop.NewDense(a).Apply(y, x)
-	floats.AddScaled(y, math.Sqrt(floats.Dot(y, y)/float64(c.m)/math.Pow(10, c.snr/10)), stream.Gaussian(make([]float64, c.m), rng))
+	addNoise(y, math.Sqrt(floats.Dot(y, y)/float64(c.m)/math.Pow(10, c.snr/10)), rng)
 	o := run(t, linop.NewDense(a), y, x, recovery.Settings{})
 	for j, confidence := range o.Confidence {
 		if confidence > 0.95 && o.X[j]*x[j] <= 0 {
@@ -83,7 +82,7 @@ func TestASmallSquareSystemIsNotTakenToBeFreeOfNoise(t *testing.T) {
 		rng := stream.New(seed, "square")
 		a, x := steep(12, 12, 1, rng), stream.Gaussian(make([]float64, 12), rng)
 		y, _ := measure(a, x, math.Inf(1))
-		floats.AddScaled(y, 0.5, stream.Gaussian(make([]float64, 12), rng))
+		addNoise(y, 0.5, rng)
 		if run(t, a, y, x, recovery.Settings{}).Method == "least squares" {
 			exact++
 		}
@@ -104,7 +103,7 @@ func TestRidgeWithNoNoise(t *testing.T) {
 func TestASmallIdentityWithNoNoiseIsExact(t *testing.T) {
 	exact := 0
 	for seed := range uint64(20) {
-		a, x := linop.NewDense(fill(20, 20, func(i, j int, _ *rand.Rand) float64 { return float64(1 - min(i^j, 1)) })), sparse(20, 10, seed)
+		a, x := linop.NewDense(fill(20, 20, identity)), sparse(20, 10, seed)
 		floats.AddScaled(x, 0.05, sparse(20, 20, seed+20))
 		if run(t, a, x, x, recovery.Settings{}).db < -200 {
 			exact++

@@ -74,7 +74,7 @@ func TestTheLastLinearStepImprovesOnVAMP(t *testing.T) {
 		rng := stream.New(uint64(seed), "last step") // the same for any -seed, since the gains are small
 		a := steep(128, len(x), 10, rng)
 		y, _ := measure(a, x, math.Inf(1))
-		floats.AddScaled(y, 10, stream.Gaussian(make([]float64, len(y)), rng))
+		addNoise(y, 10, rng)
 		gains[seed] = run(t, a, y, x, named).db - run(t, a, y, x, chosen).db
 	}
 	if t.Logf("the gains are %.1f dB", gains); stat.Mean(gains, nil) < 0.8 {
@@ -129,7 +129,7 @@ func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
 		rng := stream.New(uint64(seed), "flat") // the same for any -seed, since the counts are small
 		a := drawMatrix(1, 150, len(x), rng)
 		y, _ := measure(a, x, math.Inf(1))
-		floats.AddScaled(y, y[0]/25, stream.Gaussian(make([]float64, len(y)), rng))
+		addNoise(y, y[0]/25, rng)
 		o := run(t, a, y, x, recovery.Settings{Height: 16, Width: 16})
 		if errors[seed] = o.db; o.SD != nil {
 			t.Errorf("it is taken for a field of stars, by %s", o.Method)
