@@ -160,7 +160,7 @@ func (l *noiseLearner) exactEnergies(z []float64, rho float64) (plain, weighted 
 		plain = meanDot(l.mu, l.mu, s.n)
 		return plain, meanDot(l.mu, z, s.n) - rho*plain // μᵀGμ = μᵀ(z − ρμ)
 	}
-	// For a tall A, Solve would use the operator of whichever run did the factoring.
+	// For a tall A that difference would cancel, since most of μ lies in G's null space.
 	s.ridge(l.back, z, rho)
 	s.a.Apply(l.mu, l.back)
 	blend(l.mu, 1/rho, z, -1/rho, l.mu)

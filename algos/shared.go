@@ -42,7 +42,10 @@ func NewShared(eigen *linop.Eigen) *Shared {
 // Eigen returns what [linop.Decompose] would, but factors a only once.
 func (s *Shared) Eigen(ctx context.Context, a linop.Operator) (*linop.Eigen, error) {
 	eigen, _, err := s.decompose(ctx, a)
-	return eigen, err
+	if err != nil {
+		return nil, err
+	}
+	return eigen.With(a), nil // the copy that was factored may be in use, or no longer work
 }
 
 func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen, cost, error) {

@@ -144,3 +144,29 @@ func TestAStoredMatrixIsProbedByItsEntries(t *testing.T) {
 		t.Errorf("it made %d products and counted %d; without the entries, %d and %d", fast.Load(), got.Products, slow.Load(), want.Products)
 	}
 }
+
+func TestSharedFactorsSolveWithTheCallersOperator(t *testing.T) {
+	const m, n, rho = 12, 5, 0.1
+	tall, err := linop.NewGaussian(n, m, stream.New(1, "A"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var shared Shared
+	var first, second atomic.Int64
+	_, errFirst := shared.Eigen(t.Context(), opaque(tall, &first))
+	eigen, errSecond := shared.Eigen(t.Context(), opaque(tall, &second))
+	if err := errors.Join(errFirst, errSecond); err != nil || second.Load() > 0 {
+		t.Fatalf("the second caller made %d products to factor A, and the error is %v", second.Load(), err)
+	}
+	first.Store(0)
+	z, mu := stream.Gaussian(make([]float64, m), stream.New(1, "z")), make([]float64, m)
+	if eigen.Solve(mu, z, rho); first.Load() > 0 {
+		t.Errorf("the second caller's solve made %d products with the first caller's operator", first.Load())
+	}
+	back, got := make([]float64, n), make([]float64, m)
+	tall.Adjoint(back, mu)
+	tall.Apply(got, back)
+	if blend(got, 1, got, rho, mu); meanSquareDistance(got, z) > 1e-24 {
+		t.Errorf("(ρI + G)μ is %v; want %v", got, z)
+	}
+}

@@ -52,6 +52,17 @@ func (e *Eigen) Scaled(c float64) *Eigen {
 	return &s
 }
 
+// With returns the Eigen of a, which is a copy of the operator that was factored.
+// It shares the factors, but if M > N it makes the products of [Eigen.Solve] with a.
+func (e *Eigen) With(a Operator) *Eigen {
+	if e.tall == nil {
+		return e
+	}
+	own := *e
+	own.tall = a
+	return &own
+}
+
 // Spectrum returns the exact rule: a copy of the eigenvalues, each of weight 1/N.
 func (e *Eigen) Spectrum() Spectrum {
 	return NewSpectrum(append(make([]float64, e.m-len(e.values), e.m), e.values...), e.n)
