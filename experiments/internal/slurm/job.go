@@ -3,7 +3,6 @@ package slurm
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"os"
@@ -90,7 +89,14 @@ func (j Job) Prepare() (Scripts, error) {
 	if j.Force {
 		array += " --force"
 	}
-	if err := cmp.Or(install(program, binary), atomicfile.Write(specPath, resolved), atomicfile.Write(scripts.Collect, []byte(collect))); err != nil {
+	// The array's script comes last, so that it exists only if all that it needs does.
+	if err := install(program, binary); err != nil {
+		return Scripts{}, err
+	}
+	if err := atomicfile.Write(specPath, resolved); err != nil {
+		return Scripts{}, err
+	}
+	if err := atomicfile.Write(scripts.Collect, []byte(collect)); err != nil {
 		return Scripts{}, err
 	}
 	return scripts, atomicfile.Write(scripts.Array, []byte(array+"\n"))

@@ -4,6 +4,7 @@ package slurm
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"image"
 	"image/png"
@@ -283,5 +284,17 @@ func TestFolderRefusesWhatSlurmCannotLogTo(t *testing.T) {
 		if _, err := Folder(out); err == nil {
 			t.Errorf("%q was accepted", out)
 		}
+	}
+}
+
+func TestNothingIsWrittenAfterAFailure(t *testing.T) {
+	j := newJob(t, spec.Overrides{}, "sweep")
+	dir := filepath.Dir(must(j.Prepare()).Array)
+	if err := errors.Join(os.RemoveAll(dir), os.MkdirAll(filepath.Join(dir, "warmstart"), 0o777)); err != nil {
+		t.Fatal(err)
+	}
+	_, err := j.Prepare() // which finds a folder in the program's place
+	if written := must(filepath.Glob(filepath.Join(dir, "*.*"))); err == nil || written != nil {
+		t.Errorf("the error is %v, and it wrote %q", err, written)
 	}
 }
