@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -196,5 +197,29 @@ func TestBitsGiveEqualCellsInUnitsOfTheRMS(t *testing.T) {
 	}
 	if _, err := new(Env).Channel(table("kind = 'quantize', thresholds = [1, 0]")); err == nil || strings.Contains(err.Error(), "algos") {
 		t.Errorf("thresholds out of order give %v", err)
+	}
+}
+
+// The compiler checks a row's methods, but not its names.
+func TestEveryRowIsComplete(t *testing.T) {
+	for _, r := range []*Registry{Signals, Operators, Channels, Denoisers, Algorithms} {
+		for i, k := range r.Kinds {
+			if k.About == "" || k.Name != strings.ToLower(k.Name) || slices.ContainsFunc(r.Kinds[:i], func(other *Kind) bool { return other.Name == k.Name }) {
+				t.Errorf("%q needs a description, and a name of its own in lower case", k.Name)
+			}
+			_, isMethod := k.defaults.(interface{ planner() algos.Planner })
+			if isMethod != (reflect.ValueOf(k.planner).Kind() == reflect.Struct) {
+				t.Errorf("%s: a row needs a planner, which is a struct and no pointer, exactly if its defaults embed method", k.Name)
+			}
+			named := slices.Concat(k.required, k.private)
+			for key, displaced := range k.displaces {
+				named = append(append(named, key), displaced...)
+			}
+			for _, key := range append(named, k.keys...) {
+				if !k.Has(key) || !slices.Contains(config.Keys(k.defaults), key) {
+					t.Errorf("%s names the key %q, which %T lacks", k.Name, key, k.defaults)
+				}
+			}
+		}
 	}
 }
