@@ -3,6 +3,7 @@ package output
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -79,10 +80,23 @@ func fileName(start string, x catalog.Signal, axes []*spec.Axis, point int) stri
 	return strings.ToValidUTF8(name[:min(len(name), longest)], "")
 }
 
-func (r *Results) writeImage(path string, run storedRun) error {
+// estimate returns a run's last estimate. That of a run which diverged may have
+// overflowed the store's float32, and is cut off there so that it can be written.
+func (r *Results) estimate(run storedRun) ([]float64, error) {
 	values, err := r.store.Reconstruction(run.Key)
 	if err != nil {
-		return fmt.Errorf("%s: %w", run, err)
+		return nil, fmt.Errorf("%s: %w", run, err)
+	}
+	for i, v := range values {
+		values[i] = min(max(v, -math.MaxFloat32), math.MaxFloat32)
+	}
+	return values, nil
+}
+
+func (r *Results) writeImage(path string, run storedRun) error {
+	values, err := r.estimate(run)
+	if err != nil {
+		return err
 	}
 	x := run.Signal.Traits()
 	if err := arrayio.Write(path+".npy", x.Shape.Array(values)); err != nil || x.White == 0 {

@@ -66,9 +66,9 @@ func (r *Results) reconstructions(member, most int) (captions []string, signals 
 		if !set.isMeasured() || run.record.Len() == 0 || len(signals) == most {
 			continue
 		}
-		values, err := r.store.Reconstruction(run.Key)
+		values, err := r.estimate(run)
 		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", run, err)
+			return nil, nil, err
 		}
 		captions, signals = append(captions, r.describeEstimate(run)), append(signals, values)
 	}
