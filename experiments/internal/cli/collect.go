@@ -13,7 +13,10 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
-type collectCommand struct{ selection }
+type collectCommand struct {
+	selection
+	jobsFlag
+}
 
 func (k collectCommand) Run(c console) error {
 	j, err := k.resolve(c)
@@ -32,7 +35,7 @@ func (k collectCommand) Run(c console) error {
 	if len(missing) > 0 {
 		return k.explain(j, missing)
 	}
-	_, err = k.publish(c, j, "")
+	_, err = k.publish(c, j, k.cores(), "")
 	return err
 }
 

@@ -53,7 +53,7 @@ func (r runCommand) Run(ctx context.Context, c console) error {
 	if err := r.compute(ctx, c, j, r.Shard); err != nil || r.DryRun || r.Shard.Count > 0 {
 		return err
 	}
-	_, err = r.publish(c, j, r.CopyTo)
+	_, err = r.publish(c, j, r.cores(), r.CopyTo)
 	return err
 }
 
@@ -73,7 +73,7 @@ func (k checkCommand) Run(ctx context.Context, c console) error {
 	if err := k.compute(ctx, c, j, runner.Shard{}); err != nil || k.DryRun {
 		return err
 	}
-	verdicts, err := k.publish(c, j, "")
+	verdicts, err := k.publish(c, j, k.cores(), "")
 	if err != nil {
 		return err
 	}
@@ -142,7 +142,7 @@ func printDryRun(c console, plan string, todo []spec.Run) {
 
 // publish writes every experiment's files and then prints the results. Printing
 // comes last, since a closed pipe ends the program.
-func (s selection) publish(c console, j job, copyTo string) ([]output.Verdict, error) {
+func (s selection) publish(c console, j job, cores int, copyTo string) ([]output.Verdict, error) {
 	var verdicts []output.Verdict
 	var text strings.Builder
 	defer func() { fmt.Fprint(c.out, text.String()) }()
@@ -155,7 +155,7 @@ func (s selection) publish(c console, j job, copyTo string) ([]output.Verdict, e
 		if err := results.Print(&text); err != nil {
 			return nil, err
 		}
-		report, err := results.Write(s.command(e.Name))
+		report, err := results.Write(s.command(e.Name), cores)
 		if err != nil {
 			return nil, err
 		}

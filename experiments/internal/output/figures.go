@@ -22,8 +22,8 @@ import (
 // maxPanels is the most that one figure shows. The tables always hold everything.
 const maxPanels = 36
 
-// writeFigures writes those that suit the experiment, and returns them for the report.
-func (r *Results) writeFigures() (shown []report.Figure, _ error) {
+// writeFigures has work write those that suit the experiment, and returns them for the report.
+func (r *Results) writeFigures(work *errgroup.Group) (shown []report.Figure) {
 	e := r.experiment
 	last, each := e.Metric.Label+" at the last iteration", r.tracedMetric().Label+" at each iteration"
 	main, caption := r.withFigureKeys(r.mainFigure()), each+"."
@@ -46,13 +46,15 @@ func (r *Results) writeFigures() (shown []report.Figure, _ error) {
 		{".trace", each + ", for each point of the sweep.", traces},
 		{".cost", r.tracedMetric().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", costs},
 	} {
-		if err := r.writeFigure(f.suffix, f.drawing); err != nil {
-			return nil, err
-		} else if f.drawing != nil {
+		for _, ext := range []string{".svg", ".pdf", ".png"} {
+			work.Go(func() error { return r.writeFigure(f.suffix, ext, f.drawing) })
+		}
+		if f.drawing != nil {
 			shown = append(shown, report.Figure{Caption: f.caption, Drawing: f.drawing})
 		}
 	}
-	return shown, r.write(".figure.json")(main.JSON())
+	work.Go(func() error { return r.write(".figure.json")(main.JSON()) })
+	return shown
 }
 
 // mainFigure shows the final values if there are several or no others, and else every iteration.
@@ -67,18 +69,17 @@ func (r *Results) mainFigure() figure.Lines {
 	return l
 }
 
-// writeFigure writes a drawing in every format. Given nil, it removes the files
-// that an earlier form of the experiment has left, which would pass for current ones.
-func (r *Results) writeFigure(suffix string, d *figure.Drawing) error {
-	var group errgroup.Group
-	for ext, encode := range map[string]func() ([]byte, error){".svg": d.SVG, ".pdf": d.PDF, ".png": d.PNG} {
-		if d != nil {
-			group.Go(func() error { return r.write(suffix + ext)(encode()) })
-		} else if err := os.Remove(r.path(suffix + ext)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
+// writeFigure writes a drawing in one format. Given nil, it removes the file that
+// an earlier form of the experiment may have left, which would pass for a current one.
+func (r *Results) writeFigure(suffix, ext string, d *figure.Drawing) error {
+	if d != nil {
+		encode := map[string]func() ([]byte, error){".svg": d.SVG, ".pdf": d.PDF, ".png": d.PNG}[ext]
+		return r.write(suffix + ext)(encode())
 	}
-	return group.Wait()
+	if err := os.Remove(r.path(suffix + ext)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 // withFigureKeys applies the keys of the spec that concern the main figure alone.

@@ -15,20 +15,17 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/atomicfile"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/list"
-	"github.com/warmstart/warmstart/experiments/internal/machine"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
 )
 
-// writeImages fills NAME.images with realization 0's reconstructions: of an
+// writeImages has work fill NAME.images with realization 0's reconstructions: of an
 // image at every point, and of a vector at the first. It removes those that an
 // earlier form of the experiment has left.
-func (r *Results) writeImages() error {
+func (r *Results) writeImages(work *errgroup.Group) error {
 	dir := r.path(".images")
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	var group errgroup.Group
-	group.SetLimit(machine.Cores())
 	written := fileNames{}
 	for _, set := range r.bySeries() {
 		for _, c := range set.members {
@@ -37,18 +34,17 @@ func (r *Results) writeImages() error {
 				continue
 			}
 			name := written.claim(fileName(c.Series.ID, c.Signal, r.axes, c.Point))
-			group.Go(func() error { return r.writeImage(filepath.Join(dir, name), run) })
+			work.Go(func() error { return r.writeImage(filepath.Join(dir, name), run) })
 		}
 	}
-	err := group.Wait()
-	entries, listErr := os.ReadDir(dir)
+	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
 		name := strings.ToLower(entry.Name())
 		if ext := filepath.Ext(name); (ext == ".png" || ext == ".npy") && !written[strings.TrimSuffix(name, ext)] {
 			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
 		}
 	}
-	return errors.Join(err, listErr)
+	return err
 }
 
 // fileNames holds names in lower case, as some file systems compare them.

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/warmstart/warmstart/algos"
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/spec"
@@ -108,7 +110,8 @@ a/b,mean,-5.9765,35.0000,0.25,0,,0.5
 	contains(t, csvOf(t, r.summaryRows), "realizations,image,psnr_db,psnr_low,psnr_high\n", ",4,4,mean,25.0000,")
 
 	stale := filepath.Join(r.path(".images"), "gone.png")
-	check(t, errors.Join(os.Mkdir(r.path(".images"), 0o755), os.WriteFile(stale, nil, 0o644), r.writeImages()))
+	var work errgroup.Group
+	check(t, errors.Join(os.Mkdir(r.path(".images"), 0o755), os.WriteFile(stale, nil, 0o644), r.writeImages(&work), work.Wait()))
 	files, err := filepath.Glob(filepath.Join(r.path(".images"), "*"))
 	if check(t, err); len(files) != 8 || !slices.Contains(files, filepath.Join(r.path(".images"), "a_b-a_b&c%-delta=0.5.png")) {
 		t.Errorf("the reconstructions are %q", files)

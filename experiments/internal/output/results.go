@@ -100,8 +100,8 @@ func (r *Results) metrics() []*catalog.Metric {
 }
 
 // Write puts every output file in the store's folder, and returns the report's
-// path. The report gives command as the way to reproduce it.
-func (r *Results) Write(command string) (string, error) {
+// path. The report gives command as the way to reproduce it. Up to cores files are encoded at once.
+func (r *Results) Write(command string, cores int) (string, error) {
 	// The tables come first, so that no fault in a figure can cost the numbers.
 	for suffix, rows := range map[string]rowWriter{".csv": r.summaryRows, ".wide.csv": r.wideRows, ".runs.csv": r.runRows, ".table.csv": r.tableRows} {
 		if err := r.write(suffix)(encodeCSV(rows)); err != nil {
@@ -114,10 +114,11 @@ func (r *Results) Write(command string) (string, error) {
 	if err := r.write(".json")(r.manifest(command)); err != nil {
 		return "", err
 	}
-	var images errgroup.Group
-	images.Go(r.writeImages)
-	figures, err := r.writeFigures()
-	if err := errors.Join(err, images.Wait()); err != nil {
+	var work errgroup.Group
+	work.SetLimit(cores)
+	figures := r.writeFigures(&work)
+	err := r.writeImages(&work)
+	if err := errors.Join(err, work.Wait()); err != nil {
 		return "", err
 	}
 	return r.path(".html"), r.write(".html")(r.page(command, figures))
