@@ -59,8 +59,25 @@ func Execute(args []string, stdout, stderr io.Writer) (code int) {
 			code = 1
 		}
 	}()
-	ctx, stop := untilSignal(c)
+	interrupted, stopInterrupts := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stopInterrupts()
+	ctx, stop := signal.NotifyContext(interrupted, syscall.SIGTERM)
 	defer stop()
+	stopped := func() (code int) {
+		c.notef("warmstart: stopped; whatever was finished is kept")
+		if interrupted.Err() != nil {
+			return 130
+		}
+		return 143
+	}
+	// Files are written atomically, so it is safe to leave without waiting
+	// for a step that cannot be interrupted, such as factoring a matrix.
+	cancelExit := context.AfterFunc(ctx, func() {
+		time.Sleep(3 * time.Second)
+		os.Exit(stopped())
+	})
+	defer cancelExit()
+
 	build := machine.Program()
 	parser := kong.Must(&commands{},
 		kong.Name("warmstart"), kong.Description(description), kong.Writers(c.out, c.err),
@@ -75,52 +92,15 @@ func Execute(args []string, stdout, stderr io.Writer) (code int) {
 	if err = checkRanges(call); err == nil {
 		err = call.Run()
 	}
-	var caught interrupted
 	switch {
 	case err == nil:
 		return 0
-	case errors.As(context.Cause(ctx), &caught):
-		return caught.report(c)
+	case ctx.Err() != nil:
+		return stopped()
 	}
 	c.notef("warmstart: %v", err)
 	if errors.As(err, &badInput{}) {
 		return 2
 	}
 	return 1
-}
-
-// interrupted is the cause of a cancellation by a signal.
-type interrupted struct{ signal os.Signal }
-
-func (i interrupted) Error() string { return i.signal.String() }
-
-// report tells the user, and returns the exit code.
-func (i interrupted) report(c console) int {
-	c.notef("warmstart: stopped; whatever was finished is kept")
-	if i.signal == os.Interrupt {
-		return 130
-	}
-	return 143
-}
-
-// untilSignal returns a context that SIGINT or SIGTERM ends. Files are written
-// atomically, so if some step cannot be interrupted, such as factoring a
-// matrix, it is safe to leave without waiting for it.
-func untilSignal(c console) (context.Context, func()) {
-	ctx, cancel := context.WithCancelCause(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		select {
-		case <-ctx.Done():
-		case s := <-signals:
-			cancel(interrupted{s})
-			time.Sleep(3 * time.Second)
-			os.Exit(interrupted{s}.report(c))
-		}
-	}()
-	return ctx, func() {
-		signal.Stop(signals)
-		cancel(nil)
-	}
 }
