@@ -3,9 +3,9 @@
 //
 // A kind is one row below and one file. The file has a struct, whose tags give
 // its keys and their limits (see package config), and methods that read its
-// inputs, estimate its memory and build it. An algorithm of the library needs
-// only its row, since all share the struct [method]. Every key enters a run's
-// hash, unless the kind says otherwise. Nothing else tests a kind's name.
+// inputs and build it. An algorithm of the library needs only its row, since
+// all share the struct [method]. Every key enters a run's hash, unless the
+// kind says otherwise. Nothing else tests a kind's name.
 package catalog
 
 import (
@@ -47,17 +47,17 @@ var Channels = newRegistry("kind", []*Kind{
 // Denoisers lists the denoisers.
 var Denoisers = newRegistry("kind", []*Kind{
 	{
-		Name: "bm3d", About: "two-stage BM3D, for images", private: []string{"threshold", "radius"},
+		Name: "bm3d", About: "two-stage BM3D, for images", Workspace: 20, private: []string{"threshold", "radius"},
 		defaults: Denoiser(&bm3d{Preset: "fast", bm3dSettings: bm3dSettings(denoisers.BM3DFast())}),
 	},
-	{Name: "nlm", About: "non-local means, for images", defaults: Denoiser(&nlm{Patch: 7, Radius: 7, Strength: 0.7}), private: []string{"radius", "strength"}},
-	{Name: "tv", About: "total variation, for images and piecewise constant vectors", defaults: Denoiser(&tv{Strength: 0.8}), private: []string{"strength"}},
-	{Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal", defaults: Denoiser(&bernoulli{})},
-	{Name: "mixture", About: "a spike and three Gaussians, fitted to the signal", defaults: Denoiser(&mixture{})},
-	{Name: "non-negative", About: "the posterior mean of a sparse signal with no negative entry", defaults: Denoiser(&nonNegative{})},
-	{Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's", defaults: Denoiser(&alphabetPrior{})},
-	{Name: "soft-threshold", About: "soft thresholding", defaults: Denoiser(&soft{Threshold: 1.14}), private: []string{"threshold"}},
-	{Name: "command", About: "a program of your own, in any language", defaults: Denoiser(&commandDenoiser{newProgram(1)})},
+	{Name: "nlm", About: "non-local means, for images", Workspace: 20, defaults: Denoiser(&nlm{Patch: 7, Radius: 7, Strength: 0.7}), private: []string{"radius", "strength"}},
+	{Name: "tv", About: "total variation, for images and piecewise constant vectors", Workspace: 32, defaults: Denoiser(&tv{Strength: 0.8}), private: []string{"strength"}},
+	{Name: "bernoulli-gaussian", About: "the posterior mean of a sparse signal", Entrywise: true, Workspace: 32, defaults: Denoiser(&bernoulli{})},
+	{Name: "mixture", About: "a spike and three Gaussians, fitted to the signal", Entrywise: true, Workspace: 32, defaults: Denoiser(&mixture{})},
+	{Name: "non-negative", About: "the posterior mean of a sparse signal with no negative entry", Entrywise: true, Workspace: 32, defaults: Denoiser(&nonNegative{})},
+	{Name: "alphabet", About: "the posterior mean over given symbols, by default the signal's", Entrywise: true, Workspace: 32, defaults: Denoiser(&alphabetPrior{})},
+	{Name: "soft-threshold", About: "soft thresholding", Entrywise: true, Workspace: 32, defaults: Denoiser(&soft{Threshold: 1.14}), private: []string{"threshold"}},
+	{Name: "command", About: "a program of your own, in any language", Workspace: 8, defaults: Denoiser(&commandDenoiser{newProgram(1)})},
 })
 
 // Algorithms lists the algorithms.

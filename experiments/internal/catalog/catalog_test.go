@@ -223,3 +223,17 @@ func TestEveryRowIsComplete(t *testing.T) {
 		}
 	}
 }
+
+// Runs are planned by the row, before there is a denoiser to ask.
+func TestADenoisersRowDescribesIt(t *testing.T) {
+	x := Traits{Shape: Shape{Height: 16, Width: 16}, Alphabet: &denoisers.Alphabet{Points: []float64{-1, 1}}}
+	for _, k := range Denoisers.Kinds {
+		if k.Has("run") {
+			continue
+		}
+		made := must(must(new(Env).Denoiser(table("kind = '"+k.Name+"'"), x)).New(Host{}, x.Shape))
+		if _, hasFormula := made.(denoisers.Differentiable); hasFormula != k.Entrywise || k.Workspace == 0 {
+			t.Errorf("%s makes a %T, but its row has Entrywise = %t and Workspace = %g", k.Name, made, k.Entrywise, k.Workspace)
+		}
+	}
+}

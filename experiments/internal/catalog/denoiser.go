@@ -12,10 +12,6 @@ import (
 // Denoiser holds the settings of a denoiser for one kind of signal.
 type Denoiser interface {
 	Part
-	// Exact reports whether it has a formula for its divergence.
-	Exact() bool
-	// Bytes returns the memory that one holds.
-	Bytes(x Shape) float64
 	// New returns a denoiser for one run.
 	New(h Host, x Shape) (denoisers.Denoiser, error)
 
@@ -32,14 +28,7 @@ func (env *Env) Denoiser(e config.Entry, x Traits) (Denoiser, error) {
 	return d, e.Place.Wrap(d.resolve(env, t, x))
 }
 
-// imageDenoiser is for images alone.
-type imageDenoiser struct{ part }
-
-func (*imageDenoiser) Exact() bool { return false }
-
-func (*imageDenoiser) Bytes(x Shape) float64 { return 20 * float64(x.Len()) }
-
-func (*imageDenoiser) suits(x Shape) error {
+func needImage(x Shape) error {
 	if !x.IsImage() {
 		return errors.New("this denoiser is for images, but the signal is a vector with no shape")
 	}
@@ -53,17 +42,13 @@ func needReal(x Shape) error {
 	return nil
 }
 
-// prior treats each entry alone.
-type prior struct{ part }
-
-func (*prior) Exact() bool { return true }
-
-func (*prior) Bytes(x Shape) float64 { return 32 * float64(x.Len()) } // in a basis
-
 // Separable reports whether d treats each of x's own entries alone.
-func Separable(d Denoiser) bool {
-	basis, isPrior := Settings(d).Get("basis") // which only the priors have
-	return isPrior && basis.Omitted
+func Separable(d Denoiser) bool { return d.Kind().Entrywise && !HasBasis(d) }
+
+// HasBasis reports whether a denoiser or an algorithm acts on x's coefficients in a basis.
+func HasBasis(p Part) bool {
+	basis, ok := Settings(p).Get("basis")
+	return ok && !basis.Omitted
 }
 
 // IsFixedPrior reports whether d is separable on such a signal, and learns nothing from it.

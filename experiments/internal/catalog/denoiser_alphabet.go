@@ -9,7 +9,7 @@ import (
 )
 
 type alphabetPrior struct {
-	prior
+	part
 	alphabetKeys
 	basisKey
 

@@ -6,7 +6,7 @@ import (
 )
 
 type bernoulli struct {
-	prior
+	part
 	sparseKeys
 }
 

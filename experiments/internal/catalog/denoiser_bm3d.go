@@ -8,7 +8,7 @@ import (
 )
 
 type bm3d struct {
-	imageDenoiser
+	part
 	Preset string `json:"preset" of:"fast quality"`
 	bm3dSettings
 }
@@ -39,7 +39,7 @@ func (d *bm3d) resolve(_ *Env, t config.Table, x Traits) error {
 	if !t.Has("peak") && x.White > 0 {
 		d.Peak = x.White
 	}
-	return cmp.Or(d.suits(x.Shape), denoisers.BM3DSettings(d.bm3dSettings).Validate())
+	return cmp.Or(needImage(x.Shape), denoisers.BM3DSettings(d.bm3dSettings).Validate())
 }
 
 func (d *bm3d) New(h Host, x Shape) (denoisers.Denoiser, error) {

@@ -11,10 +11,6 @@ import (
 
 type commandDenoiser struct{ program }
 
-func (*commandDenoiser) Exact() bool { return false }
-
-func (*commandDenoiser) Bytes(x Shape) float64 { return 8 * float64(x.Len()) }
-
 func (d *commandDenoiser) resolve(env *Env, t config.Table, x Traits) error {
 	return cmp.Or(needReal(x.Shape), d.locate(env, t))
 }

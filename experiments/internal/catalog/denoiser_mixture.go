@@ -6,7 +6,7 @@ import (
 )
 
 type mixture struct {
-	prior
+	part
 	basisKey
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 type nlm struct {
-	imageDenoiser
+	part
 	Patch    int     `json:"patch" in:"[1, 63]"`
 	Radius   int     `json:"radius" in:"[1, 63]"`
 	Strength float64 `json:"strength" in:"(0, 100]"`
@@ -19,7 +19,7 @@ func (d *nlm) settings(workers int) denoisers.NLMSettings {
 }
 
 func (d *nlm) resolve(_ *Env, _ config.Table, x Traits) error {
-	return cmp.Or(d.suits(x.Shape), d.settings(1).Validate())
+	return cmp.Or(needImage(x.Shape), d.settings(1).Validate())
 }
 
 func (d *nlm) New(h Host, x Shape) (denoisers.Denoiser, error) {

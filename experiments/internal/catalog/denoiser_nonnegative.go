@@ -8,7 +8,7 @@ import (
 )
 
 type nonNegative struct {
-	prior
+	part
 	sparseKeys
 }
 

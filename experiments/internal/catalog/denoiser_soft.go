@@ -6,7 +6,7 @@ import (
 )
 
 type soft struct {
-	prior
+	part
 	Threshold float64 `json:"threshold" in:"(0, 100]"`
 	basisKey
 }

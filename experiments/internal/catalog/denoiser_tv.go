@@ -10,10 +10,6 @@ type tv struct {
 	Strength float64 `json:"strength" in:"[1e-6, 1000]"`
 }
 
-func (*tv) Exact() bool { return false }
-
-func (*tv) Bytes(x Shape) float64 { return 32 * float64(x.Len()) }
-
 // resolve raises the strength for a vector, whose entries have half as many neighbours as pixels have.
 func (d *tv) resolve(_ *Env, t config.Table, x Traits) error {
 	if !x.Shape.IsImage() && !t.Has("strength") {

@@ -24,6 +24,10 @@ type Kind struct {
 	NeedsIndependent bool
 	// Denoising says whether an algorithm takes a denoiser.
 	Denoising Denoising
+	// Entrywise marks a denoiser that treats each entry or coefficient alone, and so has a formula for its divergence.
+	Entrywise bool
+	// Workspace is the memory that a denoiser holds, in bytes for each value of x.
+	Workspace float64
 	// planner is the library's type for an algorithm that is a [method].
 	planner algos.Planner
 	// remark is what the reader of an algorithm's curve should always be told.

@@ -86,7 +86,7 @@ func (r recoverCommand) startOperator(ctx context.Context) (*process.Pool, error
 // one. A named algorithm is made for one of the two, and so is a prior.
 func (r recoverCommand) canDetectReal() bool {
 	d, _, err := r.resolve(layout.Shape{Height: 64, Width: 64}, "fast", 255) // any image will do
-	return err == nil && !d.Exact() && !r.GivenShape.Colour && !r.namesAlgorithm()
+	return err == nil && !d.Kind().Entrywise && !r.GivenShape.Colour && !r.namesAlgorithm()
 }
 
 // decodeKeys sets the fields of a struct from settings whose keys are PART.FIELD.

@@ -74,7 +74,7 @@ func (r recoverCommand) setDenoiser(ctx context.Context, s *recovery.Settings, x
 	}
 	// The library gives a prior both parts of a complex image at once. One whose basis
 	// is that of a real image needs them in turn, which any other denoiser gets.
-	byParts := x.Complex && !shape.Complex && hasBasis(denoiser)
+	byParts := x.Complex && !shape.Complex && catalog.HasBasis(denoiser)
 	if r.Denoiser+r.Preset+r.Sparsity != "" || r.Set != nil {
 		s.Denoiser = func(size float64, workers int) (denoisers.Denoiser, error) {
 			settings, err := r.settingsFor(shape, "fast", 2*size) // a photograph's power is about that of mid-grey
@@ -88,12 +88,7 @@ func (r recoverCommand) setDenoiser(ctx context.Context, s *recovery.Settings, x
 			return d, err
 		}
 	}
-	return denoiser.Exact() && !byParts, programs.Start(ctx, denoiser, 1)
-}
-
-func hasBasis(p catalog.Part) bool {
-	basis, ok := catalog.Settings(p).Get("basis")
-	return ok && !basis.Omitted
+	return denoiser.Kind().Entrywise && !byParts, programs.Start(ctx, denoiser, 1)
 }
 
 func (r recoverCommand) setAlgorithm(ctx context.Context, s *recovery.Settings, p *measured.Problem, exact bool, programs catalog.Programs) error {
@@ -179,7 +174,7 @@ func (r recoverCommand) algorithm(p *measured.Problem, exact, channel bool) (cat
 	if err != nil {
 		return nil, err
 	}
-	if hasBasis(algorithm) {
+	if catalog.HasBasis(algorithm) {
 		return nil, errors.New("here a basis belongs to the denoiser; leave out --algorithm, and use --denoiser soft-threshold --set basis=…")
 	}
 	return algorithm, machine.Require(algorithm.Plan().Bytes, fmt.Sprintf("a run of %d iterations", outline.Iterations))

@@ -45,7 +45,7 @@ func runBytes(c *spec.Case) float64 {
 	}
 	bytes := plan.Bytes + c.Fit.Bytes + 8*float64(2*c.Shape().Len()+c.Fit.Rows) // x, the kept estimate and y
 	if c.Denoiser != nil {
-		bytes += c.Denoiser.Bytes(c.Shape())
+		bytes += c.Denoiser.Kind().Workspace * float64(c.Shape().Len())
 	}
 	return bytes
 }

@@ -85,7 +85,7 @@ func (r *resolver) methodAt(c *Curve, p *Problem, point, tuning int) (*Method, e
 				return nil, err
 			}
 		}
-		outline.Differentiable = m.Denoiser != nil && m.Denoiser.Exact()
+		outline.Differentiable = m.Denoiser != nil && m.Denoiser.Kind().Entrywise
 		if m.Algorithm, err = r.env.Algorithm(e, outline, curveKeys()...); err != nil {
 			return nil, err
 		}
