@@ -32,31 +32,24 @@ func (m *fista) New(_ Host, x Shape, _ []float64) algos.Algorithm {
 	if m.Basis == "" {
 		return lasso
 	}
-	return fistaInBasis{lasso, m.basisKey, x}
+	basis, _ := m.newBasis(x) // checked by Fit
+	return fistaInBasis{lasso, basis}
 }
 
 // fistaInBasis solves the lasso for x's coefficients c, with x = Bᵀc.
 type fistaInBasis struct {
 	lasso algos.FISTA
-	basisKey
-	x Shape
+	basis linop.Orthogonal
 }
 
 func (f fistaInBasis) Iterate(ctx context.Context, p algos.Problem, _ denoisers.Denoiser) iter.Seq2[algos.Step, error] {
+	_, n := p.A.Dims()
+	p.A, _ = linop.Compose(p.A, linop.Func{M: n, N: n, Forward: f.basis.Adjoint, Transpose: f.basis.Apply}) // the sizes agree
 	return func(yield func(algos.Step, error) bool) {
-		n, p := f.x.Len(), p
-		basis, err := f.newBasis(f.x)
-		if err == nil {
-			p.A, err = linop.Compose(p.A, linop.Func{M: n, N: n, Forward: basis.Adjoint, Transpose: basis.Apply})
-		}
-		if err != nil {
-			yield(algos.Step{}, err)
-			return
-		}
 		x := make([]float64, n)
 		for step, err := range f.lasso.Iterate(ctx, p, nil) {
 			if err == nil {
-				basis.Adjoint(x, step.Estimate)
+				f.basis.Adjoint(x, step.Estimate)
 				step.Estimate = x
 			}
 			if !yield(step, err) {

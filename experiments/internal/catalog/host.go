@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -52,9 +51,8 @@ func (all Programs) Start(ctx context.Context, p Part, jobs int) error {
 }
 
 // Close ends all the programs.
-func (all Programs) Close() (err error) {
+func (all Programs) Close() {
 	for _, pool := range all {
-		err = errors.Join(err, pool.Close())
+		pool.Close() // which kills what does not leave, and so cannot fail
 	}
-	return err
 }

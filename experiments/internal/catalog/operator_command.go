@@ -43,8 +43,6 @@ func (o *commandOperator) Draw(ctx context.Context, h Host, x Shape, rng *rand.R
 	}
 	if x.Complex && !a.Complex() {
 		return Drawn{}, fmt.Errorf("the %s is real, but x is complex; have it answer that it is complex", o)
-	} else if _, n := a.Dims(); n != x.Len() {
-		return Drawn{}, fmt.Errorf("the %s takes %d real values, but the signal has %d", o, n, x.Len())
 	}
 	var trace float64
 	err = a.Guard(ctx, func(context.Context) error {

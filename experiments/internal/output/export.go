@@ -2,7 +2,6 @@ package output
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 
@@ -18,7 +17,7 @@ import (
 // that extension, and returns how many there are. It runs no algorithm.
 func Export(ctx context.Context, e *spec.Experiment, dir, ext string) (count int, err error) {
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: 1}
-	defer func() { err = errors.Join(err, host.Programs.Close()) }()
+	defer host.Programs.Close()
 	axes := list.Filter(e.Sweep.Axes, func(a *spec.Axis) bool {
 		return !a.OfCurves() && a.Key != "iterations" && a.Key != "revision" // none of which changes a draw
 	})

@@ -34,7 +34,7 @@ type Runner struct {
 // that cannot start ends the job before any run.
 func (r Runner) Execute(ctx context.Context, runs []spec.Run) (err error) {
 	host := catalog.Host{Programs: catalog.Programs{}, Workers: max(r.Cores/max(min(r.Jobs, len(runs)), 1), 1)}
-	defer func() { err = errors.Join(err, host.Programs.Close()) }()
+	defer host.Programs.Close()
 	for _, run := range runs {
 		for _, part := range run.Parts() {
 			if err := host.Programs.Start(ctx, part, r.Jobs); err != nil {
