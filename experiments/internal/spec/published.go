@@ -1,6 +1,8 @@
 package spec
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"cmp"
 	"fmt"
 	"maps"
@@ -29,16 +31,13 @@ const Tolerance = 0.02
 // Match gives each published point to the nearest x of a grid. It returns the
 // published value at each x that got a point, and the x of the points that are near none.
 func (p Published) Match(grid []float64) (values map[float64]float64, unmatched []float64) {
-	nearest := func(to float64) func(a, b float64) int {
-		return func(a, b float64) int { return cmp.Compare(math.Abs(a-to), math.Abs(b-to)) }
-	}
 	unit := 0.0 // the least size but zero, which stands in for the size of zero
 	if others := list.NonZero(grid...); len(others) > 0 {
-		unit = math.Abs(slices.MinFunc(others, nearest(0)))
+		unit = math.Abs(others[floats.NearestIdx(others, 0)])
 	}
 	values, distances := map[float64]float64{}, map[float64]float64{}
 	for _, point := range p.Points {
-		x := slices.MinFunc(grid, nearest(point[0]))
+		x := grid[floats.NearestIdx(grid, point[0])]
 		distance := math.Abs(point[0] - x)
 		if distance > Tolerance*max(math.Abs(x), unit)*(1+1e-9) {
 			unmatched = append(unmatched, point[0])
