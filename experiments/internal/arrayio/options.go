@@ -21,6 +21,9 @@ type Options struct {
 	Dense   bool // holds a sparse array in full
 	Colour  bool // reads a colour picture as H×W×3, and not as grey
 	Points  bool // takes text of two columns, or under a header, as data even where it counts 0, 1, 2
+	// Note, if it is set, is told what a successful Read skipped, converted or had
+	// to assume. Each text is a line that starts with the file's name.
+	Note func(text string)
 	// Require, if it is set, is asked before each large allocation, with all
 	// the memory that the file will then have taken. Its error ends the reading.
 	Require func(bytes float64, work string) error

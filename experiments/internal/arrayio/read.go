@@ -41,7 +41,9 @@ func (o Options) Read(ref string) (a *Array, err error) {
 		return nil, err
 	}
 	for i, note := range a.Notes {
-		a.Notes[i] = ref + ": " + note
+		if a.Notes[i] = ref + ": " + note; o.Note != nil {
+			o.Note(a.Notes[i])
+		}
 	}
 	return a, nil
 }
