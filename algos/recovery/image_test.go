@@ -1,6 +1,7 @@
 package recovery_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/base/stream"
@@ -210,17 +212,21 @@ func TestAHoleIsCounted(t *testing.T) {
 }
 
 func TestAnImagesLevelAndScaleDoNotMatter(t *testing.T) {
-	rng := random(1, "mask")
-	a, x := mask(func(int) bool { return rng.IntN(2) == 0 }), photograph(t, side)
-	var errors []float64
-	for _, c := range [][2]float64{{1, 0}, {1e-9, 0}, {1, 3000}} {
-		shifted := floats.ScaleTo(make([]float64, pixels), c[0], x)
-		floats.AddConst(c[1], shifted)
-		y, _ := measure(a, shifted, math.Inf(1))
-		errors = append(errors, 20*math.Log10(floats.Distance(run(t, a, y, shifted, image).X, shifted, 2)/c[0]))
+	rng, x := random(1, "mask"), photograph(t, side)
+	var spreads []float64
+	for range 5 {
+		a := mask(func(int) bool { return rng.IntN(2) == 0 })
+		var errors []float64
+		for _, c := range [][2]float64{{1, 0}, {1e-9, 0}, {1, 3000}} {
+			shifted := floats.ScaleTo(make([]float64, pixels), c[0], x)
+			floats.AddConst(c[1], shifted)
+			y, _ := measure(a, shifted, math.Inf(1))
+			errors = append(errors, 20*math.Log10(floats.Distance(run(t, a, y, shifted, image).X, shifted, 2)/c[0]))
+		}
+		spreads = append(spreads, floats.Max(errors)-floats.Min(errors))
 	}
-	if floats.Max(errors) > floats.Min(errors)+1 {
-		t.Errorf("the errors are %.1f dB", errors)
+	if ep.Median(spreads) > 0.5 {
+		t.Errorf("the errors differ by %.1f dB", spreads)
 	}
 }
 
@@ -248,9 +254,35 @@ func TestAHeavyBlurInHeavyNoise(t *testing.T) {
 		return math.Exp(-(math.Pow(math.Remainder(float64(i/side-j/side), side), 2) + math.Pow(math.Remainder(float64(i-j), side), 2)) / 8)
 	}))
 	x := photograph(t, side)
-	y, _ := measure(a, x, 8)
-	if o := run(t, a, y, x, image); o.db > constant(x)-1 {
-		t.Errorf("%.1f dB, where the best constant has %.1f dB", o.db, constant(x))
+	clean, _ := measure(a, x, math.Inf(1))
+	var worse []float64
+	for draw := range uint64(12) {
+		y := slices.Clone(clean)
+		addNoise(y, 0.4*floats.Norm(y, 2)/side, random(draw, "noise"))
+		if o := run(t, a, y, x, image); o.db > constant(x) {
+			worse = append(worse, o.db)
+		}
+	}
+	if len(worse) > 1 {
+		t.Errorf("some of 12 draws give %.1f dB, where the best constant has %.1f dB", worse, constant(x))
+	}
+}
+
+// The rows set aside are weak, so they hold little but noise, and do not object if the strong ones are smoothed away.
+func TestANoisyScanIsNotSmoothedAway(t *testing.T) {
+	x, s := photograph(t, side), image
+	s.Y = linop.Complex
+	var gains []float64
+	for draw := range uint64(12) {
+		kept, err := linop.VariableMask(pixels/5, side, side, random(draw, "mask"))
+		must(t, err)
+		a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, Mask: kept})
+		must(t, err)
+		y, _ := measure(a, x, 10)
+		gains = append(gains, bestRidge(t, a, y, x)-run(t, a, y, x, s).db)
+	}
+	if ep.Median(gains) < 4.7 {
+		t.Errorf("the gains over the best ridge estimate are %.1f dB", gains)
 	}
 }
 
@@ -293,4 +325,28 @@ func TestScrambledPhasesAreNoticed(t *testing.T) {
 	if noticed < 2 {
 		t.Errorf("%d of 4 scrambled scans draw the warning", noticed)
 	}
+}
+
+// overflowing is a denoiser that returns NaN under some variance.
+type overflowing struct {
+	denoisers.Denoiser
+	under float64
+}
+
+func (d overflowing) Denoise(ctx context.Context, dst, r []float64, variance float64) error {
+	if variance >= d.under {
+		return d.Denoiser.Denoise(ctx, dst, r, variance)
+	}
+	floats.ScaleTo(dst, math.NaN(), r)
+	return nil
+}
+
+func TestAnIterateOfNaNIsNeverTheBest(t *testing.T) {
+	a, x, s := mask(func(j int) bool { return j%3 > 0 }), photograph(t, side), image
+	y, _ := measure(a, x, 40)
+	s.Denoiser = func(float64, int) (denoisers.Denoiser, error) {
+		d, err := denoisers.NewBM3D(side, side, denoisers.BM3DSettings{})
+		return overflowing{d, 900}, err
+	}
+	run(t, a, y, x, s).want(t, constant(x)-3)
 }

@@ -172,3 +172,11 @@ func TestRidgeKeepsOrthogonalRows(t *testing.T) {
 		t.Errorf("the residual is %g", o.Residual)
 	}
 }
+
+// With one entry that is not zero, the rows set aside are most likely all predicted exactly.
+func TestTheLassoGoesOnWhereItsPredictionsAreExact(t *testing.T) {
+	a, x := mask(func(int) bool { return true }), sparse(pixels, 1, 1)
+	if o := run(t, a, x, x, recovery.Settings{Method: recovery.Lasso}); o.db > -60 {
+		t.Errorf("%.1f dB", o.db)
+	}
+}

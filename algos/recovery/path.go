@@ -2,7 +2,6 @@ package recovery
 
 import (
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,13 +12,14 @@ import (
 // to the rows set aside to say where to stop, so the noise need not be known.
 type path struct {
 	name string
+	// The first warmUp points are never the best. A walker has not yet left its start there, so
+	// their scores do not tell where repeating them would lead.
+	warmUp int
 	// A point is better than the best so far if its score is at most gain times the best's. The
 	// path ends after so many points, or after patience points that are no better.
 	points, patience int
 	gain             float64
-	// The score is the error in the rows set aside. Those cannot show how much of the other rows is smoothed
-	// away, but they do show whether what is left is Gaussian noise or detail. So the error in the other
-	// rows is added, with the weight (detail·unlikeNoise/H)². That fades as H, the number of rows set aside, grows.
+	// A score's doubt is (detail·unlikeNoise/H)², where H is the number of rows set aside.
 	detail float64
 	// rounds is how often the best point is then repeated on all rows.
 	rounds int
@@ -41,7 +41,8 @@ type walk struct {
 	// best is the point of the best score, and walkers has the state there for each fold.
 	best    int
 	walkers []walker
-	errors  []float64 // in the rows set aside, at each point
+	// first is the score at the end of the warm-up, and least that at the best point.
+	first, least score
 }
 
 // onFolds returns a walker for each fold, or one for all of the rows if they are too few to split.
@@ -66,34 +67,33 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 	e.reason = "it assumes nothing of A, and rows set aside have chosen its strength"
 	e.outliers, e.equalized = sys.matrix.Outliers(), sys.matrix.Equalized()
 	w.estimate = e
-	var bestMisfit float64 // in the rows that were kept
 	for point := 0; point < along.points && point <= w.best+along.patience; point++ {
 		for _, walker := range walkers {
 			if err := walker.advance(ctx, point); err != nil {
 				return w, err
 			}
 		}
-		aside, kept := p.foldResiduals(sys, walkers)
+		now := p.score(sys, walkers, along.detail)
 		if ctx.Err() != nil {
 			return w, ctx.Err()
 		}
 		p.progress.report(along.name)
-		heldOut, misfit, weight := meanSquare(aside), meanSquare(kept), math.Pow(along.detail*unlikeNoise(aside)/float64(len(aside)), 2)
-		w.errors = append(w.errors, heldOut)
-		// With no rows set aside the scores are NaN, and the path is followed to its end.
-		if point == 0 || !(heldOut+weight*misfit > along.gain*(e.heldOut+weight*bestMisfit)) {
-			w.best, w.walkers, bestMisfit = point, nil, misfit
-			e.heldOut, e.x = heldOut, sys.matrix.Signal(meanEstimate(walkers))
+		if point <= along.warmUp {
+			w.first = now
+		}
+		if point <= along.warmUp || len(sys.folds) == 0 || now.beats(w.least, along.gain) {
+			w.best, w.least, w.walkers = point, now, nil
+			e.heldOut, e.x = now.heldOut, sys.matrix.Signal(meanEstimate(walkers))
 			for _, walker := range walkers {
 				w.walkers = append(w.walkers, walker.clone())
 			}
 		}
 	}
-	last, start, best := w.walkers[0].clone(), meanEstimate(w.walkers), w.best
+	last, start := w.walkers[0].clone(), meanEstimate(w.walkers)
 	e.finish = func(ctx context.Context) error {
 		last.moveTo(sys.operator(sys.whole), sys.matrix.Measurements(p.y), start)
 		for range min(along.rounds, p.job.settings.iterations()) {
-			if err := last.advance(ctx, best); err != nil {
+			if err := last.advance(ctx, w.best); err != nil {
 				return err
 			}
 			p.progress.report(along.name)
@@ -103,21 +103,6 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 		return nil
 	}
 	return w, nil
-}
-
-// foldResiduals returns the walkers' residuals in the rows that they have not seen, and in those that they have.
-func (p *problem) foldResiduals(sys *system, walkers []walker) (aside, kept []float64) {
-	for k, fold := range sys.folds {
-		z := p.residuals(sys, sys.matrix.Signal(walkers[k].estimate()))
-		aside, kept = append(aside, pick(z, fold.aside, 1)...), append(kept, pick(z, fold.kept, 1)...)
-	}
-	return aside, kept
-}
-
-// unlikeNoise is 0 for Gaussian values, and rises towards 1 as a few of them come to hold all the energy.
-func unlikeNoise(z []float64) float64 {
-	size := floats.Norm(z, 1) / float64(len(z)) // a Gaussian's is σ√(2/π)
-	return max(1-math.Pi/2*size*size/meanSquare(z), 0)
 }
 
 func meanEstimate(walkers []walker) []float64 {

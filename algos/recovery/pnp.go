@@ -18,9 +18,11 @@ const (
 	firstSigma, sigmaFall = 3, 0.92
 	// Steps of conjugate gradients: for the first estimate, and for each later one, which goes on from the last.
 	firstSteps, laterSteps = 5, 3
-	// Where one of the first σ is the best, y is so noisy that a path with this much more ρ may be better.
+	// A path whose score stays above this share of its first may have started too weak for the noise.
+	littleGain = 0.9
+	// Then one with strongerRho times the ρ is tried, as far as it stays stronger: the strength is about ρσ.
 	// A larger σ would take the denoiser out of the range that it is good in.
-	strongerRho = 30
+	strongerRho, strongerPoints = 30, 30
 )
 
 // plugAndPlay is ADMM with a denoiser, at a fixed ρ and a falling σ. One run passes through
@@ -55,7 +57,7 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 		return nil, err
 	}
 
-	along := path{name: "plug-and-play with " + nameOf(d), points: min(80, s.iterations()), patience: 8, gain: 0.99, detail: 500, rounds: 20}
+	along := path{name: "plug-and-play with " + nameOf(d), warmUp: 4, points: min(80, s.iterations()), patience: 8, gain: 0.99, detail: 500, rounds: 20}
 	walkFrom := func(walkers []walker) (walk, error) {
 		for _, w := range walkers {
 			w.(*admm).denoiser, w.(*admm).firstSigma = d, firstSigma*contrast
@@ -63,11 +65,12 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 		return p.follow(ctx, sys, along, walkers)
 	}
 	w, err := walkFrom(first)
-	if err != nil || floats.MinIdx(w.errors) >= along.patience {
+	if err != nil || w.least.beats(w.first, littleGain) {
 		return w.estimate, err
 	}
+	along.points = min(along.points, strongerPoints)
 	stronger, err := walkFrom(start(strongerRho * rho))
-	if err == nil && stronger.heldOut < floats.Min(w.errors) {
+	if doubt := w.least.doubt; err == nil && stronger.least.total(doubt) < w.least.total(doubt) {
 		return stronger.estimate, nil
 	}
 	return w.estimate, err

@@ -21,6 +21,7 @@ type system struct {
 	factorable bool
 	whole      *rowSet
 	folds      []*rowSet
+	strong     []int // the rows that no fold sets aside, since they hold most of an image
 }
 
 // A rowSet is some of a system's rows. It is factored on first use.
@@ -49,7 +50,8 @@ func (j *job) newSystem(ctx context.Context) (*system, error) {
 	if err != nil {
 		return nil, errorf("examining A: %w", err)
 	}
-	sys := &system{matrix: matrix, whole: new(rowSet), folds: j.split()}
+	sys := &system{matrix: matrix, whole: new(rowSet)}
+	sys.folds, sys.strong = j.split()
 	sys.factorable = j.mayFactor(matrix.Operator(), 1+len(sys.folds))
 	return sys, nil
 }
@@ -57,10 +59,10 @@ func (j *job) newSystem(ctx context.Context) (*system, error) {
 // split returns folds that each set a tenth of the rows aside, and as many as it takes to judge a
 // method. Twins stay together, or one would give the other away. An image cannot be
 // recovered without the rows that hold most of it, so the strongest fifth always stay.
-func (j *job) split() (folds []*rowSet) {
+func (j *job) split() (folds []*rowSet, strong []int) {
 	s, wanted := j.settings, 40 // rows tell a squared error to about a fifth, which serves for a test
-	if s.Method != "" || s.isImage() || s.Channel != nil || !j.prior.separable {
-		wanted = 150 // to choose between methods or strengths
+	if s.Method != "" || s.Algorithm != nil || s.isImage() || s.Channel != nil || !j.prior.separable {
+		wanted = 150 // to choose between methods or strengths, or where no other method stands behind a test that fails by chance
 	}
 	m, _ := j.centred.Dims()
 	sketches, strengths := make([][]float64, len(j.sketches)), make([]float64, m)
@@ -70,20 +72,22 @@ func (j *job) split() (folds []*rowSet) {
 			strengths[i] += v * v
 		}
 	}
-	strong := math.Inf(1)
+	strongest := math.Inf(1) // of the rows that may be set aside
 	if s.isImage() {
 		// The mean holds most of a picture, far more than it does of a sketch, whose pixels have a power of about 20.
 		floats.AddScaled(strengths, 400, floats.MulTo(make([]float64, m), j.constants[0], j.constants[0]))
-		strong = slices.Sorted(slices.Values(strengths))[m*4/5]
+		strongest = slices.Sorted(slices.Values(strengths))[m*4/5]
 	}
 	firsts, _ := findTwins(sketches)
 	sizes, foldOf := make([]int, m), slices.Repeat([]int{-1}, m)
-	for _, first := range firsts {
-		sizes[first]++
+	for i, first := range firsts {
+		if sizes[first]++; strengths[first] > strongest {
+			strong = append(strong, i)
+		}
 	}
 	tenth, count, aside := max(m/10, 1), 0, 0
 	for _, i := range stream.New(0, "folds").Perm(m) {
-		if sizes[i] == 0 || sizes[i] == m || strengths[i] > strong {
+		if sizes[i] == 0 || sizes[i] == m || strengths[i] > strongest {
 			continue
 		}
 		if aside >= count*tenth {
@@ -105,7 +109,7 @@ func (j *job) split() (folds []*rowSet) {
 		}
 		folds = append(folds, fold)
 	}
-	return folds
+	return folds, strong
 }
 
 // mayFactor reports whether so many sets of a's rows are worth factoring.

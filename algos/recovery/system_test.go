@@ -27,7 +27,7 @@ func TestFoldsKeepTheMeanAndSplitNoTwins(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	folds := j.split()
+	folds, _ := j.split()
 	for _, fold := range folds {
 		if slices.ContainsFunc(fold.aside, func(i int) bool { return i < m/10 || !slices.Contains(fold.aside, i^1) }) {
 			t.Errorf("rows %v are set aside", fold.aside)
