@@ -45,7 +45,8 @@ func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 			return nil, err
 		}
 		bytes := float64(8*len(array.Data) + 40*len(array.Entries.Values))
-		if env.Bytes += bytes; array.Complex {
+		env.Bytes += bytes
+		if array.Complex {
 			env.Bytes += 2 * bytes // its real form
 		}
 		return &matrixFile{array, o.inputs, map[matrixUse]*matrix.Conditioned{}}, nil

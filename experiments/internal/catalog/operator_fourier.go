@@ -103,7 +103,8 @@ func (o *fourier) Fit(x Shape) (Fit, error) {
 	if x.Complex && o.Masks <= 1 { // the rows are orthogonal
 		f.Spectrum = geometric(f.Delta, 1)
 	}
-	if f.Bytes = float64(n)*(45+32*float64(o.Masks)) + 24*float64(f.Rows); !x.IsImage() {
+	f.Bytes = float64(n)*(45+32*float64(o.Masks)) + 24*float64(f.Rows)
+	if !x.IsImage() {
 		f.Bytes += 200 * float64(n)
 	}
 	if !o.Signs && o.Masks == 0 {

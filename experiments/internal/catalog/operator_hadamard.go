@@ -39,7 +39,8 @@ func (o *hadamard) Fit(x Shape) (Fit, error) {
 	}
 	f, err := sampling(o.Delta, x, false)
 	f.Spectrum = geometric(o.Delta, 1)
-	if f.KnownGram, f.Bytes = true, 24*float64(x.Len()+f.Rows); !o.Signs {
+	f.KnownGram, f.Bytes = true, 24*float64(x.Len()+f.Rows)
+	if !o.Signs {
 		f.Structured = withoutSigns
 	}
 	return f, err

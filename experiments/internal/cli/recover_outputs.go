@@ -87,13 +87,15 @@ func (a report) deliver(c console) (err error) {
 		}
 		var signals [][]float64
 		for _, r := range a.results {
-			if signals = append(signals, part(r)); hasEstimate(r) && part(r) == nil {
+			signals = append(signals, part(r))
+			if hasEstimate(r) && part(r) == nil {
 				c.notef("note: %s gives no %s, so %s is not written", r.Method, what, ref)
 				return
 			}
 		}
 		failure := writeSignal(c, ref, a.problem.Output(signals))
-		if err = errors.Join(err, failure); failure == nil {
+		err = errors.Join(err, failure)
+		if failure == nil {
 			written = append(written, ref)
 		}
 	}

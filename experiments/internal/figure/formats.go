@@ -84,7 +84,8 @@ func (d *Drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 				path.Close()
 			}
 		}
-		if c.SetColor(s.color); s.width == 0 {
+		c.SetColor(s.color)
+		if s.width == 0 {
 			c.Fill(path)
 			continue
 		}
@@ -96,7 +97,8 @@ func (d *Drawing) paint(c vg.Canvas, shapes []shape, texts []text) {
 		c.SetColor(t.color)
 		for _, r := range t.runs {
 			c.Push()
-			if c.Translate(flipped(t.place(r.at))); t.upward {
+			c.Translate(flipped(t.place(r.at)))
+			if t.upward {
 				c.Rotate(math.Pi / 2)
 			}
 			r.face.Font.Size *= d.scale

@@ -110,7 +110,8 @@ func (l Lines) yAxis(xAxes []axis) axis {
 				if p.Broken && l.Scale.loss(p.Y) > 0 && (l.Scale == ErrorDB || l.Scale == GainDB) {
 					p.Y = l.Scale.loss(math.Inf(1)) // survivors that are worse than nothing have blown up, however little
 				}
-				if ys = append(ys, p.Y); p.hasInterval() && !p.Unreliable {
+				ys = append(ys, p.Y)
+				if p.hasInterval() && !p.Unreliable {
 					bands = append(bands, p)
 				}
 			}

@@ -97,7 +97,8 @@ func (o outlier) draw(d *Drawing, panel vg.Rectangle) {
 		look.drawDead(d, middle)
 		return
 	}
-	if look.drawArrow(d, tail, outward); o.crossed {
+	look.drawArrow(d, tail, outward)
+	if o.crossed {
 		look.drawCrosses(d, tail)
 	}
 	o.series.drawMarkers(d, tail)

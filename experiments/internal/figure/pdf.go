@@ -41,7 +41,8 @@ func (d *Drawing) PDF() ([]byte, error) {
 			}
 			doc.SetFont(r.face.Name(), "", float64(r.face.Font.Size))
 			at := t.place(r.at)
-			if doc.TransformBegin(); t.upward {
+			doc.TransformBegin()
+			if t.upward {
 				doc.TransformRotate(90, float64(at.X), float64(at.Y))
 			}
 			doc.Text(float64(at.X), float64(at.Y), drawable(r.face, r.text))

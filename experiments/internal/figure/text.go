@@ -122,7 +122,8 @@ type text struct {
 
 // place returns where a point of the text's box lies on the page.
 func (t text) place(p vg.Point) vg.Point {
-	if p = p.Sub(pt(t.anchor.X*t.width, t.anchor.Y*t.height())); t.upward {
+	p = p.Sub(pt(t.anchor.X*t.width, t.anchor.Y*t.height()))
+	if t.upward {
 		p = pt(p.Y, -p.X)
 	}
 	return t.at.Add(p)

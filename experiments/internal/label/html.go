@@ -27,7 +27,8 @@ func (n Node) mathML(font string) string {
 	case n.Kind == Symbol && unicode.IsDigit(r) || n.Text == ".":
 		tag = "mn"
 	case n.Kind == Symbol && unicode.IsLetter(r):
-		if tag = "mi"; !n.IsItalic(font) {
+		tag = "mi"
+		if !n.IsItalic(font) {
 			attributes = ` mathvariant="normal"`
 		}
 	case n.Kind == Symbol && unicode.In(r, unicode.Sm) && n.Text != "|" && n.Text != "∞":

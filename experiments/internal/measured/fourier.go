@@ -91,7 +91,8 @@ func (s sampling) rowsOf(a *arrayio.Array, f linop.Field) (vectors [][]float64) 
 	m, parts := len(s.frequencies), f.Parts()
 	given, places := s.spectra(a, f), s.inSpectrum
 	if given == nil {
-		if given, places = vectorsOf(a, m, f), s.inList; isVector(a) && a.Rows*a.Cols == s.coils*m {
+		given, places = vectorsOf(a, m, f), s.inList
+		if isVector(a) && a.Rows*a.Cols == s.coils*m {
 			given = split(a, m, f)
 		}
 	}

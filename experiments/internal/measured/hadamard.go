@@ -97,7 +97,8 @@ func (l *loader) rowNumbers(listed []float64, n int) (rows []int, err error) {
 		case v < 0 || v >= float64(n):
 			return nil, fmt.Errorf("%s: value %d is %v, which is out of range; x has %d values, so the rows go from 0 to %d", l.Rows, i+1, v, n, n-1)
 		}
-		if rows[i] = int(v); l.RowOrder == "sequency" {
+		rows[i] = int(v)
+		if l.RowOrder == "sequency" {
 			if rows[i], err = linop.SequencyRow(rows[i], n); err != nil {
 				return nil, err
 			}

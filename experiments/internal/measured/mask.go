@@ -91,7 +91,8 @@ func (l *loader) readCoils() (maps [][]complex128, err error) {
 		return nil, err
 	}
 	if l.Shape.Height == 0 { // there are fewer coils than pixels along a side
-		if l.Shape.Height, l.Shape.Width = a.Rows, a.Cols; a.Layers >= a.Rows {
+		l.Shape.Height, l.Shape.Width = a.Rows, a.Cols
+		if a.Layers >= a.Rows {
 			l.Shape.Height, l.Shape.Width = a.Cols, a.Layers
 		}
 	}

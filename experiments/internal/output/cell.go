@@ -84,7 +84,8 @@ func (r storedRun) scores(m *catalog.Metric) []float64 {
 	values, traits := make([]float64, r.record.Len()), r.Signal.Traits()
 	derived := m.FromNMSE != nil && m.Suits(traits) == nil
 	for t := range values {
-		if values[t] = r.record.At(m.Name, t); derived {
+		values[t] = r.record.At(m.Name, t)
+		if derived {
 			values[t] = m.FromNMSE(r.record.At(store.NMSE, t), traits, r.Experiment.SuccessDB)
 		}
 	}

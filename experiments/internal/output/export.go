@@ -65,7 +65,8 @@ func arraysOf(ctx context.Context, p *spec.Problem, d spec.Draw) ([]arrayio.Name
 		arrays = append(arrays, arrayio.Named{Name: "rms", Array: catalog.Shape{Height: 1}.Array([]float64{d.RMS})})
 	}
 	if d.Operator.Definition != nil {
-		if arrays = append(arrays, d.Operator.Definition()...); float64(m)*float64(n) > smallMatrix {
+		arrays = append(arrays, d.Operator.Definition()...)
+		if float64(m)*float64(n) > smallMatrix {
 			return arrays, ctx.Err()
 		}
 	}

@@ -88,7 +88,8 @@ func (r *Results) withFigureKeys(l figure.Lines) figure.Lines {
 	l.XRange, l.Quantity, l.Legend = keys.X, cmp.Or(keys.YLabel, l.Quantity), keys.Legend
 	for i := range l.Panels {
 		panel := &l.Panels[i]
-		if panel.XLabel = cmp.Or(keys.XLabel, panel.XLabel); keys.XScale == "" || panel.Categories != nil {
+		panel.XLabel = cmp.Or(keys.XLabel, panel.XLabel)
+		if keys.XScale == "" || panel.Categories != nil {
 			continue
 		}
 		panel.LogX = keys.XScale == "log"

@@ -20,7 +20,8 @@ func (r *Results) latex() []byte {
 	for i, row := range table.Rows {
 		cells := make([]string, len(row))
 		for k, cell := range row {
-			if cells[k] = label.LaTeX(cell); k >= keys {
+			cells[k] = label.LaTeX(cell)
+			if k >= keys {
 				cells[k] = latexScore(cell, table.Strong[i][k])
 			}
 		}
@@ -64,7 +65,8 @@ var scoreSigns = strings.NewReplacer("−", "-", "∞", `\infty`, dash, `\mbox{-
 
 // latexScore sets a cell of paperRow as one formula, so that its minus sign is a true one.
 func latexScore(score string, strong bool) string {
-	if score = scoreSigns.Replace(strings.ReplaceAll(score, "$", "")); strong {
+	score = scoreSigns.Replace(strings.ReplaceAll(score, "$", ""))
+	if strong {
 		return `$\mathbf{` + score + "}$"
 	}
 	return "$" + score + "$"

@@ -83,7 +83,8 @@ func (r *Results) describeEstimate(run storedRun) string {
 			caption += fmt.Sprintf(" %s %.2f dB,", m.Label, newCell([]storedRun{run}).scores(m).At(t).Value)
 		}
 	}
-	if caption += fmt.Sprintf(" at t = %d", t); run.record.Breakdown != "" {
+	caption += fmt.Sprintf(" at t = %d", t)
+	if run.record.Breakdown != "" {
 		caption += ", then broke down"
 	}
 	if r.axes != nil {

@@ -69,7 +69,8 @@ func withReported(cases []*cell) (all []*cell) {
 		predicted[c.Series] = &spec.Series{Curve: c.Series.Curve, Index: c.Series.Index, Predicted: true}
 	}
 	for _, c := range cases {
-		if all = append(all, c); predicted[c.Series] != nil {
+		all = append(all, c)
+		if predicted[c.Series] != nil {
 			all = append(all, c.reported(predicted[c.Series]))
 		}
 	}

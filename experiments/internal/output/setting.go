@@ -93,7 +93,8 @@ func (r *Results) caption(count int, banded bool) string {
 	if e.Figure.Caption {
 		bands := ""
 		if banded && e.Figure.Bands && e.Realizations > 1 {
-			if bands = ", with 95% intervals"; e.Average == "median" {
+			bands = ", with 95% intervals"
+			if e.Average == "median" {
 				bands = ", with quartiles"
 			}
 		}

@@ -19,7 +19,8 @@ func (r *Results) metricLabel(m *catalog.Metric, when string) string {
 	if directions == len(r.cells) {
 		label = "error of direction, 1 − cos²"
 	}
-	if label += when; m.Decibels {
+	label += when
+	if m.Decibels {
 		label += " (dB)"
 	}
 	if directions > 0 && directions < len(r.cells) {

@@ -44,11 +44,13 @@ func (r *Results) judge(c spec.Claim) Verdict {
 			if !applies {
 				continue
 			}
-			if cases++; v.Outcome == stats.Holds {
+			cases++
+			if v.Outcome == stats.Holds {
 				held++
 			}
 			if worse := slices.Index(severity, v.Outcome) - slices.Index(severity, worst.Outcome); worse > 0 || worse == 0 && gap > widest {
-				if worst, widest = v, gap; r.axes != nil {
+				worst, widest = v, gap
+				if r.axes != nil {
 					worst.Detail = spec.Describe(r.axesOf(c), point) + ": " + v.Detail
 				}
 			}

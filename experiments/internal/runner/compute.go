@@ -36,7 +36,8 @@ func (t *task) compute(ctx context.Context) error {
 	}
 	return t.WithDraw(ctx, t.host, t.Realization, func(ctx context.Context, draw spec.Draw) error {
 		if t.Fit.Rows == 0 {
-			if t.record.Delta = float64(len(draw.Y)) / float64(t.Shape().Entries()); draw.Operator.Complex {
+			t.record.Delta = float64(len(draw.Y)) / float64(t.Shape().Entries())
+			if draw.Operator.Complex {
 				t.record.Delta /= 2
 			}
 		}
@@ -146,7 +147,8 @@ func (t *task) computeLimit(ctx context.Context) error {
 			return t.endWith(&algos.Breakdown{Cause: algos.NotFinite})
 		}
 		t.record.Append(map[string]float64{store.NMSE: step.NMSE, store.VQ: step.VQ, store.VH: step.VH, store.Alpha: step.Alpha})
-		if t.tick(); t.record.Len() == t.Iterations {
+		t.tick()
+		if t.record.Len() == t.Iterations {
 			break
 		}
 	}

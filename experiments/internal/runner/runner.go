@@ -104,7 +104,8 @@ type sharing struct {
 func (s *sharing) of(run spec.Run) *algos.Shared {
 	key := run.OperatorKey(run.Realization)
 	if s.known[key] == nil {
-		if s.known[key] = new(algos.Shared); !run.Fit.Fixed {
+		s.known[key] = new(algos.Shared)
+		if !run.Fit.Fixed {
 			delete(s.known, s.drawn)
 			s.drawn = key
 		}

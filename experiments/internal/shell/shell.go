@@ -14,7 +14,8 @@ func Join(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
 		assignment := i == 0 && strings.Contains(word, "=")
-		if quoted[i] = word; assignment || !plain.MatchString(word) {
+		quoted[i] = word
+		if assignment || !plain.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

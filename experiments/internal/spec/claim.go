@@ -69,7 +69,8 @@ func (r *resolver) readClaim(t config.Table, at config.Place) (c Claim, err erro
 		return c, err
 	}
 	if c.Says == "" {
-		if c.Says = c.sentence(); c.Products > 0 {
+		c.Says = c.sentence()
+		if c.Products > 0 {
 			c.Says += fmt.Sprintf(", after %d products", c.Products)
 		}
 	}

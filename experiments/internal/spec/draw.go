@@ -54,7 +54,8 @@ func (p *Problem) measure(d *Draw) (err error) {
 	m, n := d.A.Dims()
 	energy := floats.Dot(d.X, d.X)
 	d.Y, d.NoiseVariance = make([]float64, m), p.noiseVariance(energy, float64(m), linop.Field(d.Operator.Complex))
-	if d.A.Apply(d.Y, d.X); p.HasChannel() {
+	d.A.Apply(d.Y, d.X)
+	if p.HasChannel() {
 		d.clean = slices.Clone(d.Y)
 	}
 	if !p.Noiseless() {

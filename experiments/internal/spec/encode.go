@@ -38,7 +38,8 @@ func (e *Experiment) Resolved(dir string) config.Fields {
 func (e *Experiment) tableOf(c *Curve, dir string) config.Fields {
 	var algorithms, denoisers []config.Fields
 	for _, m := range list.DistinctBy(e.casesOf(c), func(one Case) *Method { return one.Method }) {
-		if algorithms = append(algorithms, catalog.Settings(m.Algorithm)); m.Denoiser != nil {
+		algorithms = append(algorithms, catalog.Settings(m.Algorithm))
+		if m.Denoiser != nil {
 			denoisers = append(denoisers, catalog.Settings(m.Denoiser))
 		}
 	}
@@ -99,7 +100,8 @@ func withPathsFrom(f config.Field, dir string) config.Field {
 		}
 		return filepath.Join(dir, path)
 	})
-	if f.Value = paths; len(paths) == 1 {
+	f.Value = paths
+	if len(paths) == 1 {
 		f.Value = paths[0]
 	}
 	return f

@@ -151,7 +151,8 @@ func (r *resolver) readTable(defaults config.Table, own config.Entry, o Override
 			return r.at.Errorf("%q is missing", key)
 		}
 	}
-	if r.table = t; r.quickApplies(t["realizations"]) {
+	r.table = t
+	if r.quickApplies(t["realizations"]) {
 		r.Realizations = min(r.Realizations, quickRealizations)
 	}
 	if r.Metric, err = catalog.MetricNamed(t["metric"]); err != nil {

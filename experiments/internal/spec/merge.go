@@ -49,7 +49,8 @@ func apply(t config.Table, s config.Setting) (config.Table, error) {
 	key := strings.ToLower(s.Key)
 	if column := columnOf(key); slices.Contains(firstColumns, column) {
 		// For these keys a list is short for a sweep.
-		if key = "sweep." + column; len(value.List()) == 1 {
+		key = "sweep." + column
+		if len(value.List()) == 1 {
 			key, value = fullKey(column), value.List()[0]
 		}
 	}

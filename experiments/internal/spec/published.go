@@ -127,7 +127,8 @@ func (r *resolver) readPoints(e config.Entry, id string) ([][]float64, error) {
 func (r *resolver) pointColumns(array *arrayio.Array, id string) (x, y int, _ error) {
 	xNames, yNames := []string{"t", "iteration", "iter"}, []string{r.Metric.Column, r.Metric.Name, id}
 	if dims := r.Sweep.Dims; len(dims) > 0 {
-		if xNames = dims[0][0].names(); len(dims) > 1 {
+		xNames = dims[0][0].names()
+		if len(dims) > 1 {
 			yNames = dims[1][0].names()
 		}
 	}
