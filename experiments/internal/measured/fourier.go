@@ -54,7 +54,7 @@ type sampling struct {
 }
 
 func (l *loader) newSampling(mask layout.Mask, coils int) sampling {
-	s := sampling{grid: mask.Shape, coils: coils, colour: l.Colour, byColumns: l.byColumns(), inSpectrum: make([]int, mask.Count), inList: make([]int, mask.Count)}
+	s := sampling{grid: mask.Shape, coils: coils, colour: l.Colour, byColumns: l.byColumns() && mask.Shape.IsImage(), inSpectrum: make([]int, mask.Count), inList: make([]int, mask.Count)}
 	for k, kept := range mask.Kept {
 		if kept {
 			s.frequencies = append(s.frequencies, k)

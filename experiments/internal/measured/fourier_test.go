@@ -133,3 +133,16 @@ func TestSwappedQuadrantsAreNoticed(t *testing.T) {
 		}
 	}
 }
+
+func TestAnImageOfOneColumnHasNoOrder(t *testing.T) {
+	const n = 8
+	f, x := newFolder(t), random(n, "x")
+	spectrum := centredSpectrum(layout.AsComplex(x), n, 1, false)
+	clear(spectrum[:2])
+	for _, order := range orders {
+		f.explains(order, Request{
+			Operator: "fourier", Centred: true, Order: order, GivenShape: sized(n, 1), Mask: f.vector("mask", 0, 1, 1, 1, 1, 1, 1, 1),
+			Measurements: f.array("y.npy", arrayio.Array{Rows: n, Cols: 1, Complex: true, Data: spectrum}),
+		}, x)
+	}
+}
