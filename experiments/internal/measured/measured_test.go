@@ -351,3 +351,21 @@ func FuzzLoad(f *testing.F) {
 		_, _ = c.Fit(p) // It need only not panic.
 	})
 }
+
+func TestHadamardActsOnBothPartsOfAComplexSignal(t *testing.T) {
+	f := newFolder(t)
+	// Rows 1 and 3 are (1, −1, 1, −1) and (1, −1, −1, 1), and without a shape they imply four values.
+	y := f.array("y.npy", arrayio.Array{Rows: 2, Cols: 1, Complex: true, Data: []float64{-5, 4, 3, -2}})
+	f.explains("complex", Request{Operator: "hadamard", Rows: f.vector("rows", 1, 3), Measurements: y}, []float64{1, 1, 2, 0, 4, 3, 8, 0})
+}
+
+func TestSparseColumnsFollowTheOrderOfTheImage(t *testing.T) {
+	f := newFolder(t)
+	path := filepath.Join(f.dir, "a.mtx")
+	if err := os.WriteFile(path, []byte("%%MatrixMarket matrix coordinate complex general\n2 6 3\n1 2 0 1\n1 3 1 0\n2 5 2 0\n"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	// By columns, the image with the rows (1, 2, 3) and (4, 5, 6) is (1, 4, 2, 5, 3, 6).
+	y := f.array("y.npy", arrayio.Array{Rows: 2, Cols: 1, Complex: true, Data: []float64{2, 4, 6, 0}})
+	f.explains("sparse", Request{Matrix: path, Measurements: y, GivenShape: sized(2, 3), Order: "column"}, []float64{1, 2, 3, 4, 5, 6})
+}

@@ -109,3 +109,15 @@ func TestCostLeavesSetUpOut(t *testing.T) {
 	table := r.finalTable()
 	contains(t, strings.Join(slices.Concat(table.Header, table.Rows[0]), "|"), "products|of which set-up", "1640|1600")
 }
+
+func TestAMetricOfTheLastIterateIsDrawnByImage(t *testing.T) {
+	r := invented(t, strings.Replace(imageSet, "psnr", "ssim", 1)+"curve = [{ algorithm = 'vamp' }]", twoImages(t), func(run spec.Run) float64 {
+		return map[string]float64{"$x$.npy": -20, "a_b&c%.npy": -60}[run.Signal.Traits().Name]
+	})
+	p := r.mainFigure().Panels[0]
+	for i, want := range []float64{0.2, 0.6, 0.4} {
+		if got := p.Series[0].Points[i].Y; math.Abs(got-want) > 1e-12 || p.Categories[2] != "mean" {
+			t.Errorf("%s is drawn at %g, want %g", p.Categories[i], got, want)
+		}
+	}
+}
