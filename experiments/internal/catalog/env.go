@@ -79,18 +79,20 @@ func Once[T any](memo *Memo, key any, load func() (T, error)) (T, error) {
 	return value, err
 }
 
-// readArray reads the array at ref, which becomes the part's input.
-func (p *part) readArray(env *Env, ref string, o arrayio.Options) (*arrayio.Array, error) {
+// ReadArray reads the array at ref, if the memory can hold it, and notes what had to be assumed.
+func (env *Env) ReadArray(ref string, o arrayio.Options) (*arrayio.Array, error) {
+	o.Require, o.Note = machine.Require, func(note string) { env.Notef("%s", note) }
+	return o.Read(ref)
+}
+
+// readInput reads the array at ref, which becomes the part's input.
+func (p *part) readInput(env *Env, ref string, o arrayio.Options) (*arrayio.Array, error) {
 	if ref == "" {
 		return nil, errors.New(`"path" is missing`)
 	}
-	o.Require = machine.Require
-	array, err := o.Read(ref)
+	array, err := env.ReadArray(ref, o)
 	if err != nil {
 		return nil, err
-	}
-	for _, note := range array.Notes {
-		env.Notef("%s", note)
 	}
 	path, name := arrayio.Split(ref)
 	sum, err := env.digestFile(path)

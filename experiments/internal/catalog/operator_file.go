@@ -40,7 +40,7 @@ func (o *fileOperator) identity(settings config.Fields) config.Fields {
 func (o *fileOperator) resolve(env *Env, t config.Table) (err error) {
 	o.Path = env.Locate(o.Path, t["path"])
 	o.file, err = Once(&env.loaded, "matrix "+o.Path, func() (*matrixFile, error) {
-		array, err := o.readArray(env, o.Path, arrayio.Options{Want: arrayio.Matrix, Complex: true})
+		array, err := o.readInput(env, o.Path, arrayio.Options{Want: arrayio.Matrix, Complex: true})
 		if err != nil {
 			return nil, err
 		}

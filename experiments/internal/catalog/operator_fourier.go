@@ -73,7 +73,7 @@ func (o *fourier) readMask(env *Env, t config.Table) error {
 		env.Notef("the mask %s decides δ, so operator.delta is not used", o.Mask)
 	}
 	o.Mask, o.Delta = env.Locate(o.Mask, t["mask"]), 0
-	array, err := o.readArray(env, o.Mask, arrayio.Options{Want: arrayio.Any, Dense: true})
+	array, err := o.readInput(env, o.Mask, arrayio.Options{Want: arrayio.Any, Dense: true})
 	if err != nil {
 		return t["mask"].Place.Wrap(err)
 	}

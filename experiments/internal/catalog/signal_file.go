@@ -18,7 +18,7 @@ type fileSignal struct {
 func (s *fileSignal) resolve(env *Env, t config.Table, _ Limits) ([]Signal, error) {
 	s.Path = env.Locate(s.Path, t["path"])
 	loaded, err := Once(&env.loaded, "signal "+s.Path, func() (*fileSignal, error) {
-		array, err := s.readArray(env, s.Path, arrayio.Options{Want: arrayio.Any, Complex: true, Dense: true})
+		array, err := s.readInput(env, s.Path, arrayio.Options{Want: arrayio.Any, Complex: true, Dense: true})
 		if err != nil {
 			return nil, err
 		}

@@ -164,7 +164,7 @@ func (s *image) read(env *Env) (picture.Image, error) {
 	} else if s.Bundled != "" {
 		return picture.Image{}, config.Unknown("bundled image", s.Bundled, slices.Sorted(maps.Keys(picture.Bundled)))
 	}
-	array, err := s.readArray(env, s.Paths[0], arrayio.Options{Want: arrayio.Matrix, Dense: true})
+	array, err := s.readInput(env, s.Paths[0], arrayio.Options{Want: arrayio.Matrix, Dense: true})
 	if err != nil {
 		return picture.Image{}, err
 	}

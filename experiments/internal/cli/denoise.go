@@ -118,12 +118,9 @@ func whiteOf(in *arrayio.Array, sigma float64) float64 {
 func (d denoiseCommand) read(c console) (*arrayio.Array, error) {
 	// The input, the output and a copy of each, and BM3D's workspace.
 	const bytesPerValue = 4*8 + 24
-	in, err := arrayio.Options{Want: arrayio.Any, Complex: true, Layers: true, Dense: true, Colour: d.Colour, Require: machine.Require}.Read(d.In)
+	in, err := arrayio.Options{Want: arrayio.Any, Complex: true, Layers: true, Dense: true, Colour: d.Colour, Require: machine.Require, Note: c.note}.Read(d.In)
 	if err != nil {
 		return nil, err
-	}
-	for _, note := range in.Notes {
-		c.note(note)
 	}
 	switch {
 	case in.Layers != 0 && in.Complex:

@@ -92,15 +92,8 @@ func (p *Problem) Guard(ctx context.Context, work func(context.Context) error) e
 func (l *loader) notef(format string, args ...any) { l.Note(fmt.Sprintf(format, args...)) }
 
 func (l *loader) read(ref string, options arrayio.Options) (*arrayio.Array, error) {
-	options.Require = machine.Require
-	a, err := options.Read(ref)
-	if err != nil {
-		return nil, err
-	}
-	for _, note := range a.Notes {
-		l.Note(note)
-	}
-	return a, nil
+	options.Require, options.Note = machine.Require, l.Note
+	return options.Read(ref)
 }
 
 // readDense is read for an array that is needed in full. It prefers a vector if

@@ -13,7 +13,6 @@ import (
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
 	"github.com/warmstart/warmstart/experiments/internal/config"
 	"github.com/warmstart/warmstart/experiments/internal/list"
-	"github.com/warmstart/warmstart/experiments/internal/machine"
 )
 
 // Published is a curve from elsewhere.
@@ -104,12 +103,9 @@ func (r *resolver) readPoints(e config.Entry, id string) ([][]float64, error) {
 		return nil, err
 	}
 	path := r.env.Locate(name, e)
-	array, err := arrayio.Options{Want: arrayio.Matrix, Points: true, Dense: true, Require: machine.Require}.Read(path)
+	array, err := r.env.ReadArray(path, arrayio.Options{Want: arrayio.Matrix, Points: true, Dense: true})
 	if err != nil {
 		return nil, err
-	}
-	for _, note := range array.Notes {
-		r.env.Notef("%s", note)
 	}
 	x, y, err := r.pointColumns(array, id)
 	if err != nil {
