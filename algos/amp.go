@@ -23,10 +23,9 @@ type AMP struct {
 	Relaxation float64
 }
 
-func (AMP) traits() Traits { return Traits{Name: "AMP"} }
-
 // Plan implements [Planner].
 func (a AMP) Plan(o Outline) (Plan, error) {
+	traits := Traits{Name: "AMP"}
 	var err error
 	if a.Relaxation, err = planRelaxation(a.Relaxation, 1); err != nil {
 		return Plan{}, err
@@ -36,9 +35,9 @@ func (a AMP) Plan(o Outline) (Plan, error) {
 		if a.Relaxation > 0 {
 			values = sampledLimitValues(o)
 		}
-		return newPlan(AMP{Relaxation: a.Relaxation}, values), o.refuseChannel("AMP")
+		return newPlan(AMP{Relaxation: a.Relaxation}, traits, values), o.refuseChannel(traits.Name)
 	}
-	if a.Divergence, err = planOnsager("AMP", a.Divergence, o); err != nil {
+	if a.Divergence, err = planOnsager(traits.Name, a.Divergence, o); err != nil {
 		return Plan{}, err
 	}
 	m, n, _ := o.sizes()
@@ -46,7 +45,7 @@ func (a AMP) Plan(o Outline) (Plan, error) {
 	if a.Relaxation > 0 {
 		values += n
 	}
-	return newPlan(a, values), nil
+	return newPlan(a, traits, values), nil
 }
 
 // planOnsager returns the divergence of an algorithm that corrects its residual

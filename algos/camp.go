@@ -39,8 +39,6 @@ type CAMP struct {
 // product has died away long before.
 const negligibleXi = 1e-200
 
-func (CAMP) traits() Traits { return Traits{Name: "CAMP", GuessesNoise: true} }
-
 // Plan implements [Planner]. Its memory is a bound, since old residuals may be dropped.
 func (c CAMP) Plan(o Outline) (Plan, error) {
 	var err error
@@ -60,7 +58,8 @@ func (c CAMP) Plan(o Outline) (Plan, error) {
 	o.probes = c.Probes
 	spectrum, err := o.spectrumValues(c.Spectrum)
 	m, n, t := o.sizes()
-	return newPlan(c, denoisingValues(c.Divergence, o)+n+(t+float64(len(c.Taps))+4)*m+2*t*o.nodes(c.Spectrum)+spectrum), err
+	values := denoisingValues(c.Divergence, o) + n + (t+float64(len(c.Taps))+4)*m + 2*t*o.nodes(c.Spectrum) + spectrum
+	return newPlan(c, Traits{Name: "CAMP", GuessesNoise: true}, values), err
 }
 
 // Iterate implements [Algorithm].

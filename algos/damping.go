@@ -1,8 +1,6 @@
 package algos
 
 import (
-	"cmp"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -11,14 +9,6 @@ import (
 // combination of a new estimate and the latest stored ones that has the least
 // error variance. The new estimate's weight is the last. Nil means no damping.
 type damper []float64
-
-// planDamping returns the length of damping, which is usual unless one is given.
-func planDamping(length, usual int) (int, error) {
-	if length < 0 {
-		return 0, errorf("Damping is %d; want 0 or more", length)
-	}
-	return cmp.Or(length, usual), nil
-}
 
 // planRelaxation returns the relaxation, with zero for none.
 func planRelaxation(share float64, damping int) (float64, error) {

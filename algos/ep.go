@@ -18,8 +18,6 @@ import (
 // and for the error bars of the entries, use the package recovery.
 type EP struct{}
 
-func (EP) traits() Traits { return Traits{Name: "EP"} }
-
 // Plan implements [Planner].
 func (a EP) Plan(o Outline) (Plan, error) {
 	if err := o.refuseBaseline("EP"); err != nil {
@@ -28,7 +26,7 @@ func (a EP) Plan(o Outline) (Plan, error) {
 	if !ep.Affordable(o.M, o.N) {
 		return Plan{}, errorf("EP factors A at every iteration, which is out of reach at %d×%d; keep the shorter side squared, times the longer, under 2³⁴", o.M, o.N)
 	}
-	return newPlan(a, ep.Bytes(o.M, o.N)/8), nil
+	return newPlan(a, Traits{Name: "EP"}, ep.Bytes(o.M, o.N)/8), nil
 }
 
 // Iterate implements [Algorithm].

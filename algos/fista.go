@@ -29,8 +29,6 @@ type FISTA struct {
 	Complex bool
 }
 
-func (FISTA) traits() Traits { return Traits{Name: "FISTA", IgnoresDenoiser: true} }
-
 // Plan implements [Planner].
 func (f FISTA) Plan(o Outline) (Plan, error) {
 	if err := o.refuseBaseline("FISTA"); err != nil {
@@ -47,7 +45,7 @@ func (f FISTA) Plan(o Outline) (Plan, error) {
 	}
 	f.Lambda = cmp.Or(f.Lambda, 0.01)
 	m, n, _ := o.sizes()
-	return newPlan(f, 3*n+m), nil
+	return newPlan(f, Traits{Name: "FISTA", IgnoresDenoiser: true}, 3*n+m), nil
 }
 
 // Iterate implements [Algorithm].

@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -72,8 +73,6 @@ type Loop struct {
 	newFilter  func(Model) filter
 }
 
-func (Loop) traits() Traits { return Traits{} }
-
 // Plan implements [Planner]. Its memory leaves out the linear step's.
 func (l Loop) Plan(o Outline) (Plan, error) {
 	if l.NewStep == nil {
@@ -90,7 +89,7 @@ func (l Loop) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	spectrum, err := o.spectrumValues(l.Guard)
-	return newPlan(l, l.values(o, KeepAll)+spectrum), err
+	return newPlan(l, Traits{}, l.values(o, KeepAll)+spectrum), err
 }
 
 // planLoop fills in the settings that every algorithm passes on to its Loop.
@@ -109,8 +108,7 @@ func planLoop(divergence Divergence, damping int, o Outline) (Divergence, int, e
 	case o.Channel && damping > 1:
 		return nil, 0, errorf("damping does not hold through a channel; leave it out")
 	}
-	damping, err = planDamping(damping, 1)
-	return divergence, damping, err
+	return divergence, cmp.Or(damping, 1), checkCount("Damping", damping)
 }
 
 // values returns the memory of a planned loop whose step folds to that memory.

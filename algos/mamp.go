@@ -26,17 +26,14 @@ type MAMP struct {
 	Probes int
 }
 
-func (MAMP) traits() Traits { return Traits{Name: "MAMP"} }
-
 // Plan implements [Planner].
 func (m MAMP) Plan(o Outline) (Plan, error) {
-	err := o.refuseChannel("MAMP")
+	traits := Traits{Name: "MAMP"}
+	err := cmp.Or(o.refuseChannel(traits.Name), checkCount("Damping", m.Damping))
 	if err != nil {
 		return Plan{}, err
 	}
-	if m.Damping, err = planDamping(m.Damping, 3); err != nil {
-		return Plan{}, err
-	}
+	m.Damping = cmp.Or(m.Damping, 3)
 	if o.evolves() {
 		if m.Spectrum == SpectrumMoments {
 			return Plan{}, errorf("MAMP with estimated moments is ruled by rounding, which no state evolution describes")
@@ -45,7 +42,7 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 			return Plan{}, errOscillates
 		}
 		damping, values, err := planEvolution(m.Damping, o)
-		return newPlan(MAMP{Damping: damping}, values), err
+		return newPlan(MAMP{Damping: damping}, traits, values), err
 	}
 	if m.Divergence, err = planDivergence(m.Divergence, MonteCarlo{}, o); err != nil {
 		return Plan{}, err
@@ -54,7 +51,7 @@ func (m MAMP) Plan(o Outline) (Plan, error) {
 	o.probes = m.Probes
 	spectrum, err := o.spectrumValues(m.Spectrum)
 	rows, n, _ := o.sizes()
-	return newPlan(m, m.loop().values(o, KeepAll)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err
+	return newPlan(m, traits, m.loop().values(o, KeepAll)+spectrum+2*rows+n+o.nodes(m.Spectrum)), err
 }
 
 // Iterate implements [Algorithm].

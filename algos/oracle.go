@@ -16,14 +16,11 @@ type Oracle struct {
 	Support []int
 }
 
-func (Oracle) traits() Traits {
-	return Traits{Name: "the oracle", IgnoresDenoiser: true, GuessesNoise: true, NeedsSupport: true}
-}
-
 // Plan implements [Planner]. Its memory is a bound, for a support of all of x.
 func (a Oracle) Plan(o Outline) (Plan, error) {
 	m, n, _ := o.sizes()
-	return newPlan(a, 8*n+2*m), o.refuseBaseline("the oracle")
+	traits := Traits{Name: "the oracle", IgnoresDenoiser: true, GuessesNoise: true, NeedsSupport: true}
+	return newPlan(a, traits, 8*n+2*m), o.refuseBaseline(traits.Name)
 }
 
 // Iterate implements [Algorithm].

@@ -65,19 +65,21 @@ type Traits struct {
 	Guardable bool
 }
 
-// declared is an algorithm of this package.
-type declared interface {
-	Algorithm
-	traits() Traits
-}
-
 // newPlan takes the memory as a number of float64 values.
-func newPlan(a declared, values float64) Plan {
-	return Plan{Algorithm: a, Bytes: 8 * values, Traits: a.traits()}
+func newPlan(a Algorithm, traits Traits, values float64) Plan {
+	return Plan{Algorithm: a, Bytes: 8 * values, Traits: traits}
 }
 
 // sizes returns M, N and the iterations, as memory is counted.
 func (o Outline) sizes() (m, n, t float64) { return float64(o.M), float64(o.N), float64(o.Iterations) }
+
+// checkCount refuses a negative value of a setting whose zero stands for the default.
+func checkCount(name string, n int) error {
+	if n < 0 {
+		return errorf("%s is %d; want 1 or more, or 0 for the default", name, n)
+	}
+	return nil
+}
 
 // refuseBaseline is for the algorithms outside the loop, which have neither a
 // state evolution nor a channel.

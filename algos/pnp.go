@@ -41,13 +41,10 @@ const (
 // noise a smaller size gives a smaller r, and σ would fall until it underflowed.
 const leastSize = 1e-6
 
-func (a PnPADMM) traits() Traits {
-	return Traits{Name: "PnP-ADMM", GuessesNoise: true, Factors: a.Exact}
-}
-
 // Plan implements [Planner]. A Size of zero stays zero.
 func (a PnPADMM) Plan(o Outline) (Plan, error) {
-	if err := cmp.Or(o.refuseBaseline("PnP-ADMM"), checkInner(a.Inner)); err != nil {
+	traits := Traits{Name: "PnP-ADMM", GuessesNoise: true, Factors: a.Exact}
+	if err := cmp.Or(o.refuseBaseline(traits.Name), checkCount("Inner", a.Inner)); err != nil {
 		return Plan{}, err
 	}
 	if !finite(a.Size) || a.Size < 0 {
@@ -64,9 +61,9 @@ func (a PnPADMM) Plan(o Outline) (Plan, error) {
 	if a.Exact {
 		a.Inner = 0
 		spectrum, err := o.spectrumValues(SpectrumExact)
-		return newPlan(a, spectrum+5*n+3*m), err
+		return newPlan(a, traits, spectrum+5*n+3*m), err
 	}
-	return newPlan(a, solverValues(o)+3*n+m), nil
+	return newPlan(a, traits, solverValues(o)+3*n+m), nil
 }
 
 // Iterate implements [Algorithm].

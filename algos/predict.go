@@ -1,6 +1,7 @@
 package algos
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -80,10 +81,7 @@ func predict(ctx context.Context, a looped, model Model, d denoisers.Denoiser) i
 		if err != nil {
 			return nil, err
 		}
-		divergence, err := planDivergence(nil, MonteCarlo{}, o)
-		if err != nil {
-			return nil, err
-		}
+		divergence, _ := planDivergence(nil, MonteCarlo{}, o) // only a chosen one can be refused
 		outer := plan.Algorithm.(looped).loop()
 		e := newEvolution(corrected(m, outer.newFilter(m)), outer, m.Seed)
 		stage := newDenoising(&State{problem: Problem{Seed: m.Seed}, n: o.N, vw: m.NoiseVariance}, d, divergence)
@@ -116,13 +114,12 @@ func planEvolution(damping int, o Outline) (int, float64, error) {
 	case o.Channel:
 		return 0, 0, errorf("a run through a channel cannot be predicted: the state evolution here is for y = Ax + w")
 	}
-	damping, err := planDamping(damping, 1)
 	m, n, t := o.sizes()
-	if err != nil || o.Limit {
-		return damping, sampledLimitValues(o) + predictionBins*t*(t/2+5), err
+	if err := checkCount("Damping", damping); err != nil || o.Limit {
+		return cmp.Or(damping, 1), sampledLimitValues(o) + predictionBins*t*(t/2+5), err
 	}
 	spectrum, err := o.spectrumValues(SpectrumExact)
-	return damping, denoisingValues(MonteCarlo{}, o) + 2*t*n + min(m, predictionBins)*t*(t/2+5) + spectrum, err
+	return cmp.Or(damping, 1), denoisingValues(MonteCarlo{}, o) + 2*t*n + min(m, predictionBins)*t*(t/2+5) + spectrum, err
 }
 
 // A gradient step multiplies the error along G's top eigenvectors by nearly −1.

@@ -30,13 +30,6 @@ const (
 // usualInner is the paper's i.
 const usualInner = 10
 
-func checkInner(steps int) error {
-	if steps < 0 {
-		return errorf("Inner is %d; want 1 or more, or 0 for the default", steps)
-	}
-	return nil
-}
-
 // descent is the inner loop of the iterative algorithms.
 type descent struct {
 	kind  stepKind

@@ -23,27 +23,25 @@ type VAMP struct {
 	Relaxation float64
 }
 
-func (v VAMP) traits() Traits {
-	return Traits{Name: "VAMP", Factors: true, Guardable: v.Variance != VarianceGuarded}
-}
-
 // Plan implements [Planner].
 func (v VAMP) Plan(o Outline) (Plan, error) {
+	traits := Traits{Name: "VAMP", Factors: true}
 	var err error
 	if v.Relaxation, err = planRelaxation(v.Relaxation, v.Damping); err != nil {
 		return Plan{}, err
 	}
 	if o.Limit && v.Relaxation == 0 && (v.Damping == 0 || v.Damping == 1) {
-		return newPlan(VAMP{Damping: 1}, 0), nil // a scalar recursion, through a channel too
+		return newPlan(VAMP{Damping: 1}, traits, 0), nil // a scalar recursion, through a channel too
 	}
 	if o.evolves() {
 		damping, values, err := planEvolution(v.Damping, o)
-		return newPlan(VAMP{Damping: damping, Relaxation: v.Relaxation}, values), err
+		return newPlan(VAMP{Damping: damping, Relaxation: v.Relaxation}, traits, values), err
 	}
 	if err := v.Variance.check(); err != nil {
 		return Plan{}, err
 	}
 	v.Variance = cmp.Or(v.Variance, VarianceGuarded)
+	traits.Guardable = v.Variance != VarianceGuarded
 	if o.Channel && v.Variance != VarianceGuarded {
 		return Plan{}, errorf("through a channel VAMP needs the guarded variance")
 	}
@@ -55,7 +53,7 @@ func (v VAMP) Plan(o Outline) (Plan, error) {
 		return Plan{}, err
 	}
 	m, n, _ := o.sizes()
-	return newPlan(v, v.loop().values(o, KeepAll)+spectrum+2*m+2*n), nil
+	return newPlan(v, traits, v.loop().values(o, KeepAll)+spectrum+2*m+2*n), nil
 }
 
 // Iterate implements [Algorithm].

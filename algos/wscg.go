@@ -58,26 +58,22 @@ type CGVAMP struct {
 	Damping    int
 }
 
-func (w WSCG) traits() Traits   { return w.method().traits() }
-func (w WSGD) traits() Traits   { return w.method().traits() }
-func (c CGVAMP) traits() Traits { return c.method().traits() }
-
 // Plan implements [Planner].
 func (w WSCG) Plan(o Outline) (Plan, error) {
-	w, values, err := w.method().plan(o)
-	return newPlan(w, values), err
+	m, values, err := w.method().plan(o)
+	return newPlan(m.WSCG, m.traits(), values), err
 }
 
 // Plan implements [Planner].
 func (w WSGD) Plan(o Outline) (Plan, error) {
-	planned, values, err := w.method().plan(o)
-	return newPlan(WSGD(planned), values), err
+	m, values, err := w.method().plan(o)
+	return newPlan(WSGD(m.WSCG), m.traits(), values), err
 }
 
 // Plan implements [Planner].
 func (c CGVAMP) Plan(o Outline) (Plan, error) {
-	w, values, err := c.method().plan(o)
-	return newPlan(CGVAMP{Inner: w.Inner, Divergence: w.Divergence, Damping: w.Damping}, values), err
+	m, values, err := c.method().plan(o)
+	return newPlan(CGVAMP{Inner: m.Inner, Divergence: m.Divergence, Damping: m.Damping}, m.traits(), values), err
 }
 
 // Iterate implements [Algorithm].
@@ -120,9 +116,9 @@ func (m iterative) traits() Traits {
 }
 
 // plan returns the settings with their defaults, and the memory of a run.
-func (m iterative) plan(o Outline) (WSCG, float64, error) {
-	if err := cmp.Or(o.refuseChannel(m.name), checkInner(m.Inner)); err != nil {
-		return WSCG{}, 0, err
+func (m iterative) plan(o Outline) (iterative, float64, error) {
+	if err := cmp.Or(o.refuseChannel(m.name), checkCount("Inner", m.Inner)); err != nil {
+		return m, 0, err
 	}
 	m.Inner = cmp.Or(m.Inner, usualInner)
 	if o.evolves() {
@@ -130,19 +126,20 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 		if err == nil && m.kind == gradientSteps && m.Inner%2 == 1 && damping < 2 {
 			err = errOscillates
 		}
-		return WSCG{Inner: m.Inner, Damping: damping}, values, err
+		m.WSCG = WSCG{Inner: m.Inner, Damping: damping}
+		return m, values, err
 	}
 	err := m.Variance.check()
 	if err != nil {
-		return WSCG{}, 0, err
+		return m, 0, err
 	}
 	var correction float64
 	o.probes = m.Probes
 	if m.WSCG, correction, err = cmp.Or[Correction](m.Correction, Quadrature{}).plan(m.WSCG, o); err != nil {
-		return WSCG{}, 0, err
+		return m, 0, err
 	}
 	if m.Divergence, m.Damping, err = planLoop(m.Divergence, m.Damping, o); err != nil {
-		return WSCG{}, 0, err
+		return m, 0, err
 	}
 	if m.kind == gradientSteps {
 		m.Spectrum = cmp.Or(m.Spectrum, SpectrumLanczos) // for λ†, whatever the correction
@@ -150,7 +147,7 @@ func (m iterative) plan(o Outline) (WSCG, float64, error) {
 		m.Spectrum = 0
 	}
 	spectrum, err := o.spectrumValues(m.Spectrum)
-	return m.WSCG, m.loop().values(o, m.Memory) + solverValues(o) + correction + spectrum, err
+	return m, m.loop().values(o, m.Memory) + solverValues(o) + correction + spectrum, err
 }
 
 func (m iterative) loop() Loop {

@@ -43,11 +43,10 @@ const (
 	curableExcess = 1.02
 )
 
-func (WSChebyshev) traits() Traits { return Traits{Name: "WS-Chebyshev"} }
-
 // Plan implements [Planner]. An Inner of zero stays zero.
 func (w WSChebyshev) Plan(o Outline) (Plan, error) {
-	err := checkInner(w.Inner)
+	traits := Traits{Name: "WS-Chebyshev"}
+	err := checkCount("Inner", w.Inner)
 	if err != nil {
 		return Plan{}, err
 	}
@@ -59,7 +58,7 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 			return Plan{}, errorf("the state evolution of Chebyshev steps needs a fixed number of them; set inner")
 		}
 		damping, values, err := planEvolution(w.Damping, o)
-		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping, Relaxation: w.Relaxation}, values), err
+		return newPlan(WSChebyshev{Inner: w.Inner, Damping: damping, Relaxation: w.Relaxation}, traits, values), err
 	}
 	if w.Spectrum = cmp.Or(w.Spectrum, SpectrumLanczos); w.Spectrum == SpectrumMoments {
 		return Plan{}, errNeedsRule
@@ -73,7 +72,7 @@ func (w WSChebyshev) Plan(o Outline) (Plan, error) {
 	}
 	spectrum, err := o.spectrumValues(w.Spectrum)
 	table := (o.held(w.Memory) + 1) * o.nodes(w.Spectrum)
-	return newPlan(w, w.loop().values(o, w.Memory)+solverValues(o)+table+spectrum), err
+	return newPlan(w, traits, w.loop().values(o, w.Memory)+solverValues(o)+table+spectrum), err
 }
 
 // Iterate implements [Algorithm].
