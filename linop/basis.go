@@ -1,8 +1,6 @@
 package linop
 
-import (
-	"slices"
-)
+import "slices"
 
 // NewBasis returns the square orthogonal operator that takes an image, or a
 // vector of height 1, to its coefficients; Adjoint takes them back. The two parts

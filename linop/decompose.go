@@ -2,6 +2,7 @@ package linop
 
 import (
 	"context"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -89,12 +90,7 @@ func splitGrams(ctx context.Context, a, sub Operator, rows []int) (part, whole *
 	for _, row := range rows {
 		taken[row] = true
 	}
-	var others []int
-	for row := range m {
-		if !taken[row] {
-			others = append(others, row)
-		}
-	}
+	others := slices.DeleteFunc(inOrder(m), func(row int) bool { return taken[row] })
 	if known, _ := KnownGram(a); known != nil || len(rows)+len(others) > m { // the second, if rows repeat
 		return nil, nil, nil
 	}

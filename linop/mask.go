@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // UniformMask draws a mask for [Fourier] that keeps m frequencies, all with the
@@ -58,11 +60,7 @@ func variableDensity(m, height, width int) []float64 {
 	rest := slices.Clone(chances[1:])
 	factor := 0.0
 	for before := -1; len(rest) != before && len(rest) > 0; {
-		sum := 0.0
-		for _, w := range rest {
-			sum += w
-		}
-		before, factor = len(rest), max(factor, float64(m-len(chances)+len(rest))/sum)
+		before, factor = len(rest), max(factor, float64(m-len(chances)+len(rest))/floats.Sum(rest))
 		rest = slices.DeleteFunc(rest, func(w float64) bool { return factor*w >= 1 })
 	}
 	for k, w := range chances {

@@ -2,9 +2,7 @@
 // judges claims about them.
 package stats
 
-import (
-	"math"
-)
+import "math"
 
 // NMSE returns ‖estimate − truth‖²/‖truth‖². It panics if the lengths differ,
 // and is not finite if truth is zero.

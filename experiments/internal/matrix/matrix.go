@@ -73,10 +73,7 @@ type Conditioned struct{ *condition.Matrix }
 
 // Condition takes a as [Operator] does, and leaves it unchanged. Without tame it only normalizes.
 func Condition(ctx context.Context, a *arrayio.Array, x, y linop.Field, tame bool) (*Conditioned, error) {
-	energy := floats.Dot(a.Data, a.Data)
-	for _, v := range a.Entries.Values {
-		energy += v * v
-	}
+	energy := floats.Dot(a.Data, a.Data) + floats.Dot(a.Entries.Values, a.Entries.Values) // one of the two is empty
 	operator, err := Operator(a, x, y)
 	if err != nil {
 		return nil, err

@@ -50,8 +50,7 @@ var (
 func (d Depth) In(path string) Depth {
 	ext := strings.ToLower(filepath.Ext(path))
 	inTIFF := ext == ".tif" || ext == ".tiff"
-	switch {
-	case d.Float && inTIFF, d.White > Bits8.White && (inTIFF || ext == ".png" || ext == ".pgm"):
+	if d.Float && inTIFF || d.White > Bits8.White && (inTIFF || ext == ".png" || ext == ".pgm") {
 		return d
 	}
 	return Bits8

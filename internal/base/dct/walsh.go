@@ -1,8 +1,6 @@
 package dct
 
-import (
-	"slices"
-)
+import "slices"
 
 // Walsh is the map x → gain·(H·(signs ⊙ x))[rows], where H is the Walsh–Hadamard
 // transform in natural order. It holds its workspace, and is not safe for concurrent use.

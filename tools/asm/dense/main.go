@@ -2,9 +2,7 @@
 // plain Go twin in that package does, and the twin documents it.
 package main
 
-import (
-	"github.com/warmstart/warmstart/tools/asm/emit"
-)
+import "github.com/warmstart/warmstart/tools/asm/emit"
 
 const (
 	floatSize = 8
