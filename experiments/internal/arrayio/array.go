@@ -48,9 +48,8 @@ type Array struct {
 	// Depth is that of the picture that was read, or is to be written. It is
 	// zero for every other format.
 	Depth picture.Depth
-	// Notes tells the user what Read skipped, converted or had to assume. Each
-	// is a line that starts with the file's name.
-	Notes []string
+
+	notes []string // for Options.Note
 }
 
 // parts is how many numbers hold one value.
@@ -75,7 +74,7 @@ func (a *Array) Size() string { return a.shape().String() }
 func (a *Array) Sparse() bool { return a.Data == nil }
 
 func (a *Array) notef(format string, args ...any) {
-	a.Notes = append(a.Notes, fmt.Sprintf(format, args...))
+	a.notes = append(a.notes, fmt.Sprintf(format, args...))
 }
 
 // checkValues refuses an entry that lies outside the array, and a value that is not finite.

@@ -40,9 +40,9 @@ func (o Options) Read(ref string) (a *Array, err error) {
 	if err := tryAt(ref, func() { a = (&request{Options: o, name: name}).readFile(path) }); err != nil {
 		return nil, err
 	}
-	for i, note := range a.Notes {
-		if a.Notes[i] = ref + ": " + note; o.Note != nil {
-			o.Note(a.Notes[i])
+	if o.Note != nil {
+		for _, note := range a.notes {
+			o.Note(ref + ": " + note)
 		}
 	}
 	return a, nil
@@ -185,7 +185,7 @@ func (r *request) readImage(data []byte) *Array {
 	reserve := func(bytes float64) error { return try(func() { r.reserve(bytes) }) }
 	m, notes, err := picture.Decoder{Colour: r.Colour, Reserve: reserve}.Decode(data)
 	must(err)
-	a := &Array{Rows: m.Height, Cols: m.Width, Data: m.Pix, Depth: m.Depth, Notes: notes}
+	a := &Array{Rows: m.Height, Cols: m.Width, Data: m.Pix, Depth: m.Depth, notes: notes}
 	if m.Colour {
 		a.Layers = m.Channels()
 	}

@@ -136,7 +136,8 @@ func TestNames(t *testing.T) {
 	checkRows(t, mustRead(t, sample("two.npz:S"), Matrix), samples["S"])
 	checkRows(t, mustRead(t, sample("Ay_v7.mat:sigma"), Any), [][]float64{{0.1}})
 	want := []string{sample("Ay_v7.mat") + `: took "y" (3×1), the only vector in the file`}
-	if got := mustRead(t, sample("Ay_v7.mat"), Vector).Notes; !slices.Equal(got, want) {
+	var got []string
+	if _, err := (Options{Want: Vector, Note: func(text string) { got = append(got, text) }}).Read(sample("Ay_v7.mat")); err != nil || !slices.Equal(got, want) {
 		t.Errorf("notes = %q; want %q", got, want)
 	}
 }

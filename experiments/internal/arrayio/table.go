@@ -15,7 +15,7 @@ func (r *request) readTable(text string) *Array {
 	h, rows := readHeading(text, l)
 	r.reserve(2 * 8 * float64(l.mostValues(rows.rest))) // Both decimal marks may be tried.
 	t := readEitherMark(rows, l)
-	t.Notes = append(h.notes, t.Notes...)
+	t.notes = append(h.notes, t.notes...)
 	if l.delimiter == ',' && t.integers == len(t.Data) && splitDecimal.MatchString(rows.rest[:min(len(rows.rest), 1<<16)]) {
 		t.notef("read every comma as a delimiter, though some look like decimal commas; if they are, separate the columns with semicolons")
 	}

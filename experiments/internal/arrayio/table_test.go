@@ -85,7 +85,7 @@ func checkTable(t *testing.T, c tableCase, want Want, rows [][]float64) {
 		a.Rows, a.Cols = 1, len(a.Data)
 	}
 	checkRows(t, a, rows)
-	if notes := strings.Join(a.Notes, "\n"); !strings.Contains(notes, c.says) || c.says == "" && notes != "" {
+	if notes := strings.Join(a.notes, "\n"); !strings.Contains(notes, c.says) || c.says == "" && notes != "" {
 		t.Errorf("%q: notes = %q; want %q", c.text, notes, c.says)
 	}
 }

@@ -43,8 +43,8 @@ func TestRoundTrip(t *testing.T) {
 				mustWrite(t, path, a)
 				got := mustRead(t, path, Any)
 				checkRows(t, got, slices.Collect(slices.Chunk(a.Data, a.Cols)))
-				if len(got.Notes) > 0 {
-					t.Errorf("%s, %v: notes = %q", ext, size, got.Notes)
+				if len(got.notes) > 0 {
+					t.Errorf("%s, %v: notes = %q", ext, size, got.notes)
 				}
 			}
 		}
