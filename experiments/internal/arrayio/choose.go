@@ -13,7 +13,8 @@ import (
 type variable struct {
 	name  string
 	shape shape
-	// other says what the item is, if it is not an array of numbers.
+	// other says what the item is, if it is not an array of numbers. Then load
+	// fails, with the cure that suits the format.
 	other string
 	load  func() *Array
 }
@@ -64,10 +65,7 @@ func (r *request) choose(vars []variable, name string) (a *Array) {
 		failf("more than one %s: %s; add :NAME to the file's name to choose", noun, listed(found))
 	}
 	v := found[len(found)-1] // Of two with one name, MATLAB and NumPy load the later.
-	if v.other != matStruct {
-		v.mustBeNumbers()
-	}
-	if name != "" || v.other == matStruct {
+	if name != "" || v.other != "" {
 		return v.load()
 	}
 	if err := try(func() { a = v.load() }); err != nil {

@@ -31,13 +31,11 @@ const (
 
 	mxLogical = 0x200
 	mxComplex = 0x800
-
-	matStruct = "struct"
 )
 
 var (
 	matNumberTypes  = map[uint32]string{1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-	matOtherClasses = map[uint32]string{1: "cell array", mxStruct: matStruct, 4: "text", 16: "function"}
+	matOtherClasses = map[uint32]string{1: "cell array", mxStruct: "struct", 4: "text", 16: "function"}
 	// matOrders has the marks with which the header of version 5 or 7.3 ends.
 	matOrders = map[string]binary.ByteOrder{
 		"\x00\x01IM": binary.LittleEndian, "\x01\x00MI": binary.BigEndian,

@@ -54,7 +54,10 @@ func (r *request) readMAT4(src *io.SectionReader) *Array {
 		if h.Type%10 == mat4Text {
 			v.other = "text"
 		}
-		v.load = func() *Array { return r.loadMAT4(h, s) }
+		v.load = func() *Array {
+			v.mustBeNumbers()
+			return r.loadMAT4(h, s)
+		}
 		vars = append(vars, v)
 	}
 	return r.choose(vars, r.name)

@@ -223,6 +223,20 @@ func TestDamagedFiles(t *testing.T) {
 	}
 }
 
+func TestAFaultyMemberGetsItsOwnCure(t *testing.T) {
+	archive := tempFile(t, "faulty.npz", zipNPZ(nil, zip.Store,
+		npzMember{"cut", contents(t, sample("A_fortran.npy"))[:40]}, npzMember{"pickled", contents(t, sample("pickled.npy"))}))
+	text := slices.Concat(appendBinary(nil, mat4Header{Type: 50 + mat4Text, Rows: 1, Cols: 2, NameLength: 2}), []byte("t\x00hi"))
+	for ref, says := range map[string]string{
+		archive + ":cut":              "cut short; copy or save it again",
+		archive + ":pickled":          "save_npz",
+		tempFile(t, "text.mat", text): `"t" (text) is not an array of numbers`,
+	} {
+		_, err := Read(ref, Any)
+		checkError(t, err, says)
+	}
+}
+
 // matFile builds a file of one variable, X, for the forms that only MATLAB writes.
 func matFile(order binary.AppendByteOrder, flags, rows, cols uint32, fields ...matField) []byte {
 	words := func(values ...uint32) (out []byte) {
