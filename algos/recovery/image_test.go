@@ -350,3 +350,19 @@ func TestAnIterateOfNaNIsNeverTheBest(t *testing.T) {
 	}
 	run(t, a, y, x, s).want(t, constant(x)-3)
 }
+
+// Little is left for the denoiser to do here, so α is near 1 and s is far noisier than the estimate.
+func TestATallMatrixDoesAsWellAsRidgeRegression(t *testing.T) {
+	const side = 16
+	a, x := linop.NewDense(fill(3*side*side/2, side*side, gaussian)), photograph(t, side)
+	clean, _ := measure(a, x, math.Inf(1))
+	var losses []float64
+	for draw := range uint64(16) {
+		y := slices.Clone(clean)
+		addNoise(y, 0.03*floats.Norm(y, 2)/math.Sqrt(float64(len(y))), random(draw, "noise"))
+		losses = append(losses, run(t, a, y, x, recovery.Settings{Height: side, Width: side}).db-bestRidge(t, a, y, x))
+	}
+	if floats.Max(losses) > 1.5 {
+		t.Errorf("the losses against the best ridge estimate are %.1f dB", losses)
+	}
+}

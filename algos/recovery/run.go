@@ -209,7 +209,11 @@ func (r *run) keep(step algos.Step, x []float64, it Iterate) {
 // of one, it brings the estimate into line with y, and gains a few tenths of a decibel.
 func (r *run) conclude(ctx context.Context) {
 	a := r.system.operator(r.rows)
-	step := ridgeEstimate(a, r.rows.eigen, residual(a, pick(r.pinned.Y, r.rows.kept, 1), r.start), r.rho())
+	z := residual(a, pick(r.pinned.Y, r.rows.kept, 1), r.start)
+	// This s is newer than the last v_q, and where α is near 1 its error can be far larger.
+	vw, vq := r.variances()
+	measured := (squaredNorm(z) - float64(len(z))*vw) * r.rows.gain * r.rows.gain / float64(len(r.start))
+	step := ridgeEstimate(a, r.rows.eigen, z, vw/max(vq, measured))
 	if ctx.Err() != nil {
 		return
 	}
