@@ -73,7 +73,7 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 				return w, err
 			}
 		}
-		now := p.score(sys, walkers, along.detail)
+		now := p.score(sys, estimatesOf(walkers), along.detail)
 		if ctx.Err() != nil {
 			return w, ctx.Err()
 		}
@@ -103,6 +103,13 @@ func (p *problem) follow(ctx context.Context, sys *system, along path, walkers [
 		return nil
 	}
 	return w, nil
+}
+
+func estimatesOf(walkers []walker) (estimates [][]float64) {
+	for _, w := range walkers {
+		estimates = append(estimates, w.estimate())
+	}
+	return estimates
 }
 
 func meanEstimate(walkers []walker) []float64 {

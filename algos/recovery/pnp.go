@@ -70,10 +70,25 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 	}
 	along.points = min(along.points, strongerPoints)
 	stronger, err := walkFrom(start(strongerRho * rho))
-	if doubt := w.least.doubt; err == nil && stronger.least.total(doubt) < w.least.total(doubt) {
-		return stronger.estimate, nil
+	if err != nil {
+		return w.estimate, err
 	}
-	return w.estimate, err
+	doubt := w.least.doubt
+	for _, rival := range []walk{stronger, p.flatImage(sys, level)} {
+		if rival.least.total(doubt) < w.least.total(doubt) {
+			w = rival
+		}
+	}
+	return w.estimate, nil
+}
+
+// flatImage returns where a path of infinite strength would end.
+func (p *problem) flatImage(sys *system, level []float64) walk {
+	w := walk{estimate: p.newEstimate("a constant", slices.Clone(level))}
+	w.least = p.score(sys, slices.Repeat([][]float64{level}, len(sys.folds)), 0)
+	w.heldOut, w.trace = w.least.heldOut, []Iterate{p.iterate(w.x)}
+	w.reason = "no detail that was found helps to predict the rows set aside"
+	return w
 }
 
 // admm alternates a least-squares step with a denoising.

@@ -141,7 +141,7 @@ func TestAFlatImageInNoiseStaysFlat(t *testing.T) {
 			t.Errorf("%s predicts worse than a constant does, and nothing else is tried", o.Method)
 		}
 	}
-	if t.Logf("the mean error is %.1f dB, and %d are stated too low", stat.Mean(errors, nil), tooLow); stat.Mean(errors, nil) > -25 || tooLow > 0 {
+	if t.Logf("the mean error is %.1f dB, and %d are stated too low", stat.Mean(errors, nil), tooLow); stat.Mean(errors, nil) > -29 || tooLow > 0 {
 		t.Fail()
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A score says how well the walkers explain y. Its errors are mean squares, on the user's scale.
+// A score says how well the estimates of all folds explain y. Its errors are mean squares, on the user's scale.
 type score struct {
 	// heldOut is the error in the rows set aside, and misfit that in the others.
 	heldOut, misfit float64
@@ -17,10 +17,10 @@ type score struct {
 	doubt float64
 }
 
-func (p *problem) score(sys *system, walkers []walker, detail float64) score {
+func (p *problem) score(sys *system, estimates [][]float64, detail float64) score {
 	var aside, kept, strong []float64
 	for k, fold := range sys.folds {
-		z := p.residuals(sys, sys.matrix.Signal(walkers[k].estimate()))
+		z := p.residuals(sys, sys.matrix.Signal(estimates[k]))
 		aside, kept = append(aside, pick(z, fold.aside, 1)...), append(kept, pick(z, fold.kept, 1)...)
 		for _, row := range sys.strong {
 			strong = append(strong, z[row])
