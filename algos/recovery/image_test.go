@@ -124,19 +124,28 @@ func TestColourIsNoWorseThanItsChannels(t *testing.T) {
 }
 
 func TestAComplexImage(t *testing.T) {
-	mask, err := linop.VariableMask(pixels/2, side, side, random(1, "mask"))
-	must(t, err)
-	a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, X: linop.Complex, Mask: mask})
-	must(t, err)
 	var x []float64
 	for j, v := range photograph(t, side) {
 		sin, cos := math.Sincos(float64(j/side) / side)
 		x = append(x, v*cos, v*sin)
 	}
-	y, _ := measure(a, x, 50)
-	s := image
+	s, doubted := image, 0
 	s.X, s.Y = linop.Complex, linop.Complex
-	run(t, a, y, x, s).want(t, -15)
+	for draw := range uint64(6) {
+		mask, err := linop.VariableMask(pixels/2, side, side, random(draw, "mask"))
+		must(t, err)
+		a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, X: linop.Complex, Mask: mask})
+		must(t, err)
+		y, _ := measure(a, x, 50)
+		o := run(t, a, y, x, s)
+		if o.db > -15 {
+			t.Errorf("%.1f dB", o.db)
+		}
+		doubted += len(o.Warnings)
+	}
+	if doubted > 2 { // a scan this small now and then predicts its weak rows badly
+		t.Errorf("6 scans draw %d warnings", doubted)
+	}
 }
 
 func TestABinaryImageUnderAMask(t *testing.T) {
