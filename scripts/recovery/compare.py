@@ -124,7 +124,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="a built warmstart")
     parser.add_argument("--against", type=Path, help="another build to compare with, such as the last release")
-    parser.add_argument("--first", type=int, default=140000, help="the first seed; those below served to develop the method")
+    parser.add_argument("--first", type=int, default=160000, help="the first seed; those below served to develop the method")
     parser.add_argument("--count", type=int, default=560)
     parser.add_argument("--cache", type=Path, default=Path("results/recovery"), help="a folder for the baselines' errors")
     args = parser.parse_args()
