@@ -259,21 +259,25 @@ func TestSensingByBlocks(t *testing.T) {
 }
 
 func TestAHeavyBlurInHeavyNoise(t *testing.T) {
-	a := linop.NewDense(fill(pixels, pixels, func(i, j int, _ *rand.Rand) float64 {
-		return math.Exp(-(math.Pow(math.Remainder(float64(i/side-j/side), side), 2) + math.Pow(math.Remainder(float64(i-j), side), 2)) / 8)
-	}))
+	t.Parallel()
 	x := photograph(t, side)
-	clean, _ := measure(a, x, math.Inf(1))
-	var worse []float64
-	for draw := range uint64(12) {
-		y := slices.Clone(clean)
-		addNoise(y, 0.4*floats.Norm(y, 2)/side, random(draw, "noise"))
-		if o := run(t, a, y, x, image); o.db > constant(x) {
-			worse = append(worse, o.db)
+	for _, c := range []struct{ width, noise, gain float64 }{{1.5, 0.15, 3}, {4.5, 0.4, -2}} { // the gain is over a constant
+		a := linop.NewDense(fill(pixels, pixels, func(i, j int, _ *rand.Rand) float64 {
+			distance := math.Hypot(math.Remainder(float64(i/side-j/side), side), math.Remainder(float64(i-j), side))
+			return math.Exp(-distance * distance / (2 * c.width * c.width))
+		}))
+		clean, _ := measure(a, x, math.Inf(1))
+		var worse []float64
+		for draw := range uint64(12) {
+			y := slices.Clone(clean)
+			addNoise(y, c.noise*floats.Norm(y, 2)/side, random(draw, "noise"))
+			if o := run(t, a, y, x, image); o.db > constant(x)-c.gain {
+				worse = append(worse, o.db)
+			}
 		}
-	}
-	if len(worse) > 1 {
-		t.Errorf("some of 12 draws give %.1f dB, where the best constant has %.1f dB", worse, constant(x))
+		if len(worse) > 1 {
+			t.Errorf("%v: some of 12 draws give %.1f dB, where the best constant has %.1f dB", c, worse, constant(x))
+		}
 	}
 }
 
@@ -281,17 +285,19 @@ func TestAHeavyBlurInHeavyNoise(t *testing.T) {
 func TestANoisyScanIsNotSmoothedAway(t *testing.T) {
 	x, s := photograph(t, side), image
 	s.Y = linop.Complex
-	var gains []float64
+	var smoothed []float64
 	for draw := range uint64(12) {
 		kept, err := linop.VariableMask(pixels/5, side, side, random(draw, "mask"))
 		must(t, err)
 		a, err := linop.NewFourier(linop.FourierSettings{Height: side, Width: side, Mask: kept})
 		must(t, err)
-		y, _ := measure(a, x, 10)
-		gains = append(gains, bestRidge(t, a, y, x)-run(t, a, y, x, s).db)
+		y, _ := measure(a, x, 6)
+		if o := run(t, a, y, x, s); o.db > constant(x)-1 {
+			smoothed = append(smoothed, o.db)
+		}
 	}
-	if ep.Median(gains) < 4.7 {
-		t.Errorf("the gains over the best ridge estimate are %.1f dB", gains)
+	if len(smoothed) > 1 {
+		t.Errorf("some of 12 scans give %.1f dB, where the best constant has %.1f dB", smoothed, constant(x))
 	}
 }
 

@@ -20,9 +20,6 @@ const (
 	firstSteps, laterSteps = 5, 3
 	// A path whose score stays above this share of its first may have started too weak for the noise.
 	littleGain = 0.9
-	// Then one with strongerRho times the ρ is tried, as far as it stays stronger: the strength is about ρσ.
-	// A larger σ would take the denoiser out of the range that it is good in.
-	strongerRho, strongerPoints = 30, 30
 )
 
 // plugAndPlay is ADMM with a denoiser, at a fixed ρ and a falling σ. One run passes through
@@ -68,16 +65,19 @@ func (p *problem) plugAndPlay(ctx context.Context) (*estimate, error) {
 	if err != nil || w.least.beats(w.first, littleGain) {
 		return w.estimate, err
 	}
-	along.points = min(along.points, strongerPoints)
-	stronger, err := walkFrom(start(strongerRho * rho))
+	// The strength is about ρσ, and a larger σ would take the denoiser out of the range that it is good in.
+	// So the second path raises ρ, towards the eigenvalues along which most of the noise comes in.
+	stronger, err := walkFrom(start(dominantEigenvalue(sys.matrix.Operator()) / 2))
 	if err != nil {
 		return w.estimate, err
 	}
+	// Amplified noise hardly shows in the predictions, so the stronger path also wins a tie.
 	doubt := w.least.doubt
-	for _, rival := range []walk{stronger, p.flatImage(sys, level)} {
-		if rival.least.total(doubt) < w.least.total(doubt) {
-			w = rival
-		}
+	if stronger.least.total(doubt) < w.least.total(doubt)+w.least.tie {
+		w = stronger
+	}
+	if flat := p.flatImage(sys, level); flat.least.total(doubt) < w.least.total(doubt) {
+		w = flat
 	}
 	return w.estimate, nil
 }

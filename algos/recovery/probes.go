@@ -122,3 +122,11 @@ func spreadsEntries(a linop.Operator, x linop.Field) bool {
 	}
 	return ep.Median(kurtoses) < mostKurtosis
 }
+
+// dominantEigenvalue estimates tr(G²)/tr(G), the eigenvalue at which most of A's energy lies.
+// Under a wide blur it is far above the mean.
+func dominantEigenvalue(a linop.Operator) float64 {
+	_, n := a.Dims()
+	y := apply(a, stream.Gaussian(make([]float64, n), stream.New(0, "eigenvalue")))
+	return squaredNorm(adjoint(a, y)) / squaredNorm(y)
+}

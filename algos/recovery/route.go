@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/linop"
 )
 
@@ -144,7 +145,8 @@ func (p *problem) compare(ctx context.Context, best *estimate) (*estimate, error
 	for k := range trials {
 		trials[k].Chosen = k == chosen
 	}
-	if s := p.job.settings; s.Algorithm != nil || s.Method != "" {
+	isExact := best.posterior != nil && best.posterior.Prior == ep.None // which has a reason of its own
+	if s := p.job.settings; s.Algorithm != nil || s.Method != "" && !isExact {
 		best.reason = "it was asked for"
 	} else if len(trials) > 1 && !best.conclusive {
 		best.reason = fmt.Sprintf("of the %d methods that were tried, it predicts the rows set aside best", len(trials))

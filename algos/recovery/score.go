@@ -15,6 +15,8 @@ type score struct {
 	predicted float64
 	// doubt is large if the rows set aside are few, and their errors look like lost detail and not like noise.
 	doubt float64
+	// tie is a difference between two scores that chance explains: about half of heldOut's standard error.
+	tie float64
 }
 
 func (p *problem) score(sys *system, estimates [][]float64, detail float64) score {
@@ -28,6 +30,7 @@ func (p *problem) score(sys *system, estimates [][]float64, detail float64) scor
 	}
 	s := score{heldOut: meanSquare(aside), misfit: meanSquare(kept), doubt: math.Pow(detail*unlikeNoise(aside)/float64(len(aside)), 2)}
 	s.predicted = s.heldOut + max(squaredNorm(strong)-float64(len(strong))*s.misfit, 0)/float64(len(kept))
+	s.tie = 0.6 * s.heldOut / math.Sqrt(float64(len(aside)))
 	return s
 }
 
