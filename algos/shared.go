@@ -42,10 +42,7 @@ func NewShared(eigen *linop.Eigen) *Shared {
 // Eigen returns what [linop.Decompose] would, but factors a only once.
 func (s *Shared) Eigen(ctx context.Context, a linop.Operator) (*linop.Eigen, error) {
 	eigen, _, err := s.decompose(ctx, a)
-	if err != nil {
-		return nil, err
-	}
-	return eigen.With(a), nil // the copy that was factored may be in use, or no longer work
+	return eigen, err
 }
 
 func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen, cost, error) {
@@ -55,10 +52,14 @@ func (s *Shared) decompose(ctx context.Context, a linop.Operator) (*linop.Eigen,
 	if known, _ := linop.KnownGram(a); known != nil {
 		s = new(Shared) // it is quick, and the result may use the workspace of this run's operator
 	}
-	return once(ctx, s.work(eigenKey{}), func() (*linop.Eigen, int, error) {
+	eigen, alone, err := once(ctx, s.work(eigenKey{}), func() (*linop.Eigen, int, error) {
 		eigen, err := linop.Decompose(ctx, a)
 		return eigen, 0, err
 	})
+	if err != nil {
+		return nil, alone, err
+	}
+	return eigen.With(a), alone, nil // the copy that was factored may be in use, or no longer work
 }
 
 // Rule returns the [SpectrumLanczos] rule of the runs with that Seed, which the
