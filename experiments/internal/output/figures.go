@@ -22,6 +22,11 @@ import (
 // maxPanels is the most that one figure shows. The tables always hold everything.
 const maxPanels = 36
 
+// figureFormats has the encoder for each extension that a figure is written with.
+var figureFormats = map[string]func(*figure.Drawing) ([]byte, error){
+	".svg": (*figure.Drawing).SVG, ".pdf": (*figure.Drawing).PDF, ".png": (*figure.Drawing).PNG,
+}
+
 // writeFigures has work write those that suit the experiment, and returns them for the report.
 func (r *Results) writeFigures(work *errgroup.Group) (shown []report.Figure) {
 	e := r.experiment
@@ -46,7 +51,7 @@ func (r *Results) writeFigures(work *errgroup.Group) (shown []report.Figure) {
 		{".trace", each + ", for each point of the sweep.", traces},
 		{".cost", r.tracedMetric().Label + " over the time and the products spent. Set-up, which is probing and factoring, is left out and stated in the legend.", costs},
 	} {
-		for _, ext := range []string{".svg", ".pdf", ".png"} {
+		for ext := range figureFormats {
 			work.Go(func() error { return r.writeFigure(f.suffix, ext, f.drawing) })
 		}
 		if f.drawing != nil {
@@ -73,8 +78,7 @@ func (r *Results) mainFigure() figure.Lines {
 // an earlier form of the experiment may have left, which would pass for a current one.
 func (r *Results) writeFigure(suffix, ext string, d *figure.Drawing) error {
 	if d != nil {
-		encode := map[string]func() ([]byte, error){".svg": d.SVG, ".pdf": d.PDF, ".png": d.PNG}[ext]
-		return r.write(suffix + ext)(encode())
+		return r.write(suffix + ext)(figureFormats[ext](d))
 	}
 	if err := os.Remove(r.path(suffix + ext)); !errors.Is(err, fs.ErrNotExist) {
 		return err
