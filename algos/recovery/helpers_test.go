@@ -85,6 +85,13 @@ func addNoise(y []float64, sd float64, rng *rand.Rand) {
 	floats.AddScaled(y, sd, stream.Gaussian(make([]float64, len(y)), rng))
 }
 
+// withNoise returns a copy of y plus noise, whose size is the given share of y's.
+func withNoise(y []float64, share float64, draw uint64) []float64 {
+	y = slices.Clone(y)
+	addNoise(y, share*floats.Norm(y, 2)/math.Sqrt(float64(len(y))), random(draw, "noise"))
+	return y
+}
+
 func decibels(estimate, x []float64) float64 { return stats.Decibels(stats.NMSE(estimate, x)) }
 
 // outcome is a result, and its true error.

@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/warmstart/warmstart/algos/internal/ep"
 	"github.com/warmstart/warmstart/algos/recovery"
 	"github.com/warmstart/warmstart/denoisers"
 	"github.com/warmstart/warmstart/internal/base/stream"
@@ -234,7 +233,7 @@ func TestAnImagesLevelAndScaleDoNotMatter(t *testing.T) {
 		}
 		spreads = append(spreads, floats.Max(errors)-floats.Min(errors))
 	}
-	if ep.Median(spreads) > 0.5 {
+	if median(spreads) > 0.5 {
 		t.Errorf("the errors differ by %.1f dB", spreads)
 	}
 }
@@ -269,9 +268,7 @@ func TestAHeavyBlurInHeavyNoise(t *testing.T) {
 		clean, _ := measure(a, x, math.Inf(1))
 		var worse []float64
 		for draw := range uint64(12) {
-			y := slices.Clone(clean)
-			addNoise(y, c.noise*floats.Norm(y, 2)/side, random(draw, "noise"))
-			if o := run(t, a, y, x, image); o.db > constant(x)-c.gain {
+			if o := run(t, a, withNoise(clean, c.noise, draw), x, image); o.db > constant(x)-c.gain {
 				worse = append(worse, o.db)
 			}
 		}
@@ -373,8 +370,7 @@ func TestATallMatrixDoesAsWellAsRidgeRegression(t *testing.T) {
 	clean, _ := measure(a, x, math.Inf(1))
 	var losses []float64
 	for draw := range uint64(16) {
-		y := slices.Clone(clean)
-		addNoise(y, 0.03*floats.Norm(y, 2)/math.Sqrt(float64(len(y))), random(draw, "noise"))
+		y := withNoise(clean, 0.03, draw)
 		losses = append(losses, run(t, a, y, x, recovery.Settings{Height: side, Width: side}).db-bestRidge(t, a, y, x))
 	}
 	if floats.Max(losses) > 1.5 {

@@ -81,7 +81,8 @@ func (j *job) split() (folds []*rowSet, strong []int) {
 	firsts, _ := findTwins(sketches)
 	sizes, foldOf := make([]int, m), slices.Repeat([]int{-1}, m)
 	for i, first := range firsts {
-		if sizes[first]++; strengths[first] > strongest {
+		sizes[first]++
+		if strengths[first] > strongest {
 			strong = append(strong, i)
 		}
 	}

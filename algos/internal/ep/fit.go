@@ -176,7 +176,8 @@ func (c *contest) converge(ctx context.Context, name PriorName, run *Run, from *
 	if p == nil {
 		return nil, err // it has failed at once
 	}
-	if run.a.signal(p); !p.Settled && from != nil && floats.Sum(p.Variance) > floats.Sum(from.Variance)/2 {
+	run.a.signal(p)
+	if !p.Settled && from != nil && floats.Sum(p.Variance) > floats.Sum(from.Variance)/2 {
 		if name == Points {
 			return nil, err // its levels are too narrow to come back from a swing
 		}

@@ -1,13 +1,13 @@
 package spec
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/warmstart/warmstart/experiments/internal/arrayio"
 	"github.com/warmstart/warmstart/experiments/internal/catalog"
